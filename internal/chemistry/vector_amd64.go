@@ -6,7 +6,10 @@ import "github.com/airshed-model/airshed/internal/simd"
 import "unsafe"
 
 //go:noescape
-func photostationaryAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func photostationaryAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func photostationaryAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func photostationary(n int, no2, modelled, background, primary, fresh []float32, r reactions) {
 	simd.CheckCount(n)
@@ -33,11 +36,20 @@ func photostationary(n int, no2, modelled, background, primary, fresh []float32,
 		simd.Bits(r.balance),
 		simd.Bits(r.rate),
 	}
-	photostationaryAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		photostationaryAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		photostationaryAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func photostationaryHoursAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func photostationaryHoursAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func photostationaryHoursAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func photostationaryHours(n int, no2, modelled, background, primary, fresh, rate, balance, ozone, share, ceiling []float32) {
 	simd.CheckCount(n)
@@ -68,11 +80,20 @@ func photostationaryHours(n int, no2, modelled, background, primary, fresh, rate
 		unsafe.Pointer(&no2[0]),
 	}
 	simdScalars := [1]int32{}
-	photostationaryHoursAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		photostationaryHoursAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		photostationaryHoursAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func empiricalAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func empiricalAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func empiricalAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func empirical(n int, no2, modelled, background []float32) {
 	simd.CheckCount(n)
@@ -89,11 +110,20 @@ func empirical(n int, no2, modelled, background []float32) {
 		unsafe.Pointer(&no2[0]),
 	}
 	simdScalars := [1]int32{}
-	empiricalAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		empiricalAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		empiricalAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func ageingAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func ageingAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func ageingAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func ageing(n int, base, perFresh, perNOx, oldBase, oldest, youngest, lowNOx, nearNOx, highNOx, nearFresh []float32) {
 	simd.CheckCount(n)
@@ -124,11 +154,20 @@ func ageing(n int, base, perFresh, perNOx, oldBase, oldest, youngest, lowNOx, ne
 		unsafe.Pointer(&perFresh[0]),
 	}
 	simdScalars := [1]int32{}
-	ageingAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		ageingAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		ageingAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func emittedRangeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func emittedRangeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func emittedRangeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func emittedRange(n int, lowNO, highNO, lowNO2, highNO2, lowNOx, highNOx, lowPrimary, highPrimary []float32) {
 	simd.CheckCount(n)
@@ -155,11 +194,20 @@ func emittedRange(n int, lowNO, highNO, lowNO2, highNO2, lowNOx, highNOx, lowPri
 		unsafe.Pointer(&highNO2[0]),
 	}
 	simdScalars := [1]int32{}
-	emittedRangeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		emittedRangeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		emittedRangeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func freshRangeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func freshRangeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func freshRangeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func freshRange(n int, oldest, youngest, lowNOx, highNOx, lowFresh, highFresh []float32) {
 	simd.CheckCount(n)
@@ -182,11 +230,20 @@ func freshRange(n int, oldest, youngest, lowNOx, highNOx, lowFresh, highFresh []
 		unsafe.Pointer(&youngest[0]),
 	}
 	simdScalars := [1]int32{}
-	freshRangeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		freshRangeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		freshRangeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func cornerOfAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func cornerOfAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func cornerOfAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func cornerOf(n int, modelled, primary, fresh, no, lowPrimary, highPrimary, share []float32, along float32) {
 	simd.CheckCount(n)
@@ -213,11 +270,20 @@ func cornerOf(n int, modelled, primary, fresh, no, lowPrimary, highPrimary, shar
 	simdScalars := [1]int32{
 		simd.Bits(along),
 	}
-	cornerOfAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		cornerOfAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		cornerOfAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func slopeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func slopeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func slopeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func slope(n int, slopes, from1, from2, to1, to2, low, high []float32) {
 	simd.CheckCount(n)
@@ -242,11 +308,20 @@ func slope(n int, slopes, from1, from2, to1, to2, low, high []float32) {
 		unsafe.Pointer(&slopes[0]),
 	}
 	simdScalars := [1]int32{}
-	slopeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		slopeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		slopeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func underEdgeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func underEdgeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func underEdgeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func underEdge(n int, base, perNO, perPrimary, first, middle, last, no, low, high []float32) {
 	simd.CheckCount(n)
@@ -275,5 +350,11 @@ func underEdge(n int, base, perNO, perPrimary, first, middle, last, no, low, hig
 		unsafe.Pointer(&no[0]),
 	}
 	simdScalars := [1]int32{}
-	underEdgeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		underEdgeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		underEdgeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }

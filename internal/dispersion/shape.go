@@ -27,7 +27,7 @@ func (s *Shape) Resize(axis simd.Axis, distance []float32) {
 		return
 	}
 	if len(s.storage) < shapeColumns*n {
-		s.storage = make([]float32, shapeColumns*n)
+		s.storage = make([]float32, shapeColumns*n, shapeColumns*n+simd.Stretch)
 	}
 	for i, column := range [shapeColumns]*[]float32{
 		&s.Height[0], &s.Height[1], &s.SigmaZ[0], &s.SigmaZ[1], &s.Updraught, &s.Loft, &s.Lid, &s.Speed, &s.SigmaY, &s.Meander, &s.Gain,

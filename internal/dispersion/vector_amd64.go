@@ -6,7 +6,10 @@ import "github.com/airshed-model/airshed/internal/simd"
 import "unsafe"
 
 //go:noescape
-func ruralSpreadsAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func ruralSpreadsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func ruralSpreadsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func ruralSpreads(n int, s *Shape, k *kernelCurves) {
 	simd.CheckCount(n)
@@ -56,11 +59,20 @@ func ruralSpreads(n int, s *Shape, k *kernelCurves) {
 		simd.Bits(k.c),
 		simd.Bits(k.d),
 	}
-	ruralSpreadsAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		ruralSpreadsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		ruralSpreadsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func urbanSpreadsAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func urbanSpreadsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func urbanSpreadsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func urbanSpreads(n int, s *Shape, y, z, bend, power float32) {
 	simd.CheckCount(n)
@@ -82,11 +94,20 @@ func urbanSpreads(n int, s *Shape, y, z, bend, power float32) {
 		simd.Bits(bend),
 		simd.Bits(power),
 	}
-	urbanSpreadsAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		urbanSpreadsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		urbanSpreadsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func taylorShapeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func taylorShapeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func taylorShapeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func taylorShape(n int, s *Shape, k *kernelHPDM) {
 	simd.CheckCount(n)
@@ -119,11 +140,20 @@ func taylorShape(n int, s *Shape, k *kernelHPDM) {
 		simd.Bits(k.lid),
 		simd.Bits(k.sigmaV),
 	}
-	taylorShapeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		taylorShapeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		taylorShapeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func mixedShapeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func mixedShapeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func mixedShapeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func mixedShape(n int, s *Shape, k *kernelHPDM) {
 	simd.CheckCount(n)
@@ -157,11 +187,20 @@ func mixedShape(n int, s *Shape, k *kernelHPDM) {
 		simd.Bits(k.variance0),
 		simd.Mask(k.lofts),
 	}
-	mixedShapeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		mixedShapeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		mixedShapeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func mixedGainAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func mixedGainAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func mixedGainAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func mixedGain(n int, s *Shape, k *kernelHPDM) {
 	simd.CheckCount(n)
@@ -191,11 +230,20 @@ func mixedGain(n int, s *Shape, k *kernelHPDM) {
 		simd.Bits(k.perMixing),
 		simd.Bits(k.buoyancy),
 	}
-	mixedGainAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		mixedGainAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		mixedGainAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func keepWithinHourAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func keepWithinHourAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func keepWithinHourAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func keepWithinHour(n int, gain, distance []float32, perSpeed float32) {
 	simd.CheckCount(n)
@@ -212,11 +260,20 @@ func keepWithinHour(n int, gain, distance []float32, perSpeed float32) {
 	simdScalars := [1]int32{
 		simd.Bits(perSpeed),
 	}
-	keepWithinHourAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		keepWithinHourAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		keepWithinHourAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func pasquillShapeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func pasquillShapeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func pasquillShapeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func pasquillShape(n int, s *Shape, k *kernelPasquill) {
 	simd.CheckCount(n)
@@ -248,11 +305,20 @@ func pasquillShape(n int, s *Shape, k *kernelPasquill) {
 		simd.Bits(k.lid),
 		simd.Mask(k.sealed),
 	}
-	pasquillShapeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		pasquillShapeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		pasquillShapeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func stableRisesAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func stableRisesAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func stableRisesAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func stableRises(n int, rise, distance []float32, k *kernelPlume) {
 	simd.CheckCount(n)
@@ -279,11 +345,20 @@ func stableRises(n int, rise, distance []float32, k *kernelPlume) {
 		simd.Bits(k.momentumRatio),
 		simd.Bits(k.buoyancy),
 	}
-	stableRisesAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		stableRisesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		stableRisesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func stableShapeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func stableShapeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func stableShapeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func stableShape(n int, s *Shape, rise []float32, k *kernelPlume) {
 	simd.CheckCount(n)
@@ -338,11 +413,20 @@ func stableShape(n int, s *Shape, rise []float32, k *kernelPlume) {
 		simd.Bits(k.weather.mechanicalHeight),
 		simd.Mask(k.weather.calm),
 	}
-	stableShapeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		stableShapeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		stableShapeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func convectiveShapeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func convectiveShapeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func convectiveShapeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func convectiveShape(n int, s *Shape, k *kernelPlume) {
 	simd.CheckCount(n)
@@ -399,11 +483,20 @@ func convectiveShape(n int, s *Shape, k *kernelPlume) {
 		simd.Bits(k.damping),
 		simd.Mask(k.weather.calm),
 	}
-	convectiveShapeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		convectiveShapeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		convectiveShapeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func roadShapeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func roadShapeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func roadShapeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func roadShape(n int, s *Shape, k *kernelRoad) {
 	simd.CheckCount(n)
@@ -437,7 +530,7 @@ func roadShape(n int, s *Shape, k *kernelRoad) {
 		unsafe.Pointer(&s.SigmaY[0]),
 		unsafe.Pointer(&s.Meander[0]),
 	}
-	simdScalars := [17]int32{
+	simdScalars := [18]int32{
 		simd.Bits(k.perObukhov),
 		simd.Bits(k.start),
 		simd.Bits(k.ustar),
@@ -455,12 +548,22 @@ func roadShape(n int, s *Shape, k *kernelRoad) {
 		simd.Bits(k.lid),
 		simd.Bits(k.sigmaV),
 		simd.Mask(k.calm),
+		simd.LastStretch(k.law),
 	}
-	roadShapeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		roadShapeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		roadShapeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func multiplyAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func multiplyAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func multiplyAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func multiply(n int, values, factors []float32) {
 	simd.CheckCount(n)
@@ -475,11 +578,20 @@ func multiply(n int, values, factors []float32) {
 		unsafe.Pointer(&factors[0]),
 	}
 	simdScalars := [1]int32{}
-	multiplyAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		multiplyAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		multiplyAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func openLobeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func openLobeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func openLobeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func openLobe(n int, out []float32, s *Shape, z float32) {
 	simd.CheckCount(n)
@@ -502,11 +614,20 @@ func openLobe(n int, out []float32, s *Shape, z float32) {
 	simdScalars := [1]int32{
 		simd.Bits(z),
 	}
-	openLobeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		openLobeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		openLobeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func openLobeAtAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func openLobeAtAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func openLobeAtAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func openLobeAt(n int, out, z []float32, s *Shape) {
 	simd.CheckCount(n)
@@ -529,11 +650,20 @@ func openLobeAt(n int, out, z []float32, s *Shape) {
 		unsafe.Pointer(&out[0]),
 	}
 	simdScalars := [1]int32{}
-	openLobeAtAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		openLobeAtAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		openLobeAtAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func addLobeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func addLobeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func addLobeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func addLobe(n int, out, height, sigma []float32, s *Shape, z float32, second bool) {
 	simd.CheckCount(n)
@@ -562,11 +692,20 @@ func addLobe(n int, out, height, sigma []float32, s *Shape, z float32, second bo
 		simd.Mask(second),
 		simd.Mask(s.Sealed),
 	}
-	addLobeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		addLobeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		addLobeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func addLobeAtAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func addLobeAtAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func addLobeAtAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func addLobeAt(n int, out, height, sigma, z []float32, s *Shape, second bool) {
 	simd.CheckCount(n)
@@ -596,11 +735,20 @@ func addLobeAt(n int, out, height, sigma, z []float32, s *Shape, second bool) {
 		simd.Mask(second),
 		simd.Mask(s.Sealed),
 	}
-	addLobeAtAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		addLobeAtAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		addLobeAtAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func surfaceShapeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func surfaceShapeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func surfaceShapeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func surfaceShape(n int, s *Shape, k *kernelSurface) {
 	simd.CheckCount(n)
@@ -645,11 +793,20 @@ func surfaceShape(n int, s *Shape, k *kernelSurface) {
 		simd.Bits(k.ustar),
 		simd.Bits(k.lidSpeed),
 	}
-	surfaceShapeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		surfaceShapeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		surfaceShapeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func widenAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func widenAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func widenAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func widen(n int, s *Shape, k *kernelWake) {
 	simd.CheckCount(n)
@@ -682,5 +839,11 @@ func widen(n int, s *Shape, k *kernelWake) {
 		simd.Bits(k.descent),
 		simd.Mask(k.liftsLid),
 	}
-	widenAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		widenAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		widenAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }

@@ -2,424 +2,17 @@
 
 #include "textflag.h"
 
-DATA constants<>+0(SB)/8, $0x3a83126f3a83126f
-DATA constants<>+8(SB)/8, $0x3a83126f3a83126f
-DATA constants<>+16(SB)/8, $0x3a83126f3a83126f
-DATA constants<>+24(SB)/8, $0x3a83126f3a83126f
-DATA constants<>+32(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+40(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+48(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+56(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+64(SB)/8, $0x3f8000003f800000
-DATA constants<>+72(SB)/8, $0x3f8000003f800000
-DATA constants<>+80(SB)/8, $0x3f8000003f800000
-DATA constants<>+88(SB)/8, $0x3f8000003f800000
-DATA constants<>+96(SB)/8, $0x3f3172183f317218
-DATA constants<>+104(SB)/8, $0x3f3172183f317218
-DATA constants<>+112(SB)/8, $0x3f3172183f317218
-DATA constants<>+120(SB)/8, $0x3f3172183f317218
-DATA constants<>+128(SB)/8, $0x4000000040000000
-DATA constants<>+136(SB)/8, $0x4000000040000000
-DATA constants<>+144(SB)/8, $0x4000000040000000
-DATA constants<>+152(SB)/8, $0x4000000040000000
-DATA constants<>+160(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+168(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+176(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+184(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+192(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+200(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+208(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+216(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+224(SB)/8, $0x3e9249253e924925
-DATA constants<>+232(SB)/8, $0x3e9249253e924925
-DATA constants<>+240(SB)/8, $0x3e9249253e924925
-DATA constants<>+248(SB)/8, $0x3e9249253e924925
-DATA constants<>+256(SB)/8, $0x3c8efa353c8efa35
-DATA constants<>+264(SB)/8, $0x3c8efa353c8efa35
-DATA constants<>+272(SB)/8, $0x3c8efa353c8efa35
-DATA constants<>+280(SB)/8, $0x3c8efa353c8efa35
-DATA constants<>+288(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+296(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+304(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+312(SB)/8, $0x3dcccccd3dcccccd
-DATA constants<>+320(SB)/8, $0x3eee23b93eee23b9
-DATA constants<>+328(SB)/8, $0x3eee23b93eee23b9
-DATA constants<>+336(SB)/8, $0x3eee23b93eee23b9
-DATA constants<>+344(SB)/8, $0x3eee23b93eee23b9
-DATA constants<>+352(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+360(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+368(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+376(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+384(SB)/8, $0x3c0888893c088889
-DATA constants<>+392(SB)/8, $0x3c0888893c088889
-DATA constants<>+400(SB)/8, $0x3c0888893c088889
-DATA constants<>+408(SB)/8, $0x3c0888893c088889
-DATA constants<>+416(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+424(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+432(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+440(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+448(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+456(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+464(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+472(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+480(SB)/8, $0x3fc90fdb3fc90fdb
-DATA constants<>+488(SB)/8, $0x3fc90fdb3fc90fdb
-DATA constants<>+496(SB)/8, $0x3fc90fdb3fc90fdb
-DATA constants<>+504(SB)/8, $0x3fc90fdb3fc90fdb
-DATA constants<>+512(SB)/8, $0x459c4000459c4000
-DATA constants<>+520(SB)/8, $0x459c4000459c4000
-DATA constants<>+528(SB)/8, $0x459c4000459c4000
-DATA constants<>+536(SB)/8, $0x459c4000459c4000
-DATA constants<>+544(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+552(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+560(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+568(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+576(SB)/8, $0x3f0000003f000000
-DATA constants<>+584(SB)/8, $0x3f0000003f000000
-DATA constants<>+592(SB)/8, $0x3f0000003f000000
-DATA constants<>+600(SB)/8, $0x3f0000003f000000
-DATA constants<>+608(SB)/8, $0x3f3170963f317096
-DATA constants<>+616(SB)/8, $0x3f3170963f317096
-DATA constants<>+624(SB)/8, $0x3f3170963f317096
-DATA constants<>+632(SB)/8, $0x3f3170963f317096
-DATA constants<>+640(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+648(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+656(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+664(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+672(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+680(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+688(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+696(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+704(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+712(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+720(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+728(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+736(SB)/8, $0xc2700000c2700000
-DATA constants<>+744(SB)/8, $0xc2700000c2700000
-DATA constants<>+752(SB)/8, $0xc2700000c2700000
-DATA constants<>+760(SB)/8, $0xc2700000c2700000
-DATA constants<>+768(SB)/8, $0x39d1b71739d1b717
-DATA constants<>+776(SB)/8, $0x39d1b71739d1b717
-DATA constants<>+784(SB)/8, $0x39d1b71739d1b717
-DATA constants<>+792(SB)/8, $0x39d1b71739d1b717
-DATA constants<>+800(SB)/8, $0x4089999a4089999a
-DATA constants<>+808(SB)/8, $0x4089999a4089999a
-DATA constants<>+816(SB)/8, $0x4089999a4089999a
-DATA constants<>+824(SB)/8, $0x4089999a4089999a
-DATA constants<>+832(SB)/8, $0x3f6666663f666666
-DATA constants<>+840(SB)/8, $0x3f6666663f666666
-DATA constants<>+848(SB)/8, $0x3f6666663f666666
-DATA constants<>+856(SB)/8, $0x3f6666663f666666
-DATA constants<>+864(SB)/8, $0x388bcf65388bcf65
-DATA constants<>+872(SB)/8, $0x388bcf65388bcf65
-DATA constants<>+880(SB)/8, $0x388bcf65388bcf65
-DATA constants<>+888(SB)/8, $0x388bcf65388bcf65
-DATA constants<>+896(SB)/8, $0x179abe15179abe15
-DATA constants<>+904(SB)/8, $0x179abe15179abe15
-DATA constants<>+912(SB)/8, $0x179abe15179abe15
-DATA constants<>+920(SB)/8, $0x179abe15179abe15
-DATA constants<>+928(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+936(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+944(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+952(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+960(SB)/8, $0x2a5089352a508935
-DATA constants<>+968(SB)/8, $0x2a5089352a508935
-DATA constants<>+976(SB)/8, $0x2a5089352a508935
-DATA constants<>+984(SB)/8, $0x2a5089352a508935
-DATA constants<>+992(SB)/8, $0x3fcccccd3fcccccd
-DATA constants<>+1000(SB)/8, $0x3fcccccd3fcccccd
-DATA constants<>+1008(SB)/8, $0x3fcccccd3fcccccd
-DATA constants<>+1016(SB)/8, $0x3fcccccd3fcccccd
-DATA constants<>+1024(SB)/8, $0x3e570a3d3e570a3d
-DATA constants<>+1032(SB)/8, $0x3e570a3d3e570a3d
-DATA constants<>+1040(SB)/8, $0x3e570a3d3e570a3d
-DATA constants<>+1048(SB)/8, $0x3e570a3d3e570a3d
-DATA constants<>+1056(SB)/8, $0xbeb33333beb33333
-DATA constants<>+1064(SB)/8, $0xbeb33333beb33333
-DATA constants<>+1072(SB)/8, $0xbeb33333beb33333
-DATA constants<>+1080(SB)/8, $0xbeb33333beb33333
-DATA constants<>+1088(SB)/8, $0x3e6bedfa3e6bedfa
-DATA constants<>+1096(SB)/8, $0x3e6bedfa3e6bedfa
-DATA constants<>+1104(SB)/8, $0x3e6bedfa3e6bedfa
-DATA constants<>+1112(SB)/8, $0x3e6bedfa3e6bedfa
-DATA constants<>+1120(SB)/8, $0x3d6bedfa3d6bedfa
-DATA constants<>+1128(SB)/8, $0x3d6bedfa3d6bedfa
-DATA constants<>+1136(SB)/8, $0x3d6bedfa3d6bedfa
-DATA constants<>+1144(SB)/8, $0x3d6bedfa3d6bedfa
-DATA constants<>+1152(SB)/8, $0x3f0f5c293f0f5c29
-DATA constants<>+1160(SB)/8, $0x3f0f5c293f0f5c29
-DATA constants<>+1168(SB)/8, $0x3f0f5c293f0f5c29
-DATA constants<>+1176(SB)/8, $0x3f0f5c293f0f5c29
-DATA constants<>+1184(SB)/8, $0x3f3333333f333333
-DATA constants<>+1192(SB)/8, $0x3f3333333f333333
-DATA constants<>+1200(SB)/8, $0x3f3333333f333333
-DATA constants<>+1208(SB)/8, $0x3f3333333f333333
-DATA constants<>+1216(SB)/8, $0x40a0000040a00000
-DATA constants<>+1224(SB)/8, $0x40a0000040a00000
-DATA constants<>+1232(SB)/8, $0x40a0000040a00000
-DATA constants<>+1240(SB)/8, $0x40a0000040a00000
-DATA constants<>+1248(SB)/8, $0x40e0000040e00000
-DATA constants<>+1256(SB)/8, $0x40e0000040e00000
-DATA constants<>+1264(SB)/8, $0x40e0000040e00000
-DATA constants<>+1272(SB)/8, $0x40e0000040e00000
-DATA constants<>+1280(SB)/8, $0x3ec8b4393ec8b439
-DATA constants<>+1288(SB)/8, $0x3ec8b4393ec8b439
-DATA constants<>+1296(SB)/8, $0x3ec8b4393ec8b439
-DATA constants<>+1304(SB)/8, $0x3ec8b4393ec8b439
-DATA constants<>+1312(SB)/8, $0x8000000080000000
-DATA constants<>+1320(SB)/8, $0x8000000080000000
-DATA constants<>+1328(SB)/8, $0x8000000080000000
-DATA constants<>+1336(SB)/8, $0x8000000080000000
-DATA constants<>+1344(SB)/8, $0x4060000040600000
-DATA constants<>+1352(SB)/8, $0x4060000040600000
-DATA constants<>+1360(SB)/8, $0x4060000040600000
-DATA constants<>+1368(SB)/8, $0x4060000040600000
-DATA constants<>+1376(SB)/8, $0x3f19999a3f19999a
-DATA constants<>+1384(SB)/8, $0x3f19999a3f19999a
-DATA constants<>+1392(SB)/8, $0x3f19999a3f19999a
-DATA constants<>+1400(SB)/8, $0x3f19999a3f19999a
-DATA constants<>+1408(SB)/8, $0x3f4c422a3f4c422a
-DATA constants<>+1416(SB)/8, $0x3f4c422a3f4c422a
-DATA constants<>+1424(SB)/8, $0x3f4c422a3f4c422a
-DATA constants<>+1432(SB)/8, $0x3f4c422a3f4c422a
-DATA constants<>+1440(SB)/8, $0xbf000000bf000000
-DATA constants<>+1448(SB)/8, $0xbf000000bf000000
-DATA constants<>+1456(SB)/8, $0xbf000000bf000000
-DATA constants<>+1464(SB)/8, $0xbf000000bf000000
-DATA constants<>+1472(SB)/8, $0x0000000000000000
-DATA constants<>+1480(SB)/8, $0x0000000000000000
-DATA constants<>+1488(SB)/8, $0x0000000000000000
-DATA constants<>+1496(SB)/8, $0x0000000000000000
-DATA constants<>+1504(SB)/8, $0x3991a2b43991a2b4
-DATA constants<>+1512(SB)/8, $0x3991a2b43991a2b4
-DATA constants<>+1520(SB)/8, $0x3991a2b43991a2b4
-DATA constants<>+1528(SB)/8, $0x3991a2b43991a2b4
-DATA constants<>+1536(SB)/8, $0x3e8000003e800000
-DATA constants<>+1544(SB)/8, $0x3e8000003e800000
-DATA constants<>+1552(SB)/8, $0x3e8000003e800000
-DATA constants<>+1560(SB)/8, $0x3e8000003e800000
-DATA constants<>+1568(SB)/8, $0x4040000040400000
-DATA constants<>+1576(SB)/8, $0x4040000040400000
-DATA constants<>+1584(SB)/8, $0x4040000040400000
-DATA constants<>+1592(SB)/8, $0x4040000040400000
-DATA constants<>+1600(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+1608(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+1616(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+1624(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+1632(SB)/8, $0x406aaaab406aaaab
-DATA constants<>+1640(SB)/8, $0x406aaaab406aaaab
-DATA constants<>+1648(SB)/8, $0x406aaaab406aaaab
-DATA constants<>+1656(SB)/8, $0x406aaaab406aaaab
-DATA constants<>+1664(SB)/8, $0x3d4ccccd3d4ccccd
-DATA constants<>+1672(SB)/8, $0x3d4ccccd3d4ccccd
-DATA constants<>+1680(SB)/8, $0x3d4ccccd3d4ccccd
-DATA constants<>+1688(SB)/8, $0x3d4ccccd3d4ccccd
-DATA constants<>+1696(SB)/8, $0x4120000041200000
-DATA constants<>+1704(SB)/8, $0x4120000041200000
-DATA constants<>+1712(SB)/8, $0x4120000041200000
-DATA constants<>+1720(SB)/8, $0x4120000041200000
-DATA constants<>+1728(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constants<>+1736(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constants<>+1744(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constants<>+1752(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constants<>+1760(SB)/8, $0x4180000041800000
-DATA constants<>+1768(SB)/8, $0x4180000041800000
-DATA constants<>+1776(SB)/8, $0x4180000041800000
-DATA constants<>+1784(SB)/8, $0x4180000041800000
-DATA constants<>+1792(SB)/8, $0x3c23d70a3c23d70a
-DATA constants<>+1800(SB)/8, $0x3c23d70a3c23d70a
-DATA constants<>+1808(SB)/8, $0x3c23d70a3c23d70a
-DATA constants<>+1816(SB)/8, $0x3c23d70a3c23d70a
-DATA constants<>+1824(SB)/8, $0x4210000042100000
-DATA constants<>+1832(SB)/8, $0x4210000042100000
-DATA constants<>+1840(SB)/8, $0x4210000042100000
-DATA constants<>+1848(SB)/8, $0x4210000042100000
-DATA constants<>+1856(SB)/8, $0x42ac000042ac0000
-DATA constants<>+1864(SB)/8, $0x42ac000042ac0000
-DATA constants<>+1872(SB)/8, $0x42ac000042ac0000
-DATA constants<>+1880(SB)/8, $0x42ac000042ac0000
-DATA constants<>+1888(SB)/8, $0x3e90cb293e90cb29
-DATA constants<>+1896(SB)/8, $0x3e90cb293e90cb29
-DATA constants<>+1904(SB)/8, $0x3e90cb293e90cb29
-DATA constants<>+1912(SB)/8, $0x3e90cb293e90cb29
-DATA constants<>+1920(SB)/8, $0x3089705f3089705f
-DATA constants<>+1928(SB)/8, $0x3089705f3089705f
-DATA constants<>+1936(SB)/8, $0x3089705f3089705f
-DATA constants<>+1944(SB)/8, $0x3089705f3089705f
-DATA constants<>+1952(SB)/8, $0x411ce608411ce608
-DATA constants<>+1960(SB)/8, $0x411ce608411ce608
-DATA constants<>+1968(SB)/8, $0x411ce608411ce608
-DATA constants<>+1976(SB)/8, $0x411ce608411ce608
-DATA constants<>+1984(SB)/8, $0x402a3d71402a3d71
-DATA constants<>+1992(SB)/8, $0x402a3d71402a3d71
-DATA constants<>+2000(SB)/8, $0x402a3d71402a3d71
-DATA constants<>+2008(SB)/8, $0x402a3d71402a3d71
-DATA constants<>+2016(SB)/8, $0x3fb1c71c3fb1c71c
-DATA constants<>+2024(SB)/8, $0x3fb1c71c3fb1c71c
-DATA constants<>+2032(SB)/8, $0x3fb1c71c3fb1c71c
-DATA constants<>+2040(SB)/8, $0x3fb1c71c3fb1c71c
-DATA constants<>+2048(SB)/8, $0x4009999a4009999a
-DATA constants<>+2056(SB)/8, $0x4009999a4009999a
-DATA constants<>+2064(SB)/8, $0x4009999a4009999a
-DATA constants<>+2072(SB)/8, $0x4009999a4009999a
-DATA constants<>+2080(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2088(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2096(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2104(SB)/8, $0x3e4ccccd3e4ccccd
-DATA constants<>+2112(SB)/8, $0x3fed097b3fed097b
-DATA constants<>+2120(SB)/8, $0x3fed097b3fed097b
-DATA constants<>+2128(SB)/8, $0x3fed097b3fed097b
-DATA constants<>+2136(SB)/8, $0x3fed097b3fed097b
-DATA constants<>+2144(SB)/8, $0x7f7fffff7f7fffff
-DATA constants<>+2152(SB)/8, $0x7f7fffff7f7fffff
-DATA constants<>+2160(SB)/8, $0x7f7fffff7f7fffff
-DATA constants<>+2168(SB)/8, $0x7f7fffff7f7fffff
-DATA constants<>+2176(SB)/8, $0xbf800000bf800000
-DATA constants<>+2184(SB)/8, $0xbf800000bf800000
-DATA constants<>+2192(SB)/8, $0xbf800000bf800000
-DATA constants<>+2200(SB)/8, $0xbf800000bf800000
-DATA constants<>+2208(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+2216(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+2224(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+2232(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+2240(SB)/8, $0x420f851f420f851f
-DATA constants<>+2248(SB)/8, $0x420f851f420f851f
-DATA constants<>+2256(SB)/8, $0x420f851f420f851f
-DATA constants<>+2264(SB)/8, $0x420f851f420f851f
-DATA constants<>+2272(SB)/8, $0x3eeb851f3eeb851f
-DATA constants<>+2280(SB)/8, $0x3eeb851f3eeb851f
-DATA constants<>+2288(SB)/8, $0x3eeb851f3eeb851f
-DATA constants<>+2296(SB)/8, $0x3eeb851f3eeb851f
-DATA constants<>+2304(SB)/8, $0xbf19999abf19999a
-DATA constants<>+2312(SB)/8, $0xbf19999abf19999a
-DATA constants<>+2320(SB)/8, $0xbf19999abf19999a
-DATA constants<>+2328(SB)/8, $0xbf19999abf19999a
-DATA constants<>+2336(SB)/8, $0xb7422e45b7422e45
-DATA constants<>+2344(SB)/8, $0xb7422e45b7422e45
-DATA constants<>+2352(SB)/8, $0xb7422e45b7422e45
-DATA constants<>+2360(SB)/8, $0xb7422e45b7422e45
-DATA constants<>+2368(SB)/8, $0x3e90d0c33e90d0c3
-DATA constants<>+2376(SB)/8, $0x3e90d0c33e90d0c3
-DATA constants<>+2384(SB)/8, $0x3e90d0c33e90d0c3
-DATA constants<>+2392(SB)/8, $0x3e90d0c33e90d0c3
-DATA constants<>+2400(SB)/8, $0x3cc4ec4f3cc4ec4f
-DATA constants<>+2408(SB)/8, $0x3cc4ec4f3cc4ec4f
-DATA constants<>+2416(SB)/8, $0x3cc4ec4f3cc4ec4f
-DATA constants<>+2424(SB)/8, $0x3cc4ec4f3cc4ec4f
-DATA constants<>+2432(SB)/8, $0x3f99999a3f99999a
-DATA constants<>+2440(SB)/8, $0x3f99999a3f99999a
-DATA constants<>+2448(SB)/8, $0x3f99999a3f99999a
-DATA constants<>+2456(SB)/8, $0x3f99999a3f99999a
-DATA constants<>+2464(SB)/8, $0x3f4ccccd3f4ccccd
-DATA constants<>+2472(SB)/8, $0x3f4ccccd3f4ccccd
-DATA constants<>+2480(SB)/8, $0x3f4ccccd3f4ccccd
-DATA constants<>+2488(SB)/8, $0x3f4ccccd3f4ccccd
-DATA constants<>+2496(SB)/8, $0x3db295ea3db295ea
-DATA constants<>+2504(SB)/8, $0x3db295ea3db295ea
-DATA constants<>+2512(SB)/8, $0x3db295ea3db295ea
-DATA constants<>+2520(SB)/8, $0x3db295ea3db295ea
-DATA constants<>+2528(SB)/8, $0x3fc000003fc00000
-DATA constants<>+2536(SB)/8, $0x3fc000003fc00000
-DATA constants<>+2544(SB)/8, $0x3fc000003fc00000
-DATA constants<>+2552(SB)/8, $0x3fc000003fc00000
-DATA constants<>+2560(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+2568(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+2576(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+2584(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+2592(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+2600(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+2608(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+2616(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+2624(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+2632(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+2640(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+2648(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+2656(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+2664(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+2672(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+2680(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+2688(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+2696(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+2704(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+2712(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+2720(SB)/8, $0x3fe407783fe40778
-DATA constants<>+2728(SB)/8, $0x3fe407783fe40778
-DATA constants<>+2736(SB)/8, $0x3fe407783fe40778
-DATA constants<>+2744(SB)/8, $0x3fe407783fe40778
-DATA constants<>+2752(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+2760(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+2768(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+2776(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+2784(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+2792(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+2800(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+2808(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+2816(SB)/8, $0x4020000040200000
-DATA constants<>+2824(SB)/8, $0x4020000040200000
-DATA constants<>+2832(SB)/8, $0x4020000040200000
-DATA constants<>+2840(SB)/8, $0x4020000040200000
-DATA constants<>+2848(SB)/8, $0x3fb333333fb33333
-DATA constants<>+2856(SB)/8, $0x3fb333333fb33333
-DATA constants<>+2864(SB)/8, $0x3fb333333fb33333
-DATA constants<>+2872(SB)/8, $0x3fb333333fb33333
-DATA constants<>+2880(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2888(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2896(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2904(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+2912(SB)/8, $0x3eb333333eb33333
-DATA constants<>+2920(SB)/8, $0x3eb333333eb33333
-DATA constants<>+2928(SB)/8, $0x3eb333333eb33333
-DATA constants<>+2936(SB)/8, $0x3eb333333eb33333
-DATA constants<>+2944(SB)/8, $0x3e19999a3e19999a
-DATA constants<>+2952(SB)/8, $0x3e19999a3e19999a
-DATA constants<>+2960(SB)/8, $0x3e19999a3e19999a
-DATA constants<>+2968(SB)/8, $0x3e19999a3e19999a
-DATA constants<>+2976(SB)/8, $0x3e75c28f3e75c28f
-DATA constants<>+2984(SB)/8, $0x3e75c28f3e75c28f
-DATA constants<>+2992(SB)/8, $0x3e75c28f3e75c28f
-DATA constants<>+3000(SB)/8, $0x3e75c28f3e75c28f
-DATA constants<>+3008(SB)/8, $0x3e851eb83e851eb8
-DATA constants<>+3016(SB)/8, $0x3e851eb83e851eb8
-DATA constants<>+3024(SB)/8, $0x3e851eb83e851eb8
-DATA constants<>+3032(SB)/8, $0x3e851eb83e851eb8
-DATA constants<>+3040(SB)/8, $0x3d23d70a3d23d70a
-DATA constants<>+3048(SB)/8, $0x3d23d70a3d23d70a
-DATA constants<>+3056(SB)/8, $0x3d23d70a3d23d70a
-DATA constants<>+3064(SB)/8, $0x3d23d70a3d23d70a
-DATA constants<>+3072(SB)/8, $0x3fa06c993fa06c99
-DATA constants<>+3080(SB)/8, $0x3fa06c993fa06c99
-DATA constants<>+3088(SB)/8, $0x3fa06c993fa06c99
-DATA constants<>+3096(SB)/8, $0x3fa06c993fa06c99
-DATA constants<>+3104(SB)/8, $0x4100000041000000
-DATA constants<>+3112(SB)/8, $0x4100000041000000
-DATA constants<>+3120(SB)/8, $0x4100000041000000
-DATA constants<>+3128(SB)/8, $0x4100000041000000
-DATA constants<>+3136(SB)/8, $0xc0000000c0000000
-DATA constants<>+3144(SB)/8, $0xc0000000c0000000
-DATA constants<>+3152(SB)/8, $0xc0000000c0000000
-DATA constants<>+3160(SB)/8, $0xc0000000c0000000
-DATA constants<>+3168(SB)/8, $0x3ea2f9833ea2f983
-DATA constants<>+3176(SB)/8, $0x3ea2f9833ea2f983
-DATA constants<>+3184(SB)/8, $0x3ea2f9833ea2f983
-DATA constants<>+3192(SB)/8, $0x3ea2f9833ea2f983
-DATA constants<>+3200(SB)/8, $0x3d89374c3d89374c
-DATA constants<>+3208(SB)/8, $0x3d89374c3d89374c
-DATA constants<>+3216(SB)/8, $0x3d89374c3d89374c
-DATA constants<>+3224(SB)/8, $0x3d89374c3d89374c
-GLOBL constants<>(SB), RODATA|NOPTR, $3232
-
-// func ruralSpreadsAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·ruralSpreadsAVX2(SB), $1152-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func ruralSpreadsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·ruralSpreadsAVX2(SB), $1152-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -482,7 +75,6 @@ TEXT ·ruralSpreadsAVX2(SB), $1152-28
 	VMOVUPS      Y0, 960(BX)
 	VBROADCASTSS 124(DI), Y0
 	VMOVUPS      Y0, 992(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -490,10 +82,10 @@ several:
 	JGT          severalDone
 	VMOVUPS      (R9)(AX*4), Y0
 	VMOVUPS      32(R9)(AX*4), Y1
-	VMULPS       constants<>+0(SB), Y0, Y2
-	VMULPS       constants<>+0(SB), Y1, Y3
-	VMULPS       constants<>+320(SB), Y0, Y4
-	VMULPS       constants<>+320(SB), Y1, Y0
+	VMULPS       constantsAVX2<>+0(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+0(SB), Y1, Y3
+	VMULPS       constantsAVX2<>+320(SB), Y0, Y4
+	VMULPS       constantsAVX2<>+320(SB), Y1, Y0
 	VCMPPS       $0x1e, 96(BX), Y2, Y1
 	VCMPPS       $0x1e, 96(BX), Y3, Y5
 	VMOVUPS      32(BX), Y6
@@ -550,34 +142,34 @@ several:
 	VBLENDVPS    Y6, 896(BX), Y9, Y8
 	VBLENDVPS    Y1, 928(BX), Y10, Y9
 	VBLENDVPS    Y6, 928(BX), Y5, Y1
-	VPSUBD       constants<>+32(SB), Y2, Y5
-	VPSUBD       constants<>+32(SB), Y3, Y6
+	VPSUBD       constantsAVX2<>+32(SB), Y2, Y5
+	VPSUBD       constantsAVX2<>+32(SB), Y3, Y6
 	VPSRAD       $0x17, Y5, Y10
 	VPSRAD       $0x17, Y6, Y5
 	VPSLLD       $0x17, Y10, Y6
 	VPSLLD       $0x17, Y5, Y11
 	VPSUBD       Y6, Y2, Y12
 	VPSUBD       Y11, Y3, Y2
-	VSUBPS       constants<>+64(SB), Y12, Y3
-	VSUBPS       constants<>+64(SB), Y2, Y6
-	VADDPS       constants<>+64(SB), Y12, Y11
-	VADDPS       constants<>+64(SB), Y2, Y12
+	VSUBPS       constantsAVX2<>+64(SB), Y12, Y3
+	VSUBPS       constantsAVX2<>+64(SB), Y2, Y6
+	VADDPS       constantsAVX2<>+64(SB), Y12, Y11
+	VADDPS       constantsAVX2<>+64(SB), Y2, Y12
 	VCVTDQ2PS    Y10, Y2
 	VCVTDQ2PS    Y5, Y10
 	VDIVPS       Y11, Y3, Y5
 	VDIVPS       Y12, Y6, Y3
-	VMULPS       constants<>+96(SB), Y2, Y6
-	VMULPS       constants<>+96(SB), Y10, Y2
+	VMULPS       constantsAVX2<>+96(SB), Y2, Y6
+	VMULPS       constantsAVX2<>+96(SB), Y10, Y2
 	VMULPS       Y5, Y5, Y10
 	VMULPS       Y3, Y3, Y11
-	VMOVUPS      constants<>+192(SB), Y12
-	VFMADD231PS  constants<>+224(SB), Y10, Y12
-	VMOVUPS      constants<>+192(SB), Y13
-	VFMADD231PS  constants<>+224(SB), Y11, Y13
-	VFMADD213PS  constants<>+160(SB), Y10, Y12
-	VFMADD213PS  constants<>+160(SB), Y11, Y13
-	VFMADD213PS  constants<>+128(SB), Y10, Y12
-	VFMADD213PS  constants<>+128(SB), Y11, Y13
+	VMOVUPS      constantsAVX2<>+192(SB), Y12
+	VFMADD231PS  constantsAVX2<>+224(SB), Y10, Y12
+	VMOVUPS      constantsAVX2<>+192(SB), Y13
+	VFMADD231PS  constantsAVX2<>+224(SB), Y11, Y13
+	VFMADD213PS  constantsAVX2<>+160(SB), Y10, Y12
+	VFMADD213PS  constantsAVX2<>+160(SB), Y11, Y13
+	VFMADD213PS  constantsAVX2<>+128(SB), Y10, Y12
+	VFMADD213PS  constantsAVX2<>+128(SB), Y11, Y13
 	VFMADD231PS  Y5, Y12, Y6
 	VFMADD231PS  Y3, Y13, Y2
 	VMOVUPS      960(BX), Y3
@@ -586,69 +178,69 @@ several:
 	VFNMADD231PS 992(BX), Y2, Y5
 	VMULPS       Y6, Y9, Y10
 	VMULPS       Y2, Y1, Y6
-	VMULPS       constants<>+544(SB), Y10, Y1
-	VMULPS       constants<>+544(SB), Y6, Y2
-	VMOVUPS      constants<>+288(SB), Y6
+	VMULPS       constantsAVX2<>+544(SB), Y10, Y1
+	VMULPS       constantsAVX2<>+544(SB), Y6, Y2
+	VMOVUPS      constantsAVX2<>+288(SB), Y6
 	VMAXPS       Y3, Y6, Y9
 	VMAXPS       Y5, Y6, Y3
-	VMULPS       constants<>+256(SB), Y9, Y5
-	VMULPS       constants<>+256(SB), Y3, Y6
-	VADDPS       constants<>+576(SB), Y1, Y3
-	VADDPS       constants<>+576(SB), Y2, Y9
-	VCMPPS       $0x11, constants<>+736(SB), Y1, Y10
-	VCMPPS       $0x11, constants<>+736(SB), Y2, Y11
+	VMULPS       constantsAVX2<>+256(SB), Y9, Y5
+	VMULPS       constantsAVX2<>+256(SB), Y3, Y6
+	VADDPS       constantsAVX2<>+576(SB), Y1, Y3
+	VADDPS       constantsAVX2<>+576(SB), Y2, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y1, Y10
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y11
 	VMULPS       Y5, Y5, Y12
 	VMULPS       Y6, Y6, Y13
-	VMOVUPS      constants<>+480(SB), Y14
+	VMOVUPS      constantsAVX2<>+480(SB), Y14
 	VSUBPS       Y5, Y14, Y15
 	VMOVUPS      Y8, 1024(BX)
 	VSUBPS       Y6, Y14, Y8
 	VROUNDPS     $0x09, Y3, Y14
 	VROUNDPS     $0x09, Y9, Y3
-	VMOVUPS      constants<>+416(SB), Y9
-	VFMADD231PS  constants<>+448(SB), Y12, Y9
+	VMOVUPS      constantsAVX2<>+416(SB), Y9
+	VFMADD231PS  constantsAVX2<>+448(SB), Y12, Y9
 	VMOVUPS      Y7, 1056(BX)
-	VMOVUPS      constants<>+416(SB), Y7
-	VFMADD231PS  constants<>+448(SB), Y13, Y7
+	VMOVUPS      constantsAVX2<>+416(SB), Y7
+	VFMADD231PS  constantsAVX2<>+448(SB), Y13, Y7
 	VMOVUPS      Y11, 1088(BX)
 	VSUBPS       Y14, Y1, Y11
 	VSUBPS       Y3, Y2, Y1
 	VCVTTPS2DQ   Y14, Y2
 	VCVTTPS2DQ   Y3, Y14
-	VFMADD213PS  constants<>+384(SB), Y12, Y9
-	VFMADD213PS  constants<>+384(SB), Y13, Y7
+	VFMADD213PS  constantsAVX2<>+384(SB), Y12, Y9
+	VFMADD213PS  constantsAVX2<>+384(SB), Y13, Y7
 	VPSLLD       $0x17, Y2, Y3
 	VPSLLD       $0x17, Y14, Y2
-	VFMADD213PS  constants<>+352(SB), Y12, Y9
-	VFMADD213PS  constants<>+352(SB), Y13, Y7
-	VFMADD213PS  constants<>+64(SB), Y12, Y9
-	VFMADD213PS  constants<>+64(SB), Y13, Y7
+	VFMADD213PS  constantsAVX2<>+352(SB), Y12, Y9
+	VFMADD213PS  constantsAVX2<>+352(SB), Y13, Y7
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y9
+	VFMADD213PS  constantsAVX2<>+64(SB), Y13, Y7
 	VMULPS       Y15, Y15, Y12
 	VMULPS       Y8, Y8, Y13
 	VMULPS       Y9, Y5, Y14
 	VMULPS       Y7, Y6, Y5
-	VMOVUPS      constants<>+416(SB), Y6
-	VFMADD231PS  constants<>+448(SB), Y12, Y6
-	VMOVUPS      constants<>+416(SB), Y7
-	VFMADD231PS  constants<>+448(SB), Y13, Y7
+	VMOVUPS      constantsAVX2<>+416(SB), Y6
+	VFMADD231PS  constantsAVX2<>+448(SB), Y12, Y6
+	VMOVUPS      constantsAVX2<>+416(SB), Y7
+	VFMADD231PS  constantsAVX2<>+448(SB), Y13, Y7
 	VMULPS       Y14, Y4, Y9
 	VMULPS       Y5, Y0, Y4
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y11, Y0
-	VMOVUPS      constants<>+672(SB), Y5
-	VFMADD231PS  constants<>+704(SB), Y1, Y5
-	VFMADD213PS  constants<>+384(SB), Y12, Y6
-	VFMADD213PS  constants<>+384(SB), Y13, Y7
-	VFMADD213PS  constants<>+640(SB), Y11, Y0
-	VFMADD213PS  constants<>+640(SB), Y1, Y5
-	VFMADD213PS  constants<>+352(SB), Y12, Y6
-	VFMADD213PS  constants<>+352(SB), Y13, Y7
-	VFMADD213PS  constants<>+608(SB), Y11, Y0
-	VFMADD213PS  constants<>+608(SB), Y1, Y5
-	VFMADD213PS  constants<>+64(SB), Y12, Y6
-	VFMADD213PS  constants<>+64(SB), Y13, Y7
-	VFMADD213PS  constants<>+64(SB), Y11, Y0
-	VFMADD213PS  constants<>+64(SB), Y1, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y5
+	VFMADD213PS  constantsAVX2<>+384(SB), Y12, Y6
+	VFMADD213PS  constantsAVX2<>+384(SB), Y13, Y7
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y5
+	VFMADD213PS  constantsAVX2<>+352(SB), Y12, Y6
+	VFMADD213PS  constantsAVX2<>+352(SB), Y13, Y7
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y5
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y6
+	VFMADD213PS  constantsAVX2<>+64(SB), Y13, Y7
+	VFMADD213PS  constantsAVX2<>+64(SB), Y11, Y0
+	VFMADD213PS  constantsAVX2<>+64(SB), Y1, Y5
 	VMULPS       Y6, Y15, Y1
 	VMULPS       Y7, Y8, Y6
 	VDIVPS       Y1, Y9, Y7
@@ -660,7 +252,7 @@ several:
 	VANDNPS      Y0, Y3, Y4
 	VMULPS       1056(BX), Y2, Y0
 	VMULPS       1024(BX), Y4, Y2
-	VMOVUPS      constants<>+512(SB), Y3
+	VMOVUPS      constantsAVX2<>+512(SB), Y3
 	VMINPS       Y0, Y3, Y4
 	VMINPS       Y2, Y3, Y0
 	VMOVUPS      Y7, (R10)(AX*4)
@@ -676,8 +268,8 @@ single:
 	CMPQ         R8, CX
 	JGT          singleDone
 	VMOVUPS      (R9)(AX*4), Y0
-	VMULPS       constants<>+0(SB), Y0, Y1
-	VMULPS       constants<>+320(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+0(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+320(SB), Y0, Y2
 	VCMPPS       $0x1e, 96(BX), Y1, Y0
 	VCMPPS       $0x1e, 192(BX), Y1, Y3
 	VMOVUPS      32(BX), Y4
@@ -705,55 +297,55 @@ single:
 	VBLENDVPS    Y5, 800(BX), Y6, Y3
 	VBLENDVPS    Y5, 832(BX), Y0, Y4
 	VCMPPS       $0x1e, 864(BX), Y1, Y0
-	VPSUBD       constants<>+32(SB), Y1, Y5
+	VPSUBD       constantsAVX2<>+32(SB), Y1, Y5
 	VBLENDVPS    Y0, 896(BX), Y3, Y6
 	VBLENDVPS    Y0, 928(BX), Y4, Y3
 	VPSRAD       $0x17, Y5, Y0
 	VPSLLD       $0x17, Y0, Y4
 	VCVTDQ2PS    Y0, Y5
 	VPSUBD       Y4, Y1, Y0
-	VSUBPS       constants<>+64(SB), Y0, Y1
-	VADDPS       constants<>+64(SB), Y0, Y4
-	VMULPS       constants<>+96(SB), Y5, Y0
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y1
+	VADDPS       constantsAVX2<>+64(SB), Y0, Y4
+	VMULPS       constantsAVX2<>+96(SB), Y5, Y0
 	VDIVPS       Y4, Y1, Y5
 	VMULPS       Y5, Y5, Y1
-	VMOVUPS      constants<>+192(SB), Y4
-	VFMADD231PS  constants<>+224(SB), Y1, Y4
-	VFMADD213PS  constants<>+160(SB), Y1, Y4
-	VFMADD213PS  constants<>+128(SB), Y1, Y4
+	VMOVUPS      constantsAVX2<>+192(SB), Y4
+	VFMADD231PS  constantsAVX2<>+224(SB), Y1, Y4
+	VFMADD213PS  constantsAVX2<>+160(SB), Y1, Y4
+	VFMADD213PS  constantsAVX2<>+128(SB), Y1, Y4
 	VFMADD231PS  Y5, Y4, Y0
 	VMOVUPS      960(BX), Y1
 	VFNMADD231PS 992(BX), Y0, Y1
 	VMULPS       Y0, Y3, Y4
-	VMULPS       constants<>+544(SB), Y4, Y0
-	VMOVUPS      constants<>+288(SB), Y3
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y0
+	VMOVUPS      constantsAVX2<>+288(SB), Y3
 	VMAXPS       Y1, Y3, Y4
-	VMULPS       constants<>+256(SB), Y4, Y1
-	VADDPS       constants<>+576(SB), Y0, Y3
-	VCMPPS       $0x11, constants<>+736(SB), Y0, Y4
+	VMULPS       constantsAVX2<>+256(SB), Y4, Y1
+	VADDPS       constantsAVX2<>+576(SB), Y0, Y3
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y4
 	VMULPS       Y1, Y1, Y5
-	VMOVUPS      constants<>+480(SB), Y7
+	VMOVUPS      constantsAVX2<>+480(SB), Y7
 	VSUBPS       Y1, Y7, Y8
 	VROUNDPS     $0x09, Y3, Y7
-	VMOVUPS      constants<>+416(SB), Y3
-	VFMADD231PS  constants<>+448(SB), Y5, Y3
+	VMOVUPS      constantsAVX2<>+416(SB), Y3
+	VFMADD231PS  constantsAVX2<>+448(SB), Y5, Y3
 	VMULPS       Y8, Y8, Y9
 	VSUBPS       Y7, Y0, Y10
 	VCVTTPS2DQ   Y7, Y0
-	VMOVUPS      constants<>+416(SB), Y7
-	VFMADD231PS  constants<>+448(SB), Y9, Y7
-	VMOVUPS      constants<>+672(SB), Y11
-	VFMADD231PS  constants<>+704(SB), Y10, Y11
+	VMOVUPS      constantsAVX2<>+416(SB), Y7
+	VFMADD231PS  constantsAVX2<>+448(SB), Y9, Y7
+	VMOVUPS      constantsAVX2<>+672(SB), Y11
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y11
 	VPSLLD       $0x17, Y0, Y12
-	VFMADD213PS  constants<>+384(SB), Y5, Y3
-	VFMADD213PS  constants<>+384(SB), Y9, Y7
-	VFMADD213PS  constants<>+640(SB), Y10, Y11
-	VFMADD213PS  constants<>+352(SB), Y5, Y3
-	VFMADD213PS  constants<>+352(SB), Y9, Y7
-	VFMADD213PS  constants<>+608(SB), Y10, Y11
-	VFMADD213PS  constants<>+64(SB), Y5, Y3
-	VFMADD213PS  constants<>+64(SB), Y9, Y7
-	VFMADD213PS  constants<>+64(SB), Y10, Y11
+	VFMADD213PS  constantsAVX2<>+384(SB), Y5, Y3
+	VFMADD213PS  constantsAVX2<>+384(SB), Y9, Y7
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y11
+	VFMADD213PS  constantsAVX2<>+352(SB), Y5, Y3
+	VFMADD213PS  constantsAVX2<>+352(SB), Y9, Y7
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y11
+	VFMADD213PS  constantsAVX2<>+64(SB), Y5, Y3
+	VFMADD213PS  constantsAVX2<>+64(SB), Y9, Y7
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y11
 	VMULPS       Y3, Y1, Y0
 	VMULPS       Y0, Y2, Y1
 	VMULPS       Y7, Y8, Y0
@@ -761,7 +353,7 @@ single:
 	VANDNPS      Y2, Y4, Y3
 	VMULPS       Y3, Y6, Y2
 	VDIVPS       Y0, Y1, Y3
-	VMOVUPS      constants<>+512(SB), Y0
+	VMOVUPS      constantsAVX2<>+512(SB), Y0
 	VMINPS       Y2, Y0, Y1
 	VMOVUPS      Y3, (R10)(AX*4)
 	VMOVUPS      Y1, (R11)(AX*4)
@@ -769,23 +361,344 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func urbanSpreadsAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·urbanSpreadsAVX2(SB), $192-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func ruralSpreadsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·ruralSpreadsAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMULPS.BCST       4(R14), Z0, Z2
+	VMULPS.BCST       4(R14), Z1, Z3
+	VMULPS.BCST       44(R14), Z0, Z4
+	VMULPS.BCST       44(R14), Z1, Z0
+	VCMPPS.BCST       $0x1e, 12(DI), Z2, K1
+	VBROADCASTSS      (DI), Z1
+	VBLENDMPS.BCST    16(DI), Z1, K1, Z5
+	VCMPPS.BCST       $0x1e, 12(DI), Z3, K1
+	VBLENDMPS.BCST    16(DI), Z1, K1, Z6
+	VCMPPS.BCST       $0x1e, 12(DI), Z2, K1
+	VBROADCASTSS      4(DI), Z1
+	VBLENDMPS.BCST    20(DI), Z1, K1, Z7
+	VCMPPS.BCST       $0x1e, 12(DI), Z3, K1
+	VBLENDMPS.BCST    20(DI), Z1, K1, Z8
+	VCMPPS.BCST       $0x1e, 24(DI), Z2, K1
+	VBLENDMPS.BCST    28(DI), Z5, K1, Z1
+	VCMPPS.BCST       $0x1e, 24(DI), Z3, K1
+	VBLENDMPS.BCST    28(DI), Z6, K1, Z5
+	VCMPPS.BCST       $0x1e, 24(DI), Z2, K1
+	VBLENDMPS.BCST    32(DI), Z7, K1, Z6
+	VCMPPS.BCST       $0x1e, 24(DI), Z3, K1
+	VBLENDMPS.BCST    32(DI), Z8, K1, Z7
+	VCMPPS.BCST       $0x1e, 36(DI), Z2, K1
+	VBLENDMPS.BCST    40(DI), Z1, K1, Z8
+	VCMPPS.BCST       $0x1e, 36(DI), Z3, K1
+	VBLENDMPS.BCST    40(DI), Z5, K1, Z1
+	VCMPPS.BCST       $0x1e, 36(DI), Z2, K1
+	VBLENDMPS.BCST    44(DI), Z6, K1, Z5
+	VCMPPS.BCST       $0x1e, 36(DI), Z3, K1
+	VBLENDMPS.BCST    44(DI), Z7, K1, Z6
+	VCMPPS.BCST       $0x1e, 48(DI), Z2, K1
+	VBLENDMPS.BCST    52(DI), Z8, K1, Z7
+	VCMPPS.BCST       $0x1e, 48(DI), Z3, K1
+	VBLENDMPS.BCST    52(DI), Z1, K1, Z8
+	VCMPPS.BCST       $0x1e, 48(DI), Z2, K1
+	VBLENDMPS.BCST    56(DI), Z5, K1, Z1
+	VCMPPS.BCST       $0x1e, 48(DI), Z3, K1
+	VBLENDMPS.BCST    56(DI), Z6, K1, Z5
+	VCMPPS.BCST       $0x1e, 60(DI), Z2, K1
+	VBLENDMPS.BCST    64(DI), Z7, K1, Z6
+	VCMPPS.BCST       $0x1e, 60(DI), Z3, K1
+	VBLENDMPS.BCST    64(DI), Z8, K1, Z7
+	VCMPPS.BCST       $0x1e, 60(DI), Z2, K1
+	VBLENDMPS.BCST    68(DI), Z1, K1, Z8
+	VCMPPS.BCST       $0x1e, 60(DI), Z3, K1
+	VBLENDMPS.BCST    68(DI), Z5, K1, Z1
+	VCMPPS.BCST       $0x1e, 72(DI), Z2, K1
+	VBLENDMPS.BCST    76(DI), Z6, K1, Z5
+	VCMPPS.BCST       $0x1e, 72(DI), Z3, K1
+	VBLENDMPS.BCST    76(DI), Z7, K1, Z6
+	VCMPPS.BCST       $0x1e, 72(DI), Z2, K1
+	VBLENDMPS.BCST    80(DI), Z8, K1, Z7
+	VCMPPS.BCST       $0x1e, 72(DI), Z3, K1
+	VBLENDMPS.BCST    80(DI), Z1, K1, Z8
+	VCMPPS.BCST       $0x1e, 84(DI), Z2, K1
+	VBLENDMPS.BCST    88(DI), Z5, K1, Z1
+	VCMPPS.BCST       $0x1e, 84(DI), Z3, K1
+	VBLENDMPS.BCST    88(DI), Z6, K1, Z5
+	VCMPPS.BCST       $0x1e, 84(DI), Z2, K1
+	VBLENDMPS.BCST    92(DI), Z7, K1, Z6
+	VCMPPS.BCST       $0x1e, 84(DI), Z3, K1
+	VBLENDMPS.BCST    92(DI), Z8, K1, Z7
+	VCMPPS.BCST       $0x1e, 96(DI), Z2, K1
+	VBLENDMPS.BCST    100(DI), Z1, K1, Z8
+	VCMPPS.BCST       $0x1e, 96(DI), Z3, K1
+	VBLENDMPS.BCST    100(DI), Z5, K1, Z1
+	VCMPPS.BCST       $0x1e, 96(DI), Z2, K1
+	VBLENDMPS.BCST    104(DI), Z6, K1, Z5
+	VCMPPS.BCST       $0x1e, 96(DI), Z3, K1
+	VBLENDMPS.BCST    104(DI), Z7, K1, Z6
+	VCMPPS.BCST       $0x1e, 108(DI), Z2, K1
+	VBLENDMPS.BCST    112(DI), Z8, K1, Z7
+	VCMPPS.BCST       $0x1e, 108(DI), Z3, K1
+	VBLENDMPS.BCST    112(DI), Z1, K1, Z8
+	VCMPPS.BCST       $0x1e, 108(DI), Z2, K1
+	VBLENDMPS.BCST    116(DI), Z5, K1, Z1
+	VCMPPS.BCST       $0x1e, 108(DI), Z3, K1
+	VBLENDMPS.BCST    116(DI), Z6, K1, Z5
+	VPSUBD.BCST       8(R14), Z2, Z6
+	VPSUBD.BCST       8(R14), Z3, Z9
+	VPSRAD            $0x17, Z6, Z10
+	VPSRAD            $0x17, Z9, Z6
+	VPSLLD            $0x17, Z10, Z9
+	VPSLLD            $0x17, Z6, Z11
+	VPSUBD            Z9, Z2, Z12
+	VPSUBD            Z11, Z3, Z2
+	VSUBPS.BCST       12(R14), Z12, Z3
+	VSUBPS.BCST       12(R14), Z2, Z9
+	VADDPS.BCST       12(R14), Z12, Z11
+	VADDPS.BCST       12(R14), Z2, Z12
+	VCVTDQ2PS         Z10, Z2
+	VCVTDQ2PS         Z6, Z10
+	VDIVPS            Z11, Z3, Z6
+	VDIVPS            Z12, Z9, Z3
+	VMULPS.BCST       16(R14), Z2, Z9
+	VMULPS.BCST       16(R14), Z10, Z2
+	VMULPS            Z6, Z6, Z10
+	VMULPS            Z3, Z3, Z11
+	VBROADCASTSS      28(R14), Z12
+	VFMADD231PS.BCST  32(R14), Z10, Z12
+	VBROADCASTSS      28(R14), Z13
+	VFMADD231PS.BCST  32(R14), Z11, Z13
+	VFMADD213PS.BCST  24(R14), Z10, Z12
+	VFMADD213PS.BCST  24(R14), Z11, Z13
+	VFMADD213PS.BCST  20(R14), Z10, Z12
+	VFMADD213PS.BCST  20(R14), Z11, Z13
+	VFMADD231PS       Z6, Z12, Z9
+	VFMADD231PS       Z3, Z13, Z2
+	VBROADCASTSS      120(DI), Z3
+	VFNMADD231PS.BCST 124(DI), Z9, Z3
+	VBROADCASTSS      120(DI), Z6
+	VFNMADD231PS.BCST 124(DI), Z2, Z6
+	VMULPS            Z9, Z1, Z10
+	VMULPS            Z2, Z5, Z1
+	VMULPS.BCST       72(R14), Z10, Z2
+	VMULPS.BCST       72(R14), Z1, Z5
+	VBROADCASTSS      40(R14), Z1
+	VMAXPS            Z3, Z1, Z9
+	VMAXPS            Z6, Z1, Z3
+	VMULPS.BCST       36(R14), Z9, Z1
+	VMULPS.BCST       36(R14), Z3, Z6
+	VADDPS.BCST       76(R14), Z2, Z3
+	VADDPS.BCST       76(R14), Z5, Z9
+	VMULPS            Z1, Z1, Z10
+	VMULPS            Z6, Z6, Z11
+	VBROADCASTSS      64(R14), Z12
+	VSUBPS            Z1, Z12, Z13
+	VSUBPS            Z6, Z12, Z14
+	VRNDSCALEPS       $0x09, Z3, Z12
+	VRNDSCALEPS       $0x09, Z9, Z3
+	VBROADCASTSS      56(R14), Z9
+	VFMADD231PS.BCST  60(R14), Z10, Z9
+	VBROADCASTSS      56(R14), Z15
+	VFMADD231PS.BCST  60(R14), Z11, Z15
+	VMULPS            Z13, Z13, Z16
+	VMULPS            Z14, Z14, Z17
+	VSUBPS            Z12, Z2, Z18
+	VSUBPS            Z3, Z5, Z19
+	VCVTTPS2DQ        Z12, Z20
+	VCVTTPS2DQ        Z3, Z12
+	VBROADCASTSS      56(R14), Z3
+	VFMADD231PS.BCST  60(R14), Z16, Z3
+	VBROADCASTSS      56(R14), Z21
+	VFMADD231PS.BCST  60(R14), Z17, Z21
+	VFMADD213PS.BCST  52(R14), Z10, Z9
+	VFMADD213PS.BCST  52(R14), Z11, Z15
+	VBROADCASTSS      88(R14), Z22
+	VFMADD231PS.BCST  92(R14), Z18, Z22
+	VBROADCASTSS      88(R14), Z23
+	VFMADD231PS.BCST  92(R14), Z19, Z23
+	VPSLLD            $0x17, Z20, Z24
+	VPSLLD            $0x17, Z12, Z20
+	VFMADD213PS.BCST  52(R14), Z16, Z3
+	VFMADD213PS.BCST  52(R14), Z17, Z21
+	VFMADD213PS.BCST  48(R14), Z10, Z9
+	VFMADD213PS.BCST  48(R14), Z11, Z15
+	VFMADD213PS.BCST  84(R14), Z18, Z22
+	VFMADD213PS.BCST  84(R14), Z19, Z23
+	VFMADD213PS.BCST  48(R14), Z16, Z3
+	VFMADD213PS.BCST  48(R14), Z17, Z21
+	VFMADD213PS.BCST  12(R14), Z10, Z9
+	VFMADD213PS.BCST  12(R14), Z11, Z15
+	VFMADD213PS.BCST  80(R14), Z18, Z22
+	VFMADD213PS.BCST  80(R14), Z19, Z23
+	VFMADD213PS.BCST  12(R14), Z16, Z3
+	VFMADD213PS.BCST  12(R14), Z17, Z21
+	VMULPS            Z9, Z1, Z10
+	VMULPS            Z15, Z6, Z1
+	VFMADD213PS.BCST  12(R14), Z18, Z22
+	VFMADD213PS.BCST  12(R14), Z19, Z23
+	VMULPS            Z10, Z4, Z6
+	VMULPS            Z1, Z0, Z4
+	VMULPS            Z3, Z13, Z0
+	VMULPS            Z21, Z14, Z1
+	VPADDD            Z24, Z22, Z3
+	VPADDD            Z20, Z23, Z9
+	VDIVPS            Z0, Z6, Z10
+	VDIVPS            Z1, Z4, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z2, K1
+	VBLENDMPS.BCST    (R14), Z3, K1, Z1
+	VCMPPS.BCST       $0x11, 96(R14), Z5, K1
+	VBLENDMPS.BCST    (R14), Z9, K1, Z2
+	VMULPS            Z1, Z7, Z3
+	VMULPS            Z2, Z8, Z1
+	VBROADCASTSS      68(R14), Z2
+	VMINPS            Z3, Z2, Z4
+	VMINPS            Z1, Z2, Z3
+	VMOVUPS           Z10, (R10)(AX*4)
+	VMOVUPS           Z0, 64(R10)(AX*4)
+	VMOVUPS           Z4, (R11)(AX*4)
+	VMOVUPS           Z3, 64(R11)(AX*4)
+	ADDQ              $0x20, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMULPS.BCST       4(R14), Z0, Z1
+	VMULPS.BCST       44(R14), Z0, Z2
+	VCMPPS.BCST       $0x1e, 12(DI), Z1, K1
+	VBROADCASTSS      (DI), Z0
+	VBLENDMPS.BCST    16(DI), Z0, K1, Z3
+	VCMPPS.BCST       $0x1e, 12(DI), Z1, K1
+	VBROADCASTSS      4(DI), Z0
+	VBLENDMPS.BCST    20(DI), Z0, K1, Z4
+	VCMPPS.BCST       $0x1e, 24(DI), Z1, K1
+	VBLENDMPS.BCST    28(DI), Z3, K1, Z0
+	VCMPPS.BCST       $0x1e, 24(DI), Z1, K1
+	VBLENDMPS.BCST    32(DI), Z4, K1, Z3
+	VCMPPS.BCST       $0x1e, 36(DI), Z1, K1
+	VBLENDMPS.BCST    40(DI), Z0, K1, Z4
+	VCMPPS.BCST       $0x1e, 36(DI), Z1, K1
+	VBLENDMPS.BCST    44(DI), Z3, K1, Z0
+	VCMPPS.BCST       $0x1e, 48(DI), Z1, K1
+	VBLENDMPS.BCST    52(DI), Z4, K1, Z3
+	VCMPPS.BCST       $0x1e, 48(DI), Z1, K1
+	VBLENDMPS.BCST    56(DI), Z0, K1, Z4
+	VCMPPS.BCST       $0x1e, 60(DI), Z1, K1
+	VBLENDMPS.BCST    64(DI), Z3, K1, Z0
+	VCMPPS.BCST       $0x1e, 60(DI), Z1, K1
+	VBLENDMPS.BCST    68(DI), Z4, K1, Z3
+	VCMPPS.BCST       $0x1e, 72(DI), Z1, K1
+	VBLENDMPS.BCST    76(DI), Z0, K1, Z4
+	VCMPPS.BCST       $0x1e, 72(DI), Z1, K1
+	VBLENDMPS.BCST    80(DI), Z3, K1, Z0
+	VCMPPS.BCST       $0x1e, 84(DI), Z1, K1
+	VBLENDMPS.BCST    88(DI), Z4, K1, Z3
+	VCMPPS.BCST       $0x1e, 84(DI), Z1, K1
+	VBLENDMPS.BCST    92(DI), Z0, K1, Z4
+	VCMPPS.BCST       $0x1e, 96(DI), Z1, K1
+	VBLENDMPS.BCST    100(DI), Z3, K1, Z0
+	VCMPPS.BCST       $0x1e, 96(DI), Z1, K1
+	VBLENDMPS.BCST    104(DI), Z4, K1, Z3
+	VCMPPS.BCST       $0x1e, 108(DI), Z1, K1
+	VBLENDMPS.BCST    112(DI), Z0, K1, Z4
+	VCMPPS.BCST       $0x1e, 108(DI), Z1, K1
+	VBLENDMPS.BCST    116(DI), Z3, K1, Z0
+	VPSUBD.BCST       8(R14), Z1, Z3
+	VPSRAD            $0x17, Z3, Z5
+	VPSLLD            $0x17, Z5, Z3
+	VCVTDQ2PS         Z5, Z6
+	VPSUBD            Z3, Z1, Z5
+	VSUBPS.BCST       12(R14), Z5, Z1
+	VADDPS.BCST       12(R14), Z5, Z3
+	VMULPS.BCST       16(R14), Z6, Z5
+	VDIVPS            Z3, Z1, Z6
+	VMULPS            Z6, Z6, Z1
+	VBROADCASTSS      28(R14), Z3
+	VFMADD231PS.BCST  32(R14), Z1, Z3
+	VFMADD213PS.BCST  24(R14), Z1, Z3
+	VFMADD213PS.BCST  20(R14), Z1, Z3
+	VFMADD231PS       Z6, Z3, Z5
+	VBROADCASTSS      120(DI), Z1
+	VFNMADD231PS.BCST 124(DI), Z5, Z1
+	VMULPS            Z5, Z0, Z3
+	VMULPS.BCST       72(R14), Z3, Z0
+	VBROADCASTSS      40(R14), Z3
+	VMAXPS            Z1, Z3, Z5
+	VMULPS.BCST       36(R14), Z5, Z1
+	VADDPS.BCST       76(R14), Z0, Z3
+	VMULPS            Z1, Z1, Z5
+	VBROADCASTSS      64(R14), Z6
+	VSUBPS            Z1, Z6, Z7
+	VRNDSCALEPS       $0x09, Z3, Z6
+	VBROADCASTSS      56(R14), Z3
+	VFMADD231PS.BCST  60(R14), Z5, Z3
+	VMULPS            Z7, Z7, Z8
+	VSUBPS            Z6, Z0, Z9
+	VCVTTPS2DQ        Z6, Z10
+	VBROADCASTSS      56(R14), Z6
+	VFMADD231PS.BCST  60(R14), Z8, Z6
+	VBROADCASTSS      88(R14), Z11
+	VFMADD231PS.BCST  92(R14), Z9, Z11
+	VPSLLD            $0x17, Z10, Z12
+	VFMADD213PS.BCST  52(R14), Z5, Z3
+	VFMADD213PS.BCST  52(R14), Z8, Z6
+	VFMADD213PS.BCST  84(R14), Z9, Z11
+	VFMADD213PS.BCST  48(R14), Z5, Z3
+	VFMADD213PS.BCST  48(R14), Z8, Z6
+	VFMADD213PS.BCST  80(R14), Z9, Z11
+	VFMADD213PS.BCST  12(R14), Z5, Z3
+	VFMADD213PS.BCST  12(R14), Z8, Z6
+	VFMADD213PS.BCST  12(R14), Z9, Z11
+	VMULPS            Z3, Z1, Z5
+	VMULPS            Z5, Z2, Z1
+	VMULPS            Z6, Z7, Z2
+	VPADDD            Z12, Z11, Z3
+	VCMPPS.BCST       $0x11, 96(R14), Z0, K1
+	VBLENDMPS.BCST    (R14), Z3, K1, Z5
+	VMULPS            Z5, Z4, Z0
+	VDIVPS            Z2, Z1, Z3
+	VBROADCASTSS      68(R14), Z1
+	VMINPS            Z0, Z1, Z2
+	VMOVUPS           Z3, (R10)(AX*4)
+	VMOVUPS           Z2, (R11)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func urbanSpreadsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·urbanSpreadsAVX2(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -794,7 +707,6 @@ TEXT ·urbanSpreadsAVX2(SB), $192-28
 	VMOVUPS      Y0, 96(BX)
 	VBROADCASTSS 12(DI), Y0
 	VMOVUPS      Y0, 128(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -804,77 +716,77 @@ several:
 	VMOVUPS     32(R9)(AX*4), Y1
 	VMULPS      32(BX), Y0, Y2
 	VMULPS      32(BX), Y1, Y3
-	VMOVUPS     constants<>+64(SB), Y4
-	VFMADD231PS constants<>+768(SB), Y0, Y4
-	VMOVUPS     constants<>+64(SB), Y5
-	VFMADD231PS constants<>+768(SB), Y1, Y5
+	VMOVUPS     constantsAVX2<>+64(SB), Y4
+	VFMADD231PS constantsAVX2<>+768(SB), Y0, Y4
+	VMOVUPS     constantsAVX2<>+64(SB), Y5
+	VFMADD231PS constantsAVX2<>+768(SB), Y1, Y5
 	VMULPS      64(BX), Y0, Y6
 	VMULPS      64(BX), Y1, Y7
 	VMOVUPS     96(BX), Y8
-	VFMADD213PS constants<>+64(SB), Y8, Y0
-	VFMADD213PS constants<>+64(SB), Y8, Y1
+	VFMADD213PS constantsAVX2<>+64(SB), Y8, Y0
+	VFMADD213PS constantsAVX2<>+64(SB), Y8, Y1
 	VSQRTPS     Y4, Y8
 	VSQRTPS     Y5, Y4
-	VPSUBD      constants<>+32(SB), Y0, Y5
-	VPSUBD      constants<>+32(SB), Y1, Y9
+	VPSUBD      constantsAVX2<>+32(SB), Y0, Y5
+	VPSUBD      constantsAVX2<>+32(SB), Y1, Y9
 	VPSRAD      $0x17, Y5, Y10
 	VPSRAD      $0x17, Y9, Y5
 	VPSLLD      $0x17, Y10, Y9
 	VPSLLD      $0x17, Y5, Y11
 	VPSUBD      Y9, Y0, Y12
 	VPSUBD      Y11, Y1, Y0
-	VSUBPS      constants<>+64(SB), Y12, Y1
-	VSUBPS      constants<>+64(SB), Y0, Y9
-	VADDPS      constants<>+64(SB), Y12, Y11
-	VADDPS      constants<>+64(SB), Y0, Y12
+	VSUBPS      constantsAVX2<>+64(SB), Y12, Y1
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y9
+	VADDPS      constantsAVX2<>+64(SB), Y12, Y11
+	VADDPS      constantsAVX2<>+64(SB), Y0, Y12
 	VCVTDQ2PS   Y10, Y0
 	VCVTDQ2PS   Y5, Y10
 	VDIVPS      Y11, Y1, Y5
 	VDIVPS      Y12, Y9, Y1
-	VMULPS      constants<>+96(SB), Y0, Y9
-	VMULPS      constants<>+96(SB), Y10, Y0
+	VMULPS      constantsAVX2<>+96(SB), Y0, Y9
+	VMULPS      constantsAVX2<>+96(SB), Y10, Y0
 	VDIVPS      Y8, Y2, Y10
 	VDIVPS      Y4, Y3, Y2
 	VMULPS      Y5, Y5, Y3
 	VMULPS      Y1, Y1, Y4
 	VMOVUPS     Y10, (R10)(AX*4)
 	VMOVUPS     Y2, 32(R10)(AX*4)
-	VMOVUPS     constants<>+192(SB), Y2
-	VFMADD231PS constants<>+224(SB), Y3, Y2
-	VMOVUPS     constants<>+192(SB), Y8
-	VFMADD231PS constants<>+224(SB), Y4, Y8
-	VFMADD213PS constants<>+160(SB), Y3, Y2
-	VFMADD213PS constants<>+160(SB), Y4, Y8
-	VFMADD213PS constants<>+128(SB), Y3, Y2
-	VFMADD213PS constants<>+128(SB), Y4, Y8
+	VMOVUPS     constantsAVX2<>+192(SB), Y2
+	VFMADD231PS constantsAVX2<>+224(SB), Y3, Y2
+	VMOVUPS     constantsAVX2<>+192(SB), Y8
+	VFMADD231PS constantsAVX2<>+224(SB), Y4, Y8
+	VFMADD213PS constantsAVX2<>+160(SB), Y3, Y2
+	VFMADD213PS constantsAVX2<>+160(SB), Y4, Y8
+	VFMADD213PS constantsAVX2<>+128(SB), Y3, Y2
+	VFMADD213PS constantsAVX2<>+128(SB), Y4, Y8
 	VFMADD231PS Y5, Y2, Y9
 	VFMADD231PS Y1, Y8, Y0
 	VMULPS      128(BX), Y9, Y1
 	VMULPS      128(BX), Y0, Y2
-	VMULPS      constants<>+544(SB), Y1, Y0
-	VMULPS      constants<>+544(SB), Y2, Y1
-	VADDPS      constants<>+576(SB), Y0, Y2
-	VADDPS      constants<>+576(SB), Y1, Y3
-	VCMPPS      $0x11, constants<>+736(SB), Y0, Y4
-	VCMPPS      $0x11, constants<>+736(SB), Y1, Y5
+	VMULPS      constantsAVX2<>+544(SB), Y1, Y0
+	VMULPS      constantsAVX2<>+544(SB), Y2, Y1
+	VADDPS      constantsAVX2<>+576(SB), Y0, Y2
+	VADDPS      constantsAVX2<>+576(SB), Y1, Y3
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y0, Y4
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y1, Y5
 	VROUNDPS    $0x09, Y2, Y8
 	VROUNDPS    $0x09, Y3, Y2
 	VSUBPS      Y8, Y0, Y3
 	VSUBPS      Y2, Y1, Y0
 	VCVTTPS2DQ  Y8, Y1
 	VCVTTPS2DQ  Y2, Y8
-	VMOVUPS     constants<>+672(SB), Y2
-	VFMADD231PS constants<>+704(SB), Y3, Y2
-	VMOVUPS     constants<>+672(SB), Y9
-	VFMADD231PS constants<>+704(SB), Y0, Y9
+	VMOVUPS     constantsAVX2<>+672(SB), Y2
+	VFMADD231PS constantsAVX2<>+704(SB), Y3, Y2
+	VMOVUPS     constantsAVX2<>+672(SB), Y9
+	VFMADD231PS constantsAVX2<>+704(SB), Y0, Y9
 	VPSLLD      $0x17, Y1, Y10
 	VPSLLD      $0x17, Y8, Y1
-	VFMADD213PS constants<>+640(SB), Y3, Y2
-	VFMADD213PS constants<>+640(SB), Y0, Y9
-	VFMADD213PS constants<>+608(SB), Y3, Y2
-	VFMADD213PS constants<>+608(SB), Y0, Y9
-	VFMADD213PS constants<>+64(SB), Y3, Y2
-	VFMADD213PS constants<>+64(SB), Y0, Y9
+	VFMADD213PS constantsAVX2<>+640(SB), Y3, Y2
+	VFMADD213PS constantsAVX2<>+640(SB), Y0, Y9
+	VFMADD213PS constantsAVX2<>+608(SB), Y3, Y2
+	VFMADD213PS constantsAVX2<>+608(SB), Y0, Y9
+	VFMADD213PS constantsAVX2<>+64(SB), Y3, Y2
+	VFMADD213PS constantsAVX2<>+64(SB), Y0, Y9
 	VPADDD      Y10, Y2, Y0
 	VPADDD      Y1, Y9, Y2
 	VANDNPS     Y0, Y4, Y1
@@ -893,42 +805,42 @@ single:
 	JGT         singleDone
 	VMOVUPS     (R9)(AX*4), Y0
 	VMULPS      32(BX), Y0, Y1
-	VMOVUPS     constants<>+64(SB), Y2
-	VFMADD231PS constants<>+768(SB), Y0, Y2
+	VMOVUPS     constantsAVX2<>+64(SB), Y2
+	VFMADD231PS constantsAVX2<>+768(SB), Y0, Y2
 	VMULPS      64(BX), Y0, Y3
 	VMOVUPS     96(BX), Y4
-	VFMADD213PS constants<>+64(SB), Y4, Y0
+	VFMADD213PS constantsAVX2<>+64(SB), Y4, Y0
 	VSQRTPS     Y2, Y4
-	VPSUBD      constants<>+32(SB), Y0, Y2
+	VPSUBD      constantsAVX2<>+32(SB), Y0, Y2
 	VPSRAD      $0x17, Y2, Y5
 	VPSLLD      $0x17, Y5, Y2
 	VCVTDQ2PS   Y5, Y6
 	VPSUBD      Y2, Y0, Y5
-	VSUBPS      constants<>+64(SB), Y5, Y0
-	VADDPS      constants<>+64(SB), Y5, Y2
-	VMULPS      constants<>+96(SB), Y6, Y5
+	VSUBPS      constantsAVX2<>+64(SB), Y5, Y0
+	VADDPS      constantsAVX2<>+64(SB), Y5, Y2
+	VMULPS      constantsAVX2<>+96(SB), Y6, Y5
 	VDIVPS      Y2, Y0, Y6
 	VDIVPS      Y4, Y1, Y0
 	VMULPS      Y6, Y6, Y1
-	VMOVUPS     constants<>+192(SB), Y2
-	VFMADD231PS constants<>+224(SB), Y1, Y2
+	VMOVUPS     constantsAVX2<>+192(SB), Y2
+	VFMADD231PS constantsAVX2<>+224(SB), Y1, Y2
 	VMOVUPS     Y0, (R10)(AX*4)
-	VFMADD213PS constants<>+160(SB), Y1, Y2
-	VFMADD213PS constants<>+128(SB), Y1, Y2
+	VFMADD213PS constantsAVX2<>+160(SB), Y1, Y2
+	VFMADD213PS constantsAVX2<>+128(SB), Y1, Y2
 	VFMADD231PS Y6, Y2, Y5
 	VMULPS      128(BX), Y5, Y0
-	VMULPS      constants<>+544(SB), Y0, Y1
-	VADDPS      constants<>+576(SB), Y1, Y0
-	VCMPPS      $0x11, constants<>+736(SB), Y1, Y2
+	VMULPS      constantsAVX2<>+544(SB), Y0, Y1
+	VADDPS      constantsAVX2<>+576(SB), Y1, Y0
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y1, Y2
 	VROUNDPS    $0x09, Y0, Y4
 	VSUBPS      Y4, Y1, Y0
 	VCVTTPS2DQ  Y4, Y1
-	VMOVUPS     constants<>+672(SB), Y4
-	VFMADD231PS constants<>+704(SB), Y0, Y4
+	VMOVUPS     constantsAVX2<>+672(SB), Y4
+	VFMADD231PS constantsAVX2<>+704(SB), Y0, Y4
 	VPSLLD      $0x17, Y1, Y5
-	VFMADD213PS constants<>+640(SB), Y0, Y4
-	VFMADD213PS constants<>+608(SB), Y0, Y4
-	VFMADD213PS constants<>+64(SB), Y0, Y4
+	VFMADD213PS constantsAVX2<>+640(SB), Y0, Y4
+	VFMADD213PS constantsAVX2<>+608(SB), Y0, Y4
+	VFMADD213PS constantsAVX2<>+64(SB), Y0, Y4
 	VPADDD      Y5, Y4, Y0
 	VANDNPS     Y0, Y2, Y1
 	VMULPS      Y1, Y3, Y0
@@ -937,16 +849,172 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func taylorShapeAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·taylorShapeAVX2(SB), $288-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func urbanSpreadsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·urbanSpreadsAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMULPS.BCST      (DI), Z0, Z2
+	VMULPS.BCST      (DI), Z1, Z3
+	VBROADCASTSS     12(R14), Z4
+	VFMADD231PS.BCST 100(R14), Z0, Z4
+	VBROADCASTSS     12(R14), Z5
+	VFMADD231PS.BCST 100(R14), Z1, Z5
+	VMULPS.BCST      4(DI), Z0, Z6
+	VMULPS.BCST      4(DI), Z1, Z7
+	VBROADCASTSS     8(DI), Z8
+	VFMADD213PS.BCST 12(R14), Z8, Z0
+	VFMADD213PS.BCST 12(R14), Z8, Z1
+	VSQRTPS          Z4, Z8
+	VSQRTPS          Z5, Z4
+	VPSUBD.BCST      8(R14), Z0, Z5
+	VPSUBD.BCST      8(R14), Z1, Z9
+	VPSRAD           $0x17, Z5, Z10
+	VPSRAD           $0x17, Z9, Z5
+	VPSLLD           $0x17, Z10, Z9
+	VPSLLD           $0x17, Z5, Z11
+	VPSUBD           Z9, Z0, Z12
+	VPSUBD           Z11, Z1, Z0
+	VSUBPS.BCST      12(R14), Z12, Z1
+	VSUBPS.BCST      12(R14), Z0, Z9
+	VADDPS.BCST      12(R14), Z12, Z11
+	VADDPS.BCST      12(R14), Z0, Z12
+	VCVTDQ2PS        Z10, Z0
+	VCVTDQ2PS        Z5, Z10
+	VDIVPS           Z11, Z1, Z5
+	VDIVPS           Z12, Z9, Z1
+	VMULPS.BCST      16(R14), Z0, Z9
+	VMULPS.BCST      16(R14), Z10, Z0
+	VDIVPS           Z8, Z2, Z10
+	VDIVPS           Z4, Z3, Z2
+	VMULPS           Z5, Z5, Z3
+	VMULPS           Z1, Z1, Z4
+	VMOVUPS          Z10, (R10)(AX*4)
+	VMOVUPS          Z2, 64(R10)(AX*4)
+	VBROADCASTSS     28(R14), Z2
+	VFMADD231PS.BCST 32(R14), Z3, Z2
+	VBROADCASTSS     28(R14), Z8
+	VFMADD231PS.BCST 32(R14), Z4, Z8
+	VFMADD213PS.BCST 24(R14), Z3, Z2
+	VFMADD213PS.BCST 24(R14), Z4, Z8
+	VFMADD213PS.BCST 20(R14), Z3, Z2
+	VFMADD213PS.BCST 20(R14), Z4, Z8
+	VFMADD231PS      Z5, Z2, Z9
+	VFMADD231PS      Z1, Z8, Z0
+	VMULPS.BCST      12(DI), Z9, Z1
+	VMULPS.BCST      12(DI), Z0, Z2
+	VMULPS.BCST      72(R14), Z1, Z0
+	VMULPS.BCST      72(R14), Z2, Z1
+	VADDPS.BCST      76(R14), Z0, Z2
+	VADDPS.BCST      76(R14), Z1, Z3
+	VRNDSCALEPS      $0x09, Z2, Z4
+	VRNDSCALEPS      $0x09, Z3, Z2
+	VSUBPS           Z4, Z0, Z3
+	VSUBPS           Z2, Z1, Z5
+	VCVTTPS2DQ       Z4, Z8
+	VCVTTPS2DQ       Z2, Z4
+	VBROADCASTSS     88(R14), Z2
+	VFMADD231PS.BCST 92(R14), Z3, Z2
+	VBROADCASTSS     88(R14), Z9
+	VFMADD231PS.BCST 92(R14), Z5, Z9
+	VPSLLD           $0x17, Z8, Z10
+	VPSLLD           $0x17, Z4, Z8
+	VFMADD213PS.BCST 84(R14), Z3, Z2
+	VFMADD213PS.BCST 84(R14), Z5, Z9
+	VFMADD213PS.BCST 80(R14), Z3, Z2
+	VFMADD213PS.BCST 80(R14), Z5, Z9
+	VFMADD213PS.BCST 12(R14), Z3, Z2
+	VFMADD213PS.BCST 12(R14), Z5, Z9
+	VPADDD           Z10, Z2, Z3
+	VPADDD           Z8, Z9, Z2
+	VCMPPS.BCST      $0x11, 96(R14), Z0, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z4
+	VCMPPS.BCST      $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z2, K1, Z0
+	VMULPS           Z4, Z6, Z1
+	VMULPS           Z0, Z7, Z2
+	VMOVUPS          Z1, (R11)(AX*4)
+	VMOVUPS          Z2, 64(R11)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMULPS.BCST      (DI), Z0, Z1
+	VBROADCASTSS     12(R14), Z2
+	VFMADD231PS.BCST 100(R14), Z0, Z2
+	VMULPS.BCST      4(DI), Z0, Z3
+	VBROADCASTSS     8(DI), Z4
+	VFMADD213PS.BCST 12(R14), Z4, Z0
+	VSQRTPS          Z2, Z4
+	VPSUBD.BCST      8(R14), Z0, Z2
+	VPSRAD           $0x17, Z2, Z5
+	VPSLLD           $0x17, Z5, Z2
+	VCVTDQ2PS        Z5, Z6
+	VPSUBD           Z2, Z0, Z5
+	VSUBPS.BCST      12(R14), Z5, Z0
+	VADDPS.BCST      12(R14), Z5, Z2
+	VMULPS.BCST      16(R14), Z6, Z5
+	VDIVPS           Z2, Z0, Z6
+	VDIVPS           Z4, Z1, Z0
+	VMULPS           Z6, Z6, Z1
+	VBROADCASTSS     28(R14), Z2
+	VFMADD231PS.BCST 32(R14), Z1, Z2
+	VMOVUPS          Z0, (R10)(AX*4)
+	VFMADD213PS.BCST 24(R14), Z1, Z2
+	VFMADD213PS.BCST 20(R14), Z1, Z2
+	VFMADD231PS      Z6, Z2, Z5
+	VMULPS.BCST      12(DI), Z5, Z0
+	VMULPS.BCST      72(R14), Z0, Z1
+	VADDPS.BCST      76(R14), Z1, Z0
+	VRNDSCALEPS      $0x09, Z0, Z2
+	VSUBPS           Z2, Z1, Z0
+	VCVTTPS2DQ       Z2, Z4
+	VBROADCASTSS     88(R14), Z2
+	VFMADD231PS.BCST 92(R14), Z0, Z2
+	VPSLLD           $0x17, Z4, Z5
+	VFMADD213PS.BCST 84(R14), Z0, Z2
+	VFMADD213PS.BCST 80(R14), Z0, Z2
+	VFMADD213PS.BCST 12(R14), Z0, Z2
+	VPADDD           Z5, Z2, Z0
+	VCMPPS.BCST      $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z2
+	VMULPS           Z2, Z3, Z0
+	VMOVUPS          Z0, (R11)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func taylorShapeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·taylorShapeAVX2(SB), $288-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -954,8 +1022,6 @@ TEXT ·taylorShapeAVX2(SB), $288-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -971,7 +1037,6 @@ TEXT ·taylorShapeAVX2(SB), $288-28
 	VMOVUPS      Y0, 192(BX)
 	VBROADCASTSS 24(DI), Y0
 	VMOVUPS      Y0, 224(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -992,21 +1057,21 @@ several:
 	VMULPS      64(BX), Y0, Y6
 	VMULPS      64(BX), Y1, Y7
 	VMULPS      64(BX), Y2, Y8
-	VMULPS      constants<>+576(SB), Y4, Y9
-	VMULPS      constants<>+576(SB), Y0, Y10
+	VMULPS      constantsAVX2<>+576(SB), Y4, Y9
+	VMULPS      constantsAVX2<>+576(SB), Y0, Y10
 	VMULPS      Y4, Y5, Y11
 	VMULPS      Y0, Y6, Y5
 	VMULPS      Y1, Y7, Y6
 	VMULPS      Y2, Y8, Y7
-	VMULPS      constants<>+576(SB), Y1, Y8
-	VMULPS      constants<>+576(SB), Y2, Y12
+	VMULPS      constantsAVX2<>+576(SB), Y1, Y8
+	VMULPS      constantsAVX2<>+576(SB), Y2, Y12
 	VMOVUPS     96(BX), Y13
-	VFMADD213PS constants<>+64(SB), Y13, Y9
-	VFMADD213PS constants<>+64(SB), Y13, Y10
+	VFMADD213PS constantsAVX2<>+64(SB), Y13, Y9
+	VFMADD213PS constantsAVX2<>+64(SB), Y13, Y10
 	VMOVUPS     Y3, 64(R10)(AX*4)
 	VMOVUPS     Y3, 96(R10)(AX*4)
-	VFMADD213PS constants<>+64(SB), Y13, Y8
-	VFMADD213PS constants<>+64(SB), Y12, Y13
+	VFMADD213PS constantsAVX2<>+64(SB), Y13, Y8
+	VFMADD213PS constantsAVX2<>+64(SB), Y12, Y13
 	VMOVUPS     Y3, (R11)(AX*4)
 	VMOVUPS     Y3, 32(R11)(AX*4)
 	VMOVUPS     Y3, 64(R11)(AX*4)
@@ -1019,10 +1084,10 @@ several:
 	VDIVPS      Y13, Y7, Y6
 	VMULPS      224(BX), Y1, Y7
 	VMULPS      224(BX), Y2, Y8
-	VMULPS      constants<>+864(SB), Y4, Y13
-	VMULPS      constants<>+864(SB), Y0, Y4
-	VMULPS      constants<>+864(SB), Y1, Y0
-	VMULPS      constants<>+864(SB), Y2, Y1
+	VMULPS      constantsAVX2<>+864(SB), Y4, Y13
+	VMULPS      constantsAVX2<>+864(SB), Y0, Y4
+	VMULPS      constantsAVX2<>+864(SB), Y1, Y0
+	VMULPS      constantsAVX2<>+864(SB), Y2, Y1
 	VSQRTPS     Y13, Y2
 	VSQRTPS     Y4, Y13
 	VSQRTPS     Y0, Y4
@@ -1035,11 +1100,11 @@ several:
 	VSQRTPS     Y12, Y1
 	VSQRTPS     Y9, Y12
 	VSQRTPS     Y11, Y9
-	VMOVUPS     constants<>+832(SB), Y11
-	VFMADD213PS constants<>+64(SB), Y11, Y2
-	VFMADD213PS constants<>+64(SB), Y11, Y13
-	VFMADD213PS constants<>+64(SB), Y11, Y4
-	VFMADD213PS constants<>+64(SB), Y11, Y0
+	VMOVUPS     constantsAVX2<>+832(SB), Y11
+	VFMADD213PS constantsAVX2<>+64(SB), Y11, Y2
+	VFMADD213PS constantsAVX2<>+64(SB), Y11, Y13
+	VFMADD213PS constantsAVX2<>+64(SB), Y11, Y4
+	VFMADD213PS constantsAVX2<>+64(SB), Y11, Y0
 	VDIVPS      Y2, Y5, Y11
 	VDIVPS      Y13, Y10, Y2
 	VDIVPS      Y4, Y7, Y5
@@ -1052,7 +1117,7 @@ several:
 	VMOVUPS     Y9, 96(R12)(AX*4)
 	VMOVUPS     Y12, 64(R13)(AX*4)
 	VMOVUPS     Y9, 96(R13)(AX*4)
-	VMOVUPS     constants<>+800(SB), Y0
+	VMOVUPS     constantsAVX2<>+800(SB), Y0
 	VFMADD213PS Y3, Y0, Y6
 	VFMADD213PS Y3, Y0, Y1
 	VFMADD213PS Y3, Y0, Y12
@@ -1092,21 +1157,21 @@ single:
 	VMOVUPS     Y0, (R10)(AX*4)
 	VMOVUPS     Y0, (R11)(AX*4)
 	VMULPS      64(BX), Y1, Y2
-	VMULPS      constants<>+576(SB), Y1, Y3
+	VMULPS      constantsAVX2<>+576(SB), Y1, Y3
 	VMULPS      224(BX), Y1, Y4
-	VMULPS      constants<>+864(SB), Y1, Y5
+	VMULPS      constantsAVX2<>+864(SB), Y1, Y5
 	VMULPS      Y1, Y2, Y6
 	VMOVUPS     96(BX), Y1
-	VFMADD213PS constants<>+64(SB), Y1, Y3
+	VFMADD213PS constantsAVX2<>+64(SB), Y1, Y3
 	VSQRTPS     Y5, Y1
 	VDIVPS      Y3, Y6, Y2
-	VMOVUPS     constants<>+832(SB), Y3
-	VFMADD213PS constants<>+64(SB), Y3, Y1
+	VMOVUPS     constantsAVX2<>+832(SB), Y3
+	VFMADD213PS constantsAVX2<>+64(SB), Y3, Y1
 	VADDPS      128(BX), Y2, Y3
 	VDIVPS      Y1, Y4, Y2
 	VSQRTPS     Y3, Y1
 	VMOVUPS     Y1, (R12)(AX*4)
-	VFMADD231PS constants<>+800(SB), Y1, Y0
+	VFMADD231PS constantsAVX2<>+800(SB), Y1, Y0
 	VMOVUPS     Y1, (R13)(AX*4)
 	VMOVUPS     192(BX), Y1
 	VMAXPS      Y0, Y1, Y3
@@ -1118,16 +1183,181 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func mixedShapeAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·mixedShapeAVX2(SB), $608-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func taylorShapeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·taylorShapeAVX512(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 4(DI), Z0
+	VMULPS       Z0, Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ             64(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          128(R9)(AX*4), Z2
+	VMOVUPS          192(R9)(AX*4), Z3
+	VMULPS.BCST      (DI), Z0, Z4
+	VMULPS.BCST      (DI), Z1, Z0
+	VMULPS.BCST      (DI), Z2, Z1
+	VMULPS.BCST      (DI), Z3, Z2
+	VBROADCASTSS     16(DI), Z3
+	VMOVUPS          Z3, (R10)(AX*4)
+	VMOVUPS          Z3, 64(R10)(AX*4)
+	VMULPS           64(BX), Z4, Z5
+	VMULPS           64(BX), Z0, Z6
+	VMULPS           64(BX), Z1, Z7
+	VMULPS           64(BX), Z2, Z8
+	VMULPS.BCST      76(R14), Z4, Z9
+	VMULPS.BCST      76(R14), Z0, Z10
+	VMULPS           Z4, Z5, Z11
+	VMULPS           Z0, Z6, Z5
+	VMULPS           Z1, Z7, Z6
+	VMULPS           Z2, Z8, Z7
+	VMULPS.BCST      76(R14), Z1, Z8
+	VMULPS.BCST      76(R14), Z2, Z12
+	VBROADCASTSS     8(DI), Z13
+	VFMADD213PS.BCST 12(R14), Z13, Z9
+	VFMADD213PS.BCST 12(R14), Z13, Z10
+	VMOVUPS          Z3, 128(R10)(AX*4)
+	VMOVUPS          Z3, 192(R10)(AX*4)
+	VFMADD213PS.BCST 12(R14), Z13, Z8
+	VFMADD213PS.BCST 12(R14), Z12, Z13
+	VMOVUPS          Z3, (R11)(AX*4)
+	VMOVUPS          Z3, 64(R11)(AX*4)
+	VMOVUPS          Z3, 128(R11)(AX*4)
+	VMOVUPS          Z3, 192(R11)(AX*4)
+	VDIVPS           Z9, Z11, Z12
+	VDIVPS           Z10, Z5, Z9
+	VMULPS.BCST      24(DI), Z4, Z5
+	VMULPS.BCST      24(DI), Z0, Z10
+	VDIVPS           Z8, Z6, Z11
+	VDIVPS           Z13, Z7, Z6
+	VMULPS.BCST      24(DI), Z1, Z7
+	VMULPS.BCST      24(DI), Z2, Z8
+	VMULPS.BCST      112(R14), Z4, Z13
+	VMULPS.BCST      112(R14), Z0, Z4
+	VMULPS.BCST      112(R14), Z1, Z0
+	VMULPS.BCST      112(R14), Z2, Z1
+	VSQRTPS          Z13, Z2
+	VSQRTPS          Z4, Z13
+	VSQRTPS          Z0, Z4
+	VSQRTPS          Z1, Z0
+	VADDPS.BCST      12(DI), Z12, Z1
+	VADDPS.BCST      12(DI), Z9, Z12
+	VADDPS.BCST      12(DI), Z11, Z9
+	VADDPS.BCST      12(DI), Z6, Z11
+	VSQRTPS          Z1, Z6
+	VSQRTPS          Z12, Z1
+	VSQRTPS          Z9, Z12
+	VSQRTPS          Z11, Z9
+	VBROADCASTSS     108(R14), Z11
+	VFMADD213PS.BCST 12(R14), Z11, Z2
+	VFMADD213PS.BCST 12(R14), Z11, Z13
+	VFMADD213PS.BCST 12(R14), Z11, Z4
+	VFMADD213PS.BCST 12(R14), Z11, Z0
+	VDIVPS           Z2, Z5, Z11
+	VDIVPS           Z13, Z10, Z2
+	VDIVPS           Z4, Z7, Z5
+	VDIVPS           Z0, Z8, Z4
+	VMOVUPS          Z6, (R12)(AX*4)
+	VMOVUPS          Z1, 64(R12)(AX*4)
+	VMOVUPS          Z6, (R13)(AX*4)
+	VMOVUPS          Z1, 64(R13)(AX*4)
+	VMOVUPS          Z12, 128(R12)(AX*4)
+	VMOVUPS          Z9, 192(R12)(AX*4)
+	VMOVUPS          Z12, 128(R13)(AX*4)
+	VMOVUPS          Z9, 192(R13)(AX*4)
+	VBROADCASTSS     104(R14), Z0
+	VFMADD213PS      Z3, Z0, Z6
+	VFMADD213PS      Z3, Z0, Z1
+	VFMADD213PS      Z3, Z0, Z12
+	VFMADD231PS      Z0, Z9, Z3
+	VBROADCASTSS     20(DI), Z0
+	VMAXPS           Z6, Z0, Z7
+	VMAXPS           Z1, Z0, Z6
+	VMAXPS           Z12, Z0, Z1
+	VMAXPS           Z3, Z0, Z8
+	MOVQ             40(SI), DX
+	VMOVUPS          Z7, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z6, 64(DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z1, 128(DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z8, 192(DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z11, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z2, 64(DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z5, 128(DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z4, 192(DX)(AX*4)
+	ADDQ             $0x40, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMULPS.BCST      (DI), Z0, Z1
+	VBROADCASTSS     16(DI), Z0
+	VMOVUPS          Z0, (R10)(AX*4)
+	VMOVUPS          Z0, (R11)(AX*4)
+	VMULPS           64(BX), Z1, Z2
+	VMULPS.BCST      76(R14), Z1, Z3
+	VMULPS.BCST      24(DI), Z1, Z4
+	VMULPS.BCST      112(R14), Z1, Z5
+	VMULPS           Z1, Z2, Z6
+	VBROADCASTSS     8(DI), Z1
+	VFMADD213PS.BCST 12(R14), Z1, Z3
+	VSQRTPS          Z5, Z1
+	VDIVPS           Z3, Z6, Z2
+	VBROADCASTSS     108(R14), Z3
+	VFMADD213PS.BCST 12(R14), Z3, Z1
+	VADDPS.BCST      12(DI), Z2, Z3
+	VDIVPS           Z1, Z4, Z2
+	VSQRTPS          Z3, Z1
+	VMOVUPS          Z1, (R12)(AX*4)
+	VFMADD231PS.BCST 104(R14), Z1, Z0
+	VMOVUPS          Z1, (R13)(AX*4)
+	VBROADCASTSS     20(DI), Z1
+	VMAXPS           Z0, Z1, Z3
+	MOVQ             40(SI), DX
+	VMOVUPS          Z3, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func mixedShapeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·mixedShapeAVX2(SB), $608-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -1135,8 +1365,6 @@ TEXT ·mixedShapeAVX2(SB), $608-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -1149,13 +1377,12 @@ TEXT ·mixedShapeAVX2(SB), $608-28
 	VMOVUPS      Y1, 160(BX)
 	VBROADCASTSS 20(DI), Y1
 	VMOVUPS      Y1, 192(BX)
-	VMAXPS       constants<>+288(SB), Y0, Y2
-	VMULPS       constants<>+1248(SB), Y2, Y0
+	VMAXPS       constantsAVX2<>+288(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+1248(SB), Y2, Y0
 	VMOVUPS      Y0, 224(BX)
-	VMOVUPS      constants<>+192(SB), Y0
-	VBLENDVPS    Y1, constants<>+64(SB), Y0, Y2
+	VMOVUPS      constantsAVX2<>+192(SB), Y0
+	VBLENDVPS    Y1, constantsAVX2<>+64(SB), Y0, Y2
 	VMOVUPS      Y2, 256(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -1169,35 +1396,35 @@ several:
 	VMULPS      96(BX), Y0, Y3
 	VMULPS      64(BX), Y2, Y4
 	VMULPS      64(BX), Y0, Y5
-	VMULPS      constants<>+1152(SB), Y2, Y6
-	VMULPS      constants<>+1152(SB), Y0, Y7
-	VFMADD213PS constants<>+896(SB), Y2, Y1
-	VFMADD213PS constants<>+896(SB), Y0, Y3
-	VMULPS      constants<>+1088(SB), Y4, Y8
-	VMULPS      constants<>+1088(SB), Y5, Y9
-	VMULPS      constants<>+1120(SB), Y4, Y10
-	VMULPS      constants<>+1120(SB), Y5, Y11
-	VMOVUPS     constants<>+64(SB), Y12
-	VFMADD231PS constants<>+1184(SB), Y2, Y12
-	VMOVUPS     constants<>+64(SB), Y13
-	VFMADD231PS constants<>+1184(SB), Y0, Y13
+	VMULPS      constantsAVX2<>+1152(SB), Y2, Y6
+	VMULPS      constantsAVX2<>+1152(SB), Y0, Y7
+	VFMADD213PS constantsAVX2<>+896(SB), Y2, Y1
+	VFMADD213PS constantsAVX2<>+896(SB), Y0, Y3
+	VMULPS      constantsAVX2<>+1088(SB), Y4, Y8
+	VMULPS      constantsAVX2<>+1088(SB), Y5, Y9
+	VMULPS      constantsAVX2<>+1120(SB), Y4, Y10
+	VMULPS      constantsAVX2<>+1120(SB), Y5, Y11
+	VMOVUPS     constantsAVX2<>+64(SB), Y12
+	VFMADD231PS constantsAVX2<>+1184(SB), Y2, Y12
+	VMOVUPS     constantsAVX2<>+64(SB), Y13
+	VFMADD231PS constantsAVX2<>+1184(SB), Y0, Y13
 	VMOVUPS     224(BX), Y14
 	VDIVPS      Y2, Y14, Y15
 	VDIVPS      Y0, Y14, Y2
 	VCVTDQ2PS   Y1, Y0
 	VCVTDQ2PS   Y3, Y14
 	VMOVUPS     Y11, 288(BX)
-	VMULPS      constants<>+928(SB), Y0, Y11
-	VMULPS      constants<>+928(SB), Y14, Y0
+	VMULPS      constantsAVX2<>+928(SB), Y0, Y11
+	VMULPS      constantsAVX2<>+928(SB), Y14, Y0
 	VSQRTPS     Y12, Y14
 	VSQRTPS     Y13, Y12
 	VCVTTPS2DQ  Y11, Y13
 	VCVTTPS2DQ  Y0, Y11
-	VPADDD      constants<>+960(SB), Y13, Y0
-	VPADDD      constants<>+960(SB), Y11, Y13
-	VMULPS      constants<>+160(SB), Y0, Y11
+	VPADDD      constantsAVX2<>+960(SB), Y13, Y0
+	VPADDD      constantsAVX2<>+960(SB), Y11, Y13
+	VMULPS      constantsAVX2<>+160(SB), Y0, Y11
 	VMOVUPS     Y10, 320(BX)
-	VMULPS      constants<>+160(SB), Y13, Y10
+	VMULPS      constantsAVX2<>+160(SB), Y13, Y10
 	VMOVUPS     Y9, 352(BX)
 	VMULPS      Y0, Y0, Y9
 	VMULPS      Y13, Y13, Y0
@@ -1205,46 +1432,46 @@ several:
 	VDIVPS      Y0, Y3, Y9
 	VDIVPS      Y14, Y6, Y0
 	VDIVPS      Y12, Y7, Y6
-	VCMPPS      $0x1e, constants<>+1184(SB), Y15, Y7
-	VCMPPS      $0x1e, constants<>+1184(SB), Y2, Y12
-	VFMADD231PS constants<>+928(SB), Y13, Y11
-	VFMADD231PS constants<>+928(SB), Y9, Y10
-	VMOVUPS     constants<>+1280(SB), Y9
+	VCMPPS      $0x1e, constantsAVX2<>+1184(SB), Y15, Y7
+	VCMPPS      $0x1e, constantsAVX2<>+1184(SB), Y2, Y12
+	VFMADD231PS constantsAVX2<>+928(SB), Y13, Y11
+	VFMADD231PS constantsAVX2<>+928(SB), Y9, Y10
+	VMOVUPS     constantsAVX2<>+1280(SB), Y9
 	VDIVPS      Y15, Y9, Y13
 	VDIVPS      Y2, Y9, Y14
 	VMULPS      64(BX), Y0, Y9
 	VMULPS      64(BX), Y6, Y0
-	VMULPS      constants<>+160(SB), Y11, Y6
+	VMULPS      constantsAVX2<>+160(SB), Y11, Y6
 	VMOVUPS     Y12, 384(BX)
-	VMULPS      constants<>+160(SB), Y10, Y12
+	VMULPS      constantsAVX2<>+160(SB), Y10, Y12
 	VMOVUPS     Y14, 416(BX)
 	VMULPS      Y11, Y11, Y14
 	VMULPS      Y10, Y10, Y11
 	VDIVPS      Y14, Y1, Y10
 	VDIVPS      Y11, Y3, Y1
-	VFMADD231PS constants<>+928(SB), Y10, Y6
-	VFMADD231PS constants<>+928(SB), Y1, Y12
-	VXORPS      constants<>+1312(SB), Y15, Y1
-	VXORPS      constants<>+1312(SB), Y2, Y3
+	VFMADD231PS constantsAVX2<>+928(SB), Y10, Y6
+	VFMADD231PS constantsAVX2<>+928(SB), Y1, Y12
+	VXORPS      constantsAVX2<>+1312(SB), Y15, Y1
+	VXORPS      constantsAVX2<>+1312(SB), Y2, Y3
 	VSQRTPS     Y15, Y10
 	VSQRTPS     Y2, Y11
 	VMULPS      64(BX), Y6, Y2
 	VMULPS      64(BX), Y12, Y6
 	VMOVUPS     128(BX), Y12
-	VFMADD231PS constants<>+992(SB), Y2, Y12
+	VFMADD231PS constantsAVX2<>+992(SB), Y2, Y12
 	VMOVUPS     128(BX), Y14
-	VFMADD231PS constants<>+992(SB), Y6, Y14
-	VMULPS      constants<>+1024(SB), Y2, Y15
+	VFMADD231PS constantsAVX2<>+992(SB), Y6, Y14
+	VMULPS      constantsAVX2<>+1024(SB), Y2, Y15
 	VMOVUPS     Y7, 448(BX)
-	VMULPS      constants<>+1024(SB), Y6, Y7
+	VMULPS      constantsAVX2<>+1024(SB), Y6, Y7
 	VFMADD213PS 160(BX), Y15, Y2
 	VFMADD213PS 160(BX), Y7, Y6
 	VMOVUPS     Y12, Y7
-	VFMADD231PS constants<>+192(SB), Y4, Y7
+	VFMADD231PS constantsAVX2<>+192(SB), Y4, Y7
 	VMOVUPS     Y14, Y15
-	VFMADD231PS constants<>+192(SB), Y5, Y15
-	VFMADD231PS constants<>+1056(SB), Y4, Y12
-	VFMADD231PS constants<>+1056(SB), Y5, Y14
+	VFMADD231PS constantsAVX2<>+192(SB), Y5, Y15
+	VFMADD231PS constantsAVX2<>+1056(SB), Y4, Y12
+	VFMADD231PS constantsAVX2<>+1056(SB), Y5, Y14
 	VMOVUPS     Y13, 480(BX)
 	VMULPS      Y10, Y1, Y13
 	VMULPS      Y11, Y3, Y1
@@ -1253,10 +1480,10 @@ several:
 	VFMADD231PS 352(BX), Y5, Y3
 	VFMADD231PS 320(BX), Y4, Y2
 	VFMADD231PS 288(BX), Y5, Y6
-	VMULPS      constants<>+544(SB), Y13, Y10
-	VMULPS      constants<>+544(SB), Y1, Y11
-	VMULPS      constants<>+1376(SB), Y4, Y1
-	VMULPS      constants<>+1376(SB), Y5, Y4
+	VMULPS      constantsAVX2<>+544(SB), Y13, Y10
+	VMULPS      constantsAVX2<>+544(SB), Y1, Y11
+	VMULPS      constantsAVX2<>+1376(SB), Y4, Y1
+	VMULPS      constantsAVX2<>+1376(SB), Y5, Y4
 	VMOVUPS     192(BX), Y5
 	VBLENDVPS   Y5, 64(BX), Y7, Y13
 	VBLENDVPS   Y5, 64(BX), Y15, Y7
@@ -1264,9 +1491,9 @@ several:
 	VSQRTPS     Y3, Y8
 	VSQRTPS     Y2, Y3
 	VSQRTPS     Y6, Y2
-	VADDPS      constants<>+576(SB), Y10, Y6
+	VADDPS      constantsAVX2<>+576(SB), Y10, Y6
 	VMOVUPS     Y2, 512(BX)
-	VADDPS      constants<>+576(SB), Y11, Y2
+	VADDPS      constantsAVX2<>+576(SB), Y11, Y2
 	VMOVUPS     Y3, 544(BX)
 	VBLENDVPS   Y5, 64(BX), Y12, Y3
 	VBLENDVPS   Y5, 64(BX), Y14, Y12
@@ -1275,27 +1502,27 @@ several:
 	VROUNDPS    $0x09, Y6, Y0
 	VROUNDPS    $0x09, Y2, Y4
 	VMOVUPS     Y13, (R10)(AX*4)
-	VCMPPS      $0x11, constants<>+736(SB), Y10, Y2
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y10, Y2
 	VMOVUPS     Y7, 32(R10)(AX*4)
-	VCMPPS      $0x11, constants<>+736(SB), Y11, Y6
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y11, Y6
 	VSUBPS      Y0, Y10, Y7
 	VSUBPS      Y4, Y11, Y9
 	VCVTTPS2DQ  Y0, Y10
 	VCVTTPS2DQ  Y4, Y0
 	VMOVUPS     Y3, (R11)(AX*4)
 	VMOVUPS     Y12, 32(R11)(AX*4)
-	VMOVUPS     constants<>+672(SB), Y3
-	VFMADD231PS constants<>+704(SB), Y7, Y3
-	VMOVUPS     constants<>+672(SB), Y4
-	VFMADD231PS constants<>+704(SB), Y9, Y4
+	VMOVUPS     constantsAVX2<>+672(SB), Y3
+	VFMADD231PS constantsAVX2<>+704(SB), Y7, Y3
+	VMOVUPS     constantsAVX2<>+672(SB), Y4
+	VFMADD231PS constantsAVX2<>+704(SB), Y9, Y4
 	VPSLLD      $0x17, Y10, Y11
 	VPSLLD      $0x17, Y0, Y10
-	VFMADD213PS constants<>+640(SB), Y7, Y3
-	VFMADD213PS constants<>+640(SB), Y9, Y4
-	VFMADD213PS constants<>+608(SB), Y7, Y3
-	VFMADD213PS constants<>+608(SB), Y9, Y4
-	VFMADD213PS constants<>+64(SB), Y7, Y3
-	VFMADD213PS constants<>+64(SB), Y9, Y4
+	VFMADD213PS constantsAVX2<>+640(SB), Y7, Y3
+	VFMADD213PS constantsAVX2<>+640(SB), Y9, Y4
+	VFMADD213PS constantsAVX2<>+608(SB), Y7, Y3
+	VFMADD213PS constantsAVX2<>+608(SB), Y9, Y4
+	VFMADD213PS constantsAVX2<>+64(SB), Y7, Y3
+	VFMADD213PS constantsAVX2<>+64(SB), Y9, Y4
 	VPADDD      Y11, Y3, Y0
 	VPADDD      Y10, Y4, Y3
 	VANDNPS     Y0, Y2, Y4
@@ -1304,43 +1531,43 @@ several:
 	VBLENDVPS   Y2, 480(BX), Y4, Y3
 	VMOVUPS     384(BX), Y2
 	VBLENDVPS   Y2, 416(BX), Y0, Y4
-	VMOVUPS     constants<>+1216(SB), Y0
+	VMOVUPS     constantsAVX2<>+1216(SB), Y0
 	VDIVPS      Y3, Y0, Y2
 	VDIVPS      Y4, Y0, Y3
-	VSUBPS      constants<>+1344(SB), Y2, Y0
-	VSUBPS      constants<>+1344(SB), Y3, Y2
-	VPSUBD      constants<>+32(SB), Y0, Y3
-	VPSUBD      constants<>+32(SB), Y2, Y4
+	VSUBPS      constantsAVX2<>+1344(SB), Y2, Y0
+	VSUBPS      constantsAVX2<>+1344(SB), Y3, Y2
+	VPSUBD      constantsAVX2<>+32(SB), Y0, Y3
+	VPSUBD      constantsAVX2<>+32(SB), Y2, Y4
 	VPSRAD      $0x17, Y3, Y6
 	VPSRAD      $0x17, Y4, Y3
 	VPSLLD      $0x17, Y6, Y4
 	VPSLLD      $0x17, Y3, Y7
 	VPSUBD      Y4, Y0, Y9
 	VPSUBD      Y7, Y2, Y0
-	VSUBPS      constants<>+64(SB), Y9, Y2
-	VSUBPS      constants<>+64(SB), Y0, Y4
-	VADDPS      constants<>+64(SB), Y9, Y7
-	VADDPS      constants<>+64(SB), Y0, Y9
+	VSUBPS      constantsAVX2<>+64(SB), Y9, Y2
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y4
+	VADDPS      constantsAVX2<>+64(SB), Y9, Y7
+	VADDPS      constantsAVX2<>+64(SB), Y0, Y9
 	VCVTDQ2PS   Y6, Y0
 	VCVTDQ2PS   Y3, Y6
 	VDIVPS      Y7, Y2, Y3
 	VDIVPS      Y9, Y4, Y2
-	VMULPS      constants<>+96(SB), Y0, Y4
-	VMULPS      constants<>+96(SB), Y6, Y0
+	VMULPS      constantsAVX2<>+96(SB), Y0, Y4
+	VMULPS      constantsAVX2<>+96(SB), Y6, Y0
 	VMULPS      Y3, Y3, Y6
 	VMULPS      Y2, Y2, Y7
-	VMOVUPS     constants<>+192(SB), Y9
-	VFMADD231PS constants<>+224(SB), Y6, Y9
-	VMOVUPS     constants<>+192(SB), Y10
-	VFMADD231PS constants<>+224(SB), Y7, Y10
-	VFMADD213PS constants<>+160(SB), Y6, Y9
-	VFMADD213PS constants<>+160(SB), Y7, Y10
-	VFMADD213PS constants<>+128(SB), Y6, Y9
-	VFMADD213PS constants<>+128(SB), Y7, Y10
+	VMOVUPS     constantsAVX2<>+192(SB), Y9
+	VFMADD231PS constantsAVX2<>+224(SB), Y6, Y9
+	VMOVUPS     constantsAVX2<>+192(SB), Y10
+	VFMADD231PS constantsAVX2<>+224(SB), Y7, Y10
+	VFMADD213PS constantsAVX2<>+160(SB), Y6, Y9
+	VFMADD213PS constantsAVX2<>+160(SB), Y7, Y10
+	VFMADD213PS constantsAVX2<>+128(SB), Y6, Y9
+	VFMADD213PS constantsAVX2<>+128(SB), Y7, Y10
 	VFMADD231PS Y3, Y9, Y4
 	VFMADD231PS Y2, Y10, Y0
-	VMULPS      constants<>+128(SB), Y4, Y2
-	VMULPS      constants<>+128(SB), Y0, Y3
+	VMULPS      constantsAVX2<>+128(SB), Y4, Y2
+	VMULPS      constantsAVX2<>+128(SB), Y0, Y3
 	VSQRTPS     Y2, Y0
 	VSQRTPS     Y3, Y2
 	VMOVUPS     64(BX), Y3
@@ -1381,63 +1608,63 @@ single:
 	VMULPS      32(BX), Y0, Y1
 	VMULPS      96(BX), Y1, Y0
 	VMULPS      64(BX), Y1, Y2
-	VMULPS      constants<>+1152(SB), Y1, Y3
-	VMOVUPS     constants<>+64(SB), Y4
-	VFMADD231PS constants<>+1184(SB), Y1, Y4
+	VMULPS      constantsAVX2<>+1152(SB), Y1, Y3
+	VMOVUPS     constantsAVX2<>+64(SB), Y4
+	VFMADD231PS constantsAVX2<>+1184(SB), Y1, Y4
 	VMOVUPS     224(BX), Y5
 	VDIVPS      Y1, Y5, Y6
-	VFMADD213PS constants<>+896(SB), Y0, Y1
-	VMULPS      constants<>+1088(SB), Y2, Y0
-	VMULPS      constants<>+1120(SB), Y2, Y5
-	VMULPS      constants<>+1376(SB), Y2, Y7
+	VFMADD213PS constantsAVX2<>+896(SB), Y0, Y1
+	VMULPS      constantsAVX2<>+1088(SB), Y2, Y0
+	VMULPS      constantsAVX2<>+1120(SB), Y2, Y5
+	VMULPS      constantsAVX2<>+1376(SB), Y2, Y7
 	VSQRTPS     Y4, Y8
 	VCVTDQ2PS   Y1, Y4
-	VMULPS      constants<>+928(SB), Y4, Y9
+	VMULPS      constantsAVX2<>+928(SB), Y4, Y9
 	VCVTTPS2DQ  Y9, Y4
-	VCMPPS      $0x1e, constants<>+1184(SB), Y6, Y9
-	VMOVUPS     constants<>+1280(SB), Y10
+	VCMPPS      $0x1e, constantsAVX2<>+1184(SB), Y6, Y9
+	VMOVUPS     constantsAVX2<>+1280(SB), Y10
 	VDIVPS      Y6, Y10, Y11
-	VXORPS      constants<>+1312(SB), Y6, Y10
+	VXORPS      constantsAVX2<>+1312(SB), Y6, Y10
 	VSQRTPS     Y6, Y12
-	VPADDD      constants<>+960(SB), Y4, Y6
-	VMULPS      constants<>+160(SB), Y6, Y4
+	VPADDD      constantsAVX2<>+960(SB), Y4, Y6
+	VMULPS      constantsAVX2<>+160(SB), Y6, Y4
 	VMULPS      Y6, Y6, Y13
 	VDIVPS      Y8, Y3, Y6
 	VDIVPS      Y13, Y1, Y3
 	VMULPS      Y12, Y10, Y8
 	VMULPS      64(BX), Y6, Y10
-	VMULPS      constants<>+544(SB), Y8, Y6
-	VFMADD231PS constants<>+928(SB), Y3, Y4
+	VMULPS      constantsAVX2<>+544(SB), Y8, Y6
+	VFMADD231PS constantsAVX2<>+928(SB), Y3, Y4
 	VMOVUPS     192(BX), Y3
 	VBLENDVPS   Y3, Y7, Y10, Y8
-	VADDPS      constants<>+576(SB), Y6, Y7
-	VCMPPS      $0x11, constants<>+736(SB), Y6, Y10
+	VADDPS      constantsAVX2<>+576(SB), Y6, Y7
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y6, Y10
 	VROUNDPS    $0x09, Y7, Y12
-	VMULPS      constants<>+160(SB), Y4, Y7
+	VMULPS      constantsAVX2<>+160(SB), Y4, Y7
 	VMULPS      Y4, Y4, Y13
 	VSUBPS      Y12, Y6, Y4
 	VCVTTPS2DQ  Y12, Y6
 	VDIVPS      Y13, Y1, Y12
-	VMOVUPS     constants<>+672(SB), Y1
-	VFMADD231PS constants<>+704(SB), Y4, Y1
+	VMOVUPS     constantsAVX2<>+672(SB), Y1
+	VFMADD231PS constantsAVX2<>+704(SB), Y4, Y1
 	VPSLLD      $0x17, Y6, Y13
-	VFMADD213PS constants<>+640(SB), Y4, Y1
-	VFMADD213PS constants<>+608(SB), Y4, Y1
-	VFMADD231PS constants<>+928(SB), Y12, Y7
-	VFMADD213PS constants<>+64(SB), Y4, Y1
+	VFMADD213PS constantsAVX2<>+640(SB), Y4, Y1
+	VFMADD213PS constantsAVX2<>+608(SB), Y4, Y1
+	VFMADD231PS constantsAVX2<>+928(SB), Y12, Y7
+	VFMADD213PS constantsAVX2<>+64(SB), Y4, Y1
 	VMULPS      64(BX), Y7, Y4
 	VMOVUPS     128(BX), Y6
-	VFMADD231PS constants<>+992(SB), Y4, Y6
-	VMULPS      constants<>+1024(SB), Y4, Y7
+	VFMADD231PS constantsAVX2<>+992(SB), Y4, Y6
+	VMULPS      constantsAVX2<>+1024(SB), Y4, Y7
 	VPADDD      Y13, Y1, Y12
 	VANDNPS     Y12, Y10, Y1
 	VBLENDVPS   Y9, Y11, Y1, Y10
 	VFMADD213PS 160(BX), Y7, Y4
-	VMOVUPS     constants<>+1216(SB), Y1
+	VMOVUPS     constantsAVX2<>+1216(SB), Y1
 	VDIVPS      Y10, Y1, Y7
 	VMOVUPS     Y6, Y1
-	VFMADD231PS constants<>+192(SB), Y2, Y1
-	VFMADD231PS constants<>+1056(SB), Y2, Y6
+	VFMADD231PS constantsAVX2<>+192(SB), Y2, Y1
+	VFMADD231PS constantsAVX2<>+1056(SB), Y2, Y6
 	VFMADD213PS Y4, Y2, Y0
 	VFMADD231PS Y5, Y2, Y4
 	VBLENDVPS   Y3, 64(BX), Y1, Y2
@@ -1446,23 +1673,23 @@ single:
 	VMOVUPS     Y1, (R11)(AX*4)
 	VSQRTPS     Y0, Y1
 	VSQRTPS     Y4, Y0
-	VSUBPS      constants<>+1344(SB), Y7, Y2
-	VPSUBD      constants<>+32(SB), Y2, Y4
+	VSUBPS      constantsAVX2<>+1344(SB), Y7, Y2
+	VPSUBD      constantsAVX2<>+32(SB), Y2, Y4
 	VPSRAD      $0x17, Y4, Y5
 	VPSLLD      $0x17, Y5, Y4
 	VCVTDQ2PS   Y5, Y6
 	VPSUBD      Y4, Y2, Y5
-	VSUBPS      constants<>+64(SB), Y5, Y2
-	VADDPS      constants<>+64(SB), Y5, Y4
-	VMULPS      constants<>+96(SB), Y6, Y5
+	VSUBPS      constantsAVX2<>+64(SB), Y5, Y2
+	VADDPS      constantsAVX2<>+64(SB), Y5, Y4
+	VMULPS      constantsAVX2<>+96(SB), Y6, Y5
 	VDIVPS      Y4, Y2, Y6
 	VMULPS      Y6, Y6, Y2
-	VMOVUPS     constants<>+192(SB), Y4
-	VFMADD231PS constants<>+224(SB), Y2, Y4
-	VFMADD213PS constants<>+160(SB), Y2, Y4
-	VFMADD213PS constants<>+128(SB), Y2, Y4
+	VMOVUPS     constantsAVX2<>+192(SB), Y4
+	VFMADD231PS constantsAVX2<>+224(SB), Y2, Y4
+	VFMADD213PS constantsAVX2<>+160(SB), Y2, Y4
+	VFMADD213PS constantsAVX2<>+128(SB), Y2, Y4
 	VFMADD231PS Y6, Y4, Y5
-	VMULPS      constants<>+128(SB), Y5, Y2
+	VMULPS      constantsAVX2<>+128(SB), Y5, Y2
 	VSQRTPS     Y2, Y4
 	VMOVUPS     64(BX), Y2
 	VDIVPS      Y4, Y2, Y5
@@ -1481,16 +1708,367 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func mixedGainAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·mixedGainAVX2(SB), $192-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func mixedShapeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·mixedShapeAVX512(SB), $256-36
+	MOVQ           first+0(FP), AX
+	MOVQ           n+8(FP), CX
+	MOVQ           slices+16(FP), SI
+	MOVQ           scalars+24(FP), DI
+	LEAQ           63(SP), BX
+	ANDQ           $-64, BX
+	MOVQ           (SI), R9
+	MOVQ           8(SI), R10
+	MOVQ           16(SI), R11
+	MOVQ           24(SI), R12
+	MOVQ           32(SI), R13
+	LEAQ           constantsAVX512<>+0(SB), R14
+	VBROADCASTSS   8(DI), Z0
+	VMAXPS.BCST    40(R14), Z0, Z1
+	VMULPS.BCST    160(R14), Z1, Z0
+	VMOVUPS        Z0, 64(BX)
+	VBROADCASTSS   20(DI), Z0
+	VPMOVD2M       Z0, K1
+	VBROADCASTSS   28(R14), Z1
+	VBLENDMPS.BCST 12(R14), Z1, K1, Z2
+	VMOVUPS        Z2, 128(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMULPS.BCST      (DI), Z0, Z2
+	VMULPS.BCST      (DI), Z1, Z0
+	VMULPS.BCST      8(DI), Z2, Z1
+	VMULPS.BCST      8(DI), Z0, Z3
+	VMULPS.BCST      4(DI), Z2, Z4
+	VMULPS.BCST      4(DI), Z0, Z5
+	VMULPS.BCST      148(R14), Z2, Z6
+	VMULPS.BCST      148(R14), Z0, Z7
+	VFMADD213PS.BCST 116(R14), Z2, Z1
+	VFMADD213PS.BCST 116(R14), Z0, Z3
+	VMULPS.BCST      140(R14), Z4, Z8
+	VMULPS.BCST      140(R14), Z5, Z9
+	VMULPS.BCST      144(R14), Z4, Z10
+	VMULPS.BCST      144(R14), Z5, Z11
+	VBROADCASTSS     12(R14), Z12
+	VFMADD231PS.BCST 152(R14), Z2, Z12
+	VBROADCASTSS     12(R14), Z13
+	VFMADD231PS.BCST 152(R14), Z0, Z13
+	VMOVUPS          64(BX), Z14
+	VDIVPS           Z2, Z14, Z15
+	VDIVPS           Z0, Z14, Z2
+	VCVTDQ2PS        Z1, Z0
+	VCVTDQ2PS        Z3, Z14
+	VMULPS.BCST      120(R14), Z0, Z16
+	VMULPS.BCST      120(R14), Z14, Z0
+	VSQRTPS          Z12, Z14
+	VSQRTPS          Z13, Z12
+	VCVTTPS2DQ       Z16, Z13
+	VCVTTPS2DQ       Z0, Z16
+	VPADDD.BCST      124(R14), Z13, Z0
+	VPADDD.BCST      124(R14), Z16, Z13
+	VMULPS.BCST      24(R14), Z0, Z16
+	VMULPS.BCST      24(R14), Z13, Z17
+	VMULPS           Z0, Z0, Z18
+	VMULPS           Z13, Z13, Z0
+	VBROADCASTSS     164(R14), Z13
+	VDIVPS           Z15, Z13, Z19
+	VDIVPS           Z2, Z13, Z20
+	VXORPS.BCST      168(R14), Z15, Z13
+	VXORPS.BCST      168(R14), Z2, Z21
+	VDIVPS           Z18, Z1, Z22
+	VDIVPS           Z0, Z3, Z18
+	VSQRTPS          Z15, Z0
+	VSQRTPS          Z2, Z23
+	VDIVPS           Z14, Z6, Z24
+	VDIVPS           Z12, Z7, Z6
+	VMULPS.BCST      176(R14), Z4, Z7
+	VMULPS.BCST      176(R14), Z5, Z12
+	VFMADD231PS.BCST 120(R14), Z22, Z16
+	VFMADD231PS.BCST 120(R14), Z18, Z17
+	VMULPS           Z0, Z13, Z14
+	VMULPS           Z23, Z21, Z0
+	VMULPS.BCST      4(DI), Z24, Z13
+	VMULPS.BCST      4(DI), Z6, Z18
+	VMULPS.BCST      72(R14), Z14, Z6
+	VMULPS.BCST      72(R14), Z0, Z14
+	VMULPS.BCST      24(R14), Z16, Z0
+	VMULPS.BCST      24(R14), Z17, Z21
+	VMULPS           Z16, Z16, Z22
+	VMULPS           Z17, Z17, Z16
+	VADDPS.BCST      76(R14), Z6, Z17
+	VADDPS.BCST      76(R14), Z14, Z23
+	VBROADCASTSS     20(DI), Z24
+	VPMOVD2M         Z24, K1
+	VBLENDMPS        Z7, Z13, K1, Z25
+	VPMOVD2M         Z24, K1
+	VBLENDMPS        Z12, Z18, K1, Z7
+	VDIVPS           Z22, Z1, Z12
+	VDIVPS           Z16, Z3, Z1
+	VRNDSCALEPS      $0x09, Z17, Z3
+	VRNDSCALEPS      $0x09, Z23, Z13
+	VSUBPS           Z3, Z6, Z16
+	VSUBPS           Z13, Z14, Z17
+	VCVTTPS2DQ       Z3, Z18
+	VCVTTPS2DQ       Z13, Z3
+	VBROADCASTSS     88(R14), Z13
+	VFMADD231PS.BCST 92(R14), Z16, Z13
+	VBROADCASTSS     88(R14), Z22
+	VFMADD231PS.BCST 92(R14), Z17, Z22
+	VPSLLD           $0x17, Z18, Z23
+	VPSLLD           $0x17, Z3, Z18
+	VFMADD213PS.BCST 84(R14), Z16, Z13
+	VFMADD213PS.BCST 84(R14), Z17, Z22
+	VFMADD231PS.BCST 120(R14), Z12, Z0
+	VFMADD231PS.BCST 120(R14), Z1, Z21
+	VFMADD213PS.BCST 80(R14), Z16, Z13
+	VFMADD213PS.BCST 80(R14), Z17, Z22
+	VMULPS.BCST      4(DI), Z0, Z1
+	VMULPS.BCST      4(DI), Z21, Z0
+	VBROADCASTSS     12(DI), Z3
+	VFMADD231PS.BCST 128(R14), Z1, Z3
+	VBROADCASTSS     12(DI), Z12
+	VFMADD231PS.BCST 128(R14), Z0, Z12
+	VMULPS.BCST      132(R14), Z1, Z21
+	VMULPS.BCST      132(R14), Z0, Z26
+	VFMADD213PS.BCST 12(R14), Z16, Z13
+	VFMADD213PS.BCST 12(R14), Z17, Z22
+	VFMADD213PS.BCST 16(DI), Z21, Z1
+	VFMADD213PS.BCST 16(DI), Z26, Z0
+	VMOVUPS          Z3, Z16
+	VFMADD231PS.BCST 28(R14), Z4, Z16
+	VMOVUPS          Z12, Z17
+	VFMADD231PS.BCST 28(R14), Z5, Z17
+	VFMADD231PS.BCST 136(R14), Z4, Z3
+	VFMADD231PS.BCST 136(R14), Z5, Z12
+	VPADDD           Z23, Z13, Z21
+	VPADDD           Z18, Z22, Z13
+	VCMPPS.BCST      $0x11, 96(R14), Z6, K1
+	VBLENDMPS.BCST   (R14), Z21, K1, Z18
+	VCMPPS.BCST      $0x11, 96(R14), Z14, K1
+	VBLENDMPS.BCST   (R14), Z13, K1, Z6
+	VFMADD213PS      Z1, Z4, Z8
+	VFMADD213PS      Z0, Z5, Z9
+	VFMADD231PS      Z10, Z4, Z1
+	VFMADD231PS      Z11, Z5, Z0
+	VCMPPS.BCST      $0x1e, 152(R14), Z15, K1
+	VBLENDMPS        Z19, Z18, K1, Z4
+	VCMPPS.BCST      $0x1e, 152(R14), Z2, K1
+	VBLENDMPS        Z20, Z6, K1, Z5
+	VBROADCASTSS     156(R14), Z2
+	VDIVPS           Z4, Z2, Z6
+	VDIVPS           Z5, Z2, Z4
+	VPMOVD2M         Z24, K1
+	VBLENDMPS.BCST   4(DI), Z16, K1, Z2
+	VPMOVD2M         Z24, K1
+	VBLENDMPS.BCST   4(DI), Z17, K1, Z5
+	VSQRTPS          Z8, Z10
+	VSQRTPS          Z9, Z8
+	VSQRTPS          Z1, Z9
+	VSQRTPS          Z0, Z1
+	VPMOVD2M         Z24, K1
+	VBLENDMPS.BCST   4(DI), Z3, K1, Z0
+	VPMOVD2M         Z24, K1
+	VBLENDMPS.BCST   4(DI), Z12, K1, Z3
+	VMOVUPS          Z2, (R10)(AX*4)
+	VMOVUPS          Z5, 64(R10)(AX*4)
+	VMOVUPS          Z0, (R11)(AX*4)
+	VMOVUPS          Z3, 64(R11)(AX*4)
+	VSUBPS.BCST      172(R14), Z6, Z0
+	VSUBPS.BCST      172(R14), Z4, Z2
+	VPSUBD.BCST      8(R14), Z0, Z3
+	VPSUBD.BCST      8(R14), Z2, Z4
+	VPSRAD           $0x17, Z3, Z5
+	VPSRAD           $0x17, Z4, Z3
+	VPSLLD           $0x17, Z5, Z4
+	VPSLLD           $0x17, Z3, Z6
+	VPSUBD           Z4, Z0, Z11
+	VPSUBD           Z6, Z2, Z0
+	VSUBPS.BCST      12(R14), Z11, Z2
+	VSUBPS.BCST      12(R14), Z0, Z4
+	VADDPS.BCST      12(R14), Z11, Z6
+	VADDPS.BCST      12(R14), Z0, Z11
+	VCVTDQ2PS        Z5, Z0
+	VCVTDQ2PS        Z3, Z5
+	VDIVPS           Z6, Z2, Z3
+	VDIVPS           Z11, Z4, Z2
+	VMULPS.BCST      16(R14), Z0, Z4
+	VMULPS.BCST      16(R14), Z5, Z0
+	VMULPS           Z3, Z3, Z5
+	VMULPS           Z2, Z2, Z6
+	VBROADCASTSS     28(R14), Z11
+	VFMADD231PS.BCST 32(R14), Z5, Z11
+	VBROADCASTSS     28(R14), Z12
+	VFMADD231PS.BCST 32(R14), Z6, Z12
+	VFMADD213PS.BCST 24(R14), Z5, Z11
+	VFMADD213PS.BCST 24(R14), Z6, Z12
+	VFMADD213PS.BCST 20(R14), Z5, Z11
+	VFMADD213PS.BCST 20(R14), Z6, Z12
+	VFMADD231PS      Z3, Z11, Z4
+	VFMADD231PS      Z2, Z12, Z0
+	VMULPS.BCST      20(R14), Z4, Z2
+	VMULPS.BCST      20(R14), Z0, Z3
+	VSQRTPS          Z2, Z0
+	VSQRTPS          Z3, Z2
+	VBROADCASTSS     4(DI), Z3
+	VDIVPS           Z0, Z3, Z4
+	VDIVPS           Z2, Z3, Z0
+	VPMOVD2M         Z24, K1
+	VBLENDMPS        Z4, Z10, K1, Z2
+	VPMOVD2M         Z24, K1
+	VBLENDMPS        Z0, Z8, K1, Z5
+	VPMOVD2M         Z24, K1
+	VBLENDMPS        Z4, Z9, K1, Z6
+	VPMOVD2M         Z24, K1
+	VBLENDMPS        Z0, Z1, K1, Z4
+	VMOVUPS          Z2, (R12)(AX*4)
+	VMOVUPS          Z5, 64(R12)(AX*4)
+	VMOVUPS          Z6, (R13)(AX*4)
+	VMOVUPS          Z4, 64(R13)(AX*4)
+	VMOVUPS          128(BX), Z0
+	MOVQ             40(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z0, 64(DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z3, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z3, 64(DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z25, (DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z7, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMULPS.BCST      (DI), Z0, Z1
+	VMULPS.BCST      8(DI), Z1, Z0
+	VMULPS.BCST      4(DI), Z1, Z2
+	VMULPS.BCST      148(R14), Z1, Z3
+	VBROADCASTSS     12(R14), Z4
+	VFMADD231PS.BCST 152(R14), Z1, Z4
+	VMOVUPS          64(BX), Z5
+	VDIVPS           Z1, Z5, Z6
+	VFMADD213PS.BCST 116(R14), Z0, Z1
+	VMULPS.BCST      140(R14), Z2, Z0
+	VMULPS.BCST      144(R14), Z2, Z5
+	VMULPS.BCST      176(R14), Z2, Z7
+	VSQRTPS          Z4, Z8
+	VCVTDQ2PS        Z1, Z4
+	VMULPS.BCST      120(R14), Z4, Z9
+	VCVTTPS2DQ       Z9, Z4
+	VBROADCASTSS     164(R14), Z9
+	VDIVPS           Z6, Z9, Z10
+	VXORPS.BCST      168(R14), Z6, Z9
+	VSQRTPS          Z6, Z11
+	VPADDD.BCST      124(R14), Z4, Z12
+	VMULPS.BCST      24(R14), Z12, Z4
+	VMULPS           Z12, Z12, Z13
+	VDIVPS           Z8, Z3, Z12
+	VDIVPS           Z13, Z1, Z3
+	VMULPS           Z11, Z9, Z8
+	VMULPS.BCST      72(R14), Z8, Z9
+	VMULPS.BCST      4(DI), Z12, Z8
+	VFMADD231PS.BCST 120(R14), Z3, Z4
+	VADDPS.BCST      76(R14), Z9, Z3
+	VBROADCASTSS     20(DI), Z11
+	VPMOVD2M         Z11, K1
+	VBLENDMPS        Z7, Z8, K1, Z12
+	VRNDSCALEPS      $0x09, Z3, Z7
+	VMULPS.BCST      24(R14), Z4, Z3
+	VMULPS           Z4, Z4, Z8
+	VSUBPS           Z7, Z9, Z4
+	VCVTTPS2DQ       Z7, Z13
+	VDIVPS           Z8, Z1, Z7
+	VBROADCASTSS     88(R14), Z1
+	VFMADD231PS.BCST 92(R14), Z4, Z1
+	VPSLLD           $0x17, Z13, Z8
+	VFMADD213PS.BCST 84(R14), Z4, Z1
+	VFMADD213PS.BCST 80(R14), Z4, Z1
+	VFMADD231PS.BCST 120(R14), Z7, Z3
+	VFMADD213PS.BCST 12(R14), Z4, Z1
+	VMULPS.BCST      4(DI), Z3, Z4
+	VBROADCASTSS     12(DI), Z3
+	VFMADD231PS.BCST 128(R14), Z4, Z3
+	VMULPS.BCST      132(R14), Z4, Z7
+	VPADDD           Z8, Z1, Z13
+	VCMPPS.BCST      $0x11, 96(R14), Z9, K1
+	VBLENDMPS.BCST   (R14), Z13, K1, Z1
+	VCMPPS.BCST      $0x1e, 152(R14), Z6, K1
+	VBLENDMPS        Z10, Z1, K1, Z8
+	VFMADD213PS.BCST 16(DI), Z7, Z4
+	VBROADCASTSS     156(R14), Z1
+	VDIVPS           Z8, Z1, Z6
+	VMOVUPS          Z3, Z1
+	VFMADD231PS.BCST 28(R14), Z2, Z1
+	VFMADD231PS.BCST 136(R14), Z2, Z3
+	VFMADD213PS      Z4, Z2, Z0
+	VFMADD231PS      Z5, Z2, Z4
+	VPMOVD2M         Z11, K1
+	VBLENDMPS.BCST   4(DI), Z1, K1, Z2
+	VPMOVD2M         Z11, K1
+	VBLENDMPS.BCST   4(DI), Z3, K1, Z1
+	VMOVUPS          Z2, (R10)(AX*4)
+	VMOVUPS          Z1, (R11)(AX*4)
+	VSQRTPS          Z0, Z1
+	VSQRTPS          Z4, Z0
+	VSUBPS.BCST      172(R14), Z6, Z2
+	VPSUBD.BCST      8(R14), Z2, Z3
+	VPSRAD           $0x17, Z3, Z4
+	VPSLLD           $0x17, Z4, Z3
+	VCVTDQ2PS        Z4, Z5
+	VPSUBD           Z3, Z2, Z4
+	VSUBPS.BCST      12(R14), Z4, Z2
+	VADDPS.BCST      12(R14), Z4, Z3
+	VMULPS.BCST      16(R14), Z5, Z4
+	VDIVPS           Z3, Z2, Z5
+	VMULPS           Z5, Z5, Z2
+	VBROADCASTSS     28(R14), Z3
+	VFMADD231PS.BCST 32(R14), Z2, Z3
+	VFMADD213PS.BCST 24(R14), Z2, Z3
+	VFMADD213PS.BCST 20(R14), Z2, Z3
+	VFMADD231PS      Z5, Z3, Z4
+	VMULPS.BCST      20(R14), Z4, Z2
+	VSQRTPS          Z2, Z3
+	VBROADCASTSS     4(DI), Z2
+	VDIVPS           Z3, Z2, Z4
+	VPMOVD2M         Z11, K1
+	VBLENDMPS        Z4, Z1, K1, Z3
+	VPMOVD2M         Z11, K1
+	VBLENDMPS        Z4, Z0, K1, Z1
+	VMOVUPS          Z3, (R12)(AX*4)
+	VMOVUPS          Z1, (R13)(AX*4)
+	VMOVUPS          128(BX), Z0
+	MOVQ             40(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z12, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func mixedGainAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·mixedGainAVX2(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -1498,8 +2076,6 @@ TEXT ·mixedGainAVX2(SB), $192-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -1507,10 +2083,9 @@ TEXT ·mixedGainAVX2(SB), $192-28
 	VBROADCASTSS 8(DI), Y0
 	VMOVUPS      Y0, 96(BX)
 	VBROADCASTSS 12(DI), Y0
-	VMAXPS       constants<>+288(SB), Y0, Y1
-	VMULPS       constants<>+1248(SB), Y1, Y0
+	VMAXPS       constantsAVX2<>+288(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+1248(SB), Y1, Y0
 	VMOVUPS      Y0, 128(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -1520,41 +2095,41 @@ several:
 	VMOVUPS     32(R9)(AX*4), Y1
 	VMOVUPS     (R10)(AX*4), Y2
 	VMOVUPS     32(R10)(AX*4), Y3
-	VMOVUPS     constants<>+64(SB), Y4
+	VMOVUPS     constantsAVX2<>+64(SB), Y4
 	VDIVPS      Y2, Y4, Y5
 	VDIVPS      Y3, Y4, Y2
-	VMULPS      constants<>+1440(SB), Y0, Y3
-	VMULPS      constants<>+1440(SB), Y1, Y6
+	VMULPS      constantsAVX2<>+1440(SB), Y0, Y3
+	VMULPS      constantsAVX2<>+1440(SB), Y1, Y6
 	VMULPS      Y0, Y3, Y7
 	VMULPS      Y1, Y6, Y0
-	VMULPS      constants<>+1408(SB), Y5, Y1
-	VMULPS      constants<>+1408(SB), Y2, Y3
+	VMULPS      constantsAVX2<>+1408(SB), Y5, Y1
+	VMULPS      constantsAVX2<>+1408(SB), Y2, Y3
 	VMULPS      Y5, Y7, Y6
 	VMULPS      Y2, Y0, Y7
 	VMULPS      Y5, Y6, Y0
 	VMULPS      Y2, Y7, Y5
-	VMULPS      constants<>+544(SB), Y0, Y2
-	VMULPS      constants<>+544(SB), Y5, Y0
-	VADDPS      constants<>+576(SB), Y2, Y5
-	VADDPS      constants<>+576(SB), Y0, Y6
-	VCMPPS      $0x11, constants<>+736(SB), Y2, Y7
-	VCMPPS      $0x11, constants<>+736(SB), Y0, Y8
+	VMULPS      constantsAVX2<>+544(SB), Y0, Y2
+	VMULPS      constantsAVX2<>+544(SB), Y5, Y0
+	VADDPS      constantsAVX2<>+576(SB), Y2, Y5
+	VADDPS      constantsAVX2<>+576(SB), Y0, Y6
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y2, Y7
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y0, Y8
 	VROUNDPS    $0x09, Y5, Y9
 	VROUNDPS    $0x09, Y6, Y5
 	VSUBPS      Y9, Y2, Y6
 	VSUBPS      Y5, Y0, Y2
 	VCVTTPS2DQ  Y9, Y0
 	VCVTTPS2DQ  Y5, Y9
-	VMOVUPS     constants<>+672(SB), Y5
-	VFMADD231PS constants<>+704(SB), Y6, Y5
-	VMOVUPS     constants<>+672(SB), Y10
-	VFMADD231PS constants<>+704(SB), Y2, Y10
+	VMOVUPS     constantsAVX2<>+672(SB), Y5
+	VFMADD231PS constantsAVX2<>+704(SB), Y6, Y5
+	VMOVUPS     constantsAVX2<>+672(SB), Y10
+	VFMADD231PS constantsAVX2<>+704(SB), Y2, Y10
 	VPSLLD      $0x17, Y0, Y11
 	VPSLLD      $0x17, Y9, Y0
-	VFMADD213PS constants<>+640(SB), Y6, Y5
-	VFMADD213PS constants<>+640(SB), Y2, Y10
-	VFMADD213PS constants<>+608(SB), Y6, Y5
-	VFMADD213PS constants<>+608(SB), Y2, Y10
+	VFMADD213PS constantsAVX2<>+640(SB), Y6, Y5
+	VFMADD213PS constantsAVX2<>+640(SB), Y2, Y10
+	VFMADD213PS constantsAVX2<>+608(SB), Y6, Y5
+	VFMADD213PS constantsAVX2<>+608(SB), Y2, Y10
 	VFMADD213PS Y4, Y6, Y5
 	VFMADD213PS Y4, Y2, Y10
 	VPADDD      Y11, Y5, Y2
@@ -1567,42 +2142,42 @@ several:
 	VMOVUPS     32(R11)(AX*4), Y2
 	VMOVUPS     (R12)(AX*4), Y3
 	VMOVUPS     32(R12)(AX*4), Y6
-	VMULPS      constants<>+192(SB), Y5, Y7
-	VMULPS      constants<>+192(SB), Y0, Y5
+	VMULPS      constantsAVX2<>+192(SB), Y5, Y7
+	VMULPS      constantsAVX2<>+192(SB), Y0, Y5
 	VDIVPS      Y3, Y4, Y0
 	VDIVPS      Y6, Y4, Y3
-	VMULPS      constants<>+1440(SB), Y1, Y6
-	VMULPS      constants<>+1440(SB), Y2, Y8
+	VMULPS      constantsAVX2<>+1440(SB), Y1, Y6
+	VMULPS      constantsAVX2<>+1440(SB), Y2, Y8
 	VMULPS      Y1, Y6, Y9
 	VMULPS      Y2, Y8, Y1
-	VMULPS      constants<>+1408(SB), Y0, Y2
-	VMULPS      constants<>+1408(SB), Y3, Y6
+	VMULPS      constantsAVX2<>+1408(SB), Y0, Y2
+	VMULPS      constantsAVX2<>+1408(SB), Y3, Y6
 	VMULPS      Y0, Y9, Y8
 	VMULPS      Y3, Y1, Y9
 	VMULPS      Y0, Y8, Y1
 	VMULPS      Y3, Y9, Y0
-	VMULPS      constants<>+544(SB), Y1, Y3
-	VMULPS      constants<>+544(SB), Y0, Y1
-	VADDPS      constants<>+576(SB), Y3, Y0
-	VADDPS      constants<>+576(SB), Y1, Y8
-	VCMPPS      $0x11, constants<>+736(SB), Y3, Y9
-	VCMPPS      $0x11, constants<>+736(SB), Y1, Y10
+	VMULPS      constantsAVX2<>+544(SB), Y1, Y3
+	VMULPS      constantsAVX2<>+544(SB), Y0, Y1
+	VADDPS      constantsAVX2<>+576(SB), Y3, Y0
+	VADDPS      constantsAVX2<>+576(SB), Y1, Y8
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y3, Y9
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y1, Y10
 	VROUNDPS    $0x09, Y0, Y11
 	VROUNDPS    $0x09, Y8, Y0
 	VSUBPS      Y11, Y3, Y8
 	VSUBPS      Y0, Y1, Y3
 	VCVTTPS2DQ  Y11, Y1
 	VCVTTPS2DQ  Y0, Y11
-	VMOVUPS     constants<>+672(SB), Y0
-	VFMADD231PS constants<>+704(SB), Y8, Y0
-	VMOVUPS     constants<>+672(SB), Y12
-	VFMADD231PS constants<>+704(SB), Y3, Y12
+	VMOVUPS     constantsAVX2<>+672(SB), Y0
+	VFMADD231PS constantsAVX2<>+704(SB), Y8, Y0
+	VMOVUPS     constantsAVX2<>+672(SB), Y12
+	VFMADD231PS constantsAVX2<>+704(SB), Y3, Y12
 	VPSLLD      $0x17, Y1, Y13
 	VPSLLD      $0x17, Y11, Y1
-	VFMADD213PS constants<>+640(SB), Y8, Y0
-	VFMADD213PS constants<>+640(SB), Y3, Y12
-	VFMADD213PS constants<>+608(SB), Y8, Y0
-	VFMADD213PS constants<>+608(SB), Y3, Y12
+	VFMADD213PS constantsAVX2<>+640(SB), Y8, Y0
+	VFMADD213PS constantsAVX2<>+640(SB), Y3, Y12
+	VFMADD213PS constantsAVX2<>+608(SB), Y8, Y0
+	VFMADD213PS constantsAVX2<>+608(SB), Y3, Y12
 	VFMADD213PS Y4, Y8, Y0
 	VFMADD213PS Y4, Y3, Y12
 	VPADDD      Y13, Y0, Y3
@@ -1615,46 +2190,46 @@ several:
 	VMOVUPS     32(R13)(AX*4), Y3
 	VMULPS      96(BX), Y2, Y6
 	VMULPS      96(BX), Y3, Y2
-	VFMADD231PS constants<>+1376(SB), Y0, Y7
-	VFMADD231PS constants<>+1376(SB), Y1, Y5
+	VFMADD231PS constantsAVX2<>+1376(SB), Y0, Y7
+	VFMADD231PS constantsAVX2<>+1376(SB), Y1, Y5
 	VMOVUPS     128(BX), Y0
 	VDIVPS      Y6, Y0, Y1
 	VDIVPS      Y2, Y0, Y3
 	VMULPS      32(BX), Y7, Y0
 	VMULPS      32(BX), Y5, Y2
-	VCMPPS      $0x1e, constants<>+1184(SB), Y1, Y5
-	VCMPPS      $0x1e, constants<>+1184(SB), Y3, Y6
-	VMOVUPS     constants<>+1280(SB), Y7
+	VCMPPS      $0x1e, constantsAVX2<>+1184(SB), Y1, Y5
+	VCMPPS      $0x1e, constantsAVX2<>+1184(SB), Y3, Y6
+	VMOVUPS     constantsAVX2<>+1280(SB), Y7
 	VDIVPS      Y1, Y7, Y8
 	VDIVPS      Y3, Y7, Y9
-	VXORPS      constants<>+1312(SB), Y1, Y7
-	VXORPS      constants<>+1312(SB), Y3, Y10
+	VXORPS      constantsAVX2<>+1312(SB), Y1, Y7
+	VXORPS      constantsAVX2<>+1312(SB), Y3, Y10
 	VSQRTPS     Y1, Y11
 	VSQRTPS     Y3, Y1
 	VMULPS      Y11, Y7, Y3
 	VMULPS      Y1, Y10, Y7
-	VMULPS      constants<>+544(SB), Y3, Y1
-	VMULPS      constants<>+544(SB), Y7, Y3
-	VADDPS      constants<>+576(SB), Y1, Y7
-	VADDPS      constants<>+576(SB), Y3, Y10
-	VCMPPS      $0x11, constants<>+736(SB), Y1, Y11
-	VCMPPS      $0x11, constants<>+736(SB), Y3, Y12
+	VMULPS      constantsAVX2<>+544(SB), Y3, Y1
+	VMULPS      constantsAVX2<>+544(SB), Y7, Y3
+	VADDPS      constantsAVX2<>+576(SB), Y1, Y7
+	VADDPS      constantsAVX2<>+576(SB), Y3, Y10
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y1, Y11
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y3, Y12
 	VROUNDPS    $0x09, Y7, Y13
 	VROUNDPS    $0x09, Y10, Y7
 	VSUBPS      Y13, Y1, Y10
 	VSUBPS      Y7, Y3, Y1
 	VCVTTPS2DQ  Y13, Y3
 	VCVTTPS2DQ  Y7, Y13
-	VMOVUPS     constants<>+672(SB), Y7
-	VFMADD231PS constants<>+704(SB), Y10, Y7
-	VMOVUPS     constants<>+672(SB), Y14
-	VFMADD231PS constants<>+704(SB), Y1, Y14
+	VMOVUPS     constantsAVX2<>+672(SB), Y7
+	VFMADD231PS constantsAVX2<>+704(SB), Y10, Y7
+	VMOVUPS     constantsAVX2<>+672(SB), Y14
+	VFMADD231PS constantsAVX2<>+704(SB), Y1, Y14
 	VPSLLD      $0x17, Y3, Y15
 	VPSLLD      $0x17, Y13, Y3
-	VFMADD213PS constants<>+640(SB), Y10, Y7
-	VFMADD213PS constants<>+640(SB), Y1, Y14
-	VFMADD213PS constants<>+608(SB), Y10, Y7
-	VFMADD213PS constants<>+608(SB), Y1, Y14
+	VFMADD213PS constantsAVX2<>+640(SB), Y10, Y7
+	VFMADD213PS constantsAVX2<>+640(SB), Y1, Y14
+	VFMADD213PS constantsAVX2<>+608(SB), Y10, Y7
+	VFMADD213PS constantsAVX2<>+608(SB), Y1, Y14
 	VFMADD213PS Y4, Y10, Y7
 	VFMADD231PS Y1, Y14, Y4
 	VPADDD      Y15, Y7, Y1
@@ -1666,8 +2241,8 @@ several:
 	VMOVUPS     64(BX), Y1
 	VBLENDVPS   Y1, Y4, Y0, Y5
 	VBLENDVPS   Y1, Y3, Y2, Y0
-	VADDPS      constants<>+896(SB), Y5, Y1
-	VADDPS      constants<>+896(SB), Y0, Y2
+	VADDPS      constantsAVX2<>+896(SB), Y5, Y1
+	VADDPS      constantsAVX2<>+896(SB), Y0, Y2
 	MOVQ        40(SI), DX
 	VMOVUPS     (DX)(AX*4), Y0
 	MOVQ        40(SI), DX
@@ -1678,8 +2253,8 @@ several:
 	VMOVUPS     (DX)(AX*4), Y3
 	MOVQ        48(SI), DX
 	VMOVUPS     32(DX)(AX*4), Y5
-	VFMADD213PS constants<>+896(SB), Y4, Y3
-	VFMADD213PS constants<>+896(SB), Y0, Y5
+	VFMADD213PS constantsAVX2<>+896(SB), Y4, Y3
+	VFMADD213PS constantsAVX2<>+896(SB), Y0, Y5
 	VDIVPS      Y3, Y1, Y0
 	VDIVPS      Y5, Y2, Y1
 	MOVQ        40(SI), DX
@@ -1696,48 +2271,48 @@ single:
 	JGT         singleDone
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     (R10)(AX*4), Y1
-	VMOVUPS     constants<>+64(SB), Y2
+	VMOVUPS     constantsAVX2<>+64(SB), Y2
 	VDIVPS      Y1, Y2, Y3
-	VMULPS      constants<>+1440(SB), Y0, Y1
+	VMULPS      constantsAVX2<>+1440(SB), Y0, Y1
 	VMULPS      Y0, Y1, Y4
-	VMULPS      constants<>+1408(SB), Y3, Y0
+	VMULPS      constantsAVX2<>+1408(SB), Y3, Y0
 	VMULPS      Y3, Y4, Y1
 	VMULPS      Y3, Y1, Y4
-	VMULPS      constants<>+544(SB), Y4, Y1
-	VADDPS      constants<>+576(SB), Y1, Y3
-	VCMPPS      $0x11, constants<>+736(SB), Y1, Y4
+	VMULPS      constantsAVX2<>+544(SB), Y4, Y1
+	VADDPS      constantsAVX2<>+576(SB), Y1, Y3
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y1, Y4
 	VROUNDPS    $0x09, Y3, Y5
 	VSUBPS      Y5, Y1, Y3
 	VCVTTPS2DQ  Y5, Y1
-	VMOVUPS     constants<>+672(SB), Y5
-	VFMADD231PS constants<>+704(SB), Y3, Y5
+	VMOVUPS     constantsAVX2<>+672(SB), Y5
+	VFMADD231PS constantsAVX2<>+704(SB), Y3, Y5
 	VPSLLD      $0x17, Y1, Y6
-	VFMADD213PS constants<>+640(SB), Y3, Y5
-	VFMADD213PS constants<>+608(SB), Y3, Y5
+	VFMADD213PS constantsAVX2<>+640(SB), Y3, Y5
+	VFMADD213PS constantsAVX2<>+608(SB), Y3, Y5
 	VFMADD213PS Y2, Y3, Y5
 	VMOVUPS     (R11)(AX*4), Y1
 	VMOVUPS     (R12)(AX*4), Y3
 	VDIVPS      Y3, Y2, Y7
-	VMULPS      constants<>+1440(SB), Y1, Y3
+	VMULPS      constantsAVX2<>+1440(SB), Y1, Y3
 	VPADDD      Y6, Y5, Y8
 	VMULPS      Y1, Y3, Y5
 	VANDNPS     Y8, Y4, Y1
 	VMULPS      Y1, Y0, Y3
-	VMULPS      constants<>+192(SB), Y3, Y0
-	VMULPS      constants<>+1408(SB), Y7, Y1
+	VMULPS      constantsAVX2<>+192(SB), Y3, Y0
+	VMULPS      constantsAVX2<>+1408(SB), Y7, Y1
 	VMULPS      Y7, Y5, Y3
 	VMULPS      Y7, Y3, Y4
-	VMULPS      constants<>+544(SB), Y4, Y3
-	VADDPS      constants<>+576(SB), Y3, Y4
-	VCMPPS      $0x11, constants<>+736(SB), Y3, Y5
+	VMULPS      constantsAVX2<>+544(SB), Y4, Y3
+	VADDPS      constantsAVX2<>+576(SB), Y3, Y4
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y3, Y5
 	VROUNDPS    $0x09, Y4, Y6
 	VSUBPS      Y6, Y3, Y4
 	VCVTTPS2DQ  Y6, Y3
-	VMOVUPS     constants<>+672(SB), Y6
-	VFMADD231PS constants<>+704(SB), Y4, Y6
+	VMOVUPS     constantsAVX2<>+672(SB), Y6
+	VFMADD231PS constantsAVX2<>+704(SB), Y4, Y6
 	VPSLLD      $0x17, Y3, Y7
-	VFMADD213PS constants<>+640(SB), Y4, Y6
-	VFMADD213PS constants<>+608(SB), Y4, Y6
+	VFMADD213PS constantsAVX2<>+640(SB), Y4, Y6
+	VFMADD213PS constantsAVX2<>+608(SB), Y4, Y6
 	VFMADD213PS Y2, Y4, Y6
 	VPADDD      Y7, Y6, Y3
 	VMOVUPS     (R13)(AX*4), Y4
@@ -1746,25 +2321,25 @@ single:
 	VMULPS      Y6, Y1, Y4
 	VMOVUPS     128(BX), Y1
 	VDIVPS      Y3, Y1, Y5
-	VFMADD231PS constants<>+1376(SB), Y4, Y0
+	VFMADD231PS constantsAVX2<>+1376(SB), Y4, Y0
 	VMULPS      32(BX), Y0, Y1
-	VCMPPS      $0x1e, constants<>+1184(SB), Y5, Y0
-	VMOVUPS     constants<>+1280(SB), Y3
+	VCMPPS      $0x1e, constantsAVX2<>+1184(SB), Y5, Y0
+	VMOVUPS     constantsAVX2<>+1280(SB), Y3
 	VDIVPS      Y5, Y3, Y4
-	VXORPS      constants<>+1312(SB), Y5, Y3
+	VXORPS      constantsAVX2<>+1312(SB), Y5, Y3
 	VSQRTPS     Y5, Y6
 	VMULPS      Y6, Y3, Y5
-	VMULPS      constants<>+544(SB), Y5, Y3
-	VADDPS      constants<>+576(SB), Y3, Y5
-	VCMPPS      $0x11, constants<>+736(SB), Y3, Y6
+	VMULPS      constantsAVX2<>+544(SB), Y5, Y3
+	VADDPS      constantsAVX2<>+576(SB), Y3, Y5
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y3, Y6
 	VROUNDPS    $0x09, Y5, Y7
 	VSUBPS      Y7, Y3, Y5
 	VCVTTPS2DQ  Y7, Y3
-	VMOVUPS     constants<>+672(SB), Y7
-	VFMADD231PS constants<>+704(SB), Y5, Y7
+	VMOVUPS     constantsAVX2<>+672(SB), Y7
+	VFMADD231PS constantsAVX2<>+704(SB), Y5, Y7
 	VPSLLD      $0x17, Y3, Y8
-	VFMADD213PS constants<>+640(SB), Y5, Y7
-	VFMADD213PS constants<>+608(SB), Y5, Y7
+	VFMADD213PS constantsAVX2<>+640(SB), Y5, Y7
+	VFMADD213PS constantsAVX2<>+608(SB), Y5, Y7
 	VFMADD231PS Y5, Y7, Y2
 	VPADDD      Y8, Y2, Y3
 	MOVQ        40(SI), DX
@@ -1776,8 +2351,8 @@ single:
 	VMOVUPS     (DX)(AX*4), Y0
 	VMOVUPS     64(BX), Y4
 	VBLENDVPS   Y4, Y2, Y1, Y5
-	VADDPS      constants<>+896(SB), Y5, Y1
-	VFMADD213PS constants<>+896(SB), Y3, Y0
+	VADDPS      constantsAVX2<>+896(SB), Y5, Y1
+	VFMADD213PS constantsAVX2<>+896(SB), Y3, Y0
 	VDIVPS      Y0, Y1, Y2
 	MOVQ        40(SI), DX
 	VMOVUPS     Y2, (DX)(AX*4)
@@ -1785,25 +2360,319 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func keepWithinHourAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·keepWithinHourAVX2(SB), $96-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func mixedGainAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·mixedGainAVX512(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 12(DI), Z0
+	VMAXPS.BCST  40(R14), Z0, Z1
+	VMULPS.BCST  160(R14), Z1, Z0
+	VMOVUPS      Z0, 64(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          64(R10)(AX*4), Z3
+	VBROADCASTSS     12(R14), Z4
+	VDIVPS           Z2, Z4, Z5
+	VDIVPS           Z3, Z4, Z2
+	VMULPS.BCST      184(R14), Z0, Z3
+	VMULPS.BCST      184(R14), Z1, Z6
+	VMULPS           Z0, Z3, Z7
+	VMULPS           Z1, Z6, Z0
+	VMULPS.BCST      180(R14), Z5, Z1
+	VMULPS.BCST      180(R14), Z2, Z3
+	VMULPS           Z5, Z7, Z6
+	VMULPS           Z2, Z0, Z7
+	VMULPS           Z5, Z6, Z0
+	VMULPS           Z2, Z7, Z5
+	VMULPS.BCST      72(R14), Z0, Z2
+	VMULPS.BCST      72(R14), Z5, Z0
+	VADDPS.BCST      76(R14), Z2, Z5
+	VADDPS.BCST      76(R14), Z0, Z6
+	VRNDSCALEPS      $0x09, Z5, Z7
+	VRNDSCALEPS      $0x09, Z6, Z5
+	VSUBPS           Z7, Z2, Z6
+	VSUBPS           Z5, Z0, Z8
+	VCVTTPS2DQ       Z7, Z9
+	VCVTTPS2DQ       Z5, Z7
+	VBROADCASTSS     88(R14), Z5
+	VFMADD231PS.BCST 92(R14), Z6, Z5
+	VBROADCASTSS     88(R14), Z10
+	VFMADD231PS.BCST 92(R14), Z8, Z10
+	VPSLLD           $0x17, Z9, Z11
+	VPSLLD           $0x17, Z7, Z9
+	VFMADD213PS.BCST 84(R14), Z6, Z5
+	VFMADD213PS.BCST 84(R14), Z8, Z10
+	VFMADD213PS.BCST 80(R14), Z6, Z5
+	VFMADD213PS.BCST 80(R14), Z8, Z10
+	VFMADD213PS      Z4, Z6, Z5
+	VFMADD213PS      Z4, Z8, Z10
+	VPADDD           Z11, Z5, Z6
+	VPADDD           Z9, Z10, Z5
+	VCMPPS.BCST      $0x11, 96(R14), Z2, K1
+	VBLENDMPS.BCST   (R14), Z6, K1, Z7
+	VCMPPS.BCST      $0x11, 96(R14), Z0, K1
+	VBLENDMPS.BCST   (R14), Z5, K1, Z2
+	VMULPS           Z7, Z1, Z0
+	VMULPS           Z2, Z3, Z1
+	VMOVUPS          (R11)(AX*4), Z2
+	VMOVUPS          64(R11)(AX*4), Z3
+	VMOVUPS          (R12)(AX*4), Z5
+	VMOVUPS          64(R12)(AX*4), Z6
+	VMULPS.BCST      28(R14), Z0, Z7
+	VMULPS.BCST      28(R14), Z1, Z0
+	VDIVPS           Z5, Z4, Z1
+	VDIVPS           Z6, Z4, Z5
+	VMULPS.BCST      184(R14), Z2, Z6
+	VMULPS.BCST      184(R14), Z3, Z8
+	VMULPS           Z2, Z6, Z9
+	VMULPS           Z3, Z8, Z2
+	VMULPS.BCST      180(R14), Z1, Z3
+	VMULPS.BCST      180(R14), Z5, Z6
+	VMULPS           Z1, Z9, Z8
+	VMULPS           Z5, Z2, Z9
+	VMULPS           Z1, Z8, Z2
+	VMULPS           Z5, Z9, Z1
+	VMULPS.BCST      72(R14), Z2, Z5
+	VMULPS.BCST      72(R14), Z1, Z2
+	VADDPS.BCST      76(R14), Z5, Z1
+	VADDPS.BCST      76(R14), Z2, Z8
+	VRNDSCALEPS      $0x09, Z1, Z9
+	VRNDSCALEPS      $0x09, Z8, Z1
+	VSUBPS           Z9, Z5, Z8
+	VSUBPS           Z1, Z2, Z10
+	VCVTTPS2DQ       Z9, Z11
+	VCVTTPS2DQ       Z1, Z9
+	VBROADCASTSS     88(R14), Z1
+	VFMADD231PS.BCST 92(R14), Z8, Z1
+	VBROADCASTSS     88(R14), Z12
+	VFMADD231PS.BCST 92(R14), Z10, Z12
+	VPSLLD           $0x17, Z11, Z13
+	VPSLLD           $0x17, Z9, Z11
+	VFMADD213PS.BCST 84(R14), Z8, Z1
+	VFMADD213PS.BCST 84(R14), Z10, Z12
+	VFMADD213PS.BCST 80(R14), Z8, Z1
+	VFMADD213PS.BCST 80(R14), Z10, Z12
+	VFMADD213PS      Z4, Z8, Z1
+	VFMADD213PS      Z4, Z10, Z12
+	VPADDD           Z13, Z1, Z8
+	VPADDD           Z11, Z12, Z1
+	VCMPPS.BCST      $0x11, 96(R14), Z5, K1
+	VBLENDMPS.BCST   (R14), Z8, K1, Z9
+	VCMPPS.BCST      $0x11, 96(R14), Z2, K1
+	VBLENDMPS.BCST   (R14), Z1, K1, Z5
+	VMULPS           Z9, Z3, Z1
+	VMULPS           Z5, Z6, Z2
+	VMOVUPS          (R13)(AX*4), Z3
+	VMOVUPS          64(R13)(AX*4), Z5
+	VMULPS.BCST      8(DI), Z3, Z6
+	VMULPS.BCST      8(DI), Z5, Z3
+	VFMADD231PS.BCST 176(R14), Z1, Z7
+	VFMADD231PS.BCST 176(R14), Z2, Z0
+	VMOVUPS          64(BX), Z1
+	VDIVPS           Z6, Z1, Z2
+	VDIVPS           Z3, Z1, Z5
+	VMULPS.BCST      (DI), Z7, Z1
+	VMULPS.BCST      (DI), Z0, Z3
+	VBROADCASTSS     164(R14), Z0
+	VDIVPS           Z2, Z0, Z6
+	VDIVPS           Z5, Z0, Z7
+	VXORPS.BCST      168(R14), Z2, Z0
+	VXORPS.BCST      168(R14), Z5, Z8
+	VSQRTPS          Z2, Z9
+	VSQRTPS          Z5, Z10
+	VMULPS           Z9, Z0, Z11
+	VMULPS           Z10, Z8, Z0
+	VMULPS.BCST      72(R14), Z11, Z8
+	VMULPS.BCST      72(R14), Z0, Z9
+	VADDPS.BCST      76(R14), Z8, Z0
+	VADDPS.BCST      76(R14), Z9, Z10
+	VRNDSCALEPS      $0x09, Z0, Z11
+	VRNDSCALEPS      $0x09, Z10, Z0
+	VSUBPS           Z11, Z8, Z10
+	VSUBPS           Z0, Z9, Z12
+	VCVTTPS2DQ       Z11, Z13
+	VCVTTPS2DQ       Z0, Z11
+	VBROADCASTSS     88(R14), Z0
+	VFMADD231PS.BCST 92(R14), Z10, Z0
+	VBROADCASTSS     88(R14), Z14
+	VFMADD231PS.BCST 92(R14), Z12, Z14
+	VPSLLD           $0x17, Z13, Z15
+	VPSLLD           $0x17, Z11, Z13
+	VFMADD213PS.BCST 84(R14), Z10, Z0
+	VFMADD213PS.BCST 84(R14), Z12, Z14
+	VFMADD213PS.BCST 80(R14), Z10, Z0
+	VFMADD213PS.BCST 80(R14), Z12, Z14
+	VFMADD213PS      Z4, Z10, Z0
+	VFMADD231PS      Z12, Z14, Z4
+	VPADDD           Z15, Z0, Z10
+	VPADDD           Z13, Z4, Z0
+	VCMPPS.BCST      $0x11, 96(R14), Z8, K1
+	VBLENDMPS.BCST   (R14), Z10, K1, Z4
+	VCMPPS.BCST      $0x11, 96(R14), Z9, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z8
+	VCMPPS.BCST      $0x1e, 152(R14), Z2, K1
+	VBLENDMPS        Z6, Z4, K1, Z0
+	VCMPPS.BCST      $0x1e, 152(R14), Z5, K1
+	VBLENDMPS        Z7, Z8, K1, Z2
+	VBROADCASTSS     4(DI), Z4
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z0, Z1, K1, Z5
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z2, Z3, K1, Z0
+	VADDPS.BCST      116(R14), Z5, Z1
+	VADDPS.BCST      116(R14), Z0, Z2
+	MOVQ             40(SI), DX
+	VMOVUPS          (DX)(AX*4), Z0
+	MOVQ             40(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z3
+	VMULPS.BCST      (DI), Z0, Z4
+	VMULPS.BCST      (DI), Z3, Z0
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z3
+	MOVQ             48(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z5
+	VFMADD213PS.BCST 116(R14), Z4, Z3
+	VFMADD213PS.BCST 116(R14), Z0, Z5
+	VDIVPS           Z3, Z1, Z0
+	VDIVPS           Z5, Z2, Z1
+	MOVQ             40(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z1, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VBROADCASTSS     12(R14), Z2
+	VDIVPS           Z1, Z2, Z3
+	VMULPS.BCST      184(R14), Z0, Z1
+	VMULPS           Z0, Z1, Z4
+	VMULPS.BCST      180(R14), Z3, Z0
+	VMULPS           Z3, Z4, Z1
+	VMULPS           Z3, Z1, Z4
+	VMULPS.BCST      72(R14), Z4, Z1
+	VADDPS.BCST      76(R14), Z1, Z3
+	VRNDSCALEPS      $0x09, Z3, Z4
+	VSUBPS           Z4, Z1, Z3
+	VCVTTPS2DQ       Z4, Z5
+	VBROADCASTSS     88(R14), Z4
+	VFMADD231PS.BCST 92(R14), Z3, Z4
+	VPSLLD           $0x17, Z5, Z6
+	VFMADD213PS.BCST 84(R14), Z3, Z4
+	VFMADD213PS.BCST 80(R14), Z3, Z4
+	VFMADD213PS      Z2, Z3, Z4
+	VMOVUPS          (R11)(AX*4), Z3
+	VMOVUPS          (R12)(AX*4), Z5
+	VDIVPS           Z5, Z2, Z7
+	VMULPS.BCST      184(R14), Z3, Z5
+	VPADDD           Z6, Z4, Z8
+	VMULPS           Z3, Z5, Z4
+	VCMPPS.BCST      $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z8, K1, Z3
+	VMULPS           Z3, Z0, Z1
+	VMULPS.BCST      28(R14), Z1, Z0
+	VMULPS.BCST      180(R14), Z7, Z1
+	VMULPS           Z7, Z4, Z3
+	VMULPS           Z7, Z3, Z4
+	VMULPS.BCST      72(R14), Z4, Z3
+	VADDPS.BCST      76(R14), Z3, Z4
+	VRNDSCALEPS      $0x09, Z4, Z5
+	VSUBPS           Z5, Z3, Z4
+	VCVTTPS2DQ       Z5, Z6
+	VBROADCASTSS     88(R14), Z5
+	VFMADD231PS.BCST 92(R14), Z4, Z5
+	VPSLLD           $0x17, Z6, Z7
+	VFMADD213PS.BCST 84(R14), Z4, Z5
+	VFMADD213PS.BCST 80(R14), Z4, Z5
+	VFMADD213PS      Z2, Z4, Z5
+	VPADDD           Z7, Z5, Z4
+	VMOVUPS          (R13)(AX*4), Z5
+	VCMPPS.BCST      $0x11, 96(R14), Z3, K1
+	VBLENDMPS.BCST   (R14), Z4, K1, Z6
+	VMULPS.BCST      8(DI), Z5, Z3
+	VMULPS           Z6, Z1, Z4
+	VMOVUPS          64(BX), Z1
+	VDIVPS           Z3, Z1, Z5
+	VFMADD231PS.BCST 176(R14), Z4, Z0
+	VMULPS.BCST      (DI), Z0, Z1
+	VBROADCASTSS     164(R14), Z0
+	VDIVPS           Z5, Z0, Z3
+	VXORPS.BCST      168(R14), Z5, Z0
+	VSQRTPS          Z5, Z4
+	VMULPS           Z4, Z0, Z6
+	VMULPS.BCST      72(R14), Z6, Z0
+	VADDPS.BCST      76(R14), Z0, Z4
+	VRNDSCALEPS      $0x09, Z4, Z6
+	VSUBPS           Z6, Z0, Z4
+	VCVTTPS2DQ       Z6, Z7
+	VBROADCASTSS     88(R14), Z6
+	VFMADD231PS.BCST 92(R14), Z4, Z6
+	VPSLLD           $0x17, Z7, Z8
+	VFMADD213PS.BCST 84(R14), Z4, Z6
+	VFMADD213PS.BCST 80(R14), Z4, Z6
+	VFMADD231PS      Z4, Z6, Z2
+	VPADDD           Z8, Z2, Z4
+	MOVQ             40(SI), DX
+	VMOVUPS          (DX)(AX*4), Z2
+	VCMPPS.BCST      $0x11, 96(R14), Z0, K1
+	VBLENDMPS.BCST   (R14), Z4, K1, Z6
+	VMULPS.BCST      (DI), Z2, Z0
+	VCMPPS.BCST      $0x1e, 152(R14), Z5, K1
+	VBLENDMPS        Z3, Z6, K1, Z2
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z3
+	VBROADCASTSS     4(DI), Z4
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z2, Z1, K1, Z5
+	VADDPS.BCST      116(R14), Z5, Z1
+	VFMADD213PS.BCST 116(R14), Z0, Z3
+	VDIVPS           Z3, Z1, Z0
+	MOVQ             40(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func keepWithinHourAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·keepWithinHourAVX2(SB), $96-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         32(AX), R8
@@ -1821,12 +2690,12 @@ several:
 	VMULPS       32(BX), Y5, Y4
 	VMULPS       32(BX), Y6, Y5
 	VMULPS       32(BX), Y7, Y6
-	VMOVUPS      constants<>+1504(SB), Y7
-	VFNMADD213PS constants<>+64(SB), Y7, Y8
-	VFNMADD213PS constants<>+64(SB), Y7, Y4
-	VFNMADD213PS constants<>+64(SB), Y7, Y5
-	VFNMADD213PS constants<>+64(SB), Y6, Y7
-	VMOVUPS      constants<>+1472(SB), Y6
+	VMOVUPS      constantsAVX2<>+1504(SB), Y7
+	VFNMADD213PS constantsAVX2<>+64(SB), Y7, Y8
+	VFNMADD213PS constantsAVX2<>+64(SB), Y7, Y4
+	VFNMADD213PS constantsAVX2<>+64(SB), Y7, Y5
+	VFNMADD213PS constantsAVX2<>+64(SB), Y6, Y7
+	VMOVUPS      constantsAVX2<>+1472(SB), Y6
 	VMAXPS       Y8, Y6, Y9
 	VMAXPS       Y4, Y6, Y8
 	VMAXPS       Y5, Y6, Y4
@@ -1850,9 +2719,9 @@ single:
 	VMOVUPS      (R9)(AX*4), Y0
 	VMOVUPS      (R10)(AX*4), Y1
 	VMULPS       32(BX), Y1, Y2
-	VMOVUPS      constants<>+1504(SB), Y1
-	VFNMADD213PS constants<>+64(SB), Y1, Y2
-	VMOVUPS      constants<>+1472(SB), Y1
+	VMOVUPS      constantsAVX2<>+1504(SB), Y1
+	VFNMADD213PS constantsAVX2<>+64(SB), Y1, Y2
+	VMOVUPS      constantsAVX2<>+1472(SB), Y1
 	VMAXPS       Y2, Y1, Y3
 	VMULPS       Y3, Y0, Y1
 	VMOVUPS      Y1, (R9)(AX*4)
@@ -1860,16 +2729,85 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func pasquillShapeAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·pasquillShapeAVX2(SB), $320-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func keepWithinHourAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·keepWithinHourAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ              64(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           128(R9)(AX*4), Z2
+	VMOVUPS           192(R9)(AX*4), Z3
+	VMOVUPS           (R10)(AX*4), Z4
+	VMOVUPS           64(R10)(AX*4), Z5
+	VMOVUPS           128(R10)(AX*4), Z6
+	VMOVUPS           192(R10)(AX*4), Z7
+	VMULPS.BCST       (DI), Z4, Z8
+	VMULPS.BCST       (DI), Z5, Z4
+	VMULPS.BCST       (DI), Z6, Z5
+	VMULPS.BCST       (DI), Z7, Z6
+	VBROADCASTSS      188(R14), Z7
+	VFNMADD213PS.BCST 12(R14), Z7, Z8
+	VFNMADD213PS.BCST 12(R14), Z7, Z4
+	VFNMADD213PS.BCST 12(R14), Z7, Z5
+	VFNMADD213PS.BCST 12(R14), Z6, Z7
+	VBROADCASTSS      (R14), Z6
+	VMAXPS            Z8, Z6, Z9
+	VMAXPS            Z4, Z6, Z8
+	VMAXPS            Z5, Z6, Z4
+	VMAXPS            Z7, Z6, Z5
+	VMULPS            Z9, Z0, Z6
+	VMULPS            Z8, Z1, Z0
+	VMULPS            Z4, Z2, Z1
+	VMULPS            Z5, Z3, Z2
+	VMOVUPS           Z6, (R9)(AX*4)
+	VMOVUPS           Z0, 64(R9)(AX*4)
+	VMOVUPS           Z1, 128(R9)(AX*4)
+	VMOVUPS           Z2, 192(R9)(AX*4)
+	ADDQ              $0x40, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VMULPS.BCST       (DI), Z1, Z2
+	VBROADCASTSS      188(R14), Z1
+	VFNMADD213PS.BCST 12(R14), Z1, Z2
+	VBROADCASTSS      (R14), Z1
+	VMAXPS            Z2, Z1, Z3
+	VMULPS            Z3, Z0, Z1
+	VMOVUPS           Z1, (R9)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func pasquillShapeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·pasquillShapeAVX2(SB), $320-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -1877,8 +2815,6 @@ TEXT ·pasquillShapeAVX2(SB), $320-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -1895,7 +2831,6 @@ TEXT ·pasquillShapeAVX2(SB), $320-28
 	VMOVUPS      Y0, 224(BX)
 	VBROADCASTSS 28(DI), Y0
 	VMOVUPS      Y0, 256(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -1911,65 +2846,65 @@ several:
 	VMULPS      128(BX), Y1, Y7
 	VFMADD213PS 192(BX), Y2, Y2
 	VFMADD213PS 192(BX), Y3, Y3
-	VMINPS      constants<>+480(SB), Y4, Y8
-	VMINPS      constants<>+480(SB), Y5, Y4
+	VMINPS      constantsAVX2<>+480(SB), Y4, Y8
+	VMINPS      constantsAVX2<>+480(SB), Y5, Y4
 	VMULPS      Y8, Y8, Y5
 	VMULPS      Y4, Y4, Y9
 	VMULPS      Y0, Y6, Y10
 	VMULPS      Y1, Y7, Y0
-	VMOVUPS     constants<>+416(SB), Y1
-	VFMADD231PS constants<>+448(SB), Y5, Y1
-	VMOVUPS     constants<>+416(SB), Y6
-	VFMADD231PS constants<>+448(SB), Y9, Y6
+	VMOVUPS     constantsAVX2<>+416(SB), Y1
+	VFMADD231PS constantsAVX2<>+448(SB), Y5, Y1
+	VMOVUPS     constantsAVX2<>+416(SB), Y6
+	VFMADD231PS constantsAVX2<>+448(SB), Y9, Y6
 	VSQRTPS     Y2, Y7
 	VSQRTPS     Y3, Y2
-	VFMADD213PS constants<>+384(SB), Y5, Y1
-	VFMADD213PS constants<>+384(SB), Y9, Y6
-	VFMADD213PS constants<>+352(SB), Y5, Y1
-	VFMADD213PS constants<>+352(SB), Y9, Y6
-	VFMADD213PS constants<>+64(SB), Y5, Y1
-	VFMADD213PS constants<>+64(SB), Y9, Y6
+	VFMADD213PS constantsAVX2<>+384(SB), Y5, Y1
+	VFMADD213PS constantsAVX2<>+384(SB), Y9, Y6
+	VFMADD213PS constantsAVX2<>+352(SB), Y5, Y1
+	VFMADD213PS constantsAVX2<>+352(SB), Y9, Y6
+	VFMADD213PS constantsAVX2<>+64(SB), Y5, Y1
+	VFMADD213PS constantsAVX2<>+64(SB), Y9, Y6
 	VMULPS      Y1, Y8, Y3
 	VMULPS      Y6, Y4, Y1
 	VDIVPS      32(BX), Y3, Y4
 	VDIVPS      32(BX), Y1, Y3
 	VFMADD231PS 160(BX), Y4, Y10
 	VFMADD231PS 160(BX), Y3, Y0
-	VADDPS      constants<>+896(SB), Y10, Y1
-	VADDPS      constants<>+896(SB), Y0, Y3
+	VADDPS      constantsAVX2<>+896(SB), Y10, Y1
+	VADDPS      constantsAVX2<>+896(SB), Y0, Y3
 	VCVTDQ2PS   Y1, Y0
 	VCVTDQ2PS   Y3, Y4
-	VMULPS      constants<>+928(SB), Y0, Y5
-	VMULPS      constants<>+928(SB), Y4, Y0
+	VMULPS      constantsAVX2<>+928(SB), Y0, Y5
+	VMULPS      constantsAVX2<>+928(SB), Y4, Y0
 	VCVTTPS2DQ  Y5, Y4
 	VCVTTPS2DQ  Y0, Y5
-	VPADDD      constants<>+960(SB), Y4, Y0
-	VPADDD      constants<>+960(SB), Y5, Y4
-	VMULPS      constants<>+160(SB), Y0, Y5
-	VMULPS      constants<>+160(SB), Y4, Y6
+	VPADDD      constantsAVX2<>+960(SB), Y4, Y0
+	VPADDD      constantsAVX2<>+960(SB), Y5, Y4
+	VMULPS      constantsAVX2<>+160(SB), Y0, Y5
+	VMULPS      constantsAVX2<>+160(SB), Y4, Y6
 	VMULPS      Y0, Y0, Y8
 	VMULPS      Y4, Y4, Y0
 	VDIVPS      Y8, Y1, Y4
 	VDIVPS      Y0, Y3, Y8
-	VFMADD231PS constants<>+928(SB), Y4, Y5
-	VFMADD231PS constants<>+928(SB), Y8, Y6
-	VMULPS      constants<>+160(SB), Y5, Y0
-	VMULPS      constants<>+160(SB), Y6, Y4
+	VFMADD231PS constantsAVX2<>+928(SB), Y4, Y5
+	VFMADD231PS constantsAVX2<>+928(SB), Y8, Y6
+	VMULPS      constantsAVX2<>+160(SB), Y5, Y0
+	VMULPS      constantsAVX2<>+160(SB), Y6, Y4
 	VMULPS      Y5, Y5, Y8
 	VMULPS      Y6, Y6, Y5
 	VDIVPS      Y8, Y1, Y6
 	VDIVPS      Y5, Y3, Y1
-	VFMADD231PS constants<>+928(SB), Y6, Y0
-	VFMADD231PS constants<>+928(SB), Y1, Y4
+	VFMADD231PS constantsAVX2<>+928(SB), Y6, Y0
+	VFMADD231PS constantsAVX2<>+928(SB), Y1, Y4
 	VMOVUPS     96(BX), Y1
 	VMINPS      Y0, Y1, Y3
 	VMINPS      Y4, Y1, Y0
 	VADDPS      64(BX), Y3, Y1
 	VADDPS      64(BX), Y0, Y3
 	VMOVUPS     Y1, Y0
-	VFMADD231PS constants<>+800(SB), Y7, Y0
+	VFMADD231PS constantsAVX2<>+800(SB), Y7, Y0
 	VMOVUPS     Y3, Y4
-	VFMADD231PS constants<>+800(SB), Y2, Y4
+	VFMADD231PS constantsAVX2<>+800(SB), Y2, Y4
 	VMOVUPS     Y1, (R11)(AX*4)
 	VMOVUPS     Y3, 32(R11)(AX*4)
 	VMOVUPS     Y1, (R12)(AX*4)
@@ -2001,36 +2936,36 @@ single:
 	VMULPS      32(BX), Y0, Y2
 	VMULPS      128(BX), Y0, Y3
 	VFMADD213PS 192(BX), Y1, Y1
-	VMINPS      constants<>+480(SB), Y2, Y4
+	VMINPS      constantsAVX2<>+480(SB), Y2, Y4
 	VMULPS      Y0, Y3, Y2
 	VMULPS      Y4, Y4, Y0
 	VSQRTPS     Y1, Y3
-	VMOVUPS     constants<>+416(SB), Y1
-	VFMADD231PS constants<>+448(SB), Y0, Y1
-	VFMADD213PS constants<>+384(SB), Y0, Y1
-	VFMADD213PS constants<>+352(SB), Y0, Y1
-	VFMADD213PS constants<>+64(SB), Y0, Y1
+	VMOVUPS     constantsAVX2<>+416(SB), Y1
+	VFMADD231PS constantsAVX2<>+448(SB), Y0, Y1
+	VFMADD213PS constantsAVX2<>+384(SB), Y0, Y1
+	VFMADD213PS constantsAVX2<>+352(SB), Y0, Y1
+	VFMADD213PS constantsAVX2<>+64(SB), Y0, Y1
 	VMULPS      Y1, Y4, Y0
 	VDIVPS      32(BX), Y0, Y1
 	VFMADD231PS 160(BX), Y1, Y2
-	VADDPS      constants<>+896(SB), Y2, Y0
+	VADDPS      constantsAVX2<>+896(SB), Y2, Y0
 	VCVTDQ2PS   Y0, Y1
-	VMULPS      constants<>+928(SB), Y1, Y2
+	VMULPS      constantsAVX2<>+928(SB), Y1, Y2
 	VCVTTPS2DQ  Y2, Y1
-	VPADDD      constants<>+960(SB), Y1, Y2
-	VMULPS      constants<>+160(SB), Y2, Y1
+	VPADDD      constantsAVX2<>+960(SB), Y1, Y2
+	VMULPS      constantsAVX2<>+160(SB), Y2, Y1
 	VMULPS      Y2, Y2, Y4
 	VDIVPS      Y4, Y0, Y2
-	VFMADD231PS constants<>+928(SB), Y2, Y1
-	VMULPS      constants<>+160(SB), Y1, Y2
+	VFMADD231PS constantsAVX2<>+928(SB), Y2, Y1
+	VMULPS      constantsAVX2<>+160(SB), Y1, Y2
 	VMULPS      Y1, Y1, Y4
 	VDIVPS      Y4, Y0, Y1
-	VFMADD231PS constants<>+928(SB), Y1, Y2
+	VFMADD231PS constantsAVX2<>+928(SB), Y1, Y2
 	VMOVUPS     96(BX), Y0
 	VMINPS      Y2, Y0, Y1
 	VADDPS      64(BX), Y1, Y0
 	VMOVUPS     Y0, Y1
-	VFMADD231PS constants<>+800(SB), Y3, Y1
+	VFMADD231PS constantsAVX2<>+800(SB), Y3, Y1
 	VMOVUPS     Y0, (R11)(AX*4)
 	VMOVUPS     Y0, (R12)(AX*4)
 	VMOVUPS     Y3, (R10)(AX*4)
@@ -2045,23 +2980,189 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func stableRisesAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·stableRisesAVX2(SB), $1376-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func pasquillShapeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·pasquillShapeAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          64(R10)(AX*4), Z3
+	VMULPS.BCST      (DI), Z0, Z4
+	VMULPS.BCST      (DI), Z1, Z5
+	VMULPS.BCST      12(DI), Z0, Z6
+	VMULPS.BCST      12(DI), Z1, Z7
+	VFMADD213PS.BCST 20(DI), Z2, Z2
+	VFMADD213PS.BCST 20(DI), Z3, Z3
+	VMINPS.BCST      64(R14), Z4, Z8
+	VMINPS.BCST      64(R14), Z5, Z4
+	VMULPS           Z8, Z8, Z5
+	VMULPS           Z4, Z4, Z9
+	VMULPS           Z0, Z6, Z10
+	VMULPS           Z1, Z7, Z0
+	VBROADCASTSS     56(R14), Z1
+	VFMADD231PS.BCST 60(R14), Z5, Z1
+	VBROADCASTSS     56(R14), Z6
+	VFMADD231PS.BCST 60(R14), Z9, Z6
+	VSQRTPS          Z2, Z7
+	VSQRTPS          Z3, Z2
+	VFMADD213PS.BCST 52(R14), Z5, Z1
+	VFMADD213PS.BCST 52(R14), Z9, Z6
+	VFMADD213PS.BCST 48(R14), Z5, Z1
+	VFMADD213PS.BCST 48(R14), Z9, Z6
+	VFMADD213PS.BCST 12(R14), Z5, Z1
+	VFMADD213PS.BCST 12(R14), Z9, Z6
+	VMULPS           Z1, Z8, Z3
+	VMULPS           Z6, Z4, Z1
+	VDIVPS.BCST      (DI), Z3, Z4
+	VDIVPS.BCST      (DI), Z1, Z3
+	VFMADD231PS.BCST 16(DI), Z4, Z10
+	VFMADD231PS.BCST 16(DI), Z3, Z0
+	VADDPS.BCST      116(R14), Z10, Z1
+	VADDPS.BCST      116(R14), Z0, Z3
+	VCVTDQ2PS        Z1, Z0
+	VCVTDQ2PS        Z3, Z4
+	VMULPS.BCST      120(R14), Z0, Z5
+	VMULPS.BCST      120(R14), Z4, Z0
+	VCVTTPS2DQ       Z5, Z4
+	VCVTTPS2DQ       Z0, Z5
+	VPADDD.BCST      124(R14), Z4, Z0
+	VPADDD.BCST      124(R14), Z5, Z4
+	VMULPS.BCST      24(R14), Z0, Z5
+	VMULPS.BCST      24(R14), Z4, Z6
+	VMULPS           Z0, Z0, Z8
+	VMULPS           Z4, Z4, Z0
+	VDIVPS           Z8, Z1, Z4
+	VDIVPS           Z0, Z3, Z8
+	VFMADD231PS.BCST 120(R14), Z4, Z5
+	VFMADD231PS.BCST 120(R14), Z8, Z6
+	VMULPS.BCST      24(R14), Z5, Z0
+	VMULPS.BCST      24(R14), Z6, Z4
+	VMULPS           Z5, Z5, Z8
+	VMULPS           Z6, Z6, Z5
+	VDIVPS           Z8, Z1, Z6
+	VDIVPS           Z5, Z3, Z1
+	VFMADD231PS.BCST 120(R14), Z6, Z0
+	VFMADD231PS.BCST 120(R14), Z1, Z4
+	VBROADCASTSS     8(DI), Z1
+	VMINPS           Z0, Z1, Z3
+	VMINPS           Z4, Z1, Z0
+	VADDPS.BCST      4(DI), Z3, Z1
+	VADDPS.BCST      4(DI), Z0, Z3
+	VMOVUPS          Z1, Z0
+	VFMADD231PS.BCST 104(R14), Z7, Z0
+	VMOVUPS          Z3, Z4
+	VFMADD231PS.BCST 104(R14), Z2, Z4
+	VMOVUPS          Z1, (R11)(AX*4)
+	VMOVUPS          Z3, 64(R11)(AX*4)
+	VMOVUPS          Z1, (R12)(AX*4)
+	VMOVUPS          Z3, 64(R12)(AX*4)
+	VMOVUPS          Z7, (R10)(AX*4)
+	VMOVUPS          Z2, 64(R10)(AX*4)
+	VMOVUPS          Z7, (R13)(AX*4)
+	VMOVUPS          Z2, 64(R13)(AX*4)
+	VBROADCASTSS     24(DI), Z1
+	VMAXPS           Z0, Z1, Z2
+	VMAXPS           Z4, Z1, Z0
+	VBROADCASTSS     28(DI), Z3
+	VPMOVD2M         Z3, K1
+	VBLENDMPS        Z1, Z2, K1, Z4
+	VPMOVD2M         Z3, K1
+	VBLENDMPS        Z1, Z0, K1, Z2
+	MOVQ             40(SI), DX
+	VMOVUPS          Z4, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z2, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VMULPS.BCST      (DI), Z0, Z2
+	VMULPS.BCST      12(DI), Z0, Z3
+	VFMADD213PS.BCST 20(DI), Z1, Z1
+	VMINPS.BCST      64(R14), Z2, Z4
+	VMULPS           Z0, Z3, Z2
+	VMULPS           Z4, Z4, Z0
+	VSQRTPS          Z1, Z3
+	VBROADCASTSS     56(R14), Z1
+	VFMADD231PS.BCST 60(R14), Z0, Z1
+	VFMADD213PS.BCST 52(R14), Z0, Z1
+	VFMADD213PS.BCST 48(R14), Z0, Z1
+	VFMADD213PS.BCST 12(R14), Z0, Z1
+	VMULPS           Z1, Z4, Z0
+	VDIVPS.BCST      (DI), Z0, Z1
+	VFMADD231PS.BCST 16(DI), Z1, Z2
+	VADDPS.BCST      116(R14), Z2, Z0
+	VCVTDQ2PS        Z0, Z1
+	VMULPS.BCST      120(R14), Z1, Z2
+	VCVTTPS2DQ       Z2, Z1
+	VPADDD.BCST      124(R14), Z1, Z2
+	VMULPS.BCST      24(R14), Z2, Z1
+	VMULPS           Z2, Z2, Z4
+	VDIVPS           Z4, Z0, Z2
+	VFMADD231PS.BCST 120(R14), Z2, Z1
+	VMULPS.BCST      24(R14), Z1, Z2
+	VMULPS           Z1, Z1, Z4
+	VDIVPS           Z4, Z0, Z1
+	VFMADD231PS.BCST 120(R14), Z1, Z2
+	VBROADCASTSS     8(DI), Z0
+	VMINPS           Z2, Z0, Z1
+	VADDPS.BCST      4(DI), Z1, Z0
+	VMOVUPS          Z0, Z1
+	VFMADD231PS.BCST 104(R14), Z3, Z1
+	VMOVUPS          Z0, (R11)(AX*4)
+	VMOVUPS          Z0, (R12)(AX*4)
+	VMOVUPS          Z3, (R10)(AX*4)
+	VMOVUPS          Z3, (R13)(AX*4)
+	VBROADCASTSS     24(DI), Z0
+	VMAXPS           Z1, Z0, Z2
+	VBROADCASTSS     28(DI), Z1
+	VPMOVD2M         Z1, K1
+	VBLENDMPS        Z0, Z2, K1, Z3
+	MOVQ             40(SI), DX
+	VMOVUPS          Z3, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func stableRisesAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·stableRisesAVX2(SB), $1376-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -2082,7 +3183,6 @@ TEXT ·stableRisesAVX2(SB), $1376-28
 	VMOVUPS      Y0, 288(BX)
 	VBROADCASTSS 36(DI), Y0
 	VMOVUPS      Y0, 320(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -2094,89 +3194,89 @@ several:
 	VFMADD231PS  64(BX), Y0, Y2
 	VMOVUPS      32(BX), Y3
 	VFMADD231PS  64(BX), Y1, Y3
-	VFMADD213PS  constants<>+896(SB), Y0, Y2
-	VFMADD213PS  constants<>+896(SB), Y1, Y3
+	VFMADD213PS  constantsAVX2<>+896(SB), Y0, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y1, Y3
 	VCVTDQ2PS    Y2, Y4
 	VCVTDQ2PS    Y3, Y5
-	VMULPS       constants<>+928(SB), Y4, Y6
-	VMULPS       constants<>+928(SB), Y5, Y4
+	VMULPS       constantsAVX2<>+928(SB), Y4, Y6
+	VMULPS       constantsAVX2<>+928(SB), Y5, Y4
 	VCVTTPS2DQ   Y6, Y5
 	VCVTTPS2DQ   Y4, Y6
-	VPADDD       constants<>+960(SB), Y5, Y4
-	VPADDD       constants<>+960(SB), Y6, Y5
-	VMULPS       constants<>+160(SB), Y4, Y6
-	VMULPS       constants<>+160(SB), Y5, Y7
+	VPADDD       constantsAVX2<>+960(SB), Y5, Y4
+	VPADDD       constantsAVX2<>+960(SB), Y6, Y5
+	VMULPS       constantsAVX2<>+160(SB), Y4, Y6
+	VMULPS       constantsAVX2<>+160(SB), Y5, Y7
 	VMULPS       Y4, Y4, Y8
 	VMULPS       Y5, Y5, Y4
 	VDIVPS       Y8, Y2, Y5
 	VDIVPS       Y4, Y3, Y8
-	VFMADD231PS  constants<>+928(SB), Y5, Y6
-	VFMADD231PS  constants<>+928(SB), Y8, Y7
-	VMULPS       constants<>+160(SB), Y6, Y4
-	VMULPS       constants<>+160(SB), Y7, Y5
+	VFMADD231PS  constantsAVX2<>+928(SB), Y5, Y6
+	VFMADD231PS  constantsAVX2<>+928(SB), Y8, Y7
+	VMULPS       constantsAVX2<>+160(SB), Y6, Y4
+	VMULPS       constantsAVX2<>+160(SB), Y7, Y5
 	VMULPS       Y6, Y6, Y8
 	VMULPS       Y7, Y7, Y6
 	VDIVPS       Y8, Y2, Y7
 	VDIVPS       Y6, Y3, Y2
-	VFMADD231PS  constants<>+928(SB), Y7, Y4
-	VFMADD231PS  constants<>+928(SB), Y2, Y5
+	VFMADD231PS  constantsAVX2<>+928(SB), Y7, Y4
+	VFMADD231PS  constantsAVX2<>+928(SB), Y2, Y5
 	VMINPS       96(BX), Y4, Y2
 	VMINPS       96(BX), Y5, Y3
-	VMOVUPS      constants<>+576(SB), Y6
+	VMOVUPS      constantsAVX2<>+576(SB), Y6
 	VFMADD213PS  128(BX), Y6, Y2
 	VFMADD213PS  128(BX), Y6, Y3
-	VMULPS       constants<>+128(SB), Y2, Y7
-	VMULPS       constants<>+128(SB), Y3, Y8
-	VADDPS       constants<>+64(SB), Y2, Y9
-	VADDPS       constants<>+64(SB), Y3, Y10
-	VMOVUPS      constants<>+128(SB), Y11
+	VMULPS       constantsAVX2<>+128(SB), Y2, Y7
+	VMULPS       constantsAVX2<>+128(SB), Y3, Y8
+	VADDPS       constantsAVX2<>+64(SB), Y2, Y9
+	VADDPS       constantsAVX2<>+64(SB), Y3, Y10
+	VMOVUPS      constantsAVX2<>+128(SB), Y11
 	VFMADD231PS  Y6, Y2, Y11
-	VMOVUPS      constants<>+128(SB), Y12
+	VMOVUPS      constantsAVX2<>+128(SB), Y12
 	VFMADD231PS  Y6, Y3, Y12
-	VMOVUPS      constants<>+1568(SB), Y13
-	VFMADD231PS  constants<>+1536(SB), Y2, Y13
-	VMOVUPS      constants<>+1568(SB), Y14
-	VFMADD231PS  constants<>+1536(SB), Y3, Y14
+	VMOVUPS      constantsAVX2<>+1568(SB), Y13
+	VFMADD231PS  constantsAVX2<>+1536(SB), Y2, Y13
+	VMOVUPS      constantsAVX2<>+1568(SB), Y14
+	VFMADD231PS  constantsAVX2<>+1536(SB), Y3, Y14
 	VMINPS       Y9, Y7, Y15
 	VMINPS       Y10, Y8, Y7
-	VMOVUPS      constants<>+1632(SB), Y8
-	VFMADD231PS  constants<>+1600(SB), Y2, Y8
-	VMOVUPS      constants<>+1632(SB), Y9
-	VFMADD231PS  constants<>+1600(SB), Y3, Y9
-	VMOVUPS      constants<>+1216(SB), Y10
-	VFMADD231PS  constants<>+288(SB), Y2, Y10
+	VMOVUPS      constantsAVX2<>+1632(SB), Y8
+	VFMADD231PS  constantsAVX2<>+1600(SB), Y2, Y8
+	VMOVUPS      constantsAVX2<>+1632(SB), Y9
+	VFMADD231PS  constantsAVX2<>+1600(SB), Y3, Y9
+	VMOVUPS      constantsAVX2<>+1216(SB), Y10
+	VFMADD231PS  constantsAVX2<>+288(SB), Y2, Y10
 	VMOVUPS      Y5, 352(BX)
-	VMOVUPS      constants<>+1216(SB), Y5
-	VFMADD231PS  constants<>+288(SB), Y3, Y5
+	VMOVUPS      constantsAVX2<>+1216(SB), Y5
+	VFMADD231PS  constantsAVX2<>+288(SB), Y3, Y5
 	VMOVUPS      Y4, 384(BX)
-	VMOVUPS      constants<>+1696(SB), Y4
-	VFMADD231PS  constants<>+1664(SB), Y2, Y4
+	VMOVUPS      constantsAVX2<>+1696(SB), Y4
+	VFMADD231PS  constantsAVX2<>+1664(SB), Y2, Y4
 	VMOVUPS      Y1, 416(BX)
-	VMOVUPS      constants<>+1696(SB), Y1
-	VFMADD231PS  constants<>+1664(SB), Y3, Y1
+	VMOVUPS      constantsAVX2<>+1696(SB), Y1
+	VFMADD231PS  constantsAVX2<>+1664(SB), Y3, Y1
 	VMOVUPS      Y0, 448(BX)
 	VMINPS       Y13, Y11, Y0
 	VMINPS       Y14, Y12, Y11
 	VMINPS       Y0, Y15, Y12
 	VMINPS       Y11, Y7, Y0
-	VMOVUPS      constants<>+1760(SB), Y7
-	VFMADD231PS  constants<>+1728(SB), Y2, Y7
-	VMOVUPS      constants<>+1760(SB), Y11
-	VFMADD231PS  constants<>+1728(SB), Y3, Y11
+	VMOVUPS      constantsAVX2<>+1760(SB), Y7
+	VFMADD231PS  constantsAVX2<>+1728(SB), Y2, Y7
+	VMOVUPS      constantsAVX2<>+1760(SB), Y11
+	VFMADD231PS  constantsAVX2<>+1728(SB), Y3, Y11
 	VMINPS       Y10, Y8, Y13
 	VMINPS       Y5, Y9, Y8
 	VMINPS       Y13, Y12, Y5
 	VMINPS       Y8, Y0, Y9
-	VMOVUPS      constants<>+1824(SB), Y0
-	VFMADD231PS  constants<>+1792(SB), Y2, Y0
-	VMOVUPS      constants<>+1824(SB), Y8
-	VFMADD231PS  constants<>+1792(SB), Y3, Y8
+	VMOVUPS      constantsAVX2<>+1824(SB), Y0
+	VFMADD231PS  constantsAVX2<>+1792(SB), Y2, Y0
+	VMOVUPS      constantsAVX2<>+1824(SB), Y8
+	VFMADD231PS  constantsAVX2<>+1792(SB), Y3, Y8
 	VMINPS       Y7, Y4, Y10
 	VMINPS       Y11, Y1, Y4
 	VMINPS       Y10, Y5, Y1
 	VMINPS       Y4, Y9, Y5
-	VMINPS       constants<>+1856(SB), Y0, Y4
-	VMINPS       constants<>+1856(SB), Y8, Y0
+	VMINPS       constantsAVX2<>+1856(SB), Y0, Y4
+	VMINPS       constantsAVX2<>+1856(SB), Y8, Y0
 	VMINPS       Y4, Y1, Y7
 	VMINPS       Y0, Y5, Y1
 	VCVTTPS2DQ   Y7, Y0
@@ -2337,20 +3437,20 @@ several:
 	VFMADD231PS  640(BX), Y4, Y7
 	VFMADD231PS  Y6, Y0, Y15
 	VFMADD231PS  Y3, Y4, Y1
-	VMAXPS       constants<>+1888(SB), Y10, Y0
-	VMAXPS       constants<>+1888(SB), Y5, Y3
-	VMAXPS       constants<>+1920(SB), Y2, Y4
-	VMAXPS       constants<>+1920(SB), Y7, Y2
+	VMAXPS       constantsAVX2<>+1888(SB), Y10, Y0
+	VMAXPS       constantsAVX2<>+1888(SB), Y5, Y3
+	VMAXPS       constantsAVX2<>+1920(SB), Y2, Y4
+	VMAXPS       constantsAVX2<>+1920(SB), Y7, Y2
 	VADDPS       192(BX), Y0, Y5
 	VADDPS       192(BX), Y3, Y0
 	VADDPS       224(BX), Y4, Y3
 	VADDPS       224(BX), Y2, Y4
 	VADDPS       256(BX), Y15, Y2
 	VADDPS       256(BX), Y1, Y6
-	VMULPS       constants<>+576(SB), Y5, Y1
-	VMULPS       constants<>+576(SB), Y0, Y5
-	VMULPS       constants<>+1952(SB), Y3, Y0
-	VMULPS       constants<>+1952(SB), Y4, Y3
+	VMULPS       constantsAVX2<>+576(SB), Y5, Y1
+	VMULPS       constantsAVX2<>+576(SB), Y0, Y5
+	VMULPS       constantsAVX2<>+1952(SB), Y3, Y0
+	VMULPS       constantsAVX2<>+1952(SB), Y4, Y3
 	VDIVPS       Y2, Y0, Y4
 	VDIVPS       Y6, Y3, Y0
 	VSQRTPS      Y4, Y2
@@ -2360,15 +3460,15 @@ several:
 	VMOVUPS      320(BX), Y0
 	VDIVPS       Y6, Y0, Y7
 	VDIVPS       Y4, Y0, Y6
-	VMULPS       constants<>+1184(SB), Y2, Y4
-	VMULPS       constants<>+1184(SB), Y3, Y2
+	VMULPS       constantsAVX2<>+1184(SB), Y2, Y4
+	VMULPS       constantsAVX2<>+1184(SB), Y3, Y2
 	VMULPS       288(BX), Y4, Y3
 	VMULPS       288(BX), Y2, Y8
-	VMULPS       constants<>+576(SB), Y4, Y9
-	VMULPS       constants<>+576(SB), Y2, Y4
-	VMOVUPS      constants<>+64(SB), Y2
+	VMULPS       constantsAVX2<>+576(SB), Y4, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y2, Y4
+	VMOVUPS      constantsAVX2<>+64(SB), Y2
 	VFMADD231PS  Y3, Y3, Y2
-	VMOVUPS      constants<>+64(SB), Y10
+	VMOVUPS      constantsAVX2<>+64(SB), Y10
 	VFMADD231PS  Y8, Y8, Y10
 	VMULPS       448(BX), Y9, Y11
 	VMULPS       416(BX), Y4, Y9
@@ -2376,41 +3476,41 @@ several:
 	VDIVPS       Y5, Y9, Y1
 	VSQRTPS      Y2, Y5
 	VSQRTPS      Y10, Y2
-	VMINPS       constants<>+480(SB), Y4, Y9
-	VMINPS       constants<>+480(SB), Y1, Y4
+	VMINPS       constantsAVX2<>+480(SB), Y4, Y9
+	VMINPS       constantsAVX2<>+480(SB), Y1, Y4
 	VMULPS       Y9, Y9, Y1
 	VMULPS       Y4, Y4, Y10
-	VMOVUPS      constants<>+480(SB), Y11
+	VMOVUPS      constantsAVX2<>+480(SB), Y11
 	VSUBPS       Y9, Y11, Y12
 	VSUBPS       Y4, Y11, Y13
-	VADDPS       constants<>+64(SB), Y5, Y14
-	VADDPS       constants<>+64(SB), Y2, Y5
-	VMOVUPS      constants<>+416(SB), Y2
-	VFMADD231PS  constants<>+448(SB), Y1, Y2
-	VMOVUPS      constants<>+416(SB), Y15
-	VFMADD231PS  constants<>+448(SB), Y10, Y15
-	VFMADD213PS  constants<>+384(SB), Y1, Y2
-	VFMADD213PS  constants<>+384(SB), Y10, Y15
-	VFMADD213PS  constants<>+352(SB), Y1, Y2
-	VFMADD213PS  constants<>+352(SB), Y10, Y15
-	VFMADD213PS  constants<>+64(SB), Y1, Y2
-	VFMADD213PS  constants<>+64(SB), Y10, Y15
+	VADDPS       constantsAVX2<>+64(SB), Y5, Y14
+	VADDPS       constantsAVX2<>+64(SB), Y2, Y5
+	VMOVUPS      constantsAVX2<>+416(SB), Y2
+	VFMADD231PS  constantsAVX2<>+448(SB), Y1, Y2
+	VMOVUPS      constantsAVX2<>+416(SB), Y15
+	VFMADD231PS  constantsAVX2<>+448(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+384(SB), Y1, Y2
+	VFMADD213PS  constantsAVX2<>+384(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+352(SB), Y1, Y2
+	VFMADD213PS  constantsAVX2<>+352(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+64(SB), Y1, Y2
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y15
 	VMULPS       Y12, Y12, Y1
 	VMULPS       Y13, Y13, Y10
 	VMULPS       Y2, Y9, Y11
 	VMULPS       Y15, Y4, Y2
-	VMOVUPS      constants<>+416(SB), Y4
-	VFMADD231PS  constants<>+448(SB), Y1, Y4
-	VMOVUPS      constants<>+416(SB), Y9
-	VFMADD231PS  constants<>+448(SB), Y10, Y9
-	VFMADD213PS  constants<>+384(SB), Y1, Y4
-	VFMADD213PS  constants<>+384(SB), Y10, Y9
-	VFMADD213PS  constants<>+352(SB), Y1, Y4
-	VFMADD213PS  constants<>+352(SB), Y10, Y9
-	VFMADD213PS  constants<>+64(SB), Y1, Y4
-	VFMADD213PS  constants<>+64(SB), Y10, Y9
-	VMULPS       constants<>+128(SB), Y11, Y1
-	VMULPS       constants<>+128(SB), Y2, Y10
+	VMOVUPS      constantsAVX2<>+416(SB), Y4
+	VFMADD231PS  constantsAVX2<>+448(SB), Y1, Y4
+	VMOVUPS      constantsAVX2<>+416(SB), Y9
+	VFMADD231PS  constantsAVX2<>+448(SB), Y10, Y9
+	VFMADD213PS  constantsAVX2<>+384(SB), Y1, Y4
+	VFMADD213PS  constantsAVX2<>+384(SB), Y10, Y9
+	VFMADD213PS  constantsAVX2<>+352(SB), Y1, Y4
+	VFMADD213PS  constantsAVX2<>+352(SB), Y10, Y9
+	VFMADD213PS  constantsAVX2<>+64(SB), Y1, Y4
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y9
+	VMULPS       constantsAVX2<>+128(SB), Y11, Y1
+	VMULPS       constantsAVX2<>+128(SB), Y2, Y10
 	VMULPS       Y4, Y12, Y15
 	VMULPS       Y9, Y13, Y4
 	VMOVUPS      Y11, Y9
@@ -2427,92 +3527,92 @@ several:
 	VMULPS       Y0, Y8, Y3
 	VFMADD231PS  Y1, Y15, Y2
 	VFMADD231PS  Y10, Y4, Y3
-	VCMPPS       $0x12, constants<>+1472(SB), Y2, Y0
-	VCMPPS       $0x12, constants<>+1472(SB), Y3, Y1
+	VCMPPS       $0x12, constantsAVX2<>+1472(SB), Y2, Y0
+	VCMPPS       $0x12, constantsAVX2<>+1472(SB), Y3, Y1
 	VBLENDVPS    Y0, Y14, Y13, Y2
 	VBLENDVPS    Y1, Y5, Y9, Y0
-	VFMADD213PS  constants<>+896(SB), Y7, Y2
-	VFMADD213PS  constants<>+896(SB), Y6, Y0
+	VFMADD213PS  constantsAVX2<>+896(SB), Y7, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y6, Y0
 	VCVTDQ2PS    Y2, Y1
 	VCVTDQ2PS    Y0, Y3
-	VMULPS       constants<>+928(SB), Y1, Y4
-	VMULPS       constants<>+928(SB), Y3, Y1
+	VMULPS       constantsAVX2<>+928(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+928(SB), Y3, Y1
 	VCVTTPS2DQ   Y4, Y3
 	VCVTTPS2DQ   Y1, Y4
-	VPADDD       constants<>+960(SB), Y3, Y1
-	VPADDD       constants<>+960(SB), Y4, Y3
-	VMULPS       constants<>+160(SB), Y1, Y4
-	VMULPS       constants<>+160(SB), Y3, Y5
+	VPADDD       constantsAVX2<>+960(SB), Y3, Y1
+	VPADDD       constantsAVX2<>+960(SB), Y4, Y3
+	VMULPS       constantsAVX2<>+160(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+160(SB), Y3, Y5
 	VMULPS       Y1, Y1, Y6
 	VMULPS       Y3, Y3, Y1
 	VDIVPS       Y6, Y2, Y3
 	VDIVPS       Y1, Y0, Y6
-	VFMADD231PS  constants<>+928(SB), Y3, Y4
-	VFMADD231PS  constants<>+928(SB), Y6, Y5
-	VMULPS       constants<>+160(SB), Y4, Y1
-	VMULPS       constants<>+160(SB), Y5, Y3
+	VFMADD231PS  constantsAVX2<>+928(SB), Y3, Y4
+	VFMADD231PS  constantsAVX2<>+928(SB), Y6, Y5
+	VMULPS       constantsAVX2<>+160(SB), Y4, Y1
+	VMULPS       constantsAVX2<>+160(SB), Y5, Y3
 	VMULPS       Y4, Y4, Y6
 	VMULPS       Y5, Y5, Y4
 	VDIVPS       Y6, Y2, Y5
 	VDIVPS       Y4, Y0, Y2
-	VFMADD231PS  constants<>+928(SB), Y5, Y1
-	VFMADD231PS  constants<>+928(SB), Y2, Y3
-	VMULPS       constants<>+1984(SB), Y1, Y0
-	VMULPS       constants<>+1984(SB), Y3, Y1
+	VFMADD231PS  constantsAVX2<>+928(SB), Y5, Y1
+	VFMADD231PS  constantsAVX2<>+928(SB), Y2, Y3
+	VMULPS       constantsAVX2<>+1984(SB), Y1, Y0
+	VMULPS       constantsAVX2<>+1984(SB), Y3, Y1
 	VMOVUPS      96(BX), Y2
 	VMINPS       Y0, Y2, Y3
 	VMINPS       Y1, Y2, Y0
-	VMOVUPS      constants<>+576(SB), Y1
+	VMOVUPS      constantsAVX2<>+576(SB), Y1
 	VFMADD213PS  128(BX), Y1, Y3
 	VFMADD213PS  128(BX), Y1, Y0
-	VMULPS       constants<>+128(SB), Y3, Y4
-	VMULPS       constants<>+128(SB), Y0, Y5
-	VADDPS       constants<>+64(SB), Y3, Y6
-	VADDPS       constants<>+64(SB), Y0, Y7
-	VMOVUPS      constants<>+128(SB), Y8
+	VMULPS       constantsAVX2<>+128(SB), Y3, Y4
+	VMULPS       constantsAVX2<>+128(SB), Y0, Y5
+	VADDPS       constantsAVX2<>+64(SB), Y3, Y6
+	VADDPS       constantsAVX2<>+64(SB), Y0, Y7
+	VMOVUPS      constantsAVX2<>+128(SB), Y8
 	VFMADD231PS  Y1, Y3, Y8
-	VMOVUPS      constants<>+128(SB), Y9
+	VMOVUPS      constantsAVX2<>+128(SB), Y9
 	VFMADD231PS  Y1, Y0, Y9
-	VMOVUPS      constants<>+1568(SB), Y10
-	VFMADD231PS  constants<>+1536(SB), Y3, Y10
-	VMOVUPS      constants<>+1568(SB), Y11
-	VFMADD231PS  constants<>+1536(SB), Y0, Y11
+	VMOVUPS      constantsAVX2<>+1568(SB), Y10
+	VFMADD231PS  constantsAVX2<>+1536(SB), Y3, Y10
+	VMOVUPS      constantsAVX2<>+1568(SB), Y11
+	VFMADD231PS  constantsAVX2<>+1536(SB), Y0, Y11
 	VMINPS       Y6, Y4, Y12
 	VMINPS       Y7, Y5, Y4
-	VMOVUPS      constants<>+1632(SB), Y5
-	VFMADD231PS  constants<>+1600(SB), Y3, Y5
-	VMOVUPS      constants<>+1632(SB), Y6
-	VFMADD231PS  constants<>+1600(SB), Y0, Y6
-	VMOVUPS      constants<>+1216(SB), Y7
-	VFMADD231PS  constants<>+288(SB), Y3, Y7
-	VMOVUPS      constants<>+1216(SB), Y13
-	VFMADD231PS  constants<>+288(SB), Y0, Y13
-	VMOVUPS      constants<>+1696(SB), Y14
-	VFMADD231PS  constants<>+1664(SB), Y3, Y14
-	VMOVUPS      constants<>+1696(SB), Y15
-	VFMADD231PS  constants<>+1664(SB), Y0, Y15
+	VMOVUPS      constantsAVX2<>+1632(SB), Y5
+	VFMADD231PS  constantsAVX2<>+1600(SB), Y3, Y5
+	VMOVUPS      constantsAVX2<>+1632(SB), Y6
+	VFMADD231PS  constantsAVX2<>+1600(SB), Y0, Y6
+	VMOVUPS      constantsAVX2<>+1216(SB), Y7
+	VFMADD231PS  constantsAVX2<>+288(SB), Y3, Y7
+	VMOVUPS      constantsAVX2<>+1216(SB), Y13
+	VFMADD231PS  constantsAVX2<>+288(SB), Y0, Y13
+	VMOVUPS      constantsAVX2<>+1696(SB), Y14
+	VFMADD231PS  constantsAVX2<>+1664(SB), Y3, Y14
+	VMOVUPS      constantsAVX2<>+1696(SB), Y15
+	VFMADD231PS  constantsAVX2<>+1664(SB), Y0, Y15
 	VMINPS       Y10, Y8, Y2
 	VMINPS       Y11, Y9, Y8
 	VMINPS       Y2, Y12, Y9
 	VMINPS       Y8, Y4, Y2
-	VMOVUPS      constants<>+1760(SB), Y4
-	VFMADD231PS  constants<>+1728(SB), Y3, Y4
-	VMOVUPS      constants<>+1760(SB), Y8
-	VFMADD231PS  constants<>+1728(SB), Y0, Y8
+	VMOVUPS      constantsAVX2<>+1760(SB), Y4
+	VFMADD231PS  constantsAVX2<>+1728(SB), Y3, Y4
+	VMOVUPS      constantsAVX2<>+1760(SB), Y8
+	VFMADD231PS  constantsAVX2<>+1728(SB), Y0, Y8
 	VMINPS       Y7, Y5, Y10
 	VMINPS       Y13, Y6, Y5
 	VMINPS       Y10, Y9, Y6
 	VMINPS       Y5, Y2, Y7
-	VMOVUPS      constants<>+1824(SB), Y2
-	VFMADD231PS  constants<>+1792(SB), Y3, Y2
-	VMOVUPS      constants<>+1824(SB), Y5
-	VFMADD231PS  constants<>+1792(SB), Y0, Y5
+	VMOVUPS      constantsAVX2<>+1824(SB), Y2
+	VFMADD231PS  constantsAVX2<>+1792(SB), Y3, Y2
+	VMOVUPS      constantsAVX2<>+1824(SB), Y5
+	VFMADD231PS  constantsAVX2<>+1792(SB), Y0, Y5
 	VMINPS       Y4, Y14, Y9
 	VMINPS       Y8, Y15, Y4
 	VMINPS       Y9, Y6, Y8
 	VMINPS       Y4, Y7, Y6
-	VMINPS       constants<>+1856(SB), Y2, Y4
-	VMINPS       constants<>+1856(SB), Y5, Y2
+	VMINPS       constantsAVX2<>+1856(SB), Y2, Y4
+	VMINPS       constantsAVX2<>+1856(SB), Y5, Y2
 	VMINPS       Y4, Y8, Y5
 	VMINPS       Y2, Y6, Y4
 	VCVTTPS2DQ   Y5, Y2
@@ -2673,20 +3773,20 @@ several:
 	VFMADD231PS  864(BX), Y5, Y7
 	VFMADD231PS  Y1, Y2, Y15
 	VFMADD231PS  Y0, Y5, Y4
-	VMAXPS       constants<>+1888(SB), Y10, Y0
-	VMAXPS       constants<>+1888(SB), Y6, Y1
-	VMAXPS       constants<>+1920(SB), Y3, Y2
-	VMAXPS       constants<>+1920(SB), Y7, Y3
+	VMAXPS       constantsAVX2<>+1888(SB), Y10, Y0
+	VMAXPS       constantsAVX2<>+1888(SB), Y6, Y1
+	VMAXPS       constantsAVX2<>+1920(SB), Y3, Y2
+	VMAXPS       constantsAVX2<>+1920(SB), Y7, Y3
 	VADDPS       192(BX), Y0, Y5
 	VADDPS       192(BX), Y1, Y0
 	VADDPS       224(BX), Y2, Y1
 	VADDPS       224(BX), Y3, Y2
 	VADDPS       256(BX), Y15, Y3
 	VADDPS       256(BX), Y4, Y6
-	VMULPS       constants<>+576(SB), Y5, Y4
-	VMULPS       constants<>+576(SB), Y0, Y5
-	VMULPS       constants<>+1952(SB), Y1, Y0
-	VMULPS       constants<>+1952(SB), Y2, Y1
+	VMULPS       constantsAVX2<>+576(SB), Y5, Y4
+	VMULPS       constantsAVX2<>+576(SB), Y0, Y5
+	VMULPS       constantsAVX2<>+1952(SB), Y1, Y0
+	VMULPS       constantsAVX2<>+1952(SB), Y2, Y1
 	VDIVPS       Y3, Y0, Y2
 	VDIVPS       Y6, Y1, Y0
 	VSQRTPS      Y2, Y1
@@ -2696,15 +3796,15 @@ several:
 	VMOVUPS      320(BX), Y0
 	VDIVPS       Y6, Y0, Y7
 	VDIVPS       Y2, Y0, Y6
-	VMULPS       constants<>+1184(SB), Y1, Y2
-	VMULPS       constants<>+1184(SB), Y3, Y1
+	VMULPS       constantsAVX2<>+1184(SB), Y1, Y2
+	VMULPS       constantsAVX2<>+1184(SB), Y3, Y1
 	VMULPS       288(BX), Y2, Y3
 	VMULPS       288(BX), Y1, Y8
-	VMULPS       constants<>+576(SB), Y2, Y9
-	VMULPS       constants<>+576(SB), Y1, Y2
-	VMOVUPS      constants<>+64(SB), Y1
+	VMULPS       constantsAVX2<>+576(SB), Y2, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y1, Y2
+	VMOVUPS      constantsAVX2<>+64(SB), Y1
 	VFMADD231PS  Y3, Y3, Y1
-	VMOVUPS      constants<>+64(SB), Y10
+	VMOVUPS      constantsAVX2<>+64(SB), Y10
 	VFMADD231PS  Y8, Y8, Y10
 	VMULPS       448(BX), Y9, Y11
 	VMULPS       416(BX), Y2, Y9
@@ -2712,41 +3812,41 @@ several:
 	VDIVPS       Y5, Y9, Y4
 	VSQRTPS      Y1, Y5
 	VSQRTPS      Y10, Y1
-	VMINPS       constants<>+480(SB), Y2, Y9
-	VMINPS       constants<>+480(SB), Y4, Y2
+	VMINPS       constantsAVX2<>+480(SB), Y2, Y9
+	VMINPS       constantsAVX2<>+480(SB), Y4, Y2
 	VMULPS       Y9, Y9, Y4
 	VMULPS       Y2, Y2, Y10
-	VMOVUPS      constants<>+480(SB), Y11
+	VMOVUPS      constantsAVX2<>+480(SB), Y11
 	VSUBPS       Y9, Y11, Y12
 	VSUBPS       Y2, Y11, Y13
-	VADDPS       constants<>+64(SB), Y5, Y14
-	VADDPS       constants<>+64(SB), Y1, Y5
-	VMOVUPS      constants<>+416(SB), Y1
-	VFMADD231PS  constants<>+448(SB), Y4, Y1
-	VMOVUPS      constants<>+416(SB), Y15
-	VFMADD231PS  constants<>+448(SB), Y10, Y15
-	VFMADD213PS  constants<>+384(SB), Y4, Y1
-	VFMADD213PS  constants<>+384(SB), Y10, Y15
-	VFMADD213PS  constants<>+352(SB), Y4, Y1
-	VFMADD213PS  constants<>+352(SB), Y10, Y15
-	VFMADD213PS  constants<>+64(SB), Y4, Y1
-	VFMADD213PS  constants<>+64(SB), Y10, Y15
+	VADDPS       constantsAVX2<>+64(SB), Y5, Y14
+	VADDPS       constantsAVX2<>+64(SB), Y1, Y5
+	VMOVUPS      constantsAVX2<>+416(SB), Y1
+	VFMADD231PS  constantsAVX2<>+448(SB), Y4, Y1
+	VMOVUPS      constantsAVX2<>+416(SB), Y15
+	VFMADD231PS  constantsAVX2<>+448(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+384(SB), Y4, Y1
+	VFMADD213PS  constantsAVX2<>+384(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+352(SB), Y4, Y1
+	VFMADD213PS  constantsAVX2<>+352(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+64(SB), Y4, Y1
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y15
 	VMULPS       Y12, Y12, Y4
 	VMULPS       Y13, Y13, Y10
 	VMULPS       Y1, Y9, Y11
 	VMULPS       Y15, Y2, Y1
-	VMOVUPS      constants<>+416(SB), Y2
-	VFMADD231PS  constants<>+448(SB), Y4, Y2
-	VMOVUPS      constants<>+416(SB), Y9
-	VFMADD231PS  constants<>+448(SB), Y10, Y9
-	VFMADD213PS  constants<>+384(SB), Y4, Y2
-	VFMADD213PS  constants<>+384(SB), Y10, Y9
-	VFMADD213PS  constants<>+352(SB), Y4, Y2
-	VFMADD213PS  constants<>+352(SB), Y10, Y9
-	VFMADD213PS  constants<>+64(SB), Y4, Y2
-	VFMADD213PS  constants<>+64(SB), Y10, Y9
-	VMULPS       constants<>+128(SB), Y11, Y4
-	VMULPS       constants<>+128(SB), Y1, Y10
+	VMOVUPS      constantsAVX2<>+416(SB), Y2
+	VFMADD231PS  constantsAVX2<>+448(SB), Y4, Y2
+	VMOVUPS      constantsAVX2<>+416(SB), Y9
+	VFMADD231PS  constantsAVX2<>+448(SB), Y10, Y9
+	VFMADD213PS  constantsAVX2<>+384(SB), Y4, Y2
+	VFMADD213PS  constantsAVX2<>+384(SB), Y10, Y9
+	VFMADD213PS  constantsAVX2<>+352(SB), Y4, Y2
+	VFMADD213PS  constantsAVX2<>+352(SB), Y10, Y9
+	VFMADD213PS  constantsAVX2<>+64(SB), Y4, Y2
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y9
+	VMULPS       constantsAVX2<>+128(SB), Y11, Y4
+	VMULPS       constantsAVX2<>+128(SB), Y1, Y10
 	VMULPS       Y2, Y12, Y15
 	VMULPS       Y9, Y13, Y2
 	VMOVUPS      Y11, Y9
@@ -2763,92 +3863,92 @@ several:
 	VMULPS       Y0, Y8, Y3
 	VFMADD231PS  Y4, Y15, Y1
 	VFMADD231PS  Y10, Y2, Y3
-	VCMPPS       $0x12, constants<>+1472(SB), Y1, Y0
-	VCMPPS       $0x12, constants<>+1472(SB), Y3, Y1
+	VCMPPS       $0x12, constantsAVX2<>+1472(SB), Y1, Y0
+	VCMPPS       $0x12, constantsAVX2<>+1472(SB), Y3, Y1
 	VBLENDVPS    Y0, Y14, Y13, Y2
 	VBLENDVPS    Y1, Y5, Y9, Y0
-	VFMADD213PS  constants<>+896(SB), Y7, Y2
-	VFMADD213PS  constants<>+896(SB), Y6, Y0
+	VFMADD213PS  constantsAVX2<>+896(SB), Y7, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y6, Y0
 	VCVTDQ2PS    Y2, Y1
 	VCVTDQ2PS    Y0, Y3
-	VMULPS       constants<>+928(SB), Y1, Y4
-	VMULPS       constants<>+928(SB), Y3, Y1
+	VMULPS       constantsAVX2<>+928(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+928(SB), Y3, Y1
 	VCVTTPS2DQ   Y4, Y3
 	VCVTTPS2DQ   Y1, Y4
-	VPADDD       constants<>+960(SB), Y3, Y1
-	VPADDD       constants<>+960(SB), Y4, Y3
-	VMULPS       constants<>+160(SB), Y1, Y4
-	VMULPS       constants<>+160(SB), Y3, Y5
+	VPADDD       constantsAVX2<>+960(SB), Y3, Y1
+	VPADDD       constantsAVX2<>+960(SB), Y4, Y3
+	VMULPS       constantsAVX2<>+160(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+160(SB), Y3, Y5
 	VMULPS       Y1, Y1, Y6
 	VMULPS       Y3, Y3, Y1
 	VDIVPS       Y6, Y2, Y3
 	VDIVPS       Y1, Y0, Y6
-	VFMADD231PS  constants<>+928(SB), Y3, Y4
-	VFMADD231PS  constants<>+928(SB), Y6, Y5
-	VMULPS       constants<>+160(SB), Y4, Y1
-	VMULPS       constants<>+160(SB), Y5, Y3
+	VFMADD231PS  constantsAVX2<>+928(SB), Y3, Y4
+	VFMADD231PS  constantsAVX2<>+928(SB), Y6, Y5
+	VMULPS       constantsAVX2<>+160(SB), Y4, Y1
+	VMULPS       constantsAVX2<>+160(SB), Y5, Y3
 	VMULPS       Y4, Y4, Y6
 	VMULPS       Y5, Y5, Y4
 	VDIVPS       Y6, Y2, Y5
 	VDIVPS       Y4, Y0, Y2
-	VFMADD231PS  constants<>+928(SB), Y5, Y1
-	VFMADD231PS  constants<>+928(SB), Y2, Y3
-	VMULPS       constants<>+1984(SB), Y1, Y0
-	VMULPS       constants<>+1984(SB), Y3, Y1
+	VFMADD231PS  constantsAVX2<>+928(SB), Y5, Y1
+	VFMADD231PS  constantsAVX2<>+928(SB), Y2, Y3
+	VMULPS       constantsAVX2<>+1984(SB), Y1, Y0
+	VMULPS       constantsAVX2<>+1984(SB), Y3, Y1
 	VMOVUPS      96(BX), Y2
 	VMINPS       Y0, Y2, Y3
 	VMINPS       Y1, Y2, Y0
-	VMOVUPS      constants<>+576(SB), Y1
+	VMOVUPS      constantsAVX2<>+576(SB), Y1
 	VFMADD213PS  128(BX), Y1, Y3
 	VFMADD213PS  128(BX), Y1, Y0
-	VMULPS       constants<>+128(SB), Y3, Y4
-	VMULPS       constants<>+128(SB), Y0, Y5
-	VADDPS       constants<>+64(SB), Y3, Y6
-	VADDPS       constants<>+64(SB), Y0, Y7
-	VMOVUPS      constants<>+128(SB), Y8
+	VMULPS       constantsAVX2<>+128(SB), Y3, Y4
+	VMULPS       constantsAVX2<>+128(SB), Y0, Y5
+	VADDPS       constantsAVX2<>+64(SB), Y3, Y6
+	VADDPS       constantsAVX2<>+64(SB), Y0, Y7
+	VMOVUPS      constantsAVX2<>+128(SB), Y8
 	VFMADD231PS  Y1, Y3, Y8
-	VMOVUPS      constants<>+128(SB), Y9
+	VMOVUPS      constantsAVX2<>+128(SB), Y9
 	VFMADD231PS  Y1, Y0, Y9
-	VMOVUPS      constants<>+1568(SB), Y10
-	VFMADD231PS  constants<>+1536(SB), Y3, Y10
-	VMOVUPS      constants<>+1568(SB), Y11
-	VFMADD231PS  constants<>+1536(SB), Y0, Y11
+	VMOVUPS      constantsAVX2<>+1568(SB), Y10
+	VFMADD231PS  constantsAVX2<>+1536(SB), Y3, Y10
+	VMOVUPS      constantsAVX2<>+1568(SB), Y11
+	VFMADD231PS  constantsAVX2<>+1536(SB), Y0, Y11
 	VMINPS       Y6, Y4, Y12
 	VMINPS       Y7, Y5, Y4
-	VMOVUPS      constants<>+1632(SB), Y5
-	VFMADD231PS  constants<>+1600(SB), Y3, Y5
-	VMOVUPS      constants<>+1632(SB), Y6
-	VFMADD231PS  constants<>+1600(SB), Y0, Y6
-	VMOVUPS      constants<>+1216(SB), Y7
-	VFMADD231PS  constants<>+288(SB), Y3, Y7
-	VMOVUPS      constants<>+1216(SB), Y13
-	VFMADD231PS  constants<>+288(SB), Y0, Y13
-	VMOVUPS      constants<>+1696(SB), Y14
-	VFMADD231PS  constants<>+1664(SB), Y3, Y14
-	VMOVUPS      constants<>+1696(SB), Y15
-	VFMADD231PS  constants<>+1664(SB), Y0, Y15
+	VMOVUPS      constantsAVX2<>+1632(SB), Y5
+	VFMADD231PS  constantsAVX2<>+1600(SB), Y3, Y5
+	VMOVUPS      constantsAVX2<>+1632(SB), Y6
+	VFMADD231PS  constantsAVX2<>+1600(SB), Y0, Y6
+	VMOVUPS      constantsAVX2<>+1216(SB), Y7
+	VFMADD231PS  constantsAVX2<>+288(SB), Y3, Y7
+	VMOVUPS      constantsAVX2<>+1216(SB), Y13
+	VFMADD231PS  constantsAVX2<>+288(SB), Y0, Y13
+	VMOVUPS      constantsAVX2<>+1696(SB), Y14
+	VFMADD231PS  constantsAVX2<>+1664(SB), Y3, Y14
+	VMOVUPS      constantsAVX2<>+1696(SB), Y15
+	VFMADD231PS  constantsAVX2<>+1664(SB), Y0, Y15
 	VMINPS       Y10, Y8, Y2
 	VMINPS       Y11, Y9, Y8
 	VMINPS       Y2, Y12, Y9
 	VMINPS       Y8, Y4, Y2
-	VMOVUPS      constants<>+1760(SB), Y4
-	VFMADD231PS  constants<>+1728(SB), Y3, Y4
-	VMOVUPS      constants<>+1760(SB), Y8
-	VFMADD231PS  constants<>+1728(SB), Y0, Y8
+	VMOVUPS      constantsAVX2<>+1760(SB), Y4
+	VFMADD231PS  constantsAVX2<>+1728(SB), Y3, Y4
+	VMOVUPS      constantsAVX2<>+1760(SB), Y8
+	VFMADD231PS  constantsAVX2<>+1728(SB), Y0, Y8
 	VMINPS       Y7, Y5, Y10
 	VMINPS       Y13, Y6, Y5
 	VMINPS       Y10, Y9, Y6
 	VMINPS       Y5, Y2, Y7
-	VMOVUPS      constants<>+1824(SB), Y2
-	VFMADD231PS  constants<>+1792(SB), Y3, Y2
-	VMOVUPS      constants<>+1824(SB), Y5
-	VFMADD231PS  constants<>+1792(SB), Y0, Y5
+	VMOVUPS      constantsAVX2<>+1824(SB), Y2
+	VFMADD231PS  constantsAVX2<>+1792(SB), Y3, Y2
+	VMOVUPS      constantsAVX2<>+1824(SB), Y5
+	VFMADD231PS  constantsAVX2<>+1792(SB), Y0, Y5
 	VMINPS       Y4, Y14, Y9
 	VMINPS       Y8, Y15, Y4
 	VMINPS       Y9, Y6, Y8
 	VMINPS       Y4, Y7, Y6
-	VMINPS       constants<>+1856(SB), Y2, Y4
-	VMINPS       constants<>+1856(SB), Y5, Y2
+	VMINPS       constantsAVX2<>+1856(SB), Y2, Y4
+	VMINPS       constantsAVX2<>+1856(SB), Y5, Y2
 	VMINPS       Y4, Y8, Y5
 	VMINPS       Y2, Y6, Y4
 	VCVTTPS2DQ   Y5, Y2
@@ -3009,20 +4109,20 @@ several:
 	VFMADD231PS  1088(BX), Y5, Y7
 	VFMADD231PS  Y1, Y2, Y15
 	VFMADD231PS  Y0, Y5, Y4
-	VMAXPS       constants<>+1888(SB), Y10, Y0
-	VMAXPS       constants<>+1888(SB), Y6, Y1
-	VMAXPS       constants<>+1920(SB), Y3, Y2
-	VMAXPS       constants<>+1920(SB), Y7, Y3
+	VMAXPS       constantsAVX2<>+1888(SB), Y10, Y0
+	VMAXPS       constantsAVX2<>+1888(SB), Y6, Y1
+	VMAXPS       constantsAVX2<>+1920(SB), Y3, Y2
+	VMAXPS       constantsAVX2<>+1920(SB), Y7, Y3
 	VADDPS       192(BX), Y0, Y5
 	VADDPS       192(BX), Y1, Y0
 	VADDPS       224(BX), Y2, Y1
 	VADDPS       224(BX), Y3, Y2
 	VADDPS       256(BX), Y15, Y3
 	VADDPS       256(BX), Y4, Y6
-	VMULPS       constants<>+576(SB), Y5, Y4
-	VMULPS       constants<>+576(SB), Y0, Y5
-	VMULPS       constants<>+1952(SB), Y1, Y0
-	VMULPS       constants<>+1952(SB), Y2, Y1
+	VMULPS       constantsAVX2<>+576(SB), Y5, Y4
+	VMULPS       constantsAVX2<>+576(SB), Y0, Y5
+	VMULPS       constantsAVX2<>+1952(SB), Y1, Y0
+	VMULPS       constantsAVX2<>+1952(SB), Y2, Y1
 	VDIVPS       Y3, Y0, Y2
 	VDIVPS       Y6, Y1, Y0
 	VSQRTPS      Y2, Y1
@@ -3032,15 +4132,15 @@ several:
 	VMOVUPS      320(BX), Y0
 	VDIVPS       Y6, Y0, Y7
 	VDIVPS       Y2, Y0, Y6
-	VMULPS       constants<>+1184(SB), Y1, Y0
-	VMULPS       constants<>+1184(SB), Y3, Y1
+	VMULPS       constantsAVX2<>+1184(SB), Y1, Y0
+	VMULPS       constantsAVX2<>+1184(SB), Y3, Y1
 	VMULPS       288(BX), Y0, Y2
 	VMULPS       288(BX), Y1, Y3
-	VMULPS       constants<>+576(SB), Y0, Y8
-	VMULPS       constants<>+576(SB), Y1, Y0
-	VMOVUPS      constants<>+64(SB), Y1
+	VMULPS       constantsAVX2<>+576(SB), Y0, Y8
+	VMULPS       constantsAVX2<>+576(SB), Y1, Y0
+	VMOVUPS      constantsAVX2<>+64(SB), Y1
 	VFMADD231PS  Y2, Y2, Y1
-	VMOVUPS      constants<>+64(SB), Y9
+	VMOVUPS      constantsAVX2<>+64(SB), Y9
 	VFMADD231PS  Y3, Y3, Y9
 	VMULPS       448(BX), Y8, Y10
 	VMULPS       416(BX), Y0, Y8
@@ -3048,42 +4148,42 @@ several:
 	VDIVPS       Y5, Y8, Y4
 	VSQRTPS      Y1, Y5
 	VSQRTPS      Y9, Y1
-	VMINPS       constants<>+480(SB), Y0, Y8
-	VMINPS       constants<>+480(SB), Y4, Y0
+	VMINPS       constantsAVX2<>+480(SB), Y0, Y8
+	VMINPS       constantsAVX2<>+480(SB), Y4, Y0
 	VMULPS       Y8, Y8, Y4
 	VMULPS       Y0, Y0, Y9
-	VMOVUPS      constants<>+480(SB), Y10
+	VMOVUPS      constantsAVX2<>+480(SB), Y10
 	VSUBPS       Y8, Y10, Y11
 	VSUBPS       Y0, Y10, Y12
-	VADDPS       constants<>+64(SB), Y5, Y10
-	VADDPS       constants<>+64(SB), Y1, Y5
-	VMOVUPS      constants<>+416(SB), Y1
-	VFMADD231PS  constants<>+448(SB), Y4, Y1
-	VMOVUPS      constants<>+416(SB), Y13
-	VFMADD231PS  constants<>+448(SB), Y9, Y13
+	VADDPS       constantsAVX2<>+64(SB), Y5, Y10
+	VADDPS       constantsAVX2<>+64(SB), Y1, Y5
+	VMOVUPS      constantsAVX2<>+416(SB), Y1
+	VFMADD231PS  constantsAVX2<>+448(SB), Y4, Y1
+	VMOVUPS      constantsAVX2<>+416(SB), Y13
+	VFMADD231PS  constantsAVX2<>+448(SB), Y9, Y13
 	VMULPS       Y11, Y11, Y14
 	VMULPS       Y12, Y12, Y15
-	VFMADD213PS  constants<>+384(SB), Y4, Y1
-	VFMADD213PS  constants<>+384(SB), Y9, Y13
-	VFMADD213PS  constants<>+352(SB), Y4, Y1
-	VFMADD213PS  constants<>+352(SB), Y9, Y13
-	VFMADD213PS  constants<>+64(SB), Y4, Y1
-	VFMADD213PS  constants<>+64(SB), Y9, Y13
-	VMOVUPS      constants<>+416(SB), Y4
-	VFMADD231PS  constants<>+448(SB), Y14, Y4
-	VMOVUPS      constants<>+416(SB), Y9
-	VFMADD231PS  constants<>+448(SB), Y15, Y9
+	VFMADD213PS  constantsAVX2<>+384(SB), Y4, Y1
+	VFMADD213PS  constantsAVX2<>+384(SB), Y9, Y13
+	VFMADD213PS  constantsAVX2<>+352(SB), Y4, Y1
+	VFMADD213PS  constantsAVX2<>+352(SB), Y9, Y13
+	VFMADD213PS  constantsAVX2<>+64(SB), Y4, Y1
+	VFMADD213PS  constantsAVX2<>+64(SB), Y9, Y13
+	VMOVUPS      constantsAVX2<>+416(SB), Y4
+	VFMADD231PS  constantsAVX2<>+448(SB), Y14, Y4
+	VMOVUPS      constantsAVX2<>+416(SB), Y9
+	VFMADD231PS  constantsAVX2<>+448(SB), Y15, Y9
 	VMOVUPS      Y6, 1152(BX)
 	VMULPS       Y1, Y8, Y6
 	VMULPS       Y13, Y0, Y1
-	VFMADD213PS  constants<>+384(SB), Y14, Y4
-	VFMADD213PS  constants<>+384(SB), Y15, Y9
-	VMULPS       constants<>+128(SB), Y6, Y0
-	VMULPS       constants<>+128(SB), Y1, Y8
-	VFMADD213PS  constants<>+352(SB), Y14, Y4
-	VFMADD213PS  constants<>+352(SB), Y15, Y9
-	VFMADD213PS  constants<>+64(SB), Y14, Y4
-	VFMADD213PS  constants<>+64(SB), Y15, Y9
+	VFMADD213PS  constantsAVX2<>+384(SB), Y14, Y4
+	VFMADD213PS  constantsAVX2<>+384(SB), Y15, Y9
+	VMULPS       constantsAVX2<>+128(SB), Y6, Y0
+	VMULPS       constantsAVX2<>+128(SB), Y1, Y8
+	VFMADD213PS  constantsAVX2<>+352(SB), Y14, Y4
+	VFMADD213PS  constantsAVX2<>+352(SB), Y15, Y9
+	VFMADD213PS  constantsAVX2<>+64(SB), Y14, Y4
+	VFMADD213PS  constantsAVX2<>+64(SB), Y15, Y9
 	VMULPS       Y4, Y11, Y13
 	VMULPS       Y9, Y12, Y4
 	VMOVUPS      Y6, Y9
@@ -3100,39 +4200,39 @@ several:
 	VMULPS       Y14, Y3, Y2
 	VFMADD231PS  Y0, Y13, Y9
 	VFMADD231PS  Y8, Y4, Y2
-	VCMPPS       $0x12, constants<>+1472(SB), Y9, Y0
-	VCMPPS       $0x12, constants<>+1472(SB), Y2, Y3
+	VCMPPS       $0x12, constantsAVX2<>+1472(SB), Y9, Y0
+	VCMPPS       $0x12, constantsAVX2<>+1472(SB), Y2, Y3
 	VBLENDVPS    Y0, Y10, Y1, Y2
 	VBLENDVPS    Y3, Y5, Y6, Y0
-	VFMADD213PS  constants<>+896(SB), Y7, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y7, Y2
 	VMOVUPS      1152(BX), Y1
-	VFMADD213PS  constants<>+896(SB), Y1, Y0
+	VFMADD213PS  constantsAVX2<>+896(SB), Y1, Y0
 	VCVTDQ2PS    Y2, Y1
 	VCVTDQ2PS    Y0, Y3
-	VMULPS       constants<>+928(SB), Y1, Y4
-	VMULPS       constants<>+928(SB), Y3, Y1
+	VMULPS       constantsAVX2<>+928(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+928(SB), Y3, Y1
 	VCVTTPS2DQ   Y4, Y3
 	VCVTTPS2DQ   Y1, Y4
-	VPADDD       constants<>+960(SB), Y3, Y1
-	VPADDD       constants<>+960(SB), Y4, Y3
-	VMULPS       constants<>+160(SB), Y1, Y4
-	VMULPS       constants<>+160(SB), Y3, Y5
+	VPADDD       constantsAVX2<>+960(SB), Y3, Y1
+	VPADDD       constantsAVX2<>+960(SB), Y4, Y3
+	VMULPS       constantsAVX2<>+160(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+160(SB), Y3, Y5
 	VMULPS       Y1, Y1, Y6
 	VMULPS       Y3, Y3, Y1
 	VDIVPS       Y6, Y2, Y3
 	VDIVPS       Y1, Y0, Y6
-	VFMADD231PS  constants<>+928(SB), Y3, Y4
-	VFMADD231PS  constants<>+928(SB), Y6, Y5
-	VMULPS       constants<>+160(SB), Y4, Y1
-	VMULPS       constants<>+160(SB), Y5, Y3
+	VFMADD231PS  constantsAVX2<>+928(SB), Y3, Y4
+	VFMADD231PS  constantsAVX2<>+928(SB), Y6, Y5
+	VMULPS       constantsAVX2<>+160(SB), Y4, Y1
+	VMULPS       constantsAVX2<>+160(SB), Y5, Y3
 	VMULPS       Y4, Y4, Y6
 	VMULPS       Y5, Y5, Y4
 	VDIVPS       Y6, Y2, Y5
 	VDIVPS       Y4, Y0, Y2
-	VFMADD231PS  constants<>+928(SB), Y5, Y1
-	VFMADD231PS  constants<>+928(SB), Y2, Y3
-	VMULPS       constants<>+1984(SB), Y1, Y0
-	VMULPS       constants<>+1984(SB), Y3, Y1
+	VFMADD231PS  constantsAVX2<>+928(SB), Y5, Y1
+	VFMADD231PS  constantsAVX2<>+928(SB), Y2, Y3
+	VMULPS       constantsAVX2<>+1984(SB), Y1, Y0
+	VMULPS       constantsAVX2<>+1984(SB), Y3, Y1
 	VMOVUPS      96(BX), Y2
 	VMINPS       Y0, Y2, Y3
 	VMINPS       Y1, Y2, Y0
@@ -3151,45 +4251,45 @@ single:
 	VMOVUPS      (R9)(AX*4), Y0
 	VMOVUPS      32(BX), Y1
 	VFMADD231PS  64(BX), Y0, Y1
-	VFMADD213PS  constants<>+896(SB), Y0, Y1
+	VFMADD213PS  constantsAVX2<>+896(SB), Y0, Y1
 	VCVTDQ2PS    Y1, Y2
-	VMULPS       constants<>+928(SB), Y2, Y3
+	VMULPS       constantsAVX2<>+928(SB), Y2, Y3
 	VCVTTPS2DQ   Y3, Y2
-	VPADDD       constants<>+960(SB), Y2, Y3
-	VMULPS       constants<>+160(SB), Y3, Y2
+	VPADDD       constantsAVX2<>+960(SB), Y2, Y3
+	VMULPS       constantsAVX2<>+160(SB), Y3, Y2
 	VMULPS       Y3, Y3, Y4
 	VDIVPS       Y4, Y1, Y3
-	VFMADD231PS  constants<>+928(SB), Y3, Y2
-	VMULPS       constants<>+160(SB), Y2, Y3
+	VFMADD231PS  constantsAVX2<>+928(SB), Y3, Y2
+	VMULPS       constantsAVX2<>+160(SB), Y2, Y3
 	VMULPS       Y2, Y2, Y4
 	VDIVPS       Y4, Y1, Y2
-	VFMADD231PS  constants<>+928(SB), Y2, Y3
+	VFMADD231PS  constantsAVX2<>+928(SB), Y2, Y3
 	VMINPS       96(BX), Y3, Y1
-	VMOVUPS      constants<>+576(SB), Y2
+	VMOVUPS      constantsAVX2<>+576(SB), Y2
 	VFMADD213PS  128(BX), Y2, Y1
-	VMULPS       constants<>+128(SB), Y1, Y4
-	VADDPS       constants<>+64(SB), Y1, Y5
-	VMOVUPS      constants<>+128(SB), Y6
+	VMULPS       constantsAVX2<>+128(SB), Y1, Y4
+	VADDPS       constantsAVX2<>+64(SB), Y1, Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y6
 	VFMADD231PS  Y2, Y1, Y6
-	VMOVUPS      constants<>+1568(SB), Y7
-	VFMADD231PS  constants<>+1536(SB), Y1, Y7
-	VMOVUPS      constants<>+1632(SB), Y8
-	VFMADD231PS  constants<>+1600(SB), Y1, Y8
-	VMOVUPS      constants<>+1216(SB), Y9
-	VFMADD231PS  constants<>+288(SB), Y1, Y9
-	VMOVUPS      constants<>+1696(SB), Y10
-	VFMADD231PS  constants<>+1664(SB), Y1, Y10
+	VMOVUPS      constantsAVX2<>+1568(SB), Y7
+	VFMADD231PS  constantsAVX2<>+1536(SB), Y1, Y7
+	VMOVUPS      constantsAVX2<>+1632(SB), Y8
+	VFMADD231PS  constantsAVX2<>+1600(SB), Y1, Y8
+	VMOVUPS      constantsAVX2<>+1216(SB), Y9
+	VFMADD231PS  constantsAVX2<>+288(SB), Y1, Y9
+	VMOVUPS      constantsAVX2<>+1696(SB), Y10
+	VFMADD231PS  constantsAVX2<>+1664(SB), Y1, Y10
 	VMINPS       Y5, Y4, Y11
-	VMOVUPS      constants<>+1760(SB), Y4
-	VFMADD231PS  constants<>+1728(SB), Y1, Y4
-	VMOVUPS      constants<>+1824(SB), Y5
-	VFMADD231PS  constants<>+1792(SB), Y1, Y5
+	VMOVUPS      constantsAVX2<>+1760(SB), Y4
+	VFMADD231PS  constantsAVX2<>+1728(SB), Y1, Y4
+	VMOVUPS      constantsAVX2<>+1824(SB), Y5
+	VFMADD231PS  constantsAVX2<>+1792(SB), Y1, Y5
 	VMINPS       Y7, Y6, Y12
 	VMINPS       Y12, Y11, Y6
 	VMINPS       Y9, Y8, Y7
 	VMINPS       Y7, Y6, Y8
 	VMINPS       Y4, Y10, Y6
-	VMINPS       constants<>+1856(SB), Y5, Y4
+	VMINPS       constantsAVX2<>+1856(SB), Y5, Y4
 	VMINPS       Y6, Y8, Y5
 	VMINPS       Y4, Y5, Y6
 	VCVTTPS2DQ   Y6, Y4
@@ -3269,44 +4369,44 @@ single:
 	VFMADD231PS  Y6, Y9, Y7
 	VFMADD231PS  Y6, Y0, Y4
 	VFMADD231PS  Y5, Y6, Y11
-	VMAXPS       constants<>+1888(SB), Y7, Y0
-	VMAXPS       constants<>+1920(SB), Y4, Y1
+	VMAXPS       constantsAVX2<>+1888(SB), Y7, Y0
+	VMAXPS       constantsAVX2<>+1920(SB), Y4, Y1
 	VADDPS       192(BX), Y0, Y3
 	VADDPS       224(BX), Y1, Y0
 	VADDPS       256(BX), Y11, Y1
 	VMULPS       Y3, Y2, Y4
-	VMULPS       constants<>+1952(SB), Y0, Y3
+	VMULPS       constantsAVX2<>+1952(SB), Y0, Y3
 	VDIVPS       Y1, Y3, Y0
 	VSQRTPS      Y0, Y1
 	VMULPS       Y0, Y4, Y3
 	VMOVUPS      320(BX), Y0
 	VDIVPS       Y3, Y0, Y5
-	VMULPS       constants<>+1184(SB), Y1, Y3
+	VMULPS       constantsAVX2<>+1184(SB), Y1, Y3
 	VMULPS       288(BX), Y3, Y1
 	VMULPS       Y3, Y2, Y6
-	VMOVUPS      constants<>+64(SB), Y3
+	VMOVUPS      constantsAVX2<>+64(SB), Y3
 	VFMADD231PS  Y1, Y1, Y3
 	VMULPS       1248(BX), Y6, Y7
 	VDIVPS       Y4, Y7, Y6
 	VSQRTPS      Y3, Y4
-	VMINPS       constants<>+480(SB), Y6, Y3
+	VMINPS       constantsAVX2<>+480(SB), Y6, Y3
 	VMULPS       Y3, Y3, Y6
-	VMOVUPS      constants<>+480(SB), Y7
+	VMOVUPS      constantsAVX2<>+480(SB), Y7
 	VSUBPS       Y3, Y7, Y8
-	VADDPS       constants<>+64(SB), Y4, Y9
-	VMOVUPS      constants<>+416(SB), Y4
-	VFMADD231PS  constants<>+448(SB), Y6, Y4
+	VADDPS       constantsAVX2<>+64(SB), Y4, Y9
+	VMOVUPS      constantsAVX2<>+416(SB), Y4
+	VFMADD231PS  constantsAVX2<>+448(SB), Y6, Y4
 	VMULPS       Y8, Y8, Y10
-	VMOVUPS      constants<>+416(SB), Y11
-	VFMADD231PS  constants<>+448(SB), Y10, Y11
-	VFMADD213PS  constants<>+384(SB), Y6, Y4
-	VFMADD213PS  constants<>+384(SB), Y10, Y11
-	VFMADD213PS  constants<>+352(SB), Y6, Y4
-	VFMADD213PS  constants<>+352(SB), Y10, Y11
-	VFMADD213PS  constants<>+64(SB), Y6, Y4
-	VFMADD213PS  constants<>+64(SB), Y10, Y11
+	VMOVUPS      constantsAVX2<>+416(SB), Y11
+	VFMADD231PS  constantsAVX2<>+448(SB), Y10, Y11
+	VFMADD213PS  constantsAVX2<>+384(SB), Y6, Y4
+	VFMADD213PS  constantsAVX2<>+384(SB), Y10, Y11
+	VFMADD213PS  constantsAVX2<>+352(SB), Y6, Y4
+	VFMADD213PS  constantsAVX2<>+352(SB), Y10, Y11
+	VFMADD213PS  constantsAVX2<>+64(SB), Y6, Y4
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y11
 	VMULPS       Y4, Y3, Y6
-	VMULPS       constants<>+128(SB), Y6, Y3
+	VMULPS       constantsAVX2<>+128(SB), Y6, Y3
 	VMULPS       Y11, Y8, Y4
 	VMOVUPS      Y6, Y8
 	VFMADD231PS  Y4, Y1, Y8
@@ -3315,48 +4415,48 @@ single:
 	VMULPS       Y8, Y3, Y6
 	VMULPS       Y10, Y1, Y8
 	VFMADD231PS  Y3, Y4, Y8
-	VCMPPS       $0x12, constants<>+1472(SB), Y8, Y1
+	VCMPPS       $0x12, constantsAVX2<>+1472(SB), Y8, Y1
 	VBLENDVPS    Y1, Y9, Y6, Y3
-	VFMADD213PS  constants<>+896(SB), Y5, Y3
+	VFMADD213PS  constantsAVX2<>+896(SB), Y5, Y3
 	VCVTDQ2PS    Y3, Y1
-	VMULPS       constants<>+928(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+928(SB), Y1, Y4
 	VCVTTPS2DQ   Y4, Y1
-	VPADDD       constants<>+960(SB), Y1, Y4
-	VMULPS       constants<>+160(SB), Y4, Y1
+	VPADDD       constantsAVX2<>+960(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+160(SB), Y4, Y1
 	VMULPS       Y4, Y4, Y5
 	VDIVPS       Y5, Y3, Y4
-	VFMADD231PS  constants<>+928(SB), Y4, Y1
-	VMULPS       constants<>+160(SB), Y1, Y4
+	VFMADD231PS  constantsAVX2<>+928(SB), Y4, Y1
+	VMULPS       constantsAVX2<>+160(SB), Y1, Y4
 	VMULPS       Y1, Y1, Y5
 	VDIVPS       Y5, Y3, Y1
-	VFMADD231PS  constants<>+928(SB), Y1, Y4
-	VMULPS       constants<>+1984(SB), Y4, Y1
+	VFMADD231PS  constantsAVX2<>+928(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+1984(SB), Y4, Y1
 	VMOVUPS      96(BX), Y3
 	VMINPS       Y1, Y3, Y4
 	VFMADD213PS  128(BX), Y2, Y4
-	VMULPS       constants<>+128(SB), Y4, Y1
-	VADDPS       constants<>+64(SB), Y4, Y5
-	VMOVUPS      constants<>+128(SB), Y6
+	VMULPS       constantsAVX2<>+128(SB), Y4, Y1
+	VADDPS       constantsAVX2<>+64(SB), Y4, Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y6
 	VFMADD231PS  Y2, Y4, Y6
-	VMOVUPS      constants<>+1568(SB), Y8
-	VFMADD231PS  constants<>+1536(SB), Y4, Y8
-	VMOVUPS      constants<>+1632(SB), Y9
-	VFMADD231PS  constants<>+1600(SB), Y4, Y9
-	VMOVUPS      constants<>+1216(SB), Y10
-	VFMADD231PS  constants<>+288(SB), Y4, Y10
-	VMOVUPS      constants<>+1696(SB), Y11
-	VFMADD231PS  constants<>+1664(SB), Y4, Y11
+	VMOVUPS      constantsAVX2<>+1568(SB), Y8
+	VFMADD231PS  constantsAVX2<>+1536(SB), Y4, Y8
+	VMOVUPS      constantsAVX2<>+1632(SB), Y9
+	VFMADD231PS  constantsAVX2<>+1600(SB), Y4, Y9
+	VMOVUPS      constantsAVX2<>+1216(SB), Y10
+	VFMADD231PS  constantsAVX2<>+288(SB), Y4, Y10
+	VMOVUPS      constantsAVX2<>+1696(SB), Y11
+	VFMADD231PS  constantsAVX2<>+1664(SB), Y4, Y11
 	VMINPS       Y5, Y1, Y12
-	VMOVUPS      constants<>+1760(SB), Y1
-	VFMADD231PS  constants<>+1728(SB), Y4, Y1
-	VMOVUPS      constants<>+1824(SB), Y5
-	VFMADD231PS  constants<>+1792(SB), Y4, Y5
+	VMOVUPS      constantsAVX2<>+1760(SB), Y1
+	VFMADD231PS  constantsAVX2<>+1728(SB), Y4, Y1
+	VMOVUPS      constantsAVX2<>+1824(SB), Y5
+	VFMADD231PS  constantsAVX2<>+1792(SB), Y4, Y5
 	VMINPS       Y8, Y6, Y13
 	VMINPS       Y13, Y12, Y6
 	VMINPS       Y10, Y9, Y8
 	VMINPS       Y8, Y6, Y9
 	VMINPS       Y1, Y11, Y6
-	VMINPS       constants<>+1856(SB), Y5, Y1
+	VMINPS       constantsAVX2<>+1856(SB), Y5, Y1
 	VMINPS       Y6, Y9, Y5
 	VMINPS       Y1, Y5, Y6
 	VCVTTPS2DQ   Y6, Y1
@@ -3434,44 +4534,44 @@ single:
 	VFMADD231PS  Y6, Y10, Y8
 	VFMADD231PS  Y6, Y0, Y1
 	VFMADD231PS  Y5, Y6, Y7
-	VMAXPS       constants<>+1888(SB), Y8, Y0
-	VMAXPS       constants<>+1920(SB), Y1, Y3
+	VMAXPS       constantsAVX2<>+1888(SB), Y8, Y0
+	VMAXPS       constantsAVX2<>+1920(SB), Y1, Y3
 	VADDPS       192(BX), Y0, Y1
 	VADDPS       224(BX), Y3, Y0
 	VADDPS       256(BX), Y7, Y3
 	VMULPS       Y1, Y2, Y4
-	VMULPS       constants<>+1952(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+1952(SB), Y0, Y1
 	VDIVPS       Y3, Y1, Y0
 	VSQRTPS      Y0, Y1
 	VMULPS       Y0, Y4, Y3
 	VMOVUPS      320(BX), Y0
 	VDIVPS       Y3, Y0, Y5
-	VMULPS       constants<>+1184(SB), Y1, Y3
+	VMULPS       constantsAVX2<>+1184(SB), Y1, Y3
 	VMULPS       288(BX), Y3, Y1
 	VMULPS       Y3, Y2, Y6
-	VMOVUPS      constants<>+64(SB), Y3
+	VMOVUPS      constantsAVX2<>+64(SB), Y3
 	VFMADD231PS  Y1, Y1, Y3
 	VMULPS       1248(BX), Y6, Y7
 	VDIVPS       Y4, Y7, Y6
 	VSQRTPS      Y3, Y4
-	VMINPS       constants<>+480(SB), Y6, Y3
+	VMINPS       constantsAVX2<>+480(SB), Y6, Y3
 	VMULPS       Y3, Y3, Y6
-	VMOVUPS      constants<>+480(SB), Y7
+	VMOVUPS      constantsAVX2<>+480(SB), Y7
 	VSUBPS       Y3, Y7, Y8
-	VADDPS       constants<>+64(SB), Y4, Y9
-	VMOVUPS      constants<>+416(SB), Y4
-	VFMADD231PS  constants<>+448(SB), Y6, Y4
+	VADDPS       constantsAVX2<>+64(SB), Y4, Y9
+	VMOVUPS      constantsAVX2<>+416(SB), Y4
+	VFMADD231PS  constantsAVX2<>+448(SB), Y6, Y4
 	VMULPS       Y8, Y8, Y10
-	VMOVUPS      constants<>+416(SB), Y11
-	VFMADD231PS  constants<>+448(SB), Y10, Y11
-	VFMADD213PS  constants<>+384(SB), Y6, Y4
-	VFMADD213PS  constants<>+384(SB), Y10, Y11
-	VFMADD213PS  constants<>+352(SB), Y6, Y4
-	VFMADD213PS  constants<>+352(SB), Y10, Y11
-	VFMADD213PS  constants<>+64(SB), Y6, Y4
-	VFMADD213PS  constants<>+64(SB), Y10, Y11
+	VMOVUPS      constantsAVX2<>+416(SB), Y11
+	VFMADD231PS  constantsAVX2<>+448(SB), Y10, Y11
+	VFMADD213PS  constantsAVX2<>+384(SB), Y6, Y4
+	VFMADD213PS  constantsAVX2<>+384(SB), Y10, Y11
+	VFMADD213PS  constantsAVX2<>+352(SB), Y6, Y4
+	VFMADD213PS  constantsAVX2<>+352(SB), Y10, Y11
+	VFMADD213PS  constantsAVX2<>+64(SB), Y6, Y4
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y11
 	VMULPS       Y4, Y3, Y6
-	VMULPS       constants<>+128(SB), Y6, Y3
+	VMULPS       constantsAVX2<>+128(SB), Y6, Y3
 	VMULPS       Y11, Y8, Y4
 	VMOVUPS      Y6, Y8
 	VFMADD231PS  Y4, Y1, Y8
@@ -3480,48 +4580,48 @@ single:
 	VMULPS       Y8, Y3, Y6
 	VMULPS       Y10, Y1, Y8
 	VFMADD231PS  Y3, Y4, Y8
-	VCMPPS       $0x12, constants<>+1472(SB), Y8, Y1
+	VCMPPS       $0x12, constantsAVX2<>+1472(SB), Y8, Y1
 	VBLENDVPS    Y1, Y9, Y6, Y3
-	VFMADD213PS  constants<>+896(SB), Y5, Y3
+	VFMADD213PS  constantsAVX2<>+896(SB), Y5, Y3
 	VCVTDQ2PS    Y3, Y1
-	VMULPS       constants<>+928(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+928(SB), Y1, Y4
 	VCVTTPS2DQ   Y4, Y1
-	VPADDD       constants<>+960(SB), Y1, Y4
-	VMULPS       constants<>+160(SB), Y4, Y1
+	VPADDD       constantsAVX2<>+960(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+160(SB), Y4, Y1
 	VMULPS       Y4, Y4, Y5
 	VDIVPS       Y5, Y3, Y4
-	VFMADD231PS  constants<>+928(SB), Y4, Y1
-	VMULPS       constants<>+160(SB), Y1, Y4
+	VFMADD231PS  constantsAVX2<>+928(SB), Y4, Y1
+	VMULPS       constantsAVX2<>+160(SB), Y1, Y4
 	VMULPS       Y1, Y1, Y5
 	VDIVPS       Y5, Y3, Y1
-	VFMADD231PS  constants<>+928(SB), Y1, Y4
-	VMULPS       constants<>+1984(SB), Y4, Y1
+	VFMADD231PS  constantsAVX2<>+928(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+1984(SB), Y4, Y1
 	VMOVUPS      96(BX), Y3
 	VMINPS       Y1, Y3, Y4
 	VFMADD213PS  128(BX), Y2, Y4
-	VMULPS       constants<>+128(SB), Y4, Y1
-	VADDPS       constants<>+64(SB), Y4, Y5
-	VMOVUPS      constants<>+128(SB), Y6
+	VMULPS       constantsAVX2<>+128(SB), Y4, Y1
+	VADDPS       constantsAVX2<>+64(SB), Y4, Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y6
 	VFMADD231PS  Y2, Y4, Y6
-	VMOVUPS      constants<>+1568(SB), Y8
-	VFMADD231PS  constants<>+1536(SB), Y4, Y8
-	VMOVUPS      constants<>+1632(SB), Y9
-	VFMADD231PS  constants<>+1600(SB), Y4, Y9
-	VMOVUPS      constants<>+1216(SB), Y10
-	VFMADD231PS  constants<>+288(SB), Y4, Y10
-	VMOVUPS      constants<>+1696(SB), Y11
-	VFMADD231PS  constants<>+1664(SB), Y4, Y11
+	VMOVUPS      constantsAVX2<>+1568(SB), Y8
+	VFMADD231PS  constantsAVX2<>+1536(SB), Y4, Y8
+	VMOVUPS      constantsAVX2<>+1632(SB), Y9
+	VFMADD231PS  constantsAVX2<>+1600(SB), Y4, Y9
+	VMOVUPS      constantsAVX2<>+1216(SB), Y10
+	VFMADD231PS  constantsAVX2<>+288(SB), Y4, Y10
+	VMOVUPS      constantsAVX2<>+1696(SB), Y11
+	VFMADD231PS  constantsAVX2<>+1664(SB), Y4, Y11
 	VMINPS       Y5, Y1, Y12
-	VMOVUPS      constants<>+1760(SB), Y1
-	VFMADD231PS  constants<>+1728(SB), Y4, Y1
-	VMOVUPS      constants<>+1824(SB), Y5
-	VFMADD231PS  constants<>+1792(SB), Y4, Y5
+	VMOVUPS      constantsAVX2<>+1760(SB), Y1
+	VFMADD231PS  constantsAVX2<>+1728(SB), Y4, Y1
+	VMOVUPS      constantsAVX2<>+1824(SB), Y5
+	VFMADD231PS  constantsAVX2<>+1792(SB), Y4, Y5
 	VMINPS       Y8, Y6, Y13
 	VMINPS       Y13, Y12, Y6
 	VMINPS       Y10, Y9, Y8
 	VMINPS       Y8, Y6, Y9
 	VMINPS       Y1, Y11, Y6
-	VMINPS       constants<>+1856(SB), Y5, Y1
+	VMINPS       constantsAVX2<>+1856(SB), Y5, Y1
 	VMINPS       Y6, Y9, Y5
 	VMINPS       Y1, Y5, Y6
 	VCVTTPS2DQ   Y6, Y1
@@ -3599,44 +4699,44 @@ single:
 	VFMADD231PS  Y6, Y10, Y8
 	VFMADD231PS  Y6, Y0, Y1
 	VFMADD231PS  Y5, Y6, Y7
-	VMAXPS       constants<>+1888(SB), Y8, Y0
-	VMAXPS       constants<>+1920(SB), Y1, Y3
+	VMAXPS       constantsAVX2<>+1888(SB), Y8, Y0
+	VMAXPS       constantsAVX2<>+1920(SB), Y1, Y3
 	VADDPS       192(BX), Y0, Y1
 	VADDPS       224(BX), Y3, Y0
 	VADDPS       256(BX), Y7, Y3
 	VMULPS       Y1, Y2, Y4
-	VMULPS       constants<>+1952(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+1952(SB), Y0, Y1
 	VDIVPS       Y3, Y1, Y0
 	VSQRTPS      Y0, Y1
 	VMULPS       Y0, Y4, Y3
 	VMOVUPS      320(BX), Y0
 	VDIVPS       Y3, Y0, Y5
-	VMULPS       constants<>+1184(SB), Y1, Y0
+	VMULPS       constantsAVX2<>+1184(SB), Y1, Y0
 	VMULPS       288(BX), Y0, Y1
 	VMULPS       Y0, Y2, Y3
-	VMOVUPS      constants<>+64(SB), Y0
+	VMOVUPS      constantsAVX2<>+64(SB), Y0
 	VFMADD231PS  Y1, Y1, Y0
 	VMULPS       1248(BX), Y3, Y2
 	VDIVPS       Y4, Y2, Y3
 	VSQRTPS      Y0, Y2
-	VMINPS       constants<>+480(SB), Y3, Y0
+	VMINPS       constantsAVX2<>+480(SB), Y3, Y0
 	VMULPS       Y0, Y0, Y3
-	VMOVUPS      constants<>+480(SB), Y4
+	VMOVUPS      constantsAVX2<>+480(SB), Y4
 	VSUBPS       Y0, Y4, Y6
-	VADDPS       constants<>+64(SB), Y2, Y4
-	VMOVUPS      constants<>+416(SB), Y2
-	VFMADD231PS  constants<>+448(SB), Y3, Y2
+	VADDPS       constantsAVX2<>+64(SB), Y2, Y4
+	VMOVUPS      constantsAVX2<>+416(SB), Y2
+	VFMADD231PS  constantsAVX2<>+448(SB), Y3, Y2
 	VMULPS       Y6, Y6, Y7
-	VMOVUPS      constants<>+416(SB), Y8
-	VFMADD231PS  constants<>+448(SB), Y7, Y8
-	VFMADD213PS  constants<>+384(SB), Y3, Y2
-	VFMADD213PS  constants<>+384(SB), Y7, Y8
-	VFMADD213PS  constants<>+352(SB), Y3, Y2
-	VFMADD213PS  constants<>+352(SB), Y7, Y8
-	VFMADD213PS  constants<>+64(SB), Y3, Y2
-	VFMADD213PS  constants<>+64(SB), Y7, Y8
+	VMOVUPS      constantsAVX2<>+416(SB), Y8
+	VFMADD231PS  constantsAVX2<>+448(SB), Y7, Y8
+	VFMADD213PS  constantsAVX2<>+384(SB), Y3, Y2
+	VFMADD213PS  constantsAVX2<>+384(SB), Y7, Y8
+	VFMADD213PS  constantsAVX2<>+352(SB), Y3, Y2
+	VFMADD213PS  constantsAVX2<>+352(SB), Y7, Y8
+	VFMADD213PS  constantsAVX2<>+64(SB), Y3, Y2
+	VFMADD213PS  constantsAVX2<>+64(SB), Y7, Y8
 	VMULPS       Y2, Y0, Y3
-	VMULPS       constants<>+128(SB), Y3, Y0
+	VMULPS       constantsAVX2<>+128(SB), Y3, Y0
 	VMULPS       Y8, Y6, Y2
 	VMOVUPS      Y3, Y6
 	VFMADD231PS  Y2, Y1, Y6
@@ -3645,22 +4745,22 @@ single:
 	VMULPS       Y6, Y0, Y3
 	VMULPS       Y7, Y1, Y6
 	VFMADD231PS  Y0, Y2, Y6
-	VCMPPS       $0x12, constants<>+1472(SB), Y6, Y0
+	VCMPPS       $0x12, constantsAVX2<>+1472(SB), Y6, Y0
 	VBLENDVPS    Y0, Y4, Y3, Y1
-	VFMADD213PS  constants<>+896(SB), Y5, Y1
+	VFMADD213PS  constantsAVX2<>+896(SB), Y5, Y1
 	VCVTDQ2PS    Y1, Y0
-	VMULPS       constants<>+928(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+928(SB), Y0, Y2
 	VCVTTPS2DQ   Y2, Y0
-	VPADDD       constants<>+960(SB), Y0, Y2
-	VMULPS       constants<>+160(SB), Y2, Y0
+	VPADDD       constantsAVX2<>+960(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+160(SB), Y2, Y0
 	VMULPS       Y2, Y2, Y3
 	VDIVPS       Y3, Y1, Y2
-	VFMADD231PS  constants<>+928(SB), Y2, Y0
-	VMULPS       constants<>+160(SB), Y0, Y2
+	VFMADD231PS  constantsAVX2<>+928(SB), Y2, Y0
+	VMULPS       constantsAVX2<>+160(SB), Y0, Y2
 	VMULPS       Y0, Y0, Y3
 	VDIVPS       Y3, Y1, Y0
-	VFMADD231PS  constants<>+928(SB), Y0, Y2
-	VMULPS       constants<>+1984(SB), Y2, Y0
+	VFMADD231PS  constantsAVX2<>+928(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+1984(SB), Y2, Y0
 	VMOVUPS      96(BX), Y1
 	VMINPS       Y0, Y1, Y2
 	VMINPS       1216(BX), Y2, Y0
@@ -3669,16 +4769,2006 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func stableShapeAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·stableShapeAVX2(SB), $4896-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func stableRisesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·stableRisesAVX512(SB), $832-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VBROADCASTSS     (DI), Z2
+	VFMADD231PS.BCST 4(DI), Z0, Z2
+	VBROADCASTSS     (DI), Z3
+	VFMADD231PS.BCST 4(DI), Z1, Z3
+	VFMADD213PS.BCST 116(R14), Z0, Z2
+	VFMADD213PS.BCST 116(R14), Z1, Z3
+	VCVTDQ2PS        Z2, Z4
+	VCVTDQ2PS        Z3, Z5
+	VMULPS.BCST      120(R14), Z4, Z6
+	VMULPS.BCST      120(R14), Z5, Z4
+	VCVTTPS2DQ       Z6, Z5
+	VCVTTPS2DQ       Z4, Z6
+	VPADDD.BCST      124(R14), Z5, Z4
+	VPADDD.BCST      124(R14), Z6, Z5
+	VMULPS.BCST      24(R14), Z4, Z6
+	VMULPS.BCST      24(R14), Z5, Z7
+	VMULPS           Z4, Z4, Z8
+	VMULPS           Z5, Z5, Z4
+	VDIVPS           Z8, Z2, Z5
+	VDIVPS           Z4, Z3, Z8
+	VFMADD231PS.BCST 120(R14), Z5, Z6
+	VFMADD231PS.BCST 120(R14), Z8, Z7
+	VMULPS.BCST      24(R14), Z6, Z4
+	VMULPS.BCST      24(R14), Z7, Z5
+	VMULPS           Z6, Z6, Z8
+	VMULPS           Z7, Z7, Z6
+	VDIVPS           Z8, Z2, Z7
+	VDIVPS           Z6, Z3, Z2
+	VFMADD231PS.BCST 120(R14), Z7, Z4
+	VFMADD231PS.BCST 120(R14), Z2, Z5
+	VMINPS.BCST      8(DI), Z4, Z2
+	VMINPS.BCST      8(DI), Z5, Z3
+	VBROADCASTSS     76(R14), Z6
+	VFMADD213PS.BCST 12(DI), Z6, Z2
+	VFMADD213PS.BCST 12(DI), Z6, Z3
+	VMULPS.BCST      20(R14), Z2, Z7
+	VMULPS.BCST      20(R14), Z3, Z8
+	VADDPS.BCST      12(R14), Z2, Z9
+	VADDPS.BCST      12(R14), Z3, Z10
+	VBROADCASTSS     20(R14), Z11
+	VFMADD231PS      Z6, Z2, Z11
+	VBROADCASTSS     20(R14), Z12
+	VFMADD231PS      Z6, Z3, Z12
+	VBROADCASTSS     196(R14), Z13
+	VFMADD231PS.BCST 192(R14), Z2, Z13
+	VBROADCASTSS     196(R14), Z14
+	VFMADD231PS.BCST 192(R14), Z3, Z14
+	VMINPS           Z9, Z7, Z15
+	VMINPS           Z10, Z8, Z7
+	VBROADCASTSS     204(R14), Z8
+	VFMADD231PS.BCST 200(R14), Z2, Z8
+	VBROADCASTSS     204(R14), Z9
+	VFMADD231PS.BCST 200(R14), Z3, Z9
+	VBROADCASTSS     156(R14), Z10
+	VFMADD231PS.BCST 40(R14), Z2, Z10
+	VBROADCASTSS     156(R14), Z16
+	VFMADD231PS.BCST 40(R14), Z3, Z16
+	VBROADCASTSS     212(R14), Z17
+	VFMADD231PS.BCST 208(R14), Z2, Z17
+	VBROADCASTSS     212(R14), Z18
+	VFMADD231PS.BCST 208(R14), Z3, Z18
+	VMINPS           Z13, Z11, Z19
+	VMINPS           Z14, Z12, Z11
+	VMINPS           Z19, Z15, Z12
+	VMINPS           Z11, Z7, Z13
+	VBROADCASTSS     220(R14), Z7
+	VFMADD231PS.BCST 216(R14), Z2, Z7
+	VBROADCASTSS     220(R14), Z11
+	VFMADD231PS.BCST 216(R14), Z3, Z11
+	VMINPS           Z10, Z8, Z14
+	VMINPS           Z16, Z9, Z8
+	VMINPS           Z14, Z12, Z9
+	VMINPS           Z8, Z13, Z10
+	VBROADCASTSS     228(R14), Z8
+	VFMADD231PS.BCST 224(R14), Z2, Z8
+	VBROADCASTSS     228(R14), Z12
+	VFMADD231PS.BCST 224(R14), Z3, Z12
+	VMINPS           Z7, Z17, Z13
+	VMINPS           Z11, Z18, Z7
+	VMINPS           Z13, Z9, Z11
+	VMINPS           Z7, Z10, Z9
+	VMINPS.BCST      232(R14), Z8, Z7
+	VMINPS.BCST      232(R14), Z12, Z8
+	VMINPS           Z7, Z11, Z10
+	VMINPS           Z8, Z9, Z7
+	VCVTTPS2DQ       Z10, Z8
+	VCVTTPS2DQ       Z7, Z9
+	VPMINUD.BCST     16(DI), Z8, Z7
+	VPMINUD.BCST     16(DI), Z9, Z8
+	VPSLLD           $0x06, Z7, Z9
+	VPSLLD           $0x06, Z8, Z7
+	VMOVUPS          Z9, 64(BX)
+	MOVL             64(BX), R8
+	VMOVUPS          (R10)(R8*1), X8
+	MOVL             80(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z8, Z8
+	MOVL             96(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z8, Z8
+	MOVL             112(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z8, Z8
+	VMOVUPS          Z7, 128(BX)
+	MOVL             128(BX), R8
+	VMOVUPS          (R10)(R8*1), X10
+	MOVL             144(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	MOVL             160(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	MOVL             176(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	MOVL             68(BX), R8
+	VMOVUPS          (R10)(R8*1), X11
+	MOVL             84(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z11, Z11
+	MOVL             100(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z11, Z11
+	MOVL             116(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z11, Z11
+	MOVL             132(BX), R8
+	VMOVUPS          (R10)(R8*1), X12
+	MOVL             148(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z12, Z12
+	MOVL             164(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z12, Z12
+	MOVL             180(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z12, Z12
+	MOVL             72(BX), R8
+	VMOVUPS          (R10)(R8*1), X13
+	MOVL             88(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z13, Z13
+	MOVL             104(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z13, Z13
+	MOVL             120(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z13, Z13
+	MOVL             136(BX), R8
+	VMOVUPS          (R10)(R8*1), X14
+	MOVL             152(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z14, Z14
+	MOVL             168(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z14, Z14
+	MOVL             184(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z14, Z14
+	MOVL             76(BX), R8
+	VMOVUPS          (R10)(R8*1), X15
+	MOVL             92(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z15, Z15
+	MOVL             108(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z15, Z15
+	MOVL             124(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z15, Z15
+	MOVL             140(BX), R8
+	VMOVUPS          (R10)(R8*1), X16
+	MOVL             156(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z16, Z16
+	MOVL             172(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z16, Z16
+	MOVL             188(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z16, Z16
+	MOVL             64(BX), R8
+	VMOVUPS          16(R10)(R8*1), X17
+	MOVL             80(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z17, Z17
+	MOVL             96(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z17, Z17
+	MOVL             112(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z17, Z17
+	MOVL             128(BX), R8
+	VMOVUPS          16(R10)(R8*1), X18
+	MOVL             144(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z18, Z18
+	MOVL             160(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z18, Z18
+	MOVL             176(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z18, Z18
+	MOVL             68(BX), R8
+	VMOVUPS          16(R10)(R8*1), X19
+	MOVL             84(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z19, Z19
+	MOVL             100(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z19, Z19
+	MOVL             116(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z19, Z19
+	MOVL             132(BX), R8
+	VMOVUPS          16(R10)(R8*1), X20
+	MOVL             148(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z20, Z20
+	MOVL             164(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z20, Z20
+	MOVL             180(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z20, Z20
+	MOVL             72(BX), R8
+	VMOVUPS          16(R10)(R8*1), X21
+	MOVL             88(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z21, Z21
+	MOVL             104(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z21, Z21
+	MOVL             120(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z21, Z21
+	MOVL             136(BX), R8
+	VMOVUPS          16(R10)(R8*1), X22
+	MOVL             152(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z22, Z22
+	MOVL             168(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z22, Z22
+	MOVL             184(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z22, Z22
+	MOVL             76(BX), R8
+	VMOVUPS          16(R10)(R8*1), X23
+	MOVL             92(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z23, Z23
+	MOVL             108(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z23, Z23
+	MOVL             124(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z23, Z23
+	MOVL             140(BX), R8
+	VMOVUPS          16(R10)(R8*1), X24
+	MOVL             156(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z24, Z24
+	MOVL             172(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z24, Z24
+	MOVL             188(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z24, Z24
+	MOVL             64(BX), R8
+	VMOVUPS          48(R10)(R8*1), X25
+	MOVL             80(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z25, Z25
+	MOVL             96(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z25, Z25
+	MOVL             112(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z25, Z25
+	MOVL             128(BX), R8
+	VMOVUPS          48(R10)(R8*1), X26
+	MOVL             144(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z26, Z26
+	MOVL             160(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z26, Z26
+	MOVL             176(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z26, Z26
+	MOVL             68(BX), R8
+	VMOVUPS          48(R10)(R8*1), X27
+	MOVL             84(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z27, Z27
+	MOVL             100(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z27, Z27
+	MOVL             116(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z27, Z27
+	MOVL             132(BX), R8
+	VMOVUPS          48(R10)(R8*1), X28
+	MOVL             148(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z28, Z28
+	MOVL             164(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z28, Z28
+	MOVL             180(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z28, Z28
+	VUNPCKLPS        Z11, Z8, Z29
+	VUNPCKLPS        Z12, Z10, Z30
+	VUNPCKHPS        Z11, Z8, Z31
+	VUNPCKHPS        Z12, Z10, Z8
+	VUNPCKLPS        Z15, Z13, Z10
+	VUNPCKLPS        Z16, Z14, Z11
+	VUNPCKHPS        Z15, Z13, Z12
+	VUNPCKHPS        Z16, Z14, Z13
+	VUNPCKLPD        Z10, Z29, Z14
+	VUNPCKLPD        Z11, Z30, Z10
+	VUNPCKHPD        Z12, Z31, Z11
+	VUNPCKHPD        Z13, Z8, Z12
+	VUNPCKLPS        Z19, Z17, Z8
+	VUNPCKLPS        Z20, Z18, Z13
+	VUNPCKLPS        Z23, Z21, Z15
+	VUNPCKLPS        Z24, Z22, Z16
+	VUNPCKHPS        Z19, Z17, Z29
+	VUNPCKHPS        Z20, Z18, Z17
+	VUNPCKHPS        Z23, Z21, Z18
+	VUNPCKHPS        Z24, Z22, Z19
+	VUNPCKLPD        Z15, Z8, Z20
+	VUNPCKLPD        Z16, Z13, Z8
+	VUNPCKHPD        Z18, Z29, Z13
+	VUNPCKHPD        Z19, Z17, Z15
+	MOVL             72(BX), R8
+	VMOVUPS          48(R10)(R8*1), X16
+	MOVL             88(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z16, Z16
+	MOVL             104(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z16, Z16
+	MOVL             120(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z16, Z16
+	MOVL             136(BX), R8
+	VMOVUPS          48(R10)(R8*1), X17
+	MOVL             152(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z17, Z17
+	MOVL             168(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z17, Z17
+	MOVL             184(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z17, Z17
+	MOVL             76(BX), R8
+	VMOVUPS          48(R10)(R8*1), X18
+	MOVL             92(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z18, Z18
+	MOVL             108(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z18, Z18
+	MOVL             124(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z18, Z18
+	MOVL             140(BX), R8
+	VMOVUPS          48(R10)(R8*1), X9
+	MOVL             156(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z9, Z9
+	MOVL             172(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z9, Z9
+	MOVL             188(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z9, Z9
+	VUNPCKLPS        Z27, Z25, Z7
+	VUNPCKLPS        Z28, Z26, Z19
+	VUNPCKHPS        Z27, Z25, Z21
+	VUNPCKHPS        Z28, Z26, Z22
+	VUNPCKLPS        Z18, Z16, Z23
+	VUNPCKLPS        Z9, Z17, Z24
+	VUNPCKHPS        Z18, Z16, Z25
+	VUNPCKHPS        Z9, Z17, Z16
+	VUNPCKLPD        Z23, Z7, Z9
+	VUNPCKLPD        Z24, Z19, Z17
+	VUNPCKHPD        Z23, Z7, Z18
+	VUNPCKHPD        Z24, Z19, Z7
+	VUNPCKLPD        Z25, Z21, Z19
+	VUNPCKLPD        Z16, Z22, Z21
+	VSUBPS           Z9, Z2, Z16
+	VSUBPS           Z17, Z3, Z2
+	VFMADD231PS      Z16, Z20, Z14
+	VFMADD231PS      Z2, Z8, Z10
+	VFMADD231PS      Z16, Z13, Z11
+	VFMADD231PS      Z2, Z15, Z12
+	VFMADD231PS      Z19, Z16, Z18
+	VFMADD231PS      Z21, Z2, Z7
+	VMAXPS.BCST      236(R14), Z14, Z2
+	VMAXPS.BCST      236(R14), Z10, Z3
+	VMAXPS.BCST      240(R14), Z11, Z8
+	VMAXPS.BCST      240(R14), Z12, Z9
+	VADDPS.BCST      20(DI), Z2, Z10
+	VADDPS.BCST      20(DI), Z3, Z2
+	VADDPS.BCST      24(DI), Z8, Z3
+	VADDPS.BCST      24(DI), Z9, Z8
+	VADDPS.BCST      28(DI), Z18, Z9
+	VADDPS.BCST      28(DI), Z7, Z11
+	VMULPS           Z10, Z6, Z7
+	VMULPS           Z2, Z6, Z10
+	VMULPS.BCST      244(R14), Z3, Z2
+	VMULPS.BCST      244(R14), Z8, Z3
+	VDIVPS           Z9, Z2, Z8
+	VDIVPS           Z11, Z3, Z2
+	VSQRTPS          Z8, Z3
+	VSQRTPS          Z2, Z9
+	VMULPS           Z8, Z7, Z11
+	VMULPS           Z2, Z10, Z8
+	VBROADCASTSS     36(DI), Z2
+	VDIVPS           Z11, Z2, Z12
+	VDIVPS           Z8, Z2, Z11
+	VMULPS.BCST      152(R14), Z3, Z8
+	VMULPS.BCST      152(R14), Z9, Z3
+	VMULPS.BCST      32(DI), Z8, Z9
+	VMULPS.BCST      32(DI), Z3, Z13
+	VMULPS           Z8, Z6, Z14
+	VMULPS           Z3, Z6, Z8
+	VBROADCASTSS     12(R14), Z3
+	VFMADD231PS      Z9, Z9, Z3
+	VBROADCASTSS     12(R14), Z15
+	VFMADD231PS      Z13, Z13, Z15
+	VMULPS           Z0, Z14, Z16
+	VMULPS           Z1, Z8, Z14
+	VDIVPS           Z7, Z16, Z8
+	VDIVPS           Z10, Z14, Z7
+	VSQRTPS          Z3, Z10
+	VSQRTPS          Z15, Z3
+	VMINPS.BCST      64(R14), Z8, Z14
+	VMINPS.BCST      64(R14), Z7, Z8
+	VMULPS           Z14, Z14, Z7
+	VMULPS           Z8, Z8, Z15
+	VBROADCASTSS     64(R14), Z16
+	VSUBPS           Z14, Z16, Z17
+	VSUBPS           Z8, Z16, Z18
+	VADDPS.BCST      12(R14), Z10, Z19
+	VADDPS.BCST      12(R14), Z3, Z10
+	VBROADCASTSS     56(R14), Z3
+	VFMADD231PS.BCST 60(R14), Z7, Z3
+	VBROADCASTSS     56(R14), Z20
+	VFMADD231PS.BCST 60(R14), Z15, Z20
+	VMULPS           Z17, Z17, Z21
+	VMULPS           Z18, Z18, Z22
+	VBROADCASTSS     56(R14), Z23
+	VFMADD231PS.BCST 60(R14), Z21, Z23
+	VBROADCASTSS     56(R14), Z24
+	VFMADD231PS.BCST 60(R14), Z22, Z24
+	VFMADD213PS.BCST 52(R14), Z7, Z3
+	VFMADD213PS.BCST 52(R14), Z15, Z20
+	VFMADD213PS.BCST 52(R14), Z21, Z23
+	VFMADD213PS.BCST 52(R14), Z22, Z24
+	VFMADD213PS.BCST 48(R14), Z7, Z3
+	VFMADD213PS.BCST 48(R14), Z15, Z20
+	VFMADD213PS.BCST 48(R14), Z21, Z23
+	VFMADD213PS.BCST 48(R14), Z22, Z24
+	VFMADD213PS.BCST 12(R14), Z7, Z3
+	VFMADD213PS.BCST 12(R14), Z15, Z20
+	VFMADD213PS.BCST 12(R14), Z21, Z23
+	VFMADD213PS.BCST 12(R14), Z22, Z24
+	VMULPS           Z3, Z14, Z7
+	VMULPS           Z20, Z8, Z3
+	VMULPS.BCST      20(R14), Z7, Z8
+	VMULPS.BCST      20(R14), Z3, Z14
+	VMULPS           Z23, Z17, Z15
+	VMULPS           Z24, Z18, Z17
+	VMOVUPS          Z7, Z18
+	VFMADD231PS      Z15, Z9, Z18
+	VMOVUPS          Z3, Z20
+	VFMADD231PS      Z17, Z13, Z20
+	VMULPS           Z15, Z15, Z21
+	VMULPS           Z17, Z17, Z22
+	VFNMADD231PS     Z7, Z7, Z21
+	VFNMADD231PS     Z3, Z3, Z22
+	VMULPS           Z18, Z8, Z3
+	VMULPS           Z20, Z14, Z7
+	VMULPS           Z21, Z9, Z18
+	VMULPS           Z22, Z13, Z9
+	VFMADD231PS      Z8, Z15, Z18
+	VFMADD231PS      Z14, Z17, Z9
+	VCMPPS.BCST      $0x12, (R14), Z18, K1
+	VBLENDMPS        Z19, Z3, K1, Z8
+	VCMPPS.BCST      $0x12, (R14), Z9, K1
+	VBLENDMPS        Z10, Z7, K1, Z3
+	VFMADD213PS.BCST 116(R14), Z12, Z8
+	VFMADD213PS.BCST 116(R14), Z11, Z3
+	VCVTDQ2PS        Z8, Z7
+	VCVTDQ2PS        Z3, Z9
+	VMULPS.BCST      120(R14), Z7, Z10
+	VMULPS.BCST      120(R14), Z9, Z7
+	VCVTTPS2DQ       Z10, Z9
+	VCVTTPS2DQ       Z7, Z10
+	VPADDD.BCST      124(R14), Z9, Z7
+	VPADDD.BCST      124(R14), Z10, Z9
+	VMULPS.BCST      24(R14), Z7, Z10
+	VMULPS.BCST      24(R14), Z9, Z11
+	VMULPS           Z7, Z7, Z12
+	VMULPS           Z9, Z9, Z7
+	VDIVPS           Z12, Z8, Z9
+	VDIVPS           Z7, Z3, Z12
+	VFMADD231PS.BCST 120(R14), Z9, Z10
+	VFMADD231PS.BCST 120(R14), Z12, Z11
+	VMULPS.BCST      24(R14), Z10, Z7
+	VMULPS.BCST      24(R14), Z11, Z9
+	VMULPS           Z10, Z10, Z12
+	VMULPS           Z11, Z11, Z10
+	VDIVPS           Z12, Z8, Z11
+	VDIVPS           Z10, Z3, Z8
+	VFMADD231PS.BCST 120(R14), Z11, Z7
+	VFMADD231PS.BCST 120(R14), Z8, Z9
+	VMULPS.BCST      248(R14), Z7, Z3
+	VMULPS.BCST      248(R14), Z9, Z7
+	VBROADCASTSS     8(DI), Z8
+	VMINPS           Z3, Z8, Z9
+	VMINPS           Z7, Z8, Z3
+	VFMADD213PS.BCST 12(DI), Z6, Z9
+	VFMADD213PS.BCST 12(DI), Z6, Z3
+	VMULPS.BCST      20(R14), Z9, Z7
+	VMULPS.BCST      20(R14), Z3, Z10
+	VADDPS.BCST      12(R14), Z9, Z11
+	VADDPS.BCST      12(R14), Z3, Z12
+	VBROADCASTSS     20(R14), Z13
+	VFMADD231PS      Z6, Z9, Z13
+	VBROADCASTSS     20(R14), Z14
+	VFMADD231PS      Z6, Z3, Z14
+	VBROADCASTSS     196(R14), Z15
+	VFMADD231PS.BCST 192(R14), Z9, Z15
+	VBROADCASTSS     196(R14), Z17
+	VFMADD231PS.BCST 192(R14), Z3, Z17
+	VMINPS           Z11, Z7, Z18
+	VMINPS           Z12, Z10, Z7
+	VBROADCASTSS     204(R14), Z10
+	VFMADD231PS.BCST 200(R14), Z9, Z10
+	VBROADCASTSS     204(R14), Z11
+	VFMADD231PS.BCST 200(R14), Z3, Z11
+	VBROADCASTSS     156(R14), Z12
+	VFMADD231PS.BCST 40(R14), Z9, Z12
+	VBROADCASTSS     156(R14), Z19
+	VFMADD231PS.BCST 40(R14), Z3, Z19
+	VBROADCASTSS     212(R14), Z20
+	VFMADD231PS.BCST 208(R14), Z9, Z20
+	VBROADCASTSS     212(R14), Z21
+	VFMADD231PS.BCST 208(R14), Z3, Z21
+	VMINPS           Z15, Z13, Z22
+	VMINPS           Z17, Z14, Z13
+	VMINPS           Z22, Z18, Z14
+	VMINPS           Z13, Z7, Z15
+	VBROADCASTSS     220(R14), Z7
+	VFMADD231PS.BCST 216(R14), Z9, Z7
+	VBROADCASTSS     220(R14), Z13
+	VFMADD231PS.BCST 216(R14), Z3, Z13
+	VMINPS           Z12, Z10, Z17
+	VMINPS           Z19, Z11, Z10
+	VMINPS           Z17, Z14, Z11
+	VMINPS           Z10, Z15, Z12
+	VBROADCASTSS     228(R14), Z10
+	VFMADD231PS.BCST 224(R14), Z9, Z10
+	VBROADCASTSS     228(R14), Z14
+	VFMADD231PS.BCST 224(R14), Z3, Z14
+	VMINPS           Z7, Z20, Z15
+	VMINPS           Z13, Z21, Z7
+	VMINPS           Z15, Z11, Z13
+	VMINPS           Z7, Z12, Z11
+	VMINPS.BCST      232(R14), Z10, Z7
+	VMINPS.BCST      232(R14), Z14, Z10
+	VMINPS           Z7, Z13, Z12
+	VMINPS           Z10, Z11, Z7
+	VCVTTPS2DQ       Z12, Z10
+	VCVTTPS2DQ       Z7, Z11
+	VPMINUD.BCST     16(DI), Z10, Z7
+	VPMINUD.BCST     16(DI), Z11, Z10
+	VPSLLD           $0x06, Z7, Z11
+	VPSLLD           $0x06, Z10, Z7
+	VMOVUPS          Z11, 192(BX)
+	MOVL             192(BX), R8
+	VMOVUPS          (R10)(R8*1), X10
+	MOVL             208(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	MOVL             224(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	MOVL             240(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	VMOVUPS          Z7, 256(BX)
+	MOVL             256(BX), R8
+	VMOVUPS          (R10)(R8*1), X12
+	MOVL             272(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z12, Z12
+	MOVL             288(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z12, Z12
+	MOVL             304(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z12, Z12
+	MOVL             196(BX), R8
+	VMOVUPS          (R10)(R8*1), X13
+	MOVL             212(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z13, Z13
+	MOVL             228(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z13, Z13
+	MOVL             244(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z13, Z13
+	MOVL             260(BX), R8
+	VMOVUPS          (R10)(R8*1), X14
+	MOVL             276(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z14, Z14
+	MOVL             292(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z14, Z14
+	MOVL             308(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z14, Z14
+	MOVL             200(BX), R8
+	VMOVUPS          (R10)(R8*1), X15
+	MOVL             216(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z15, Z15
+	MOVL             232(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z15, Z15
+	MOVL             248(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z15, Z15
+	MOVL             264(BX), R8
+	VMOVUPS          (R10)(R8*1), X17
+	MOVL             280(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z17, Z17
+	MOVL             296(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z17, Z17
+	MOVL             312(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z17, Z17
+	MOVL             204(BX), R8
+	VMOVUPS          (R10)(R8*1), X18
+	MOVL             220(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z18, Z18
+	MOVL             236(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z18, Z18
+	MOVL             252(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z18, Z18
+	MOVL             268(BX), R8
+	VMOVUPS          (R10)(R8*1), X19
+	MOVL             284(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z19, Z19
+	MOVL             300(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z19, Z19
+	MOVL             316(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z19, Z19
+	MOVL             192(BX), R8
+	VMOVUPS          16(R10)(R8*1), X20
+	MOVL             208(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z20, Z20
+	MOVL             224(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z20, Z20
+	MOVL             240(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z20, Z20
+	MOVL             256(BX), R8
+	VMOVUPS          16(R10)(R8*1), X21
+	MOVL             272(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z21, Z21
+	MOVL             288(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z21, Z21
+	MOVL             304(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z21, Z21
+	MOVL             196(BX), R8
+	VMOVUPS          16(R10)(R8*1), X22
+	MOVL             212(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z22, Z22
+	MOVL             228(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z22, Z22
+	MOVL             244(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z22, Z22
+	MOVL             260(BX), R8
+	VMOVUPS          16(R10)(R8*1), X23
+	MOVL             276(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z23, Z23
+	MOVL             292(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z23, Z23
+	MOVL             308(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z23, Z23
+	MOVL             200(BX), R8
+	VMOVUPS          16(R10)(R8*1), X24
+	MOVL             216(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z24, Z24
+	MOVL             232(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z24, Z24
+	MOVL             248(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z24, Z24
+	MOVL             264(BX), R8
+	VMOVUPS          16(R10)(R8*1), X25
+	MOVL             280(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z25, Z25
+	MOVL             296(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z25, Z25
+	MOVL             312(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z25, Z25
+	MOVL             204(BX), R8
+	VMOVUPS          16(R10)(R8*1), X26
+	MOVL             220(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z26, Z26
+	MOVL             236(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z26, Z26
+	MOVL             252(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z26, Z26
+	MOVL             268(BX), R8
+	VMOVUPS          16(R10)(R8*1), X27
+	MOVL             284(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z27, Z27
+	MOVL             300(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z27, Z27
+	MOVL             316(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z27, Z27
+	MOVL             192(BX), R8
+	VMOVUPS          48(R10)(R8*1), X28
+	MOVL             208(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z28, Z28
+	MOVL             224(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z28, Z28
+	MOVL             240(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z28, Z28
+	MOVL             256(BX), R8
+	VMOVUPS          48(R10)(R8*1), X29
+	MOVL             272(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z29, Z29
+	MOVL             288(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z29, Z29
+	MOVL             304(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z29, Z29
+	MOVL             196(BX), R8
+	VMOVUPS          48(R10)(R8*1), X30
+	MOVL             212(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z30, Z30
+	MOVL             228(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z30, Z30
+	MOVL             244(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z30, Z30
+	MOVL             260(BX), R8
+	VMOVUPS          48(R10)(R8*1), X31
+	MOVL             276(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z31, Z31
+	MOVL             292(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z31, Z31
+	MOVL             308(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z31, Z31
+	VMOVUPS          Z5, 320(BX)
+	VUNPCKLPS        Z13, Z10, Z5
+	VMOVUPS          Z4, 384(BX)
+	VUNPCKLPS        Z14, Z12, Z4
+	VUNPCKHPS        Z13, Z10, Z8
+	VUNPCKHPS        Z14, Z12, Z10
+	VUNPCKLPS        Z18, Z15, Z12
+	VUNPCKLPS        Z19, Z17, Z13
+	VUNPCKHPS        Z18, Z15, Z14
+	VUNPCKHPS        Z19, Z17, Z15
+	VUNPCKLPD        Z12, Z5, Z17
+	VUNPCKLPD        Z13, Z4, Z5
+	VUNPCKHPD        Z14, Z8, Z4
+	VUNPCKHPD        Z15, Z10, Z8
+	VUNPCKLPS        Z22, Z20, Z10
+	VUNPCKLPS        Z23, Z21, Z12
+	VUNPCKLPS        Z26, Z24, Z13
+	VUNPCKLPS        Z27, Z25, Z14
+	VUNPCKHPS        Z22, Z20, Z15
+	VUNPCKHPS        Z23, Z21, Z18
+	VUNPCKHPS        Z26, Z24, Z19
+	VUNPCKHPS        Z27, Z25, Z20
+	VUNPCKLPD        Z13, Z10, Z21
+	VUNPCKLPD        Z14, Z12, Z10
+	VUNPCKHPD        Z19, Z15, Z12
+	VUNPCKHPD        Z20, Z18, Z13
+	MOVL             200(BX), R8
+	VMOVUPS          48(R10)(R8*1), X14
+	MOVL             216(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z14, Z14
+	MOVL             232(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z14, Z14
+	MOVL             248(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z14, Z14
+	MOVL             264(BX), R8
+	VMOVUPS          48(R10)(R8*1), X15
+	MOVL             280(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z15, Z15
+	MOVL             296(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z15, Z15
+	MOVL             312(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z15, Z15
+	MOVL             204(BX), R8
+	VMOVUPS          48(R10)(R8*1), X18
+	MOVL             220(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z18, Z18
+	MOVL             236(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z18, Z18
+	MOVL             252(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z18, Z18
+	MOVL             268(BX), R8
+	VMOVUPS          48(R10)(R8*1), X11
+	MOVL             284(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z11, Z11
+	MOVL             300(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z11, Z11
+	MOVL             316(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z11, Z11
+	VUNPCKLPS        Z30, Z28, Z7
+	VUNPCKLPS        Z31, Z29, Z19
+	VUNPCKHPS        Z30, Z28, Z20
+	VUNPCKHPS        Z31, Z29, Z22
+	VUNPCKLPS        Z18, Z14, Z23
+	VUNPCKLPS        Z11, Z15, Z24
+	VUNPCKHPS        Z18, Z14, Z25
+	VUNPCKHPS        Z11, Z15, Z14
+	VUNPCKLPD        Z23, Z7, Z11
+	VUNPCKLPD        Z24, Z19, Z15
+	VUNPCKHPD        Z23, Z7, Z18
+	VUNPCKHPD        Z24, Z19, Z7
+	VUNPCKLPD        Z25, Z20, Z19
+	VUNPCKLPD        Z14, Z22, Z20
+	VSUBPS           Z11, Z9, Z14
+	VSUBPS           Z15, Z3, Z9
+	VFMADD231PS      Z14, Z21, Z17
+	VFMADD231PS      Z9, Z10, Z5
+	VFMADD231PS      Z14, Z12, Z4
+	VFMADD231PS      Z9, Z13, Z8
+	VFMADD231PS      Z19, Z14, Z18
+	VFMADD231PS      Z20, Z9, Z7
+	VMAXPS.BCST      236(R14), Z17, Z3
+	VMAXPS.BCST      236(R14), Z5, Z9
+	VMAXPS.BCST      240(R14), Z4, Z5
+	VMAXPS.BCST      240(R14), Z8, Z4
+	VADDPS.BCST      20(DI), Z3, Z8
+	VADDPS.BCST      20(DI), Z9, Z3
+	VADDPS.BCST      24(DI), Z5, Z9
+	VADDPS.BCST      24(DI), Z4, Z5
+	VADDPS.BCST      28(DI), Z18, Z4
+	VADDPS.BCST      28(DI), Z7, Z10
+	VMULPS           Z8, Z6, Z7
+	VMULPS           Z3, Z6, Z8
+	VMULPS.BCST      244(R14), Z9, Z3
+	VMULPS.BCST      244(R14), Z5, Z9
+	VDIVPS           Z4, Z3, Z5
+	VDIVPS           Z10, Z9, Z3
+	VSQRTPS          Z5, Z4
+	VSQRTPS          Z3, Z9
+	VMULPS           Z5, Z7, Z10
+	VMULPS           Z3, Z8, Z5
+	VDIVPS           Z10, Z2, Z3
+	VDIVPS           Z5, Z2, Z10
+	VMULPS.BCST      152(R14), Z4, Z5
+	VMULPS.BCST      152(R14), Z9, Z4
+	VMULPS.BCST      32(DI), Z5, Z9
+	VMULPS.BCST      32(DI), Z4, Z11
+	VMULPS           Z5, Z6, Z12
+	VMULPS           Z4, Z6, Z5
+	VBROADCASTSS     12(R14), Z4
+	VFMADD231PS      Z9, Z9, Z4
+	VBROADCASTSS     12(R14), Z13
+	VFMADD231PS      Z11, Z11, Z13
+	VMULPS           Z0, Z12, Z14
+	VMULPS           Z1, Z5, Z12
+	VDIVPS           Z7, Z14, Z5
+	VDIVPS           Z8, Z12, Z7
+	VSQRTPS          Z4, Z8
+	VSQRTPS          Z13, Z4
+	VMINPS           Z16, Z5, Z12
+	VMINPS           Z16, Z7, Z5
+	VMULPS           Z12, Z12, Z7
+	VMULPS           Z5, Z5, Z13
+	VSUBPS           Z12, Z16, Z14
+	VSUBPS           Z5, Z16, Z15
+	VADDPS.BCST      12(R14), Z8, Z17
+	VADDPS.BCST      12(R14), Z4, Z8
+	VBROADCASTSS     56(R14), Z4
+	VFMADD231PS.BCST 60(R14), Z7, Z4
+	VBROADCASTSS     56(R14), Z18
+	VFMADD231PS.BCST 60(R14), Z13, Z18
+	VMULPS           Z14, Z14, Z19
+	VMULPS           Z15, Z15, Z20
+	VBROADCASTSS     56(R14), Z21
+	VFMADD231PS.BCST 60(R14), Z19, Z21
+	VBROADCASTSS     56(R14), Z22
+	VFMADD231PS.BCST 60(R14), Z20, Z22
+	VFMADD213PS.BCST 52(R14), Z7, Z4
+	VFMADD213PS.BCST 52(R14), Z13, Z18
+	VFMADD213PS.BCST 52(R14), Z19, Z21
+	VFMADD213PS.BCST 52(R14), Z20, Z22
+	VFMADD213PS.BCST 48(R14), Z7, Z4
+	VFMADD213PS.BCST 48(R14), Z13, Z18
+	VFMADD213PS.BCST 48(R14), Z19, Z21
+	VFMADD213PS.BCST 48(R14), Z20, Z22
+	VFMADD213PS.BCST 12(R14), Z7, Z4
+	VFMADD213PS.BCST 12(R14), Z13, Z18
+	VFMADD213PS.BCST 12(R14), Z19, Z21
+	VFMADD213PS.BCST 12(R14), Z20, Z22
+	VMULPS           Z4, Z12, Z7
+	VMULPS           Z18, Z5, Z4
+	VMULPS.BCST      20(R14), Z7, Z5
+	VMULPS.BCST      20(R14), Z4, Z12
+	VMULPS           Z21, Z14, Z13
+	VMULPS           Z22, Z15, Z14
+	VMOVUPS          Z7, Z15
+	VFMADD231PS      Z13, Z9, Z15
+	VMOVUPS          Z4, Z18
+	VFMADD231PS      Z14, Z11, Z18
+	VMULPS           Z13, Z13, Z19
+	VMULPS           Z14, Z14, Z20
+	VFNMADD231PS     Z7, Z7, Z19
+	VFNMADD231PS     Z4, Z4, Z20
+	VMULPS           Z15, Z5, Z4
+	VMULPS           Z18, Z12, Z7
+	VMULPS           Z19, Z9, Z15
+	VMULPS           Z20, Z11, Z9
+	VFMADD231PS      Z5, Z13, Z15
+	VFMADD231PS      Z12, Z14, Z9
+	VCMPPS.BCST      $0x12, (R14), Z15, K1
+	VBLENDMPS        Z17, Z4, K1, Z5
+	VCMPPS.BCST      $0x12, (R14), Z9, K1
+	VBLENDMPS        Z8, Z7, K1, Z4
+	VFMADD213PS.BCST 116(R14), Z3, Z5
+	VFMADD213PS.BCST 116(R14), Z10, Z4
+	VCVTDQ2PS        Z5, Z3
+	VCVTDQ2PS        Z4, Z7
+	VMULPS.BCST      120(R14), Z3, Z8
+	VMULPS.BCST      120(R14), Z7, Z3
+	VCVTTPS2DQ       Z8, Z7
+	VCVTTPS2DQ       Z3, Z8
+	VPADDD.BCST      124(R14), Z7, Z3
+	VPADDD.BCST      124(R14), Z8, Z7
+	VMULPS.BCST      24(R14), Z3, Z8
+	VMULPS.BCST      24(R14), Z7, Z9
+	VMULPS           Z3, Z3, Z10
+	VMULPS           Z7, Z7, Z3
+	VDIVPS           Z10, Z5, Z7
+	VDIVPS           Z3, Z4, Z10
+	VFMADD231PS.BCST 120(R14), Z7, Z8
+	VFMADD231PS.BCST 120(R14), Z10, Z9
+	VMULPS.BCST      24(R14), Z8, Z3
+	VMULPS.BCST      24(R14), Z9, Z7
+	VMULPS           Z8, Z8, Z10
+	VMULPS           Z9, Z9, Z8
+	VDIVPS           Z10, Z5, Z9
+	VDIVPS           Z8, Z4, Z5
+	VFMADD231PS.BCST 120(R14), Z9, Z3
+	VFMADD231PS.BCST 120(R14), Z5, Z7
+	VMULPS.BCST      248(R14), Z3, Z4
+	VMULPS.BCST      248(R14), Z7, Z3
+	VBROADCASTSS     8(DI), Z5
+	VMINPS           Z4, Z5, Z7
+	VMINPS           Z3, Z5, Z4
+	VFMADD213PS.BCST 12(DI), Z6, Z7
+	VFMADD213PS.BCST 12(DI), Z6, Z4
+	VMULPS.BCST      20(R14), Z7, Z3
+	VMULPS.BCST      20(R14), Z4, Z8
+	VADDPS.BCST      12(R14), Z7, Z9
+	VADDPS.BCST      12(R14), Z4, Z10
+	VBROADCASTSS     20(R14), Z11
+	VFMADD231PS      Z6, Z7, Z11
+	VBROADCASTSS     20(R14), Z12
+	VFMADD231PS      Z6, Z4, Z12
+	VBROADCASTSS     196(R14), Z13
+	VFMADD231PS.BCST 192(R14), Z7, Z13
+	VBROADCASTSS     196(R14), Z14
+	VFMADD231PS.BCST 192(R14), Z4, Z14
+	VMINPS           Z9, Z3, Z15
+	VMINPS           Z10, Z8, Z3
+	VBROADCASTSS     204(R14), Z8
+	VFMADD231PS.BCST 200(R14), Z7, Z8
+	VBROADCASTSS     204(R14), Z9
+	VFMADD231PS.BCST 200(R14), Z4, Z9
+	VBROADCASTSS     156(R14), Z10
+	VFMADD231PS.BCST 40(R14), Z7, Z10
+	VBROADCASTSS     156(R14), Z17
+	VFMADD231PS.BCST 40(R14), Z4, Z17
+	VBROADCASTSS     212(R14), Z18
+	VFMADD231PS.BCST 208(R14), Z7, Z18
+	VBROADCASTSS     212(R14), Z19
+	VFMADD231PS.BCST 208(R14), Z4, Z19
+	VMINPS           Z13, Z11, Z20
+	VMINPS           Z14, Z12, Z11
+	VMINPS           Z20, Z15, Z12
+	VMINPS           Z11, Z3, Z13
+	VBROADCASTSS     220(R14), Z3
+	VFMADD231PS.BCST 216(R14), Z7, Z3
+	VBROADCASTSS     220(R14), Z11
+	VFMADD231PS.BCST 216(R14), Z4, Z11
+	VMINPS           Z10, Z8, Z14
+	VMINPS           Z17, Z9, Z8
+	VMINPS           Z14, Z12, Z9
+	VMINPS           Z8, Z13, Z10
+	VBROADCASTSS     228(R14), Z8
+	VFMADD231PS.BCST 224(R14), Z7, Z8
+	VBROADCASTSS     228(R14), Z12
+	VFMADD231PS.BCST 224(R14), Z4, Z12
+	VMINPS           Z3, Z18, Z13
+	VMINPS           Z11, Z19, Z3
+	VMINPS           Z13, Z9, Z11
+	VMINPS           Z3, Z10, Z9
+	VMINPS.BCST      232(R14), Z8, Z3
+	VMINPS.BCST      232(R14), Z12, Z8
+	VMINPS           Z3, Z11, Z10
+	VMINPS           Z8, Z9, Z3
+	VCVTTPS2DQ       Z10, Z8
+	VCVTTPS2DQ       Z3, Z9
+	VPMINUD.BCST     16(DI), Z8, Z3
+	VPMINUD.BCST     16(DI), Z9, Z8
+	VPSLLD           $0x06, Z3, Z9
+	VPSLLD           $0x06, Z8, Z3
+	VMOVUPS          Z9, 448(BX)
+	MOVL             448(BX), R8
+	VMOVUPS          (R10)(R8*1), X8
+	MOVL             464(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z8, Z8
+	MOVL             480(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z8, Z8
+	MOVL             496(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z8, Z8
+	VMOVUPS          Z3, 512(BX)
+	MOVL             512(BX), R8
+	VMOVUPS          (R10)(R8*1), X10
+	MOVL             528(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	MOVL             544(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	MOVL             560(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	MOVL             452(BX), R8
+	VMOVUPS          (R10)(R8*1), X11
+	MOVL             468(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z11, Z11
+	MOVL             484(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z11, Z11
+	MOVL             500(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z11, Z11
+	MOVL             516(BX), R8
+	VMOVUPS          (R10)(R8*1), X12
+	MOVL             532(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z12, Z12
+	MOVL             548(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z12, Z12
+	MOVL             564(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z12, Z12
+	MOVL             456(BX), R8
+	VMOVUPS          (R10)(R8*1), X13
+	MOVL             472(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z13, Z13
+	MOVL             488(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z13, Z13
+	MOVL             504(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z13, Z13
+	MOVL             520(BX), R8
+	VMOVUPS          (R10)(R8*1), X14
+	MOVL             536(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z14, Z14
+	MOVL             552(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z14, Z14
+	MOVL             568(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z14, Z14
+	MOVL             460(BX), R8
+	VMOVUPS          (R10)(R8*1), X15
+	MOVL             476(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z15, Z15
+	MOVL             492(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z15, Z15
+	MOVL             508(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z15, Z15
+	MOVL             524(BX), R8
+	VMOVUPS          (R10)(R8*1), X17
+	MOVL             540(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z17, Z17
+	MOVL             556(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z17, Z17
+	MOVL             572(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z17, Z17
+	MOVL             448(BX), R8
+	VMOVUPS          16(R10)(R8*1), X18
+	MOVL             464(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z18, Z18
+	MOVL             480(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z18, Z18
+	MOVL             496(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z18, Z18
+	MOVL             512(BX), R8
+	VMOVUPS          16(R10)(R8*1), X19
+	MOVL             528(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z19, Z19
+	MOVL             544(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z19, Z19
+	MOVL             560(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z19, Z19
+	MOVL             452(BX), R8
+	VMOVUPS          16(R10)(R8*1), X20
+	MOVL             468(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z20, Z20
+	MOVL             484(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z20, Z20
+	MOVL             500(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z20, Z20
+	MOVL             516(BX), R8
+	VMOVUPS          16(R10)(R8*1), X21
+	MOVL             532(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z21, Z21
+	MOVL             548(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z21, Z21
+	MOVL             564(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z21, Z21
+	MOVL             456(BX), R8
+	VMOVUPS          16(R10)(R8*1), X22
+	MOVL             472(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z22, Z22
+	MOVL             488(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z22, Z22
+	MOVL             504(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z22, Z22
+	MOVL             520(BX), R8
+	VMOVUPS          16(R10)(R8*1), X23
+	MOVL             536(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z23, Z23
+	MOVL             552(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z23, Z23
+	MOVL             568(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z23, Z23
+	MOVL             460(BX), R8
+	VMOVUPS          16(R10)(R8*1), X24
+	MOVL             476(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z24, Z24
+	MOVL             492(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z24, Z24
+	MOVL             508(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z24, Z24
+	MOVL             524(BX), R8
+	VMOVUPS          16(R10)(R8*1), X25
+	MOVL             540(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z25, Z25
+	MOVL             556(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z25, Z25
+	MOVL             572(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z25, Z25
+	MOVL             448(BX), R8
+	VMOVUPS          48(R10)(R8*1), X26
+	MOVL             464(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z26, Z26
+	MOVL             480(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z26, Z26
+	MOVL             496(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z26, Z26
+	MOVL             512(BX), R8
+	VMOVUPS          48(R10)(R8*1), X27
+	MOVL             528(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z27, Z27
+	MOVL             544(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z27, Z27
+	MOVL             560(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z27, Z27
+	MOVL             452(BX), R8
+	VMOVUPS          48(R10)(R8*1), X28
+	MOVL             468(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z28, Z28
+	MOVL             484(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z28, Z28
+	MOVL             500(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z28, Z28
+	MOVL             516(BX), R8
+	VMOVUPS          48(R10)(R8*1), X29
+	MOVL             532(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z29, Z29
+	MOVL             548(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z29, Z29
+	MOVL             564(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z29, Z29
+	VUNPCKLPS        Z11, Z8, Z30
+	VUNPCKLPS        Z12, Z10, Z31
+	VUNPCKHPS        Z11, Z8, Z5
+	VUNPCKHPS        Z12, Z10, Z8
+	VUNPCKLPS        Z15, Z13, Z10
+	VUNPCKLPS        Z17, Z14, Z11
+	VUNPCKHPS        Z15, Z13, Z12
+	VUNPCKHPS        Z17, Z14, Z13
+	VUNPCKLPD        Z10, Z30, Z14
+	VUNPCKLPD        Z11, Z31, Z10
+	VUNPCKHPD        Z12, Z5, Z11
+	VUNPCKHPD        Z13, Z8, Z5
+	VUNPCKLPS        Z20, Z18, Z8
+	VUNPCKLPS        Z21, Z19, Z12
+	VUNPCKLPS        Z24, Z22, Z13
+	VUNPCKLPS        Z25, Z23, Z15
+	VUNPCKHPS        Z20, Z18, Z17
+	VUNPCKHPS        Z21, Z19, Z18
+	VUNPCKHPS        Z24, Z22, Z19
+	VUNPCKHPS        Z25, Z23, Z20
+	VUNPCKLPD        Z13, Z8, Z21
+	VUNPCKLPD        Z15, Z12, Z8
+	VUNPCKHPD        Z19, Z17, Z12
+	VUNPCKHPD        Z20, Z18, Z13
+	MOVL             456(BX), R8
+	VMOVUPS          48(R10)(R8*1), X15
+	MOVL             472(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z15, Z15
+	MOVL             488(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z15, Z15
+	MOVL             504(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z15, Z15
+	MOVL             520(BX), R8
+	VMOVUPS          48(R10)(R8*1), X17
+	MOVL             536(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z17, Z17
+	MOVL             552(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z17, Z17
+	MOVL             568(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z17, Z17
+	MOVL             460(BX), R8
+	VMOVUPS          48(R10)(R8*1), X18
+	MOVL             476(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z18, Z18
+	MOVL             492(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z18, Z18
+	MOVL             508(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z18, Z18
+	MOVL             524(BX), R8
+	VMOVUPS          48(R10)(R8*1), X9
+	MOVL             540(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z9, Z9
+	MOVL             556(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z9, Z9
+	MOVL             572(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z9, Z9
+	VUNPCKLPS        Z28, Z26, Z3
+	VUNPCKLPS        Z29, Z27, Z19
+	VUNPCKHPS        Z28, Z26, Z20
+	VUNPCKHPS        Z29, Z27, Z22
+	VUNPCKLPS        Z18, Z15, Z23
+	VUNPCKLPS        Z9, Z17, Z24
+	VUNPCKHPS        Z18, Z15, Z25
+	VUNPCKHPS        Z9, Z17, Z15
+	VUNPCKLPD        Z23, Z3, Z9
+	VUNPCKLPD        Z24, Z19, Z17
+	VUNPCKHPD        Z23, Z3, Z18
+	VUNPCKHPD        Z24, Z19, Z3
+	VUNPCKLPD        Z25, Z20, Z19
+	VUNPCKLPD        Z15, Z22, Z20
+	VSUBPS           Z9, Z7, Z15
+	VSUBPS           Z17, Z4, Z7
+	VFMADD231PS      Z15, Z21, Z14
+	VFMADD231PS      Z7, Z8, Z10
+	VFMADD231PS      Z15, Z12, Z11
+	VFMADD231PS      Z7, Z13, Z5
+	VFMADD231PS      Z19, Z15, Z18
+	VFMADD231PS      Z20, Z7, Z3
+	VMAXPS.BCST      236(R14), Z14, Z4
+	VMAXPS.BCST      236(R14), Z10, Z7
+	VMAXPS.BCST      240(R14), Z11, Z8
+	VMAXPS.BCST      240(R14), Z5, Z9
+	VADDPS.BCST      20(DI), Z4, Z5
+	VADDPS.BCST      20(DI), Z7, Z4
+	VADDPS.BCST      24(DI), Z8, Z7
+	VADDPS.BCST      24(DI), Z9, Z8
+	VADDPS.BCST      28(DI), Z18, Z9
+	VADDPS.BCST      28(DI), Z3, Z10
+	VMULPS           Z5, Z6, Z3
+	VMULPS           Z4, Z6, Z5
+	VMULPS.BCST      244(R14), Z7, Z4
+	VMULPS.BCST      244(R14), Z8, Z7
+	VDIVPS           Z9, Z4, Z8
+	VDIVPS           Z10, Z7, Z4
+	VSQRTPS          Z8, Z7
+	VSQRTPS          Z4, Z9
+	VMULPS           Z8, Z3, Z10
+	VMULPS           Z4, Z5, Z8
+	VDIVPS           Z10, Z2, Z4
+	VDIVPS           Z8, Z2, Z10
+	VMULPS.BCST      152(R14), Z7, Z2
+	VMULPS.BCST      152(R14), Z9, Z7
+	VMULPS.BCST      32(DI), Z2, Z8
+	VMULPS.BCST      32(DI), Z7, Z9
+	VMULPS           Z2, Z6, Z11
+	VMULPS           Z7, Z6, Z2
+	VBROADCASTSS     12(R14), Z6
+	VFMADD231PS      Z8, Z8, Z6
+	VBROADCASTSS     12(R14), Z7
+	VFMADD231PS      Z9, Z9, Z7
+	VMULPS           Z0, Z11, Z12
+	VMULPS           Z1, Z2, Z0
+	VDIVPS           Z3, Z12, Z1
+	VDIVPS           Z5, Z0, Z2
+	VSQRTPS          Z6, Z0
+	VSQRTPS          Z7, Z3
+	VMINPS           Z16, Z1, Z5
+	VMINPS           Z16, Z2, Z1
+	VMULPS           Z5, Z5, Z2
+	VMULPS           Z1, Z1, Z6
+	VSUBPS           Z5, Z16, Z7
+	VSUBPS           Z1, Z16, Z11
+	VADDPS.BCST      12(R14), Z0, Z12
+	VADDPS.BCST      12(R14), Z3, Z0
+	VBROADCASTSS     56(R14), Z3
+	VFMADD231PS.BCST 60(R14), Z2, Z3
+	VBROADCASTSS     56(R14), Z13
+	VFMADD231PS.BCST 60(R14), Z6, Z13
+	VMULPS           Z7, Z7, Z14
+	VMULPS           Z11, Z11, Z15
+	VBROADCASTSS     56(R14), Z16
+	VFMADD231PS.BCST 60(R14), Z14, Z16
+	VBROADCASTSS     56(R14), Z17
+	VFMADD231PS.BCST 60(R14), Z15, Z17
+	VFMADD213PS.BCST 52(R14), Z2, Z3
+	VFMADD213PS.BCST 52(R14), Z6, Z13
+	VFMADD213PS.BCST 52(R14), Z14, Z16
+	VFMADD213PS.BCST 52(R14), Z15, Z17
+	VFMADD213PS.BCST 48(R14), Z2, Z3
+	VFMADD213PS.BCST 48(R14), Z6, Z13
+	VFMADD213PS.BCST 48(R14), Z14, Z16
+	VFMADD213PS.BCST 48(R14), Z15, Z17
+	VFMADD213PS.BCST 12(R14), Z2, Z3
+	VFMADD213PS.BCST 12(R14), Z6, Z13
+	VFMADD213PS.BCST 12(R14), Z14, Z16
+	VFMADD213PS.BCST 12(R14), Z15, Z17
+	VMULPS           Z3, Z5, Z2
+	VMULPS           Z13, Z1, Z3
+	VMULPS.BCST      20(R14), Z2, Z1
+	VMULPS.BCST      20(R14), Z3, Z5
+	VMULPS           Z16, Z7, Z6
+	VMULPS           Z17, Z11, Z7
+	VMOVUPS          Z2, Z11
+	VFMADD231PS      Z6, Z8, Z11
+	VMOVUPS          Z3, Z13
+	VFMADD231PS      Z7, Z9, Z13
+	VMULPS           Z6, Z6, Z14
+	VMULPS           Z7, Z7, Z15
+	VFNMADD231PS     Z2, Z2, Z14
+	VFNMADD231PS     Z3, Z3, Z15
+	VMULPS           Z11, Z1, Z2
+	VMULPS           Z13, Z5, Z3
+	VMULPS           Z14, Z8, Z11
+	VMULPS           Z15, Z9, Z8
+	VFMADD231PS      Z1, Z6, Z11
+	VFMADD231PS      Z5, Z7, Z8
+	VCMPPS.BCST      $0x12, (R14), Z11, K1
+	VBLENDMPS        Z12, Z2, K1, Z1
+	VCMPPS.BCST      $0x12, (R14), Z8, K1
+	VBLENDMPS        Z0, Z3, K1, Z2
+	VFMADD213PS.BCST 116(R14), Z4, Z1
+	VFMADD213PS.BCST 116(R14), Z10, Z2
+	VCVTDQ2PS        Z1, Z0
+	VCVTDQ2PS        Z2, Z3
+	VMULPS.BCST      120(R14), Z0, Z4
+	VMULPS.BCST      120(R14), Z3, Z0
+	VCVTTPS2DQ       Z4, Z3
+	VCVTTPS2DQ       Z0, Z4
+	VPADDD.BCST      124(R14), Z3, Z0
+	VPADDD.BCST      124(R14), Z4, Z3
+	VMULPS.BCST      24(R14), Z0, Z4
+	VMULPS.BCST      24(R14), Z3, Z5
+	VMULPS           Z0, Z0, Z6
+	VMULPS           Z3, Z3, Z0
+	VDIVPS           Z6, Z1, Z3
+	VDIVPS           Z0, Z2, Z6
+	VFMADD231PS.BCST 120(R14), Z3, Z4
+	VFMADD231PS.BCST 120(R14), Z6, Z5
+	VMULPS.BCST      24(R14), Z4, Z0
+	VMULPS.BCST      24(R14), Z5, Z3
+	VMULPS           Z4, Z4, Z6
+	VMULPS           Z5, Z5, Z4
+	VDIVPS           Z6, Z1, Z5
+	VDIVPS           Z4, Z2, Z1
+	VFMADD231PS.BCST 120(R14), Z5, Z0
+	VFMADD231PS.BCST 120(R14), Z1, Z3
+	VMULPS.BCST      248(R14), Z0, Z1
+	VMULPS.BCST      248(R14), Z3, Z0
+	VBROADCASTSS     8(DI), Z2
+	VMINPS           Z1, Z2, Z3
+	VMINPS           Z0, Z2, Z1
+	VMINPS           384(BX), Z3, Z0
+	VMINPS           320(BX), Z1, Z2
+	VMOVUPS          Z0, (R11)(AX*4)
+	VMOVUPS          Z2, 64(R11)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VBROADCASTSS     (DI), Z1
+	VFMADD231PS.BCST 4(DI), Z0, Z1
+	VFMADD213PS.BCST 116(R14), Z0, Z1
+	VCVTDQ2PS        Z1, Z2
+	VMULPS.BCST      120(R14), Z2, Z3
+	VCVTTPS2DQ       Z3, Z2
+	VPADDD.BCST      124(R14), Z2, Z3
+	VMULPS.BCST      24(R14), Z3, Z2
+	VMULPS           Z3, Z3, Z4
+	VDIVPS           Z4, Z1, Z3
+	VFMADD231PS.BCST 120(R14), Z3, Z2
+	VMULPS.BCST      24(R14), Z2, Z3
+	VMULPS           Z2, Z2, Z4
+	VDIVPS           Z4, Z1, Z2
+	VFMADD231PS.BCST 120(R14), Z2, Z3
+	VMINPS.BCST      8(DI), Z3, Z1
+	VBROADCASTSS     76(R14), Z2
+	VFMADD213PS.BCST 12(DI), Z2, Z1
+	VMULPS.BCST      20(R14), Z1, Z4
+	VADDPS.BCST      12(R14), Z1, Z5
+	VBROADCASTSS     20(R14), Z6
+	VFMADD231PS      Z2, Z1, Z6
+	VBROADCASTSS     196(R14), Z7
+	VFMADD231PS.BCST 192(R14), Z1, Z7
+	VBROADCASTSS     204(R14), Z8
+	VFMADD231PS.BCST 200(R14), Z1, Z8
+	VBROADCASTSS     156(R14), Z9
+	VFMADD231PS.BCST 40(R14), Z1, Z9
+	VBROADCASTSS     212(R14), Z10
+	VFMADD231PS.BCST 208(R14), Z1, Z10
+	VMINPS           Z5, Z4, Z11
+	VBROADCASTSS     220(R14), Z4
+	VFMADD231PS.BCST 216(R14), Z1, Z4
+	VBROADCASTSS     228(R14), Z5
+	VFMADD231PS.BCST 224(R14), Z1, Z5
+	VMINPS           Z7, Z6, Z12
+	VMINPS           Z12, Z11, Z6
+	VMINPS           Z9, Z8, Z7
+	VMINPS           Z7, Z6, Z8
+	VMINPS           Z4, Z10, Z6
+	VMINPS.BCST      232(R14), Z5, Z4
+	VMINPS           Z6, Z8, Z5
+	VMINPS           Z4, Z5, Z6
+	VCVTTPS2DQ       Z6, Z4
+	VPMINUD.BCST     16(DI), Z4, Z5
+	VPSLLD           $0x06, Z5, Z4
+	VMOVUPS          Z4, 576(BX)
+	MOVL             576(BX), R8
+	VMOVUPS          (R10)(R8*1), X5
+	MOVL             592(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z5, Z5
+	MOVL             608(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z5, Z5
+	MOVL             624(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z5, Z5
+	MOVL             580(BX), R8
+	VMOVUPS          (R10)(R8*1), X6
+	MOVL             596(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z6, Z6
+	MOVL             612(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z6, Z6
+	MOVL             628(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z6, Z6
+	MOVL             584(BX), R8
+	VMOVUPS          (R10)(R8*1), X7
+	MOVL             600(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z7, Z7
+	MOVL             616(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z7, Z7
+	MOVL             632(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z7, Z7
+	MOVL             588(BX), R8
+	VMOVUPS          (R10)(R8*1), X8
+	MOVL             604(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z8, Z8
+	MOVL             620(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z8, Z8
+	MOVL             636(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z8, Z8
+	MOVL             576(BX), R8
+	VMOVUPS          16(R10)(R8*1), X9
+	MOVL             592(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z9, Z9
+	MOVL             608(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z9, Z9
+	MOVL             624(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z9, Z9
+	MOVL             580(BX), R8
+	VMOVUPS          16(R10)(R8*1), X10
+	MOVL             596(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z10, Z10
+	MOVL             612(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z10, Z10
+	MOVL             628(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z10, Z10
+	MOVL             584(BX), R8
+	VMOVUPS          16(R10)(R8*1), X11
+	MOVL             600(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z11, Z11
+	MOVL             616(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z11, Z11
+	MOVL             632(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z11, Z11
+	MOVL             588(BX), R8
+	VMOVUPS          16(R10)(R8*1), X12
+	MOVL             604(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z12, Z12
+	MOVL             620(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z12, Z12
+	MOVL             636(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z12, Z12
+	MOVL             576(BX), R8
+	VMOVUPS          48(R10)(R8*1), X13
+	MOVL             592(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z13, Z13
+	MOVL             608(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z13, Z13
+	MOVL             624(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z13, Z13
+	MOVL             580(BX), R8
+	VMOVUPS          48(R10)(R8*1), X14
+	MOVL             596(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z14, Z14
+	MOVL             612(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z14, Z14
+	MOVL             628(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z14, Z14
+	MOVL             584(BX), R8
+	VMOVUPS          48(R10)(R8*1), X15
+	MOVL             600(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z15, Z15
+	MOVL             616(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z15, Z15
+	MOVL             632(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z15, Z15
+	MOVL             588(BX), R8
+	VMOVUPS          48(R10)(R8*1), X16
+	MOVL             604(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z16, Z16
+	MOVL             620(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z16, Z16
+	MOVL             636(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z16, Z16
+	VUNPCKLPS        Z6, Z5, Z4
+	VUNPCKHPS        Z6, Z5, Z17
+	VUNPCKLPS        Z8, Z7, Z5
+	VUNPCKHPS        Z8, Z7, Z6
+	VUNPCKLPD        Z5, Z4, Z7
+	VUNPCKHPD        Z6, Z17, Z4
+	VUNPCKLPS        Z10, Z9, Z5
+	VUNPCKLPS        Z12, Z11, Z6
+	VUNPCKHPS        Z10, Z9, Z8
+	VUNPCKHPS        Z12, Z11, Z9
+	VUNPCKLPD        Z6, Z5, Z10
+	VUNPCKHPD        Z9, Z8, Z5
+	VUNPCKLPS        Z14, Z13, Z6
+	VUNPCKLPS        Z16, Z15, Z8
+	VUNPCKHPS        Z14, Z13, Z9
+	VUNPCKHPS        Z16, Z15, Z11
+	VUNPCKLPD        Z8, Z6, Z12
+	VUNPCKHPD        Z8, Z6, Z13
+	VUNPCKLPD        Z11, Z9, Z6
+	VSUBPS           Z12, Z1, Z8
+	VFMADD231PS      Z8, Z10, Z7
+	VFMADD231PS      Z8, Z5, Z4
+	VFMADD231PS      Z6, Z8, Z13
+	VMAXPS.BCST      236(R14), Z7, Z1
+	VMAXPS.BCST      240(R14), Z4, Z5
+	VADDPS.BCST      20(DI), Z1, Z4
+	VADDPS.BCST      24(DI), Z5, Z1
+	VADDPS.BCST      28(DI), Z13, Z5
+	VMULPS           Z4, Z2, Z6
+	VMULPS.BCST      244(R14), Z1, Z4
+	VDIVPS           Z5, Z4, Z1
+	VSQRTPS          Z1, Z4
+	VMULPS           Z1, Z6, Z5
+	VBROADCASTSS     36(DI), Z1
+	VDIVPS           Z5, Z1, Z7
+	VMULPS.BCST      152(R14), Z4, Z5
+	VMULPS.BCST      32(DI), Z5, Z4
+	VMULPS           Z5, Z2, Z8
+	VBROADCASTSS     12(R14), Z5
+	VFMADD231PS      Z4, Z4, Z5
+	VMULPS           Z0, Z8, Z9
+	VDIVPS           Z6, Z9, Z8
+	VSQRTPS          Z5, Z6
+	VMINPS.BCST      64(R14), Z8, Z5
+	VMULPS           Z5, Z5, Z8
+	VBROADCASTSS     64(R14), Z9
+	VSUBPS           Z5, Z9, Z10
+	VADDPS.BCST      12(R14), Z6, Z11
+	VBROADCASTSS     56(R14), Z6
+	VFMADD231PS.BCST 60(R14), Z8, Z6
+	VMULPS           Z10, Z10, Z12
+	VBROADCASTSS     56(R14), Z13
+	VFMADD231PS.BCST 60(R14), Z12, Z13
+	VFMADD213PS.BCST 52(R14), Z8, Z6
+	VFMADD213PS.BCST 52(R14), Z12, Z13
+	VFMADD213PS.BCST 48(R14), Z8, Z6
+	VFMADD213PS.BCST 48(R14), Z12, Z13
+	VFMADD213PS.BCST 12(R14), Z8, Z6
+	VFMADD213PS.BCST 12(R14), Z12, Z13
+	VMULPS           Z6, Z5, Z8
+	VMULPS.BCST      20(R14), Z8, Z5
+	VMULPS           Z13, Z10, Z6
+	VMOVUPS          Z8, Z10
+	VFMADD231PS      Z6, Z4, Z10
+	VMULPS           Z6, Z6, Z12
+	VFNMADD231PS     Z8, Z8, Z12
+	VMULPS           Z10, Z5, Z8
+	VMULPS           Z12, Z4, Z10
+	VFMADD231PS      Z5, Z6, Z10
+	VCMPPS.BCST      $0x12, (R14), Z10, K1
+	VBLENDMPS        Z11, Z8, K1, Z4
+	VFMADD213PS.BCST 116(R14), Z7, Z4
+	VCVTDQ2PS        Z4, Z5
+	VMULPS.BCST      120(R14), Z5, Z6
+	VCVTTPS2DQ       Z6, Z5
+	VPADDD.BCST      124(R14), Z5, Z6
+	VMULPS.BCST      24(R14), Z6, Z5
+	VMULPS           Z6, Z6, Z7
+	VDIVPS           Z7, Z4, Z6
+	VFMADD231PS.BCST 120(R14), Z6, Z5
+	VMULPS.BCST      24(R14), Z5, Z6
+	VMULPS           Z5, Z5, Z7
+	VDIVPS           Z7, Z4, Z5
+	VFMADD231PS.BCST 120(R14), Z5, Z6
+	VMULPS.BCST      248(R14), Z6, Z4
+	VBROADCASTSS     8(DI), Z5
+	VMINPS           Z4, Z5, Z6
+	VFMADD213PS.BCST 12(DI), Z2, Z6
+	VMULPS.BCST      20(R14), Z6, Z4
+	VADDPS.BCST      12(R14), Z6, Z7
+	VBROADCASTSS     20(R14), Z8
+	VFMADD231PS      Z2, Z6, Z8
+	VBROADCASTSS     196(R14), Z10
+	VFMADD231PS.BCST 192(R14), Z6, Z10
+	VBROADCASTSS     204(R14), Z11
+	VFMADD231PS.BCST 200(R14), Z6, Z11
+	VBROADCASTSS     156(R14), Z12
+	VFMADD231PS.BCST 40(R14), Z6, Z12
+	VBROADCASTSS     212(R14), Z13
+	VFMADD231PS.BCST 208(R14), Z6, Z13
+	VMINPS           Z7, Z4, Z14
+	VBROADCASTSS     220(R14), Z4
+	VFMADD231PS.BCST 216(R14), Z6, Z4
+	VBROADCASTSS     228(R14), Z7
+	VFMADD231PS.BCST 224(R14), Z6, Z7
+	VMINPS           Z10, Z8, Z15
+	VMINPS           Z15, Z14, Z8
+	VMINPS           Z12, Z11, Z10
+	VMINPS           Z10, Z8, Z11
+	VMINPS           Z4, Z13, Z8
+	VMINPS.BCST      232(R14), Z7, Z4
+	VMINPS           Z8, Z11, Z7
+	VMINPS           Z4, Z7, Z8
+	VCVTTPS2DQ       Z8, Z4
+	VPMINUD.BCST     16(DI), Z4, Z7
+	VPSLLD           $0x06, Z7, Z4
+	VMOVUPS          Z4, 640(BX)
+	MOVL             640(BX), R8
+	VMOVUPS          (R10)(R8*1), X7
+	MOVL             656(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z7, Z7
+	MOVL             672(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z7, Z7
+	MOVL             688(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z7, Z7
+	MOVL             644(BX), R8
+	VMOVUPS          (R10)(R8*1), X8
+	MOVL             660(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z8, Z8
+	MOVL             676(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z8, Z8
+	MOVL             692(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z8, Z8
+	MOVL             648(BX), R8
+	VMOVUPS          (R10)(R8*1), X10
+	MOVL             664(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	MOVL             680(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	MOVL             696(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	MOVL             652(BX), R8
+	VMOVUPS          (R10)(R8*1), X11
+	MOVL             668(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z11, Z11
+	MOVL             684(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z11, Z11
+	MOVL             700(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z11, Z11
+	MOVL             640(BX), R8
+	VMOVUPS          16(R10)(R8*1), X12
+	MOVL             656(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z12, Z12
+	MOVL             672(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z12, Z12
+	MOVL             688(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z12, Z12
+	MOVL             644(BX), R8
+	VMOVUPS          16(R10)(R8*1), X13
+	MOVL             660(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z13, Z13
+	MOVL             676(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z13, Z13
+	MOVL             692(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z13, Z13
+	MOVL             648(BX), R8
+	VMOVUPS          16(R10)(R8*1), X14
+	MOVL             664(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z14, Z14
+	MOVL             680(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z14, Z14
+	MOVL             696(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z14, Z14
+	MOVL             652(BX), R8
+	VMOVUPS          16(R10)(R8*1), X15
+	MOVL             668(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z15, Z15
+	MOVL             684(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z15, Z15
+	MOVL             700(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z15, Z15
+	MOVL             640(BX), R8
+	VMOVUPS          48(R10)(R8*1), X16
+	MOVL             656(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z16, Z16
+	MOVL             672(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z16, Z16
+	MOVL             688(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z16, Z16
+	MOVL             644(BX), R8
+	VMOVUPS          48(R10)(R8*1), X17
+	MOVL             660(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z17, Z17
+	MOVL             676(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z17, Z17
+	MOVL             692(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z17, Z17
+	MOVL             648(BX), R8
+	VMOVUPS          48(R10)(R8*1), X18
+	MOVL             664(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z18, Z18
+	MOVL             680(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z18, Z18
+	MOVL             696(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z18, Z18
+	MOVL             652(BX), R8
+	VMOVUPS          48(R10)(R8*1), X19
+	MOVL             668(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z19, Z19
+	MOVL             684(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z19, Z19
+	MOVL             700(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z19, Z19
+	VUNPCKLPS        Z8, Z7, Z4
+	VUNPCKHPS        Z8, Z7, Z20
+	VUNPCKLPS        Z11, Z10, Z7
+	VUNPCKHPS        Z11, Z10, Z8
+	VUNPCKLPD        Z7, Z4, Z10
+	VUNPCKHPD        Z8, Z20, Z4
+	VUNPCKLPS        Z13, Z12, Z7
+	VUNPCKLPS        Z15, Z14, Z8
+	VUNPCKHPS        Z13, Z12, Z11
+	VUNPCKHPS        Z15, Z14, Z12
+	VUNPCKLPD        Z8, Z7, Z13
+	VUNPCKHPD        Z12, Z11, Z7
+	VUNPCKLPS        Z17, Z16, Z8
+	VUNPCKLPS        Z19, Z18, Z11
+	VUNPCKHPS        Z17, Z16, Z12
+	VUNPCKHPS        Z19, Z18, Z14
+	VUNPCKLPD        Z11, Z8, Z15
+	VUNPCKHPD        Z11, Z8, Z16
+	VUNPCKLPD        Z14, Z12, Z8
+	VSUBPS           Z15, Z6, Z11
+	VFMADD231PS      Z11, Z13, Z10
+	VFMADD231PS      Z11, Z7, Z4
+	VFMADD231PS      Z8, Z11, Z16
+	VMAXPS.BCST      236(R14), Z10, Z6
+	VMAXPS.BCST      240(R14), Z4, Z7
+	VADDPS.BCST      20(DI), Z6, Z4
+	VADDPS.BCST      24(DI), Z7, Z6
+	VADDPS.BCST      28(DI), Z16, Z7
+	VMULPS           Z4, Z2, Z8
+	VMULPS.BCST      244(R14), Z6, Z4
+	VDIVPS           Z7, Z4, Z6
+	VSQRTPS          Z6, Z4
+	VMULPS           Z6, Z8, Z7
+	VDIVPS           Z7, Z1, Z6
+	VMULPS.BCST      152(R14), Z4, Z7
+	VMULPS.BCST      32(DI), Z7, Z4
+	VMULPS           Z7, Z2, Z10
+	VBROADCASTSS     12(R14), Z7
+	VFMADD231PS      Z4, Z4, Z7
+	VMULPS           Z0, Z10, Z11
+	VDIVPS           Z8, Z11, Z10
+	VSQRTPS          Z7, Z8
+	VMINPS           Z9, Z10, Z7
+	VMULPS           Z7, Z7, Z10
+	VSUBPS           Z7, Z9, Z11
+	VADDPS.BCST      12(R14), Z8, Z12
+	VBROADCASTSS     56(R14), Z8
+	VFMADD231PS.BCST 60(R14), Z10, Z8
+	VMULPS           Z11, Z11, Z13
+	VBROADCASTSS     56(R14), Z14
+	VFMADD231PS.BCST 60(R14), Z13, Z14
+	VFMADD213PS.BCST 52(R14), Z10, Z8
+	VFMADD213PS.BCST 52(R14), Z13, Z14
+	VFMADD213PS.BCST 48(R14), Z10, Z8
+	VFMADD213PS.BCST 48(R14), Z13, Z14
+	VFMADD213PS.BCST 12(R14), Z10, Z8
+	VFMADD213PS.BCST 12(R14), Z13, Z14
+	VMULPS           Z8, Z7, Z10
+	VMULPS.BCST      20(R14), Z10, Z7
+	VMULPS           Z14, Z11, Z8
+	VMOVUPS          Z10, Z11
+	VFMADD231PS      Z8, Z4, Z11
+	VMULPS           Z8, Z8, Z13
+	VFNMADD231PS     Z10, Z10, Z13
+	VMULPS           Z11, Z7, Z10
+	VMULPS           Z13, Z4, Z11
+	VFMADD231PS      Z7, Z8, Z11
+	VCMPPS.BCST      $0x12, (R14), Z11, K1
+	VBLENDMPS        Z12, Z10, K1, Z4
+	VFMADD213PS.BCST 116(R14), Z6, Z4
+	VCVTDQ2PS        Z4, Z6
+	VMULPS.BCST      120(R14), Z6, Z7
+	VCVTTPS2DQ       Z7, Z6
+	VPADDD.BCST      124(R14), Z6, Z7
+	VMULPS.BCST      24(R14), Z7, Z6
+	VMULPS           Z7, Z7, Z8
+	VDIVPS           Z8, Z4, Z7
+	VFMADD231PS.BCST 120(R14), Z7, Z6
+	VMULPS.BCST      24(R14), Z6, Z7
+	VMULPS           Z6, Z6, Z8
+	VDIVPS           Z8, Z4, Z6
+	VFMADD231PS.BCST 120(R14), Z6, Z7
+	VMULPS.BCST      248(R14), Z7, Z4
+	VMINPS           Z4, Z5, Z6
+	VFMADD213PS.BCST 12(DI), Z2, Z6
+	VMULPS.BCST      20(R14), Z6, Z4
+	VADDPS.BCST      12(R14), Z6, Z7
+	VBROADCASTSS     20(R14), Z8
+	VFMADD231PS      Z2, Z6, Z8
+	VBROADCASTSS     196(R14), Z10
+	VFMADD231PS.BCST 192(R14), Z6, Z10
+	VBROADCASTSS     204(R14), Z11
+	VFMADD231PS.BCST 200(R14), Z6, Z11
+	VBROADCASTSS     156(R14), Z12
+	VFMADD231PS.BCST 40(R14), Z6, Z12
+	VBROADCASTSS     212(R14), Z13
+	VFMADD231PS.BCST 208(R14), Z6, Z13
+	VMINPS           Z7, Z4, Z14
+	VBROADCASTSS     220(R14), Z4
+	VFMADD231PS.BCST 216(R14), Z6, Z4
+	VBROADCASTSS     228(R14), Z7
+	VFMADD231PS.BCST 224(R14), Z6, Z7
+	VMINPS           Z10, Z8, Z15
+	VMINPS           Z15, Z14, Z8
+	VMINPS           Z12, Z11, Z10
+	VMINPS           Z10, Z8, Z11
+	VMINPS           Z4, Z13, Z8
+	VMINPS.BCST      232(R14), Z7, Z4
+	VMINPS           Z8, Z11, Z7
+	VMINPS           Z4, Z7, Z8
+	VCVTTPS2DQ       Z8, Z4
+	VPMINUD.BCST     16(DI), Z4, Z7
+	VPSLLD           $0x06, Z7, Z4
+	VMOVUPS          Z4, 704(BX)
+	MOVL             704(BX), R8
+	VMOVUPS          (R10)(R8*1), X7
+	MOVL             720(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z7, Z7
+	MOVL             736(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z7, Z7
+	MOVL             752(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z7, Z7
+	MOVL             708(BX), R8
+	VMOVUPS          (R10)(R8*1), X8
+	MOVL             724(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z8, Z8
+	MOVL             740(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z8, Z8
+	MOVL             756(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z8, Z8
+	MOVL             712(BX), R8
+	VMOVUPS          (R10)(R8*1), X10
+	MOVL             728(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	MOVL             744(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	MOVL             760(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	MOVL             716(BX), R8
+	VMOVUPS          (R10)(R8*1), X11
+	MOVL             732(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z11, Z11
+	MOVL             748(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z11, Z11
+	MOVL             764(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z11, Z11
+	MOVL             704(BX), R8
+	VMOVUPS          16(R10)(R8*1), X12
+	MOVL             720(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z12, Z12
+	MOVL             736(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z12, Z12
+	MOVL             752(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z12, Z12
+	MOVL             708(BX), R8
+	VMOVUPS          16(R10)(R8*1), X13
+	MOVL             724(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z13, Z13
+	MOVL             740(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z13, Z13
+	MOVL             756(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z13, Z13
+	MOVL             712(BX), R8
+	VMOVUPS          16(R10)(R8*1), X14
+	MOVL             728(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z14, Z14
+	MOVL             744(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z14, Z14
+	MOVL             760(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z14, Z14
+	MOVL             716(BX), R8
+	VMOVUPS          16(R10)(R8*1), X15
+	MOVL             732(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z15, Z15
+	MOVL             748(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z15, Z15
+	MOVL             764(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z15, Z15
+	MOVL             704(BX), R8
+	VMOVUPS          48(R10)(R8*1), X16
+	MOVL             720(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z16, Z16
+	MOVL             736(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z16, Z16
+	MOVL             752(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z16, Z16
+	MOVL             708(BX), R8
+	VMOVUPS          48(R10)(R8*1), X17
+	MOVL             724(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z17, Z17
+	MOVL             740(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z17, Z17
+	MOVL             756(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z17, Z17
+	MOVL             712(BX), R8
+	VMOVUPS          48(R10)(R8*1), X18
+	MOVL             728(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z18, Z18
+	MOVL             744(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z18, Z18
+	MOVL             760(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z18, Z18
+	MOVL             716(BX), R8
+	VMOVUPS          48(R10)(R8*1), X19
+	MOVL             732(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z19, Z19
+	MOVL             748(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z19, Z19
+	MOVL             764(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z19, Z19
+	VUNPCKLPS        Z8, Z7, Z4
+	VUNPCKHPS        Z8, Z7, Z20
+	VUNPCKLPS        Z11, Z10, Z7
+	VUNPCKHPS        Z11, Z10, Z8
+	VUNPCKLPD        Z7, Z4, Z10
+	VUNPCKHPD        Z8, Z20, Z4
+	VUNPCKLPS        Z13, Z12, Z7
+	VUNPCKLPS        Z15, Z14, Z8
+	VUNPCKHPS        Z13, Z12, Z11
+	VUNPCKHPS        Z15, Z14, Z12
+	VUNPCKLPD        Z8, Z7, Z13
+	VUNPCKHPD        Z12, Z11, Z7
+	VUNPCKLPS        Z17, Z16, Z8
+	VUNPCKLPS        Z19, Z18, Z11
+	VUNPCKHPS        Z17, Z16, Z12
+	VUNPCKHPS        Z19, Z18, Z14
+	VUNPCKLPD        Z11, Z8, Z15
+	VUNPCKHPD        Z11, Z8, Z16
+	VUNPCKLPD        Z14, Z12, Z8
+	VSUBPS           Z15, Z6, Z11
+	VFMADD231PS      Z11, Z13, Z10
+	VFMADD231PS      Z11, Z7, Z4
+	VFMADD231PS      Z8, Z11, Z16
+	VMAXPS.BCST      236(R14), Z10, Z6
+	VMAXPS.BCST      240(R14), Z4, Z7
+	VADDPS.BCST      20(DI), Z6, Z4
+	VADDPS.BCST      24(DI), Z7, Z6
+	VADDPS.BCST      28(DI), Z16, Z7
+	VMULPS           Z4, Z2, Z8
+	VMULPS.BCST      244(R14), Z6, Z4
+	VDIVPS           Z7, Z4, Z6
+	VSQRTPS          Z6, Z4
+	VMULPS           Z6, Z8, Z7
+	VDIVPS           Z7, Z1, Z6
+	VMULPS.BCST      152(R14), Z4, Z1
+	VMULPS.BCST      32(DI), Z1, Z4
+	VMULPS           Z1, Z2, Z7
+	VBROADCASTSS     12(R14), Z1
+	VFMADD231PS      Z4, Z4, Z1
+	VMULPS           Z0, Z7, Z2
+	VDIVPS           Z8, Z2, Z0
+	VSQRTPS          Z1, Z2
+	VMINPS           Z9, Z0, Z1
+	VMULPS           Z1, Z1, Z0
+	VSUBPS           Z1, Z9, Z7
+	VADDPS.BCST      12(R14), Z2, Z8
+	VBROADCASTSS     56(R14), Z2
+	VFMADD231PS.BCST 60(R14), Z0, Z2
+	VMULPS           Z7, Z7, Z9
+	VBROADCASTSS     56(R14), Z10
+	VFMADD231PS.BCST 60(R14), Z9, Z10
+	VFMADD213PS.BCST 52(R14), Z0, Z2
+	VFMADD213PS.BCST 52(R14), Z9, Z10
+	VFMADD213PS.BCST 48(R14), Z0, Z2
+	VFMADD213PS.BCST 48(R14), Z9, Z10
+	VFMADD213PS.BCST 12(R14), Z0, Z2
+	VFMADD213PS.BCST 12(R14), Z9, Z10
+	VMULPS           Z2, Z1, Z0
+	VMULPS.BCST      20(R14), Z0, Z1
+	VMULPS           Z10, Z7, Z2
+	VMOVUPS          Z0, Z7
+	VFMADD231PS      Z2, Z4, Z7
+	VMULPS           Z2, Z2, Z9
+	VFNMADD231PS     Z0, Z0, Z9
+	VMULPS           Z7, Z1, Z0
+	VMULPS           Z9, Z4, Z7
+	VFMADD231PS      Z1, Z2, Z7
+	VCMPPS.BCST      $0x12, (R14), Z7, K1
+	VBLENDMPS        Z8, Z0, K1, Z1
+	VFMADD213PS.BCST 116(R14), Z6, Z1
+	VCVTDQ2PS        Z1, Z0
+	VMULPS.BCST      120(R14), Z0, Z2
+	VCVTTPS2DQ       Z2, Z0
+	VPADDD.BCST      124(R14), Z0, Z2
+	VMULPS.BCST      24(R14), Z2, Z0
+	VMULPS           Z2, Z2, Z4
+	VDIVPS           Z4, Z1, Z2
+	VFMADD231PS.BCST 120(R14), Z2, Z0
+	VMULPS.BCST      24(R14), Z0, Z2
+	VMULPS           Z0, Z0, Z4
+	VDIVPS           Z4, Z1, Z0
+	VFMADD231PS.BCST 120(R14), Z0, Z2
+	VMULPS.BCST      248(R14), Z2, Z0
+	VMINPS           Z0, Z5, Z1
+	VMINPS           Z3, Z1, Z0
+	VMOVUPS          Z0, (R11)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func stableShapeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·stableShapeAVX2(SB), $4896-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -3686,8 +6776,6 @@ TEXT ·stableShapeAVX2(SB), $4896-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -3696,7 +6784,7 @@ TEXT ·stableShapeAVX2(SB), $4896-28
 	VMOVUPS      Y0, 96(BX)
 	VBROADCASTSS 12(DI), Y0
 	VMOVUPS      Y0, 128(BX)
-	VMOVUPS      constants<>+64(SB), Y1
+	VMOVUPS      constantsAVX2<>+64(SB), Y1
 	VDIVPS       Y0, Y1, Y2
 	VMOVUPS      Y2, 160(BX)
 	VBROADCASTSS 16(DI), Y0
@@ -3704,10 +6792,10 @@ TEXT ·stableShapeAVX2(SB), $4896-28
 	VBROADCASTSS 20(DI), Y0
 	VMOVUPS      Y0, 224(BX)
 	VBROADCASTSS 24(DI), Y0
-	VMULPS       constants<>+1408(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+1408(SB), Y0, Y2
 	VMOVUPS      Y2, 256(BX)
 	VBROADCASTSS 28(DI), Y0
-	VMULPS       constants<>+1184(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+1184(SB), Y0, Y2
 	VMOVUPS      Y2, 288(BX)
 	VBROADCASTSS 32(DI), Y0
 	VMOVUPS      Y0, 320(BX)
@@ -3730,12 +6818,11 @@ TEXT ·stableShapeAVX2(SB), $4896-28
 	VMULPS       Y0, Y1, Y2
 	VMOVUPS      Y2, 544(BX)
 	VBROADCASTSS 64(DI), Y0
-	VMOVUPS      constants<>+2240(SB), Y1
+	VMOVUPS      constantsAVX2<>+2240(SB), Y1
 	VDIVPS       Y0, Y1, Y2
 	VMOVUPS      Y2, 576(BX)
 	VBROADCASTSS 68(DI), Y0
 	VMOVUPS      Y0, 608(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -3751,57 +6838,57 @@ several:
 	VMOVUPS     32(R10)(AX*4), Y5
 	VMULPS      64(BX), Y3, Y6
 	VMULPS      64(BX), Y5, Y3
-	VMULPS      constants<>+128(SB), Y4, Y5
-	VMULPS      constants<>+128(SB), Y2, Y7
-	VADDPS      constants<>+64(SB), Y4, Y8
-	VADDPS      constants<>+64(SB), Y2, Y9
-	VMOVUPS     constants<>+128(SB), Y10
-	VFMADD231PS constants<>+576(SB), Y4, Y10
-	VMOVUPS     constants<>+128(SB), Y11
-	VFMADD231PS constants<>+576(SB), Y2, Y11
-	VMOVUPS     constants<>+1568(SB), Y12
-	VFMADD231PS constants<>+1536(SB), Y4, Y12
-	VMOVUPS     constants<>+1568(SB), Y13
-	VFMADD231PS constants<>+1536(SB), Y2, Y13
+	VMULPS      constantsAVX2<>+128(SB), Y4, Y5
+	VMULPS      constantsAVX2<>+128(SB), Y2, Y7
+	VADDPS      constantsAVX2<>+64(SB), Y4, Y8
+	VADDPS      constantsAVX2<>+64(SB), Y2, Y9
+	VMOVUPS     constantsAVX2<>+128(SB), Y10
+	VFMADD231PS constantsAVX2<>+576(SB), Y4, Y10
+	VMOVUPS     constantsAVX2<>+128(SB), Y11
+	VFMADD231PS constantsAVX2<>+576(SB), Y2, Y11
+	VMOVUPS     constantsAVX2<>+1568(SB), Y12
+	VFMADD231PS constantsAVX2<>+1536(SB), Y4, Y12
+	VMOVUPS     constantsAVX2<>+1568(SB), Y13
+	VFMADD231PS constantsAVX2<>+1536(SB), Y2, Y13
 	VMINPS      Y8, Y5, Y14
 	VMINPS      Y9, Y7, Y5
-	VMOVUPS     constants<>+1632(SB), Y7
-	VFMADD231PS constants<>+1600(SB), Y4, Y7
-	VMOVUPS     constants<>+1632(SB), Y8
-	VFMADD231PS constants<>+1600(SB), Y2, Y8
-	VMOVUPS     constants<>+1216(SB), Y9
-	VFMADD231PS constants<>+288(SB), Y4, Y9
-	VMOVUPS     constants<>+1216(SB), Y15
-	VFMADD231PS constants<>+288(SB), Y2, Y15
+	VMOVUPS     constantsAVX2<>+1632(SB), Y7
+	VFMADD231PS constantsAVX2<>+1600(SB), Y4, Y7
+	VMOVUPS     constantsAVX2<>+1632(SB), Y8
+	VFMADD231PS constantsAVX2<>+1600(SB), Y2, Y8
+	VMOVUPS     constantsAVX2<>+1216(SB), Y9
+	VFMADD231PS constantsAVX2<>+288(SB), Y4, Y9
+	VMOVUPS     constantsAVX2<>+1216(SB), Y15
+	VFMADD231PS constantsAVX2<>+288(SB), Y2, Y15
 	VMOVUPS     Y1, 640(BX)
-	VMOVUPS     constants<>+1696(SB), Y1
-	VFMADD231PS constants<>+1664(SB), Y4, Y1
+	VMOVUPS     constantsAVX2<>+1696(SB), Y1
+	VFMADD231PS constantsAVX2<>+1664(SB), Y4, Y1
 	VMOVUPS     Y0, 672(BX)
-	VMOVUPS     constants<>+1696(SB), Y0
-	VFMADD231PS constants<>+1664(SB), Y2, Y0
+	VMOVUPS     constantsAVX2<>+1696(SB), Y0
+	VFMADD231PS constantsAVX2<>+1664(SB), Y2, Y0
 	VMOVUPS     Y3, 704(BX)
 	VMINPS      Y12, Y10, Y3
 	VMINPS      Y13, Y11, Y10
 	VMINPS      Y3, Y14, Y11
 	VMINPS      Y10, Y5, Y3
-	VMOVUPS     constants<>+1760(SB), Y5
-	VFMADD231PS constants<>+1728(SB), Y4, Y5
-	VMOVUPS     constants<>+1760(SB), Y10
-	VFMADD231PS constants<>+1728(SB), Y2, Y10
+	VMOVUPS     constantsAVX2<>+1760(SB), Y5
+	VFMADD231PS constantsAVX2<>+1728(SB), Y4, Y5
+	VMOVUPS     constantsAVX2<>+1760(SB), Y10
+	VFMADD231PS constantsAVX2<>+1728(SB), Y2, Y10
 	VMINPS      Y9, Y7, Y12
 	VMINPS      Y15, Y8, Y7
 	VMINPS      Y12, Y11, Y8
 	VMINPS      Y7, Y3, Y9
-	VMOVUPS     constants<>+1824(SB), Y3
-	VFMADD231PS constants<>+1792(SB), Y4, Y3
-	VMOVUPS     constants<>+1824(SB), Y7
-	VFMADD231PS constants<>+1792(SB), Y2, Y7
+	VMOVUPS     constantsAVX2<>+1824(SB), Y3
+	VFMADD231PS constantsAVX2<>+1792(SB), Y4, Y3
+	VMOVUPS     constantsAVX2<>+1824(SB), Y7
+	VFMADD231PS constantsAVX2<>+1792(SB), Y2, Y7
 	VMINPS      Y5, Y1, Y11
 	VMINPS      Y10, Y0, Y1
 	VMINPS      Y11, Y8, Y0
 	VMINPS      Y1, Y9, Y5
-	VMINPS      constants<>+1856(SB), Y3, Y1
-	VMINPS      constants<>+1856(SB), Y7, Y3
+	VMINPS      constantsAVX2<>+1856(SB), Y3, Y1
+	VMINPS      constantsAVX2<>+1856(SB), Y7, Y3
 	VMINPS      Y1, Y0, Y7
 	VMINPS      Y3, Y5, Y0
 	VCVTTPS2DQ  Y7, Y1
@@ -4054,9 +7141,9 @@ several:
 	VMOVUPS     864(BX), Y14
 	VFMADD231PS 1056(BX), Y9, Y14
 	VMOVUPS     Y14, 1696(BX)
-	VMULPS      constants<>+576(SB), Y7, Y14
+	VMULPS      constantsAVX2<>+576(SB), Y7, Y14
 	VMOVUPS     Y12, 1728(BX)
-	VMULPS      constants<>+576(SB), Y9, Y12
+	VMULPS      constantsAVX2<>+576(SB), Y9, Y12
 	VFMADD231PS Y7, Y0, Y15
 	VFMADD231PS Y9, Y6, Y5
 	VFMADD231PS Y14, Y4, Y10
@@ -4075,7 +7162,7 @@ several:
 	VFMADD213PS 896(BX), Y1, Y14
 	VMOVUPS     1056(BX), Y1
 	VFMADD213PS 864(BX), Y1, Y12
-	VMOVUPS     constants<>+1952(SB), Y1
+	VMOVUPS     constantsAVX2<>+1952(SB), Y1
 	VMOVUPS     Y12, 1792(BX)
 	VDIVPS      Y15, Y1, Y12
 	VDIVPS      Y5, Y1, Y15
@@ -4091,7 +7178,7 @@ several:
 	VMOVUPS     160(BX), Y0
 	VMULPS      832(BX), Y0, Y1
 	VMULPS      800(BX), Y0, Y4
-	VMOVUPS     constants<>+64(SB), Y0
+	VMOVUPS     constantsAVX2<>+64(SB), Y0
 	VMINPS      Y1, Y0, Y5
 	VMINPS      Y4, Y0, Y1
 	VMAXPS      192(BX), Y5, Y4
@@ -4102,7 +7189,7 @@ several:
 	VMOVUPS     Y9, 1824(BX)
 	VMAXPS      224(BX), Y10, Y9
 	VMOVUPS     Y14, 1856(BX)
-	VMOVUPS     constants<>+2016(SB), Y14
+	VMOVUPS     constantsAVX2<>+2016(SB), Y14
 	VMOVUPS     Y3, 1888(BX)
 	VDIVPS      Y7, Y14, Y3
 	VDIVPS      Y9, Y14, Y7
@@ -4122,47 +7209,47 @@ several:
 	VCVTDQ2PS   Y6, Y8
 	VMOVUPS     Y2, 2048(BX)
 	VCVTDQ2PS   Y14, Y2
-	VMULPS      constants<>+928(SB), Y8, Y10
-	VMULPS      constants<>+928(SB), Y2, Y8
+	VMULPS      constantsAVX2<>+928(SB), Y8, Y10
+	VMULPS      constantsAVX2<>+928(SB), Y2, Y8
 	VCVTTPS2DQ  Y10, Y2
 	VCVTTPS2DQ  Y8, Y10
-	VPADDD      constants<>+960(SB), Y2, Y8
-	VPADDD      constants<>+960(SB), Y10, Y2
-	VMULPS      constants<>+160(SB), Y8, Y10
-	VMULPS      constants<>+160(SB), Y2, Y1
+	VPADDD      constantsAVX2<>+960(SB), Y2, Y8
+	VPADDD      constantsAVX2<>+960(SB), Y10, Y2
+	VMULPS      constantsAVX2<>+160(SB), Y8, Y10
+	VMULPS      constantsAVX2<>+160(SB), Y2, Y1
 	VMULPS      Y8, Y8, Y0
 	VMULPS      Y2, Y2, Y8
 	VDIVPS      Y0, Y6, Y2
 	VDIVPS      Y8, Y14, Y0
-	VFMADD231PS constants<>+928(SB), Y2, Y10
-	VFMADD231PS constants<>+928(SB), Y0, Y1
-	VMULPS      constants<>+160(SB), Y10, Y0
-	VMULPS      constants<>+160(SB), Y1, Y2
+	VFMADD231PS constantsAVX2<>+928(SB), Y2, Y10
+	VFMADD231PS constantsAVX2<>+928(SB), Y0, Y1
+	VMULPS      constantsAVX2<>+160(SB), Y10, Y0
+	VMULPS      constantsAVX2<>+160(SB), Y1, Y2
 	VMULPS      Y10, Y10, Y8
 	VMULPS      Y1, Y1, Y10
 	VDIVPS      Y8, Y6, Y1
 	VDIVPS      Y10, Y14, Y6
-	VFMADD231PS constants<>+928(SB), Y1, Y0
-	VFMADD231PS constants<>+928(SB), Y6, Y2
+	VFMADD231PS constantsAVX2<>+928(SB), Y1, Y0
+	VFMADD231PS constantsAVX2<>+928(SB), Y6, Y2
 	VDIVPS      Y0, Y11, Y1
 	VDIVPS      Y2, Y9, Y0
 	VMOVUPS     320(BX), Y2
 	VADDPS      1440(BX), Y2, Y6
 	VADDPS      1472(BX), Y2, Y8
 	VMOVUPS     1760(BX), Y2
-	VMAXPS      constants<>+1888(SB), Y2, Y9
+	VMAXPS      constantsAVX2<>+1888(SB), Y2, Y9
 	VMOVUPS     1728(BX), Y10
-	VMAXPS      constants<>+1888(SB), Y10, Y11
+	VMAXPS      constantsAVX2<>+1888(SB), Y10, Y11
 	VMOVUPS     1600(BX), Y14
-	VMAXPS      constants<>+1728(SB), Y14, Y10
+	VMAXPS      constantsAVX2<>+1728(SB), Y14, Y10
 	VMOVUPS     1632(BX), Y14
-	VMAXPS      constants<>+1728(SB), Y14, Y2
+	VMAXPS      constantsAVX2<>+1728(SB), Y14, Y2
 	VMOVUPS     1664(BX), Y14
 	VMOVUPS     Y8, 2080(BX)
-	VMAXPS      constants<>+1920(SB), Y14, Y8
+	VMAXPS      constantsAVX2<>+1920(SB), Y14, Y8
 	VMOVUPS     1696(BX), Y14
 	VMOVUPS     Y6, 2112(BX)
-	VMAXPS      constants<>+1920(SB), Y14, Y6
+	VMAXPS      constantsAVX2<>+1920(SB), Y14, Y6
 	VMOVUPS     672(BX), Y14
 	VMOVUPS     Y0, 2144(BX)
 	VDIVPS      Y9, Y14, Y0
@@ -4183,15 +7270,15 @@ several:
 	VMULPS      Y7, Y2, Y10
 	VMULPS      416(BX), Y6, Y2
 	VMULPS      416(BX), Y11, Y6
-	VMOVUPS     constants<>+2112(SB), Y11
+	VMOVUPS     constantsAVX2<>+2112(SB), Y11
 	VFMADD213PS Y5, Y11, Y8
 	VFMADD213PS Y10, Y11, Y15
 	VFMADD231PS Y11, Y2, Y5
 	VFMADD231PS Y11, Y6, Y10
-	VFMADD213PS constants<>+64(SB), Y0, Y8
-	VFMADD213PS constants<>+64(SB), Y9, Y15
-	VFMADD213PS constants<>+64(SB), Y0, Y5
-	VFMADD213PS constants<>+64(SB), Y9, Y10
+	VFMADD213PS constantsAVX2<>+64(SB), Y0, Y8
+	VFMADD213PS constantsAVX2<>+64(SB), Y9, Y15
+	VFMADD213PS constantsAVX2<>+64(SB), Y0, Y5
+	VFMADD213PS constantsAVX2<>+64(SB), Y9, Y10
 	VSQRTPS     Y8, Y2
 	VSQRTPS     Y15, Y6
 	VSQRTPS     Y5, Y8
@@ -4216,7 +7303,7 @@ several:
 	VSQRTPS     Y4, Y6
 	VSQRTPS     Y5, Y4
 	VSQRTPS     Y0, Y5
-	VMOVUPS     constants<>+2048(SB), Y0
+	VMOVUPS     constantsAVX2<>+2048(SB), Y0
 	VFMADD213PS 832(BX), Y0, Y2
 	VFMADD213PS 800(BX), Y0, Y6
 	VMULPS      Y4, Y0, Y8
@@ -4237,59 +7324,59 @@ several:
 	VMINPS      Y8, Y4, Y9
 	VMAXPS      Y10, Y2, Y8
 	VMAXPS      Y9, Y6, Y2
-	VMAXPS      constants<>+576(SB), Y8, Y6
-	VMAXPS      constants<>+576(SB), Y2, Y8
-	VMINPS      constants<>+2144(SB), Y6, Y2
-	VMINPS      constants<>+2144(SB), Y8, Y6
-	VMULPS      constants<>+128(SB), Y2, Y8
-	VMULPS      constants<>+128(SB), Y6, Y9
-	VADDPS      constants<>+64(SB), Y2, Y10
-	VADDPS      constants<>+64(SB), Y6, Y12
+	VMAXPS      constantsAVX2<>+576(SB), Y8, Y6
+	VMAXPS      constantsAVX2<>+576(SB), Y2, Y8
+	VMINPS      constantsAVX2<>+2144(SB), Y6, Y2
+	VMINPS      constantsAVX2<>+2144(SB), Y8, Y6
+	VMULPS      constantsAVX2<>+128(SB), Y2, Y8
+	VMULPS      constantsAVX2<>+128(SB), Y6, Y9
+	VADDPS      constantsAVX2<>+64(SB), Y2, Y10
+	VADDPS      constantsAVX2<>+64(SB), Y6, Y12
 	VMINPS      Y10, Y8, Y15
 	VMINPS      Y12, Y9, Y8
-	VMOVUPS     constants<>+128(SB), Y9
-	VFMADD231PS constants<>+576(SB), Y2, Y9
-	VMOVUPS     constants<>+128(SB), Y10
-	VFMADD231PS constants<>+576(SB), Y6, Y10
-	VMOVUPS     constants<>+1568(SB), Y12
-	VFMADD231PS constants<>+1536(SB), Y2, Y12
+	VMOVUPS     constantsAVX2<>+128(SB), Y9
+	VFMADD231PS constantsAVX2<>+576(SB), Y2, Y9
+	VMOVUPS     constantsAVX2<>+128(SB), Y10
+	VFMADD231PS constantsAVX2<>+576(SB), Y6, Y10
+	VMOVUPS     constantsAVX2<>+1568(SB), Y12
+	VFMADD231PS constantsAVX2<>+1536(SB), Y2, Y12
 	VMOVUPS     Y1, 2304(BX)
-	VMOVUPS     constants<>+1568(SB), Y1
-	VFMADD231PS constants<>+1536(SB), Y6, Y1
+	VMOVUPS     constantsAVX2<>+1568(SB), Y1
+	VFMADD231PS constantsAVX2<>+1536(SB), Y6, Y1
 	VMINPS      Y12, Y9, Y11
 	VMINPS      Y1, Y10, Y9
 	VMINPS      Y11, Y15, Y1
 	VMINPS      Y9, Y8, Y10
-	VMOVUPS     constants<>+1632(SB), Y8
-	VFMADD231PS constants<>+1600(SB), Y2, Y8
-	VMOVUPS     constants<>+1632(SB), Y9
-	VFMADD231PS constants<>+1600(SB), Y6, Y9
-	VMOVUPS     constants<>+1216(SB), Y11
-	VFMADD231PS constants<>+288(SB), Y2, Y11
-	VMOVUPS     constants<>+1216(SB), Y12
-	VFMADD231PS constants<>+288(SB), Y6, Y12
+	VMOVUPS     constantsAVX2<>+1632(SB), Y8
+	VFMADD231PS constantsAVX2<>+1600(SB), Y2, Y8
+	VMOVUPS     constantsAVX2<>+1632(SB), Y9
+	VFMADD231PS constantsAVX2<>+1600(SB), Y6, Y9
+	VMOVUPS     constantsAVX2<>+1216(SB), Y11
+	VFMADD231PS constantsAVX2<>+288(SB), Y2, Y11
+	VMOVUPS     constantsAVX2<>+1216(SB), Y12
+	VFMADD231PS constantsAVX2<>+288(SB), Y6, Y12
 	VMINPS      Y11, Y8, Y15
 	VMINPS      Y12, Y9, Y8
 	VMINPS      Y15, Y1, Y9
 	VMINPS      Y8, Y10, Y1
-	VMOVUPS     constants<>+1696(SB), Y8
-	VFMADD231PS constants<>+1664(SB), Y2, Y8
-	VMOVUPS     constants<>+1696(SB), Y10
-	VFMADD231PS constants<>+1664(SB), Y6, Y10
-	VMOVUPS     constants<>+1760(SB), Y11
-	VFMADD231PS constants<>+1728(SB), Y2, Y11
-	VMOVUPS     constants<>+1760(SB), Y12
-	VFMADD231PS constants<>+1728(SB), Y6, Y12
+	VMOVUPS     constantsAVX2<>+1696(SB), Y8
+	VFMADD231PS constantsAVX2<>+1664(SB), Y2, Y8
+	VMOVUPS     constantsAVX2<>+1696(SB), Y10
+	VFMADD231PS constantsAVX2<>+1664(SB), Y6, Y10
+	VMOVUPS     constantsAVX2<>+1760(SB), Y11
+	VFMADD231PS constantsAVX2<>+1728(SB), Y2, Y11
+	VMOVUPS     constantsAVX2<>+1760(SB), Y12
+	VFMADD231PS constantsAVX2<>+1728(SB), Y6, Y12
 	VMINPS      Y11, Y8, Y15
 	VMINPS      Y12, Y10, Y8
 	VMINPS      Y15, Y9, Y10
 	VMINPS      Y8, Y1, Y9
-	VMOVUPS     constants<>+1824(SB), Y1
-	VFMADD231PS constants<>+1792(SB), Y2, Y1
-	VMOVUPS     constants<>+1824(SB), Y8
-	VFMADD231PS constants<>+1792(SB), Y6, Y8
-	VMINPS      constants<>+1856(SB), Y1, Y11
-	VMINPS      constants<>+1856(SB), Y8, Y1
+	VMOVUPS     constantsAVX2<>+1824(SB), Y1
+	VFMADD231PS constantsAVX2<>+1792(SB), Y2, Y1
+	VMOVUPS     constantsAVX2<>+1824(SB), Y8
+	VFMADD231PS constantsAVX2<>+1792(SB), Y6, Y8
+	VMINPS      constantsAVX2<>+1856(SB), Y1, Y11
+	VMINPS      constantsAVX2<>+1856(SB), Y8, Y1
 	VMINPS      Y11, Y10, Y8
 	VMINPS      Y1, Y9, Y10
 	VCVTTPS2DQ  Y8, Y1
@@ -4525,11 +7612,11 @@ several:
 	VMOVUPS     2464(BX), Y0
 	VFMADD231PS 2720(BX), Y7, Y0
 	VMOVUPS     Y2, 3104(BX)
-	VMULPS      constants<>+576(SB), Y1, Y2
+	VMULPS      constantsAVX2<>+576(SB), Y1, Y2
 	VMOVUPS     Y5, 3136(BX)
-	VMULPS      constants<>+576(SB), Y7, Y5
+	VMULPS      constantsAVX2<>+576(SB), Y7, Y5
 	VMOVUPS     Y0, 3168(BX)
-	VMOVUPS     constants<>+64(SB), Y0
+	VMOVUPS     constantsAVX2<>+64(SB), Y0
 	VFMADD213PS 1760(BX), Y0, Y6
 	VFMADD213PS 1728(BX), Y0, Y8
 	VFMADD213PS 1536(BX), Y0, Y9
@@ -4574,43 +7661,43 @@ several:
 	VMOVUPS     1696(BX), Y7
 	VFMADD231PS 3168(BX), Y0, Y7
 	VMOVUPS     2048(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y3
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y3
 	VMOVUPS     2016(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y13
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y13
 	VMOVUPS     1984(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y15
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y15
 	VMOVUPS     1952(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y4
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y4
 	VMOVUPS     1920(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y6
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y6
 	VMOVUPS     1888(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y8
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y8
 	VMOVUPS     1856(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y2
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y2
 	VMOVUPS     1824(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y5
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y5
 	VDIVPS      3136(BX), Y0, Y9
 	VDIVPS      3104(BX), Y0, Y10
-	VMOVUPS     constants<>+2208(SB), Y14
+	VMOVUPS     constantsAVX2<>+2208(SB), Y14
 	VANDPS      3136(BX), Y14, Y0
 	VMOVUPS     Y0, 3424(BX)
 	VANDPS      3104(BX), Y14, Y0
 	VMOVUPS     3296(BX), Y14
 	VMOVUPS     Y0, 3456(BX)
-	VMULPS      constants<>+576(SB), Y14, Y0
+	VMULPS      constantsAVX2<>+576(SB), Y14, Y0
 	VMOVUPS     3264(BX), Y14
 	VMOVUPS     Y0, 3488(BX)
-	VMULPS      constants<>+576(SB), Y14, Y0
+	VMULPS      constantsAVX2<>+576(SB), Y14, Y0
 	VMOVUPS     3232(BX), Y14
 	VMOVUPS     Y0, 3520(BX)
-	VMULPS      constants<>+576(SB), Y14, Y0
+	VMULPS      constantsAVX2<>+576(SB), Y14, Y0
 	VMOVUPS     3200(BX), Y14
 	VMOVUPS     Y0, 3552(BX)
-	VMULPS      constants<>+576(SB), Y14, Y0
-	VMULPS      constants<>+576(SB), Y11, Y14
-	VMULPS      constants<>+576(SB), Y12, Y11
-	VMULPS      constants<>+576(SB), Y1, Y12
-	VMULPS      constants<>+576(SB), Y7, Y1
+	VMULPS      constantsAVX2<>+576(SB), Y14, Y0
+	VMULPS      constantsAVX2<>+576(SB), Y11, Y14
+	VMULPS      constantsAVX2<>+576(SB), Y12, Y11
+	VMULPS      constantsAVX2<>+576(SB), Y1, Y12
+	VMULPS      constantsAVX2<>+576(SB), Y7, Y1
 	VMOVUPS     832(BX), Y7
 	VMOVUPS     Y7, (R13)(AX*4)
 	VMOVUPS     Y1, 3584(BX)
@@ -4629,10 +7716,10 @@ several:
 	VMULPS      Y8, Y10, Y6
 	VMULPS      Y2, Y9, Y8
 	VMULPS      Y5, Y10, Y2
-	VMOVUPS     constants<>+1792(SB), Y5
-	VFMADD231PS constants<>+1792(SB), Y7, Y5
-	VMOVUPS     constants<>+1792(SB), Y9
-	VFMADD231PS constants<>+1792(SB), Y1, Y9
+	VMOVUPS     constantsAVX2<>+1792(SB), Y5
+	VFMADD231PS constantsAVX2<>+1792(SB), Y7, Y5
+	VMOVUPS     constantsAVX2<>+1792(SB), Y9
+	VFMADD231PS constantsAVX2<>+1792(SB), Y1, Y9
 	VMOVUPS     3424(BX), Y10
 	VCMPPS      $0x12, Y5, Y10, Y1
 	VMOVUPS     3456(BX), Y5
@@ -4648,8 +7735,8 @@ several:
 	VMAXPS      384(BX), Y7, Y2
 	VMOVUPS     800(BX), Y8
 	VMAXPS      384(BX), Y8, Y10
-	VCMPPS      $0x12, constants<>+1216(SB), Y2, Y11
-	VCMPPS      $0x12, constants<>+1216(SB), Y10, Y2
+	VCMPPS      $0x12, constantsAVX2<>+1216(SB), Y2, Y11
+	VCMPPS      $0x12, constantsAVX2<>+1216(SB), Y10, Y2
 	VBLENDVPS   Y11, 448(BX), Y5, Y10
 	VBLENDVPS   Y2, 448(BX), Y9, Y5
 	VBLENDVPS   Y11, 480(BX), Y3, Y9
@@ -4658,16 +7745,16 @@ several:
 	VBLENDVPS   Y2, 512(BX), Y4, Y0
 	VBLENDVPS   Y11, 544(BX), Y6, Y4
 	VBLENDVPS   Y2, 544(BX), Y1, Y6
-	VMAXPS      constants<>+1888(SB), Y10, Y1
-	VMAXPS      constants<>+1888(SB), Y5, Y2
-	VMAXPS      constants<>+2080(SB), Y9, Y11
-	VMAXPS      constants<>+2080(SB), Y3, Y9
-	VMULPS      constants<>+1664(SB), Y10, Y3
-	VMULPS      constants<>+1664(SB), Y5, Y10
-	VMAXPS      constants<>+1728(SB), Y12, Y5
-	VMAXPS      constants<>+1728(SB), Y0, Y12
-	VMAXPS      constants<>+1920(SB), Y4, Y0
-	VMAXPS      constants<>+1920(SB), Y6, Y4
+	VMAXPS      constantsAVX2<>+1888(SB), Y10, Y1
+	VMAXPS      constantsAVX2<>+1888(SB), Y5, Y2
+	VMAXPS      constantsAVX2<>+2080(SB), Y9, Y11
+	VMAXPS      constantsAVX2<>+2080(SB), Y3, Y9
+	VMULPS      constantsAVX2<>+1664(SB), Y10, Y3
+	VMULPS      constantsAVX2<>+1664(SB), Y5, Y10
+	VMAXPS      constantsAVX2<>+1728(SB), Y12, Y5
+	VMAXPS      constantsAVX2<>+1728(SB), Y0, Y12
+	VMAXPS      constantsAVX2<>+1920(SB), Y4, Y0
+	VMAXPS      constantsAVX2<>+1920(SB), Y6, Y4
 	VMAXPS      Y3, Y11, Y6
 	VMAXPS      Y10, Y9, Y3
 	VMOVUPS     672(BX), Y9
@@ -4683,18 +7770,18 @@ several:
 	VMULPS      2400(BX), Y12, Y5
 	VSQRTPS     Y14, Y12
 	VSQRTPS     Y0, Y14
-	VMAXPS      constants<>+2272(SB), Y7, Y0
-	VMAXPS      constants<>+2272(SB), Y8, Y7
+	VMAXPS      constantsAVX2<>+2272(SB), Y7, Y0
+	VMAXPS      constantsAVX2<>+2272(SB), Y8, Y7
 	VMOVUPS     576(BX), Y8
 	VMOVUPS     Y1, 3680(BX)
 	VDIVPS      Y0, Y8, Y1
 	VDIVPS      Y7, Y8, Y0
 	VMULPS      416(BX), Y12, Y7
 	VMULPS      416(BX), Y14, Y8
-	VFMADD231PS constants<>+2112(SB), Y7, Y2
-	VFMADD231PS constants<>+2112(SB), Y8, Y5
-	VFMADD213PS constants<>+64(SB), Y10, Y2
-	VFMADD213PS constants<>+64(SB), Y13, Y5
+	VFMADD231PS constantsAVX2<>+2112(SB), Y7, Y2
+	VFMADD231PS constantsAVX2<>+2112(SB), Y8, Y5
+	VFMADD213PS constantsAVX2<>+64(SB), Y10, Y2
+	VFMADD213PS constantsAVX2<>+64(SB), Y13, Y5
 	VSQRTPS     Y2, Y7
 	VSQRTPS     Y5, Y2
 	VDIVPS      Y7, Y4, Y5
@@ -4707,11 +7794,11 @@ several:
 	VMULPS      Y5, Y13, Y2
 	VDIVPS      3680(BX), Y4, Y5
 	VDIVPS      3648(BX), Y7, Y4
-	VMULPS      constants<>+128(SB), Y6, Y7
-	VMULPS      constants<>+128(SB), Y3, Y10
+	VMULPS      constantsAVX2<>+128(SB), Y6, Y7
+	VMULPS      constantsAVX2<>+128(SB), Y3, Y10
 	VFMADD213PS 2112(BX), Y8, Y8
 	VFMADD213PS 2080(BX), Y2, Y2
-	VMOVUPS     constants<>+64(SB), Y12
+	VMOVUPS     constantsAVX2<>+64(SB), Y12
 	VDIVPS      3680(BX), Y12, Y13
 	VDIVPS      3648(BX), Y12, Y14
 	VMULPS      Y6, Y7, Y15
@@ -4730,14 +7817,14 @@ several:
 	VMULPS      Y5, Y5, Y6
 	VFMADD213PS Y12, Y4, Y0
 	VMULPS      Y4, Y4, Y5
-	VMOVUPS     constants<>+1792(SB), Y4
+	VMOVUPS     constantsAVX2<>+1792(SB), Y4
 	VMOVUPS     Y5, 3776(BX)
 	VMAXPS      Y8, Y4, Y5
 	VMAXPS      Y15, Y4, Y8
 	VMULPS      Y13, Y9, Y4
 	VMULPS      Y14, Y11, Y9
-	VMULPS      constants<>+2336(SB), Y4, Y11
-	VMULPS      constants<>+2336(SB), Y9, Y4
+	VMULPS      constantsAVX2<>+2336(SB), Y4, Y11
+	VMULPS      constantsAVX2<>+2336(SB), Y9, Y4
 	MOVQ        48(SI), DX
 	VMOVUPS     Y3, (DX)(AX*4)
 	MOVQ        48(SI), DX
@@ -4750,7 +7837,7 @@ several:
 	VMOVUPS     Y12, (DX)(AX*4)
 	MOVQ        64(SI), DX
 	VMOVUPS     Y12, 32(DX)(AX*4)
-	VMOVUPS     constants<>+1472(SB), Y3
+	VMOVUPS     constantsAVX2<>+1472(SB), Y3
 	MOVQ        72(SI), DX
 	VMOVUPS     Y3, (DX)(AX*4)
 	MOVQ        72(SI), DX
@@ -4759,8 +7846,8 @@ several:
 	VMOVUPS     Y2, (DX)(AX*4)
 	MOVQ        80(SI), DX
 	VMOVUPS     Y10, 32(DX)(AX*4)
-	VPSUBD      constants<>+32(SB), Y1, Y2
-	VPSUBD      constants<>+32(SB), Y0, Y3
+	VPSUBD      constantsAVX2<>+32(SB), Y1, Y2
+	VPSUBD      constantsAVX2<>+32(SB), Y0, Y3
 	VPSRAD      $0x17, Y2, Y7
 	VPSRAD      $0x17, Y3, Y2
 	VPSLLD      $0x17, Y7, Y3
@@ -4773,65 +7860,65 @@ several:
 	VADDPS      Y12, Y1, Y10
 	VCVTDQ2PS   Y7, Y1
 	VCVTDQ2PS   Y2, Y7
-	VMULPS      constants<>+544(SB), Y11, Y2
-	VMULPS      constants<>+544(SB), Y4, Y11
+	VMULPS      constantsAVX2<>+544(SB), Y11, Y2
+	VMULPS      constantsAVX2<>+544(SB), Y4, Y11
 	VDIVPS      Y9, Y0, Y4
 	VDIVPS      Y10, Y3, Y0
-	VMULPS      constants<>+96(SB), Y1, Y3
-	VMULPS      constants<>+96(SB), Y7, Y1
-	VADDPS      constants<>+576(SB), Y2, Y7
-	VADDPS      constants<>+576(SB), Y11, Y9
+	VMULPS      constantsAVX2<>+96(SB), Y1, Y3
+	VMULPS      constantsAVX2<>+96(SB), Y7, Y1
+	VADDPS      constantsAVX2<>+576(SB), Y2, Y7
+	VADDPS      constantsAVX2<>+576(SB), Y11, Y9
 	VROUNDPS    $0x09, Y7, Y10
 	VROUNDPS    $0x09, Y9, Y7
 	VMULPS      Y4, Y4, Y9
 	VMULPS      Y0, Y0, Y15
 	VMOVUPS     Y14, 3808(BX)
-	VMOVUPS     constants<>+192(SB), Y14
-	VFMADD231PS constants<>+224(SB), Y9, Y14
+	VMOVUPS     constantsAVX2<>+192(SB), Y14
+	VFMADD231PS constantsAVX2<>+224(SB), Y9, Y14
 	VMOVUPS     Y13, 3840(BX)
-	VMOVUPS     constants<>+192(SB), Y13
-	VFMADD231PS constants<>+224(SB), Y15, Y13
-	VFMADD213PS constants<>+160(SB), Y9, Y14
-	VFMADD213PS constants<>+160(SB), Y15, Y13
-	VFMADD213PS constants<>+128(SB), Y9, Y14
-	VFMADD213PS constants<>+128(SB), Y15, Y13
+	VMOVUPS     constantsAVX2<>+192(SB), Y13
+	VFMADD231PS constantsAVX2<>+224(SB), Y15, Y13
+	VFMADD213PS constantsAVX2<>+160(SB), Y9, Y14
+	VFMADD213PS constantsAVX2<>+160(SB), Y15, Y13
+	VFMADD213PS constantsAVX2<>+128(SB), Y9, Y14
+	VFMADD213PS constantsAVX2<>+128(SB), Y15, Y13
 	VFMADD231PS Y4, Y14, Y3
 	VFMADD231PS Y0, Y13, Y1
 	VSUBPS      Y10, Y2, Y0
 	VSUBPS      Y7, Y11, Y4
-	VCMPPS      $0x11, constants<>+736(SB), Y2, Y9
-	VCMPPS      $0x11, constants<>+736(SB), Y11, Y2
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y2, Y9
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y11, Y2
 	VCVTTPS2DQ  Y10, Y11
 	VCVTTPS2DQ  Y7, Y10
-	VMULPS      constants<>+2304(SB), Y3, Y7
-	VMULPS      constants<>+2304(SB), Y1, Y3
+	VMULPS      constantsAVX2<>+2304(SB), Y3, Y7
+	VMULPS      constantsAVX2<>+2304(SB), Y1, Y3
 	VPSLLD      $0x17, Y11, Y1
 	VPSLLD      $0x17, Y10, Y11
-	VMULPS      constants<>+544(SB), Y7, Y10
-	VMULPS      constants<>+544(SB), Y3, Y7
-	VADDPS      constants<>+576(SB), Y10, Y3
-	VADDPS      constants<>+576(SB), Y7, Y13
+	VMULPS      constantsAVX2<>+544(SB), Y7, Y10
+	VMULPS      constantsAVX2<>+544(SB), Y3, Y7
+	VADDPS      constantsAVX2<>+576(SB), Y10, Y3
+	VADDPS      constantsAVX2<>+576(SB), Y7, Y13
 	VROUNDPS    $0x09, Y3, Y14
 	VROUNDPS    $0x09, Y13, Y3
 	VSUBPS      Y14, Y10, Y13
 	VSUBPS      Y3, Y7, Y15
 	VMOVUPS     Y8, 3872(BX)
-	VCMPPS      $0x11, constants<>+736(SB), Y10, Y8
-	VCMPPS      $0x11, constants<>+736(SB), Y7, Y10
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y10, Y8
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y7, Y10
 	VCVTTPS2DQ  Y14, Y7
 	VCVTTPS2DQ  Y3, Y14
-	VMOVUPS     constants<>+672(SB), Y3
-	VFMADD231PS constants<>+704(SB), Y13, Y3
+	VMOVUPS     constantsAVX2<>+672(SB), Y3
+	VFMADD231PS constantsAVX2<>+704(SB), Y13, Y3
 	VMOVUPS     Y5, 3904(BX)
-	VMOVUPS     constants<>+672(SB), Y5
-	VFMADD231PS constants<>+704(SB), Y15, Y5
+	VMOVUPS     constantsAVX2<>+672(SB), Y5
+	VFMADD231PS constantsAVX2<>+704(SB), Y15, Y5
 	VMOVUPS     Y2, 3936(BX)
 	VPSLLD      $0x17, Y7, Y2
 	VPSLLD      $0x17, Y14, Y7
-	VFMADD213PS constants<>+640(SB), Y13, Y3
-	VFMADD213PS constants<>+640(SB), Y15, Y5
-	VFMADD213PS constants<>+608(SB), Y13, Y3
-	VFMADD213PS constants<>+608(SB), Y15, Y5
+	VFMADD213PS constantsAVX2<>+640(SB), Y13, Y3
+	VFMADD213PS constantsAVX2<>+640(SB), Y15, Y5
+	VFMADD213PS constantsAVX2<>+608(SB), Y13, Y3
+	VFMADD213PS constantsAVX2<>+608(SB), Y15, Y5
 	VFMADD213PS Y12, Y13, Y3
 	VFMADD213PS Y12, Y15, Y5
 	VPADDD      Y2, Y3, Y13
@@ -4841,16 +7928,16 @@ several:
 	VFMADD213PS 1440(BX), Y6, Y3
 	VMOVUPS     3776(BX), Y2
 	VFMADD213PS 1472(BX), Y2, Y5
-	VMOVUPS     constants<>+672(SB), Y2
-	VFMADD231PS constants<>+704(SB), Y0, Y2
-	VMOVUPS     constants<>+672(SB), Y6
-	VFMADD231PS constants<>+704(SB), Y4, Y6
+	VMOVUPS     constantsAVX2<>+672(SB), Y2
+	VFMADD231PS constantsAVX2<>+704(SB), Y0, Y2
+	VMOVUPS     constantsAVX2<>+672(SB), Y6
+	VFMADD231PS constantsAVX2<>+704(SB), Y4, Y6
 	VSQRTPS     Y3, Y7
 	VSQRTPS     Y5, Y3
-	VFMADD213PS constants<>+640(SB), Y0, Y2
-	VFMADD213PS constants<>+640(SB), Y4, Y6
-	VFMADD213PS constants<>+608(SB), Y0, Y2
-	VFMADD213PS constants<>+608(SB), Y4, Y6
+	VFMADD213PS constantsAVX2<>+640(SB), Y0, Y2
+	VFMADD213PS constantsAVX2<>+640(SB), Y4, Y6
+	VFMADD213PS constantsAVX2<>+608(SB), Y0, Y2
+	VFMADD213PS constantsAVX2<>+608(SB), Y4, Y6
 	VFMADD213PS Y12, Y0, Y2
 	VFMADD213PS Y12, Y4, Y6
 	MOVQ        88(SI), DX
@@ -4894,44 +7981,44 @@ single:
 	VADDPS      32(BX), Y1, Y2
 	VMOVUPS     (R10)(AX*4), Y1
 	VMULPS      64(BX), Y1, Y3
-	VMOVUPS     constants<>+64(SB), Y1
+	VMOVUPS     constantsAVX2<>+64(SB), Y1
 	VFMADD231PS 288(BX), Y0, Y1
-	VMULPS      constants<>+128(SB), Y2, Y4
-	VADDPS      constants<>+64(SB), Y2, Y5
-	VMOVUPS     constants<>+128(SB), Y6
-	VFMADD231PS constants<>+576(SB), Y2, Y6
-	VMOVUPS     constants<>+1568(SB), Y7
-	VFMADD231PS constants<>+1536(SB), Y2, Y7
-	VMOVUPS     constants<>+1632(SB), Y8
-	VFMADD231PS constants<>+1600(SB), Y2, Y8
-	VMOVUPS     constants<>+1216(SB), Y9
-	VFMADD231PS constants<>+288(SB), Y2, Y9
-	VMOVUPS     constants<>+1696(SB), Y10
-	VFMADD231PS constants<>+1664(SB), Y2, Y10
+	VMULPS      constantsAVX2<>+128(SB), Y2, Y4
+	VADDPS      constantsAVX2<>+64(SB), Y2, Y5
+	VMOVUPS     constantsAVX2<>+128(SB), Y6
+	VFMADD231PS constantsAVX2<>+576(SB), Y2, Y6
+	VMOVUPS     constantsAVX2<>+1568(SB), Y7
+	VFMADD231PS constantsAVX2<>+1536(SB), Y2, Y7
+	VMOVUPS     constantsAVX2<>+1632(SB), Y8
+	VFMADD231PS constantsAVX2<>+1600(SB), Y2, Y8
+	VMOVUPS     constantsAVX2<>+1216(SB), Y9
+	VFMADD231PS constantsAVX2<>+288(SB), Y2, Y9
+	VMOVUPS     constantsAVX2<>+1696(SB), Y10
+	VFMADD231PS constantsAVX2<>+1664(SB), Y2, Y10
 	VMINPS      Y5, Y4, Y11
-	VMOVUPS     constants<>+1760(SB), Y4
-	VFMADD231PS constants<>+1728(SB), Y2, Y4
-	VMOVUPS     constants<>+1824(SB), Y5
-	VFMADD231PS constants<>+1792(SB), Y2, Y5
+	VMOVUPS     constantsAVX2<>+1760(SB), Y4
+	VFMADD231PS constantsAVX2<>+1728(SB), Y2, Y4
+	VMOVUPS     constantsAVX2<>+1824(SB), Y5
+	VFMADD231PS constantsAVX2<>+1792(SB), Y2, Y5
 	VMULPS      160(BX), Y2, Y12
 	VMAXPS      224(BX), Y2, Y13
 	VCVTDQ2PS   Y1, Y14
 	VMINPS      Y7, Y6, Y15
-	VMOVUPS     constants<>+2016(SB), Y6
+	VMOVUPS     constantsAVX2<>+2016(SB), Y6
 	VDIVPS      Y13, Y6, Y7
 	VMINPS      Y15, Y11, Y6
 	VMINPS      Y9, Y8, Y11
-	VMOVUPS     constants<>+64(SB), Y8
+	VMOVUPS     constantsAVX2<>+64(SB), Y8
 	VMINPS      Y12, Y8, Y9
 	VMINPS      Y11, Y6, Y12
 	VMINPS      Y4, Y10, Y6
-	VMINPS      constants<>+1856(SB), Y5, Y4
+	VMINPS      constantsAVX2<>+1856(SB), Y5, Y4
 	VMINPS      Y6, Y12, Y5
 	VMAXPS      192(BX), Y9, Y6
 	VMINPS      Y4, Y5, Y9
 	VSUBPS      Y6, Y8, Y4
 	VCVTTPS2DQ  Y9, Y5
-	VMULPS      constants<>+928(SB), Y14, Y9
+	VMULPS      constantsAVX2<>+928(SB), Y14, Y9
 	VMULPS      Y3, Y3, Y10
 	VMULPS      256(BX), Y4, Y3
 	VPMINUD     96(BX), Y5, Y4
@@ -4974,7 +8061,7 @@ single:
 	MOVL        3996(BX), R8
 	VINSERTF128 $0x01, 16(R11)(R8*1), Y8, Y8
 	VMOVUPS     Y7, 4064(BX)
-	VPADDD      constants<>+960(SB), Y5, Y7
+	VPADDD      constantsAVX2<>+960(SB), Y5, Y7
 	VUNPCKLPS   Y12, Y11, Y5
 	VMOVUPS     Y6, 4096(BX)
 	VUNPCKHPS   Y12, Y11, Y6
@@ -5057,47 +8144,47 @@ single:
 	VMOVUPS     Y11, Y10
 	VFMADD231PS Y12, Y9, Y10
 	VMOVUPS     Y2, 4384(BX)
-	VMULPS      constants<>+576(SB), Y9, Y2
+	VMULPS      constantsAVX2<>+576(SB), Y9, Y2
 	VFMADD231PS Y9, Y7, Y3
 	VFMADD231PS Y2, Y4, Y13
 	VFMADD231PS Y2, Y8, Y14
 	VFMADD231PS Y2, Y6, Y5
 	VFMADD231PS Y2, Y12, Y11
-	VMOVUPS     constants<>+1952(SB), Y2
+	VMOVUPS     constantsAVX2<>+1952(SB), Y2
 	VDIVPS      Y3, Y2, Y4
 	VFMADD231PS Y9, Y13, Y0
 	VFMADD213PS 4320(BX), Y9, Y14
 	VFMADD213PS 4288(BX), Y9, Y5
 	VFMADD213PS 4256(BX), Y9, Y11
-	VMOVUPS     constants<>+160(SB), Y2
+	VMOVUPS     constantsAVX2<>+160(SB), Y2
 	VMULPS      4224(BX), Y2, Y3
 	VMOVUPS     4224(BX), Y6
 	VMULPS      Y6, Y6, Y7
 	VMOVUPS     4192(BX), Y6
 	VDIVPS      Y7, Y6, Y8
-	VFMADD231PS constants<>+928(SB), Y8, Y3
+	VFMADD231PS constantsAVX2<>+928(SB), Y8, Y3
 	VMULPS      Y2, Y3, Y7
 	VMULPS      Y3, Y3, Y8
 	VDIVPS      Y8, Y6, Y3
-	VFMADD231PS constants<>+928(SB), Y3, Y7
-	VMAXPS      constants<>+1888(SB), Y1, Y3
+	VFMADD231PS constantsAVX2<>+928(SB), Y3, Y7
+	VMAXPS      constantsAVX2<>+1888(SB), Y1, Y3
 	VMOVUPS     4160(BX), Y6
 	VDIVPS      Y3, Y6, Y8
 	VMOVUPS     4128(BX), Y3
 	VDIVPS      Y7, Y3, Y9
-	VMAXPS      constants<>+1728(SB), Y15, Y3
-	VMAXPS      constants<>+1920(SB), Y10, Y7
+	VMAXPS      constantsAVX2<>+1728(SB), Y15, Y3
+	VMAXPS      constantsAVX2<>+1920(SB), Y10, Y7
 	VMULPS      Y7, Y4, Y12
 	VSQRTPS     Y12, Y7
 	VMULPS      352(BX), Y7, Y12
 	VMULPS      4096(BX), Y3, Y13
 	VMULPS      4064(BX), Y3, Y2
 	VMULPS      416(BX), Y7, Y3
-	VMOVUPS     constants<>+2112(SB), Y7
+	VMOVUPS     constantsAVX2<>+2112(SB), Y7
 	VFMADD213PS Y2, Y7, Y12
 	VFMADD231PS Y7, Y3, Y2
-	VFMADD213PS constants<>+64(SB), Y8, Y12
-	VFMADD213PS constants<>+64(SB), Y8, Y2
+	VFMADD213PS constantsAVX2<>+64(SB), Y8, Y12
+	VFMADD213PS constantsAVX2<>+64(SB), Y8, Y2
 	VSQRTPS     Y12, Y3
 	VSQRTPS     Y2, Y12
 	VDIVPS      Y3, Y13, Y2
@@ -5110,7 +8197,7 @@ single:
 	VFMADD213PS 4032(BX), Y12, Y12
 	VSQRTPS     Y3, Y2
 	VSQRTPS     Y12, Y3
-	VMOVUPS     constants<>+2048(SB), Y8
+	VMOVUPS     constantsAVX2<>+2048(SB), Y8
 	VFMADD213PS 4384(BX), Y8, Y2
 	VMULPS      Y3, Y8, Y12
 	VMOVUPS     128(BX), Y3
@@ -5122,36 +8209,36 @@ single:
 	VMOVUPS     384(BX), Y12
 	VMINPS      Y8, Y12, Y13
 	VMAXPS      Y13, Y3, Y8
-	VMOVUPS     constants<>+1792(SB), Y3
-	VFMADD231PS constants<>+1792(SB), Y2, Y3
-	VMAXPS      constants<>+576(SB), Y8, Y13
-	VMINPS      constants<>+2144(SB), Y13, Y8
-	VMULPS      constants<>+128(SB), Y8, Y13
+	VMOVUPS     constantsAVX2<>+1792(SB), Y3
+	VFMADD231PS constantsAVX2<>+1792(SB), Y2, Y3
+	VMAXPS      constantsAVX2<>+576(SB), Y8, Y13
+	VMINPS      constantsAVX2<>+2144(SB), Y13, Y8
+	VMULPS      constantsAVX2<>+128(SB), Y8, Y13
 	VMOVUPS     Y9, 4416(BX)
-	VADDPS      constants<>+64(SB), Y8, Y9
+	VADDPS      constantsAVX2<>+64(SB), Y8, Y9
 	VMINPS      Y9, Y13, Y7
-	VMOVUPS     constants<>+128(SB), Y9
-	VFMADD231PS constants<>+576(SB), Y8, Y9
-	VMOVUPS     constants<>+1568(SB), Y13
-	VFMADD231PS constants<>+1536(SB), Y8, Y13
+	VMOVUPS     constantsAVX2<>+128(SB), Y9
+	VFMADD231PS constantsAVX2<>+576(SB), Y8, Y9
+	VMOVUPS     constantsAVX2<>+1568(SB), Y13
+	VFMADD231PS constantsAVX2<>+1536(SB), Y8, Y13
 	VMOVUPS     Y4, 4448(BX)
 	VMINPS      Y13, Y9, Y4
 	VMINPS      Y4, Y7, Y9
-	VMOVUPS     constants<>+1632(SB), Y4
-	VFMADD231PS constants<>+1600(SB), Y8, Y4
-	VMOVUPS     constants<>+1216(SB), Y7
-	VFMADD231PS constants<>+288(SB), Y8, Y7
+	VMOVUPS     constantsAVX2<>+1632(SB), Y4
+	VFMADD231PS constantsAVX2<>+1600(SB), Y8, Y4
+	VMOVUPS     constantsAVX2<>+1216(SB), Y7
+	VFMADD231PS constantsAVX2<>+288(SB), Y8, Y7
 	VMINPS      Y7, Y4, Y13
 	VMINPS      Y13, Y9, Y4
-	VMOVUPS     constants<>+1696(SB), Y7
-	VFMADD231PS constants<>+1664(SB), Y8, Y7
-	VMOVUPS     constants<>+1760(SB), Y9
-	VFMADD231PS constants<>+1728(SB), Y8, Y9
+	VMOVUPS     constantsAVX2<>+1696(SB), Y7
+	VFMADD231PS constantsAVX2<>+1664(SB), Y8, Y7
+	VMOVUPS     constantsAVX2<>+1760(SB), Y9
+	VFMADD231PS constantsAVX2<>+1728(SB), Y8, Y9
 	VMINPS      Y9, Y7, Y13
 	VMINPS      Y13, Y4, Y7
-	VMOVUPS     constants<>+1824(SB), Y4
-	VFMADD231PS constants<>+1792(SB), Y8, Y4
-	VMINPS      constants<>+1856(SB), Y4, Y9
+	VMOVUPS     constantsAVX2<>+1824(SB), Y4
+	VFMADD231PS constantsAVX2<>+1792(SB), Y8, Y4
+	VMINPS      constantsAVX2<>+1856(SB), Y4, Y9
 	VMINPS      Y9, Y7, Y4
 	VCVTTPS2DQ  Y4, Y7
 	VPMINUD     96(BX), Y7, Y4
@@ -5272,12 +8359,12 @@ single:
 	VFMADD231PS Y3, Y1, Y9
 	VMOVUPS     4768(BX), Y12
 	VFMADD231PS Y14, Y1, Y12
-	VMULPS      constants<>+576(SB), Y1, Y2
+	VMULPS      constantsAVX2<>+576(SB), Y1, Y2
 	VFMADD231PS Y2, Y5, Y6
 	VFMADD231PS Y2, Y11, Y13
 	VFMADD231PS Y2, Y3, Y4
 	VFMADD213PS 4768(BX), Y2, Y14
-	VMOVUPS     constants<>+64(SB), Y2
+	VMOVUPS     constantsAVX2<>+64(SB), Y2
 	VFMADD213PS 4736(BX), Y2, Y7
 	VFMADD213PS 4352(BX), Y2, Y8
 	VFMADD213PS 4704(BX), Y2, Y9
@@ -5286,20 +8373,20 @@ single:
 	VFMADD231PS Y1, Y13, Y15
 	VFMADD213PS 4832(BX), Y1, Y4
 	VFMADD213PS 4800(BX), Y1, Y14
-	VMULPS      constants<>+576(SB), Y7, Y1
-	VMULPS      constants<>+576(SB), Y8, Y3
-	VMULPS      constants<>+576(SB), Y9, Y5
-	VMULPS      constants<>+576(SB), Y12, Y6
+	VMULPS      constantsAVX2<>+576(SB), Y7, Y1
+	VMULPS      constantsAVX2<>+576(SB), Y8, Y3
+	VMULPS      constantsAVX2<>+576(SB), Y9, Y5
+	VMULPS      constantsAVX2<>+576(SB), Y12, Y6
 	VMOVUPS     4640(BX), Y7
-	VFMADD231PS constants<>+2176(SB), Y7, Y10
+	VFMADD231PS constantsAVX2<>+2176(SB), Y7, Y10
 	VMOVUPS     4608(BX), Y7
-	VFMADD231PS constants<>+2176(SB), Y7, Y15
+	VFMADD231PS constantsAVX2<>+2176(SB), Y7, Y15
 	VMOVUPS     4576(BX), Y7
-	VFMADD231PS constants<>+2176(SB), Y7, Y4
+	VFMADD231PS constantsAVX2<>+2176(SB), Y7, Y4
 	VMOVUPS     4544(BX), Y7
-	VFMADD231PS constants<>+2176(SB), Y7, Y14
+	VFMADD231PS constantsAVX2<>+2176(SB), Y7, Y14
 	VDIVPS      Y0, Y2, Y7
-	VANDPS      constants<>+2208(SB), Y0, Y8
+	VANDPS      constantsAVX2<>+2208(SB), Y0, Y8
 	VCMPPS      $0x12, 4512(BX), Y8, Y0
 	VMULPS      Y10, Y7, Y8
 	VMULPS      Y15, Y7, Y9
@@ -5307,23 +8394,23 @@ single:
 	VMULPS      Y14, Y7, Y4
 	VMOVUPS     4384(BX), Y7
 	VMAXPS      384(BX), Y7, Y11
-	VMAXPS      constants<>+2272(SB), Y7, Y12
+	VMAXPS      constantsAVX2<>+2272(SB), Y7, Y12
 	VBLENDVPS   Y0, Y1, Y8, Y7
 	VBLENDVPS   Y0, Y3, Y9, Y1
 	VBLENDVPS   Y0, Y5, Y10, Y3
 	VBLENDVPS   Y0, Y6, Y4, Y5
-	VCMPPS      $0x12, constants<>+1216(SB), Y11, Y0
+	VCMPPS      $0x12, constantsAVX2<>+1216(SB), Y11, Y0
 	VMOVUPS     576(BX), Y4
 	VDIVPS      Y12, Y4, Y6
 	VBLENDVPS   Y0, 448(BX), Y7, Y4
 	VBLENDVPS   Y0, 480(BX), Y1, Y7
 	VBLENDVPS   Y0, 512(BX), Y3, Y1
 	VBLENDVPS   Y0, 544(BX), Y5, Y3
-	VMAXPS      constants<>+1888(SB), Y4, Y0
-	VMAXPS      constants<>+2080(SB), Y7, Y5
-	VMULPS      constants<>+1664(SB), Y4, Y7
-	VMAXPS      constants<>+1728(SB), Y1, Y4
-	VMAXPS      constants<>+1920(SB), Y3, Y1
+	VMAXPS      constantsAVX2<>+1888(SB), Y4, Y0
+	VMAXPS      constantsAVX2<>+2080(SB), Y7, Y5
+	VMULPS      constantsAVX2<>+1664(SB), Y4, Y7
+	VMAXPS      constantsAVX2<>+1728(SB), Y1, Y4
+	VMAXPS      constantsAVX2<>+1920(SB), Y3, Y1
 	VMOVUPS     4160(BX), Y3
 	VDIVPS      Y0, Y3, Y8
 	VMULPS      4448(BX), Y1, Y9
@@ -5331,52 +8418,52 @@ single:
 	VMAXPS      Y7, Y5, Y10
 	VMULPS      4064(BX), Y4, Y5
 	VMULPS      Y3, Y10, Y4
-	VMULPS      constants<>+128(SB), Y10, Y7
+	VMULPS      constantsAVX2<>+128(SB), Y10, Y7
 	VSQRTPS     Y9, Y11
 	VDIVPS      Y0, Y2, Y9
 	VDIVPS      Y0, Y4, Y12
 	VMULPS      Y10, Y7, Y4
 	VMOVUPS     Y4, Y7
 	VFMSUB231PS Y0, Y0, Y7
-	VMOVUPS     constants<>+1792(SB), Y10
+	VMOVUPS     constantsAVX2<>+1792(SB), Y10
 	VMAXPS      Y7, Y10, Y13
 	VMULPS      416(BX), Y11, Y7
 	VMULPS      Y9, Y3, Y10
 	VMULPS      Y12, Y12, Y3
 	VFMADD213PS Y2, Y6, Y12
-	VFMADD231PS constants<>+2112(SB), Y7, Y5
-	VMULPS      constants<>+2336(SB), Y10, Y6
-	VMULPS      constants<>+544(SB), Y6, Y7
-	VPSUBD      constants<>+32(SB), Y12, Y6
+	VFMADD231PS constantsAVX2<>+2112(SB), Y7, Y5
+	VMULPS      constantsAVX2<>+2336(SB), Y10, Y6
+	VMULPS      constantsAVX2<>+544(SB), Y6, Y7
+	VPSUBD      constantsAVX2<>+32(SB), Y12, Y6
 	VFMADD213PS Y2, Y8, Y5
 	VPSRAD      $0x17, Y6, Y10
 	VPSLLD      $0x17, Y10, Y6
 	VCVTDQ2PS   Y10, Y11
 	VPSUBD      Y6, Y12, Y10
-	VADDPS      constants<>+576(SB), Y7, Y6
+	VADDPS      constantsAVX2<>+576(SB), Y7, Y6
 	VSUBPS      Y2, Y10, Y12
 	VADDPS      Y2, Y10, Y14
-	VCMPPS      $0x11, constants<>+736(SB), Y7, Y10
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y7, Y10
 	VSQRTPS     Y5, Y15
-	VMULPS      constants<>+96(SB), Y11, Y5
+	VMULPS      constantsAVX2<>+96(SB), Y11, Y5
 	VROUNDPS    $0x09, Y6, Y11
 	VDIVPS      Y14, Y12, Y6
 	VSUBPS      Y11, Y7, Y12
 	VCVTTPS2DQ  Y11, Y7
-	VMOVUPS     constants<>+672(SB), Y11
-	VFMADD231PS constants<>+704(SB), Y12, Y11
+	VMOVUPS     constantsAVX2<>+672(SB), Y11
+	VFMADD231PS constantsAVX2<>+704(SB), Y12, Y11
 	VPSLLD      $0x17, Y7, Y14
-	VFMADD213PS constants<>+640(SB), Y12, Y11
+	VFMADD213PS constantsAVX2<>+640(SB), Y12, Y11
 	VDIVPS      Y15, Y1, Y7
 	VMULPS      Y6, Y6, Y1
-	VFMADD213PS constants<>+608(SB), Y12, Y11
-	VMOVUPS     constants<>+192(SB), Y15
-	VFMADD231PS constants<>+224(SB), Y1, Y15
+	VFMADD213PS constantsAVX2<>+608(SB), Y12, Y11
+	VMOVUPS     constantsAVX2<>+192(SB), Y15
+	VFMADD231PS constantsAVX2<>+224(SB), Y1, Y15
 	VFMADD213PS Y2, Y12, Y11
-	VFMADD213PS constants<>+160(SB), Y1, Y15
+	VFMADD213PS constantsAVX2<>+160(SB), Y1, Y15
 	VADDPS      4416(BX), Y7, Y12
 	VPADDD      Y14, Y11, Y7
-	VFMADD213PS constants<>+128(SB), Y1, Y15
+	VFMADD213PS constantsAVX2<>+128(SB), Y1, Y15
 	VANDNPS     Y7, Y10, Y1
 	VMULPS      Y12, Y8, Y7
 	VSUBPS      Y1, Y2, Y8
@@ -5385,12 +8472,12 @@ single:
 	VFMADD231PS Y6, Y15, Y5
 	VSQRTPS     Y7, Y1
 	VMULPS      Y9, Y4, Y6
-	VMULPS      constants<>+2304(SB), Y5, Y4
+	VMULPS      constantsAVX2<>+2304(SB), Y5, Y4
 	VMULPS      Y9, Y6, Y5
-	VMULPS      constants<>+544(SB), Y4, Y6
+	VMULPS      constantsAVX2<>+544(SB), Y4, Y6
 	VMINPS      Y5, Y2, Y4
-	VADDPS      constants<>+576(SB), Y6, Y5
-	VCMPPS      $0x11, constants<>+736(SB), Y6, Y7
+	VADDPS      constantsAVX2<>+576(SB), Y6, Y5
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y6, Y7
 	VMOVUPS     608(BX), Y8
 	VBLENDVPS   Y8, Y2, Y4, Y9
 	VROUNDPS    $0x09, Y5, Y4
@@ -5402,16 +8489,16 @@ single:
 	VCVTTPS2DQ  Y4, Y1
 	MOVQ        64(SI), DX
 	VMOVUPS     Y2, (DX)(AX*4)
-	VMOVUPS     constants<>+1472(SB), Y4
+	VMOVUPS     constantsAVX2<>+1472(SB), Y4
 	MOVQ        72(SI), DX
 	VMOVUPS     Y4, (DX)(AX*4)
-	VMOVUPS     constants<>+672(SB), Y4
-	VFMADD231PS constants<>+704(SB), Y5, Y4
+	VMOVUPS     constantsAVX2<>+672(SB), Y4
+	VFMADD231PS constantsAVX2<>+704(SB), Y5, Y4
 	MOVQ        80(SI), DX
 	VMOVUPS     Y0, (DX)(AX*4)
 	VPSLLD      $0x17, Y1, Y0
-	VFMADD213PS constants<>+640(SB), Y5, Y4
-	VFMADD213PS constants<>+608(SB), Y5, Y4
+	VFMADD213PS constantsAVX2<>+640(SB), Y5, Y4
+	VFMADD213PS constantsAVX2<>+608(SB), Y5, Y4
 	VFMADD231PS Y5, Y4, Y2
 	VPADDD      Y0, Y2, Y1
 	VANDNPS     Y1, Y7, Y0
@@ -5425,16 +8512,2014 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func convectiveShapeAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·convectiveShapeAVX2(SB), $4032-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func stableShapeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·stableShapeAVX512(SB), $4288-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 12(R14), Z0
+	VDIVPS.BCST  12(DI), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+	VBROADCASTSS 24(DI), Z1
+	VMULPS.BCST  180(R14), Z1, Z2
+	VMOVUPS      Z2, 128(BX)
+	VBROADCASTSS 28(DI), Z1
+	VMULPS.BCST  152(R14), Z1, Z2
+	VMOVUPS      Z2, 192(BX)
+	VMULPS.BCST  48(DI), Z0, Z1
+	VMOVUPS      Z1, 256(BX)
+	VMULPS.BCST  52(DI), Z0, Z1
+	VMOVUPS      Z1, 320(BX)
+	VMULPS.BCST  56(DI), Z0, Z1
+	VMOVUPS      Z1, 384(BX)
+	VMULPS.BCST  60(DI), Z0, Z1
+	VMOVUPS      Z1, 448(BX)
+	VBROADCASTSS 280(R14), Z0
+	VDIVPS.BCST  64(DI), Z0, Z1
+	VMOVUPS      Z1, 512(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          64(R10)(AX*4), Z3
+	VADDPS.BCST      (DI), Z2, Z4
+	VADDPS.BCST      (DI), Z3, Z2
+	VMOVUPS          (R10)(AX*4), Z3
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMULPS.BCST      4(DI), Z3, Z6
+	VMULPS.BCST      4(DI), Z5, Z3
+	VMULPS.BCST      20(R14), Z4, Z5
+	VMULPS.BCST      20(R14), Z2, Z7
+	VADDPS.BCST      12(R14), Z4, Z8
+	VADDPS.BCST      12(R14), Z2, Z9
+	VBROADCASTSS     20(R14), Z10
+	VFMADD231PS.BCST 76(R14), Z4, Z10
+	VBROADCASTSS     20(R14), Z11
+	VFMADD231PS.BCST 76(R14), Z2, Z11
+	VBROADCASTSS     196(R14), Z12
+	VFMADD231PS.BCST 192(R14), Z4, Z12
+	VBROADCASTSS     196(R14), Z13
+	VFMADD231PS.BCST 192(R14), Z2, Z13
+	VMINPS           Z8, Z5, Z14
+	VMINPS           Z9, Z7, Z5
+	VBROADCASTSS     204(R14), Z7
+	VFMADD231PS.BCST 200(R14), Z4, Z7
+	VBROADCASTSS     204(R14), Z8
+	VFMADD231PS.BCST 200(R14), Z2, Z8
+	VBROADCASTSS     156(R14), Z9
+	VFMADD231PS.BCST 40(R14), Z4, Z9
+	VBROADCASTSS     156(R14), Z15
+	VFMADD231PS.BCST 40(R14), Z2, Z15
+	VBROADCASTSS     212(R14), Z16
+	VFMADD231PS.BCST 208(R14), Z4, Z16
+	VBROADCASTSS     212(R14), Z17
+	VFMADD231PS.BCST 208(R14), Z2, Z17
+	VMINPS           Z12, Z10, Z18
+	VMINPS           Z13, Z11, Z10
+	VMINPS           Z18, Z14, Z11
+	VMINPS           Z10, Z5, Z12
+	VBROADCASTSS     220(R14), Z5
+	VFMADD231PS.BCST 216(R14), Z4, Z5
+	VBROADCASTSS     220(R14), Z10
+	VFMADD231PS.BCST 216(R14), Z2, Z10
+	VMINPS           Z9, Z7, Z13
+	VMINPS           Z15, Z8, Z7
+	VMINPS           Z13, Z11, Z8
+	VMINPS           Z7, Z12, Z9
+	VBROADCASTSS     228(R14), Z7
+	VFMADD231PS.BCST 224(R14), Z4, Z7
+	VBROADCASTSS     228(R14), Z11
+	VFMADD231PS.BCST 224(R14), Z2, Z11
+	VMINPS           Z5, Z16, Z12
+	VMINPS           Z10, Z17, Z5
+	VMINPS           Z12, Z8, Z10
+	VMINPS           Z5, Z9, Z8
+	VMINPS.BCST      232(R14), Z7, Z5
+	VMINPS.BCST      232(R14), Z11, Z7
+	VMINPS           Z5, Z10, Z9
+	VMINPS           Z7, Z8, Z5
+	VCVTTPS2DQ       Z9, Z7
+	VCVTTPS2DQ       Z5, Z8
+	VPMINUD.BCST     8(DI), Z7, Z5
+	VPMINUD.BCST     8(DI), Z8, Z7
+	VPSLLD           $0x06, Z5, Z8
+	VPSLLD           $0x06, Z7, Z5
+	VMOVUPS          Z8, 576(BX)
+	MOVL             576(BX), R8
+	VMOVUPS          (R11)(R8*1), X7
+	MOVL             592(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z7, Z7
+	MOVL             608(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z7, Z7
+	MOVL             624(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z7, Z7
+	VMOVUPS          Z5, 640(BX)
+	MOVL             640(BX), R8
+	VMOVUPS          (R11)(R8*1), X9
+	MOVL             656(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z9, Z9
+	MOVL             672(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z9, Z9
+	MOVL             688(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z9, Z9
+	MOVL             580(BX), R8
+	VMOVUPS          (R11)(R8*1), X10
+	MOVL             596(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z10, Z10
+	MOVL             612(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z10, Z10
+	MOVL             628(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z10, Z10
+	MOVL             644(BX), R8
+	VMOVUPS          (R11)(R8*1), X11
+	MOVL             660(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z11, Z11
+	MOVL             676(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z11, Z11
+	MOVL             692(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z11, Z11
+	MOVL             584(BX), R8
+	VMOVUPS          (R11)(R8*1), X12
+	MOVL             600(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z12, Z12
+	MOVL             616(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z12, Z12
+	MOVL             632(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z12, Z12
+	MOVL             648(BX), R8
+	VMOVUPS          (R11)(R8*1), X13
+	MOVL             664(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z13, Z13
+	MOVL             680(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z13, Z13
+	MOVL             696(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z13, Z13
+	MOVL             588(BX), R8
+	VMOVUPS          (R11)(R8*1), X14
+	MOVL             604(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z14, Z14
+	MOVL             620(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z14, Z14
+	MOVL             636(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z14, Z14
+	MOVL             652(BX), R8
+	VMOVUPS          (R11)(R8*1), X15
+	MOVL             668(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z15, Z15
+	MOVL             684(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z15, Z15
+	MOVL             700(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z15, Z15
+	MOVL             576(BX), R8
+	VMOVUPS          16(R11)(R8*1), X16
+	MOVL             592(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z16, Z16
+	MOVL             608(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z16, Z16
+	MOVL             624(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z16, Z16
+	MOVL             640(BX), R8
+	VMOVUPS          16(R11)(R8*1), X17
+	MOVL             656(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z17, Z17
+	MOVL             672(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z17, Z17
+	MOVL             688(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z17, Z17
+	MOVL             580(BX), R8
+	VMOVUPS          16(R11)(R8*1), X18
+	MOVL             596(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z18, Z18
+	MOVL             612(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z18, Z18
+	MOVL             628(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z18, Z18
+	MOVL             644(BX), R8
+	VMOVUPS          16(R11)(R8*1), X19
+	MOVL             660(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z19, Z19
+	MOVL             676(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z19, Z19
+	MOVL             692(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z19, Z19
+	MOVL             584(BX), R8
+	VMOVUPS          16(R11)(R8*1), X20
+	MOVL             600(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z20, Z20
+	MOVL             616(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z20, Z20
+	MOVL             632(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z20, Z20
+	MOVL             648(BX), R8
+	VMOVUPS          16(R11)(R8*1), X21
+	MOVL             664(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z21, Z21
+	MOVL             680(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z21, Z21
+	MOVL             696(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z21, Z21
+	MOVL             588(BX), R8
+	VMOVUPS          16(R11)(R8*1), X22
+	MOVL             604(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z22, Z22
+	MOVL             620(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z22, Z22
+	MOVL             636(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z22, Z22
+	MOVL             652(BX), R8
+	VMOVUPS          16(R11)(R8*1), X23
+	MOVL             668(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z23, Z23
+	MOVL             684(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z23, Z23
+	MOVL             700(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z23, Z23
+	MOVL             576(BX), R8
+	VMOVUPS          32(R11)(R8*1), X24
+	MOVL             592(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z24, Z24
+	MOVL             608(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z24, Z24
+	MOVL             624(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z24, Z24
+	MOVL             640(BX), R8
+	VMOVUPS          32(R11)(R8*1), X25
+	MOVL             656(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z25, Z25
+	MOVL             672(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z25, Z25
+	MOVL             688(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z25, Z25
+	MOVL             580(BX), R8
+	VMOVUPS          32(R11)(R8*1), X26
+	MOVL             596(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z26, Z26
+	MOVL             612(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z26, Z26
+	MOVL             628(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z26, Z26
+	MOVL             644(BX), R8
+	VMOVUPS          32(R11)(R8*1), X27
+	MOVL             660(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z27, Z27
+	MOVL             676(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z27, Z27
+	MOVL             692(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z27, Z27
+	VUNPCKLPS        Z10, Z7, Z28
+	VUNPCKLPS        Z11, Z9, Z29
+	VUNPCKHPS        Z10, Z7, Z30
+	VUNPCKHPS        Z11, Z9, Z7
+	VUNPCKLPS        Z14, Z12, Z9
+	VUNPCKLPS        Z15, Z13, Z10
+	VUNPCKHPS        Z14, Z12, Z11
+	VUNPCKHPS        Z15, Z13, Z12
+	VUNPCKLPD        Z9, Z28, Z13
+	VUNPCKLPD        Z10, Z29, Z14
+	VUNPCKHPD        Z9, Z28, Z15
+	VUNPCKHPD        Z10, Z29, Z9
+	VUNPCKLPD        Z11, Z30, Z10
+	VUNPCKLPD        Z12, Z7, Z28
+	VUNPCKHPD        Z11, Z30, Z29
+	VUNPCKHPD        Z12, Z7, Z11
+	VUNPCKLPS        Z18, Z16, Z7
+	VUNPCKLPS        Z19, Z17, Z12
+	VUNPCKLPS        Z22, Z20, Z30
+	VUNPCKLPS        Z23, Z21, Z31
+	VMOVUPS          Z1, 704(BX)
+	VUNPCKHPS        Z18, Z16, Z1
+	VUNPCKHPS        Z19, Z17, Z16
+	VUNPCKHPS        Z22, Z20, Z17
+	VUNPCKHPS        Z23, Z21, Z18
+	VUNPCKLPD        Z30, Z7, Z19
+	VUNPCKLPD        Z31, Z12, Z20
+	VUNPCKHPD        Z30, Z7, Z21
+	VUNPCKHPD        Z31, Z12, Z7
+	VUNPCKLPD        Z17, Z1, Z12
+	VUNPCKLPD        Z18, Z16, Z22
+	VUNPCKHPD        Z17, Z1, Z23
+	VUNPCKHPD        Z18, Z16, Z1
+	MOVL             584(BX), R8
+	VMOVUPS          32(R11)(R8*1), X16
+	MOVL             600(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z16, Z16
+	MOVL             616(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z16, Z16
+	MOVL             632(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z16, Z16
+	MOVL             648(BX), R8
+	VMOVUPS          32(R11)(R8*1), X17
+	MOVL             664(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z17, Z17
+	MOVL             680(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z17, Z17
+	MOVL             696(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z17, Z17
+	MOVL             588(BX), R8
+	VMOVUPS          32(R11)(R8*1), X18
+	MOVL             604(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z18, Z18
+	MOVL             620(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z18, Z18
+	MOVL             636(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z18, Z18
+	MOVL             652(BX), R8
+	VMOVUPS          32(R11)(R8*1), X30
+	MOVL             668(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z30, Z30
+	MOVL             684(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z30, Z30
+	MOVL             700(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z30, Z30
+	VUNPCKLPS        Z26, Z24, Z31
+	VMOVUPS          Z0, 768(BX)
+	VUNPCKLPS        Z27, Z25, Z0
+	VMOVUPS          Z1, 832(BX)
+	VUNPCKHPS        Z26, Z24, Z1
+	VUNPCKHPS        Z27, Z25, Z24
+	VUNPCKLPS        Z18, Z16, Z25
+	VUNPCKLPS        Z30, Z17, Z26
+	VUNPCKHPS        Z18, Z16, Z27
+	VUNPCKHPS        Z30, Z17, Z16
+	VUNPCKLPD        Z25, Z31, Z17
+	VUNPCKLPD        Z26, Z0, Z18
+	VUNPCKHPD        Z25, Z31, Z30
+	VUNPCKHPD        Z26, Z0, Z25
+	VUNPCKLPD        Z27, Z1, Z0
+	VUNPCKLPD        Z16, Z24, Z26
+	VUNPCKHPD        Z27, Z1, Z31
+	VUNPCKHPD        Z16, Z24, Z1
+	MOVL             576(BX), R8
+	VMOVUPS          48(R11)(R8*1), X16
+	MOVL             592(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z16, Z16
+	MOVL             608(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z16, Z16
+	MOVL             624(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z16, Z16
+	MOVL             640(BX), R8
+	VMOVUPS          48(R11)(R8*1), X24
+	MOVL             656(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z24, Z24
+	MOVL             672(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z24, Z24
+	MOVL             688(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z24, Z24
+	MOVL             580(BX), R8
+	VMOVUPS          48(R11)(R8*1), X27
+	MOVL             596(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z27, Z27
+	MOVL             612(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z27, Z27
+	MOVL             628(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z27, Z27
+	VMOVUPS          Z1, 896(BX)
+	MOVL             644(BX), R8
+	VMOVUPS          48(R11)(R8*1), X1
+	MOVL             660(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z1, Z1
+	MOVL             676(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z1, Z1
+	MOVL             692(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z1, Z1
+	VMOVUPS          Z31, 960(BX)
+	MOVL             584(BX), R8
+	VMOVUPS          48(R11)(R8*1), X31
+	MOVL             600(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z31, Z31
+	MOVL             616(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z31, Z31
+	MOVL             632(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z31, Z31
+	VMOVUPS          Z26, 1024(BX)
+	MOVL             648(BX), R8
+	VMOVUPS          48(R11)(R8*1), X26
+	MOVL             664(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z26, Z26
+	MOVL             680(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z26, Z26
+	MOVL             696(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z26, Z26
+	VMOVUPS          Z0, 1088(BX)
+	MOVL             588(BX), R8
+	VMOVUPS          48(R11)(R8*1), X0
+	MOVL             604(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z0, Z0
+	MOVL             620(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z0, Z0
+	MOVL             636(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z0, Z0
+	MOVL             652(BX), R8
+	VMOVUPS          48(R11)(R8*1), X8
+	MOVL             668(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z8, Z8
+	MOVL             684(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z8, Z8
+	MOVL             700(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z8, Z8
+	VMULPS           Z6, Z6, Z5
+	VMULPS           Z3, Z3, Z6
+	VUNPCKLPS        Z27, Z16, Z3
+	VMOVUPS          Z6, 1152(BX)
+	VUNPCKLPS        Z1, Z24, Z6
+	VMOVUPS          Z5, 1216(BX)
+	VUNPCKHPS        Z27, Z16, Z5
+	VUNPCKHPS        Z1, Z24, Z16
+	VUNPCKLPS        Z0, Z31, Z1
+	VUNPCKLPS        Z8, Z26, Z24
+	VUNPCKHPS        Z0, Z31, Z27
+	VUNPCKHPS        Z8, Z26, Z0
+	VUNPCKLPD        Z1, Z3, Z8
+	VUNPCKLPD        Z24, Z6, Z26
+	VUNPCKHPD        Z1, Z3, Z31
+	VUNPCKHPD        Z24, Z6, Z1
+	VUNPCKLPD        Z27, Z5, Z3
+	VUNPCKLPD        Z0, Z16, Z5
+	VSUBPS           Z8, Z4, Z0
+	VSUBPS           Z26, Z2, Z6
+	VMOVUPS          Z13, Z8
+	VFMADD231PS      Z19, Z0, Z8
+	VMOVUPS          Z14, Z16
+	VFMADD231PS      Z20, Z6, Z16
+	VMOVUPS          Z15, Z24
+	VFMADD231PS      Z21, Z0, Z24
+	VMOVUPS          Z9, Z26
+	VFMADD231PS      Z7, Z6, Z26
+	VMOVUPS          Z10, Z27
+	VFMADD231PS      Z12, Z0, Z27
+	VMOVUPS          Z26, 1280(BX)
+	VMOVUPS          Z28, Z26
+	VFMADD231PS      Z22, Z6, Z26
+	VMOVUPS          Z24, 1344(BX)
+	VMOVUPS          Z29, Z24
+	VFMADD231PS      Z23, Z0, Z24
+	VMOVUPS          Z24, 1408(BX)
+	VMOVUPS          Z11, Z24
+	VFMADD231PS      832(BX), Z6, Z24
+	VMOVUPS          Z24, 1472(BX)
+	VMULPS.BCST      76(R14), Z0, Z24
+	VMOVUPS          Z26, 1536(BX)
+	VMULPS.BCST      76(R14), Z6, Z26
+	VFMADD231PS      Z0, Z3, Z31
+	VFMADD231PS      Z6, Z5, Z1
+	VFMADD231PS      Z24, Z19, Z13
+	VFMADD231PS      Z26, Z20, Z14
+	VFMADD231PS      Z24, Z21, Z15
+	VFMADD231PS      Z26, Z7, Z9
+	VFMADD231PS      Z24, Z12, Z10
+	VFMADD231PS      Z26, Z22, Z28
+	VFMADD231PS      Z24, Z23, Z29
+	VFMADD231PS      832(BX), Z26, Z11
+	VBROADCASTSS     244(R14), Z3
+	VDIVPS           Z31, Z3, Z5
+	VDIVPS           Z1, Z3, Z7
+	VFMADD231PS      Z0, Z13, Z17
+	VFMADD231PS      Z6, Z14, Z18
+	VFMADD231PS      Z0, Z15, Z30
+	VFMADD231PS      Z6, Z9, Z25
+	VFMADD213PS      1088(BX), Z0, Z10
+	VFMADD213PS      1024(BX), Z6, Z28
+	VFMADD213PS      960(BX), Z0, Z29
+	VFMADD213PS      896(BX), Z6, Z11
+	VMULPS           64(BX), Z4, Z0
+	VMULPS           64(BX), Z2, Z1
+	VMAXPS.BCST      20(DI), Z4, Z3
+	VMAXPS.BCST      20(DI), Z2, Z6
+	VBROADCASTSS     252(R14), Z9
+	VDIVPS           Z3, Z9, Z12
+	VDIVPS           Z6, Z9, Z3
+	VBROADCASTSS     12(R14), Z6
+	VMINPS           Z0, Z6, Z9
+	VMINPS           Z1, Z6, Z0
+	VMAXPS.BCST      16(DI), Z9, Z1
+	VMAXPS.BCST      16(DI), Z0, Z9
+	VSUBPS           Z1, Z6, Z0
+	VSUBPS           Z9, Z6, Z13
+	VMULPS           128(BX), Z0, Z14
+	VMULPS           128(BX), Z13, Z0
+	VMOVUPS          192(BX), Z13
+	VMOVUPS          Z6, Z15
+	VFMADD231PS      768(BX), Z13, Z15
+	VMOVUPS          704(BX), Z19
+	VFMADD213PS      Z6, Z19, Z13
+	VCVTDQ2PS        Z15, Z20
+	VCVTDQ2PS        Z13, Z21
+	VMULPS.BCST      120(R14), Z20, Z22
+	VMULPS.BCST      120(R14), Z21, Z20
+	VCVTTPS2DQ       Z22, Z21
+	VCVTTPS2DQ       Z20, Z22
+	VPADDD.BCST      124(R14), Z21, Z20
+	VPADDD.BCST      124(R14), Z22, Z21
+	VMULPS.BCST      24(R14), Z20, Z22
+	VMULPS.BCST      24(R14), Z21, Z23
+	VMULPS           Z20, Z20, Z24
+	VMULPS           Z21, Z21, Z20
+	VDIVPS           Z24, Z15, Z21
+	VDIVPS           Z20, Z13, Z24
+	VFMADD231PS.BCST 120(R14), Z21, Z22
+	VFMADD231PS.BCST 120(R14), Z24, Z23
+	VMULPS.BCST      24(R14), Z22, Z20
+	VMULPS.BCST      24(R14), Z23, Z21
+	VMULPS           Z22, Z22, Z24
+	VMULPS           Z23, Z23, Z22
+	VDIVPS           Z24, Z15, Z23
+	VDIVPS           Z22, Z13, Z15
+	VFMADD231PS.BCST 120(R14), Z23, Z20
+	VFMADD231PS.BCST 120(R14), Z15, Z21
+	VDIVPS           Z20, Z14, Z13
+	VDIVPS           Z21, Z0, Z14
+	VBROADCASTSS     32(DI), Z0
+	VADDPS           1216(BX), Z0, Z15
+	VADDPS           1152(BX), Z0, Z20
+	VMAXPS.BCST      236(R14), Z8, Z0
+	VMAXPS.BCST      236(R14), Z16, Z21
+	VMAXPS.BCST      216(R14), Z27, Z22
+	VMOVUPS          1536(BX), Z23
+	VMAXPS.BCST      216(R14), Z23, Z24
+	VMOVUPS          1408(BX), Z26
+	VMAXPS.BCST      240(R14), Z26, Z31
+	VMOVUPS          Z11, 1600(BX)
+	VMOVUPS          1472(BX), Z11
+	VMOVUPS          Z29, 1664(BX)
+	VMAXPS.BCST      240(R14), Z11, Z29
+	VMOVUPS          Z28, 1728(BX)
+	VMOVUPS          768(BX), Z28
+	VMOVUPS          Z10, 1792(BX)
+	VDIVPS           Z0, Z28, Z10
+	VDIVPS           Z21, Z19, Z0
+	VMULPS           Z31, Z5, Z21
+	VMULPS           Z29, Z7, Z31
+	VSQRTPS          Z21, Z29
+	VSQRTPS          Z31, Z21
+	VMULPS.BCST      36(DI), Z29, Z31
+	VMOVUPS          Z7, 1856(BX)
+	VMULPS.BCST      36(DI), Z21, Z7
+	VMOVUPS          Z5, 1920(BX)
+	VMULPS           Z22, Z1, Z5
+	VMOVUPS          Z1, 1984(BX)
+	VMULPS           Z24, Z9, Z1
+	VMOVUPS          Z9, 2048(BX)
+	VMULPS           Z12, Z22, Z9
+	VMULPS           Z3, Z24, Z22
+	VMULPS.BCST      44(DI), Z29, Z24
+	VMULPS.BCST      44(DI), Z21, Z29
+	VBROADCASTSS     264(R14), Z21
+	VFMADD213PS      Z9, Z21, Z31
+	VFMADD213PS      Z22, Z21, Z7
+	VFMADD231PS      Z21, Z24, Z9
+	VFMADD231PS      Z21, Z29, Z22
+	VFMADD213PS      Z6, Z10, Z31
+	VFMADD213PS      Z6, Z0, Z7
+	VFMADD213PS      Z6, Z10, Z9
+	VFMADD213PS      Z6, Z0, Z22
+	VSQRTPS          Z31, Z24
+	VSQRTPS          Z7, Z29
+	VSQRTPS          Z9, Z7
+	VSQRTPS          Z22, Z9
+	VDIVPS           Z24, Z5, Z22
+	VDIVPS           Z29, Z1, Z24
+	VDIVPS           Z7, Z5, Z29
+	VDIVPS           Z9, Z1, Z5
+	VADDPS           Z22, Z13, Z1
+	VADDPS           Z24, Z14, Z7
+	VADDPS           Z29, Z13, Z9
+	VADDPS           Z5, Z14, Z22
+	VMULPS           Z1, Z10, Z5
+	VMULPS           Z7, Z0, Z1
+	VMULPS           Z9, Z10, Z7
+	VMULPS           Z22, Z0, Z9
+	VFMADD213PS      Z15, Z5, Z5
+	VFMADD213PS      Z20, Z1, Z1
+	VFMADD213PS      Z15, Z7, Z7
+	VFMADD213PS      Z20, Z9, Z9
+	VSQRTPS          Z5, Z0
+	VSQRTPS          Z1, Z5
+	VSQRTPS          Z7, Z1
+	VSQRTPS          Z9, Z7
+	VBROADCASTSS     256(R14), Z9
+	VFMADD213PS      Z4, Z9, Z0
+	VFMADD213PS      Z2, Z9, Z5
+	VMULPS           Z1, Z9, Z10
+	VMULPS           Z7, Z9, Z1
+	VBROADCASTSS     12(DI), Z7
+	VMAXPS           Z0, Z7, Z9
+	VMAXPS           Z5, Z7, Z0
+	VMOVUPS          Z9, (R12)(AX*4)
+	VMOVUPS          Z0, 64(R12)(AX*4)
+	VSUBPS           Z10, Z4, Z0
+	VSUBPS           Z1, Z2, Z5
+	VADDPS           Z10, Z4, Z7
+	VADDPS           Z1, Z2, Z9
+	VBROADCASTSS     40(DI), Z1
+	VMINPS           Z7, Z1, Z10
+	VMINPS           Z9, Z1, Z7
+	VMAXPS           Z10, Z0, Z9
+	VMAXPS           Z7, Z5, Z0
+	VMAXPS.BCST      76(R14), Z9, Z5
+	VMAXPS.BCST      76(R14), Z0, Z7
+	VMINPS.BCST      268(R14), Z5, Z0
+	VMINPS.BCST      268(R14), Z7, Z5
+	VMULPS.BCST      20(R14), Z0, Z7
+	VMULPS.BCST      20(R14), Z5, Z9
+	VADDPS           Z6, Z0, Z10
+	VADDPS           Z6, Z5, Z22
+	VMINPS           Z10, Z7, Z24
+	VMINPS           Z22, Z9, Z7
+	VBROADCASTSS     20(R14), Z9
+	VFMADD231PS.BCST 76(R14), Z0, Z9
+	VBROADCASTSS     20(R14), Z10
+	VFMADD231PS.BCST 76(R14), Z5, Z10
+	VBROADCASTSS     196(R14), Z22
+	VFMADD231PS.BCST 192(R14), Z0, Z22
+	VBROADCASTSS     196(R14), Z29
+	VFMADD231PS.BCST 192(R14), Z5, Z29
+	VMINPS           Z22, Z9, Z31
+	VMINPS           Z29, Z10, Z9
+	VMINPS           Z31, Z24, Z10
+	VMINPS           Z9, Z7, Z22
+	VBROADCASTSS     204(R14), Z7
+	VFMADD231PS.BCST 200(R14), Z0, Z7
+	VBROADCASTSS     204(R14), Z9
+	VFMADD231PS.BCST 200(R14), Z5, Z9
+	VBROADCASTSS     156(R14), Z24
+	VFMADD231PS.BCST 40(R14), Z0, Z24
+	VBROADCASTSS     156(R14), Z29
+	VFMADD231PS.BCST 40(R14), Z5, Z29
+	VMINPS           Z24, Z7, Z31
+	VMINPS           Z29, Z9, Z7
+	VMINPS           Z31, Z10, Z9
+	VMINPS           Z7, Z22, Z10
+	VBROADCASTSS     212(R14), Z7
+	VFMADD231PS.BCST 208(R14), Z0, Z7
+	VBROADCASTSS     212(R14), Z22
+	VFMADD231PS.BCST 208(R14), Z5, Z22
+	VBROADCASTSS     220(R14), Z24
+	VFMADD231PS.BCST 216(R14), Z0, Z24
+	VBROADCASTSS     220(R14), Z29
+	VFMADD231PS.BCST 216(R14), Z5, Z29
+	VMINPS           Z24, Z7, Z31
+	VMINPS           Z29, Z22, Z7
+	VMINPS           Z31, Z9, Z22
+	VMINPS           Z7, Z10, Z9
+	VBROADCASTSS     228(R14), Z7
+	VFMADD231PS.BCST 224(R14), Z0, Z7
+	VBROADCASTSS     228(R14), Z10
+	VFMADD231PS.BCST 224(R14), Z5, Z10
+	VMINPS.BCST      232(R14), Z7, Z24
+	VMINPS.BCST      232(R14), Z10, Z7
+	VMINPS           Z24, Z22, Z10
+	VMINPS           Z7, Z9, Z22
+	VCVTTPS2DQ       Z10, Z7
+	VCVTTPS2DQ       Z22, Z9
+	VPMINUD.BCST     8(DI), Z7, Z10
+	VPMINUD.BCST     8(DI), Z9, Z7
+	VPSLLD           $0x06, Z10, Z9
+	VPSLLD           $0x06, Z7, Z10
+	VMOVUPS          Z9, 2112(BX)
+	MOVL             2112(BX), R8
+	VMOVUPS          (R11)(R8*1), X7
+	MOVL             2128(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z7, Z7
+	MOVL             2144(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z7, Z7
+	MOVL             2160(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z7, Z7
+	VMOVUPS          Z10, 2176(BX)
+	MOVL             2176(BX), R8
+	VMOVUPS          (R11)(R8*1), X22
+	MOVL             2192(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z22, Z22
+	MOVL             2208(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z22, Z22
+	MOVL             2224(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z22, Z22
+	MOVL             2116(BX), R8
+	VMOVUPS          (R11)(R8*1), X24
+	MOVL             2132(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z24, Z24
+	MOVL             2148(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z24, Z24
+	MOVL             2164(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z24, Z24
+	MOVL             2180(BX), R8
+	VMOVUPS          (R11)(R8*1), X29
+	MOVL             2196(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z29, Z29
+	MOVL             2212(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z29, Z29
+	MOVL             2228(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z29, Z29
+	MOVL             2120(BX), R8
+	VMOVUPS          (R11)(R8*1), X31
+	MOVL             2136(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z31, Z31
+	MOVL             2152(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z31, Z31
+	MOVL             2168(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z31, Z31
+	VMOVUPS          Z20, 2240(BX)
+	MOVL             2184(BX), R8
+	VMOVUPS          (R11)(R8*1), X20
+	MOVL             2200(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z20, Z20
+	MOVL             2216(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z20, Z20
+	MOVL             2232(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z20, Z20
+	VMOVUPS          Z15, 2304(BX)
+	MOVL             2124(BX), R8
+	VMOVUPS          (R11)(R8*1), X15
+	MOVL             2140(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z15, Z15
+	MOVL             2156(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z15, Z15
+	MOVL             2172(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z15, Z15
+	VMOVUPS          Z14, 2368(BX)
+	MOVL             2188(BX), R8
+	VMOVUPS          (R11)(R8*1), X14
+	MOVL             2204(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z14, Z14
+	MOVL             2220(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z14, Z14
+	MOVL             2236(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z14, Z14
+	VMOVUPS          Z13, 2432(BX)
+	VUNPCKLPS        Z24, Z7, Z13
+	VUNPCKLPS        Z29, Z22, Z21
+	VMOVUPS          Z3, 2496(BX)
+	VUNPCKHPS        Z24, Z7, Z3
+	VUNPCKHPS        Z29, Z22, Z7
+	VUNPCKLPS        Z15, Z31, Z22
+	VUNPCKLPS        Z14, Z20, Z24
+	VUNPCKHPS        Z15, Z31, Z29
+	VUNPCKHPS        Z14, Z20, Z15
+	VUNPCKLPD        Z22, Z13, Z14
+	VUNPCKLPD        Z24, Z21, Z20
+	VUNPCKHPD        Z22, Z13, Z31
+	VUNPCKHPD        Z24, Z21, Z13
+	VUNPCKLPD        Z29, Z3, Z21
+	VUNPCKLPD        Z15, Z7, Z22
+	VUNPCKHPD        Z29, Z3, Z24
+	VUNPCKHPD        Z15, Z7, Z3
+	MOVL             2112(BX), R8
+	VMOVUPS          16(R11)(R8*1), X7
+	MOVL             2128(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z7, Z7
+	MOVL             2144(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z7, Z7
+	MOVL             2160(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z7, Z7
+	MOVL             2176(BX), R8
+	VMOVUPS          16(R11)(R8*1), X15
+	MOVL             2192(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z15, Z15
+	MOVL             2208(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z15, Z15
+	MOVL             2224(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z15, Z15
+	MOVL             2116(BX), R8
+	VMOVUPS          16(R11)(R8*1), X29
+	MOVL             2132(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z29, Z29
+	MOVL             2148(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z29, Z29
+	MOVL             2164(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z29, Z29
+	VMOVUPS          Z12, 2560(BX)
+	MOVL             2180(BX), R8
+	VMOVUPS          16(R11)(R8*1), X12
+	MOVL             2196(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z12, Z12
+	MOVL             2212(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z12, Z12
+	MOVL             2228(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z12, Z12
+	MOVL             2120(BX), R8
+	VMOVUPS          16(R11)(R8*1), X19
+	MOVL             2136(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z19, Z19
+	MOVL             2152(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z19, Z19
+	MOVL             2168(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z19, Z19
+	MOVL             2184(BX), R8
+	VMOVUPS          16(R11)(R8*1), X28
+	MOVL             2200(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z28, Z28
+	MOVL             2216(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z28, Z28
+	MOVL             2232(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z28, Z28
+	MOVL             2124(BX), R8
+	VMOVUPS          16(R11)(R8*1), X1
+	MOVL             2140(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z1, Z1
+	MOVL             2156(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z1, Z1
+	MOVL             2172(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z1, Z1
+	VMOVUPS          Z25, 2624(BX)
+	MOVL             2188(BX), R8
+	VMOVUPS          16(R11)(R8*1), X25
+	MOVL             2204(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z25, Z25
+	MOVL             2220(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z25, Z25
+	MOVL             2236(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z25, Z25
+	VMOVUPS          Z30, 2688(BX)
+	VUNPCKLPS        Z29, Z7, Z30
+	VMOVUPS          Z18, 2752(BX)
+	VUNPCKLPS        Z12, Z15, Z18
+	VMOVUPS          Z17, 2816(BX)
+	VUNPCKHPS        Z29, Z7, Z17
+	VUNPCKHPS        Z12, Z15, Z7
+	VUNPCKLPS        Z1, Z19, Z12
+	VUNPCKLPS        Z25, Z28, Z15
+	VUNPCKHPS        Z1, Z19, Z29
+	VUNPCKHPS        Z25, Z28, Z1
+	VUNPCKLPD        Z12, Z30, Z19
+	VUNPCKLPD        Z15, Z18, Z25
+	VUNPCKHPD        Z12, Z30, Z28
+	VUNPCKHPD        Z15, Z18, Z12
+	VUNPCKLPD        Z29, Z17, Z15
+	VUNPCKLPD        Z1, Z7, Z18
+	VUNPCKHPD        Z29, Z17, Z30
+	VUNPCKHPD        Z1, Z7, Z17
+	MOVL             2112(BX), R8
+	VMOVUPS          32(R11)(R8*1), X1
+	MOVL             2128(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z1, Z1
+	MOVL             2144(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z1, Z1
+	MOVL             2160(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z1, Z1
+	MOVL             2176(BX), R8
+	VMOVUPS          32(R11)(R8*1), X7
+	MOVL             2192(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z7, Z7
+	MOVL             2208(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z7, Z7
+	MOVL             2224(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z7, Z7
+	MOVL             2116(BX), R8
+	VMOVUPS          32(R11)(R8*1), X29
+	MOVL             2132(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z29, Z29
+	MOVL             2148(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z29, Z29
+	MOVL             2164(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z29, Z29
+	MOVL             2180(BX), R8
+	VMOVUPS          32(R11)(R8*1), X11
+	MOVL             2196(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z11, Z11
+	MOVL             2212(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z11, Z11
+	MOVL             2228(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z11, Z11
+	MOVL             2120(BX), R8
+	VMOVUPS          32(R11)(R8*1), X26
+	MOVL             2136(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z26, Z26
+	MOVL             2152(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z26, Z26
+	MOVL             2168(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z26, Z26
+	MOVL             2184(BX), R8
+	VMOVUPS          32(R11)(R8*1), X23
+	MOVL             2200(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z23, Z23
+	MOVL             2216(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z23, Z23
+	MOVL             2232(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z23, Z23
+	VMOVUPS          Z27, 2880(BX)
+	MOVL             2124(BX), R8
+	VMOVUPS          32(R11)(R8*1), X27
+	MOVL             2140(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z27, Z27
+	MOVL             2156(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z27, Z27
+	MOVL             2172(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z27, Z27
+	VMOVUPS          Z16, 2944(BX)
+	MOVL             2188(BX), R8
+	VMOVUPS          32(R11)(R8*1), X16
+	MOVL             2204(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z16, Z16
+	MOVL             2220(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z16, Z16
+	MOVL             2236(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z16, Z16
+	VUNPCKLPS        Z29, Z1, Z6
+	VMOVUPS          Z8, 3008(BX)
+	VUNPCKLPS        Z11, Z7, Z8
+	VMOVUPS          Z3, 3072(BX)
+	VUNPCKHPS        Z29, Z1, Z3
+	VUNPCKHPS        Z11, Z7, Z1
+	VUNPCKLPS        Z27, Z26, Z7
+	VUNPCKLPS        Z16, Z23, Z11
+	VUNPCKHPS        Z27, Z26, Z29
+	VUNPCKHPS        Z16, Z23, Z26
+	VUNPCKLPD        Z7, Z6, Z16
+	VUNPCKLPD        Z11, Z8, Z23
+	VUNPCKHPD        Z7, Z6, Z27
+	VUNPCKHPD        Z11, Z8, Z6
+	VUNPCKLPD        Z29, Z3, Z7
+	VUNPCKLPD        Z26, Z1, Z8
+	VUNPCKHPD        Z29, Z3, Z11
+	VUNPCKHPD        Z26, Z1, Z3
+	MOVL             2112(BX), R8
+	VMOVUPS          48(R11)(R8*1), X1
+	MOVL             2128(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z1, Z1
+	MOVL             2144(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z1, Z1
+	MOVL             2160(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z1, Z1
+	MOVL             2176(BX), R8
+	VMOVUPS          48(R11)(R8*1), X26
+	MOVL             2192(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z26, Z26
+	MOVL             2208(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z26, Z26
+	MOVL             2224(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z26, Z26
+	MOVL             2116(BX), R8
+	VMOVUPS          48(R11)(R8*1), X29
+	MOVL             2132(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z29, Z29
+	MOVL             2148(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z29, Z29
+	MOVL             2164(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z29, Z29
+	VMOVUPS          Z3, 3136(BX)
+	MOVL             2180(BX), R8
+	VMOVUPS          48(R11)(R8*1), X3
+	MOVL             2196(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z3, Z3
+	MOVL             2212(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z3, Z3
+	MOVL             2228(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z3, Z3
+	VMOVUPS          Z11, 3200(BX)
+	MOVL             2120(BX), R8
+	VMOVUPS          48(R11)(R8*1), X11
+	MOVL             2136(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z11, Z11
+	MOVL             2152(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z11, Z11
+	MOVL             2168(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z11, Z11
+	VMOVUPS          Z8, 3264(BX)
+	MOVL             2184(BX), R8
+	VMOVUPS          48(R11)(R8*1), X8
+	MOVL             2200(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z8, Z8
+	MOVL             2216(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z8, Z8
+	MOVL             2232(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z8, Z8
+	VMOVUPS          Z7, 3328(BX)
+	MOVL             2124(BX), R8
+	VMOVUPS          48(R11)(R8*1), X7
+	MOVL             2140(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z7, Z7
+	MOVL             2156(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z7, Z7
+	MOVL             2172(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z7, Z7
+	MOVL             2188(BX), R8
+	VMOVUPS          48(R11)(R8*1), X9
+	MOVL             2204(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z9, Z9
+	MOVL             2220(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z9, Z9
+	MOVL             2236(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z9, Z9
+	VUNPCKLPS        Z29, Z1, Z10
+	VUNPCKLPS        Z3, Z26, Z1
+	VUNPCKLPS        Z7, Z11, Z3
+	VUNPCKLPS        Z9, Z8, Z7
+	VUNPCKLPD        Z3, Z10, Z8
+	VUNPCKLPD        Z7, Z1, Z3
+	VSUBPS           Z8, Z0, Z1
+	VSUBPS           Z3, Z5, Z7
+	VSUBPS           Z4, Z0, Z3
+	VSUBPS           Z2, Z5, Z0
+	VMOVUPS          Z14, Z5
+	VFMADD231PS      Z19, Z1, Z5
+	VMOVUPS          Z20, Z8
+	VFMADD231PS      Z25, Z7, Z8
+	VMOVUPS          Z31, Z9
+	VFMADD231PS      Z28, Z1, Z9
+	VMOVUPS          Z13, Z10
+	VFMADD231PS      Z12, Z7, Z10
+	VMOVUPS          Z21, Z11
+	VFMADD231PS      Z15, Z1, Z11
+	VMOVUPS          Z22, Z26
+	VFMADD231PS      Z18, Z7, Z26
+	VMOVUPS          Z24, Z29
+	VFMADD231PS      Z30, Z1, Z29
+	VMOVUPS          Z2, 3392(BX)
+	VMOVUPS          3072(BX), Z2
+	VFMADD231PS      Z17, Z7, Z2
+	VMOVUPS          Z4, 3456(BX)
+	VMULPS.BCST      76(R14), Z1, Z4
+	VMOVUPS          Z0, 3520(BX)
+	VMULPS.BCST      76(R14), Z7, Z0
+	VMOVUPS          Z3, 3584(BX)
+	VBROADCASTSS     12(R14), Z3
+	VFMADD213PS      3008(BX), Z3, Z5
+	VFMADD213PS      2944(BX), Z3, Z8
+	VFMADD213PS      1344(BX), Z3, Z9
+	VFMADD213PS      1280(BX), Z3, Z10
+	VFMADD231PS      Z4, Z19, Z14
+	VFMADD231PS      Z0, Z25, Z20
+	VFMADD231PS      Z4, Z28, Z31
+	VFMADD231PS      Z0, Z12, Z13
+	VFMADD231PS      Z4, Z15, Z21
+	VFMADD231PS      Z0, Z18, Z22
+	VFMADD231PS      Z4, Z30, Z24
+	VFMADD213PS      3072(BX), Z0, Z17
+	VFMADD213PS      2880(BX), Z3, Z11
+	VFMADD213PS      1536(BX), Z3, Z26
+	VFMADD231PS      Z1, Z14, Z16
+	VFMADD231PS      Z7, Z20, Z23
+	VFMADD231PS      Z1, Z31, Z27
+	VFMADD231PS      Z7, Z13, Z6
+	VFMADD213PS      3328(BX), Z1, Z21
+	VFMADD213PS      3264(BX), Z7, Z22
+	VFMADD213PS      3200(BX), Z1, Z24
+	VFMADD213PS      3136(BX), Z7, Z17
+	VFMADD213PS      1408(BX), Z3, Z29
+	VFMADD213PS      1472(BX), Z3, Z2
+	VMOVUPS          2816(BX), Z0
+	VFMADD231PS.BCST 272(R14), Z0, Z16
+	VMOVUPS          2752(BX), Z0
+	VFMADD231PS.BCST 272(R14), Z0, Z23
+	VMOVUPS          2688(BX), Z0
+	VFMADD231PS.BCST 272(R14), Z0, Z27
+	VMOVUPS          2624(BX), Z0
+	VFMADD231PS.BCST 272(R14), Z0, Z6
+	VMOVUPS          1792(BX), Z0
+	VFMADD231PS.BCST 272(R14), Z0, Z21
+	VMOVUPS          1728(BX), Z0
+	VFMADD231PS.BCST 272(R14), Z0, Z22
+	VMOVUPS          1664(BX), Z0
+	VFMADD231PS.BCST 272(R14), Z0, Z24
+	VMOVUPS          1600(BX), Z0
+	VFMADD231PS.BCST 272(R14), Z0, Z17
+	VDIVPS           3584(BX), Z3, Z0
+	VDIVPS           3520(BX), Z3, Z1
+	VBROADCASTSS     276(R14), Z4
+	VANDPS           3584(BX), Z4, Z7
+	VANDPS           3520(BX), Z4, Z12
+	VMULPS.BCST      76(R14), Z5, Z4
+	VMULPS.BCST      76(R14), Z8, Z5
+	VMULPS.BCST      76(R14), Z9, Z8
+	VMULPS.BCST      76(R14), Z10, Z9
+	VMULPS.BCST      76(R14), Z11, Z10
+	VMULPS.BCST      76(R14), Z26, Z11
+	VMULPS.BCST      76(R14), Z29, Z13
+	VMULPS.BCST      76(R14), Z2, Z14
+	VMOVUPS          3456(BX), Z2
+	VMOVUPS          Z2, (R13)(AX*4)
+	VMOVUPS          3392(BX), Z15
+	VMOVUPS          Z15, 64(R13)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z15, 64(DX)(AX*4)
+	VMULPS           Z16, Z0, Z18
+	VMULPS           Z23, Z1, Z16
+	VMULPS           Z27, Z0, Z19
+	VMULPS           Z6, Z1, Z20
+	VMULPS           Z21, Z0, Z6
+	VMULPS           Z22, Z1, Z21
+	VMULPS           Z24, Z0, Z22
+	VMULPS           Z17, Z1, Z0
+	VBROADCASTSS     224(R14), Z1
+	VFMADD231PS.BCST 224(R14), Z2, Z1
+	VBROADCASTSS     224(R14), Z17
+	VFMADD231PS.BCST 224(R14), Z15, Z17
+	VCMPPS           $0x12, Z1, Z7, K1
+	VBLENDMPS        Z4, Z18, K1, Z23
+	VCMPPS           $0x12, Z17, Z12, K1
+	VBLENDMPS        Z5, Z16, K1, Z4
+	VCMPPS           $0x12, Z1, Z7, K1
+	VBLENDMPS        Z8, Z19, K1, Z5
+	VCMPPS           $0x12, Z17, Z12, K1
+	VBLENDMPS        Z9, Z20, K1, Z8
+	VCMPPS           $0x12, Z1, Z7, K1
+	VBLENDMPS        Z10, Z6, K1, Z9
+	VCMPPS           $0x12, Z17, Z12, K1
+	VBLENDMPS        Z11, Z21, K1, Z6
+	VCMPPS           $0x12, Z1, Z7, K1
+	VBLENDMPS        Z13, Z22, K1, Z10
+	VCMPPS           $0x12, Z17, Z12, K1
+	VBLENDMPS        Z14, Z0, K1, Z1
+	VMAXPS.BCST      40(DI), Z2, Z0
+	VMAXPS.BCST      40(DI), Z15, Z7
+	VCMPPS.BCST      $0x12, 156(R14), Z0, K1
+	VBLENDMPS        256(BX), Z23, K1, Z11
+	VCMPPS.BCST      $0x12, 156(R14), Z7, K1
+	VBLENDMPS        256(BX), Z4, K1, Z12
+	VCMPPS.BCST      $0x12, 156(R14), Z0, K1
+	VBLENDMPS        320(BX), Z5, K1, Z4
+	VCMPPS.BCST      $0x12, 156(R14), Z7, K1
+	VBLENDMPS        320(BX), Z8, K1, Z5
+	VCMPPS.BCST      $0x12, 156(R14), Z0, K1
+	VBLENDMPS        384(BX), Z9, K1, Z8
+	VCMPPS.BCST      $0x12, 156(R14), Z7, K1
+	VBLENDMPS        384(BX), Z6, K1, Z9
+	VCMPPS.BCST      $0x12, 156(R14), Z0, K1
+	VBLENDMPS        448(BX), Z10, K1, Z6
+	VCMPPS.BCST      $0x12, 156(R14), Z7, K1
+	VBLENDMPS        448(BX), Z1, K1, Z0
+	VMAXPS.BCST      236(R14), Z11, Z1
+	VMAXPS.BCST      236(R14), Z12, Z7
+	VMAXPS.BCST      260(R14), Z4, Z10
+	VMAXPS.BCST      260(R14), Z5, Z4
+	VMULPS.BCST      208(R14), Z11, Z5
+	VMULPS.BCST      208(R14), Z12, Z11
+	VMAXPS.BCST      216(R14), Z8, Z12
+	VMAXPS.BCST      216(R14), Z9, Z8
+	VMAXPS.BCST      240(R14), Z6, Z9
+	VMAXPS.BCST      240(R14), Z0, Z6
+	VMAXPS           Z5, Z10, Z0
+	VMAXPS           Z11, Z4, Z5
+	VMOVUPS          768(BX), Z4
+	VDIVPS           Z1, Z4, Z10
+	VMOVUPS          704(BX), Z11
+	VDIVPS           Z7, Z11, Z13
+	VMULPS           1920(BX), Z9, Z14
+	VMULPS           1856(BX), Z6, Z9
+	VMULPS           1984(BX), Z12, Z6
+	VMULPS           2048(BX), Z8, Z16
+	VMULPS           2560(BX), Z12, Z17
+	VMULPS           2496(BX), Z8, Z12
+	VSQRTPS          Z14, Z8
+	VSQRTPS          Z9, Z14
+	VMAXPS.BCST      284(R14), Z2, Z9
+	VMAXPS.BCST      284(R14), Z15, Z2
+	VMOVUPS          512(BX), Z15
+	VDIVPS           Z9, Z15, Z18
+	VDIVPS           Z2, Z15, Z9
+	VMULPS           Z4, Z0, Z2
+	VMULPS           Z11, Z5, Z15
+	VMULPS.BCST      20(R14), Z0, Z19
+	VMULPS.BCST      20(R14), Z5, Z20
+	VDIVPS           Z1, Z3, Z21
+	VDIVPS           Z7, Z3, Z22
+	VDIVPS           Z1, Z2, Z23
+	VDIVPS           Z7, Z15, Z2
+	VMULPS           Z0, Z19, Z15
+	VMULPS           Z5, Z20, Z0
+	VMOVUPS          Z15, Z5
+	VFMSUB231PS      Z1, Z1, Z5
+	VMOVUPS          Z0, Z19
+	VFMSUB231PS      Z7, Z7, Z19
+	VMULPS.BCST      44(DI), Z8, Z20
+	VMULPS.BCST      44(DI), Z14, Z8
+	VBROADCASTSS     224(R14), Z14
+	VMAXPS           Z5, Z14, Z24
+	VMAXPS           Z19, Z14, Z5
+	VFMADD231PS.BCST 264(R14), Z20, Z17
+	VFMADD231PS.BCST 264(R14), Z8, Z12
+	VMULPS           Z21, Z4, Z8
+	VMULPS           Z22, Z11, Z4
+	VMULPS           Z23, Z23, Z11
+	VMULPS           Z2, Z2, Z14
+	VFMADD213PS      Z3, Z18, Z23
+	VFMADD213PS      Z3, Z9, Z2
+	VFMADD213PS      Z3, Z10, Z17
+	VFMADD213PS      Z3, Z13, Z12
+	VMULPS.BCST      292(R14), Z8, Z9
+	VMULPS.BCST      292(R14), Z4, Z8
+	VPSUBD.BCST      8(R14), Z23, Z4
+	VPSUBD.BCST      8(R14), Z2, Z18
+	VSQRTPS          Z17, Z19
+	VSQRTPS          Z12, Z17
+	VPSRAD           $0x17, Z4, Z12
+	VPSRAD           $0x17, Z18, Z4
+	VMULPS.BCST      72(R14), Z9, Z18
+	VMULPS.BCST      72(R14), Z8, Z9
+	VDIVPS           Z19, Z6, Z8
+	VDIVPS           Z17, Z16, Z6
+	VPSLLD           $0x17, Z12, Z16
+	VPSLLD           $0x17, Z4, Z17
+	VPSUBD           Z16, Z23, Z19
+	VPSUBD           Z17, Z2, Z16
+	VSUBPS           Z3, Z19, Z2
+	VSUBPS           Z3, Z16, Z17
+	VADDPS           Z3, Z19, Z20
+	VADDPS           Z3, Z16, Z19
+	VCVTDQ2PS        Z12, Z16
+	VCVTDQ2PS        Z4, Z12
+	VDIVPS           Z20, Z2, Z4
+	VDIVPS           Z19, Z17, Z2
+	VMULPS.BCST      16(R14), Z16, Z17
+	VMULPS.BCST      16(R14), Z12, Z16
+	VADDPS.BCST      76(R14), Z18, Z12
+	VADDPS.BCST      76(R14), Z9, Z19
+	VRNDSCALEPS      $0x09, Z12, Z20
+	VRNDSCALEPS      $0x09, Z19, Z12
+	VADDPS           2432(BX), Z8, Z19
+	VADDPS           2368(BX), Z6, Z8
+	VSUBPS           Z20, Z18, Z6
+	VSUBPS           Z12, Z9, Z23
+	VMULPS           Z19, Z10, Z25
+	VMULPS           Z8, Z13, Z10
+	VCVTTPS2DQ       Z20, Z8
+	VCVTTPS2DQ       Z12, Z13
+	VBROADCASTSS     88(R14), Z12
+	VFMADD231PS.BCST 92(R14), Z6, Z12
+	VBROADCASTSS     88(R14), Z19
+	VFMADD231PS.BCST 92(R14), Z23, Z19
+	VFMADD213PS      2304(BX), Z25, Z25
+	VFMADD213PS      2240(BX), Z10, Z10
+	VMULPS           Z4, Z4, Z20
+	VMULPS           Z2, Z2, Z26
+	VPSLLD           $0x17, Z8, Z27
+	VPSLLD           $0x17, Z13, Z8
+	VFMADD213PS.BCST 84(R14), Z6, Z12
+	VFMADD213PS.BCST 84(R14), Z23, Z19
+	VSQRTPS          Z25, Z13
+	VSQRTPS          Z10, Z25
+	VFMADD213PS.BCST 80(R14), Z6, Z12
+	VFMADD213PS.BCST 80(R14), Z23, Z19
+	VFMADD213PS      Z3, Z6, Z12
+	VBROADCASTSS     28(R14), Z6
+	VFMADD231PS.BCST 32(R14), Z20, Z6
+	VFMADD213PS      Z3, Z23, Z19
+	VBROADCASTSS     28(R14), Z10
+	VFMADD231PS.BCST 32(R14), Z26, Z10
+	MOVQ             48(SI), DX
+	VMOVUPS          Z13, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z25, 64(DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z13, (DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z25, 64(DX)(AX*4)
+	MOVQ             64(SI), DX
+	VMOVUPS          Z3, (DX)(AX*4)
+	MOVQ             64(SI), DX
+	VMOVUPS          Z3, 64(DX)(AX*4)
+	VBROADCASTSS     (R14), Z13
+	MOVQ             72(SI), DX
+	VMOVUPS          Z13, (DX)(AX*4)
+	MOVQ             72(SI), DX
+	VMOVUPS          Z13, 64(DX)(AX*4)
+	MOVQ             80(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	MOVQ             80(SI), DX
+	VMOVUPS          Z7, 64(DX)(AX*4)
+	VFMADD213PS.BCST 24(R14), Z20, Z6
+	VFMADD213PS.BCST 24(R14), Z26, Z10
+	VPADDD           Z27, Z12, Z1
+	VPADDD           Z8, Z19, Z7
+	VCMPPS.BCST      $0x11, 96(R14), Z18, K1
+	VBLENDMPS.BCST   (R14), Z1, K1, Z8
+	VCMPPS.BCST      $0x11, 96(R14), Z9, K1
+	VBLENDMPS.BCST   (R14), Z7, K1, Z1
+	VSUBPS           Z8, Z3, Z7
+	VSUBPS           Z1, Z3, Z8
+	VFMADD213PS.BCST 20(R14), Z20, Z6
+	VFMADD213PS.BCST 20(R14), Z26, Z10
+	VFMADD231PS      Z24, Z7, Z15
+	VFMADD231PS      Z5, Z8, Z0
+	VFMADD231PS      Z4, Z6, Z17
+	VFMADD231PS      Z2, Z10, Z16
+	VMULPS           Z21, Z15, Z1
+	VMULPS           Z22, Z0, Z2
+	VMULPS           Z21, Z1, Z0
+	VMULPS           Z22, Z2, Z1
+	VMULPS.BCST      288(R14), Z17, Z2
+	VMULPS.BCST      288(R14), Z16, Z4
+	VMINPS           Z0, Z3, Z5
+	VMINPS           Z1, Z3, Z0
+	VMULPS.BCST      72(R14), Z2, Z1
+	VMULPS.BCST      72(R14), Z4, Z2
+	VBROADCASTSS     68(DI), Z4
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z3, Z5, K1, Z6
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z3, Z0, K1, Z5
+	VADDPS.BCST      76(R14), Z1, Z0
+	VADDPS.BCST      76(R14), Z2, Z4
+	VRNDSCALEPS      $0x09, Z0, Z7
+	VRNDSCALEPS      $0x09, Z4, Z0
+	VSUBPS           Z7, Z1, Z4
+	VSUBPS           Z0, Z2, Z8
+	VCVTTPS2DQ       Z7, Z9
+	VCVTTPS2DQ       Z0, Z7
+	VBROADCASTSS     88(R14), Z0
+	VFMADD231PS.BCST 92(R14), Z4, Z0
+	VBROADCASTSS     88(R14), Z10
+	VFMADD231PS.BCST 92(R14), Z8, Z10
+	VPSLLD           $0x17, Z9, Z12
+	VPSLLD           $0x17, Z7, Z9
+	VFMADD213PS.BCST 84(R14), Z4, Z0
+	VFMADD213PS.BCST 84(R14), Z8, Z10
+	VFMADD213PS.BCST 80(R14), Z4, Z0
+	VFMADD213PS.BCST 80(R14), Z8, Z10
+	VFMADD213PS      Z3, Z4, Z0
+	VFMADD231PS      Z8, Z10, Z3
+	VPADDD           Z12, Z0, Z4
+	VPADDD           Z9, Z3, Z0
+	VCMPPS.BCST      $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z4, K1, Z3
+	VCMPPS.BCST      $0x11, 96(R14), Z2, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z1
+	VFMADD213PS      1216(BX), Z11, Z3
+	VFMADD213PS      1152(BX), Z14, Z1
+	VSQRTPS          Z3, Z0
+	VSQRTPS          Z1, Z2
+	MOVQ             88(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             88(SI), DX
+	VMOVUPS          Z2, 64(DX)(AX*4)
+	MOVQ             96(SI), DX
+	VMOVUPS          Z6, (DX)(AX*4)
+	MOVQ             96(SI), DX
+	VMOVUPS          Z5, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VADDPS.BCST      (DI), Z1, Z2
+	VMOVUPS          (R10)(AX*4), Z1
+	VMULPS.BCST      4(DI), Z1, Z3
+	VBROADCASTSS     12(R14), Z1
+	VFMADD231PS      192(BX), Z0, Z1
+	VMULPS.BCST      20(R14), Z2, Z4
+	VADDPS.BCST      12(R14), Z2, Z5
+	VBROADCASTSS     20(R14), Z6
+	VFMADD231PS.BCST 76(R14), Z2, Z6
+	VBROADCASTSS     196(R14), Z7
+	VFMADD231PS.BCST 192(R14), Z2, Z7
+	VBROADCASTSS     204(R14), Z8
+	VFMADD231PS.BCST 200(R14), Z2, Z8
+	VBROADCASTSS     156(R14), Z9
+	VFMADD231PS.BCST 40(R14), Z2, Z9
+	VBROADCASTSS     212(R14), Z10
+	VFMADD231PS.BCST 208(R14), Z2, Z10
+	VMINPS           Z5, Z4, Z11
+	VBROADCASTSS     220(R14), Z4
+	VFMADD231PS.BCST 216(R14), Z2, Z4
+	VBROADCASTSS     228(R14), Z5
+	VFMADD231PS.BCST 224(R14), Z2, Z5
+	VMULPS           64(BX), Z2, Z12
+	VMAXPS.BCST      20(DI), Z2, Z13
+	VCVTDQ2PS        Z1, Z14
+	VMINPS           Z7, Z6, Z15
+	VBROADCASTSS     252(R14), Z6
+	VDIVPS           Z13, Z6, Z7
+	VMINPS           Z15, Z11, Z6
+	VMINPS           Z9, Z8, Z11
+	VBROADCASTSS     12(R14), Z8
+	VMINPS           Z12, Z8, Z9
+	VMINPS           Z11, Z6, Z12
+	VMINPS           Z4, Z10, Z6
+	VMINPS.BCST      232(R14), Z5, Z4
+	VMINPS           Z6, Z12, Z5
+	VMAXPS.BCST      16(DI), Z9, Z6
+	VMINPS           Z4, Z5, Z9
+	VSUBPS           Z6, Z8, Z4
+	VCVTTPS2DQ       Z9, Z5
+	VMULPS.BCST      120(R14), Z14, Z9
+	VMULPS           Z3, Z3, Z10
+	VMULPS           128(BX), Z4, Z3
+	VPMINUD.BCST     8(DI), Z5, Z4
+	VCVTTPS2DQ       Z9, Z5
+	VPSLLD           $0x06, Z4, Z9
+	VADDPS.BCST      32(DI), Z10, Z4
+	VMOVUPS          Z9, 3648(BX)
+	MOVL             3648(BX), R8
+	VMOVUPS          (R11)(R8*1), X11
+	MOVL             3664(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z11, Z11
+	MOVL             3680(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z11, Z11
+	MOVL             3696(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z11, Z11
+	MOVL             3652(BX), R8
+	VMOVUPS          (R11)(R8*1), X12
+	MOVL             3668(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z12, Z12
+	MOVL             3684(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z12, Z12
+	MOVL             3700(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z12, Z12
+	MOVL             3656(BX), R8
+	VMOVUPS          (R11)(R8*1), X13
+	MOVL             3672(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z13, Z13
+	MOVL             3688(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z13, Z13
+	MOVL             3704(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z13, Z13
+	MOVL             3660(BX), R8
+	VMOVUPS          (R11)(R8*1), X14
+	MOVL             3676(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z14, Z14
+	MOVL             3692(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z14, Z14
+	MOVL             3708(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z14, Z14
+	MOVL             3648(BX), R8
+	VMOVUPS          16(R11)(R8*1), X15
+	MOVL             3664(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z15, Z15
+	MOVL             3680(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z15, Z15
+	MOVL             3696(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z15, Z15
+	MOVL             3652(BX), R8
+	VMOVUPS          16(R11)(R8*1), X16
+	MOVL             3668(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z16, Z16
+	MOVL             3684(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z16, Z16
+	MOVL             3700(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z16, Z16
+	MOVL             3656(BX), R8
+	VMOVUPS          16(R11)(R8*1), X17
+	MOVL             3672(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z17, Z17
+	MOVL             3688(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z17, Z17
+	MOVL             3704(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z17, Z17
+	MOVL             3660(BX), R8
+	VMOVUPS          16(R11)(R8*1), X18
+	MOVL             3676(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z18, Z18
+	MOVL             3692(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z18, Z18
+	MOVL             3708(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z18, Z18
+	MOVL             3648(BX), R8
+	VMOVUPS          32(R11)(R8*1), X19
+	MOVL             3664(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z19, Z19
+	MOVL             3680(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z19, Z19
+	MOVL             3696(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z19, Z19
+	MOVL             3652(BX), R8
+	VMOVUPS          32(R11)(R8*1), X20
+	MOVL             3668(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z20, Z20
+	MOVL             3684(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z20, Z20
+	MOVL             3700(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z20, Z20
+	MOVL             3656(BX), R8
+	VMOVUPS          32(R11)(R8*1), X21
+	MOVL             3672(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z21, Z21
+	MOVL             3688(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z21, Z21
+	MOVL             3704(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z21, Z21
+	MOVL             3660(BX), R8
+	VMOVUPS          32(R11)(R8*1), X22
+	MOVL             3676(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z22, Z22
+	MOVL             3692(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z22, Z22
+	MOVL             3708(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z22, Z22
+	MOVL             3648(BX), R8
+	VMOVUPS          48(R11)(R8*1), X23
+	MOVL             3664(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z23, Z23
+	MOVL             3680(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z23, Z23
+	MOVL             3696(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z23, Z23
+	MOVL             3652(BX), R8
+	VMOVUPS          48(R11)(R8*1), X24
+	MOVL             3668(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z24, Z24
+	MOVL             3684(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z24, Z24
+	MOVL             3700(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z24, Z24
+	MOVL             3656(BX), R8
+	VMOVUPS          48(R11)(R8*1), X25
+	MOVL             3672(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z25, Z25
+	MOVL             3688(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z25, Z25
+	MOVL             3704(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z25, Z25
+	MOVL             3660(BX), R8
+	VMOVUPS          48(R11)(R8*1), X26
+	MOVL             3676(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z26, Z26
+	MOVL             3692(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z26, Z26
+	MOVL             3708(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z26, Z26
+	VPADDD.BCST      124(R14), Z5, Z9
+	VMULPS.BCST      24(R14), Z9, Z5
+	VMULPS           Z9, Z9, Z27
+	VDIVPS           Z27, Z1, Z9
+	VUNPCKLPS        Z12, Z11, Z27
+	VUNPCKHPS        Z12, Z11, Z28
+	VUNPCKLPS        Z14, Z13, Z11
+	VUNPCKHPS        Z14, Z13, Z12
+	VUNPCKLPD        Z11, Z27, Z13
+	VUNPCKHPD        Z11, Z27, Z14
+	VUNPCKLPD        Z12, Z28, Z11
+	VUNPCKHPD        Z12, Z28, Z27
+	VUNPCKLPS        Z16, Z15, Z12
+	VUNPCKLPS        Z18, Z17, Z28
+	VUNPCKHPS        Z16, Z15, Z29
+	VUNPCKHPS        Z18, Z17, Z15
+	VUNPCKLPD        Z28, Z12, Z16
+	VUNPCKHPD        Z28, Z12, Z17
+	VUNPCKLPD        Z15, Z29, Z12
+	VUNPCKHPD        Z15, Z29, Z18
+	VUNPCKLPS        Z20, Z19, Z15
+	VUNPCKLPS        Z22, Z21, Z28
+	VUNPCKHPS        Z20, Z19, Z29
+	VUNPCKHPS        Z22, Z21, Z19
+	VUNPCKLPD        Z28, Z15, Z20
+	VUNPCKHPD        Z28, Z15, Z21
+	VUNPCKLPD        Z19, Z29, Z15
+	VUNPCKHPD        Z19, Z29, Z22
+	VUNPCKLPS        Z24, Z23, Z19
+	VUNPCKLPS        Z26, Z25, Z28
+	VUNPCKHPS        Z24, Z23, Z29
+	VUNPCKHPS        Z26, Z25, Z23
+	VUNPCKLPD        Z28, Z19, Z24
+	VUNPCKHPD        Z28, Z19, Z25
+	VUNPCKLPD        Z23, Z29, Z19
+	VSUBPS           Z24, Z2, Z23
+	VFMADD231PS.BCST 120(R14), Z9, Z5
+	VMOVUPS          Z13, Z9
+	VFMADD231PS      Z16, Z23, Z9
+	VMOVUPS          Z14, Z24
+	VFMADD231PS      Z17, Z23, Z24
+	VMOVUPS          Z11, Z26
+	VFMADD231PS      Z12, Z23, Z26
+	VMOVUPS          Z27, Z28
+	VFMADD231PS      Z18, Z23, Z28
+	VMULPS.BCST      76(R14), Z23, Z29
+	VFMADD231PS      Z23, Z19, Z25
+	VFMADD231PS      Z29, Z16, Z13
+	VFMADD231PS      Z29, Z17, Z14
+	VFMADD231PS      Z29, Z12, Z11
+	VFMADD231PS      Z29, Z18, Z27
+	VMULPS.BCST      24(R14), Z5, Z12
+	VMULPS           Z5, Z5, Z16
+	VBROADCASTSS     244(R14), Z5
+	VDIVPS           Z25, Z5, Z17
+	VMAXPS.BCST      236(R14), Z9, Z5
+	VMAXPS.BCST      216(R14), Z26, Z18
+	VMAXPS.BCST      240(R14), Z28, Z19
+	VFMADD231PS      Z23, Z13, Z20
+	VFMADD231PS      Z23, Z14, Z21
+	VFMADD231PS      Z23, Z11, Z15
+	VFMADD231PS      Z23, Z27, Z22
+	VDIVPS           Z16, Z1, Z11
+	VDIVPS           Z5, Z0, Z1
+	VMULPS           Z18, Z6, Z5
+	VMULPS           Z7, Z18, Z13
+	VMULPS           Z19, Z17, Z14
+	VSQRTPS          Z14, Z16
+	VFMADD231PS.BCST 120(R14), Z11, Z12
+	VDIVPS           Z12, Z3, Z11
+	VMULPS.BCST      36(DI), Z16, Z3
+	VMULPS.BCST      44(DI), Z16, Z12
+	VBROADCASTSS     264(R14), Z14
+	VFMADD213PS      Z13, Z14, Z3
+	VFMADD231PS      Z14, Z12, Z13
+	VFMADD213PS      Z8, Z1, Z3
+	VFMADD213PS      Z8, Z1, Z13
+	VSQRTPS          Z3, Z12
+	VSQRTPS          Z13, Z3
+	VDIVPS           Z12, Z5, Z13
+	VDIVPS           Z3, Z5, Z12
+	VADDPS           Z13, Z11, Z3
+	VADDPS           Z12, Z11, Z5
+	VMULPS           Z3, Z1, Z12
+	VMULPS           Z5, Z1, Z3
+	VFMADD213PS      Z4, Z12, Z12
+	VFMADD213PS      Z4, Z3, Z3
+	VSQRTPS          Z12, Z1
+	VSQRTPS          Z3, Z5
+	VBROADCASTSS     224(R14), Z3
+	VFMADD231PS.BCST 224(R14), Z2, Z3
+	VBROADCASTSS     256(R14), Z12
+	VFMADD213PS      Z2, Z12, Z1
+	VMULPS           Z5, Z12, Z13
+	VSUBPS           Z13, Z2, Z5
+	VADDPS           Z13, Z2, Z12
+	VBROADCASTSS     12(DI), Z13
+	VMAXPS           Z1, Z13, Z16
+	VMOVUPS          Z16, (R12)(AX*4)
+	VBROADCASTSS     40(DI), Z1
+	VMINPS           Z12, Z1, Z13
+	VMAXPS           Z13, Z5, Z12
+	VMAXPS.BCST      76(R14), Z12, Z5
+	VMINPS.BCST      268(R14), Z5, Z12
+	VMULPS.BCST      20(R14), Z12, Z5
+	VADDPS           Z8, Z12, Z13
+	VBROADCASTSS     20(R14), Z16
+	VFMADD231PS.BCST 76(R14), Z12, Z16
+	VBROADCASTSS     196(R14), Z18
+	VFMADD231PS.BCST 192(R14), Z12, Z18
+	VBROADCASTSS     204(R14), Z19
+	VFMADD231PS.BCST 200(R14), Z12, Z19
+	VBROADCASTSS     156(R14), Z23
+	VFMADD231PS.BCST 40(R14), Z12, Z23
+	VBROADCASTSS     212(R14), Z25
+	VFMADD231PS.BCST 208(R14), Z12, Z25
+	VMINPS           Z13, Z5, Z27
+	VBROADCASTSS     220(R14), Z5
+	VFMADD231PS.BCST 216(R14), Z12, Z5
+	VBROADCASTSS     228(R14), Z13
+	VFMADD231PS.BCST 224(R14), Z12, Z13
+	VSUBPS           Z2, Z12, Z29
+	VMAXPS           Z1, Z2, Z30
+	VMINPS           Z18, Z16, Z1
+	VMINPS           Z1, Z27, Z16
+	VMINPS           Z23, Z19, Z1
+	VDIVPS           Z29, Z8, Z18
+	VMINPS           Z1, Z16, Z19
+	VMINPS           Z5, Z25, Z1
+	VMINPS.BCST      232(R14), Z13, Z5
+	VMINPS           Z1, Z19, Z13
+	VANDPS.BCST      276(R14), Z29, Z1
+	VMINPS           Z5, Z13, Z16
+	VCVTTPS2DQ       Z16, Z5
+	VPMINUD.BCST     8(DI), Z5, Z13
+	VPSLLD           $0x06, Z13, Z5
+	VMOVUPS          Z5, 3712(BX)
+	MOVL             3712(BX), R8
+	VMOVUPS          (R11)(R8*1), X13
+	MOVL             3728(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z13, Z13
+	MOVL             3744(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z13, Z13
+	MOVL             3760(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z13, Z13
+	MOVL             3716(BX), R8
+	VMOVUPS          (R11)(R8*1), X16
+	MOVL             3732(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z16, Z16
+	MOVL             3748(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z16, Z16
+	MOVL             3764(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z16, Z16
+	MOVL             3720(BX), R8
+	VMOVUPS          (R11)(R8*1), X19
+	MOVL             3736(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z19, Z19
+	MOVL             3752(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z19, Z19
+	MOVL             3768(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z19, Z19
+	MOVL             3724(BX), R8
+	VMOVUPS          (R11)(R8*1), X23
+	MOVL             3740(BX), R8
+	VINSERTF32X4     $0x01, (R11)(R8*1), Z23, Z23
+	MOVL             3756(BX), R8
+	VINSERTF32X4     $0x02, (R11)(R8*1), Z23, Z23
+	MOVL             3772(BX), R8
+	VINSERTF32X4     $0x03, (R11)(R8*1), Z23, Z23
+	MOVL             3712(BX), R8
+	VMOVUPS          16(R11)(R8*1), X25
+	MOVL             3728(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z25, Z25
+	MOVL             3744(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z25, Z25
+	MOVL             3760(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z25, Z25
+	MOVL             3716(BX), R8
+	VMOVUPS          16(R11)(R8*1), X27
+	MOVL             3732(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z27, Z27
+	MOVL             3748(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z27, Z27
+	MOVL             3764(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z27, Z27
+	VMOVUPS          Z2, (R13)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	VUNPCKLPS        Z16, Z13, Z29
+	VUNPCKHPS        Z16, Z13, Z31
+	VUNPCKLPS        Z23, Z19, Z13
+	VUNPCKHPS        Z23, Z19, Z16
+	VUNPCKLPD        Z13, Z29, Z19
+	VUNPCKHPD        Z13, Z29, Z23
+	VUNPCKLPD        Z16, Z31, Z13
+	VUNPCKHPD        Z16, Z31, Z29
+	MOVL             3720(BX), R8
+	VMOVUPS          16(R11)(R8*1), X16
+	MOVL             3736(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z16, Z16
+	MOVL             3752(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z16, Z16
+	MOVL             3768(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z16, Z16
+	MOVL             3724(BX), R8
+	VMOVUPS          16(R11)(R8*1), X31
+	MOVL             3740(BX), R8
+	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z31, Z31
+	MOVL             3756(BX), R8
+	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z31, Z31
+	MOVL             3772(BX), R8
+	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z31, Z31
+	VMOVUPS          Z10, 3776(BX)
+	VUNPCKLPS        Z27, Z25, Z10
+	VMOVUPS          Z4, 3840(BX)
+	VUNPCKHPS        Z27, Z25, Z4
+	VMAXPS.BCST      284(R14), Z2, Z25
+	VMOVUPS          512(BX), Z2
+	VDIVPS           Z25, Z2, Z27
+	VUNPCKLPS        Z31, Z16, Z2
+	VUNPCKHPS        Z31, Z16, Z25
+	VUNPCKLPD        Z2, Z10, Z16
+	VUNPCKHPD        Z2, Z10, Z31
+	VUNPCKLPD        Z25, Z4, Z2
+	VUNPCKHPD        Z25, Z4, Z10
+	MOVL             3712(BX), R8
+	VMOVUPS          32(R11)(R8*1), X4
+	MOVL             3728(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z4, Z4
+	MOVL             3744(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z4, Z4
+	MOVL             3760(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z4, Z4
+	MOVL             3716(BX), R8
+	VMOVUPS          32(R11)(R8*1), X25
+	MOVL             3732(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z25, Z25
+	MOVL             3748(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z25, Z25
+	MOVL             3764(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z25, Z25
+	VMOVUPS          Z11, 3904(BX)
+	MOVL             3720(BX), R8
+	VMOVUPS          32(R11)(R8*1), X11
+	MOVL             3736(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z11, Z11
+	MOVL             3752(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z11, Z11
+	MOVL             3768(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z11, Z11
+	MOVL             3724(BX), R8
+	VMOVUPS          32(R11)(R8*1), X14
+	MOVL             3740(BX), R8
+	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z14, Z14
+	MOVL             3756(BX), R8
+	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z14, Z14
+	MOVL             3772(BX), R8
+	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z14, Z14
+	VMOVUPS          Z27, 3968(BX)
+	VUNPCKLPS        Z25, Z4, Z27
+	VMOVUPS          Z7, 4032(BX)
+	VUNPCKHPS        Z25, Z4, Z7
+	VUNPCKLPS        Z14, Z11, Z4
+	VUNPCKHPS        Z14, Z11, Z25
+	VUNPCKLPD        Z4, Z27, Z11
+	VUNPCKHPD        Z4, Z27, Z14
+	VUNPCKLPD        Z25, Z7, Z4
+	VUNPCKHPD        Z25, Z7, Z27
+	MOVL             3712(BX), R8
+	VMOVUPS          48(R11)(R8*1), X7
+	MOVL             3728(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z7, Z7
+	MOVL             3744(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z7, Z7
+	MOVL             3760(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z7, Z7
+	MOVL             3716(BX), R8
+	VMOVUPS          48(R11)(R8*1), X25
+	MOVL             3732(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z25, Z25
+	MOVL             3748(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z25, Z25
+	MOVL             3764(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z25, Z25
+	VMOVUPS          Z6, 4096(BX)
+	MOVL             3720(BX), R8
+	VMOVUPS          48(R11)(R8*1), X6
+	MOVL             3736(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z6, Z6
+	MOVL             3752(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z6, Z6
+	MOVL             3768(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z6, Z6
+	VMOVUPS          Z17, 4160(BX)
+	MOVL             3724(BX), R8
+	VMOVUPS          48(R11)(R8*1), X17
+	MOVL             3740(BX), R8
+	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z17, Z17
+	MOVL             3756(BX), R8
+	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z17, Z17
+	MOVL             3772(BX), R8
+	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z17, Z17
+	VUNPCKLPS        Z25, Z7, Z5
+	VUNPCKLPS        Z17, Z6, Z7
+	VUNPCKLPD        Z7, Z5, Z6
+	VSUBPS           Z6, Z12, Z5
+	VMOVUPS          Z19, Z6
+	VFMADD231PS      Z16, Z5, Z6
+	VMOVUPS          Z23, Z7
+	VFMADD231PS      Z31, Z5, Z7
+	VMOVUPS          Z13, Z12
+	VFMADD231PS      Z2, Z5, Z12
+	VMOVUPS          Z29, Z17
+	VFMADD231PS      Z10, Z5, Z17
+	VMULPS.BCST      76(R14), Z5, Z25
+	VFMADD231PS      Z25, Z16, Z19
+	VFMADD231PS      Z25, Z31, Z23
+	VFMADD231PS      Z25, Z2, Z13
+	VFMADD231PS      Z25, Z10, Z29
+	VFMADD231PS      Z8, Z6, Z9
+	VFMADD231PS      Z8, Z7, Z24
+	VFMADD231PS      Z8, Z12, Z26
+	VFMADD231PS      Z8, Z17, Z28
+	VFMADD231PS      Z5, Z19, Z11
+	VFMADD231PS      Z5, Z23, Z14
+	VFMADD231PS      Z5, Z13, Z4
+	VFMADD231PS      Z5, Z29, Z27
+	VMULPS.BCST      76(R14), Z9, Z2
+	VMULPS.BCST      76(R14), Z24, Z5
+	VMULPS.BCST      76(R14), Z26, Z6
+	VMULPS.BCST      76(R14), Z28, Z7
+	VFMADD231PS.BCST 272(R14), Z20, Z11
+	VFMADD231PS.BCST 272(R14), Z21, Z14
+	VFMADD231PS.BCST 272(R14), Z15, Z4
+	VFMADD231PS.BCST 272(R14), Z22, Z27
+	VMULPS           Z11, Z18, Z9
+	VMULPS           Z14, Z18, Z10
+	VMULPS           Z4, Z18, Z11
+	VMULPS           Z27, Z18, Z4
+	VCMPPS           $0x12, Z3, Z1, K1
+	VBLENDMPS        Z2, Z9, K1, Z12
+	VCMPPS           $0x12, Z3, Z1, K1
+	VBLENDMPS        Z5, Z10, K1, Z2
+	VCMPPS           $0x12, Z3, Z1, K1
+	VBLENDMPS        Z6, Z11, K1, Z5
+	VCMPPS           $0x12, Z3, Z1, K1
+	VBLENDMPS        Z7, Z4, K1, Z6
+	VCMPPS.BCST      $0x12, 156(R14), Z30, K1
+	VBLENDMPS        256(BX), Z12, K1, Z1
+	VCMPPS.BCST      $0x12, 156(R14), Z30, K1
+	VBLENDMPS        320(BX), Z2, K1, Z3
+	VCMPPS.BCST      $0x12, 156(R14), Z30, K1
+	VBLENDMPS        384(BX), Z5, K1, Z2
+	VCMPPS.BCST      $0x12, 156(R14), Z30, K1
+	VBLENDMPS        448(BX), Z6, K1, Z4
+	VMAXPS.BCST      236(R14), Z1, Z5
+	VMAXPS.BCST      260(R14), Z3, Z6
+	VMULPS.BCST      208(R14), Z1, Z3
+	VMAXPS.BCST      216(R14), Z2, Z1
+	VMAXPS.BCST      240(R14), Z4, Z2
+	VDIVPS           Z5, Z0, Z4
+	VMULPS           4160(BX), Z2, Z7
+	VMULPS           4096(BX), Z1, Z2
+	VMAXPS           Z3, Z6, Z9
+	VMULPS           4032(BX), Z1, Z3
+	VMULPS           Z0, Z9, Z1
+	VMULPS.BCST      20(R14), Z9, Z6
+	VSQRTPS          Z7, Z10
+	VDIVPS           Z5, Z8, Z7
+	VDIVPS           Z5, Z1, Z11
+	VMULPS           Z9, Z6, Z1
+	VMOVUPS          Z1, Z6
+	VFMSUB231PS      Z5, Z5, Z6
+	VBROADCASTSS     224(R14), Z9
+	VMAXPS           Z6, Z9, Z12
+	VMULPS.BCST      44(DI), Z10, Z6
+	VMULPS           Z7, Z0, Z9
+	VMULPS           Z11, Z11, Z0
+	VMOVUPS          3968(BX), Z10
+	VFMADD213PS      Z8, Z10, Z11
+	VFMADD231PS.BCST 264(R14), Z6, Z3
+	VMULPS.BCST      292(R14), Z9, Z6
+	VMULPS.BCST      72(R14), Z6, Z9
+	VPSUBD.BCST      8(R14), Z11, Z6
+	VFMADD213PS      Z8, Z4, Z3
+	VPSRAD           $0x17, Z6, Z10
+	VPSLLD           $0x17, Z10, Z6
+	VCVTDQ2PS        Z10, Z13
+	VPSUBD           Z6, Z11, Z10
+	VADDPS.BCST      76(R14), Z9, Z6
+	VSUBPS           Z8, Z10, Z11
+	VADDPS           Z8, Z10, Z14
+	VSQRTPS          Z3, Z10
+	VMULPS.BCST      16(R14), Z13, Z3
+	VRNDSCALEPS      $0x09, Z6, Z13
+	VDIVPS           Z14, Z11, Z6
+	VSUBPS           Z13, Z9, Z11
+	VCVTTPS2DQ       Z13, Z14
+	VBROADCASTSS     88(R14), Z13
+	VFMADD231PS.BCST 92(R14), Z11, Z13
+	VPSLLD           $0x17, Z14, Z15
+	VFMADD213PS.BCST 84(R14), Z11, Z13
+	VDIVPS           Z10, Z2, Z14
+	VMULPS           Z6, Z6, Z2
+	VFMADD213PS.BCST 80(R14), Z11, Z13
+	VBROADCASTSS     28(R14), Z10
+	VFMADD231PS.BCST 32(R14), Z2, Z10
+	VFMADD213PS      Z8, Z11, Z13
+	VFMADD213PS.BCST 24(R14), Z2, Z10
+	VADDPS           3904(BX), Z14, Z11
+	VPADDD           Z15, Z13, Z14
+	VFMADD213PS.BCST 20(R14), Z2, Z10
+	VCMPPS.BCST      $0x11, 96(R14), Z9, K1
+	VBLENDMPS.BCST   (R14), Z14, K1, Z2
+	VMULPS           Z11, Z4, Z9
+	VSUBPS           Z2, Z8, Z4
+	VFMADD213PS      3840(BX), Z9, Z9
+	VFMADD231PS      Z12, Z4, Z1
+	VFMADD231PS      Z6, Z10, Z3
+	VSQRTPS          Z9, Z2
+	VMULPS           Z7, Z1, Z4
+	VMULPS.BCST      288(R14), Z3, Z1
+	VMULPS           Z7, Z4, Z3
+	VMULPS.BCST      72(R14), Z1, Z4
+	VMINPS           Z3, Z8, Z1
+	VADDPS.BCST      76(R14), Z4, Z3
+	VBROADCASTSS     68(DI), Z6
+	VPMOVD2M         Z6, K1
+	VBLENDMPS        Z8, Z1, K1, Z7
+	VRNDSCALEPS      $0x09, Z3, Z1
+	MOVQ             48(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	VSUBPS           Z1, Z4, Z3
+	MOVQ             56(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	VCVTTPS2DQ       Z1, Z2
+	MOVQ             64(SI), DX
+	VMOVUPS          Z8, (DX)(AX*4)
+	VBROADCASTSS     (R14), Z1
+	MOVQ             72(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	VBROADCASTSS     88(R14), Z1
+	VFMADD231PS.BCST 92(R14), Z3, Z1
+	MOVQ             80(SI), DX
+	VMOVUPS          Z5, (DX)(AX*4)
+	VPSLLD           $0x17, Z2, Z5
+	VFMADD213PS.BCST 84(R14), Z3, Z1
+	VFMADD213PS.BCST 80(R14), Z3, Z1
+	VFMADD231PS      Z3, Z1, Z8
+	VPADDD           Z5, Z8, Z1
+	VCMPPS.BCST      $0x11, 96(R14), Z4, K1
+	VBLENDMPS.BCST   (R14), Z1, K1, Z2
+	VFMADD213PS      3776(BX), Z0, Z2
+	VSQRTPS          Z2, Z0
+	MOVQ             88(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             96(SI), DX
+	VMOVUPS          Z7, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func convectiveShapeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·convectiveShapeAVX2(SB), $4032-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -5442,8 +10527,6 @@ TEXT ·convectiveShapeAVX2(SB), $4032-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y1
@@ -5456,11 +10539,11 @@ TEXT ·convectiveShapeAVX2(SB), $4032-28
 	VMOVUPS      Y1, 160(BX)
 	VBROADCASTSS 20(DI), Y1
 	VMOVUPS      Y1, 192(BX)
-	VFMSUB231PS  constants<>+576(SB), Y0, Y1
+	VFMSUB231PS  constantsAVX2<>+576(SB), Y0, Y1
 	VMOVUPS      Y1, 224(BX)
 	VBROADCASTSS 24(DI), Y1
 	VMOVUPS      Y1, 256(BX)
-	VMOVUPS      constants<>+1696(SB), Y1
+	VMOVUPS      constantsAVX2<>+1696(SB), Y1
 	VDIVPS       Y0, Y1, Y2
 	VMOVUPS      Y2, 288(BX)
 	VBROADCASTSS 28(DI), Y0
@@ -5470,7 +10553,7 @@ TEXT ·convectiveShapeAVX2(SB), $4032-28
 	VBROADCASTSS 36(DI), Y0
 	VMOVUPS      Y0, 384(BX)
 	VBROADCASTSS 40(DI), Y1
-	VMULPS       constants<>+576(SB), Y1, Y2
+	VMULPS       constantsAVX2<>+576(SB), Y1, Y2
 	VMULPS       Y1, Y2, Y3
 	VBROADCASTSS 44(DI), Y1
 	VMULPS       Y1, Y3, Y2
@@ -5478,30 +10561,29 @@ TEXT ·convectiveShapeAVX2(SB), $4032-28
 	VBROADCASTSS 48(DI), Y1
 	VMOVUPS      Y1, 448(BX)
 	VBROADCASTSS 52(DI), Y1
-	VMULPS       constants<>+64(SB), Y1, Y2
+	VMULPS       constantsAVX2<>+64(SB), Y1, Y2
 	VMOVUPS      Y2, 480(BX)
 	VBROADCASTSS 56(DI), Y1
-	VMULPS       constants<>+64(SB), Y1, Y2
+	VMULPS       constantsAVX2<>+64(SB), Y1, Y2
 	VMOVUPS      Y2, 512(BX)
 	VBROADCASTSS 60(DI), Y1
-	VMULPS       constants<>+64(SB), Y1, Y2
+	VMULPS       constantsAVX2<>+64(SB), Y1, Y2
 	VMOVUPS      Y2, 544(BX)
 	VBROADCASTSS 68(DI), Y1
-	VMOVUPS      constants<>+64(SB), Y2
+	VMOVUPS      constantsAVX2<>+64(SB), Y2
 	VDIVPS       Y1, Y2, Y3
 	VMOVUPS      Y3, 576(BX)
 	VBROADCASTSS 72(DI), Y1
 	VMOVUPS      Y1, 608(BX)
 	VBROADCASTSS 76(DI), Y1
 	VMOVUPS      Y1, 640(BX)
-	VMULPS       constants<>+2496(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+2496(SB), Y0, Y1
 	VMULPS       Y0, Y1, Y2
 	VMOVUPS      Y2, 672(BX)
 	VBROADCASTSS 80(DI), Y0
 	VMOVUPS      Y0, 704(BX)
 	VBROADCASTSS 84(DI), Y0
 	VMOVUPS      Y0, 736(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -5517,11 +10599,11 @@ several:
 	VCMPPS      $0x1d, 160(BX), Y1, Y5
 	VSUBPS      160(BX), Y0, Y6
 	VSUBPS      160(BX), Y1, Y7
-	VFMADD213PS constants<>+896(SB), Y0, Y2
-	VFMADD213PS constants<>+896(SB), Y1, Y3
+	VFMADD213PS constantsAVX2<>+896(SB), Y0, Y2
+	VFMADD213PS constantsAVX2<>+896(SB), Y1, Y3
 	VMULPS      256(BX), Y6, Y8
 	VMULPS      256(BX), Y7, Y6
-	VMOVUPS     constants<>+64(SB), Y7
+	VMOVUPS     constantsAVX2<>+64(SB), Y7
 	VMINPS      Y8, Y7, Y9
 	VMINPS      Y6, Y7, Y8
 	VCVTDQ2PS   Y2, Y6
@@ -5529,30 +10611,30 @@ several:
 	VMOVUPS     224(BX), Y11
 	VFMADD213PS 192(BX), Y11, Y9
 	VFMADD213PS 192(BX), Y11, Y8
-	VMULPS      constants<>+928(SB), Y6, Y11
-	VMULPS      constants<>+928(SB), Y10, Y6
+	VMULPS      constantsAVX2<>+928(SB), Y6, Y11
+	VMULPS      constantsAVX2<>+928(SB), Y10, Y6
 	VCVTTPS2DQ  Y11, Y10
 	VCVTTPS2DQ  Y6, Y11
-	VPADDD      constants<>+960(SB), Y10, Y6
-	VPADDD      constants<>+960(SB), Y11, Y10
-	VMULPS      constants<>+160(SB), Y6, Y11
-	VMULPS      constants<>+160(SB), Y10, Y12
+	VPADDD      constantsAVX2<>+960(SB), Y10, Y6
+	VPADDD      constantsAVX2<>+960(SB), Y11, Y10
+	VMULPS      constantsAVX2<>+160(SB), Y6, Y11
+	VMULPS      constantsAVX2<>+160(SB), Y10, Y12
 	VMULPS      Y6, Y6, Y13
 	VMULPS      Y10, Y10, Y6
 	VDIVPS      Y13, Y2, Y10
 	VDIVPS      Y6, Y3, Y13
-	VFMADD231PS constants<>+928(SB), Y10, Y11
-	VFMADD231PS constants<>+928(SB), Y13, Y12
-	VMULPS      constants<>+160(SB), Y11, Y6
-	VMULPS      constants<>+160(SB), Y12, Y10
+	VFMADD231PS constantsAVX2<>+928(SB), Y10, Y11
+	VFMADD231PS constantsAVX2<>+928(SB), Y13, Y12
+	VMULPS      constantsAVX2<>+160(SB), Y11, Y6
+	VMULPS      constantsAVX2<>+160(SB), Y12, Y10
 	VMULPS      Y11, Y11, Y13
 	VMULPS      Y12, Y12, Y11
 	VDIVPS      Y13, Y2, Y12
 	VDIVPS      Y11, Y3, Y2
-	VFMADD231PS constants<>+928(SB), Y12, Y6
-	VFMADD231PS constants<>+928(SB), Y2, Y10
-	VMULPS      constants<>+2368(SB), Y6, Y2
-	VMULPS      constants<>+2368(SB), Y10, Y3
+	VFMADD231PS constantsAVX2<>+928(SB), Y12, Y6
+	VFMADD231PS constantsAVX2<>+928(SB), Y2, Y10
+	VMULPS      constantsAVX2<>+2368(SB), Y6, Y2
+	VMULPS      constantsAVX2<>+2368(SB), Y10, Y3
 	VADDPS      128(BX), Y6, Y11
 	VADDPS      128(BX), Y10, Y6
 	VMULPS      Y2, Y2, Y10
@@ -5565,60 +10647,60 @@ several:
 	VMULPS      288(BX), Y3, Y5
 	VADDPS      320(BX), Y10, Y8
 	VADDPS      320(BX), Y2, Y9
-	VMULPS      constants<>+128(SB), Y13, Y12
-	VMULPS      constants<>+128(SB), Y3, Y14
+	VMULPS      constantsAVX2<>+128(SB), Y13, Y12
+	VMULPS      constantsAVX2<>+128(SB), Y3, Y14
 	VMINPS      Y4, Y7, Y15
 	VMINPS      Y5, Y7, Y4
 	VADDPS      Y7, Y13, Y5
 	VMOVUPS     Y2, 768(BX)
 	VADDPS      Y7, Y3, Y2
 	VMOVUPS     Y10, 800(BX)
-	VMOVUPS     constants<>+128(SB), Y10
-	VFMADD231PS constants<>+576(SB), Y13, Y10
+	VMOVUPS     constantsAVX2<>+128(SB), Y10
+	VFMADD231PS constantsAVX2<>+576(SB), Y13, Y10
 	VMOVUPS     Y6, 832(BX)
-	VMOVUPS     constants<>+128(SB), Y6
-	VFMADD231PS constants<>+576(SB), Y3, Y6
+	VMOVUPS     constantsAVX2<>+128(SB), Y6
+	VFMADD231PS constantsAVX2<>+576(SB), Y3, Y6
 	VMOVUPS     Y11, 864(BX)
 	VMINPS      Y5, Y12, Y11
 	VMINPS      Y2, Y14, Y5
-	VMOVUPS     constants<>+1568(SB), Y2
-	VFMADD231PS constants<>+1536(SB), Y13, Y2
-	VMOVUPS     constants<>+1568(SB), Y12
-	VFMADD231PS constants<>+1536(SB), Y3, Y12
+	VMOVUPS     constantsAVX2<>+1568(SB), Y2
+	VFMADD231PS constantsAVX2<>+1536(SB), Y13, Y2
+	VMOVUPS     constantsAVX2<>+1568(SB), Y12
+	VFMADD231PS constantsAVX2<>+1536(SB), Y3, Y12
 	VMINPS      Y2, Y10, Y14
 	VMINPS      Y12, Y6, Y2
 	VMINPS      Y14, Y11, Y6
 	VMINPS      Y2, Y5, Y10
-	VMOVUPS     constants<>+1632(SB), Y2
-	VFMADD231PS constants<>+1600(SB), Y13, Y2
-	VMOVUPS     constants<>+1632(SB), Y5
-	VFMADD231PS constants<>+1600(SB), Y3, Y5
-	VMOVUPS     constants<>+1216(SB), Y11
-	VFMADD231PS constants<>+288(SB), Y13, Y11
-	VMOVUPS     constants<>+1216(SB), Y12
-	VFMADD231PS constants<>+288(SB), Y3, Y12
+	VMOVUPS     constantsAVX2<>+1632(SB), Y2
+	VFMADD231PS constantsAVX2<>+1600(SB), Y13, Y2
+	VMOVUPS     constantsAVX2<>+1632(SB), Y5
+	VFMADD231PS constantsAVX2<>+1600(SB), Y3, Y5
+	VMOVUPS     constantsAVX2<>+1216(SB), Y11
+	VFMADD231PS constantsAVX2<>+288(SB), Y13, Y11
+	VMOVUPS     constantsAVX2<>+1216(SB), Y12
+	VFMADD231PS constantsAVX2<>+288(SB), Y3, Y12
 	VMINPS      Y11, Y2, Y14
 	VMINPS      Y12, Y5, Y2
 	VMINPS      Y14, Y6, Y5
 	VMINPS      Y2, Y10, Y6
-	VMOVUPS     constants<>+1696(SB), Y2
-	VFMADD231PS constants<>+1664(SB), Y13, Y2
-	VMOVUPS     constants<>+1696(SB), Y10
-	VFMADD231PS constants<>+1664(SB), Y3, Y10
-	VMOVUPS     constants<>+1760(SB), Y11
-	VFMADD231PS constants<>+1728(SB), Y13, Y11
-	VMOVUPS     constants<>+1760(SB), Y12
-	VFMADD231PS constants<>+1728(SB), Y3, Y12
+	VMOVUPS     constantsAVX2<>+1696(SB), Y2
+	VFMADD231PS constantsAVX2<>+1664(SB), Y13, Y2
+	VMOVUPS     constantsAVX2<>+1696(SB), Y10
+	VFMADD231PS constantsAVX2<>+1664(SB), Y3, Y10
+	VMOVUPS     constantsAVX2<>+1760(SB), Y11
+	VFMADD231PS constantsAVX2<>+1728(SB), Y13, Y11
+	VMOVUPS     constantsAVX2<>+1760(SB), Y12
+	VFMADD231PS constantsAVX2<>+1728(SB), Y3, Y12
 	VMINPS      Y11, Y2, Y14
 	VMINPS      Y12, Y10, Y2
 	VMINPS      Y14, Y5, Y10
 	VMINPS      Y2, Y6, Y5
-	VMOVUPS     constants<>+1824(SB), Y2
-	VFMADD231PS constants<>+1792(SB), Y13, Y2
-	VMOVUPS     constants<>+1824(SB), Y6
-	VFMADD231PS constants<>+1792(SB), Y3, Y6
-	VMINPS      constants<>+1856(SB), Y2, Y11
-	VMINPS      constants<>+1856(SB), Y6, Y2
+	VMOVUPS     constantsAVX2<>+1824(SB), Y2
+	VFMADD231PS constantsAVX2<>+1792(SB), Y13, Y2
+	VMOVUPS     constantsAVX2<>+1824(SB), Y6
+	VFMADD231PS constantsAVX2<>+1792(SB), Y3, Y6
+	VMINPS      constantsAVX2<>+1856(SB), Y2, Y11
+	VMINPS      constantsAVX2<>+1856(SB), Y6, Y2
 	VMINPS      Y11, Y10, Y6
 	VMINPS      Y2, Y5, Y10
 	VCVTTPS2DQ  Y6, Y2
@@ -5838,9 +10920,9 @@ several:
 	VFMADD231PS 1344(BX), Y1, Y11
 	VMOVUPS     1152(BX), Y12
 	VFMADD231PS 1312(BX), Y0, Y12
-	VMULPS      constants<>+576(SB), Y1, Y15
+	VMULPS      constantsAVX2<>+576(SB), Y1, Y15
 	VMOVUPS     Y10, 1568(BX)
-	VMULPS      constants<>+576(SB), Y0, Y10
+	VMULPS      constantsAVX2<>+576(SB), Y0, Y10
 	VFMADD231PS 1472(BX), Y15, Y7
 	VMOVUPS     Y8, 1600(BX)
 	VMOVUPS     1280(BX), Y8
@@ -5862,11 +10944,11 @@ several:
 	VFMADD231PS Y0, Y13, Y2
 	VFMADD213PS 1536(BX), Y1, Y15
 	VFMADD213PS 1504(BX), Y0, Y10
-	VMAXPS      constants<>+1888(SB), Y5, Y0
-	VMAXPS      constants<>+1888(SB), Y6, Y1
-	VMAXPS      constants<>+1728(SB), Y11, Y3
+	VMAXPS      constantsAVX2<>+1888(SB), Y5, Y0
+	VMAXPS      constantsAVX2<>+1888(SB), Y6, Y1
+	VMAXPS      constantsAVX2<>+1728(SB), Y11, Y3
 	VMOVUPS     1696(BX), Y7
-	VMAXPS      constants<>+1728(SB), Y7, Y8
+	VMAXPS      constantsAVX2<>+1728(SB), Y7, Y8
 	VMOVUPS     1120(BX), Y12
 	VDIVPS      Y0, Y12, Y13
 	VMOVUPS     1088(BX), Y0
@@ -5877,11 +10959,11 @@ several:
 	VDIVPS      Y8, Y1, Y10
 	VMOVUPS     1056(BX), Y1
 	VMOVUPS     Y15, 1760(BX)
-	VMULPS      constants<>+2400(SB), Y1, Y15
+	VMULPS      constantsAVX2<>+2400(SB), Y1, Y15
 	VMOVUPS     Y2, 1792(BX)
 	VMOVUPS     1024(BX), Y2
 	VMOVUPS     Y14, 1824(BX)
-	VMULPS      constants<>+2400(SB), Y2, Y14
+	VMULPS      constantsAVX2<>+2400(SB), Y2, Y14
 	VMOVUPS     Y9, 1856(BX)
 	VMULPS      Y0, Y15, Y9
 	VMOVUPS     Y15, 1888(BX)
@@ -5891,20 +10973,20 @@ several:
 	VMULPS      Y10, Y15, Y9
 	VMULPS      Y0, Y14, Y15
 	VMULPS      Y10, Y9, Y0
-	VMOVUPS     constants<>+2080(SB), Y9
+	VMOVUPS     constantsAVX2<>+2080(SB), Y9
 	VFMADD231PS Y15, Y15, Y9
-	VMOVUPS     constants<>+2080(SB), Y10
+	VMOVUPS     constantsAVX2<>+2080(SB), Y10
 	VFMADD231PS Y0, Y0, Y10
 	VSQRTPS     Y9, Y14
 	VSQRTPS     Y10, Y9
-	VMOVUPS     constants<>+64(SB), Y10
+	VMOVUPS     constantsAVX2<>+64(SB), Y10
 	VMOVUPS     Y4, 1952(BX)
 	VSUBPS      Y1, Y10, Y4
 	VSUBPS      Y2, Y10, Y7
 	VMOVUPS     Y11, 1984(BX)
-	VMOVUPS     constants<>+2464(SB), Y11
-	VFMADD213PS constants<>+2432(SB), Y11, Y1
-	VFMADD213PS constants<>+2432(SB), Y11, Y2
+	VMOVUPS     constantsAVX2<>+2464(SB), Y11
+	VFMADD213PS constantsAVX2<>+2432(SB), Y11, Y1
+	VFMADD213PS constantsAVX2<>+2432(SB), Y11, Y2
 	VMULPS      Y13, Y4, Y11
 	VMOVUPS     Y4, 2016(BX)
 	VMULPS      Y12, Y7, Y4
@@ -5919,15 +11001,15 @@ several:
 	VADDPS      Y9, Y0, Y14
 	VFMADD213PS 992(BX), Y2, Y2
 	VFMADD213PS 960(BX), Y7, Y7
-	VMOVUPS     constants<>+2080(SB), Y0
+	VMOVUPS     constantsAVX2<>+2080(SB), Y0
 	VDIVPS      Y11, Y0, Y9
 	VDIVPS      Y14, Y0, Y15
 	VMULPS      Y13, Y3, Y0
 	VMOVUPS     Y6, 2080(BX)
 	VMULPS      Y12, Y8, Y6
 	VMOVUPS     Y5, 2112(BX)
-	VXORPS      constants<>+1312(SB), Y3, Y5
-	VXORPS      constants<>+1312(SB), Y8, Y3
+	VXORPS      constantsAVX2<>+1312(SB), Y3, Y5
+	VXORPS      constantsAVX2<>+1312(SB), Y8, Y3
 	VMULPS      Y13, Y5, Y8
 	VMULPS      Y12, Y3, Y5
 	VMULPS      Y11, Y0, Y3
@@ -5948,10 +11030,10 @@ several:
 	VSQRTPS     Y7, Y2
 	VADDPS      Y0, Y5, Y6
 	VADDPS      Y2, Y3, Y0
-	VMULPS      constants<>+576(SB), Y6, Y2
-	VMULPS      constants<>+576(SB), Y0, Y3
-	VMULPS      constants<>+2048(SB), Y2, Y0
-	VMULPS      constants<>+2048(SB), Y3, Y2
+	VMULPS      constantsAVX2<>+576(SB), Y6, Y2
+	VMULPS      constantsAVX2<>+576(SB), Y0, Y3
+	VMULPS      constantsAVX2<>+2048(SB), Y2, Y0
+	VMULPS      constantsAVX2<>+2048(SB), Y3, Y2
 	VMOVUPS     1664(BX), Y3
 	VSUBPS      Y0, Y3, Y5
 	VMOVUPS     1632(BX), Y6
@@ -5963,58 +11045,58 @@ several:
 	VMINPS      Y0, Y2, Y8
 	VMAXPS      Y9, Y5, Y0
 	VMAXPS      Y8, Y7, Y5
-	VMAXPS      constants<>+576(SB), Y0, Y7
-	VMAXPS      constants<>+576(SB), Y5, Y0
+	VMAXPS      constantsAVX2<>+576(SB), Y0, Y7
+	VMAXPS      constantsAVX2<>+576(SB), Y5, Y0
 	VMINPS      32(BX), Y7, Y5
 	VMINPS      32(BX), Y0, Y7
-	VMULPS      constants<>+128(SB), Y5, Y0
-	VMULPS      constants<>+128(SB), Y7, Y8
+	VMULPS      constantsAVX2<>+128(SB), Y5, Y0
+	VMULPS      constantsAVX2<>+128(SB), Y7, Y8
 	VADDPS      Y10, Y5, Y9
 	VADDPS      Y10, Y7, Y11
 	VMINPS      Y9, Y0, Y12
 	VMINPS      Y11, Y8, Y0
-	VMOVUPS     constants<>+128(SB), Y8
-	VFMADD231PS constants<>+576(SB), Y5, Y8
-	VMOVUPS     constants<>+128(SB), Y9
-	VFMADD231PS constants<>+576(SB), Y7, Y9
-	VMOVUPS     constants<>+1568(SB), Y11
-	VFMADD231PS constants<>+1536(SB), Y5, Y11
-	VMOVUPS     constants<>+1568(SB), Y13
-	VFMADD231PS constants<>+1536(SB), Y7, Y13
+	VMOVUPS     constantsAVX2<>+128(SB), Y8
+	VFMADD231PS constantsAVX2<>+576(SB), Y5, Y8
+	VMOVUPS     constantsAVX2<>+128(SB), Y9
+	VFMADD231PS constantsAVX2<>+576(SB), Y7, Y9
+	VMOVUPS     constantsAVX2<>+1568(SB), Y11
+	VFMADD231PS constantsAVX2<>+1536(SB), Y5, Y11
+	VMOVUPS     constantsAVX2<>+1568(SB), Y13
+	VFMADD231PS constantsAVX2<>+1536(SB), Y7, Y13
 	VMINPS      Y11, Y8, Y14
 	VMINPS      Y13, Y9, Y8
 	VMINPS      Y14, Y12, Y9
 	VMINPS      Y8, Y0, Y11
-	VMOVUPS     constants<>+1632(SB), Y0
-	VFMADD231PS constants<>+1600(SB), Y5, Y0
-	VMOVUPS     constants<>+1632(SB), Y8
-	VFMADD231PS constants<>+1600(SB), Y7, Y8
-	VMOVUPS     constants<>+1216(SB), Y12
-	VFMADD231PS constants<>+288(SB), Y5, Y12
-	VMOVUPS     constants<>+1216(SB), Y13
-	VFMADD231PS constants<>+288(SB), Y7, Y13
+	VMOVUPS     constantsAVX2<>+1632(SB), Y0
+	VFMADD231PS constantsAVX2<>+1600(SB), Y5, Y0
+	VMOVUPS     constantsAVX2<>+1632(SB), Y8
+	VFMADD231PS constantsAVX2<>+1600(SB), Y7, Y8
+	VMOVUPS     constantsAVX2<>+1216(SB), Y12
+	VFMADD231PS constantsAVX2<>+288(SB), Y5, Y12
+	VMOVUPS     constantsAVX2<>+1216(SB), Y13
+	VFMADD231PS constantsAVX2<>+288(SB), Y7, Y13
 	VMINPS      Y12, Y0, Y14
 	VMINPS      Y13, Y8, Y0
 	VMINPS      Y14, Y9, Y8
 	VMINPS      Y0, Y11, Y9
-	VMOVUPS     constants<>+1696(SB), Y0
-	VFMADD231PS constants<>+1664(SB), Y5, Y0
-	VMOVUPS     constants<>+1696(SB), Y11
-	VFMADD231PS constants<>+1664(SB), Y7, Y11
-	VMOVUPS     constants<>+1760(SB), Y12
-	VFMADD231PS constants<>+1728(SB), Y5, Y12
-	VMOVUPS     constants<>+1760(SB), Y13
-	VFMADD231PS constants<>+1728(SB), Y7, Y13
+	VMOVUPS     constantsAVX2<>+1696(SB), Y0
+	VFMADD231PS constantsAVX2<>+1664(SB), Y5, Y0
+	VMOVUPS     constantsAVX2<>+1696(SB), Y11
+	VFMADD231PS constantsAVX2<>+1664(SB), Y7, Y11
+	VMOVUPS     constantsAVX2<>+1760(SB), Y12
+	VFMADD231PS constantsAVX2<>+1728(SB), Y5, Y12
+	VMOVUPS     constantsAVX2<>+1760(SB), Y13
+	VFMADD231PS constantsAVX2<>+1728(SB), Y7, Y13
 	VMINPS      Y12, Y0, Y14
 	VMINPS      Y13, Y11, Y0
 	VMINPS      Y14, Y8, Y11
 	VMINPS      Y0, Y9, Y8
-	VMOVUPS     constants<>+1824(SB), Y0
-	VFMADD231PS constants<>+1792(SB), Y5, Y0
-	VMOVUPS     constants<>+1824(SB), Y9
-	VFMADD231PS constants<>+1792(SB), Y7, Y9
-	VMINPS      constants<>+1856(SB), Y0, Y12
-	VMINPS      constants<>+1856(SB), Y9, Y0
+	VMOVUPS     constantsAVX2<>+1824(SB), Y0
+	VFMADD231PS constantsAVX2<>+1792(SB), Y5, Y0
+	VMOVUPS     constantsAVX2<>+1824(SB), Y9
+	VFMADD231PS constantsAVX2<>+1792(SB), Y7, Y9
+	VMINPS      constantsAVX2<>+1856(SB), Y0, Y12
+	VMINPS      constantsAVX2<>+1856(SB), Y9, Y0
 	VMINPS      Y12, Y11, Y9
 	VMINPS      Y0, Y8, Y11
 	VCVTTPS2DQ  Y9, Y0
@@ -6233,10 +11315,10 @@ several:
 	VFMADD231PS 2496(BX), Y0, Y12
 	VMOVUPS     2272(BX), Y13
 	VFMADD231PS 2464(BX), Y2, Y13
-	VMULPS      constants<>+576(SB), Y0, Y14
-	VMULPS      constants<>+576(SB), Y2, Y3
+	VMULPS      constantsAVX2<>+576(SB), Y0, Y14
+	VMULPS      constantsAVX2<>+576(SB), Y2, Y3
 	VMOVUPS     Y5, 2720(BX)
-	VMOVUPS     constants<>+64(SB), Y5
+	VMOVUPS     constantsAVX2<>+64(SB), Y5
 	VFMADD213PS 2112(BX), Y5, Y7
 	VFMADD213PS 2080(BX), Y5, Y8
 	VMOVUPS     Y6, 2752(BX)
@@ -6268,31 +11350,31 @@ several:
 	VFMADD213PS 2688(BX), Y0, Y14
 	VFMADD213PS 2656(BX), Y2, Y3
 	VMOVUPS     2816(BX), Y0
-	VMULPS      constants<>+576(SB), Y0, Y2
+	VMULPS      constantsAVX2<>+576(SB), Y0, Y2
 	VMOVUPS     2784(BX), Y0
-	VMULPS      constants<>+576(SB), Y0, Y7
-	VMULPS      constants<>+576(SB), Y9, Y0
-	VMULPS      constants<>+576(SB), Y11, Y8
+	VMULPS      constantsAVX2<>+576(SB), Y0, Y7
+	VMULPS      constantsAVX2<>+576(SB), Y9, Y0
+	VMULPS      constantsAVX2<>+576(SB), Y11, Y8
 	VMOVUPS     1952(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y1
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y1
 	VMOVUPS     1856(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y4
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y4
 	VMOVUPS     1824(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y15
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y15
 	VMOVUPS     1792(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y6
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y6
 	VMOVUPS     1760(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y14
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y14
 	VMOVUPS     1728(BX), Y9
-	VFMADD231PS constants<>+2176(SB), Y9, Y3
+	VFMADD231PS constantsAVX2<>+2176(SB), Y9, Y3
 	VDIVPS      2752(BX), Y5, Y9
 	VDIVPS      2720(BX), Y5, Y10
-	VMOVUPS     constants<>+2208(SB), Y11
+	VMOVUPS     constantsAVX2<>+2208(SB), Y11
 	VANDPS      2752(BX), Y11, Y5
 	VMOVUPS     Y8, 2912(BX)
 	VANDPS      2720(BX), Y11, Y8
-	VMULPS      constants<>+576(SB), Y12, Y11
-	VMULPS      constants<>+576(SB), Y13, Y12
+	VMULPS      constantsAVX2<>+576(SB), Y12, Y11
+	VMULPS      constantsAVX2<>+576(SB), Y13, Y12
 	VMULPS      Y1, Y9, Y13
 	VMULPS      Y4, Y10, Y1
 	VMULPS      Y15, Y9, Y4
@@ -6300,17 +11382,17 @@ several:
 	VMULPS      Y14, Y9, Y6
 	VMULPS      Y3, Y10, Y9
 	VMOVUPS     1664(BX), Y3
-	VMOVUPS     constants<>+1792(SB), Y10
-	VFMADD231PS constants<>+1792(SB), Y3, Y10
+	VMOVUPS     constantsAVX2<>+1792(SB), Y10
+	VFMADD231PS constantsAVX2<>+1792(SB), Y3, Y10
 	VMOVUPS     1632(BX), Y14
 	VMOVUPS     Y9, 2944(BX)
-	VMOVUPS     constants<>+1792(SB), Y9
-	VFMADD231PS constants<>+1792(SB), Y14, Y9
+	VMOVUPS     constantsAVX2<>+1792(SB), Y9
+	VFMADD231PS constantsAVX2<>+1792(SB), Y14, Y9
 	VMOVUPS     Y12, 2976(BX)
 	VMAXPS      448(BX), Y3, Y12
 	VMAXPS      448(BX), Y14, Y3
-	VCMPPS      $0x12, constants<>+1216(SB), Y12, Y14
-	VCMPPS      $0x12, constants<>+1216(SB), Y3, Y12
+	VCMPPS      $0x12, constantsAVX2<>+1216(SB), Y12, Y14
+	VCMPPS      $0x12, constantsAVX2<>+1216(SB), Y3, Y12
 	VCMPPS      $0x12, Y10, Y5, Y3
 	VCMPPS      $0x12, Y9, Y8, Y5
 	VBLENDVPS   Y3, Y2, Y13, Y8
@@ -6326,14 +11408,14 @@ several:
 	VBLENDVPS   Y12, 512(BX), Y0, Y1
 	VBLENDVPS   Y14, 544(BX), Y4, Y0
 	VBLENDVPS   Y12, 544(BX), Y6, Y4
-	VMAXPS      constants<>+1888(SB), Y3, Y6
-	VMAXPS      constants<>+1888(SB), Y5, Y7
-	VMAXPS      constants<>+2080(SB), Y2, Y8
-	VMAXPS      constants<>+2080(SB), Y1, Y2
-	VMULPS      constants<>+1664(SB), Y3, Y1
-	VMULPS      constants<>+1664(SB), Y5, Y3
-	VMAXPS      constants<>+1728(SB), Y0, Y5
-	VMAXPS      constants<>+1728(SB), Y4, Y0
+	VMAXPS      constantsAVX2<>+1888(SB), Y3, Y6
+	VMAXPS      constantsAVX2<>+1888(SB), Y5, Y7
+	VMAXPS      constantsAVX2<>+2080(SB), Y2, Y8
+	VMAXPS      constantsAVX2<>+2080(SB), Y1, Y2
+	VMULPS      constantsAVX2<>+1664(SB), Y3, Y1
+	VMULPS      constantsAVX2<>+1664(SB), Y5, Y3
+	VMAXPS      constantsAVX2<>+1728(SB), Y0, Y5
+	VMAXPS      constantsAVX2<>+1728(SB), Y4, Y0
 	VMAXPS      Y1, Y8, Y4
 	VMAXPS      Y3, Y2, Y1
 	VMOVUPS     1120(BX), Y2
@@ -6358,17 +11440,17 @@ several:
 	VMULPS      Y12, Y14, Y11
 	VFMADD213PS 992(BX), Y15, Y15
 	VFMADD213PS 960(BX), Y7, Y7
-	VMOVUPS     constants<>+2080(SB), Y12
+	VMOVUPS     constantsAVX2<>+2080(SB), Y12
 	VFMADD231PS Y10, Y10, Y12
-	VMOVUPS     constants<>+2080(SB), Y13
+	VMOVUPS     constantsAVX2<>+2080(SB), Y13
 	VFMADD231PS Y11, Y11, Y13
 	VSQRTPS     Y12, Y14
 	VSQRTPS     Y13, Y12
 	VADDPS      Y14, Y10, Y13
 	VADDPS      Y12, Y11, Y10
-	VMULPS      constants<>+128(SB), Y14, Y11
-	VMULPS      constants<>+128(SB), Y12, Y14
-	VMOVUPS     constants<>+2080(SB), Y12
+	VMULPS      constantsAVX2<>+128(SB), Y14, Y11
+	VMULPS      constantsAVX2<>+128(SB), Y12, Y14
+	VMOVUPS     constantsAVX2<>+2080(SB), Y12
 	VMOVUPS     Y6, 3040(BX)
 	VDIVPS      Y13, Y12, Y6
 	VMOVUPS     Y1, 3072(BX)
@@ -6376,8 +11458,8 @@ several:
 	VMULPS      Y3, Y5, Y12
 	VMOVUPS     Y4, 3104(BX)
 	VMULPS      Y9, Y0, Y4
-	VXORPS      constants<>+1312(SB), Y5, Y8
-	VXORPS      constants<>+1312(SB), Y0, Y5
+	VXORPS      constantsAVX2<>+1312(SB), Y5, Y8
+	VXORPS      constantsAVX2<>+1312(SB), Y0, Y5
 	VMULPS      Y3, Y8, Y0
 	VMULPS      Y9, Y5, Y3
 	VMULPS      Y13, Y12, Y5
@@ -6427,10 +11509,10 @@ several:
 	VMULPS      Y4, Y4, Y0
 	VMULPS      Y7, Y7, Y1
 	VMOVUPS     3104(BX), Y3
-	VMULPS      constants<>+128(SB), Y3, Y6
+	VMULPS      constantsAVX2<>+128(SB), Y3, Y6
 	VMOVUPS     3072(BX), Y9
-	VMULPS      constants<>+128(SB), Y9, Y10
-	VMOVUPS     constants<>+64(SB), Y11
+	VMULPS      constantsAVX2<>+128(SB), Y9, Y10
+	VMOVUPS     constantsAVX2<>+64(SB), Y11
 	VDIVPS      3040(BX), Y11, Y13
 	VDIVPS      3008(BX), Y11, Y14
 	VMOVUPS     672(BX), Y15
@@ -6449,16 +11531,16 @@ several:
 	VDIVPS      Y15, Y10, Y0
 	VMULPS      Y13, Y2, Y10
 	VMULPS      Y14, Y8, Y2
-	VMULPS      constants<>+2336(SB), Y10, Y8
-	VMULPS      constants<>+2336(SB), Y2, Y10
+	VMULPS      constantsAVX2<>+2336(SB), Y10, Y8
+	VMULPS      constantsAVX2<>+2336(SB), Y2, Y10
 	VSQRTPS     Y9, Y2
 	VSQRTPS     Y0, Y9
-	VMULPS      constants<>+544(SB), Y8, Y0
-	VMULPS      constants<>+544(SB), Y10, Y8
+	VMULPS      constantsAVX2<>+544(SB), Y8, Y0
+	VMULPS      constantsAVX2<>+544(SB), Y10, Y8
 	VMULPS      Y2, Y4, Y10
 	VMULPS      Y9, Y7, Y2
-	VPSUBD      constants<>+32(SB), Y12, Y4
-	VPSUBD      constants<>+32(SB), Y5, Y7
+	VPSUBD      constantsAVX2<>+32(SB), Y12, Y4
+	VPSUBD      constantsAVX2<>+32(SB), Y5, Y7
 	VPSRAD      $0x17, Y4, Y9
 	VPSRAD      $0x17, Y7, Y4
 	MOVQ        56(SI), DX
@@ -6491,11 +11573,11 @@ several:
 	VFMSUB213PS Y3, Y7, Y7
 	VDIVPS      Y15, Y5, Y4
 	VDIVPS      Y14, Y12, Y5
-	VMULPS      constants<>+96(SB), Y10, Y12
-	VMULPS      constants<>+96(SB), Y9, Y10
-	VADDPS      constants<>+576(SB), Y0, Y9
-	VADDPS      constants<>+576(SB), Y8, Y14
-	VMOVUPS     constants<>+1792(SB), Y15
+	VMULPS      constantsAVX2<>+96(SB), Y10, Y12
+	VMULPS      constantsAVX2<>+96(SB), Y9, Y10
+	VADDPS      constantsAVX2<>+576(SB), Y0, Y9
+	VADDPS      constantsAVX2<>+576(SB), Y8, Y14
+	VMOVUPS     constantsAVX2<>+1792(SB), Y15
 	VMOVUPS     Y13, 3200(BX)
 	VMAXPS      Y2, Y15, Y13
 	VMAXPS      Y7, Y15, Y2
@@ -6504,52 +11586,52 @@ several:
 	VMULPS      Y4, Y4, Y14
 	VMULPS      Y5, Y5, Y15
 	VMOVUPS     Y2, 3232(BX)
-	VMOVUPS     constants<>+192(SB), Y2
-	VFMADD231PS constants<>+224(SB), Y14, Y2
+	VMOVUPS     constantsAVX2<>+192(SB), Y2
+	VFMADD231PS constantsAVX2<>+224(SB), Y14, Y2
 	VMOVUPS     Y3, 3264(BX)
-	VMOVUPS     constants<>+192(SB), Y3
-	VFMADD231PS constants<>+224(SB), Y15, Y3
-	VFMADD213PS constants<>+160(SB), Y14, Y2
-	VFMADD213PS constants<>+160(SB), Y15, Y3
-	VFMADD213PS constants<>+128(SB), Y14, Y2
-	VFMADD213PS constants<>+128(SB), Y15, Y3
+	VMOVUPS     constantsAVX2<>+192(SB), Y3
+	VFMADD231PS constantsAVX2<>+224(SB), Y15, Y3
+	VFMADD213PS constantsAVX2<>+160(SB), Y14, Y2
+	VFMADD213PS constantsAVX2<>+160(SB), Y15, Y3
+	VFMADD213PS constantsAVX2<>+128(SB), Y14, Y2
+	VFMADD213PS constantsAVX2<>+128(SB), Y15, Y3
 	VFMADD231PS Y4, Y2, Y12
 	VFMADD231PS Y5, Y3, Y10
 	VSUBPS      Y7, Y0, Y2
 	VSUBPS      Y9, Y8, Y3
-	VCMPPS      $0x11, constants<>+736(SB), Y0, Y4
-	VCMPPS      $0x11, constants<>+736(SB), Y8, Y0
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y0, Y4
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y8, Y0
 	VCVTTPS2DQ  Y7, Y5
 	VCVTTPS2DQ  Y9, Y7
-	VMULPS      constants<>+2304(SB), Y12, Y8
-	VMULPS      constants<>+2304(SB), Y10, Y9
+	VMULPS      constantsAVX2<>+2304(SB), Y12, Y8
+	VMULPS      constantsAVX2<>+2304(SB), Y10, Y9
 	VPSLLD      $0x17, Y5, Y10
 	VPSLLD      $0x17, Y7, Y5
-	VMULPS      constants<>+544(SB), Y8, Y7
-	VMULPS      constants<>+544(SB), Y9, Y8
-	VADDPS      constants<>+576(SB), Y7, Y9
-	VADDPS      constants<>+576(SB), Y8, Y12
+	VMULPS      constantsAVX2<>+544(SB), Y8, Y7
+	VMULPS      constantsAVX2<>+544(SB), Y9, Y8
+	VADDPS      constantsAVX2<>+576(SB), Y7, Y9
+	VADDPS      constantsAVX2<>+576(SB), Y8, Y12
 	VROUNDPS    $0x09, Y9, Y14
 	VROUNDPS    $0x09, Y12, Y9
 	VSUBPS      Y14, Y7, Y12
 	VSUBPS      Y9, Y8, Y15
 	VMOVUPS     Y1, 3296(BX)
-	VCMPPS      $0x11, constants<>+736(SB), Y7, Y1
-	VCMPPS      $0x11, constants<>+736(SB), Y8, Y7
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y7, Y1
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y8, Y7
 	VCVTTPS2DQ  Y14, Y8
 	VCVTTPS2DQ  Y9, Y14
-	VMOVUPS     constants<>+672(SB), Y9
-	VFMADD231PS constants<>+704(SB), Y12, Y9
+	VMOVUPS     constantsAVX2<>+672(SB), Y9
+	VFMADD231PS constantsAVX2<>+704(SB), Y12, Y9
 	VMOVUPS     Y13, 3328(BX)
-	VMOVUPS     constants<>+672(SB), Y13
-	VFMADD231PS constants<>+704(SB), Y15, Y13
+	VMOVUPS     constantsAVX2<>+672(SB), Y13
+	VFMADD231PS constantsAVX2<>+704(SB), Y15, Y13
 	VMOVUPS     Y0, 3360(BX)
 	VPSLLD      $0x17, Y8, Y0
 	VPSLLD      $0x17, Y14, Y8
-	VFMADD213PS constants<>+640(SB), Y12, Y9
-	VFMADD213PS constants<>+640(SB), Y15, Y13
-	VFMADD213PS constants<>+608(SB), Y12, Y9
-	VFMADD213PS constants<>+608(SB), Y15, Y13
+	VFMADD213PS constantsAVX2<>+640(SB), Y12, Y9
+	VFMADD213PS constantsAVX2<>+640(SB), Y15, Y13
+	VFMADD213PS constantsAVX2<>+608(SB), Y12, Y9
+	VFMADD213PS constantsAVX2<>+608(SB), Y15, Y13
 	VFMADD213PS Y11, Y12, Y9
 	VFMADD213PS Y11, Y15, Y13
 	VPADDD      Y0, Y9, Y12
@@ -6559,16 +11641,16 @@ several:
 	VFMADD213PS 800(BX), Y6, Y8
 	VMOVUPS     3136(BX), Y0
 	VFMADD213PS 768(BX), Y0, Y1
-	VMOVUPS     constants<>+672(SB), Y0
-	VFMADD231PS constants<>+704(SB), Y2, Y0
-	VMOVUPS     constants<>+672(SB), Y6
-	VFMADD231PS constants<>+704(SB), Y3, Y6
+	VMOVUPS     constantsAVX2<>+672(SB), Y0
+	VFMADD231PS constantsAVX2<>+704(SB), Y2, Y0
+	VMOVUPS     constantsAVX2<>+672(SB), Y6
+	VFMADD231PS constantsAVX2<>+704(SB), Y3, Y6
 	VSQRTPS     Y8, Y7
 	VSQRTPS     Y1, Y8
-	VFMADD213PS constants<>+640(SB), Y2, Y0
-	VFMADD213PS constants<>+640(SB), Y3, Y6
-	VFMADD213PS constants<>+608(SB), Y2, Y0
-	VFMADD213PS constants<>+608(SB), Y3, Y6
+	VFMADD213PS constantsAVX2<>+640(SB), Y2, Y0
+	VFMADD213PS constantsAVX2<>+640(SB), Y3, Y6
+	VFMADD213PS constantsAVX2<>+608(SB), Y2, Y0
+	VFMADD213PS constantsAVX2<>+608(SB), Y3, Y6
 	VFMADD213PS Y11, Y2, Y0
 	VFMADD213PS Y11, Y3, Y6
 	MOVQ        80(SI), DX
@@ -6613,60 +11695,60 @@ single:
 	VCMPPS      $0x1d, 160(BX), Y0, Y2
 	VSUBPS      160(BX), Y0, Y3
 	VMULPS      256(BX), Y3, Y4
-	VFMADD213PS constants<>+896(SB), Y0, Y1
-	VMOVUPS     constants<>+64(SB), Y3
+	VFMADD213PS constantsAVX2<>+896(SB), Y0, Y1
+	VMOVUPS     constantsAVX2<>+64(SB), Y3
 	VMINPS      Y4, Y3, Y5
 	VMOVUPS     224(BX), Y4
 	VFMADD213PS 192(BX), Y4, Y5
 	VCVTDQ2PS   Y1, Y4
-	VMULPS      constants<>+928(SB), Y4, Y6
+	VMULPS      constantsAVX2<>+928(SB), Y4, Y6
 	VCVTTPS2DQ  Y6, Y4
-	VPADDD      constants<>+960(SB), Y4, Y6
-	VMULPS      constants<>+160(SB), Y6, Y4
+	VPADDD      constantsAVX2<>+960(SB), Y4, Y6
+	VMULPS      constantsAVX2<>+160(SB), Y6, Y4
 	VMULPS      Y6, Y6, Y7
 	VDIVPS      Y7, Y1, Y6
-	VFMADD231PS constants<>+928(SB), Y6, Y4
-	VMULPS      constants<>+160(SB), Y4, Y6
+	VFMADD231PS constantsAVX2<>+928(SB), Y6, Y4
+	VMULPS      constantsAVX2<>+160(SB), Y4, Y6
 	VMULPS      Y4, Y4, Y7
 	VDIVPS      Y7, Y1, Y4
-	VFMADD231PS constants<>+928(SB), Y4, Y6
-	VMULPS      constants<>+2368(SB), Y6, Y1
+	VFMADD231PS constantsAVX2<>+928(SB), Y4, Y6
+	VMULPS      constantsAVX2<>+2368(SB), Y6, Y1
 	VADDPS      128(BX), Y6, Y4
 	VMULPS      Y1, Y1, Y6
 	VMINPS      32(BX), Y4, Y1
 	VBLENDVPS   Y2, Y5, Y1, Y7
 	VMULPS      288(BX), Y7, Y1
 	VADDPS      320(BX), Y6, Y2
-	VMULPS      constants<>+128(SB), Y7, Y5
+	VMULPS      constantsAVX2<>+128(SB), Y7, Y5
 	VADDPS      Y3, Y7, Y8
-	VMOVUPS     constants<>+128(SB), Y9
-	VFMADD231PS constants<>+576(SB), Y7, Y9
-	VMOVUPS     constants<>+1568(SB), Y10
-	VFMADD231PS constants<>+1536(SB), Y7, Y10
+	VMOVUPS     constantsAVX2<>+128(SB), Y9
+	VFMADD231PS constantsAVX2<>+576(SB), Y7, Y9
+	VMOVUPS     constantsAVX2<>+1568(SB), Y10
+	VFMADD231PS constantsAVX2<>+1536(SB), Y7, Y10
 	VMINPS      Y1, Y3, Y11
-	VMOVUPS     constants<>+1632(SB), Y1
-	VFMADD231PS constants<>+1600(SB), Y7, Y1
-	VMOVUPS     constants<>+1216(SB), Y12
-	VFMADD231PS constants<>+288(SB), Y7, Y12
+	VMOVUPS     constantsAVX2<>+1632(SB), Y1
+	VFMADD231PS constantsAVX2<>+1600(SB), Y7, Y1
+	VMOVUPS     constantsAVX2<>+1216(SB), Y12
+	VFMADD231PS constantsAVX2<>+288(SB), Y7, Y12
 	VMINPS      Y8, Y5, Y13
-	VMOVUPS     constants<>+1696(SB), Y5
-	VFMADD231PS constants<>+1664(SB), Y7, Y5
-	VMOVUPS     constants<>+1760(SB), Y8
-	VFMADD231PS constants<>+1728(SB), Y7, Y8
-	VMOVUPS     constants<>+1824(SB), Y14
-	VFMADD231PS constants<>+1792(SB), Y7, Y14
-	VMULPS      constants<>+2400(SB), Y11, Y15
+	VMOVUPS     constantsAVX2<>+1696(SB), Y5
+	VFMADD231PS constantsAVX2<>+1664(SB), Y7, Y5
+	VMOVUPS     constantsAVX2<>+1760(SB), Y8
+	VFMADD231PS constantsAVX2<>+1728(SB), Y7, Y8
+	VMOVUPS     constantsAVX2<>+1824(SB), Y14
+	VFMADD231PS constantsAVX2<>+1792(SB), Y7, Y14
+	VMULPS      constantsAVX2<>+2400(SB), Y11, Y15
 	VMOVUPS     Y6, 3392(BX)
 	VSUBPS      Y11, Y3, Y6
 	VMOVUPS     Y4, 3424(BX)
 	VMINPS      Y10, Y9, Y4
-	VMOVUPS     constants<>+2464(SB), Y9
-	VFMADD213PS constants<>+2432(SB), Y9, Y11
+	VMOVUPS     constantsAVX2<>+2464(SB), Y9
+	VFMADD213PS constantsAVX2<>+2432(SB), Y9, Y11
 	VMINPS      Y4, Y13, Y9
 	VMINPS      Y12, Y1, Y4
 	VMINPS      Y4, Y9, Y1
 	VMINPS      Y8, Y5, Y4
-	VMINPS      constants<>+1856(SB), Y14, Y5
+	VMINPS      constantsAVX2<>+1856(SB), Y14, Y5
 	VMINPS      Y4, Y1, Y8
 	VMINPS      Y5, Y8, Y1
 	VMULPS      Y11, Y11, Y4
@@ -6773,25 +11855,25 @@ single:
 	VFMADD231PS Y13, Y4, Y6
 	VMOVUPS     Y1, Y14
 	VFMADD231PS Y2, Y4, Y14
-	VMULPS      constants<>+576(SB), Y4, Y15
+	VMULPS      constantsAVX2<>+576(SB), Y4, Y15
 	VFMADD231PS Y15, Y12, Y9
 	VFMADD231PS Y15, Y13, Y10
 	VFMADD231PS Y15, Y2, Y1
 	VFMADD231PS Y4, Y9, Y8
 	VFMADD231PS Y4, Y10, Y11
 	VFMADD231PS Y4, Y1, Y3
-	VMAXPS      constants<>+1888(SB), Y5, Y1
-	VMAXPS      constants<>+1728(SB), Y14, Y2
+	VMAXPS      constantsAVX2<>+1888(SB), Y5, Y1
+	VMAXPS      constantsAVX2<>+1728(SB), Y14, Y2
 	VDIVPS      Y1, Y0, Y4
 	VMOVUPS     384(BX), Y1
 	VDIVPS      Y2, Y1, Y9
-	VXORPS      constants<>+1312(SB), Y2, Y10
+	VXORPS      constantsAVX2<>+1312(SB), Y2, Y10
 	VMULPS      Y4, Y2, Y12
 	VMULPS      3584(BX), Y9, Y2
 	VMULPS      Y4, Y10, Y13
 	VMULPS      Y9, Y2, Y10
 	VMULPS      Y9, Y10, Y2
-	VMOVUPS     constants<>+2080(SB), Y9
+	VMOVUPS     constantsAVX2<>+2080(SB), Y9
 	VFMADD231PS Y2, Y2, Y9
 	VSQRTPS     Y9, Y10
 	VMULPS      3552(BX), Y4, Y9
@@ -6799,7 +11881,7 @@ single:
 	VMULPS      416(BX), Y15, Y4
 	VFMADD213PS 3520(BX), Y4, Y4
 	VADDPS      Y10, Y2, Y9
-	VMOVUPS     constants<>+2080(SB), Y2
+	VMOVUPS     constantsAVX2<>+2080(SB), Y2
 	VDIVPS      Y9, Y2, Y10
 	VMULPS      Y9, Y12, Y15
 	VMULPS      Y10, Y13, Y9
@@ -6807,47 +11889,47 @@ single:
 	VFMADD213PS Y4, Y10, Y15
 	VMULPS      3488(BX), Y9, Y10
 	VFMADD231PS Y10, Y9, Y4
-	VMOVUPS     constants<>+1792(SB), Y9
-	VFMADD231PS constants<>+1792(SB), Y7, Y9
+	VMOVUPS     constantsAVX2<>+1792(SB), Y9
+	VFMADD231PS constantsAVX2<>+1792(SB), Y7, Y9
 	VSQRTPS     Y15, Y10
 	VSQRTPS     Y4, Y12
 	VADDPS      Y12, Y10, Y4
 	VMAXPS      448(BX), Y7, Y10
-	VCMPPS      $0x12, constants<>+1216(SB), Y10, Y12
-	VMULPS      constants<>+576(SB), Y4, Y10
-	VMULPS      constants<>+2048(SB), Y10, Y4
+	VCMPPS      $0x12, constantsAVX2<>+1216(SB), Y10, Y12
+	VMULPS      constantsAVX2<>+576(SB), Y4, Y10
+	VMULPS      constantsAVX2<>+2048(SB), Y10, Y4
 	VSUBPS      Y4, Y7, Y10
 	VADDPS      Y4, Y7, Y13
 	VMOVUPS     448(BX), Y4
 	VMINPS      Y13, Y4, Y15
 	VMAXPS      Y15, Y10, Y4
-	VMAXPS      constants<>+576(SB), Y4, Y10
+	VMAXPS      constantsAVX2<>+576(SB), Y4, Y10
 	VMINPS      32(BX), Y10, Y4
-	VMULPS      constants<>+128(SB), Y4, Y10
-	VADDPS      constants<>+64(SB), Y4, Y13
+	VMULPS      constantsAVX2<>+128(SB), Y4, Y10
+	VADDPS      constantsAVX2<>+64(SB), Y4, Y13
 	VSUBPS      Y7, Y4, Y15
 	VMINPS      Y13, Y10, Y7
-	VMOVUPS     constants<>+128(SB), Y10
-	VFMADD231PS constants<>+576(SB), Y4, Y10
-	VMOVUPS     constants<>+1568(SB), Y13
-	VFMADD231PS constants<>+1536(SB), Y4, Y13
+	VMOVUPS     constantsAVX2<>+128(SB), Y10
+	VFMADD231PS constantsAVX2<>+576(SB), Y4, Y10
+	VMOVUPS     constantsAVX2<>+1568(SB), Y13
+	VFMADD231PS constantsAVX2<>+1536(SB), Y4, Y13
 	VMINPS      Y13, Y10, Y1
 	VMINPS      Y1, Y7, Y10
-	VMOVUPS     constants<>+1632(SB), Y1
-	VFMADD231PS constants<>+1600(SB), Y4, Y1
-	VMOVUPS     constants<>+1216(SB), Y7
-	VFMADD231PS constants<>+288(SB), Y4, Y7
+	VMOVUPS     constantsAVX2<>+1632(SB), Y1
+	VFMADD231PS constantsAVX2<>+1600(SB), Y4, Y1
+	VMOVUPS     constantsAVX2<>+1216(SB), Y7
+	VFMADD231PS constantsAVX2<>+288(SB), Y4, Y7
 	VMINPS      Y7, Y1, Y13
 	VMINPS      Y13, Y10, Y1
-	VMOVUPS     constants<>+1696(SB), Y7
-	VFMADD231PS constants<>+1664(SB), Y4, Y7
-	VMOVUPS     constants<>+1760(SB), Y10
-	VFMADD231PS constants<>+1728(SB), Y4, Y10
+	VMOVUPS     constantsAVX2<>+1696(SB), Y7
+	VFMADD231PS constantsAVX2<>+1664(SB), Y4, Y7
+	VMOVUPS     constantsAVX2<>+1760(SB), Y10
+	VFMADD231PS constantsAVX2<>+1728(SB), Y4, Y10
 	VMINPS      Y10, Y7, Y13
 	VMINPS      Y13, Y1, Y7
-	VMOVUPS     constants<>+1824(SB), Y1
-	VFMADD231PS constants<>+1792(SB), Y4, Y1
-	VMINPS      constants<>+1856(SB), Y1, Y10
+	VMOVUPS     constantsAVX2<>+1824(SB), Y1
+	VFMADD231PS constantsAVX2<>+1792(SB), Y4, Y1
+	VMINPS      constantsAVX2<>+1856(SB), Y1, Y10
 	VMINPS      Y10, Y7, Y1
 	VCVTTPS2DQ  Y1, Y7
 	VPMINUD     352(BX), Y7, Y1
@@ -6957,28 +12039,28 @@ single:
 	VFMADD231PS Y12, Y7, Y4
 	VMOVUPS     Y1, Y8
 	VFMADD231PS Y9, Y7, Y8
-	VMULPS      constants<>+576(SB), Y7, Y10
+	VMULPS      constantsAVX2<>+576(SB), Y7, Y10
 	VFMADD231PS Y10, Y0, Y2
 	VFMADD231PS Y10, Y12, Y13
 	VFMADD231PS Y10, Y9, Y1
-	VFMADD231PS constants<>+64(SB), Y3, Y5
-	VFMADD231PS constants<>+64(SB), Y4, Y6
-	VMOVUPS     constants<>+64(SB), Y0
+	VFMADD231PS constantsAVX2<>+64(SB), Y3, Y5
+	VFMADD231PS constantsAVX2<>+64(SB), Y4, Y6
+	VMOVUPS     constantsAVX2<>+64(SB), Y0
 	VFMADD213PS 3872(BX), Y0, Y8
 	VFMADD231PS Y7, Y2, Y11
 	VFMADD231PS Y7, Y13, Y15
 	VFMADD213PS 3904(BX), Y7, Y1
-	VMULPS      constants<>+576(SB), Y5, Y2
-	VMULPS      constants<>+576(SB), Y6, Y3
-	VMULPS      constants<>+576(SB), Y8, Y4
+	VMULPS      constantsAVX2<>+576(SB), Y5, Y2
+	VMULPS      constantsAVX2<>+576(SB), Y6, Y3
+	VMULPS      constantsAVX2<>+576(SB), Y8, Y4
 	VMOVUPS     3840(BX), Y5
-	VFMADD231PS constants<>+2176(SB), Y5, Y11
+	VFMADD231PS constantsAVX2<>+2176(SB), Y5, Y11
 	VMOVUPS     3808(BX), Y5
-	VFMADD231PS constants<>+2176(SB), Y5, Y15
+	VFMADD231PS constantsAVX2<>+2176(SB), Y5, Y15
 	VMOVUPS     3776(BX), Y5
-	VFMADD231PS constants<>+2176(SB), Y5, Y1
+	VFMADD231PS constantsAVX2<>+2176(SB), Y5, Y1
 	VDIVPS      3744(BX), Y0, Y5
-	VMOVUPS     constants<>+2208(SB), Y6
+	VMOVUPS     constantsAVX2<>+2208(SB), Y6
 	VANDPS      3744(BX), Y6, Y7
 	VMOVUPS     576(BX), Y6
 	VMULPS      3712(BX), Y6, Y8
@@ -6998,19 +12080,19 @@ single:
 	VBLENDVPS   Y4, 480(BX), Y1, Y5
 	VBLENDVPS   Y4, 512(BX), Y2, Y1
 	VBLENDVPS   Y4, 544(BX), Y3, Y2
-	VMAXPS      constants<>+1888(SB), Y5, Y3
-	VMAXPS      constants<>+2080(SB), Y1, Y4
-	VMULPS      constants<>+1664(SB), Y5, Y1
-	VMAXPS      constants<>+1728(SB), Y2, Y5
+	VMAXPS      constantsAVX2<>+1888(SB), Y5, Y3
+	VMAXPS      constantsAVX2<>+2080(SB), Y1, Y4
+	VMULPS      constantsAVX2<>+1664(SB), Y5, Y1
+	VMAXPS      constantsAVX2<>+1728(SB), Y2, Y5
 	VMOVUPS     3712(BX), Y2
 	VDIVPS      Y3, Y2, Y6
 	VMOVUPS     384(BX), Y7
 	VDIVPS      Y5, Y7, Y9
-	VXORPS      constants<>+1312(SB), Y5, Y7
+	VXORPS      constantsAVX2<>+1312(SB), Y5, Y7
 	VDIVPS      Y3, Y0, Y11
 	VMAXPS      Y1, Y4, Y12
 	VMULPS      Y2, Y12, Y1
-	VMULPS      constants<>+128(SB), Y12, Y4
+	VMULPS      constantsAVX2<>+128(SB), Y12, Y4
 	VSQRTPS     Y10, Y13
 	VDIVPS      Y3, Y1, Y10
 	VMULPS      Y12, Y4, Y1
@@ -7020,33 +12102,33 @@ single:
 	VMULPS      3584(BX), Y9, Y14
 	VMULPS      Y6, Y5, Y15
 	VMULPS      Y6, Y7, Y5
-	VMOVUPS     constants<>+1792(SB), Y7
+	VMOVUPS     constantsAVX2<>+1792(SB), Y7
 	VMOVUPS     Y1, 3936(BX)
 	VMAXPS      Y4, Y7, Y1
 	VMULPS      Y11, Y2, Y4
 	VMULPS      Y6, Y12, Y2
 	VMULPS      Y9, Y14, Y6
 	VMULPS      Y13, Y8, Y7
-	VMULPS      constants<>+2336(SB), Y4, Y8
+	VMULPS      constantsAVX2<>+2336(SB), Y4, Y8
 	VMULPS      416(BX), Y2, Y4
 	VMULPS      Y9, Y6, Y2
 	VMULPS      Y10, Y10, Y6
 	VMOVUPS     704(BX), Y9
 	VFMADD213PS Y0, Y9, Y10
-	VMULPS      constants<>+544(SB), Y8, Y9
+	VMULPS      constantsAVX2<>+544(SB), Y8, Y9
 	VFMADD213PS 3520(BX), Y4, Y4
-	VMOVUPS     constants<>+2080(SB), Y8
+	VMOVUPS     constantsAVX2<>+2080(SB), Y8
 	VFMADD231PS Y2, Y2, Y8
-	VADDPS      constants<>+576(SB), Y9, Y12
-	VCMPPS      $0x11, constants<>+736(SB), Y9, Y13
+	VADDPS      constantsAVX2<>+576(SB), Y9, Y12
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y9, Y13
 	VSQRTPS     Y8, Y14
 	VROUNDPS    $0x09, Y12, Y8
 	VSUBPS      Y8, Y9, Y12
 	VCVTTPS2DQ  Y8, Y9
 	VPSLLD      $0x17, Y9, Y8
 	VADDPS      Y14, Y2, Y9
-	VMULPS      constants<>+128(SB), Y14, Y2
-	VMOVUPS     constants<>+2080(SB), Y14
+	VMULPS      constantsAVX2<>+128(SB), Y14, Y2
+	VMOVUPS     constantsAVX2<>+2080(SB), Y14
 	VMOVUPS     Y6, 3968(BX)
 	VDIVPS      Y9, Y14, Y6
 	VMULPS      Y9, Y15, Y14
@@ -7058,9 +12140,9 @@ single:
 	VADDPS      3424(BX), Y14, Y15
 	VADDPS      3424(BX), Y9, Y14
 	VFMADD231PS Y6, Y9, Y4
-	VPSUBD      constants<>+32(SB), Y10, Y6
-	VMOVUPS     constants<>+672(SB), Y9
-	VFMADD231PS constants<>+704(SB), Y12, Y9
+	VPSUBD      constantsAVX2<>+32(SB), Y10, Y6
+	VMOVUPS     constantsAVX2<>+672(SB), Y9
+	VFMADD231PS constantsAVX2<>+704(SB), Y12, Y9
 	VMOVUPS     Y15, (R11)(AX*4)
 	VPSRAD      $0x17, Y6, Y15
 	VMOVUPS     Y14, (R12)(AX*4)
@@ -7071,10 +12153,10 @@ single:
 	VSQRTPS     Y4, Y2
 	VSUBPS      Y0, Y15, Y4
 	VADDPS      Y0, Y15, Y10
-	VFMADD213PS constants<>+640(SB), Y12, Y9
-	VMULPS      constants<>+96(SB), Y14, Y15
+	VFMADD213PS constantsAVX2<>+640(SB), Y12, Y9
+	VMULPS      constantsAVX2<>+96(SB), Y14, Y15
 	VDIVPS      Y10, Y4, Y14
-	VFMADD213PS constants<>+608(SB), Y12, Y9
+	VFMADD213PS constantsAVX2<>+608(SB), Y12, Y9
 	VMOVUPS     Y6, (R13)(AX*4)
 	VFMADD213PS Y0, Y12, Y9
 	MOVQ        40(SI), DX
@@ -7092,29 +12174,29 @@ single:
 	VMULPS      Y14, Y14, Y3
 	VANDNPS     Y2, Y13, Y4
 	VSUBPS      Y4, Y0, Y2
-	VMOVUPS     constants<>+192(SB), Y4
-	VFMADD231PS constants<>+224(SB), Y3, Y4
+	VMOVUPS     constantsAVX2<>+192(SB), Y4
+	VFMADD231PS constantsAVX2<>+224(SB), Y3, Y4
 	VFMADD213PS 3936(BX), Y1, Y2
-	VFMADD213PS constants<>+160(SB), Y3, Y4
+	VFMADD213PS constantsAVX2<>+160(SB), Y3, Y4
 	VMULPS      Y11, Y2, Y1
 	VMULPS      Y11, Y1, Y2
-	VFMADD213PS constants<>+128(SB), Y3, Y4
+	VFMADD213PS constantsAVX2<>+128(SB), Y3, Y4
 	VMINPS      Y2, Y0, Y1
 	VMOVUPS     736(BX), Y2
 	VBLENDVPS   Y2, Y0, Y1, Y3
 	VFMADD231PS Y14, Y4, Y15
-	VMULPS      constants<>+2304(SB), Y15, Y1
-	VMULPS      constants<>+544(SB), Y1, Y2
-	VADDPS      constants<>+576(SB), Y2, Y1
-	VCMPPS      $0x11, constants<>+736(SB), Y2, Y4
+	VMULPS      constantsAVX2<>+2304(SB), Y15, Y1
+	VMULPS      constantsAVX2<>+544(SB), Y1, Y2
+	VADDPS      constantsAVX2<>+576(SB), Y2, Y1
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y2, Y4
 	VROUNDPS    $0x09, Y1, Y5
 	VSUBPS      Y5, Y2, Y1
 	VCVTTPS2DQ  Y5, Y2
-	VMOVUPS     constants<>+672(SB), Y5
-	VFMADD231PS constants<>+704(SB), Y1, Y5
+	VMOVUPS     constantsAVX2<>+672(SB), Y5
+	VFMADD231PS constantsAVX2<>+704(SB), Y1, Y5
 	VPSLLD      $0x17, Y2, Y6
-	VFMADD213PS constants<>+640(SB), Y1, Y5
-	VFMADD213PS constants<>+608(SB), Y1, Y5
+	VFMADD213PS constantsAVX2<>+640(SB), Y1, Y5
+	VFMADD213PS constantsAVX2<>+608(SB), Y1, Y5
 	VFMADD231PS Y1, Y5, Y0
 	VPADDD      Y6, Y0, Y1
 	VANDNPS     Y1, Y4, Y0
@@ -7129,16 +12211,1976 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func roadShapeAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·roadShapeAVX2(SB), $2336-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func convectiveShapeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·convectiveShapeAVX512(SB), $3008-36
+	MOVQ             first+0(FP), AX
+	MOVQ             n+8(FP), CX
+	MOVQ             slices+16(FP), SI
+	MOVQ             scalars+24(FP), DI
+	LEAQ             63(SP), BX
+	ANDQ             $-64, BX
+	MOVQ             (SI), R9
+	MOVQ             8(SI), R10
+	MOVQ             16(SI), R11
+	MOVQ             24(SI), R12
+	MOVQ             32(SI), R13
+	LEAQ             constantsAVX512<>+0(SB), R14
+	VBROADCASTSS     (DI), Z0
+	VBROADCASTSS     20(DI), Z1
+	VFMSUB231PS.BCST 76(R14), Z0, Z1
+	VMOVUPS          Z1, 64(BX)
+	VBROADCASTSS     212(R14), Z1
+	VDIVPS           Z0, Z1, Z2
+	VMOVUPS          Z2, 128(BX)
+	VBROADCASTSS     40(DI), Z0
+	VMULPS.BCST      76(R14), Z0, Z1
+	VMULPS           Z0, Z1, Z2
+	VMULPS.BCST      44(DI), Z2, Z0
+	VMOVUPS          Z0, 192(BX)
+	VBROADCASTSS     52(DI), Z0
+	VMULPS.BCST      12(R14), Z0, Z1
+	VMOVUPS          Z1, 256(BX)
+	VBROADCASTSS     56(DI), Z0
+	VMULPS.BCST      12(R14), Z0, Z1
+	VMOVUPS          Z1, 320(BX)
+	VBROADCASTSS     60(DI), Z0
+	VMULPS.BCST      12(R14), Z0, Z1
+	VMOVUPS          Z1, 384(BX)
+	VBROADCASTSS     12(R14), Z0
+	VDIVPS.BCST      68(DI), Z0, Z1
+	VMOVUPS          Z1, 448(BX)
+	VBROADCASTSS     36(DI), Z0
+	VMULPS.BCST      312(R14), Z0, Z1
+	VMULPS           Z0, Z1, Z2
+	VMOVUPS          Z2, 512(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VBROADCASTSS     4(DI), Z2
+	VFMADD231PS.BCST 8(DI), Z0, Z2
+	VBROADCASTSS     4(DI), Z3
+	VFMADD231PS.BCST 8(DI), Z1, Z3
+	VSUBPS.BCST      16(DI), Z0, Z4
+	VSUBPS.BCST      16(DI), Z1, Z5
+	VMULPS.BCST      24(DI), Z4, Z6
+	VMULPS.BCST      24(DI), Z5, Z4
+	VFMADD213PS.BCST 116(R14), Z0, Z2
+	VFMADD213PS.BCST 116(R14), Z1, Z3
+	VBROADCASTSS     12(R14), Z5
+	VMINPS           Z6, Z5, Z7
+	VMINPS           Z4, Z5, Z6
+	VMOVUPS          64(BX), Z4
+	VFMADD213PS.BCST 20(DI), Z4, Z7
+	VFMADD213PS.BCST 20(DI), Z4, Z6
+	VCVTDQ2PS        Z2, Z4
+	VCVTDQ2PS        Z3, Z8
+	VMULPS.BCST      120(R14), Z4, Z9
+	VMULPS.BCST      120(R14), Z8, Z4
+	VCVTTPS2DQ       Z9, Z8
+	VCVTTPS2DQ       Z4, Z9
+	VPADDD.BCST      124(R14), Z8, Z4
+	VPADDD.BCST      124(R14), Z9, Z8
+	VMULPS.BCST      24(R14), Z4, Z9
+	VMULPS.BCST      24(R14), Z8, Z10
+	VMULPS           Z4, Z4, Z11
+	VMULPS           Z8, Z8, Z4
+	VDIVPS           Z11, Z2, Z8
+	VDIVPS           Z4, Z3, Z11
+	VFMADD231PS.BCST 120(R14), Z8, Z9
+	VFMADD231PS.BCST 120(R14), Z11, Z10
+	VMULPS.BCST      24(R14), Z9, Z4
+	VMULPS.BCST      24(R14), Z10, Z8
+	VMULPS           Z9, Z9, Z11
+	VMULPS           Z10, Z10, Z9
+	VDIVPS           Z11, Z2, Z10
+	VDIVPS           Z9, Z3, Z2
+	VFMADD231PS.BCST 120(R14), Z10, Z4
+	VFMADD231PS.BCST 120(R14), Z2, Z8
+	VMULPS.BCST      296(R14), Z4, Z2
+	VMULPS.BCST      296(R14), Z8, Z3
+	VADDPS.BCST      12(DI), Z4, Z9
+	VADDPS.BCST      12(DI), Z8, Z4
+	VMULPS           Z2, Z2, Z8
+	VMULPS           Z3, Z3, Z2
+	VMINPS.BCST      (DI), Z9, Z3
+	VMINPS.BCST      (DI), Z4, Z10
+	VCMPPS.BCST      $0x1d, 16(DI), Z0, K1
+	VBLENDMPS        Z7, Z3, K1, Z11
+	VCMPPS.BCST      $0x1d, 16(DI), Z1, K1
+	VBLENDMPS        Z6, Z10, K1, Z3
+	VMULPS           128(BX), Z11, Z6
+	VMULPS           128(BX), Z3, Z7
+	VADDPS.BCST      28(DI), Z8, Z10
+	VADDPS.BCST      28(DI), Z2, Z12
+	VMULPS.BCST      20(R14), Z11, Z13
+	VMULPS.BCST      20(R14), Z3, Z14
+	VMINPS           Z6, Z5, Z15
+	VMINPS           Z7, Z5, Z6
+	VADDPS           Z5, Z11, Z7
+	VADDPS           Z5, Z3, Z16
+	VBROADCASTSS     20(R14), Z17
+	VFMADD231PS.BCST 76(R14), Z11, Z17
+	VBROADCASTSS     20(R14), Z18
+	VFMADD231PS.BCST 76(R14), Z3, Z18
+	VBROADCASTSS     196(R14), Z19
+	VFMADD231PS.BCST 192(R14), Z11, Z19
+	VBROADCASTSS     196(R14), Z20
+	VFMADD231PS.BCST 192(R14), Z3, Z20
+	VMINPS           Z7, Z13, Z21
+	VMINPS           Z16, Z14, Z7
+	VBROADCASTSS     204(R14), Z13
+	VFMADD231PS.BCST 200(R14), Z11, Z13
+	VBROADCASTSS     204(R14), Z14
+	VFMADD231PS.BCST 200(R14), Z3, Z14
+	VBROADCASTSS     156(R14), Z16
+	VFMADD231PS.BCST 40(R14), Z11, Z16
+	VBROADCASTSS     156(R14), Z22
+	VFMADD231PS.BCST 40(R14), Z3, Z22
+	VBROADCASTSS     212(R14), Z23
+	VFMADD231PS.BCST 208(R14), Z11, Z23
+	VBROADCASTSS     212(R14), Z24
+	VFMADD231PS.BCST 208(R14), Z3, Z24
+	VMINPS           Z19, Z17, Z25
+	VMINPS           Z20, Z18, Z17
+	VMINPS           Z25, Z21, Z18
+	VMINPS           Z17, Z7, Z19
+	VBROADCASTSS     220(R14), Z7
+	VFMADD231PS.BCST 216(R14), Z11, Z7
+	VBROADCASTSS     220(R14), Z17
+	VFMADD231PS.BCST 216(R14), Z3, Z17
+	VMINPS           Z16, Z13, Z20
+	VMINPS           Z22, Z14, Z13
+	VMINPS           Z20, Z18, Z14
+	VMINPS           Z13, Z19, Z16
+	VBROADCASTSS     228(R14), Z13
+	VFMADD231PS.BCST 224(R14), Z11, Z13
+	VBROADCASTSS     228(R14), Z18
+	VFMADD231PS.BCST 224(R14), Z3, Z18
+	VMINPS           Z7, Z23, Z19
+	VMINPS           Z17, Z24, Z7
+	VMINPS           Z19, Z14, Z17
+	VMINPS           Z7, Z16, Z14
+	VMINPS.BCST      232(R14), Z13, Z7
+	VMINPS.BCST      232(R14), Z18, Z13
+	VMINPS           Z7, Z17, Z16
+	VMINPS           Z13, Z14, Z7
+	VCVTTPS2DQ       Z16, Z13
+	VCVTTPS2DQ       Z7, Z14
+	VPMINUD.BCST     32(DI), Z13, Z7
+	VPMINUD.BCST     32(DI), Z14, Z13
+	VPSLLD           $0x06, Z7, Z14
+	VPSLLD           $0x06, Z13, Z7
+	VMOVUPS          Z14, 576(BX)
+	MOVL             576(BX), R8
+	VMOVUPS          (R10)(R8*1), X13
+	MOVL             592(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z13, Z13
+	MOVL             608(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z13, Z13
+	MOVL             624(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z13, Z13
+	VMOVUPS          Z7, 640(BX)
+	MOVL             640(BX), R8
+	VMOVUPS          (R10)(R8*1), X16
+	MOVL             656(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z16, Z16
+	MOVL             672(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z16, Z16
+	MOVL             688(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z16, Z16
+	MOVL             580(BX), R8
+	VMOVUPS          (R10)(R8*1), X17
+	MOVL             596(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z17, Z17
+	MOVL             612(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z17, Z17
+	MOVL             628(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z17, Z17
+	MOVL             644(BX), R8
+	VMOVUPS          (R10)(R8*1), X18
+	MOVL             660(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z18, Z18
+	MOVL             676(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z18, Z18
+	MOVL             692(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z18, Z18
+	MOVL             584(BX), R8
+	VMOVUPS          (R10)(R8*1), X19
+	MOVL             600(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z19, Z19
+	MOVL             616(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z19, Z19
+	MOVL             632(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z19, Z19
+	MOVL             648(BX), R8
+	VMOVUPS          (R10)(R8*1), X20
+	MOVL             664(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z20, Z20
+	MOVL             680(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z20, Z20
+	MOVL             696(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z20, Z20
+	MOVL             588(BX), R8
+	VMOVUPS          (R10)(R8*1), X21
+	MOVL             604(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z21, Z21
+	MOVL             620(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z21, Z21
+	MOVL             636(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z21, Z21
+	MOVL             652(BX), R8
+	VMOVUPS          (R10)(R8*1), X22
+	MOVL             668(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z22, Z22
+	MOVL             684(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z22, Z22
+	MOVL             700(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z22, Z22
+	MOVL             576(BX), R8
+	VMOVUPS          16(R10)(R8*1), X23
+	MOVL             592(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z23, Z23
+	MOVL             608(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z23, Z23
+	MOVL             624(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z23, Z23
+	MOVL             640(BX), R8
+	VMOVUPS          16(R10)(R8*1), X24
+	MOVL             656(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z24, Z24
+	MOVL             672(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z24, Z24
+	MOVL             688(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z24, Z24
+	MOVL             580(BX), R8
+	VMOVUPS          16(R10)(R8*1), X25
+	MOVL             596(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z25, Z25
+	MOVL             612(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z25, Z25
+	MOVL             628(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z25, Z25
+	MOVL             644(BX), R8
+	VMOVUPS          16(R10)(R8*1), X26
+	MOVL             660(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z26, Z26
+	MOVL             676(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z26, Z26
+	MOVL             692(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z26, Z26
+	MOVL             584(BX), R8
+	VMOVUPS          16(R10)(R8*1), X27
+	MOVL             600(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z27, Z27
+	MOVL             616(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z27, Z27
+	MOVL             632(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z27, Z27
+	MOVL             648(BX), R8
+	VMOVUPS          16(R10)(R8*1), X28
+	MOVL             664(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z28, Z28
+	MOVL             680(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z28, Z28
+	MOVL             696(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z28, Z28
+	VUNPCKLPS        Z17, Z13, Z29
+	VUNPCKLPS        Z18, Z16, Z30
+	VUNPCKHPS        Z17, Z13, Z31
+	VUNPCKHPS        Z18, Z16, Z13
+	VUNPCKLPS        Z21, Z19, Z16
+	VUNPCKLPS        Z22, Z20, Z17
+	VUNPCKHPS        Z21, Z19, Z18
+	VUNPCKHPS        Z22, Z20, Z19
+	VUNPCKLPD        Z16, Z29, Z20
+	VUNPCKLPD        Z17, Z30, Z21
+	VUNPCKHPD        Z16, Z29, Z22
+	VUNPCKHPD        Z17, Z30, Z16
+	VUNPCKLPD        Z18, Z31, Z17
+	VUNPCKLPD        Z19, Z13, Z18
+	MOVL             588(BX), R8
+	VMOVUPS          16(R10)(R8*1), X13
+	MOVL             604(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z13, Z13
+	MOVL             620(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z13, Z13
+	MOVL             636(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z13, Z13
+	MOVL             652(BX), R8
+	VMOVUPS          16(R10)(R8*1), X19
+	MOVL             668(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z19, Z19
+	MOVL             684(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z19, Z19
+	MOVL             700(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z19, Z19
+	VUNPCKLPS        Z25, Z23, Z29
+	VUNPCKLPS        Z26, Z24, Z30
+	VUNPCKHPS        Z25, Z23, Z31
+	VUNPCKHPS        Z26, Z24, Z23
+	VUNPCKLPS        Z13, Z27, Z24
+	VUNPCKLPS        Z19, Z28, Z25
+	VUNPCKHPS        Z13, Z27, Z26
+	VUNPCKHPS        Z19, Z28, Z13
+	VUNPCKLPD        Z24, Z29, Z19
+	VUNPCKLPD        Z25, Z30, Z27
+	VUNPCKHPD        Z24, Z29, Z28
+	VUNPCKHPD        Z25, Z30, Z24
+	VUNPCKLPD        Z26, Z31, Z25
+	VUNPCKLPD        Z13, Z23, Z26
+	MOVL             576(BX), R8
+	VMOVUPS          32(R10)(R8*1), X13
+	MOVL             592(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z13, Z13
+	MOVL             608(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z13, Z13
+	MOVL             624(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z13, Z13
+	MOVL             640(BX), R8
+	VMOVUPS          32(R10)(R8*1), X23
+	MOVL             656(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z23, Z23
+	MOVL             672(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z23, Z23
+	MOVL             688(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z23, Z23
+	MOVL             580(BX), R8
+	VMOVUPS          32(R10)(R8*1), X29
+	MOVL             596(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z29, Z29
+	MOVL             612(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z29, Z29
+	MOVL             628(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z29, Z29
+	MOVL             644(BX), R8
+	VMOVUPS          32(R10)(R8*1), X30
+	MOVL             660(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z30, Z30
+	MOVL             676(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z30, Z30
+	MOVL             692(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z30, Z30
+	MOVL             584(BX), R8
+	VMOVUPS          32(R10)(R8*1), X31
+	MOVL             600(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z31, Z31
+	MOVL             616(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z31, Z31
+	MOVL             632(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z31, Z31
+	VMOVUPS          Z2, 704(BX)
+	MOVL             648(BX), R8
+	VMOVUPS          32(R10)(R8*1), X2
+	MOVL             664(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z2, Z2
+	MOVL             680(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z2, Z2
+	MOVL             696(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z2, Z2
+	VMOVUPS          Z8, 768(BX)
+	MOVL             588(BX), R8
+	VMOVUPS          32(R10)(R8*1), X8
+	MOVL             604(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z8, Z8
+	MOVL             620(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z8, Z8
+	MOVL             636(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z8, Z8
+	VMOVUPS          Z4, 832(BX)
+	MOVL             652(BX), R8
+	VMOVUPS          32(R10)(R8*1), X4
+	MOVL             668(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z4, Z4
+	MOVL             684(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z4, Z4
+	MOVL             700(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z4, Z4
+	VMOVUPS          Z9, 896(BX)
+	VUNPCKLPS        Z29, Z13, Z9
+	VMOVUPS          Z12, 960(BX)
+	VUNPCKLPS        Z30, Z23, Z12
+	VMOVUPS          Z10, 1024(BX)
+	VUNPCKHPS        Z29, Z13, Z10
+	VUNPCKHPS        Z30, Z23, Z13
+	VUNPCKLPS        Z8, Z31, Z23
+	VUNPCKLPS        Z4, Z2, Z29
+	VUNPCKHPS        Z8, Z31, Z30
+	VUNPCKHPS        Z4, Z2, Z8
+	VUNPCKLPD        Z23, Z9, Z2
+	VUNPCKLPD        Z29, Z12, Z4
+	VUNPCKHPD        Z23, Z9, Z31
+	VUNPCKHPD        Z29, Z12, Z9
+	VUNPCKLPD        Z30, Z10, Z12
+	VUNPCKLPD        Z8, Z13, Z10
+	MOVL             576(BX), R8
+	VMOVUPS          48(R10)(R8*1), X8
+	MOVL             592(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z8, Z8
+	MOVL             608(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z8, Z8
+	MOVL             624(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z8, Z8
+	MOVL             640(BX), R8
+	VMOVUPS          48(R10)(R8*1), X13
+	MOVL             656(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z13, Z13
+	MOVL             672(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z13, Z13
+	MOVL             688(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z13, Z13
+	MOVL             580(BX), R8
+	VMOVUPS          48(R10)(R8*1), X23
+	MOVL             596(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z23, Z23
+	MOVL             612(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z23, Z23
+	MOVL             628(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z23, Z23
+	MOVL             644(BX), R8
+	VMOVUPS          48(R10)(R8*1), X29
+	MOVL             660(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z29, Z29
+	MOVL             676(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z29, Z29
+	MOVL             692(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z29, Z29
+	MOVL             584(BX), R8
+	VMOVUPS          48(R10)(R8*1), X30
+	MOVL             600(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z30, Z30
+	MOVL             616(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z30, Z30
+	MOVL             632(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z30, Z30
+	MOVL             648(BX), R8
+	VMOVUPS          48(R10)(R8*1), X5
+	MOVL             664(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z5, Z5
+	MOVL             680(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z5, Z5
+	MOVL             696(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z5, Z5
+	VMOVUPS          Z6, 1088(BX)
+	MOVL             588(BX), R8
+	VMOVUPS          48(R10)(R8*1), X6
+	MOVL             604(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z6, Z6
+	MOVL             620(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z6, Z6
+	MOVL             636(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z6, Z6
+	MOVL             652(BX), R8
+	VMOVUPS          48(R10)(R8*1), X14
+	MOVL             668(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z14, Z14
+	MOVL             684(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z14, Z14
+	MOVL             700(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z14, Z14
+	VUNPCKLPS        Z23, Z8, Z7
+	VUNPCKLPS        Z29, Z13, Z8
+	VUNPCKLPS        Z6, Z30, Z13
+	VUNPCKLPS        Z14, Z5, Z6
+	VUNPCKLPD        Z13, Z7, Z5
+	VUNPCKLPD        Z6, Z8, Z7
+	VSUBPS           Z5, Z11, Z6
+	VSUBPS           Z7, Z3, Z5
+	VMOVUPS          Z20, Z7
+	VFMADD231PS      Z19, Z6, Z7
+	VMOVUPS          Z21, Z8
+	VFMADD231PS      Z27, Z5, Z8
+	VMOVUPS          Z22, Z13
+	VFMADD231PS      Z28, Z6, Z13
+	VMOVUPS          Z16, Z14
+	VFMADD231PS      Z24, Z5, Z14
+	VMOVUPS          Z17, Z23
+	VFMADD231PS      Z25, Z6, Z23
+	VMOVUPS          Z18, Z29
+	VFMADD231PS      Z26, Z5, Z29
+	VMULPS.BCST      76(R14), Z6, Z30
+	VMOVUPS          Z14, 1152(BX)
+	VMULPS.BCST      76(R14), Z5, Z14
+	VFMADD231PS      Z30, Z19, Z20
+	VFMADD231PS      Z14, Z27, Z21
+	VFMADD231PS      Z30, Z28, Z22
+	VFMADD231PS      Z14, Z24, Z16
+	VFMADD231PS      Z30, Z25, Z17
+	VFMADD231PS      Z14, Z26, Z18
+	VFMADD231PS      Z6, Z20, Z2
+	VFMADD231PS      Z5, Z21, Z4
+	VFMADD231PS      Z6, Z22, Z31
+	VFMADD231PS      Z5, Z16, Z9
+	VFMADD231PS      Z6, Z17, Z12
+	VFMADD231PS      Z5, Z18, Z10
+	VMAXPS.BCST      236(R14), Z7, Z5
+	VMAXPS.BCST      236(R14), Z8, Z6
+	VMAXPS.BCST      216(R14), Z23, Z14
+	VMAXPS.BCST      216(R14), Z29, Z16
+	VDIVPS           Z5, Z0, Z17
+	VDIVPS           Z6, Z1, Z5
+	VBROADCASTSS     36(DI), Z6
+	VDIVPS           Z14, Z6, Z18
+	VDIVPS           Z16, Z6, Z19
+	VMULPS.BCST      300(R14), Z15, Z20
+	VMOVUPS          1088(BX), Z21
+	VMULPS.BCST      300(R14), Z21, Z22
+	VMULPS           Z18, Z20, Z24
+	VMULPS           Z19, Z22, Z25
+	VMULPS           Z18, Z24, Z26
+	VMULPS           Z19, Z25, Z24
+	VMULPS           Z18, Z26, Z25
+	VMULPS           Z19, Z24, Z18
+	VBROADCASTSS     260(R14), Z19
+	VFMADD231PS      Z25, Z25, Z19
+	VBROADCASTSS     260(R14), Z24
+	VFMADD231PS      Z18, Z18, Z24
+	VSQRTPS          Z19, Z26
+	VSQRTPS          Z24, Z19
+	VBROADCASTSS     12(R14), Z24
+	VSUBPS           Z15, Z24, Z27
+	VSUBPS           Z21, Z24, Z28
+	VBROADCASTSS     308(R14), Z30
+	VFMADD213PS.BCST 304(R14), Z30, Z15
+	VFMADD213PS.BCST 304(R14), Z30, Z21
+	VMULPS           Z17, Z27, Z30
+	VMOVUPS          Z22, 1216(BX)
+	VMULPS           Z5, Z28, Z22
+	VMOVUPS          Z20, 1280(BX)
+	VMULPS           Z17, Z30, Z20
+	VMULPS           Z5, Z22, Z30
+	VMULPS           Z15, Z15, Z22
+	VMULPS           Z21, Z21, Z15
+	VMULPS           192(BX), Z20, Z21
+	VMULPS           192(BX), Z30, Z20
+	VADDPS           Z26, Z25, Z30
+	VADDPS           Z19, Z18, Z25
+	VFMADD213PS      1024(BX), Z21, Z21
+	VFMADD213PS      960(BX), Z20, Z20
+	VBROADCASTSS     260(R14), Z18
+	VDIVPS           Z30, Z18, Z19
+	VDIVPS           Z25, Z18, Z26
+	VMOVUPS          Z28, 1344(BX)
+	VMULPS           Z17, Z14, Z28
+	VMOVUPS          Z27, 1408(BX)
+	VMULPS           Z5, Z16, Z27
+	VXORPS.BCST      168(R14), Z14, Z6
+	VXORPS.BCST      168(R14), Z16, Z14
+	VMULPS           Z17, Z6, Z16
+	VMULPS           Z5, Z14, Z6
+	VMULPS           Z30, Z28, Z5
+	VMULPS           Z25, Z27, Z14
+	VMULPS           Z19, Z16, Z17
+	VMULPS           Z26, Z6, Z16
+	VMULPS           Z5, Z22, Z6
+	VMULPS           Z14, Z15, Z19
+	VFMADD213PS      Z21, Z6, Z5
+	VFMADD213PS      Z20, Z19, Z14
+	VSQRTPS          Z5, Z6
+	VSQRTPS          Z14, Z5
+	VMULPS           Z17, Z22, Z14
+	VMULPS           Z16, Z15, Z19
+	VFMADD231PS      Z14, Z17, Z21
+	VFMADD231PS      Z19, Z16, Z20
+	VSQRTPS          Z21, Z14
+	VSQRTPS          Z20, Z16
+	VADDPS           Z14, Z6, Z17
+	VADDPS           Z16, Z5, Z6
+	VMULPS.BCST      76(R14), Z17, Z5
+	VMULPS.BCST      76(R14), Z6, Z14
+	VMULPS.BCST      256(R14), Z5, Z6
+	VMULPS.BCST      256(R14), Z14, Z5
+	VSUBPS           Z6, Z11, Z14
+	VSUBPS           Z5, Z3, Z16
+	VADDPS           Z6, Z11, Z17
+	VADDPS           Z5, Z3, Z6
+	VBROADCASTSS     48(DI), Z5
+	VMINPS           Z17, Z5, Z19
+	VMINPS           Z6, Z5, Z17
+	VMAXPS           Z19, Z14, Z6
+	VMAXPS           Z17, Z16, Z14
+	VMAXPS.BCST      76(R14), Z6, Z16
+	VMAXPS.BCST      76(R14), Z14, Z6
+	VMINPS.BCST      (DI), Z16, Z14
+	VMINPS.BCST      (DI), Z6, Z16
+	VMULPS.BCST      20(R14), Z14, Z6
+	VMULPS.BCST      20(R14), Z16, Z17
+	VADDPS           Z24, Z14, Z19
+	VADDPS           Z24, Z16, Z20
+	VMINPS           Z19, Z6, Z21
+	VMINPS           Z20, Z17, Z6
+	VBROADCASTSS     20(R14), Z17
+	VFMADD231PS.BCST 76(R14), Z14, Z17
+	VBROADCASTSS     20(R14), Z19
+	VFMADD231PS.BCST 76(R14), Z16, Z19
+	VBROADCASTSS     196(R14), Z20
+	VFMADD231PS.BCST 192(R14), Z14, Z20
+	VBROADCASTSS     196(R14), Z25
+	VFMADD231PS.BCST 192(R14), Z16, Z25
+	VMINPS           Z20, Z17, Z26
+	VMINPS           Z25, Z19, Z17
+	VMINPS           Z26, Z21, Z19
+	VMINPS           Z17, Z6, Z20
+	VBROADCASTSS     204(R14), Z6
+	VFMADD231PS.BCST 200(R14), Z14, Z6
+	VBROADCASTSS     204(R14), Z17
+	VFMADD231PS.BCST 200(R14), Z16, Z17
+	VBROADCASTSS     156(R14), Z21
+	VFMADD231PS.BCST 40(R14), Z14, Z21
+	VBROADCASTSS     156(R14), Z25
+	VFMADD231PS.BCST 40(R14), Z16, Z25
+	VMINPS           Z21, Z6, Z26
+	VMINPS           Z25, Z17, Z6
+	VMINPS           Z26, Z19, Z17
+	VMINPS           Z6, Z20, Z19
+	VBROADCASTSS     212(R14), Z6
+	VFMADD231PS.BCST 208(R14), Z14, Z6
+	VBROADCASTSS     212(R14), Z20
+	VFMADD231PS.BCST 208(R14), Z16, Z20
+	VBROADCASTSS     220(R14), Z21
+	VFMADD231PS.BCST 216(R14), Z14, Z21
+	VBROADCASTSS     220(R14), Z25
+	VFMADD231PS.BCST 216(R14), Z16, Z25
+	VMINPS           Z21, Z6, Z26
+	VMINPS           Z25, Z20, Z6
+	VMINPS           Z26, Z17, Z20
+	VMINPS           Z6, Z19, Z17
+	VBROADCASTSS     228(R14), Z6
+	VFMADD231PS.BCST 224(R14), Z14, Z6
+	VBROADCASTSS     228(R14), Z19
+	VFMADD231PS.BCST 224(R14), Z16, Z19
+	VMINPS.BCST      232(R14), Z6, Z21
+	VMINPS.BCST      232(R14), Z19, Z6
+	VMINPS           Z21, Z20, Z19
+	VMINPS           Z6, Z17, Z20
+	VCVTTPS2DQ       Z19, Z6
+	VCVTTPS2DQ       Z20, Z17
+	VPMINUD.BCST     32(DI), Z6, Z19
+	VPMINUD.BCST     32(DI), Z17, Z6
+	VPSLLD           $0x06, Z19, Z17
+	VPSLLD           $0x06, Z6, Z19
+	VMOVUPS          Z17, 1472(BX)
+	MOVL             1472(BX), R8
+	VMOVUPS          (R10)(R8*1), X6
+	MOVL             1488(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z6, Z6
+	MOVL             1504(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z6, Z6
+	MOVL             1520(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z6, Z6
+	VMOVUPS          Z19, 1536(BX)
+	MOVL             1536(BX), R8
+	VMOVUPS          (R10)(R8*1), X20
+	MOVL             1552(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z20, Z20
+	MOVL             1568(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z20, Z20
+	MOVL             1584(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z20, Z20
+	MOVL             1476(BX), R8
+	VMOVUPS          (R10)(R8*1), X21
+	MOVL             1492(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z21, Z21
+	MOVL             1508(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z21, Z21
+	MOVL             1524(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z21, Z21
+	MOVL             1540(BX), R8
+	VMOVUPS          (R10)(R8*1), X25
+	MOVL             1556(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z25, Z25
+	MOVL             1572(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z25, Z25
+	MOVL             1588(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z25, Z25
+	MOVL             1480(BX), R8
+	VMOVUPS          (R10)(R8*1), X26
+	MOVL             1496(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z26, Z26
+	MOVL             1512(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z26, Z26
+	MOVL             1528(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z26, Z26
+	MOVL             1544(BX), R8
+	VMOVUPS          (R10)(R8*1), X27
+	MOVL             1560(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z27, Z27
+	MOVL             1576(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z27, Z27
+	MOVL             1592(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z27, Z27
+	MOVL             1484(BX), R8
+	VMOVUPS          (R10)(R8*1), X28
+	MOVL             1500(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z28, Z28
+	MOVL             1516(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z28, Z28
+	MOVL             1532(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z28, Z28
+	MOVL             1548(BX), R8
+	VMOVUPS          (R10)(R8*1), X30
+	MOVL             1564(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z30, Z30
+	MOVL             1580(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z30, Z30
+	MOVL             1596(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z30, Z30
+	VMOVUPS          Z15, 1600(BX)
+	VUNPCKLPS        Z21, Z6, Z15
+	VMOVUPS          Z22, 1664(BX)
+	VUNPCKLPS        Z25, Z20, Z22
+	VMOVUPS          Z1, 1728(BX)
+	VUNPCKHPS        Z21, Z6, Z1
+	VUNPCKHPS        Z25, Z20, Z6
+	VUNPCKLPS        Z28, Z26, Z20
+	VUNPCKLPS        Z30, Z27, Z21
+	VUNPCKHPS        Z28, Z26, Z25
+	VUNPCKHPS        Z30, Z27, Z26
+	VUNPCKLPD        Z20, Z15, Z27
+	VUNPCKLPD        Z21, Z22, Z28
+	VUNPCKHPD        Z20, Z15, Z30
+	VUNPCKHPD        Z21, Z22, Z15
+	VUNPCKLPD        Z25, Z1, Z20
+	VUNPCKLPD        Z26, Z6, Z1
+	MOVL             1472(BX), R8
+	VMOVUPS          16(R10)(R8*1), X6
+	MOVL             1488(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z6, Z6
+	MOVL             1504(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z6, Z6
+	MOVL             1520(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z6, Z6
+	MOVL             1536(BX), R8
+	VMOVUPS          16(R10)(R8*1), X21
+	MOVL             1552(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z21, Z21
+	MOVL             1568(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z21, Z21
+	MOVL             1584(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z21, Z21
+	MOVL             1476(BX), R8
+	VMOVUPS          16(R10)(R8*1), X22
+	MOVL             1492(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z22, Z22
+	MOVL             1508(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z22, Z22
+	MOVL             1524(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z22, Z22
+	MOVL             1540(BX), R8
+	VMOVUPS          16(R10)(R8*1), X25
+	MOVL             1556(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z25, Z25
+	MOVL             1572(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z25, Z25
+	MOVL             1588(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z25, Z25
+	MOVL             1480(BX), R8
+	VMOVUPS          16(R10)(R8*1), X26
+	MOVL             1496(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z26, Z26
+	MOVL             1512(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z26, Z26
+	MOVL             1528(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z26, Z26
+	VMOVUPS          Z0, 1792(BX)
+	MOVL             1544(BX), R8
+	VMOVUPS          16(R10)(R8*1), X0
+	MOVL             1560(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z0, Z0
+	MOVL             1576(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z0, Z0
+	MOVL             1592(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z0, Z0
+	MOVL             1484(BX), R8
+	VMOVUPS          16(R10)(R8*1), X18
+	MOVL             1500(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z18, Z18
+	MOVL             1516(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z18, Z18
+	MOVL             1532(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z18, Z18
+	MOVL             1548(BX), R8
+	VMOVUPS          16(R10)(R8*1), X5
+	MOVL             1564(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z5, Z5
+	MOVL             1580(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z5, Z5
+	MOVL             1596(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z5, Z5
+	VMOVUPS          Z10, 1856(BX)
+	VUNPCKLPS        Z22, Z6, Z10
+	VMOVUPS          Z12, 1920(BX)
+	VUNPCKLPS        Z25, Z21, Z12
+	VMOVUPS          Z9, 1984(BX)
+	VUNPCKHPS        Z22, Z6, Z9
+	VUNPCKHPS        Z25, Z21, Z6
+	VUNPCKLPS        Z18, Z26, Z21
+	VUNPCKLPS        Z5, Z0, Z22
+	VUNPCKHPS        Z18, Z26, Z25
+	VUNPCKHPS        Z5, Z0, Z18
+	VUNPCKLPD        Z21, Z10, Z0
+	VUNPCKLPD        Z22, Z12, Z5
+	VUNPCKHPD        Z21, Z10, Z26
+	VUNPCKHPD        Z22, Z12, Z10
+	VUNPCKLPD        Z25, Z9, Z12
+	VUNPCKLPD        Z18, Z6, Z9
+	MOVL             1472(BX), R8
+	VMOVUPS          32(R10)(R8*1), X6
+	MOVL             1488(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z6, Z6
+	MOVL             1504(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z6, Z6
+	MOVL             1520(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z6, Z6
+	MOVL             1536(BX), R8
+	VMOVUPS          32(R10)(R8*1), X18
+	MOVL             1552(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z18, Z18
+	MOVL             1568(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z18, Z18
+	MOVL             1584(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z18, Z18
+	MOVL             1476(BX), R8
+	VMOVUPS          32(R10)(R8*1), X21
+	MOVL             1492(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z21, Z21
+	MOVL             1508(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z21, Z21
+	MOVL             1524(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z21, Z21
+	MOVL             1540(BX), R8
+	VMOVUPS          32(R10)(R8*1), X22
+	MOVL             1556(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z22, Z22
+	MOVL             1572(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z22, Z22
+	MOVL             1588(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z22, Z22
+	MOVL             1480(BX), R8
+	VMOVUPS          32(R10)(R8*1), X25
+	MOVL             1496(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z25, Z25
+	MOVL             1512(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z25, Z25
+	MOVL             1528(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z25, Z25
+	VMOVUPS          Z31, 2048(BX)
+	MOVL             1544(BX), R8
+	VMOVUPS          32(R10)(R8*1), X31
+	MOVL             1560(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z31, Z31
+	MOVL             1576(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z31, Z31
+	MOVL             1592(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z31, Z31
+	VMOVUPS          Z4, 2112(BX)
+	MOVL             1484(BX), R8
+	VMOVUPS          32(R10)(R8*1), X4
+	MOVL             1500(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z4, Z4
+	MOVL             1516(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z4, Z4
+	MOVL             1532(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z4, Z4
+	VMOVUPS          Z2, 2176(BX)
+	MOVL             1548(BX), R8
+	VMOVUPS          32(R10)(R8*1), X2
+	MOVL             1564(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z2, Z2
+	MOVL             1580(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z2, Z2
+	MOVL             1596(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z2, Z2
+	VMOVUPS          Z29, 2240(BX)
+	VUNPCKLPS        Z21, Z6, Z29
+	VMOVUPS          Z23, 2304(BX)
+	VUNPCKLPS        Z22, Z18, Z23
+	VMOVUPS          Z13, 2368(BX)
+	VUNPCKHPS        Z21, Z6, Z13
+	VUNPCKHPS        Z22, Z18, Z6
+	VUNPCKLPS        Z4, Z25, Z18
+	VUNPCKLPS        Z2, Z31, Z21
+	VUNPCKHPS        Z4, Z25, Z22
+	VUNPCKHPS        Z2, Z31, Z4
+	VUNPCKLPD        Z18, Z29, Z2
+	VUNPCKLPD        Z21, Z23, Z25
+	VUNPCKHPD        Z18, Z29, Z31
+	VUNPCKHPD        Z21, Z23, Z18
+	VUNPCKLPD        Z22, Z13, Z21
+	VUNPCKLPD        Z4, Z6, Z13
+	MOVL             1472(BX), R8
+	VMOVUPS          48(R10)(R8*1), X4
+	MOVL             1488(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z4, Z4
+	MOVL             1504(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z4, Z4
+	MOVL             1520(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z4, Z4
+	MOVL             1536(BX), R8
+	VMOVUPS          48(R10)(R8*1), X6
+	MOVL             1552(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z6, Z6
+	MOVL             1568(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z6, Z6
+	MOVL             1584(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z6, Z6
+	MOVL             1476(BX), R8
+	VMOVUPS          48(R10)(R8*1), X22
+	MOVL             1492(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z22, Z22
+	MOVL             1508(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z22, Z22
+	MOVL             1524(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z22, Z22
+	MOVL             1540(BX), R8
+	VMOVUPS          48(R10)(R8*1), X23
+	MOVL             1556(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z23, Z23
+	MOVL             1572(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z23, Z23
+	MOVL             1588(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z23, Z23
+	MOVL             1480(BX), R8
+	VMOVUPS          48(R10)(R8*1), X29
+	MOVL             1496(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z29, Z29
+	MOVL             1512(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z29, Z29
+	MOVL             1528(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z29, Z29
+	VMOVUPS          Z13, 2432(BX)
+	MOVL             1544(BX), R8
+	VMOVUPS          48(R10)(R8*1), X13
+	MOVL             1560(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z13, Z13
+	MOVL             1576(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z13, Z13
+	MOVL             1592(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z13, Z13
+	VMOVUPS          Z21, 2496(BX)
+	MOVL             1484(BX), R8
+	VMOVUPS          48(R10)(R8*1), X21
+	MOVL             1500(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z21, Z21
+	MOVL             1516(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z21, Z21
+	MOVL             1532(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z21, Z21
+	MOVL             1548(BX), R8
+	VMOVUPS          48(R10)(R8*1), X17
+	MOVL             1564(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z17, Z17
+	MOVL             1580(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z17, Z17
+	MOVL             1596(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z17, Z17
+	VUNPCKLPS        Z22, Z4, Z19
+	VUNPCKLPS        Z23, Z6, Z4
+	VUNPCKLPS        Z21, Z29, Z6
+	VUNPCKLPS        Z17, Z13, Z21
+	VUNPCKLPD        Z6, Z19, Z13
+	VUNPCKLPD        Z21, Z4, Z6
+	VSUBPS           Z13, Z14, Z4
+	VSUBPS           Z6, Z16, Z13
+	VSUBPS           Z11, Z14, Z6
+	VSUBPS           Z3, Z16, Z14
+	VMOVUPS          Z27, Z16
+	VFMADD231PS      Z0, Z4, Z16
+	VMOVUPS          Z28, Z17
+	VFMADD231PS      Z5, Z13, Z17
+	VMOVUPS          Z30, Z19
+	VFMADD231PS      Z26, Z4, Z19
+	VMOVUPS          Z15, Z21
+	VFMADD231PS      Z10, Z13, Z21
+	VMOVUPS          Z20, Z22
+	VFMADD231PS      Z12, Z4, Z22
+	VMOVUPS          Z1, Z23
+	VFMADD231PS      Z9, Z13, Z23
+	VMULPS.BCST      76(R14), Z4, Z29
+	VMOVUPS          Z3, 2560(BX)
+	VMULPS.BCST      76(R14), Z13, Z3
+	VFMADD231PS      Z24, Z16, Z7
+	VFMADD231PS      Z24, Z17, Z8
+	VFMADD231PS      Z29, Z0, Z27
+	VFMADD231PS      Z3, Z5, Z28
+	VFMADD231PS      Z29, Z26, Z30
+	VFMADD231PS      Z3, Z10, Z15
+	VFMADD231PS      Z29, Z12, Z20
+	VFMADD231PS      Z3, Z9, Z1
+	VFMADD213PS      2368(BX), Z24, Z19
+	VFMADD213PS      1152(BX), Z24, Z21
+	VFMADD213PS      2304(BX), Z24, Z22
+	VFMADD213PS      2240(BX), Z24, Z23
+	VFMADD231PS      Z4, Z27, Z2
+	VFMADD231PS      Z13, Z28, Z25
+	VFMADD231PS      Z4, Z30, Z31
+	VFMADD231PS      Z13, Z15, Z18
+	VFMADD213PS      2496(BX), Z4, Z20
+	VFMADD213PS      2432(BX), Z13, Z1
+	VMULPS.BCST      76(R14), Z7, Z0
+	VMULPS.BCST      76(R14), Z8, Z3
+	VMULPS.BCST      76(R14), Z19, Z4
+	VMULPS.BCST      76(R14), Z21, Z5
+	VMOVUPS          2176(BX), Z7
+	VFMADD231PS.BCST 272(R14), Z7, Z2
+	VMOVUPS          2112(BX), Z7
+	VFMADD231PS.BCST 272(R14), Z7, Z25
+	VMOVUPS          2048(BX), Z7
+	VFMADD231PS.BCST 272(R14), Z7, Z31
+	VMOVUPS          1984(BX), Z7
+	VFMADD231PS.BCST 272(R14), Z7, Z18
+	VMOVUPS          1920(BX), Z7
+	VFMADD231PS.BCST 272(R14), Z7, Z20
+	VMOVUPS          1856(BX), Z7
+	VFMADD231PS.BCST 272(R14), Z7, Z1
+	VDIVPS           Z6, Z24, Z7
+	VDIVPS           Z14, Z24, Z8
+	VANDPS.BCST      276(R14), Z6, Z9
+	VANDPS.BCST      276(R14), Z14, Z6
+	VMULPS.BCST      76(R14), Z22, Z10
+	VMULPS.BCST      76(R14), Z23, Z12
+	VMULPS           Z2, Z7, Z13
+	VMULPS           Z25, Z8, Z2
+	VMULPS           Z31, Z7, Z14
+	VMULPS           Z18, Z8, Z15
+	VMULPS           Z20, Z7, Z16
+	VMULPS           Z1, Z8, Z7
+	VBROADCASTSS     224(R14), Z1
+	VFMADD231PS.BCST 224(R14), Z11, Z1
+	VMOVUPS          2560(BX), Z8
+	VBROADCASTSS     224(R14), Z17
+	VFMADD231PS.BCST 224(R14), Z8, Z17
+	VMAXPS.BCST      48(DI), Z11, Z18
+	VMAXPS.BCST      48(DI), Z8, Z11
+	VCMPPS           $0x12, Z1, Z9, K1
+	VBLENDMPS        Z0, Z13, K1, Z8
+	VCMPPS           $0x12, Z17, Z6, K1
+	VBLENDMPS        Z3, Z2, K1, Z0
+	VCMPPS           $0x12, Z1, Z9, K1
+	VBLENDMPS        Z4, Z14, K1, Z2
+	VCMPPS           $0x12, Z17, Z6, K1
+	VBLENDMPS        Z5, Z15, K1, Z3
+	VCMPPS           $0x12, Z1, Z9, K1
+	VBLENDMPS        Z10, Z16, K1, Z4
+	VCMPPS           $0x12, Z17, Z6, K1
+	VBLENDMPS        Z12, Z7, K1, Z1
+	VCMPPS.BCST      $0x12, 156(R14), Z18, K1
+	VBLENDMPS        256(BX), Z8, K1, Z5
+	VCMPPS.BCST      $0x12, 156(R14), Z11, K1
+	VBLENDMPS        256(BX), Z0, K1, Z6
+	VCMPPS.BCST      $0x12, 156(R14), Z18, K1
+	VBLENDMPS        320(BX), Z2, K1, Z0
+	VCMPPS.BCST      $0x12, 156(R14), Z11, K1
+	VBLENDMPS        320(BX), Z3, K1, Z2
+	VCMPPS.BCST      $0x12, 156(R14), Z18, K1
+	VBLENDMPS        384(BX), Z4, K1, Z3
+	VCMPPS.BCST      $0x12, 156(R14), Z11, K1
+	VBLENDMPS        384(BX), Z1, K1, Z4
+	VMAXPS.BCST      236(R14), Z5, Z1
+	VMAXPS.BCST      236(R14), Z6, Z7
+	VMAXPS.BCST      260(R14), Z0, Z8
+	VMAXPS.BCST      260(R14), Z2, Z0
+	VMULPS.BCST      208(R14), Z5, Z2
+	VMULPS.BCST      208(R14), Z6, Z5
+	VMAXPS.BCST      216(R14), Z3, Z6
+	VMAXPS.BCST      216(R14), Z4, Z3
+	VMOVUPS          1792(BX), Z4
+	VDIVPS           Z1, Z4, Z9
+	VMOVUPS          1728(BX), Z10
+	VDIVPS           Z7, Z10, Z11
+	VMAXPS           Z2, Z8, Z12
+	VMAXPS           Z5, Z0, Z2
+	VBROADCASTSS     36(DI), Z0
+	VDIVPS           Z6, Z0, Z5
+	VDIVPS           Z3, Z0, Z8
+	VXORPS.BCST      168(R14), Z6, Z0
+	VXORPS.BCST      168(R14), Z3, Z13
+	VMULPS           448(BX), Z4, Z14
+	VMULPS           448(BX), Z10, Z15
+	VMULPS           1408(BX), Z9, Z16
+	VMULPS           1344(BX), Z11, Z17
+	VMULPS           Z9, Z6, Z18
+	VMULPS           Z11, Z3, Z6
+	VMULPS           1280(BX), Z5, Z3
+	VMULPS           1216(BX), Z8, Z19
+	VMULPS           Z9, Z16, Z20
+	VMULPS           Z11, Z17, Z16
+	VMULPS           Z9, Z0, Z17
+	VMULPS           Z11, Z13, Z0
+	VMULPS           Z5, Z3, Z9
+	VMULPS           Z8, Z19, Z3
+	VMULPS           192(BX), Z20, Z11
+	VMULPS           192(BX), Z16, Z13
+	VMULPS           Z14, Z14, Z16
+	VMULPS           Z15, Z15, Z19
+	VMULPS           Z5, Z9, Z20
+	VMULPS           Z8, Z3, Z5
+	VFMADD213PS      1024(BX), Z11, Z11
+	VFMADD213PS      960(BX), Z13, Z13
+	VMOVUPS          512(BX), Z3
+	VFMADD213PS.BCST 76(DI), Z3, Z16
+	VFMADD213PS.BCST 76(DI), Z19, Z3
+	VBROADCASTSS     260(R14), Z8
+	VFMADD231PS      Z20, Z20, Z8
+	VBROADCASTSS     260(R14), Z9
+	VFMADD231PS      Z5, Z5, Z9
+	VMULPS           Z4, Z12, Z19
+	VMULPS           Z10, Z2, Z21
+	VBROADCASTSS     72(DI), Z22
+	VDIVPS           Z16, Z22, Z23
+	VDIVPS           Z3, Z22, Z16
+	VSQRTPS          Z8, Z3
+	VSQRTPS          Z9, Z8
+	VDIVPS           Z1, Z19, Z9
+	VDIVPS           Z7, Z21, Z19
+	VSQRTPS          Z23, Z21
+	VSQRTPS          Z16, Z22
+	VADDPS           Z3, Z20, Z16
+	VADDPS           Z8, Z5, Z20
+	VMULPS.BCST      20(R14), Z3, Z5
+	VMULPS.BCST      20(R14), Z8, Z3
+	VBROADCASTSS     260(R14), Z8
+	VDIVPS           Z16, Z8, Z23
+	VDIVPS           Z20, Z8, Z25
+	VMULPS           Z16, Z18, Z8
+	VMULPS           Z20, Z6, Z16
+	VMULPS           Z21, Z14, Z6
+	VMULPS           1664(BX), Z8, Z14
+	VMULPS           Z22, Z15, Z18
+	VMULPS           1600(BX), Z16, Z15
+	VFMADD213PS      Z11, Z8, Z14
+	VMULPS           Z23, Z17, Z20
+	VMULPS           Z25, Z0, Z17
+	VDIVPS           Z5, Z23, Z0
+	VDIVPS           Z3, Z25, Z5
+	VFMADD213PS      Z13, Z16, Z15
+	VADDPS           896(BX), Z8, Z3
+	VMULPS           1664(BX), Z20, Z8
+	VMULPS           1600(BX), Z17, Z21
+	VADDPS           832(BX), Z16, Z22
+	VSQRTPS          Z14, Z16
+	VADDPS           896(BX), Z20, Z14
+	VADDPS           832(BX), Z17, Z23
+	VFMADD231PS      Z8, Z20, Z11
+	VFMADD231PS      Z21, Z17, Z13
+	VSQRTPS          Z15, Z8
+	VMOVUPS          Z3, (R11)(AX*4)
+	VMOVUPS          Z22, 64(R11)(AX*4)
+	VMOVUPS          Z14, (R12)(AX*4)
+	VMOVUPS          Z23, 64(R12)(AX*4)
+	VMULPS           Z9, Z9, Z3
+	VMULPS           Z19, Z19, Z14
+	VBROADCASTSS     80(DI), Z15
+	VFMADD213PS      Z24, Z15, Z9
+	VSQRTPS          Z11, Z17
+	VSQRTPS          Z13, Z11
+	VFMADD213PS      Z24, Z15, Z19
+	VMULPS.BCST      20(R14), Z12, Z13
+	VMULPS.BCST      20(R14), Z2, Z15
+	VDIVPS           Z1, Z24, Z20
+	VDIVPS           Z7, Z24, Z21
+	VPSUBD.BCST      8(R14), Z9, Z22
+	VMULPS           Z12, Z13, Z23
+	VPSRAD           $0x17, Z22, Z12
+	VPSUBD.BCST      8(R14), Z19, Z13
+	VMOVUPS          Z16, (R13)(AX*4)
+	VPSRAD           $0x17, Z13, Z16
+	VPSLLD           $0x17, Z12, Z13
+	VPSLLD           $0x17, Z16, Z22
+	VPSUBD           Z13, Z9, Z25
+	VMOVUPS          Z8, 64(R13)(AX*4)
+	VPSUBD           Z22, Z19, Z8
+	VSUBPS           Z24, Z25, Z9
+	VSUBPS           Z24, Z8, Z13
+	VADDPS           Z24, Z25, Z19
+	VADDPS           Z24, Z8, Z22
+	VCVTDQ2PS        Z12, Z8
+	VCVTDQ2PS        Z16, Z12
+	MOVQ             40(SI), DX
+	VMOVUPS          Z17, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z11, 64(DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z5, 64(DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z6, (DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z18, 64(DX)(AX*4)
+	VBROADCASTSS     (DI), Z0
+	MOVQ             64(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             64(SI), DX
+	VMOVUPS          Z0, 64(DX)(AX*4)
+	MOVQ             72(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	MOVQ             72(SI), DX
+	VMOVUPS          Z7, 64(DX)(AX*4)
+	VDIVPS           Z19, Z9, Z0
+	VDIVPS           Z22, Z13, Z5
+	VMULPS.BCST      16(R14), Z8, Z6
+	VMULPS.BCST      16(R14), Z12, Z8
+	VMULPS           Z2, Z15, Z9
+	VFMSUB213PS      Z23, Z1, Z1
+	VMULPS           Z20, Z4, Z2
+	VMULPS           Z21, Z10, Z4
+	VFMSUB213PS      Z9, Z7, Z7
+	VMULPS.BCST      292(R14), Z2, Z10
+	VMULPS.BCST      292(R14), Z4, Z2
+	VBROADCASTSS     224(R14), Z4
+	VMAXPS           Z1, Z4, Z11
+	VMULPS.BCST      72(R14), Z10, Z1
+	VMULPS.BCST      72(R14), Z2, Z10
+	VMAXPS           Z7, Z4, Z2
+	VADDPS.BCST      76(R14), Z1, Z4
+	VADDPS.BCST      76(R14), Z10, Z7
+	VMULPS           Z0, Z0, Z12
+	VMULPS           Z5, Z5, Z13
+	VRNDSCALEPS      $0x09, Z4, Z15
+	VRNDSCALEPS      $0x09, Z7, Z4
+	VBROADCASTSS     28(R14), Z7
+	VFMADD231PS.BCST 32(R14), Z12, Z7
+	VBROADCASTSS     28(R14), Z16
+	VFMADD231PS.BCST 32(R14), Z13, Z16
+	VSUBPS           Z15, Z1, Z17
+	VSUBPS           Z4, Z10, Z18
+	VCVTTPS2DQ       Z15, Z19
+	VCVTTPS2DQ       Z4, Z15
+	VFMADD213PS.BCST 24(R14), Z12, Z7
+	VFMADD213PS.BCST 24(R14), Z13, Z16
+	VBROADCASTSS     88(R14), Z4
+	VFMADD231PS.BCST 92(R14), Z17, Z4
+	VBROADCASTSS     88(R14), Z22
+	VFMADD231PS.BCST 92(R14), Z18, Z22
+	VPSLLD           $0x17, Z19, Z25
+	VPSLLD           $0x17, Z15, Z19
+	VFMADD213PS.BCST 20(R14), Z12, Z7
+	VFMADD213PS.BCST 20(R14), Z13, Z16
+	VFMADD213PS.BCST 84(R14), Z17, Z4
+	VFMADD213PS.BCST 84(R14), Z18, Z22
+	VFMADD231PS      Z0, Z7, Z6
+	VFMADD231PS      Z5, Z16, Z8
+	VFMADD213PS.BCST 80(R14), Z17, Z4
+	VFMADD213PS.BCST 80(R14), Z18, Z22
+	VMULPS.BCST      288(R14), Z6, Z0
+	VMULPS.BCST      288(R14), Z8, Z5
+	VFMADD213PS      Z24, Z17, Z4
+	VFMADD213PS      Z24, Z18, Z22
+	VMULPS.BCST      72(R14), Z0, Z6
+	VMULPS.BCST      72(R14), Z5, Z0
+	VADDPS.BCST      76(R14), Z6, Z5
+	VADDPS.BCST      76(R14), Z0, Z7
+	VPADDD           Z25, Z4, Z8
+	VPADDD           Z19, Z22, Z4
+	VCMPPS.BCST      $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z8, K1, Z12
+	VCMPPS.BCST      $0x11, 96(R14), Z10, K1
+	VBLENDMPS.BCST   (R14), Z4, K1, Z1
+	VRNDSCALEPS      $0x09, Z5, Z4
+	VRNDSCALEPS      $0x09, Z7, Z5
+	VSUBPS           Z12, Z24, Z7
+	VSUBPS           Z1, Z24, Z8
+	VSUBPS           Z4, Z6, Z1
+	VSUBPS           Z5, Z0, Z10
+	VCVTTPS2DQ       Z4, Z12
+	VCVTTPS2DQ       Z5, Z4
+	VFMADD231PS      Z11, Z7, Z23
+	VFMADD231PS      Z2, Z8, Z9
+	VBROADCASTSS     88(R14), Z2
+	VFMADD231PS.BCST 92(R14), Z1, Z2
+	VBROADCASTSS     88(R14), Z5
+	VFMADD231PS.BCST 92(R14), Z10, Z5
+	VPSLLD           $0x17, Z12, Z7
+	VPSLLD           $0x17, Z4, Z8
+	VMULPS           Z20, Z23, Z4
+	VMULPS           Z21, Z9, Z11
+	VFMADD213PS.BCST 84(R14), Z1, Z2
+	VFMADD213PS.BCST 84(R14), Z10, Z5
+	VMULPS           Z20, Z4, Z9
+	VMULPS           Z21, Z11, Z4
+	VFMADD213PS.BCST 80(R14), Z1, Z2
+	VFMADD213PS.BCST 80(R14), Z10, Z5
+	VMINPS           Z9, Z24, Z11
+	VMINPS           Z4, Z24, Z9
+	VBROADCASTSS     84(DI), Z4
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z24, Z11, K1, Z12
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z24, Z9, K1, Z11
+	VFMADD213PS      Z24, Z1, Z2
+	VFMADD231PS      Z10, Z5, Z24
+	VPADDD           Z7, Z2, Z1
+	VPADDD           Z8, Z24, Z2
+	VCMPPS.BCST      $0x11, 96(R14), Z6, K1
+	VBLENDMPS.BCST   (R14), Z1, K1, Z4
+	VCMPPS.BCST      $0x11, 96(R14), Z0, K1
+	VBLENDMPS.BCST   (R14), Z2, K1, Z1
+	VFMADD213PS      768(BX), Z3, Z4
+	VFMADD213PS      704(BX), Z14, Z1
+	VSQRTPS          Z4, Z0
+	VSQRTPS          Z1, Z2
+	MOVQ             80(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             80(SI), DX
+	VMOVUPS          Z2, 64(DX)(AX*4)
+	MOVQ             88(SI), DX
+	VMOVUPS          Z12, (DX)(AX*4)
+	MOVQ             88(SI), DX
+	VMOVUPS          Z11, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VBROADCASTSS     4(DI), Z1
+	VFMADD231PS.BCST 8(DI), Z0, Z1
+	VSUBPS.BCST      16(DI), Z0, Z2
+	VMULPS.BCST      24(DI), Z2, Z3
+	VFMADD213PS.BCST 116(R14), Z0, Z1
+	VBROADCASTSS     12(R14), Z2
+	VMINPS           Z3, Z2, Z4
+	VMOVUPS          64(BX), Z3
+	VFMADD213PS.BCST 20(DI), Z3, Z4
+	VCVTDQ2PS        Z1, Z3
+	VMULPS.BCST      120(R14), Z3, Z5
+	VCVTTPS2DQ       Z5, Z3
+	VPADDD.BCST      124(R14), Z3, Z5
+	VMULPS.BCST      24(R14), Z5, Z3
+	VMULPS           Z5, Z5, Z6
+	VDIVPS           Z6, Z1, Z5
+	VFMADD231PS.BCST 120(R14), Z5, Z3
+	VMULPS.BCST      24(R14), Z3, Z5
+	VMULPS           Z3, Z3, Z6
+	VDIVPS           Z6, Z1, Z3
+	VFMADD231PS.BCST 120(R14), Z3, Z5
+	VMULPS.BCST      296(R14), Z5, Z1
+	VADDPS.BCST      12(DI), Z5, Z3
+	VMULPS           Z1, Z1, Z5
+	VMINPS.BCST      (DI), Z3, Z1
+	VCMPPS.BCST      $0x1d, 16(DI), Z0, K1
+	VBLENDMPS        Z4, Z1, K1, Z6
+	VMULPS           128(BX), Z6, Z1
+	VADDPS.BCST      28(DI), Z5, Z4
+	VMULPS.BCST      20(R14), Z6, Z7
+	VADDPS           Z2, Z6, Z8
+	VBROADCASTSS     20(R14), Z9
+	VFMADD231PS.BCST 76(R14), Z6, Z9
+	VBROADCASTSS     196(R14), Z10
+	VFMADD231PS.BCST 192(R14), Z6, Z10
+	VMINPS           Z1, Z2, Z11
+	VBROADCASTSS     204(R14), Z1
+	VFMADD231PS.BCST 200(R14), Z6, Z1
+	VBROADCASTSS     156(R14), Z12
+	VFMADD231PS.BCST 40(R14), Z6, Z12
+	VMINPS           Z8, Z7, Z13
+	VBROADCASTSS     212(R14), Z7
+	VFMADD231PS.BCST 208(R14), Z6, Z7
+	VBROADCASTSS     220(R14), Z8
+	VFMADD231PS.BCST 216(R14), Z6, Z8
+	VBROADCASTSS     228(R14), Z14
+	VFMADD231PS.BCST 224(R14), Z6, Z14
+	VMULPS.BCST      300(R14), Z11, Z15
+	VSUBPS           Z11, Z2, Z16
+	VMINPS           Z10, Z9, Z17
+	VBROADCASTSS     308(R14), Z9
+	VFMADD213PS.BCST 304(R14), Z9, Z11
+	VMINPS           Z17, Z13, Z9
+	VMINPS           Z12, Z1, Z10
+	VMINPS           Z10, Z9, Z1
+	VMINPS           Z8, Z7, Z9
+	VMINPS.BCST      232(R14), Z14, Z7
+	VMINPS           Z9, Z1, Z8
+	VMINPS           Z7, Z8, Z1
+	VMULPS           Z11, Z11, Z7
+	VCVTTPS2DQ       Z1, Z8
+	VPMINUD.BCST     32(DI), Z8, Z1
+	VPSLLD           $0x06, Z1, Z8
+	VMOVUPS          Z8, 2624(BX)
+	MOVL             2624(BX), R8
+	VMOVUPS          (R10)(R8*1), X1
+	MOVL             2640(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z1, Z1
+	MOVL             2656(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z1, Z1
+	MOVL             2672(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z1, Z1
+	MOVL             2628(BX), R8
+	VMOVUPS          (R10)(R8*1), X9
+	MOVL             2644(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z9, Z9
+	MOVL             2660(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z9, Z9
+	MOVL             2676(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z9, Z9
+	MOVL             2632(BX), R8
+	VMOVUPS          (R10)(R8*1), X10
+	MOVL             2648(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	MOVL             2664(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	MOVL             2680(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	MOVL             2636(BX), R8
+	VMOVUPS          (R10)(R8*1), X11
+	MOVL             2652(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z11, Z11
+	MOVL             2668(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z11, Z11
+	MOVL             2684(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z11, Z11
+	MOVL             2624(BX), R8
+	VMOVUPS          16(R10)(R8*1), X12
+	MOVL             2640(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z12, Z12
+	MOVL             2656(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z12, Z12
+	MOVL             2672(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z12, Z12
+	MOVL             2628(BX), R8
+	VMOVUPS          16(R10)(R8*1), X13
+	MOVL             2644(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z13, Z13
+	MOVL             2660(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z13, Z13
+	MOVL             2676(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z13, Z13
+	MOVL             2632(BX), R8
+	VMOVUPS          16(R10)(R8*1), X14
+	MOVL             2648(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z14, Z14
+	MOVL             2664(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z14, Z14
+	MOVL             2680(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z14, Z14
+	MOVL             2636(BX), R8
+	VMOVUPS          16(R10)(R8*1), X17
+	MOVL             2652(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z17, Z17
+	MOVL             2668(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z17, Z17
+	MOVL             2684(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z17, Z17
+	MOVL             2624(BX), R8
+	VMOVUPS          32(R10)(R8*1), X18
+	MOVL             2640(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z18, Z18
+	MOVL             2656(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z18, Z18
+	MOVL             2672(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z18, Z18
+	MOVL             2628(BX), R8
+	VMOVUPS          32(R10)(R8*1), X19
+	MOVL             2644(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z19, Z19
+	MOVL             2660(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z19, Z19
+	MOVL             2676(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z19, Z19
+	MOVL             2632(BX), R8
+	VMOVUPS          32(R10)(R8*1), X20
+	MOVL             2648(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z20, Z20
+	MOVL             2664(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z20, Z20
+	MOVL             2680(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z20, Z20
+	MOVL             2636(BX), R8
+	VMOVUPS          32(R10)(R8*1), X21
+	MOVL             2652(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z21, Z21
+	MOVL             2668(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z21, Z21
+	MOVL             2684(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z21, Z21
+	MOVL             2624(BX), R8
+	VMOVUPS          48(R10)(R8*1), X22
+	MOVL             2640(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z22, Z22
+	MOVL             2656(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z22, Z22
+	MOVL             2672(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z22, Z22
+	MOVL             2628(BX), R8
+	VMOVUPS          48(R10)(R8*1), X23
+	MOVL             2644(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z23, Z23
+	MOVL             2660(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z23, Z23
+	MOVL             2676(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z23, Z23
+	MOVL             2632(BX), R8
+	VMOVUPS          48(R10)(R8*1), X24
+	MOVL             2648(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z24, Z24
+	MOVL             2664(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z24, Z24
+	MOVL             2680(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z24, Z24
+	MOVL             2636(BX), R8
+	VMOVUPS          48(R10)(R8*1), X25
+	MOVL             2652(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z25, Z25
+	MOVL             2668(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z25, Z25
+	MOVL             2684(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z25, Z25
+	VUNPCKLPS        Z9, Z1, Z8
+	VUNPCKHPS        Z9, Z1, Z26
+	VUNPCKLPS        Z11, Z10, Z1
+	VUNPCKHPS        Z11, Z10, Z9
+	VUNPCKLPD        Z1, Z8, Z10
+	VUNPCKHPD        Z1, Z8, Z11
+	VUNPCKLPD        Z9, Z26, Z1
+	VUNPCKLPS        Z13, Z12, Z8
+	VUNPCKLPS        Z17, Z14, Z9
+	VUNPCKHPS        Z13, Z12, Z26
+	VUNPCKHPS        Z17, Z14, Z12
+	VUNPCKLPD        Z9, Z8, Z13
+	VUNPCKHPD        Z9, Z8, Z14
+	VUNPCKLPD        Z12, Z26, Z8
+	VUNPCKLPS        Z19, Z18, Z9
+	VUNPCKLPS        Z21, Z20, Z12
+	VUNPCKHPS        Z19, Z18, Z17
+	VUNPCKHPS        Z21, Z20, Z18
+	VUNPCKLPD        Z12, Z9, Z19
+	VUNPCKHPD        Z12, Z9, Z20
+	VUNPCKLPD        Z18, Z17, Z9
+	VUNPCKLPS        Z23, Z22, Z12
+	VUNPCKLPS        Z25, Z24, Z17
+	VUNPCKLPD        Z17, Z12, Z18
+	VSUBPS           Z18, Z6, Z12
+	VMOVUPS          Z10, Z17
+	VFMADD231PS      Z13, Z12, Z17
+	VMOVUPS          Z11, Z18
+	VFMADD231PS      Z14, Z12, Z18
+	VMOVUPS          Z1, Z21
+	VFMADD231PS      Z8, Z12, Z21
+	VMULPS.BCST      76(R14), Z12, Z22
+	VFMADD231PS      Z22, Z13, Z10
+	VFMADD231PS      Z22, Z14, Z11
+	VFMADD231PS      Z22, Z8, Z1
+	VMAXPS.BCST      236(R14), Z17, Z8
+	VMAXPS.BCST      216(R14), Z21, Z13
+	VDIVPS           Z8, Z0, Z14
+	VBROADCASTSS     36(DI), Z8
+	VDIVPS           Z13, Z8, Z22
+	VXORPS.BCST      168(R14), Z13, Z23
+	VFMADD231PS      Z12, Z10, Z19
+	VFMADD231PS      Z12, Z11, Z20
+	VFMADD231PS      Z12, Z1, Z9
+	VMULPS           Z14, Z16, Z1
+	VMULPS           Z22, Z15, Z10
+	VMULPS           Z14, Z13, Z11
+	VMULPS           Z14, Z23, Z12
+	VMULPS           Z14, Z1, Z13
+	VMULPS           Z22, Z10, Z1
+	VMULPS           192(BX), Z13, Z10
+	VMULPS           Z22, Z1, Z13
+	VFMADD213PS      Z4, Z10, Z10
+	VBROADCASTSS     260(R14), Z1
+	VFMADD231PS      Z13, Z13, Z1
+	VSQRTPS          Z1, Z14
+	VADDPS           Z14, Z13, Z1
+	VBROADCASTSS     224(R14), Z13
+	VFMADD231PS.BCST 224(R14), Z6, Z13
+	VBROADCASTSS     260(R14), Z14
+	VDIVPS           Z1, Z14, Z22
+	VMULPS           Z1, Z11, Z23
+	VMULPS           Z23, Z7, Z1
+	VFMADD213PS      Z10, Z1, Z23
+	VSQRTPS          Z23, Z1
+	VMULPS           Z22, Z12, Z11
+	VMULPS           Z11, Z7, Z12
+	VFMADD231PS      Z12, Z11, Z10
+	VSQRTPS          Z10, Z11
+	VMAXPS.BCST      48(DI), Z6, Z10
+	VADDPS           Z11, Z1, Z12
+	VMULPS.BCST      76(R14), Z12, Z1
+	VMULPS.BCST      256(R14), Z1, Z11
+	VSUBPS           Z11, Z6, Z1
+	VADDPS           Z11, Z6, Z12
+	VBROADCASTSS     48(DI), Z11
+	VMINPS           Z12, Z11, Z22
+	VMAXPS           Z22, Z1, Z11
+	VMAXPS.BCST      76(R14), Z11, Z1
+	VMINPS.BCST      (DI), Z1, Z11
+	VMULPS.BCST      20(R14), Z11, Z1
+	VADDPS           Z2, Z11, Z12
+	VBROADCASTSS     20(R14), Z22
+	VFMADD231PS.BCST 76(R14), Z11, Z22
+	VBROADCASTSS     196(R14), Z23
+	VFMADD231PS.BCST 192(R14), Z11, Z23
+	VBROADCASTSS     204(R14), Z24
+	VFMADD231PS.BCST 200(R14), Z11, Z24
+	VBROADCASTSS     156(R14), Z25
+	VFMADD231PS.BCST 40(R14), Z11, Z25
+	VBROADCASTSS     212(R14), Z26
+	VFMADD231PS.BCST 208(R14), Z11, Z26
+	VMINPS           Z12, Z1, Z27
+	VBROADCASTSS     220(R14), Z1
+	VFMADD231PS.BCST 216(R14), Z11, Z1
+	VBROADCASTSS     228(R14), Z12
+	VFMADD231PS.BCST 224(R14), Z11, Z12
+	VSUBPS           Z6, Z11, Z28
+	VMINPS           Z23, Z22, Z6
+	VMINPS           Z6, Z27, Z22
+	VMINPS           Z25, Z24, Z6
+	VDIVPS           Z28, Z2, Z23
+	VMINPS           Z6, Z22, Z24
+	VMINPS           Z1, Z26, Z6
+	VMINPS.BCST      232(R14), Z12, Z1
+	VMINPS           Z6, Z24, Z12
+	VANDPS.BCST      276(R14), Z28, Z6
+	VMINPS           Z1, Z12, Z22
+	VCVTTPS2DQ       Z22, Z1
+	VPMINUD.BCST     32(DI), Z1, Z12
+	VPSLLD           $0x06, Z12, Z1
+	VMOVUPS          Z1, 2688(BX)
+	MOVL             2688(BX), R8
+	VMOVUPS          (R10)(R8*1), X12
+	MOVL             2704(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z12, Z12
+	MOVL             2720(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z12, Z12
+	MOVL             2736(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z12, Z12
+	MOVL             2692(BX), R8
+	VMOVUPS          (R10)(R8*1), X22
+	MOVL             2708(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z22, Z22
+	MOVL             2724(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z22, Z22
+	MOVL             2740(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z22, Z22
+	MOVL             2696(BX), R8
+	VMOVUPS          (R10)(R8*1), X24
+	MOVL             2712(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z24, Z24
+	MOVL             2728(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z24, Z24
+	MOVL             2744(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z24, Z24
+	MOVL             2700(BX), R8
+	VMOVUPS          (R10)(R8*1), X25
+	MOVL             2716(BX), R8
+	VINSERTF32X4     $0x01, (R10)(R8*1), Z25, Z25
+	MOVL             2732(BX), R8
+	VINSERTF32X4     $0x02, (R10)(R8*1), Z25, Z25
+	MOVL             2748(BX), R8
+	VINSERTF32X4     $0x03, (R10)(R8*1), Z25, Z25
+	MOVL             2688(BX), R8
+	VMOVUPS          16(R10)(R8*1), X26
+	MOVL             2704(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z26, Z26
+	MOVL             2720(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z26, Z26
+	MOVL             2736(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z26, Z26
+	MOVL             2692(BX), R8
+	VMOVUPS          16(R10)(R8*1), X27
+	MOVL             2708(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z27, Z27
+	MOVL             2724(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z27, Z27
+	MOVL             2740(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z27, Z27
+	MOVL             2696(BX), R8
+	VMOVUPS          16(R10)(R8*1), X28
+	MOVL             2712(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z28, Z28
+	MOVL             2728(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z28, Z28
+	MOVL             2744(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z28, Z28
+	MOVL             2700(BX), R8
+	VMOVUPS          16(R10)(R8*1), X29
+	MOVL             2716(BX), R8
+	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z29, Z29
+	MOVL             2732(BX), R8
+	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z29, Z29
+	MOVL             2748(BX), R8
+	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z29, Z29
+	MOVL             2688(BX), R8
+	VMOVUPS          32(R10)(R8*1), X30
+	MOVL             2704(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z30, Z30
+	MOVL             2720(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z30, Z30
+	MOVL             2736(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z30, Z30
+	VUNPCKLPS        Z22, Z12, Z31
+	VMOVUPS          Z5, 2752(BX)
+	VUNPCKHPS        Z22, Z12, Z5
+	VUNPCKLPS        Z25, Z24, Z12
+	VUNPCKHPS        Z25, Z24, Z22
+	VUNPCKLPD        Z12, Z31, Z24
+	VUNPCKHPD        Z12, Z31, Z25
+	VUNPCKLPD        Z22, Z5, Z12
+	VUNPCKLPS        Z27, Z26, Z5
+	VUNPCKLPS        Z29, Z28, Z22
+	VUNPCKHPS        Z27, Z26, Z31
+	VUNPCKHPS        Z29, Z28, Z26
+	VUNPCKLPD        Z22, Z5, Z27
+	VUNPCKHPD        Z22, Z5, Z28
+	VUNPCKLPD        Z26, Z31, Z5
+	MOVL             2692(BX), R8
+	VMOVUPS          32(R10)(R8*1), X22
+	MOVL             2708(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z22, Z22
+	MOVL             2724(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z22, Z22
+	MOVL             2740(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z22, Z22
+	MOVL             2696(BX), R8
+	VMOVUPS          32(R10)(R8*1), X26
+	MOVL             2712(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z26, Z26
+	MOVL             2728(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z26, Z26
+	MOVL             2744(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z26, Z26
+	MOVL             2700(BX), R8
+	VMOVUPS          32(R10)(R8*1), X29
+	MOVL             2716(BX), R8
+	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z29, Z29
+	MOVL             2732(BX), R8
+	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z29, Z29
+	MOVL             2748(BX), R8
+	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z29, Z29
+	VUNPCKLPS        Z22, Z30, Z31
+	VMOVUPS          Z3, 2816(BX)
+	VUNPCKHPS        Z22, Z30, Z3
+	VUNPCKLPS        Z29, Z26, Z22
+	VUNPCKHPS        Z29, Z26, Z30
+	VUNPCKLPD        Z22, Z31, Z26
+	VUNPCKHPD        Z22, Z31, Z29
+	VUNPCKLPD        Z30, Z3, Z22
+	MOVL             2688(BX), R8
+	VMOVUPS          48(R10)(R8*1), X3
+	MOVL             2704(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z3, Z3
+	MOVL             2720(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z3, Z3
+	MOVL             2736(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z3, Z3
+	MOVL             2692(BX), R8
+	VMOVUPS          48(R10)(R8*1), X30
+	MOVL             2708(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z30, Z30
+	MOVL             2724(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z30, Z30
+	MOVL             2740(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z30, Z30
+	MOVL             2696(BX), R8
+	VMOVUPS          48(R10)(R8*1), X31
+	MOVL             2712(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z31, Z31
+	MOVL             2728(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z31, Z31
+	MOVL             2744(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z31, Z31
+	VMOVUPS          Z7, 2880(BX)
+	MOVL             2700(BX), R8
+	VMOVUPS          48(R10)(R8*1), X7
+	MOVL             2716(BX), R8
+	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z7, Z7
+	MOVL             2732(BX), R8
+	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z7, Z7
+	MOVL             2748(BX), R8
+	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z7, Z7
+	VUNPCKLPS        Z30, Z3, Z1
+	VUNPCKLPS        Z7, Z31, Z3
+	VUNPCKLPD        Z3, Z1, Z7
+	VSUBPS           Z7, Z11, Z1
+	VMULPS           448(BX), Z0, Z3
+	VMOVUPS          Z24, Z7
+	VFMADD231PS      Z27, Z1, Z7
+	VMOVUPS          Z25, Z11
+	VFMADD231PS      Z28, Z1, Z11
+	VMOVUPS          Z12, Z30
+	VFMADD231PS      Z5, Z1, Z30
+	VMULPS.BCST      76(R14), Z1, Z31
+	VFMADD231PS      Z31, Z27, Z24
+	VFMADD231PS      Z31, Z28, Z25
+	VFMADD231PS      Z31, Z5, Z12
+	VFMADD231PS      Z2, Z7, Z17
+	VFMADD231PS      Z2, Z11, Z18
+	VFMADD231PS      Z2, Z30, Z21
+	VMULPS           Z3, Z3, Z5
+	VFMADD231PS      Z1, Z24, Z26
+	VFMADD231PS      Z1, Z25, Z29
+	VFMADD231PS      Z1, Z12, Z22
+	VMULPS.BCST      76(R14), Z17, Z1
+	VMULPS.BCST      76(R14), Z18, Z7
+	VMULPS.BCST      76(R14), Z21, Z11
+	VMOVUPS          512(BX), Z12
+	VFMADD213PS.BCST 76(DI), Z12, Z5
+	VFMADD231PS.BCST 272(R14), Z19, Z26
+	VFMADD231PS.BCST 272(R14), Z20, Z29
+	VFMADD231PS.BCST 272(R14), Z9, Z22
+	VBROADCASTSS     72(DI), Z9
+	VDIVPS           Z5, Z9, Z12
+	VMULPS           Z26, Z23, Z5
+	VMULPS           Z29, Z23, Z9
+	VMULPS           Z22, Z23, Z17
+	VCMPPS           $0x12, Z13, Z6, K1
+	VBLENDMPS        Z1, Z5, K1, Z18
+	VCMPPS           $0x12, Z13, Z6, K1
+	VBLENDMPS        Z7, Z9, K1, Z1
+	VCMPPS           $0x12, Z13, Z6, K1
+	VBLENDMPS        Z11, Z17, K1, Z5
+	VCMPPS.BCST      $0x12, 156(R14), Z10, K1
+	VBLENDMPS        256(BX), Z18, K1, Z6
+	VCMPPS.BCST      $0x12, 156(R14), Z10, K1
+	VBLENDMPS        320(BX), Z1, K1, Z7
+	VCMPPS.BCST      $0x12, 156(R14), Z10, K1
+	VBLENDMPS        384(BX), Z5, K1, Z1
+	VMAXPS.BCST      236(R14), Z6, Z5
+	VMAXPS           Z14, Z7, Z9
+	VMULPS.BCST      208(R14), Z6, Z7
+	VMAXPS.BCST      216(R14), Z1, Z6
+	VDIVPS           Z5, Z0, Z1
+	VDIVPS           Z6, Z8, Z10
+	VXORPS.BCST      168(R14), Z6, Z8
+	VDIVPS           Z5, Z2, Z11
+	VMAXPS           Z7, Z9, Z13
+	VSQRTPS          Z12, Z7
+	VMULPS           Z0, Z13, Z9
+	VMULPS.BCST      20(R14), Z13, Z12
+	VDIVPS           Z5, Z9, Z17
+	VMULPS           Z13, Z12, Z9
+	VMOVUPS          Z9, Z12
+	VFMSUB231PS      Z5, Z5, Z12
+	VMULPS           Z1, Z16, Z13
+	VMULPS           Z10, Z15, Z16
+	VMULPS           Z1, Z6, Z15
+	VMULPS           Z1, Z8, Z6
+	VBROADCASTSS     224(R14), Z8
+	VMAXPS           Z12, Z8, Z18
+	VMULPS           Z11, Z0, Z8
+	VMULPS           Z1, Z13, Z0
+	VMULPS           Z10, Z16, Z1
+	VMULPS           Z7, Z3, Z12
+	VMULPS.BCST      292(R14), Z8, Z3
+	VMULPS           192(BX), Z0, Z7
+	VMULPS           Z10, Z1, Z0
+	VMULPS           Z17, Z17, Z1
+	VBROADCASTSS     80(DI), Z8
+	VFMADD213PS      Z2, Z8, Z17
+	VMULPS.BCST      72(R14), Z3, Z8
+	VFMADD231PS      Z7, Z7, Z4
+	VMOVUPS          Z14, Z3
+	VFMADD231PS      Z0, Z0, Z3
+	VADDPS.BCST      76(R14), Z8, Z7
+	VPSUBD.BCST      8(R14), Z17, Z10
+	VPSRAD           $0x17, Z10, Z13
+	VSQRTPS          Z3, Z10
+	VPSLLD           $0x17, Z13, Z3
+	VCVTDQ2PS        Z13, Z16
+	VPSUBD           Z3, Z17, Z13
+	VRNDSCALEPS      $0x09, Z7, Z3
+	VSUBPS           Z2, Z13, Z7
+	VADDPS           Z2, Z13, Z17
+	VMULPS.BCST      16(R14), Z16, Z13
+	VSUBPS           Z3, Z8, Z16
+	VCVTTPS2DQ       Z3, Z19
+	VDIVPS           Z17, Z7, Z3
+	VBROADCASTSS     88(R14), Z7
+	VFMADD231PS.BCST 92(R14), Z16, Z7
+	VPSLLD           $0x17, Z19, Z17
+	VADDPS           Z10, Z0, Z19
+	VMULPS.BCST      20(R14), Z10, Z0
+	VFMADD213PS.BCST 84(R14), Z16, Z7
+	VDIVPS           Z19, Z14, Z10
+	VMULPS           Z19, Z15, Z14
+	VMULPS           Z3, Z3, Z15
+	VMULPS           2880(BX), Z14, Z19
+	VADDPS           2816(BX), Z14, Z20
+	VFMADD213PS.BCST 80(R14), Z16, Z7
+	VBROADCASTSS     28(R14), Z21
+	VFMADD231PS.BCST 32(R14), Z15, Z21
+	VFMADD213PS      Z4, Z19, Z14
+	VMOVUPS          Z20, (R11)(AX*4)
+	VFMADD213PS      Z2, Z16, Z7
+	VFMADD213PS.BCST 24(R14), Z15, Z21
+	VSQRTPS          Z14, Z16
+	VMULPS           Z10, Z6, Z14
+	VDIVPS           Z0, Z10, Z6
+	VPADDD           Z17, Z7, Z0
+	VCMPPS.BCST      $0x11, 96(R14), Z8, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z7
+	VMULPS           2880(BX), Z14, Z0
+	VADDPS           2816(BX), Z14, Z8
+	VFMADD213PS.BCST 20(R14), Z15, Z21
+	VSUBPS           Z7, Z2, Z10
+	VFMADD231PS      Z0, Z14, Z4
+	VMOVUPS          Z8, (R12)(AX*4)
+	VFMADD231PS      Z18, Z10, Z9
+	VFMADD231PS      Z3, Z21, Z13
+	VSQRTPS          Z4, Z0
+	VMOVUPS          Z16, (R13)(AX*4)
+	VMULPS           Z11, Z9, Z3
+	VMULPS.BCST      288(R14), Z13, Z4
+	VMULPS           Z11, Z3, Z7
+	VMULPS.BCST      72(R14), Z4, Z3
+	VMINPS           Z7, Z2, Z4
+	VBROADCASTSS     84(DI), Z7
+	VPMOVD2M         Z7, K1
+	VBLENDMPS        Z2, Z4, K1, Z8
+	VADDPS.BCST      76(R14), Z3, Z4
+	VRNDSCALEPS      $0x09, Z4, Z7
+	MOVQ             40(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z6, (DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z12, (DX)(AX*4)
+	VSUBPS           Z7, Z3, Z0
+	VBROADCASTSS     (DI), Z4
+	MOVQ             64(SI), DX
+	VMOVUPS          Z4, (DX)(AX*4)
+	VCVTTPS2DQ       Z7, Z4
+	MOVQ             72(SI), DX
+	VMOVUPS          Z5, (DX)(AX*4)
+	VBROADCASTSS     88(R14), Z5
+	VFMADD231PS.BCST 92(R14), Z0, Z5
+	VPSLLD           $0x17, Z4, Z6
+	VFMADD213PS.BCST 84(R14), Z0, Z5
+	VFMADD213PS.BCST 80(R14), Z0, Z5
+	VFMADD231PS      Z0, Z5, Z2
+	VPADDD           Z6, Z2, Z0
+	VCMPPS.BCST      $0x11, 96(R14), Z3, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z2
+	VFMADD213PS      2752(BX), Z1, Z2
+	VSQRTPS          Z2, Z0
+	MOVQ             80(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             88(SI), DX
+	VMOVUPS          Z8, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func roadShapeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·roadShapeAVX2(SB), $2336-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -7146,8 +14188,6 @@ TEXT ·roadShapeAVX2(SB), $2336-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -7158,7 +14198,7 @@ TEXT ·roadShapeAVX2(SB), $2336-28
 	VMOVUPS      Y2, 128(BX)
 	VBROADCASTSS 12(DI), Y0
 	VMOVUPS      Y0, 160(BX)
-	VMULPS       constants<>+1184(SB), Y2, Y0
+	VMULPS       constantsAVX2<>+1184(SB), Y2, Y0
 	VMOVUPS      Y0, 192(BX)
 	VBROADCASTSS 16(DI), Y0
 	VMOVUPS      Y0, 224(BX)
@@ -7172,7 +14212,7 @@ TEXT ·roadShapeAVX2(SB), $2336-28
 	VMOVUPS      Y0, 352(BX)
 	VBROADCASTSS 36(DI), Y0
 	VMOVUPS      Y0, 384(BX)
-	VSUBPS       constants<>+1568(SB), Y0, Y2
+	VSUBPS       constantsAVX2<>+1568(SB), Y0, Y2
 	VMOVUPS      Y2, 416(BX)
 	VBROADCASTSS 40(DI), Y0
 	VMOVUPS      Y0, 448(BX)
@@ -7185,15 +14225,14 @@ TEXT ·roadShapeAVX2(SB), $2336-28
 	VBROADCASTSS 56(DI), Y0
 	VMOVUPS      Y0, 576(BX)
 	VBROADCASTSS 60(DI), Y0
-	VMULPS       constants<>+2848(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+2848(SB), Y0, Y2
 	VDIVPS       Y1, Y2, Y3
 	VMOVUPS      Y3, 608(BX)
 	VBROADCASTSS 64(DI), Y1
 	VMOVUPS      Y1, 640(BX)
-	VMULPS       constants<>+128(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+128(SB), Y0, Y1
 	VMULPS       Y0, Y1, Y2
 	VMOVUPS      Y2, 672(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -7210,39 +14249,39 @@ several:
 	VCVTDQ2PS    Y2, Y8
 	VCVTDQ2PS    Y3, Y9
 	VMOVUPS      32(BX), Y10
-	VFMADD213PS  constants<>+64(SB), Y10, Y6
-	VFMADD213PS  constants<>+64(SB), Y10, Y7
-	VMULPS       constants<>+928(SB), Y8, Y11
-	VMULPS       constants<>+928(SB), Y9, Y8
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y6
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y7
+	VMULPS       constantsAVX2<>+928(SB), Y8, Y11
+	VMULPS       constantsAVX2<>+928(SB), Y9, Y8
 	VCVTTPS2DQ   Y11, Y9
 	VCVTTPS2DQ   Y8, Y11
 	VMULPS       Y6, Y4, Y8
 	VMULPS       Y7, Y5, Y6
-	VPADDD       constants<>+960(SB), Y9, Y7
-	VPADDD       constants<>+960(SB), Y11, Y9
-	VMULPS       constants<>+160(SB), Y7, Y11
-	VMULPS       constants<>+160(SB), Y9, Y12
+	VPADDD       constantsAVX2<>+960(SB), Y9, Y7
+	VPADDD       constantsAVX2<>+960(SB), Y11, Y9
+	VMULPS       constantsAVX2<>+160(SB), Y7, Y11
+	VMULPS       constantsAVX2<>+160(SB), Y9, Y12
 	VMULPS       Y7, Y7, Y13
 	VMULPS       Y9, Y9, Y7
 	VDIVPS       Y13, Y2, Y9
 	VDIVPS       Y7, Y3, Y13
-	VFMADD231PS  constants<>+928(SB), Y9, Y11
-	VFMADD231PS  constants<>+928(SB), Y13, Y12
-	VMULPS       constants<>+160(SB), Y11, Y7
-	VMULPS       constants<>+160(SB), Y12, Y9
+	VFMADD231PS  constantsAVX2<>+928(SB), Y9, Y11
+	VFMADD231PS  constantsAVX2<>+928(SB), Y13, Y12
+	VMULPS       constantsAVX2<>+160(SB), Y11, Y7
+	VMULPS       constantsAVX2<>+160(SB), Y12, Y9
 	VMULPS       Y11, Y11, Y13
 	VMULPS       Y12, Y12, Y11
 	VDIVPS       Y13, Y2, Y12
 	VDIVPS       Y11, Y3, Y2
-	VFMADD231PS  constants<>+928(SB), Y12, Y7
-	VFMADD231PS  constants<>+928(SB), Y2, Y9
-	VMULPS       constants<>+2528(SB), Y7, Y2
-	VMULPS       constants<>+2528(SB), Y9, Y3
+	VFMADD231PS  constantsAVX2<>+928(SB), Y12, Y7
+	VFMADD231PS  constantsAVX2<>+928(SB), Y2, Y9
+	VMULPS       constantsAVX2<>+2528(SB), Y7, Y2
+	VMULPS       constantsAVX2<>+2528(SB), Y9, Y3
 	VMULPS       Y7, Y2, Y11
 	VMULPS       Y9, Y3, Y2
-	VMOVUPS      constants<>+64(SB), Y3
+	VMOVUPS      constantsAVX2<>+64(SB), Y3
 	VFMADD231PS  128(BX), Y11, Y3
-	VMOVUPS      constants<>+64(SB), Y7
+	VMOVUPS      constantsAVX2<>+64(SB), Y7
 	VFMADD231PS  128(BX), Y2, Y7
 	VDIVPS       Y3, Y4, Y9
 	VDIVPS       Y7, Y5, Y3
@@ -7256,22 +14295,22 @@ several:
 	VMOVUPS      256(BX), Y6
 	VDIVPS       Y3, Y6, Y7
 	VDIVPS       Y5, Y6, Y8
-	VMULPS       constants<>+128(SB), Y3, Y9
-	VMULPS       constants<>+128(SB), Y5, Y3
+	VMULPS       constantsAVX2<>+128(SB), Y3, Y9
+	VMULPS       constantsAVX2<>+128(SB), Y5, Y3
 	VMULPS       Y7, Y7, Y5
 	VMULPS       Y8, Y8, Y12
-	VANDPS       constants<>+2208(SB), Y7, Y13
-	VANDPS       constants<>+2208(SB), Y8, Y7
-	VMOVUPS      constants<>+2624(SB), Y8
-	VFMADD213PS  constants<>+64(SB), Y8, Y13
-	VFMADD213PS  constants<>+64(SB), Y8, Y7
-	VMULPS       constants<>+2560(SB), Y5, Y14
-	VMULPS       constants<>+2560(SB), Y12, Y5
-	VADDPS       constants<>+576(SB), Y14, Y12
-	VADDPS       constants<>+576(SB), Y5, Y15
-	VCMPPS       $0x11, constants<>+736(SB), Y14, Y8
-	VCMPPS       $0x11, constants<>+736(SB), Y5, Y4
-	VMOVUPS      constants<>+64(SB), Y10
+	VANDPS       constantsAVX2<>+2208(SB), Y7, Y13
+	VANDPS       constantsAVX2<>+2208(SB), Y8, Y7
+	VMOVUPS      constantsAVX2<>+2624(SB), Y8
+	VFMADD213PS  constantsAVX2<>+64(SB), Y8, Y13
+	VFMADD213PS  constantsAVX2<>+64(SB), Y8, Y7
+	VMULPS       constantsAVX2<>+2560(SB), Y5, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y12, Y5
+	VADDPS       constantsAVX2<>+576(SB), Y14, Y12
+	VADDPS       constantsAVX2<>+576(SB), Y5, Y15
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y4
+	VMOVUPS      constantsAVX2<>+64(SB), Y10
 	VMOVUPS      Y1, 704(BX)
 	VDIVPS       Y13, Y10, Y1
 	VDIVPS       Y7, Y10, Y13
@@ -7281,55 +14320,55 @@ several:
 	VSUBPS       Y12, Y5, Y14
 	VCVTTPS2DQ   Y7, Y5
 	VCVTTPS2DQ   Y12, Y7
-	VMOVUPS      constants<>+672(SB), Y12
-	VFMADD231PS  constants<>+704(SB), Y15, Y12
+	VMOVUPS      constantsAVX2<>+672(SB), Y12
+	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y12
 	VMOVUPS      Y0, 736(BX)
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y14, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y14, Y0
 	VMOVUPS      Y2, 768(BX)
 	VPSLLD       $0x17, Y5, Y2
 	VPSLLD       $0x17, Y7, Y5
-	VFMADD213PS  constants<>+640(SB), Y15, Y12
-	VFMADD213PS  constants<>+640(SB), Y14, Y0
-	VMOVUPS      constants<>+2752(SB), Y7
-	VFMADD231PS  constants<>+2784(SB), Y1, Y7
+	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y12
+	VFMADD213PS  constantsAVX2<>+640(SB), Y14, Y0
+	VMOVUPS      constantsAVX2<>+2752(SB), Y7
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y1, Y7
 	VMOVUPS      Y11, 800(BX)
-	VMOVUPS      constants<>+2752(SB), Y11
-	VFMADD231PS  constants<>+2784(SB), Y13, Y11
-	VFMADD213PS  constants<>+608(SB), Y15, Y12
-	VFMADD213PS  constants<>+608(SB), Y14, Y0
-	VFMADD213PS  constants<>+2720(SB), Y1, Y7
-	VFMADD213PS  constants<>+2720(SB), Y13, Y11
+	VMOVUPS      constantsAVX2<>+2752(SB), Y11
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y13, Y11
+	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y12
+	VFMADD213PS  constantsAVX2<>+608(SB), Y14, Y0
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y1, Y7
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y13, Y11
 	VFMADD213PS  Y10, Y15, Y12
 	VFMADD213PS  Y10, Y14, Y0
-	VFMADD213PS  constants<>+2688(SB), Y1, Y7
-	VFMADD213PS  constants<>+2688(SB), Y13, Y11
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y1, Y7
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y13, Y11
 	VPADDD       Y2, Y12, Y14
 	VPADDD       Y5, Y0, Y2
 	VANDNPS      Y14, Y8, Y0
 	VANDNPS      Y2, Y4, Y5
-	VMULPS       constants<>+2592(SB), Y0, Y2
-	VMULPS       constants<>+2592(SB), Y5, Y0
-	VFMADD213PS  constants<>+2656(SB), Y1, Y7
-	VFMADD213PS  constants<>+2656(SB), Y13, Y11
+	VMULPS       constantsAVX2<>+2592(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+2592(SB), Y5, Y0
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y1, Y7
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y13, Y11
 	VMULPS       Y1, Y2, Y4
 	VMULPS       Y13, Y0, Y1
 	VMULPS       Y2, Y9, Y5
 	VMULPS       Y0, Y3, Y2
 	VMULPS       Y7, Y4, Y0
 	VMULPS       Y11, Y1, Y3
-	VMOVUPS      constants<>+128(SB), Y1
+	VMOVUPS      constantsAVX2<>+128(SB), Y1
 	VFNMADD213PS Y10, Y1, Y0
 	VFNMADD213PS Y10, Y1, Y3
 	VFMADD231PS  Y6, Y0, Y5
 	VFMADD231PS  Y6, Y3, Y2
 	VMOVUPS      288(BX), Y0
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y5
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y2
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y5
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y2
 	VMAXPS       Y5, Y10, Y3
 	VMAXPS       Y2, Y10, Y4
-	VPSUBD       constants<>+32(SB), Y3, Y2
-	VPSUBD       constants<>+32(SB), Y4, Y5
+	VPSUBD       constantsAVX2<>+32(SB), Y3, Y2
+	VPSUBD       constantsAVX2<>+32(SB), Y4, Y5
 	VPSRAD       $0x17, Y2, Y7
 	VPSRAD       $0x17, Y5, Y2
 	VPSLLD       $0x17, Y7, Y5
@@ -7344,16 +14383,16 @@ several:
 	VCVTDQ2PS    Y2, Y7
 	VDIVPS       Y8, Y4, Y2
 	VDIVPS       Y9, Y5, Y4
-	VMULPS       constants<>+96(SB), Y3, Y5
-	VMULPS       constants<>+96(SB), Y7, Y3
+	VMULPS       constantsAVX2<>+96(SB), Y3, Y5
+	VMULPS       constantsAVX2<>+96(SB), Y7, Y3
 	VMULPS       Y2, Y2, Y7
 	VMULPS       Y4, Y4, Y8
-	VMOVUPS      constants<>+192(SB), Y9
-	VFMADD231PS  constants<>+224(SB), Y7, Y9
-	VMOVUPS      constants<>+192(SB), Y11
-	VFMADD231PS  constants<>+224(SB), Y8, Y11
-	VFMADD213PS  constants<>+160(SB), Y7, Y9
-	VFMADD213PS  constants<>+160(SB), Y8, Y11
+	VMOVUPS      constantsAVX2<>+192(SB), Y9
+	VFMADD231PS  constantsAVX2<>+224(SB), Y7, Y9
+	VMOVUPS      constantsAVX2<>+192(SB), Y11
+	VFMADD231PS  constantsAVX2<>+224(SB), Y8, Y11
+	VFMADD213PS  constantsAVX2<>+160(SB), Y7, Y9
+	VFMADD213PS  constantsAVX2<>+160(SB), Y8, Y11
 	VFMADD213PS  Y1, Y7, Y9
 	VFMADD213PS  Y1, Y8, Y11
 	VFMADD231PS  Y2, Y9, Y5
@@ -7362,16 +14401,16 @@ several:
 	VSUBPS       320(BX), Y3, Y4
 	VMULPS       352(BX), Y2, Y3
 	VMULPS       352(BX), Y4, Y2
-	VMAXPS       constants<>+1472(SB), Y3, Y4
-	VMAXPS       constants<>+1472(SB), Y2, Y3
+	VMAXPS       constantsAVX2<>+1472(SB), Y3, Y4
+	VMAXPS       constantsAVX2<>+1472(SB), Y2, Y3
 	VMINPS       384(BX), Y4, Y2
 	VMINPS       384(BX), Y3, Y4
 	VROUNDPS     $0x09, Y2, Y3
 	VROUNDPS     $0x09, Y4, Y5
 	VSUBPS       Y10, Y3, Y7
 	VSUBPS       Y10, Y5, Y3
-	VMAXPS       constants<>+1472(SB), Y7, Y5
-	VMAXPS       constants<>+1472(SB), Y3, Y7
+	VMAXPS       constantsAVX2<>+1472(SB), Y7, Y5
+	VMAXPS       constantsAVX2<>+1472(SB), Y3, Y7
 	VMINPS       416(BX), Y5, Y3
 	VMINPS       416(BX), Y7, Y5
 	VSUBPS       Y3, Y2, Y7
@@ -7382,26 +14421,26 @@ several:
 	VSUBPS       Y10, Y2, Y8
 	VSUBPS       Y1, Y7, Y9
 	VSUBPS       Y1, Y2, Y11
-	VSUBPS       constants<>+1568(SB), Y7, Y12
-	VSUBPS       constants<>+1568(SB), Y2, Y13
+	VSUBPS       constantsAVX2<>+1568(SB), Y7, Y12
+	VSUBPS       constantsAVX2<>+1568(SB), Y2, Y13
 	VMULPS       Y5, Y7, Y14
 	VMULPS       Y8, Y2, Y5
-	VMULPS       constants<>+1600(SB), Y7, Y8
-	VMULPS       constants<>+1600(SB), Y2, Y15
+	VMULPS       constantsAVX2<>+1600(SB), Y7, Y8
+	VMULPS       constantsAVX2<>+1600(SB), Y2, Y15
 	VMULPS       Y12, Y9, Y0
 	VMULPS       Y13, Y11, Y9
-	VMULPS       constants<>+576(SB), Y7, Y11
-	VMULPS       constants<>+576(SB), Y2, Y7
-	VMOVUPS      constants<>+1600(SB), Y2
+	VMULPS       constantsAVX2<>+576(SB), Y7, Y11
+	VMULPS       constantsAVX2<>+576(SB), Y2, Y7
+	VMOVUPS      constantsAVX2<>+1600(SB), Y2
 	VSUBPS       Y8, Y2, Y12
 	VSUBPS       Y15, Y2, Y13
-	VSUBPS       constants<>+928(SB), Y8, Y2
-	VSUBPS       constants<>+928(SB), Y15, Y8
+	VSUBPS       constantsAVX2<>+928(SB), Y8, Y2
+	VSUBPS       constantsAVX2<>+928(SB), Y15, Y8
 	VMULPS       Y11, Y0, Y15
 	VMULPS       Y7, Y9, Y1
 	VMULPS       Y12, Y0, Y6
 	VMULPS       Y13, Y9, Y0
-	VMOVUPS      constants<>+2528(SB), Y9
+	VMOVUPS      constantsAVX2<>+2528(SB), Y9
 	VSUBPS       Y11, Y9, Y12
 	VSUBPS       Y7, Y9, Y11
 	VMULPS       Y2, Y14, Y7
@@ -7487,25 +14526,25 @@ several:
 	VMINPS       Y0, Y3, Y1
 	VSUBPS       64(BX), Y4, Y0
 	VSUBPS       64(BX), Y1, Y4
-	VMOVUPS      constants<>+2464(SB), Y1
+	VMOVUPS      constantsAVX2<>+2464(SB), Y1
 	VFMADD213PS  64(BX), Y1, Y0
 	VFMADD213PS  64(BX), Y1, Y4
 	VMOVUPS      96(BX), Y5
 	VDIVPS       Y0, Y5, Y6
 	VDIVPS       Y4, Y5, Y7
-	VMULPS       constants<>+1184(SB), Y6, Y8
-	VMULPS       constants<>+1184(SB), Y7, Y9
-	VMOVUPS      constants<>+64(SB), Y10
+	VMULPS       constantsAVX2<>+1184(SB), Y6, Y8
+	VMULPS       constantsAVX2<>+1184(SB), Y7, Y9
+	VMOVUPS      constantsAVX2<>+64(SB), Y10
 	VFMADD231PS  800(BX), Y6, Y10
-	VMOVUPS      constants<>+64(SB), Y11
+	VMOVUPS      constantsAVX2<>+64(SB), Y11
 	VFMADD231PS  768(BX), Y7, Y11
 	VMULPS       736(BX), Y6, Y12
 	VMULPS       704(BX), Y7, Y6
 	VMULPS       736(BX), Y8, Y7
 	VMULPS       704(BX), Y9, Y8
 	VMOVUPS      32(BX), Y9
-	VFMADD213PS  constants<>+64(SB), Y9, Y12
-	VFMADD213PS  constants<>+64(SB), Y9, Y6
+	VFMADD213PS  constantsAVX2<>+64(SB), Y9, Y12
+	VFMADD213PS  constantsAVX2<>+64(SB), Y9, Y6
 	VDIVPS       Y10, Y7, Y13
 	VDIVPS       Y11, Y8, Y10
 	VMULPS       Y12, Y7, Y11
@@ -7520,22 +14559,22 @@ several:
 	VMOVUPS      256(BX), Y10
 	VDIVPS       Y7, Y10, Y11
 	VDIVPS       Y8, Y10, Y12
-	VMULPS       constants<>+128(SB), Y7, Y13
-	VMULPS       constants<>+128(SB), Y8, Y7
+	VMULPS       constantsAVX2<>+128(SB), Y7, Y13
+	VMULPS       constantsAVX2<>+128(SB), Y8, Y7
 	VMULPS       Y11, Y11, Y8
 	VMULPS       Y12, Y12, Y14
-	VANDPS       constants<>+2208(SB), Y11, Y15
-	VANDPS       constants<>+2208(SB), Y12, Y11
-	VMOVUPS      constants<>+2624(SB), Y12
-	VFMADD213PS  constants<>+64(SB), Y12, Y15
-	VFMADD213PS  constants<>+64(SB), Y12, Y11
-	VMULPS       constants<>+2560(SB), Y8, Y12
-	VMULPS       constants<>+2560(SB), Y14, Y8
-	VADDPS       constants<>+576(SB), Y12, Y14
-	VADDPS       constants<>+576(SB), Y8, Y6
-	VCMPPS       $0x11, constants<>+736(SB), Y12, Y9
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y5
-	VMOVUPS      constants<>+64(SB), Y1
+	VANDPS       constantsAVX2<>+2208(SB), Y11, Y15
+	VANDPS       constantsAVX2<>+2208(SB), Y12, Y11
+	VMOVUPS      constantsAVX2<>+2624(SB), Y12
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y15
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y11
+	VMULPS       constantsAVX2<>+2560(SB), Y8, Y12
+	VMULPS       constantsAVX2<>+2560(SB), Y14, Y8
+	VADDPS       constantsAVX2<>+576(SB), Y12, Y14
+	VADDPS       constantsAVX2<>+576(SB), Y8, Y6
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y12, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y5
+	VMOVUPS      constantsAVX2<>+64(SB), Y1
 	VMOVUPS      Y4, 992(BX)
 	VDIVPS       Y15, Y1, Y4
 	VDIVPS       Y11, Y1, Y15
@@ -7545,53 +14584,53 @@ several:
 	VSUBPS       Y14, Y8, Y12
 	VCVTTPS2DQ   Y11, Y8
 	VCVTTPS2DQ   Y14, Y11
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y6, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y14
 	VMOVUPS      Y0, 1024(BX)
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y12, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y0
 	VPSLLD       $0x17, Y8, Y3
 	VPSLLD       $0x17, Y11, Y8
-	VFMADD213PS  constants<>+640(SB), Y6, Y14
-	VFMADD213PS  constants<>+640(SB), Y12, Y0
-	VFMADD213PS  constants<>+608(SB), Y6, Y14
-	VFMADD213PS  constants<>+608(SB), Y12, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y0
 	VFMADD213PS  Y1, Y6, Y14
 	VFMADD213PS  Y1, Y12, Y0
-	VMOVUPS      constants<>+2752(SB), Y6
-	VFMADD231PS  constants<>+2784(SB), Y4, Y6
-	VMOVUPS      constants<>+2752(SB), Y11
-	VFMADD231PS  constants<>+2784(SB), Y15, Y11
+	VMOVUPS      constantsAVX2<>+2752(SB), Y6
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y4, Y6
+	VMOVUPS      constantsAVX2<>+2752(SB), Y11
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y15, Y11
 	VPADDD       Y3, Y14, Y12
 	VPADDD       Y8, Y0, Y3
 	VANDNPS      Y12, Y9, Y0
 	VANDNPS      Y3, Y5, Y8
-	VMULPS       constants<>+2592(SB), Y0, Y3
-	VMULPS       constants<>+2592(SB), Y8, Y0
-	VFMADD213PS  constants<>+2720(SB), Y4, Y6
-	VFMADD213PS  constants<>+2720(SB), Y15, Y11
+	VMULPS       constantsAVX2<>+2592(SB), Y0, Y3
+	VMULPS       constantsAVX2<>+2592(SB), Y8, Y0
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y15, Y11
 	VMULPS       Y4, Y3, Y5
 	VMULPS       Y15, Y0, Y8
 	VMULPS       Y3, Y13, Y9
 	VMULPS       Y0, Y7, Y3
-	VFMADD213PS  constants<>+2688(SB), Y4, Y6
-	VFMADD213PS  constants<>+2688(SB), Y15, Y11
-	VFMADD213PS  constants<>+2656(SB), Y4, Y6
-	VFMADD213PS  constants<>+2656(SB), Y15, Y11
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y15, Y11
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y15, Y11
 	VMULPS       Y6, Y5, Y0
 	VMULPS       Y11, Y8, Y4
-	VMOVUPS      constants<>+128(SB), Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y5
 	VFNMADD213PS Y1, Y5, Y0
 	VFNMADD213PS Y1, Y5, Y4
 	VFMADD231PS  Y10, Y0, Y9
 	VFMADD231PS  Y10, Y4, Y3
 	VMOVUPS      288(BX), Y0
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y9
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y3
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y9
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y3
 	VMAXPS       Y9, Y1, Y4
 	VMAXPS       Y3, Y1, Y6
-	VPSUBD       constants<>+32(SB), Y4, Y3
-	VPSUBD       constants<>+32(SB), Y6, Y7
+	VPSUBD       constantsAVX2<>+32(SB), Y4, Y3
+	VPSUBD       constantsAVX2<>+32(SB), Y6, Y7
 	VPSRAD       $0x17, Y3, Y8
 	VPSRAD       $0x17, Y7, Y3
 	VPSLLD       $0x17, Y8, Y7
@@ -7606,16 +14645,16 @@ several:
 	VCVTDQ2PS    Y3, Y8
 	VDIVPS       Y9, Y6, Y3
 	VDIVPS       Y11, Y7, Y6
-	VMULPS       constants<>+96(SB), Y4, Y7
-	VMULPS       constants<>+96(SB), Y8, Y4
+	VMULPS       constantsAVX2<>+96(SB), Y4, Y7
+	VMULPS       constantsAVX2<>+96(SB), Y8, Y4
 	VMULPS       Y3, Y3, Y8
 	VMULPS       Y6, Y6, Y9
-	VMOVUPS      constants<>+192(SB), Y11
-	VFMADD231PS  constants<>+224(SB), Y8, Y11
-	VMOVUPS      constants<>+192(SB), Y12
-	VFMADD231PS  constants<>+224(SB), Y9, Y12
-	VFMADD213PS  constants<>+160(SB), Y8, Y11
-	VFMADD213PS  constants<>+160(SB), Y9, Y12
+	VMOVUPS      constantsAVX2<>+192(SB), Y11
+	VFMADD231PS  constantsAVX2<>+224(SB), Y8, Y11
+	VMOVUPS      constantsAVX2<>+192(SB), Y12
+	VFMADD231PS  constantsAVX2<>+224(SB), Y9, Y12
+	VFMADD213PS  constantsAVX2<>+160(SB), Y8, Y11
+	VFMADD213PS  constantsAVX2<>+160(SB), Y9, Y12
 	VFMADD213PS  Y5, Y8, Y11
 	VFMADD213PS  Y5, Y9, Y12
 	VFMADD231PS  Y3, Y11, Y7
@@ -7624,16 +14663,16 @@ several:
 	VSUBPS       320(BX), Y4, Y6
 	VMULPS       352(BX), Y3, Y4
 	VMULPS       352(BX), Y6, Y3
-	VMAXPS       constants<>+1472(SB), Y4, Y6
-	VMAXPS       constants<>+1472(SB), Y3, Y4
+	VMAXPS       constantsAVX2<>+1472(SB), Y4, Y6
+	VMAXPS       constantsAVX2<>+1472(SB), Y3, Y4
 	VMINPS       384(BX), Y6, Y3
 	VMINPS       384(BX), Y4, Y6
 	VROUNDPS     $0x09, Y3, Y4
 	VROUNDPS     $0x09, Y6, Y7
 	VSUBPS       Y1, Y4, Y8
 	VSUBPS       Y1, Y7, Y4
-	VMAXPS       constants<>+1472(SB), Y8, Y7
-	VMAXPS       constants<>+1472(SB), Y4, Y8
+	VMAXPS       constantsAVX2<>+1472(SB), Y8, Y7
+	VMAXPS       constantsAVX2<>+1472(SB), Y4, Y8
 	VMINPS       416(BX), Y7, Y4
 	VMINPS       416(BX), Y8, Y7
 	VSUBPS       Y4, Y3, Y8
@@ -7644,28 +14683,28 @@ several:
 	VSUBPS       Y1, Y3, Y9
 	VSUBPS       Y5, Y8, Y11
 	VSUBPS       Y5, Y3, Y12
-	VSUBPS       constants<>+1568(SB), Y8, Y13
-	VSUBPS       constants<>+1568(SB), Y3, Y14
+	VSUBPS       constantsAVX2<>+1568(SB), Y8, Y13
+	VSUBPS       constantsAVX2<>+1568(SB), Y3, Y14
 	VMULPS       Y7, Y8, Y15
 	VMULPS       Y9, Y3, Y7
-	VMULPS       constants<>+1600(SB), Y8, Y9
-	VMULPS       constants<>+1600(SB), Y3, Y0
+	VMULPS       constantsAVX2<>+1600(SB), Y8, Y9
+	VMULPS       constantsAVX2<>+1600(SB), Y3, Y0
 	VMULPS       Y13, Y11, Y5
 	VMULPS       Y14, Y12, Y11
-	VMULPS       constants<>+576(SB), Y8, Y12
-	VMULPS       constants<>+576(SB), Y3, Y8
-	VMOVUPS      constants<>+1600(SB), Y3
+	VMULPS       constantsAVX2<>+576(SB), Y8, Y12
+	VMULPS       constantsAVX2<>+576(SB), Y3, Y8
+	VMOVUPS      constantsAVX2<>+1600(SB), Y3
 	VSUBPS       Y9, Y3, Y13
 	VSUBPS       Y0, Y3, Y14
-	VSUBPS       constants<>+928(SB), Y9, Y3
-	VSUBPS       constants<>+928(SB), Y0, Y9
+	VSUBPS       constantsAVX2<>+928(SB), Y9, Y3
+	VSUBPS       constantsAVX2<>+928(SB), Y0, Y9
 	VPMINUD      448(BX), Y6, Y0
 	VPMINUD      448(BX), Y4, Y6
 	VMULPS       Y13, Y5, Y4
 	VMULPS       Y14, Y11, Y13
 	VMULPS       Y12, Y5, Y14
 	VMULPS       Y8, Y11, Y5
-	VMOVUPS      constants<>+2528(SB), Y11
+	VMOVUPS      constantsAVX2<>+2528(SB), Y11
 	VSUBPS       Y12, Y11, Y10
 	VSUBPS       Y8, Y11, Y12
 	VMULPS       Y3, Y15, Y8
@@ -7749,25 +14788,25 @@ several:
 	VMINPS       Y1, Y3, Y0
 	VSUBPS       1024(BX), Y4, Y1
 	VSUBPS       992(BX), Y0, Y4
-	VMOVUPS      constants<>+2464(SB), Y0
+	VMOVUPS      constantsAVX2<>+2464(SB), Y0
 	VFMADD213PS  1024(BX), Y0, Y1
 	VFMADD213PS  992(BX), Y0, Y4
 	VMOVUPS      96(BX), Y5
 	VDIVPS       Y1, Y5, Y6
 	VDIVPS       Y4, Y5, Y7
-	VMULPS       constants<>+1184(SB), Y6, Y8
-	VMULPS       constants<>+1184(SB), Y7, Y9
-	VMOVUPS      constants<>+64(SB), Y10
+	VMULPS       constantsAVX2<>+1184(SB), Y6, Y8
+	VMULPS       constantsAVX2<>+1184(SB), Y7, Y9
+	VMOVUPS      constantsAVX2<>+64(SB), Y10
 	VFMADD231PS  800(BX), Y6, Y10
-	VMOVUPS      constants<>+64(SB), Y11
+	VMOVUPS      constantsAVX2<>+64(SB), Y11
 	VFMADD231PS  768(BX), Y7, Y11
 	VMULPS       736(BX), Y6, Y12
 	VMULPS       704(BX), Y7, Y6
 	VMULPS       736(BX), Y8, Y7
 	VMULPS       704(BX), Y9, Y8
 	VMOVUPS      32(BX), Y9
-	VFMADD213PS  constants<>+64(SB), Y9, Y12
-	VFMADD213PS  constants<>+64(SB), Y9, Y6
+	VFMADD213PS  constantsAVX2<>+64(SB), Y9, Y12
+	VFMADD213PS  constantsAVX2<>+64(SB), Y9, Y6
 	VDIVPS       Y10, Y7, Y13
 	VDIVPS       Y11, Y8, Y10
 	VMULPS       Y12, Y7, Y11
@@ -7782,22 +14821,22 @@ several:
 	VMOVUPS      256(BX), Y10
 	VDIVPS       Y7, Y10, Y11
 	VDIVPS       Y8, Y10, Y12
-	VMULPS       constants<>+128(SB), Y7, Y13
-	VMULPS       constants<>+128(SB), Y8, Y7
+	VMULPS       constantsAVX2<>+128(SB), Y7, Y13
+	VMULPS       constantsAVX2<>+128(SB), Y8, Y7
 	VMULPS       Y11, Y11, Y8
 	VMULPS       Y12, Y12, Y14
-	VANDPS       constants<>+2208(SB), Y11, Y15
-	VANDPS       constants<>+2208(SB), Y12, Y11
-	VMOVUPS      constants<>+2624(SB), Y12
-	VFMADD213PS  constants<>+64(SB), Y12, Y15
-	VFMADD213PS  constants<>+64(SB), Y12, Y11
-	VMULPS       constants<>+2560(SB), Y8, Y12
-	VMULPS       constants<>+2560(SB), Y14, Y8
-	VADDPS       constants<>+576(SB), Y12, Y14
-	VADDPS       constants<>+576(SB), Y8, Y6
-	VCMPPS       $0x11, constants<>+736(SB), Y12, Y9
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y5
-	VMOVUPS      constants<>+64(SB), Y0
+	VANDPS       constantsAVX2<>+2208(SB), Y11, Y15
+	VANDPS       constantsAVX2<>+2208(SB), Y12, Y11
+	VMOVUPS      constantsAVX2<>+2624(SB), Y12
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y15
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y11
+	VMULPS       constantsAVX2<>+2560(SB), Y8, Y12
+	VMULPS       constantsAVX2<>+2560(SB), Y14, Y8
+	VADDPS       constantsAVX2<>+576(SB), Y12, Y14
+	VADDPS       constantsAVX2<>+576(SB), Y8, Y6
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y12, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y5
+	VMOVUPS      constantsAVX2<>+64(SB), Y0
 	VMOVUPS      Y4, 1216(BX)
 	VDIVPS       Y15, Y0, Y4
 	VDIVPS       Y11, Y0, Y15
@@ -7807,53 +14846,53 @@ several:
 	VSUBPS       Y14, Y8, Y12
 	VCVTTPS2DQ   Y11, Y8
 	VCVTTPS2DQ   Y14, Y11
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y6, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y14
 	VMOVUPS      Y1, 1248(BX)
-	VMOVUPS      constants<>+672(SB), Y1
-	VFMADD231PS  constants<>+704(SB), Y12, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y1
 	VPSLLD       $0x17, Y8, Y3
 	VPSLLD       $0x17, Y11, Y8
-	VFMADD213PS  constants<>+640(SB), Y6, Y14
-	VFMADD213PS  constants<>+640(SB), Y12, Y1
-	VFMADD213PS  constants<>+608(SB), Y6, Y14
-	VFMADD213PS  constants<>+608(SB), Y12, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y1
 	VFMADD213PS  Y0, Y6, Y14
 	VFMADD213PS  Y0, Y12, Y1
-	VMOVUPS      constants<>+2752(SB), Y6
-	VFMADD231PS  constants<>+2784(SB), Y4, Y6
-	VMOVUPS      constants<>+2752(SB), Y11
-	VFMADD231PS  constants<>+2784(SB), Y15, Y11
+	VMOVUPS      constantsAVX2<>+2752(SB), Y6
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y4, Y6
+	VMOVUPS      constantsAVX2<>+2752(SB), Y11
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y15, Y11
 	VPADDD       Y3, Y14, Y12
 	VPADDD       Y8, Y1, Y3
 	VANDNPS      Y12, Y9, Y1
 	VANDNPS      Y3, Y5, Y8
-	VMULPS       constants<>+2592(SB), Y1, Y3
-	VMULPS       constants<>+2592(SB), Y8, Y1
-	VFMADD213PS  constants<>+2720(SB), Y4, Y6
-	VFMADD213PS  constants<>+2720(SB), Y15, Y11
+	VMULPS       constantsAVX2<>+2592(SB), Y1, Y3
+	VMULPS       constantsAVX2<>+2592(SB), Y8, Y1
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y15, Y11
 	VMULPS       Y4, Y3, Y5
 	VMULPS       Y15, Y1, Y8
 	VMULPS       Y3, Y13, Y9
 	VMULPS       Y1, Y7, Y3
-	VFMADD213PS  constants<>+2688(SB), Y4, Y6
-	VFMADD213PS  constants<>+2688(SB), Y15, Y11
-	VFMADD213PS  constants<>+2656(SB), Y4, Y6
-	VFMADD213PS  constants<>+2656(SB), Y15, Y11
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y15, Y11
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y15, Y11
 	VMULPS       Y6, Y5, Y1
 	VMULPS       Y11, Y8, Y4
-	VMOVUPS      constants<>+128(SB), Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y5
 	VFNMADD213PS Y0, Y5, Y1
 	VFNMADD213PS Y0, Y5, Y4
 	VFMADD231PS  Y10, Y1, Y9
 	VFMADD231PS  Y10, Y4, Y3
 	VMOVUPS      288(BX), Y1
-	VFMSUB213PS  constants<>+1216(SB), Y1, Y9
-	VFMSUB213PS  constants<>+1216(SB), Y1, Y3
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y1, Y9
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y1, Y3
 	VMAXPS       Y9, Y0, Y4
 	VMAXPS       Y3, Y0, Y6
-	VPSUBD       constants<>+32(SB), Y4, Y3
-	VPSUBD       constants<>+32(SB), Y6, Y7
+	VPSUBD       constantsAVX2<>+32(SB), Y4, Y3
+	VPSUBD       constantsAVX2<>+32(SB), Y6, Y7
 	VPSRAD       $0x17, Y3, Y8
 	VPSRAD       $0x17, Y7, Y3
 	VPSLLD       $0x17, Y8, Y7
@@ -7868,16 +14907,16 @@ several:
 	VCVTDQ2PS    Y3, Y8
 	VDIVPS       Y9, Y6, Y3
 	VDIVPS       Y11, Y7, Y6
-	VMULPS       constants<>+96(SB), Y4, Y7
-	VMULPS       constants<>+96(SB), Y8, Y4
+	VMULPS       constantsAVX2<>+96(SB), Y4, Y7
+	VMULPS       constantsAVX2<>+96(SB), Y8, Y4
 	VMULPS       Y3, Y3, Y8
 	VMULPS       Y6, Y6, Y9
-	VMOVUPS      constants<>+192(SB), Y11
-	VFMADD231PS  constants<>+224(SB), Y8, Y11
-	VMOVUPS      constants<>+192(SB), Y12
-	VFMADD231PS  constants<>+224(SB), Y9, Y12
-	VFMADD213PS  constants<>+160(SB), Y8, Y11
-	VFMADD213PS  constants<>+160(SB), Y9, Y12
+	VMOVUPS      constantsAVX2<>+192(SB), Y11
+	VFMADD231PS  constantsAVX2<>+224(SB), Y8, Y11
+	VMOVUPS      constantsAVX2<>+192(SB), Y12
+	VFMADD231PS  constantsAVX2<>+224(SB), Y9, Y12
+	VFMADD213PS  constantsAVX2<>+160(SB), Y8, Y11
+	VFMADD213PS  constantsAVX2<>+160(SB), Y9, Y12
 	VFMADD213PS  Y5, Y8, Y11
 	VFMADD213PS  Y5, Y9, Y12
 	VFMADD231PS  Y3, Y11, Y7
@@ -7886,16 +14925,16 @@ several:
 	VSUBPS       320(BX), Y4, Y6
 	VMULPS       352(BX), Y3, Y4
 	VMULPS       352(BX), Y6, Y3
-	VMAXPS       constants<>+1472(SB), Y4, Y6
-	VMAXPS       constants<>+1472(SB), Y3, Y4
+	VMAXPS       constantsAVX2<>+1472(SB), Y4, Y6
+	VMAXPS       constantsAVX2<>+1472(SB), Y3, Y4
 	VMINPS       384(BX), Y6, Y3
 	VMINPS       384(BX), Y4, Y6
 	VROUNDPS     $0x09, Y3, Y4
 	VROUNDPS     $0x09, Y6, Y7
 	VSUBPS       Y0, Y4, Y8
 	VSUBPS       Y0, Y7, Y4
-	VMAXPS       constants<>+1472(SB), Y8, Y7
-	VMAXPS       constants<>+1472(SB), Y4, Y8
+	VMAXPS       constantsAVX2<>+1472(SB), Y8, Y7
+	VMAXPS       constantsAVX2<>+1472(SB), Y4, Y8
 	VMINPS       416(BX), Y7, Y4
 	VMINPS       416(BX), Y8, Y7
 	VSUBPS       Y4, Y3, Y8
@@ -7906,28 +14945,28 @@ several:
 	VSUBPS       Y0, Y3, Y9
 	VSUBPS       Y5, Y8, Y11
 	VSUBPS       Y5, Y3, Y12
-	VSUBPS       constants<>+1568(SB), Y8, Y13
-	VSUBPS       constants<>+1568(SB), Y3, Y14
+	VSUBPS       constantsAVX2<>+1568(SB), Y8, Y13
+	VSUBPS       constantsAVX2<>+1568(SB), Y3, Y14
 	VMULPS       Y7, Y8, Y15
 	VMULPS       Y9, Y3, Y7
-	VMULPS       constants<>+1600(SB), Y8, Y9
-	VMULPS       constants<>+1600(SB), Y3, Y1
+	VMULPS       constantsAVX2<>+1600(SB), Y8, Y9
+	VMULPS       constantsAVX2<>+1600(SB), Y3, Y1
 	VMULPS       Y13, Y11, Y5
 	VMULPS       Y14, Y12, Y11
-	VMULPS       constants<>+576(SB), Y8, Y12
-	VMULPS       constants<>+576(SB), Y3, Y8
-	VMOVUPS      constants<>+1600(SB), Y3
+	VMULPS       constantsAVX2<>+576(SB), Y8, Y12
+	VMULPS       constantsAVX2<>+576(SB), Y3, Y8
+	VMOVUPS      constantsAVX2<>+1600(SB), Y3
 	VSUBPS       Y9, Y3, Y13
 	VSUBPS       Y1, Y3, Y14
-	VSUBPS       constants<>+928(SB), Y9, Y3
-	VSUBPS       constants<>+928(SB), Y1, Y9
+	VSUBPS       constantsAVX2<>+928(SB), Y9, Y3
+	VSUBPS       constantsAVX2<>+928(SB), Y1, Y9
 	VPMINUD      448(BX), Y6, Y1
 	VPMINUD      448(BX), Y4, Y6
 	VMULPS       Y13, Y5, Y4
 	VMULPS       Y14, Y11, Y13
 	VMULPS       Y12, Y5, Y14
 	VMULPS       Y8, Y11, Y5
-	VMOVUPS      constants<>+2528(SB), Y11
+	VMOVUPS      constantsAVX2<>+2528(SB), Y11
 	VSUBPS       Y12, Y11, Y10
 	VSUBPS       Y8, Y11, Y12
 	VMULPS       Y3, Y15, Y8
@@ -8011,25 +15050,25 @@ several:
 	VMINPS       Y0, Y3, Y1
 	VSUBPS       1248(BX), Y4, Y0
 	VSUBPS       1216(BX), Y1, Y4
-	VMOVUPS      constants<>+2464(SB), Y1
+	VMOVUPS      constantsAVX2<>+2464(SB), Y1
 	VFMADD213PS  1248(BX), Y1, Y0
 	VFMADD213PS  1216(BX), Y1, Y4
 	VMOVUPS      96(BX), Y5
 	VDIVPS       Y0, Y5, Y6
 	VDIVPS       Y4, Y5, Y7
-	VMULPS       constants<>+1184(SB), Y6, Y8
-	VMULPS       constants<>+1184(SB), Y7, Y9
-	VMOVUPS      constants<>+64(SB), Y10
+	VMULPS       constantsAVX2<>+1184(SB), Y6, Y8
+	VMULPS       constantsAVX2<>+1184(SB), Y7, Y9
+	VMOVUPS      constantsAVX2<>+64(SB), Y10
 	VFMADD231PS  800(BX), Y6, Y10
-	VMOVUPS      constants<>+64(SB), Y11
+	VMOVUPS      constantsAVX2<>+64(SB), Y11
 	VFMADD231PS  768(BX), Y7, Y11
 	VMULPS       736(BX), Y6, Y12
 	VMULPS       704(BX), Y7, Y6
 	VMULPS       736(BX), Y8, Y7
 	VMULPS       704(BX), Y9, Y8
 	VMOVUPS      32(BX), Y9
-	VFMADD213PS  constants<>+64(SB), Y9, Y12
-	VFMADD213PS  constants<>+64(SB), Y9, Y6
+	VFMADD213PS  constantsAVX2<>+64(SB), Y9, Y12
+	VFMADD213PS  constantsAVX2<>+64(SB), Y9, Y6
 	VDIVPS       Y10, Y7, Y13
 	VDIVPS       Y11, Y8, Y10
 	VMULPS       Y12, Y7, Y11
@@ -8044,22 +15083,22 @@ several:
 	VMOVUPS      256(BX), Y10
 	VDIVPS       Y7, Y10, Y11
 	VDIVPS       Y8, Y10, Y12
-	VMULPS       constants<>+128(SB), Y7, Y13
-	VMULPS       constants<>+128(SB), Y8, Y7
+	VMULPS       constantsAVX2<>+128(SB), Y7, Y13
+	VMULPS       constantsAVX2<>+128(SB), Y8, Y7
 	VMULPS       Y11, Y11, Y8
 	VMULPS       Y12, Y12, Y14
-	VANDPS       constants<>+2208(SB), Y11, Y15
-	VANDPS       constants<>+2208(SB), Y12, Y11
-	VMOVUPS      constants<>+2624(SB), Y12
-	VFMADD213PS  constants<>+64(SB), Y12, Y15
-	VFMADD213PS  constants<>+64(SB), Y12, Y11
-	VMULPS       constants<>+2560(SB), Y8, Y12
-	VMULPS       constants<>+2560(SB), Y14, Y8
-	VADDPS       constants<>+576(SB), Y12, Y14
-	VADDPS       constants<>+576(SB), Y8, Y6
-	VCMPPS       $0x11, constants<>+736(SB), Y12, Y9
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y5
-	VMOVUPS      constants<>+64(SB), Y1
+	VANDPS       constantsAVX2<>+2208(SB), Y11, Y15
+	VANDPS       constantsAVX2<>+2208(SB), Y12, Y11
+	VMOVUPS      constantsAVX2<>+2624(SB), Y12
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y15
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y11
+	VMULPS       constantsAVX2<>+2560(SB), Y8, Y12
+	VMULPS       constantsAVX2<>+2560(SB), Y14, Y8
+	VADDPS       constantsAVX2<>+576(SB), Y12, Y14
+	VADDPS       constantsAVX2<>+576(SB), Y8, Y6
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y12, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y5
+	VMOVUPS      constantsAVX2<>+64(SB), Y1
 	VMOVUPS      Y4, 1440(BX)
 	VDIVPS       Y15, Y1, Y4
 	VDIVPS       Y11, Y1, Y15
@@ -8069,53 +15108,53 @@ several:
 	VSUBPS       Y14, Y8, Y12
 	VCVTTPS2DQ   Y11, Y8
 	VCVTTPS2DQ   Y14, Y11
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y6, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y14
 	VMOVUPS      Y0, 1472(BX)
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y12, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y0
 	VPSLLD       $0x17, Y8, Y3
 	VPSLLD       $0x17, Y11, Y8
-	VFMADD213PS  constants<>+640(SB), Y6, Y14
-	VFMADD213PS  constants<>+640(SB), Y12, Y0
-	VFMADD213PS  constants<>+608(SB), Y6, Y14
-	VFMADD213PS  constants<>+608(SB), Y12, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y0
 	VFMADD213PS  Y1, Y6, Y14
 	VFMADD213PS  Y1, Y12, Y0
-	VMOVUPS      constants<>+2752(SB), Y6
-	VFMADD231PS  constants<>+2784(SB), Y4, Y6
-	VMOVUPS      constants<>+2752(SB), Y11
-	VFMADD231PS  constants<>+2784(SB), Y15, Y11
+	VMOVUPS      constantsAVX2<>+2752(SB), Y6
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y4, Y6
+	VMOVUPS      constantsAVX2<>+2752(SB), Y11
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y15, Y11
 	VPADDD       Y3, Y14, Y12
 	VPADDD       Y8, Y0, Y3
 	VANDNPS      Y12, Y9, Y0
 	VANDNPS      Y3, Y5, Y8
-	VMULPS       constants<>+2592(SB), Y0, Y3
-	VMULPS       constants<>+2592(SB), Y8, Y0
-	VFMADD213PS  constants<>+2720(SB), Y4, Y6
-	VFMADD213PS  constants<>+2720(SB), Y15, Y11
+	VMULPS       constantsAVX2<>+2592(SB), Y0, Y3
+	VMULPS       constantsAVX2<>+2592(SB), Y8, Y0
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y15, Y11
 	VMULPS       Y4, Y3, Y5
 	VMULPS       Y15, Y0, Y8
 	VMULPS       Y3, Y13, Y9
 	VMULPS       Y0, Y7, Y3
-	VFMADD213PS  constants<>+2688(SB), Y4, Y6
-	VFMADD213PS  constants<>+2688(SB), Y15, Y11
-	VFMADD213PS  constants<>+2656(SB), Y4, Y6
-	VFMADD213PS  constants<>+2656(SB), Y15, Y11
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y15, Y11
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y15, Y11
 	VMULPS       Y6, Y5, Y0
 	VMULPS       Y11, Y8, Y4
-	VMOVUPS      constants<>+128(SB), Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y5
 	VFNMADD213PS Y1, Y5, Y0
 	VFNMADD213PS Y1, Y5, Y4
 	VFMADD231PS  Y10, Y0, Y9
 	VFMADD231PS  Y10, Y4, Y3
 	VMOVUPS      288(BX), Y0
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y9
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y3
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y9
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y3
 	VMAXPS       Y9, Y1, Y4
 	VMAXPS       Y3, Y1, Y6
-	VPSUBD       constants<>+32(SB), Y4, Y3
-	VPSUBD       constants<>+32(SB), Y6, Y7
+	VPSUBD       constantsAVX2<>+32(SB), Y4, Y3
+	VPSUBD       constantsAVX2<>+32(SB), Y6, Y7
 	VPSRAD       $0x17, Y3, Y8
 	VPSRAD       $0x17, Y7, Y3
 	VPSLLD       $0x17, Y8, Y7
@@ -8130,16 +15169,16 @@ several:
 	VCVTDQ2PS    Y3, Y8
 	VDIVPS       Y9, Y6, Y3
 	VDIVPS       Y11, Y7, Y6
-	VMULPS       constants<>+96(SB), Y4, Y7
-	VMULPS       constants<>+96(SB), Y8, Y4
+	VMULPS       constantsAVX2<>+96(SB), Y4, Y7
+	VMULPS       constantsAVX2<>+96(SB), Y8, Y4
 	VMULPS       Y3, Y3, Y8
 	VMULPS       Y6, Y6, Y9
-	VMOVUPS      constants<>+192(SB), Y11
-	VFMADD231PS  constants<>+224(SB), Y8, Y11
-	VMOVUPS      constants<>+192(SB), Y12
-	VFMADD231PS  constants<>+224(SB), Y9, Y12
-	VFMADD213PS  constants<>+160(SB), Y8, Y11
-	VFMADD213PS  constants<>+160(SB), Y9, Y12
+	VMOVUPS      constantsAVX2<>+192(SB), Y11
+	VFMADD231PS  constantsAVX2<>+224(SB), Y8, Y11
+	VMOVUPS      constantsAVX2<>+192(SB), Y12
+	VFMADD231PS  constantsAVX2<>+224(SB), Y9, Y12
+	VFMADD213PS  constantsAVX2<>+160(SB), Y8, Y11
+	VFMADD213PS  constantsAVX2<>+160(SB), Y9, Y12
 	VFMADD213PS  Y5, Y8, Y11
 	VFMADD213PS  Y5, Y9, Y12
 	VFMADD231PS  Y3, Y11, Y7
@@ -8148,16 +15187,16 @@ several:
 	VSUBPS       320(BX), Y4, Y6
 	VMULPS       352(BX), Y3, Y4
 	VMULPS       352(BX), Y6, Y3
-	VMAXPS       constants<>+1472(SB), Y4, Y6
-	VMAXPS       constants<>+1472(SB), Y3, Y4
+	VMAXPS       constantsAVX2<>+1472(SB), Y4, Y6
+	VMAXPS       constantsAVX2<>+1472(SB), Y3, Y4
 	VMINPS       384(BX), Y6, Y3
 	VMINPS       384(BX), Y4, Y6
 	VROUNDPS     $0x09, Y3, Y4
 	VROUNDPS     $0x09, Y6, Y7
 	VSUBPS       Y1, Y4, Y8
 	VSUBPS       Y1, Y7, Y4
-	VMAXPS       constants<>+1472(SB), Y8, Y7
-	VMAXPS       constants<>+1472(SB), Y4, Y8
+	VMAXPS       constantsAVX2<>+1472(SB), Y8, Y7
+	VMAXPS       constantsAVX2<>+1472(SB), Y4, Y8
 	VMINPS       416(BX), Y7, Y4
 	VMINPS       416(BX), Y8, Y7
 	VSUBPS       Y4, Y3, Y8
@@ -8168,28 +15207,28 @@ several:
 	VSUBPS       Y1, Y3, Y9
 	VSUBPS       Y5, Y8, Y11
 	VSUBPS       Y5, Y3, Y12
-	VSUBPS       constants<>+1568(SB), Y8, Y13
-	VSUBPS       constants<>+1568(SB), Y3, Y14
+	VSUBPS       constantsAVX2<>+1568(SB), Y8, Y13
+	VSUBPS       constantsAVX2<>+1568(SB), Y3, Y14
 	VMULPS       Y7, Y8, Y15
 	VMULPS       Y9, Y3, Y7
-	VMULPS       constants<>+1600(SB), Y8, Y9
-	VMULPS       constants<>+1600(SB), Y3, Y0
+	VMULPS       constantsAVX2<>+1600(SB), Y8, Y9
+	VMULPS       constantsAVX2<>+1600(SB), Y3, Y0
 	VMULPS       Y13, Y11, Y5
 	VMULPS       Y14, Y12, Y11
-	VMULPS       constants<>+576(SB), Y8, Y12
-	VMULPS       constants<>+576(SB), Y3, Y8
-	VMOVUPS      constants<>+1600(SB), Y3
+	VMULPS       constantsAVX2<>+576(SB), Y8, Y12
+	VMULPS       constantsAVX2<>+576(SB), Y3, Y8
+	VMOVUPS      constantsAVX2<>+1600(SB), Y3
 	VSUBPS       Y9, Y3, Y13
 	VSUBPS       Y0, Y3, Y14
-	VSUBPS       constants<>+928(SB), Y9, Y3
-	VSUBPS       constants<>+928(SB), Y0, Y9
+	VSUBPS       constantsAVX2<>+928(SB), Y9, Y3
+	VSUBPS       constantsAVX2<>+928(SB), Y0, Y9
 	VPMINUD      448(BX), Y6, Y0
 	VPMINUD      448(BX), Y4, Y6
 	VMULPS       Y13, Y5, Y4
 	VMULPS       Y14, Y11, Y13
 	VMULPS       Y12, Y5, Y14
 	VMULPS       Y8, Y11, Y5
-	VMOVUPS      constants<>+2528(SB), Y11
+	VMOVUPS      constantsAVX2<>+2528(SB), Y11
 	VSUBPS       Y12, Y11, Y10
 	VSUBPS       Y8, Y11, Y12
 	VMULPS       Y3, Y15, Y8
@@ -8273,25 +15312,25 @@ several:
 	VMINPS       Y1, Y3, Y0
 	VSUBPS       1472(BX), Y4, Y1
 	VSUBPS       1440(BX), Y0, Y4
-	VMOVUPS      constants<>+2464(SB), Y0
+	VMOVUPS      constantsAVX2<>+2464(SB), Y0
 	VFMADD213PS  1472(BX), Y0, Y1
 	VFMADD213PS  1440(BX), Y0, Y4
 	VMOVUPS      96(BX), Y5
 	VDIVPS       Y1, Y5, Y6
 	VDIVPS       Y4, Y5, Y7
-	VMULPS       constants<>+1184(SB), Y6, Y8
-	VMULPS       constants<>+1184(SB), Y7, Y9
-	VMOVUPS      constants<>+64(SB), Y10
+	VMULPS       constantsAVX2<>+1184(SB), Y6, Y8
+	VMULPS       constantsAVX2<>+1184(SB), Y7, Y9
+	VMOVUPS      constantsAVX2<>+64(SB), Y10
 	VFMADD231PS  800(BX), Y6, Y10
-	VMOVUPS      constants<>+64(SB), Y11
+	VMOVUPS      constantsAVX2<>+64(SB), Y11
 	VFMADD231PS  768(BX), Y7, Y11
 	VMULPS       736(BX), Y6, Y12
 	VMULPS       704(BX), Y7, Y6
 	VMULPS       736(BX), Y8, Y7
 	VMULPS       704(BX), Y9, Y8
 	VMOVUPS      32(BX), Y9
-	VFMADD213PS  constants<>+64(SB), Y9, Y12
-	VFMADD213PS  constants<>+64(SB), Y9, Y6
+	VFMADD213PS  constantsAVX2<>+64(SB), Y9, Y12
+	VFMADD213PS  constantsAVX2<>+64(SB), Y9, Y6
 	VDIVPS       Y10, Y7, Y13
 	VDIVPS       Y11, Y8, Y10
 	VMULPS       Y12, Y7, Y11
@@ -8306,22 +15345,22 @@ several:
 	VMOVUPS      256(BX), Y10
 	VDIVPS       Y7, Y10, Y11
 	VDIVPS       Y8, Y10, Y12
-	VMULPS       constants<>+128(SB), Y7, Y13
-	VMULPS       constants<>+128(SB), Y8, Y7
+	VMULPS       constantsAVX2<>+128(SB), Y7, Y13
+	VMULPS       constantsAVX2<>+128(SB), Y8, Y7
 	VMULPS       Y11, Y11, Y8
 	VMULPS       Y12, Y12, Y14
-	VANDPS       constants<>+2208(SB), Y11, Y15
-	VANDPS       constants<>+2208(SB), Y12, Y11
-	VMOVUPS      constants<>+2624(SB), Y12
-	VFMADD213PS  constants<>+64(SB), Y12, Y15
-	VFMADD213PS  constants<>+64(SB), Y12, Y11
-	VMULPS       constants<>+2560(SB), Y8, Y12
-	VMULPS       constants<>+2560(SB), Y14, Y8
-	VADDPS       constants<>+576(SB), Y12, Y14
-	VADDPS       constants<>+576(SB), Y8, Y6
-	VCMPPS       $0x11, constants<>+736(SB), Y12, Y9
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y5
-	VMOVUPS      constants<>+64(SB), Y0
+	VANDPS       constantsAVX2<>+2208(SB), Y11, Y15
+	VANDPS       constantsAVX2<>+2208(SB), Y12, Y11
+	VMOVUPS      constantsAVX2<>+2624(SB), Y12
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y15
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y11
+	VMULPS       constantsAVX2<>+2560(SB), Y8, Y12
+	VMULPS       constantsAVX2<>+2560(SB), Y14, Y8
+	VADDPS       constantsAVX2<>+576(SB), Y12, Y14
+	VADDPS       constantsAVX2<>+576(SB), Y8, Y6
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y12, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y5
+	VMOVUPS      constantsAVX2<>+64(SB), Y0
 	VMOVUPS      Y4, 1664(BX)
 	VDIVPS       Y15, Y0, Y4
 	VDIVPS       Y11, Y0, Y15
@@ -8331,53 +15370,53 @@ several:
 	VSUBPS       Y14, Y8, Y12
 	VCVTTPS2DQ   Y11, Y8
 	VCVTTPS2DQ   Y14, Y11
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y6, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y14
 	VMOVUPS      Y1, 1696(BX)
-	VMOVUPS      constants<>+672(SB), Y1
-	VFMADD231PS  constants<>+704(SB), Y12, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y1
 	VPSLLD       $0x17, Y8, Y3
 	VPSLLD       $0x17, Y11, Y8
-	VFMADD213PS  constants<>+640(SB), Y6, Y14
-	VFMADD213PS  constants<>+640(SB), Y12, Y1
-	VFMADD213PS  constants<>+608(SB), Y6, Y14
-	VFMADD213PS  constants<>+608(SB), Y12, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y1
 	VFMADD213PS  Y0, Y6, Y14
 	VFMADD213PS  Y0, Y12, Y1
-	VMOVUPS      constants<>+2752(SB), Y6
-	VFMADD231PS  constants<>+2784(SB), Y4, Y6
-	VMOVUPS      constants<>+2752(SB), Y11
-	VFMADD231PS  constants<>+2784(SB), Y15, Y11
+	VMOVUPS      constantsAVX2<>+2752(SB), Y6
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y4, Y6
+	VMOVUPS      constantsAVX2<>+2752(SB), Y11
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y15, Y11
 	VPADDD       Y3, Y14, Y12
 	VPADDD       Y8, Y1, Y3
 	VANDNPS      Y12, Y9, Y1
 	VANDNPS      Y3, Y5, Y8
-	VMULPS       constants<>+2592(SB), Y1, Y3
-	VMULPS       constants<>+2592(SB), Y8, Y1
-	VFMADD213PS  constants<>+2720(SB), Y4, Y6
-	VFMADD213PS  constants<>+2720(SB), Y15, Y11
+	VMULPS       constantsAVX2<>+2592(SB), Y1, Y3
+	VMULPS       constantsAVX2<>+2592(SB), Y8, Y1
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y15, Y11
 	VMULPS       Y4, Y3, Y5
 	VMULPS       Y15, Y1, Y8
 	VMULPS       Y3, Y13, Y9
 	VMULPS       Y1, Y7, Y3
-	VFMADD213PS  constants<>+2688(SB), Y4, Y6
-	VFMADD213PS  constants<>+2688(SB), Y15, Y11
-	VFMADD213PS  constants<>+2656(SB), Y4, Y6
-	VFMADD213PS  constants<>+2656(SB), Y15, Y11
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y15, Y11
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y15, Y11
 	VMULPS       Y6, Y5, Y1
 	VMULPS       Y11, Y8, Y4
-	VMOVUPS      constants<>+128(SB), Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y5
 	VFNMADD213PS Y0, Y5, Y1
 	VFNMADD213PS Y0, Y5, Y4
 	VFMADD231PS  Y10, Y1, Y9
 	VFMADD231PS  Y10, Y4, Y3
 	VMOVUPS      288(BX), Y1
-	VFMSUB213PS  constants<>+1216(SB), Y1, Y9
-	VFMSUB213PS  constants<>+1216(SB), Y3, Y1
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y1, Y9
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y3, Y1
 	VMAXPS       Y9, Y0, Y3
 	VMAXPS       Y1, Y0, Y4
-	VPSUBD       constants<>+32(SB), Y3, Y1
-	VPSUBD       constants<>+32(SB), Y4, Y6
+	VPSUBD       constantsAVX2<>+32(SB), Y3, Y1
+	VPSUBD       constantsAVX2<>+32(SB), Y4, Y6
 	VPSRAD       $0x17, Y1, Y7
 	VPSRAD       $0x17, Y6, Y1
 	VPSLLD       $0x17, Y7, Y6
@@ -8392,16 +15431,16 @@ several:
 	VCVTDQ2PS    Y1, Y7
 	VDIVPS       Y8, Y4, Y1
 	VDIVPS       Y9, Y6, Y4
-	VMULPS       constants<>+96(SB), Y3, Y6
-	VMULPS       constants<>+96(SB), Y7, Y3
+	VMULPS       constantsAVX2<>+96(SB), Y3, Y6
+	VMULPS       constantsAVX2<>+96(SB), Y7, Y3
 	VMULPS       Y1, Y1, Y7
 	VMULPS       Y4, Y4, Y8
-	VMOVUPS      constants<>+192(SB), Y9
-	VFMADD231PS  constants<>+224(SB), Y7, Y9
-	VMOVUPS      constants<>+192(SB), Y11
-	VFMADD231PS  constants<>+224(SB), Y8, Y11
-	VFMADD213PS  constants<>+160(SB), Y7, Y9
-	VFMADD213PS  constants<>+160(SB), Y8, Y11
+	VMOVUPS      constantsAVX2<>+192(SB), Y9
+	VFMADD231PS  constantsAVX2<>+224(SB), Y7, Y9
+	VMOVUPS      constantsAVX2<>+192(SB), Y11
+	VFMADD231PS  constantsAVX2<>+224(SB), Y8, Y11
+	VFMADD213PS  constantsAVX2<>+160(SB), Y7, Y9
+	VFMADD213PS  constantsAVX2<>+160(SB), Y8, Y11
 	VFMADD213PS  Y5, Y7, Y9
 	VFMADD213PS  Y5, Y8, Y11
 	VFMADD231PS  Y1, Y9, Y6
@@ -8410,16 +15449,16 @@ several:
 	VSUBPS       320(BX), Y3, Y4
 	VMULPS       352(BX), Y1, Y3
 	VMULPS       352(BX), Y4, Y1
-	VMAXPS       constants<>+1472(SB), Y3, Y4
-	VMAXPS       constants<>+1472(SB), Y1, Y3
+	VMAXPS       constantsAVX2<>+1472(SB), Y3, Y4
+	VMAXPS       constantsAVX2<>+1472(SB), Y1, Y3
 	VMINPS       384(BX), Y4, Y1
 	VMINPS       384(BX), Y3, Y4
 	VROUNDPS     $0x09, Y1, Y3
 	VROUNDPS     $0x09, Y4, Y6
 	VSUBPS       Y0, Y3, Y7
 	VSUBPS       Y0, Y6, Y3
-	VMAXPS       constants<>+1472(SB), Y7, Y6
-	VMAXPS       constants<>+1472(SB), Y3, Y7
+	VMAXPS       constantsAVX2<>+1472(SB), Y7, Y6
+	VMAXPS       constantsAVX2<>+1472(SB), Y3, Y7
 	VMINPS       416(BX), Y6, Y3
 	VMINPS       416(BX), Y7, Y6
 	VSUBPS       Y3, Y1, Y7
@@ -8430,28 +15469,28 @@ several:
 	VSUBPS       Y0, Y1, Y8
 	VSUBPS       Y5, Y7, Y9
 	VSUBPS       Y5, Y1, Y11
-	VSUBPS       constants<>+1568(SB), Y7, Y5
-	VSUBPS       constants<>+1568(SB), Y1, Y12
+	VSUBPS       constantsAVX2<>+1568(SB), Y7, Y5
+	VSUBPS       constantsAVX2<>+1568(SB), Y1, Y12
 	VMULPS       Y6, Y7, Y13
 	VMULPS       Y8, Y1, Y6
-	VMULPS       constants<>+1600(SB), Y7, Y8
-	VMULPS       constants<>+1600(SB), Y1, Y14
+	VMULPS       constantsAVX2<>+1600(SB), Y7, Y8
+	VMULPS       constantsAVX2<>+1600(SB), Y1, Y14
 	VMULPS       Y5, Y9, Y15
 	VMULPS       Y12, Y11, Y5
-	VMULPS       constants<>+576(SB), Y7, Y9
-	VMULPS       constants<>+576(SB), Y1, Y7
-	VMOVUPS      constants<>+1600(SB), Y1
+	VMULPS       constantsAVX2<>+576(SB), Y7, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y1, Y7
+	VMOVUPS      constantsAVX2<>+1600(SB), Y1
 	VSUBPS       Y8, Y1, Y11
 	VSUBPS       Y14, Y1, Y12
-	VSUBPS       constants<>+928(SB), Y8, Y1
-	VSUBPS       constants<>+928(SB), Y14, Y8
+	VSUBPS       constantsAVX2<>+928(SB), Y8, Y1
+	VSUBPS       constantsAVX2<>+928(SB), Y14, Y8
 	VPMINUD      448(BX), Y4, Y14
 	VPMINUD      448(BX), Y3, Y4
 	VMULPS       Y11, Y15, Y3
 	VMULPS       Y12, Y5, Y11
 	VMULPS       Y9, Y15, Y12
 	VMULPS       Y7, Y5, Y15
-	VMOVUPS      constants<>+2528(SB), Y5
+	VMOVUPS      constantsAVX2<>+2528(SB), Y5
 	VSUBPS       Y9, Y5, Y0
 	VSUBPS       Y7, Y5, Y9
 	VMULPS       Y1, Y13, Y7
@@ -8539,24 +15578,24 @@ several:
 	VMINPS       Y2, Y1, Y0
 	VSUBPS       1696(BX), Y3, Y1
 	VSUBPS       1664(BX), Y0, Y2
-	VMOVUPS      constants<>+2464(SB), Y0
+	VMOVUPS      constantsAVX2<>+2464(SB), Y0
 	VFMADD213PS  1696(BX), Y0, Y1
 	VFMADD213PS  1664(BX), Y0, Y2
 	VMOVUPS      96(BX), Y0
 	VDIVPS       Y1, Y0, Y3
 	VDIVPS       Y2, Y0, Y4
-	VMOVUPS      constants<>+64(SB), Y0
+	VMOVUPS      constantsAVX2<>+64(SB), Y0
 	VDIVPS       Y1, Y0, Y5
 	VDIVPS       Y2, Y0, Y6
 	VMOVUPS      672(BX), Y7
 	VFMSUB231PS  Y1, Y1, Y7
 	VMOVUPS      672(BX), Y8
 	VFMSUB231PS  Y2, Y2, Y8
-	VMOVUPS      constants<>+1792(SB), Y9
+	VMOVUPS      constantsAVX2<>+1792(SB), Y9
 	VMAXPS       Y7, Y9, Y10
 	VMAXPS       Y8, Y9, Y7
-	VMULPS       constants<>+1184(SB), Y3, Y8
-	VMULPS       constants<>+1184(SB), Y4, Y9
+	VMULPS       constantsAVX2<>+1184(SB), Y3, Y8
+	VMULPS       constantsAVX2<>+1184(SB), Y4, Y9
 	VMOVUPS      Y0, Y11
 	VFMADD231PS  800(BX), Y3, Y11
 	VMOVUPS      Y0, Y12
@@ -8573,17 +15612,17 @@ several:
 	VMOVUPS      Y6, 1888(BX)
 	VDIVPS       Y11, Y4, Y6
 	VDIVPS       Y12, Y8, Y11
-	VMULPS       constants<>+2336(SB), Y9, Y12
-	VMULPS       constants<>+2336(SB), Y14, Y9
+	VMULPS       constantsAVX2<>+2336(SB), Y9, Y12
+	VMULPS       constantsAVX2<>+2336(SB), Y14, Y9
 	VMULPS       Y13, Y4, Y14
 	VMULPS       Y3, Y8, Y4
-	VMULPS       constants<>+544(SB), Y12, Y3
-	VMULPS       constants<>+544(SB), Y9, Y8
-	VADDPS       constants<>+576(SB), Y3, Y9
-	VADDPS       constants<>+576(SB), Y8, Y12
-	VCMPPS       $0x11, constants<>+736(SB), Y3, Y13
+	VMULPS       constantsAVX2<>+544(SB), Y12, Y3
+	VMULPS       constantsAVX2<>+544(SB), Y9, Y8
+	VADDPS       constantsAVX2<>+576(SB), Y3, Y9
+	VADDPS       constantsAVX2<>+576(SB), Y8, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y13
 	VMOVUPS      Y5, 1920(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y5
 	VMOVUPS      Y7, 1952(BX)
 	VROUNDPS     $0x09, Y9, Y7
 	VROUNDPS     $0x09, Y12, Y9
@@ -8595,9 +15634,9 @@ several:
 	VFMADD231PS  Y10, Y10, Y4
 	VMOVUPS      224(BX), Y11
 	VFMADD231PS  Y6, Y6, Y11
-	VMULPS       constants<>+2816(SB), Y10, Y14
+	VMULPS       constantsAVX2<>+2816(SB), Y10, Y14
 	VMOVUPS      Y5, 2016(BX)
-	VMULPS       constants<>+2816(SB), Y6, Y5
+	VMULPS       constantsAVX2<>+2816(SB), Y6, Y5
 	VMOVUPS      Y13, 2048(BX)
 	VSUBPS       Y7, Y3, Y13
 	VSUBPS       Y9, Y8, Y3
@@ -8615,10 +15654,10 @@ several:
 	VMOVUPS      Y4, 32(R13)(AX*4)
 	MOVQ         40(SI), DX
 	VMOVUPS      Y9, (DX)(AX*4)
-	VMULPS       constants<>+2528(SB), Y10, Y5
+	VMULPS       constantsAVX2<>+2528(SB), Y10, Y5
 	MOVQ         40(SI), DX
 	VMOVUPS      Y4, 32(DX)(AX*4)
-	VMULPS       constants<>+2528(SB), Y6, Y4
+	VMULPS       constantsAVX2<>+2528(SB), Y6, Y4
 	MOVQ         48(SI), DX
 	VMOVUPS      Y0, (DX)(AX*4)
 	MOVQ         48(SI), DX
@@ -8627,7 +15666,7 @@ several:
 	VDIVPS       Y14, Y0, Y7
 	VFMADD213PS  Y0, Y15, Y5
 	VFMADD213PS  Y0, Y4, Y15
-	VMOVUPS      constants<>+1472(SB), Y4
+	VMOVUPS      constantsAVX2<>+1472(SB), Y4
 	MOVQ         56(SI), DX
 	VMOVUPS      Y4, (DX)(AX*4)
 	MOVQ         56(SI), DX
@@ -8643,18 +15682,18 @@ several:
 	VMOVUPS      Y2, 32(DX)(AX*4)
 	VMULPS       608(BX), Y10, Y1
 	VMULPS       608(BX), Y6, Y2
-	VMOVUPS      constants<>+672(SB), Y4
-	VFMADD231PS  constants<>+704(SB), Y13, Y4
-	VMOVUPS      constants<>+672(SB), Y6
-	VFMADD231PS  constants<>+704(SB), Y3, Y6
-	VFMADD213PS  constants<>+640(SB), Y13, Y4
-	VFMADD213PS  constants<>+640(SB), Y3, Y6
+	VMOVUPS      constantsAVX2<>+672(SB), Y4
+	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y4
+	VMOVUPS      constantsAVX2<>+672(SB), Y6
+	VFMADD231PS  constantsAVX2<>+704(SB), Y3, Y6
+	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y4
+	VFMADD213PS  constantsAVX2<>+640(SB), Y3, Y6
 	VBLENDVPS    Y12, Y5, Y9, Y10
 	VBLENDVPS    Y12, Y15, Y7, Y5
 	VMULPS       Y10, Y1, Y7
 	VMULPS       Y5, Y2, Y1
-	VFMADD213PS  constants<>+608(SB), Y13, Y4
-	VFMADD213PS  constants<>+608(SB), Y3, Y6
+	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y4
+	VFMADD213PS  constantsAVX2<>+608(SB), Y3, Y6
 	MOVQ         80(SI), DX
 	VMOVUPS      Y7, (DX)(AX*4)
 	MOVQ         80(SI), DX
@@ -8700,22 +15739,22 @@ single:
 	VMULPS       128(BX), Y0, Y3
 	VCVTDQ2PS    Y1, Y4
 	VMOVUPS      32(BX), Y5
-	VFMADD213PS  constants<>+64(SB), Y5, Y3
-	VMULPS       constants<>+928(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+64(SB), Y5, Y3
+	VMULPS       constantsAVX2<>+928(SB), Y4, Y6
 	VCVTTPS2DQ   Y6, Y4
 	VMULPS       Y3, Y2, Y6
-	VPADDD       constants<>+960(SB), Y4, Y3
-	VMULPS       constants<>+160(SB), Y3, Y4
+	VPADDD       constantsAVX2<>+960(SB), Y4, Y3
+	VMULPS       constantsAVX2<>+160(SB), Y3, Y4
 	VMULPS       Y3, Y3, Y7
 	VDIVPS       Y7, Y1, Y3
-	VFMADD231PS  constants<>+928(SB), Y3, Y4
-	VMULPS       constants<>+160(SB), Y4, Y3
+	VFMADD231PS  constantsAVX2<>+928(SB), Y3, Y4
+	VMULPS       constantsAVX2<>+160(SB), Y4, Y3
 	VMULPS       Y4, Y4, Y7
 	VDIVPS       Y7, Y1, Y4
-	VFMADD231PS  constants<>+928(SB), Y4, Y3
-	VMULPS       constants<>+2528(SB), Y3, Y1
+	VFMADD231PS  constantsAVX2<>+928(SB), Y4, Y3
+	VMULPS       constantsAVX2<>+2528(SB), Y3, Y1
 	VMULPS       Y3, Y1, Y4
-	VMOVUPS      constants<>+64(SB), Y1
+	VMOVUPS      constantsAVX2<>+64(SB), Y1
 	VFMADD231PS  128(BX), Y4, Y1
 	VDIVPS       Y1, Y2, Y3
 	VMOVUPS      160(BX), Y1
@@ -8724,81 +15763,81 @@ single:
 	VSQRTPS      Y2, Y3
 	VMOVUPS      256(BX), Y2
 	VDIVPS       Y3, Y2, Y6
-	VMULPS       constants<>+128(SB), Y3, Y7
+	VMULPS       constantsAVX2<>+128(SB), Y3, Y7
 	VMULPS       Y6, Y6, Y3
-	VANDPS       constants<>+2208(SB), Y6, Y8
-	VMOVUPS      constants<>+2624(SB), Y6
-	VFMADD213PS  constants<>+64(SB), Y6, Y8
-	VMULPS       constants<>+2560(SB), Y3, Y9
-	VADDPS       constants<>+576(SB), Y9, Y3
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y10
-	VMOVUPS      constants<>+64(SB), Y11
+	VANDPS       constantsAVX2<>+2208(SB), Y6, Y8
+	VMOVUPS      constantsAVX2<>+2624(SB), Y6
+	VFMADD213PS  constantsAVX2<>+64(SB), Y6, Y8
+	VMULPS       constantsAVX2<>+2560(SB), Y3, Y9
+	VADDPS       constantsAVX2<>+576(SB), Y9, Y3
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y10
+	VMOVUPS      constantsAVX2<>+64(SB), Y11
 	VDIVPS       Y8, Y11, Y12
 	VROUNDPS     $0x09, Y3, Y8
 	VSUBPS       Y8, Y9, Y3
 	VCVTTPS2DQ   Y8, Y9
-	VMOVUPS      constants<>+672(SB), Y8
-	VFMADD231PS  constants<>+704(SB), Y3, Y8
+	VMOVUPS      constantsAVX2<>+672(SB), Y8
+	VFMADD231PS  constantsAVX2<>+704(SB), Y3, Y8
 	VPSLLD       $0x17, Y9, Y13
-	VFMADD213PS  constants<>+640(SB), Y3, Y8
-	VMOVUPS      constants<>+2752(SB), Y9
-	VFMADD231PS  constants<>+2784(SB), Y12, Y9
-	VFMADD213PS  constants<>+608(SB), Y3, Y8
-	VFMADD213PS  constants<>+2720(SB), Y12, Y9
+	VFMADD213PS  constantsAVX2<>+640(SB), Y3, Y8
+	VMOVUPS      constantsAVX2<>+2752(SB), Y9
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y12, Y9
+	VFMADD213PS  constantsAVX2<>+608(SB), Y3, Y8
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y12, Y9
 	VFMADD213PS  Y11, Y3, Y8
-	VFMADD213PS  constants<>+2688(SB), Y12, Y9
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y12, Y9
 	VPADDD       Y13, Y8, Y3
-	VFMADD213PS  constants<>+2656(SB), Y12, Y9
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y12, Y9
 	VANDNPS      Y3, Y10, Y8
-	VMULPS       constants<>+2592(SB), Y8, Y3
+	VMULPS       constantsAVX2<>+2592(SB), Y8, Y3
 	VMULPS       Y12, Y3, Y8
 	VMULPS       Y3, Y7, Y10
 	VMULPS       Y9, Y8, Y3
-	VMOVUPS      constants<>+128(SB), Y7
+	VMOVUPS      constantsAVX2<>+128(SB), Y7
 	VFNMADD213PS Y11, Y7, Y3
 	VFMADD231PS  Y2, Y3, Y10
 	VMOVUPS      288(BX), Y3
-	VFMSUB213PS  constants<>+1216(SB), Y3, Y10
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y3, Y10
 	VMAXPS       Y10, Y11, Y8
-	VPSUBD       constants<>+32(SB), Y8, Y9
+	VPSUBD       constantsAVX2<>+32(SB), Y8, Y9
 	VPSRAD       $0x17, Y9, Y10
 	VPSLLD       $0x17, Y10, Y9
 	VCVTDQ2PS    Y10, Y12
 	VPSUBD       Y9, Y8, Y10
 	VSUBPS       Y11, Y10, Y8
 	VADDPS       Y11, Y10, Y9
-	VMULPS       constants<>+96(SB), Y12, Y10
+	VMULPS       constantsAVX2<>+96(SB), Y12, Y10
 	VDIVPS       Y9, Y8, Y12
 	VMULPS       Y12, Y12, Y8
-	VMOVUPS      constants<>+192(SB), Y9
-	VFMADD231PS  constants<>+224(SB), Y8, Y9
-	VFMADD213PS  constants<>+160(SB), Y8, Y9
+	VMOVUPS      constantsAVX2<>+192(SB), Y9
+	VFMADD231PS  constantsAVX2<>+224(SB), Y8, Y9
+	VFMADD213PS  constantsAVX2<>+160(SB), Y8, Y9
 	VFMADD213PS  Y7, Y8, Y9
 	VFMADD231PS  Y12, Y9, Y10
 	VSUBPS       320(BX), Y10, Y8
 	VMULPS       352(BX), Y8, Y9
-	VMAXPS       constants<>+1472(SB), Y9, Y8
+	VMAXPS       constantsAVX2<>+1472(SB), Y9, Y8
 	VMINPS       384(BX), Y8, Y9
 	VROUNDPS     $0x09, Y9, Y8
 	VSUBPS       Y11, Y8, Y10
-	VMAXPS       constants<>+1472(SB), Y10, Y8
+	VMAXPS       constantsAVX2<>+1472(SB), Y10, Y8
 	VMINPS       416(BX), Y8, Y10
 	VSUBPS       Y10, Y9, Y8
 	VCVTTPS2DQ   Y10, Y9
 	VSUBPS       Y11, Y8, Y10
 	VSUBPS       Y7, Y8, Y12
-	VSUBPS       constants<>+1568(SB), Y8, Y13
-	VMULPS       constants<>+1600(SB), Y8, Y14
-	VMULPS       constants<>+576(SB), Y8, Y15
+	VSUBPS       constantsAVX2<>+1568(SB), Y8, Y13
+	VMULPS       constantsAVX2<>+1600(SB), Y8, Y14
+	VMULPS       constantsAVX2<>+576(SB), Y8, Y15
 	VPMINUD      448(BX), Y9, Y3
 	VMULPS       Y10, Y8, Y9
 	VPSLLD       $0x02, Y3, Y8
 	VMULPS       Y13, Y12, Y3
-	VMOVUPS      constants<>+1600(SB), Y10
+	VMOVUPS      constantsAVX2<>+1600(SB), Y10
 	VSUBPS       Y14, Y10, Y12
-	VMOVUPS      constants<>+2528(SB), Y13
+	VMOVUPS      constantsAVX2<>+2528(SB), Y13
 	VSUBPS       Y15, Y13, Y10
-	VSUBPS       constants<>+928(SB), Y14, Y13
+	VSUBPS       constantsAVX2<>+928(SB), Y14, Y13
 	VMOVUPS      Y8, 2080(BX)
 	MOVL         2080(BX), R8
 	VMOVUPS      (R10)(R8*1), X14
@@ -8840,11 +15879,11 @@ single:
 	VMOVUPS      480(BX), Y3
 	VMINPS       Y7, Y3, Y8
 	VSUBPS       64(BX), Y8, Y7
-	VMOVUPS      constants<>+2464(SB), Y8
+	VMOVUPS      constantsAVX2<>+2464(SB), Y8
 	VFMADD213PS  64(BX), Y8, Y7
 	VMOVUPS      96(BX), Y9
 	VDIVPS       Y7, Y9, Y10
-	VMULPS       constants<>+1184(SB), Y10, Y12
+	VMULPS       constantsAVX2<>+1184(SB), Y10, Y12
 	VMOVUPS      Y11, Y13
 	VFMADD231PS  Y4, Y10, Y13
 	VMULPS       Y0, Y10, Y14
@@ -8856,80 +15895,80 @@ single:
 	VFMADD213PS  224(BX), Y10, Y10
 	VSQRTPS      Y10, Y12
 	VDIVPS       Y12, Y2, Y10
-	VMULPS       constants<>+128(SB), Y12, Y13
+	VMULPS       constantsAVX2<>+128(SB), Y12, Y13
 	VMULPS       Y10, Y10, Y12
-	VANDPS       constants<>+2208(SB), Y10, Y14
-	VMOVUPS      constants<>+2624(SB), Y10
+	VANDPS       constantsAVX2<>+2208(SB), Y10, Y14
+	VMOVUPS      constantsAVX2<>+2624(SB), Y10
 	VFMADD213PS  Y11, Y10, Y14
-	VMULPS       constants<>+2560(SB), Y12, Y15
-	VADDPS       constants<>+576(SB), Y15, Y12
-	VCMPPS       $0x11, constants<>+736(SB), Y15, Y10
+	VMULPS       constantsAVX2<>+2560(SB), Y12, Y15
+	VADDPS       constantsAVX2<>+576(SB), Y15, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y10
 	VDIVPS       Y14, Y11, Y1
 	VROUNDPS     $0x09, Y12, Y14
 	VSUBPS       Y14, Y15, Y12
 	VCVTTPS2DQ   Y14, Y15
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y12, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y14
 	VPSLLD       $0x17, Y15, Y5
-	VFMADD213PS  constants<>+640(SB), Y12, Y14
-	VMOVUPS      constants<>+2752(SB), Y15
-	VFMADD231PS  constants<>+2784(SB), Y1, Y15
-	VFMADD213PS  constants<>+608(SB), Y12, Y14
-	VFMADD213PS  constants<>+2720(SB), Y1, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y14
+	VMOVUPS      constantsAVX2<>+2752(SB), Y15
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y1, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y14
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y1, Y15
 	VFMADD213PS  Y11, Y12, Y14
-	VFMADD213PS  constants<>+2688(SB), Y1, Y15
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y1, Y15
 	VPADDD       Y5, Y14, Y12
-	VFMADD213PS  constants<>+2656(SB), Y1, Y15
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y1, Y15
 	VANDNPS      Y12, Y10, Y5
-	VMULPS       constants<>+2592(SB), Y5, Y10
+	VMULPS       constantsAVX2<>+2592(SB), Y5, Y10
 	VMULPS       Y1, Y10, Y5
 	VMULPS       Y10, Y13, Y1
 	VMULPS       Y15, Y5, Y10
-	VMOVUPS      constants<>+128(SB), Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y5
 	VFNMADD213PS Y11, Y5, Y10
 	VFMADD231PS  Y2, Y10, Y1
 	VMOVUPS      288(BX), Y10
-	VFMSUB213PS  constants<>+1216(SB), Y10, Y1
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y10, Y1
 	VMAXPS       Y1, Y11, Y12
-	VPSUBD       constants<>+32(SB), Y12, Y1
+	VPSUBD       constantsAVX2<>+32(SB), Y12, Y1
 	VPSRAD       $0x17, Y1, Y13
 	VPSLLD       $0x17, Y13, Y1
 	VCVTDQ2PS    Y13, Y14
 	VPSUBD       Y1, Y12, Y13
 	VSUBPS       Y11, Y13, Y1
 	VADDPS       Y11, Y13, Y12
-	VMULPS       constants<>+96(SB), Y14, Y13
+	VMULPS       constantsAVX2<>+96(SB), Y14, Y13
 	VDIVPS       Y12, Y1, Y14
 	VMULPS       Y14, Y14, Y1
-	VMOVUPS      constants<>+192(SB), Y12
-	VFMADD231PS  constants<>+224(SB), Y1, Y12
-	VFMADD213PS  constants<>+160(SB), Y1, Y12
+	VMOVUPS      constantsAVX2<>+192(SB), Y12
+	VFMADD231PS  constantsAVX2<>+224(SB), Y1, Y12
+	VFMADD213PS  constantsAVX2<>+160(SB), Y1, Y12
 	VFMADD213PS  Y5, Y1, Y12
 	VFMADD231PS  Y14, Y12, Y13
 	VSUBPS       320(BX), Y13, Y1
 	VMULPS       352(BX), Y1, Y12
-	VMAXPS       constants<>+1472(SB), Y12, Y1
+	VMAXPS       constantsAVX2<>+1472(SB), Y12, Y1
 	VMINPS       384(BX), Y1, Y12
 	VROUNDPS     $0x09, Y12, Y1
 	VSUBPS       Y11, Y1, Y13
-	VMAXPS       constants<>+1472(SB), Y13, Y1
+	VMAXPS       constantsAVX2<>+1472(SB), Y13, Y1
 	VMINPS       416(BX), Y1, Y13
 	VSUBPS       Y13, Y12, Y1
 	VCVTTPS2DQ   Y13, Y12
 	VSUBPS       Y11, Y1, Y13
 	VSUBPS       Y5, Y1, Y14
-	VSUBPS       constants<>+1568(SB), Y1, Y15
-	VMULPS       constants<>+1600(SB), Y1, Y10
-	VMULPS       constants<>+576(SB), Y1, Y5
+	VSUBPS       constantsAVX2<>+1568(SB), Y1, Y15
+	VMULPS       constantsAVX2<>+1600(SB), Y1, Y10
+	VMULPS       constantsAVX2<>+576(SB), Y1, Y5
 	VPMINUD      448(BX), Y12, Y2
 	VMULPS       Y13, Y1, Y12
 	VPSLLD       $0x02, Y2, Y1
 	VMULPS       Y15, Y14, Y2
-	VMOVUPS      constants<>+1600(SB), Y13
+	VMOVUPS      constantsAVX2<>+1600(SB), Y13
 	VSUBPS       Y10, Y13, Y14
-	VMOVUPS      constants<>+2528(SB), Y15
+	VMOVUPS      constantsAVX2<>+2528(SB), Y15
 	VSUBPS       Y5, Y15, Y13
-	VSUBPS       constants<>+928(SB), Y10, Y15
+	VSUBPS       constantsAVX2<>+928(SB), Y10, Y15
 	VMOVUPS      Y1, 2112(BX)
 	MOVL         2112(BX), R8
 	VMOVUPS      (R10)(R8*1), X10
@@ -8973,7 +16012,7 @@ single:
 	VSUBPS       Y7, Y0, Y1
 	VFMADD231PS  Y8, Y1, Y7
 	VDIVPS       Y7, Y9, Y0
-	VMULPS       constants<>+1184(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+1184(SB), Y0, Y1
 	VMOVUPS      Y11, Y2
 	VFMADD231PS  2176(BX), Y0, Y2
 	VMULPS       2144(BX), Y0, Y4
@@ -8988,80 +16027,80 @@ single:
 	VSQRTPS      Y4, Y2
 	VMOVUPS      256(BX), Y4
 	VDIVPS       Y2, Y4, Y5
-	VMULPS       constants<>+128(SB), Y2, Y10
+	VMULPS       constantsAVX2<>+128(SB), Y2, Y10
 	VMULPS       Y5, Y5, Y2
-	VANDPS       constants<>+2208(SB), Y5, Y12
-	VMOVUPS      constants<>+2624(SB), Y5
+	VANDPS       constantsAVX2<>+2208(SB), Y5, Y12
+	VMOVUPS      constantsAVX2<>+2624(SB), Y5
 	VFMADD213PS  Y11, Y5, Y12
-	VMULPS       constants<>+2560(SB), Y2, Y13
-	VADDPS       constants<>+576(SB), Y13, Y2
-	VCMPPS       $0x11, constants<>+736(SB), Y13, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y2, Y13
+	VADDPS       constantsAVX2<>+576(SB), Y13, Y2
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y13, Y14
 	VDIVPS       Y12, Y11, Y15
 	VROUNDPS     $0x09, Y2, Y12
 	VSUBPS       Y12, Y13, Y2
 	VCVTTPS2DQ   Y12, Y13
-	VMOVUPS      constants<>+672(SB), Y12
-	VFMADD231PS  constants<>+704(SB), Y2, Y12
+	VMOVUPS      constantsAVX2<>+672(SB), Y12
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y12
 	VPSLLD       $0x17, Y13, Y5
-	VFMADD213PS  constants<>+640(SB), Y2, Y12
-	VMOVUPS      constants<>+2752(SB), Y13
-	VFMADD231PS  constants<>+2784(SB), Y15, Y13
-	VFMADD213PS  constants<>+608(SB), Y2, Y12
-	VFMADD213PS  constants<>+2720(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y12
+	VMOVUPS      constantsAVX2<>+2752(SB), Y13
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y12
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y15, Y13
 	VFMADD213PS  Y11, Y2, Y12
-	VFMADD213PS  constants<>+2688(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y15, Y13
 	VPADDD       Y5, Y12, Y2
-	VFMADD213PS  constants<>+2656(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y15, Y13
 	VANDNPS      Y2, Y14, Y5
-	VMULPS       constants<>+2592(SB), Y5, Y2
+	VMULPS       constantsAVX2<>+2592(SB), Y5, Y2
 	VMULPS       Y15, Y2, Y5
 	VMULPS       Y2, Y10, Y12
 	VMULPS       Y13, Y5, Y2
-	VMOVUPS      constants<>+128(SB), Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y5
 	VFNMADD213PS Y11, Y5, Y2
 	VFMADD231PS  Y4, Y2, Y12
 	VMOVUPS      288(BX), Y2
-	VFMSUB213PS  constants<>+1216(SB), Y2, Y12
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y2, Y12
 	VMAXPS       Y12, Y11, Y10
-	VPSUBD       constants<>+32(SB), Y10, Y12
+	VPSUBD       constantsAVX2<>+32(SB), Y10, Y12
 	VPSRAD       $0x17, Y12, Y13
 	VPSLLD       $0x17, Y13, Y12
 	VCVTDQ2PS    Y13, Y14
 	VPSUBD       Y12, Y10, Y13
 	VSUBPS       Y11, Y13, Y10
 	VADDPS       Y11, Y13, Y12
-	VMULPS       constants<>+96(SB), Y14, Y13
+	VMULPS       constantsAVX2<>+96(SB), Y14, Y13
 	VDIVPS       Y12, Y10, Y14
 	VMULPS       Y14, Y14, Y10
-	VMOVUPS      constants<>+192(SB), Y12
-	VFMADD231PS  constants<>+224(SB), Y10, Y12
-	VFMADD213PS  constants<>+160(SB), Y10, Y12
+	VMOVUPS      constantsAVX2<>+192(SB), Y12
+	VFMADD231PS  constantsAVX2<>+224(SB), Y10, Y12
+	VFMADD213PS  constantsAVX2<>+160(SB), Y10, Y12
 	VFMADD213PS  Y5, Y10, Y12
 	VFMADD231PS  Y14, Y12, Y13
 	VSUBPS       320(BX), Y13, Y10
 	VMULPS       352(BX), Y10, Y12
-	VMAXPS       constants<>+1472(SB), Y12, Y10
+	VMAXPS       constantsAVX2<>+1472(SB), Y12, Y10
 	VMINPS       384(BX), Y10, Y12
 	VROUNDPS     $0x09, Y12, Y10
 	VSUBPS       Y11, Y10, Y13
-	VMAXPS       constants<>+1472(SB), Y13, Y10
+	VMAXPS       constantsAVX2<>+1472(SB), Y13, Y10
 	VMINPS       416(BX), Y10, Y13
 	VSUBPS       Y13, Y12, Y10
 	VCVTTPS2DQ   Y13, Y12
 	VSUBPS       Y11, Y10, Y13
 	VSUBPS       Y5, Y10, Y14
-	VSUBPS       constants<>+1568(SB), Y10, Y15
-	VMULPS       constants<>+1600(SB), Y10, Y2
-	VMULPS       constants<>+576(SB), Y10, Y5
+	VSUBPS       constantsAVX2<>+1568(SB), Y10, Y15
+	VMULPS       constantsAVX2<>+1600(SB), Y10, Y2
+	VMULPS       constantsAVX2<>+576(SB), Y10, Y5
 	VPMINUD      448(BX), Y12, Y4
 	VMULPS       Y13, Y10, Y12
 	VPSLLD       $0x02, Y4, Y10
 	VMULPS       Y15, Y14, Y4
-	VMOVUPS      constants<>+1600(SB), Y13
+	VMOVUPS      constantsAVX2<>+1600(SB), Y13
 	VSUBPS       Y2, Y13, Y14
-	VMOVUPS      constants<>+2528(SB), Y15
+	VMOVUPS      constantsAVX2<>+2528(SB), Y15
 	VSUBPS       Y5, Y15, Y13
-	VSUBPS       constants<>+928(SB), Y2, Y15
+	VSUBPS       constantsAVX2<>+928(SB), Y2, Y15
 	VMOVUPS      Y10, 2208(BX)
 	MOVL         2208(BX), R8
 	VMOVUPS      (R10)(R8*1), X2
@@ -9103,7 +16142,7 @@ single:
 	VSUBPS       Y7, Y0, Y1
 	VFMADD231PS  Y8, Y1, Y7
 	VDIVPS       Y7, Y9, Y0
-	VMULPS       constants<>+1184(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+1184(SB), Y0, Y1
 	VMOVUPS      Y11, Y2
 	VFMADD231PS  2176(BX), Y0, Y2
 	VMULPS       2144(BX), Y0, Y4
@@ -9118,80 +16157,80 @@ single:
 	VSQRTPS      Y4, Y2
 	VMOVUPS      256(BX), Y4
 	VDIVPS       Y2, Y4, Y5
-	VMULPS       constants<>+128(SB), Y2, Y10
+	VMULPS       constantsAVX2<>+128(SB), Y2, Y10
 	VMULPS       Y5, Y5, Y2
-	VANDPS       constants<>+2208(SB), Y5, Y12
-	VMOVUPS      constants<>+2624(SB), Y5
+	VANDPS       constantsAVX2<>+2208(SB), Y5, Y12
+	VMOVUPS      constantsAVX2<>+2624(SB), Y5
 	VFMADD213PS  Y11, Y5, Y12
-	VMULPS       constants<>+2560(SB), Y2, Y13
-	VADDPS       constants<>+576(SB), Y13, Y2
-	VCMPPS       $0x11, constants<>+736(SB), Y13, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y2, Y13
+	VADDPS       constantsAVX2<>+576(SB), Y13, Y2
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y13, Y14
 	VDIVPS       Y12, Y11, Y15
 	VROUNDPS     $0x09, Y2, Y12
 	VSUBPS       Y12, Y13, Y2
 	VCVTTPS2DQ   Y12, Y13
-	VMOVUPS      constants<>+672(SB), Y12
-	VFMADD231PS  constants<>+704(SB), Y2, Y12
+	VMOVUPS      constantsAVX2<>+672(SB), Y12
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y12
 	VPSLLD       $0x17, Y13, Y5
-	VFMADD213PS  constants<>+640(SB), Y2, Y12
-	VMOVUPS      constants<>+2752(SB), Y13
-	VFMADD231PS  constants<>+2784(SB), Y15, Y13
-	VFMADD213PS  constants<>+608(SB), Y2, Y12
-	VFMADD213PS  constants<>+2720(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y12
+	VMOVUPS      constantsAVX2<>+2752(SB), Y13
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y12
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y15, Y13
 	VFMADD213PS  Y11, Y2, Y12
-	VFMADD213PS  constants<>+2688(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y15, Y13
 	VPADDD       Y5, Y12, Y2
-	VFMADD213PS  constants<>+2656(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y15, Y13
 	VANDNPS      Y2, Y14, Y5
-	VMULPS       constants<>+2592(SB), Y5, Y2
+	VMULPS       constantsAVX2<>+2592(SB), Y5, Y2
 	VMULPS       Y15, Y2, Y5
 	VMULPS       Y2, Y10, Y12
 	VMULPS       Y13, Y5, Y2
-	VMOVUPS      constants<>+128(SB), Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y5
 	VFNMADD213PS Y11, Y5, Y2
 	VFMADD231PS  Y4, Y2, Y12
 	VMOVUPS      288(BX), Y2
-	VFMSUB213PS  constants<>+1216(SB), Y2, Y12
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y2, Y12
 	VMAXPS       Y12, Y11, Y10
-	VPSUBD       constants<>+32(SB), Y10, Y12
+	VPSUBD       constantsAVX2<>+32(SB), Y10, Y12
 	VPSRAD       $0x17, Y12, Y13
 	VPSLLD       $0x17, Y13, Y12
 	VCVTDQ2PS    Y13, Y14
 	VPSUBD       Y12, Y10, Y13
 	VSUBPS       Y11, Y13, Y10
 	VADDPS       Y11, Y13, Y12
-	VMULPS       constants<>+96(SB), Y14, Y13
+	VMULPS       constantsAVX2<>+96(SB), Y14, Y13
 	VDIVPS       Y12, Y10, Y14
 	VMULPS       Y14, Y14, Y10
-	VMOVUPS      constants<>+192(SB), Y12
-	VFMADD231PS  constants<>+224(SB), Y10, Y12
-	VFMADD213PS  constants<>+160(SB), Y10, Y12
+	VMOVUPS      constantsAVX2<>+192(SB), Y12
+	VFMADD231PS  constantsAVX2<>+224(SB), Y10, Y12
+	VFMADD213PS  constantsAVX2<>+160(SB), Y10, Y12
 	VFMADD213PS  Y5, Y10, Y12
 	VFMADD231PS  Y14, Y12, Y13
 	VSUBPS       320(BX), Y13, Y10
 	VMULPS       352(BX), Y10, Y12
-	VMAXPS       constants<>+1472(SB), Y12, Y10
+	VMAXPS       constantsAVX2<>+1472(SB), Y12, Y10
 	VMINPS       384(BX), Y10, Y12
 	VROUNDPS     $0x09, Y12, Y10
 	VSUBPS       Y11, Y10, Y13
-	VMAXPS       constants<>+1472(SB), Y13, Y10
+	VMAXPS       constantsAVX2<>+1472(SB), Y13, Y10
 	VMINPS       416(BX), Y10, Y13
 	VSUBPS       Y13, Y12, Y10
 	VCVTTPS2DQ   Y13, Y12
 	VSUBPS       Y11, Y10, Y13
 	VSUBPS       Y5, Y10, Y14
-	VSUBPS       constants<>+1568(SB), Y10, Y15
-	VMULPS       constants<>+1600(SB), Y10, Y2
-	VMULPS       constants<>+576(SB), Y10, Y5
+	VSUBPS       constantsAVX2<>+1568(SB), Y10, Y15
+	VMULPS       constantsAVX2<>+1600(SB), Y10, Y2
+	VMULPS       constantsAVX2<>+576(SB), Y10, Y5
 	VPMINUD      448(BX), Y12, Y4
 	VMULPS       Y13, Y10, Y12
 	VPSLLD       $0x02, Y4, Y10
 	VMULPS       Y15, Y14, Y4
-	VMOVUPS      constants<>+1600(SB), Y13
+	VMOVUPS      constantsAVX2<>+1600(SB), Y13
 	VSUBPS       Y2, Y13, Y14
-	VMOVUPS      constants<>+2528(SB), Y15
+	VMOVUPS      constantsAVX2<>+2528(SB), Y15
 	VSUBPS       Y5, Y15, Y13
-	VSUBPS       constants<>+928(SB), Y2, Y15
+	VSUBPS       constantsAVX2<>+928(SB), Y2, Y15
 	VMOVUPS      Y10, 2240(BX)
 	MOVL         2240(BX), R8
 	VMOVUPS      (R10)(R8*1), X2
@@ -9233,7 +16272,7 @@ single:
 	VSUBPS       Y7, Y0, Y1
 	VFMADD231PS  Y8, Y1, Y7
 	VDIVPS       Y7, Y9, Y0
-	VMULPS       constants<>+1184(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+1184(SB), Y0, Y1
 	VMOVUPS      Y11, Y2
 	VFMADD231PS  2176(BX), Y0, Y2
 	VMULPS       2144(BX), Y0, Y4
@@ -9248,82 +16287,82 @@ single:
 	VSQRTPS      Y4, Y2
 	VMOVUPS      256(BX), Y4
 	VDIVPS       Y2, Y4, Y5
-	VMULPS       constants<>+128(SB), Y2, Y10
+	VMULPS       constantsAVX2<>+128(SB), Y2, Y10
 	VMULPS       Y5, Y5, Y2
-	VANDPS       constants<>+2208(SB), Y5, Y12
-	VMOVUPS      constants<>+2624(SB), Y5
+	VANDPS       constantsAVX2<>+2208(SB), Y5, Y12
+	VMOVUPS      constantsAVX2<>+2624(SB), Y5
 	VFMADD213PS  Y11, Y5, Y12
-	VMULPS       constants<>+2560(SB), Y2, Y5
-	VADDPS       constants<>+576(SB), Y5, Y2
-	VCMPPS       $0x11, constants<>+736(SB), Y5, Y13
+	VMULPS       constantsAVX2<>+2560(SB), Y2, Y5
+	VADDPS       constantsAVX2<>+576(SB), Y5, Y2
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y13
 	VDIVPS       Y12, Y11, Y14
 	VROUNDPS     $0x09, Y2, Y12
 	VSUBPS       Y12, Y5, Y2
 	VCVTTPS2DQ   Y12, Y5
-	VMOVUPS      constants<>+672(SB), Y12
-	VFMADD231PS  constants<>+704(SB), Y2, Y12
+	VMOVUPS      constantsAVX2<>+672(SB), Y12
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y12
 	VPSLLD       $0x17, Y5, Y15
 	VMOVUPS      Y4, (R11)(AX*4)
 	VMOVUPS      Y4, (R12)(AX*4)
-	VFMADD213PS  constants<>+640(SB), Y2, Y12
-	VMOVUPS      constants<>+2752(SB), Y5
-	VFMADD231PS  constants<>+2784(SB), Y14, Y5
-	VFMADD213PS  constants<>+608(SB), Y2, Y12
-	VFMADD213PS  constants<>+2720(SB), Y14, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y12
+	VMOVUPS      constantsAVX2<>+2752(SB), Y5
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y14, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y12
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y14, Y5
 	VFMADD213PS  Y11, Y2, Y12
-	VFMADD213PS  constants<>+2688(SB), Y14, Y5
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y14, Y5
 	VPADDD       Y15, Y12, Y2
-	VFMADD213PS  constants<>+2656(SB), Y14, Y5
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y14, Y5
 	VANDNPS      Y2, Y13, Y12
-	VMULPS       constants<>+2592(SB), Y12, Y2
+	VMULPS       constantsAVX2<>+2592(SB), Y12, Y2
 	VMULPS       Y14, Y2, Y12
 	VMULPS       Y2, Y10, Y13
 	VMULPS       Y5, Y12, Y2
-	VMOVUPS      constants<>+128(SB), Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y5
 	VFNMADD213PS Y11, Y5, Y2
 	VFMADD231PS  Y4, Y2, Y13
 	VMOVUPS      288(BX), Y2
-	VFMSUB213PS  constants<>+1216(SB), Y2, Y13
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y2, Y13
 	VMAXPS       Y13, Y11, Y2
-	VPSUBD       constants<>+32(SB), Y2, Y4
+	VPSUBD       constantsAVX2<>+32(SB), Y2, Y4
 	VPSRAD       $0x17, Y4, Y10
 	VPSLLD       $0x17, Y10, Y4
 	VCVTDQ2PS    Y10, Y12
 	VPSUBD       Y4, Y2, Y10
 	VSUBPS       Y11, Y10, Y2
 	VADDPS       Y11, Y10, Y4
-	VMULPS       constants<>+96(SB), Y12, Y10
+	VMULPS       constantsAVX2<>+96(SB), Y12, Y10
 	VDIVPS       Y4, Y2, Y12
 	VMULPS       Y12, Y12, Y2
-	VMOVUPS      constants<>+192(SB), Y4
-	VFMADD231PS  constants<>+224(SB), Y2, Y4
-	VFMADD213PS  constants<>+160(SB), Y2, Y4
+	VMOVUPS      constantsAVX2<>+192(SB), Y4
+	VFMADD231PS  constantsAVX2<>+224(SB), Y2, Y4
+	VFMADD213PS  constantsAVX2<>+160(SB), Y2, Y4
 	VFMADD213PS  Y5, Y2, Y4
 	VFMADD231PS  Y12, Y4, Y10
 	VSUBPS       320(BX), Y10, Y2
 	VMULPS       352(BX), Y2, Y4
-	VMAXPS       constants<>+1472(SB), Y4, Y2
+	VMAXPS       constantsAVX2<>+1472(SB), Y4, Y2
 	VMINPS       384(BX), Y2, Y4
 	VROUNDPS     $0x09, Y4, Y2
 	VSUBPS       Y11, Y2, Y10
-	VMAXPS       constants<>+1472(SB), Y10, Y2
+	VMAXPS       constantsAVX2<>+1472(SB), Y10, Y2
 	VMINPS       416(BX), Y2, Y10
 	VSUBPS       Y10, Y4, Y2
 	VCVTTPS2DQ   Y10, Y4
 	VSUBPS       Y11, Y2, Y10
 	VSUBPS       Y5, Y2, Y12
-	VSUBPS       constants<>+1568(SB), Y2, Y5
-	VMULPS       constants<>+1600(SB), Y2, Y13
-	VMULPS       constants<>+576(SB), Y2, Y14
+	VSUBPS       constantsAVX2<>+1568(SB), Y2, Y5
+	VMULPS       constantsAVX2<>+1600(SB), Y2, Y13
+	VMULPS       constantsAVX2<>+576(SB), Y2, Y14
 	VPMINUD      448(BX), Y4, Y15
 	VMULPS       Y10, Y2, Y4
 	VPSLLD       $0x02, Y15, Y2
 	VMULPS       Y5, Y12, Y10
-	VMOVUPS      constants<>+1600(SB), Y5
+	VMOVUPS      constantsAVX2<>+1600(SB), Y5
 	VSUBPS       Y13, Y5, Y12
-	VMOVUPS      constants<>+2528(SB), Y5
+	VMOVUPS      constantsAVX2<>+2528(SB), Y5
 	VSUBPS       Y14, Y5, Y15
-	VSUBPS       constants<>+928(SB), Y13, Y5
+	VSUBPS       constantsAVX2<>+928(SB), Y13, Y5
 	VMOVUPS      Y2, 2272(BX)
 	MOVL         2272(BX), R8
 	VMOVUPS      (R10)(R8*1), X13
@@ -9368,9 +16407,9 @@ single:
 	VDIVPS       Y7, Y11, Y1
 	VMOVUPS      672(BX), Y2
 	VFMSUB231PS  Y7, Y7, Y2
-	VMOVUPS      constants<>+1792(SB), Y3
+	VMOVUPS      constantsAVX2<>+1792(SB), Y3
 	VMAXPS       Y2, Y3, Y4
-	VMULPS       constants<>+1184(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+1184(SB), Y0, Y2
 	VMOVUPS      Y11, Y3
 	VFMADD231PS  2176(BX), Y0, Y3
 	VMULPS       2144(BX), Y0, Y5
@@ -9378,31 +16417,31 @@ single:
 	VMULPS       2144(BX), Y2, Y6
 	VMOVUPS      32(BX), Y2
 	VFMADD213PS  Y11, Y2, Y5
-	VMULPS       constants<>+2336(SB), Y0, Y8
+	VMULPS       constantsAVX2<>+2336(SB), Y0, Y8
 	VDIVPS       Y3, Y6, Y0
-	VMULPS       constants<>+544(SB), Y8, Y3
+	VMULPS       constantsAVX2<>+544(SB), Y8, Y3
 	VMULPS       Y5, Y6, Y8
-	VADDPS       constants<>+576(SB), Y3, Y5
-	VCMPPS       $0x11, constants<>+736(SB), Y3, Y6
+	VADDPS       constantsAVX2<>+576(SB), Y3, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y6
 	VROUNDPS     $0x09, Y5, Y9
 	VSUBPS       Y9, Y3, Y5
 	VCVTTPS2DQ   Y9, Y3
 	VMOVUPS      160(BX), Y9
 	VBLENDVPS    Y9, Y0, Y8, Y10
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y5, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y0
 	VMOVUPS      224(BX), Y8
 	VFMADD231PS  Y10, Y10, Y8
-	VMULPS       constants<>+2816(SB), Y10, Y12
-	VMULPS       constants<>+2528(SB), Y10, Y13
+	VMULPS       constantsAVX2<>+2816(SB), Y10, Y12
+	VMULPS       constantsAVX2<>+2528(SB), Y10, Y13
 	VMULPS       608(BX), Y10, Y14
 	VPSLLD       $0x17, Y3, Y10
 	VFMADD213PS  Y11, Y2, Y12
 	VFMADD213PS  Y11, Y13, Y2
-	VFMADD213PS  constants<>+640(SB), Y5, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y0
 	VSQRTPS      Y8, Y3
 	VSQRTPS      Y12, Y8
-	VFMADD213PS  constants<>+608(SB), Y5, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y0
 	VFMADD213PS  Y11, Y5, Y0
 	VMOVUPS      Y3, (R13)(AX*4)
 	MOVQ         40(SI), DX
@@ -9411,7 +16450,7 @@ single:
 	MOVQ         48(SI), DX
 	VMOVUPS      Y11, (DX)(AX*4)
 	VANDNPS      Y3, Y6, Y0
-	VMOVUPS      constants<>+1472(SB), Y3
+	VMOVUPS      constantsAVX2<>+1472(SB), Y3
 	MOVQ         56(SI), DX
 	VMOVUPS      Y3, (DX)(AX*4)
 	VDIVPS       Y8, Y11, Y3
@@ -9437,23 +16476,2804 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func multiplyAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·multiplyAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func roadShapeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·roadShapeAVX512(SB), $512-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 8(DI), Z0
+	VDIVPS.BCST  4(DI), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+	VMULPS.BCST  152(R14), Z1, Z2
+	VMOVUPS      Z2, 128(BX)
+	VBROADCASTSS 36(DI), Z1
+	VSUBPS.BCST  196(R14), Z1, Z2
+	VMOVUPS      Z2, 192(BX)
+	VBROADCASTSS 60(DI), Z1
+	VMULPS.BCST  360(R14), Z1, Z2
+	VDIVPS       Z0, Z2, Z3
+	VMOVUPS      Z3, 256(BX)
+	VMULPS.BCST  20(R14), Z1, Z0
+	VMULPS       Z1, Z0, Z2
+	VMOVUPS      Z2, 320(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMULPS.BCST      (DI), Z0, Z2
+	VMULPS.BCST      (DI), Z1, Z3
+	VMULPS           128(BX), Z0, Z4
+	VMULPS           128(BX), Z1, Z5
+	VMULPS           64(BX), Z0, Z6
+	VMULPS           64(BX), Z1, Z7
+	VCVTDQ2PS        Z2, Z8
+	VCVTDQ2PS        Z3, Z9
+	VBROADCASTSS     (DI), Z10
+	VFMADD213PS.BCST 12(R14), Z10, Z6
+	VFMADD213PS.BCST 12(R14), Z10, Z7
+	VMULPS.BCST      120(R14), Z8, Z11
+	VMULPS.BCST      120(R14), Z9, Z8
+	VCVTTPS2DQ       Z11, Z9
+	VCVTTPS2DQ       Z8, Z11
+	VMULPS           Z6, Z4, Z8
+	VMULPS           Z7, Z5, Z6
+	VPADDD.BCST      124(R14), Z9, Z7
+	VPADDD.BCST      124(R14), Z11, Z9
+	VMULPS.BCST      24(R14), Z7, Z11
+	VMULPS.BCST      24(R14), Z9, Z12
+	VMULPS           Z7, Z7, Z13
+	VMULPS           Z9, Z9, Z7
+	VDIVPS           Z13, Z2, Z9
+	VDIVPS           Z7, Z3, Z13
+	VFMADD231PS.BCST 120(R14), Z9, Z11
+	VFMADD231PS.BCST 120(R14), Z13, Z12
+	VMULPS.BCST      24(R14), Z11, Z7
+	VMULPS.BCST      24(R14), Z12, Z9
+	VMULPS           Z11, Z11, Z13
+	VMULPS           Z12, Z12, Z11
+	VDIVPS           Z13, Z2, Z12
+	VDIVPS           Z11, Z3, Z2
+	VFMADD231PS.BCST 120(R14), Z12, Z7
+	VFMADD231PS.BCST 120(R14), Z2, Z9
+	VMULPS.BCST      316(R14), Z7, Z2
+	VMULPS.BCST      316(R14), Z9, Z3
+	VMULPS           Z7, Z2, Z11
+	VMULPS           Z9, Z3, Z2
+	VBROADCASTSS     12(R14), Z3
+	VFMADD231PS      64(BX), Z11, Z3
+	VBROADCASTSS     12(R14), Z7
+	VFMADD231PS      64(BX), Z2, Z7
+	VDIVPS           Z3, Z4, Z9
+	VDIVPS           Z7, Z5, Z3
+	VBROADCASTSS     12(DI), Z4
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z9, Z8, K1, Z5
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z3, Z6, K1, Z7
+	VFMADD213PS.BCST 16(DI), Z5, Z5
+	VFMADD213PS.BCST 16(DI), Z7, Z7
+	VSQRTPS          Z5, Z3
+	VSQRTPS          Z7, Z5
+	VBROADCASTSS     20(DI), Z6
+	VDIVPS           Z3, Z6, Z7
+	VDIVPS           Z5, Z6, Z8
+	VMULPS.BCST      20(R14), Z3, Z9
+	VMULPS.BCST      20(R14), Z5, Z3
+	VMULPS           Z7, Z7, Z5
+	VMULPS           Z8, Z8, Z12
+	VANDPS.BCST      276(R14), Z7, Z13
+	VANDPS.BCST      276(R14), Z8, Z7
+	VBROADCASTSS     328(R14), Z8
+	VFMADD213PS.BCST 12(R14), Z8, Z13
+	VFMADD213PS.BCST 12(R14), Z8, Z7
+	VMULPS.BCST      320(R14), Z5, Z14
+	VMULPS.BCST      320(R14), Z12, Z5
+	VADDPS.BCST      76(R14), Z14, Z12
+	VADDPS.BCST      76(R14), Z5, Z15
+	VBROADCASTSS     12(R14), Z16
+	VDIVPS           Z13, Z16, Z17
+	VDIVPS           Z7, Z16, Z13
+	VRNDSCALEPS      $0x09, Z12, Z7
+	VRNDSCALEPS      $0x09, Z15, Z12
+	VSUBPS           Z7, Z14, Z15
+	VSUBPS           Z12, Z5, Z18
+	VCVTTPS2DQ       Z7, Z19
+	VCVTTPS2DQ       Z12, Z7
+	VBROADCASTSS     88(R14), Z12
+	VFMADD231PS.BCST 92(R14), Z15, Z12
+	VBROADCASTSS     88(R14), Z20
+	VFMADD231PS.BCST 92(R14), Z18, Z20
+	VPSLLD           $0x17, Z19, Z21
+	VPSLLD           $0x17, Z7, Z19
+	VFMADD213PS.BCST 84(R14), Z15, Z12
+	VFMADD213PS.BCST 84(R14), Z18, Z20
+	VBROADCASTSS     344(R14), Z7
+	VFMADD231PS.BCST 348(R14), Z17, Z7
+	VBROADCASTSS     344(R14), Z22
+	VFMADD231PS.BCST 348(R14), Z13, Z22
+	VFMADD213PS.BCST 80(R14), Z15, Z12
+	VFMADD213PS.BCST 80(R14), Z18, Z20
+	VFMADD213PS.BCST 340(R14), Z17, Z7
+	VFMADD213PS.BCST 340(R14), Z13, Z22
+	VFMADD213PS      Z16, Z15, Z12
+	VFMADD213PS      Z16, Z18, Z20
+	VFMADD213PS.BCST 336(R14), Z17, Z7
+	VFMADD213PS.BCST 336(R14), Z13, Z22
+	VPADDD           Z21, Z12, Z15
+	VPADDD           Z19, Z20, Z12
+	VCMPPS.BCST      $0x11, 96(R14), Z14, K1
+	VBLENDMPS.BCST   (R14), Z15, K1, Z18
+	VCMPPS.BCST      $0x11, 96(R14), Z5, K1
+	VBLENDMPS.BCST   (R14), Z12, K1, Z14
+	VMULPS.BCST      324(R14), Z18, Z5
+	VMULPS.BCST      324(R14), Z14, Z12
+	VFMADD213PS.BCST 332(R14), Z17, Z7
+	VFMADD213PS.BCST 332(R14), Z13, Z22
+	VMULPS           Z17, Z5, Z14
+	VMULPS           Z13, Z12, Z15
+	VMULPS           Z5, Z9, Z13
+	VMULPS           Z12, Z3, Z5
+	VMULPS           Z7, Z14, Z3
+	VMULPS           Z22, Z15, Z7
+	VBROADCASTSS     20(R14), Z9
+	VFNMADD213PS     Z16, Z9, Z3
+	VFNMADD213PS     Z16, Z9, Z7
+	VFMADD231PS      Z6, Z3, Z13
+	VFMADD231PS      Z6, Z7, Z5
+	VBROADCASTSS     24(DI), Z3
+	VFMSUB213PS.BCST 156(R14), Z3, Z13
+	VFMSUB213PS.BCST 156(R14), Z3, Z5
+	VMAXPS           Z13, Z16, Z7
+	VMAXPS           Z5, Z16, Z12
+	VPSUBD.BCST      8(R14), Z7, Z5
+	VPSUBD.BCST      8(R14), Z12, Z13
+	VPSRAD           $0x17, Z5, Z14
+	VPSRAD           $0x17, Z13, Z5
+	VPSLLD           $0x17, Z14, Z13
+	VPSLLD           $0x17, Z5, Z15
+	VPSUBD           Z13, Z7, Z17
+	VPSUBD           Z15, Z12, Z7
+	VSUBPS           Z16, Z17, Z12
+	VSUBPS           Z16, Z7, Z13
+	VADDPS           Z16, Z17, Z15
+	VADDPS           Z16, Z7, Z17
+	VCVTDQ2PS        Z14, Z7
+	VCVTDQ2PS        Z5, Z14
+	VDIVPS           Z15, Z12, Z5
+	VDIVPS           Z17, Z13, Z12
+	VMULPS.BCST      16(R14), Z7, Z13
+	VMULPS.BCST      16(R14), Z14, Z7
+	VMULPS           Z5, Z5, Z14
+	VMULPS           Z12, Z12, Z15
+	VBROADCASTSS     28(R14), Z17
+	VFMADD231PS.BCST 32(R14), Z14, Z17
+	VBROADCASTSS     28(R14), Z18
+	VFMADD231PS.BCST 32(R14), Z15, Z18
+	VFMADD213PS.BCST 24(R14), Z14, Z17
+	VFMADD213PS.BCST 24(R14), Z15, Z18
+	VFMADD213PS      Z9, Z14, Z17
+	VFMADD213PS      Z9, Z15, Z18
+	VFMADD231PS      Z5, Z17, Z13
+	VFMADD231PS      Z12, Z18, Z7
+	VSUBPS.BCST      28(DI), Z13, Z5
+	VSUBPS.BCST      28(DI), Z7, Z12
+	VMULPS.BCST      32(DI), Z5, Z7
+	VMULPS.BCST      32(DI), Z12, Z5
+	VMAXPS.BCST      (R14), Z7, Z12
+	VMAXPS.BCST      (R14), Z5, Z7
+	VMINPS.BCST      36(DI), Z12, Z5
+	VMINPS.BCST      36(DI), Z7, Z12
+	VRNDSCALEPS      $0x09, Z5, Z7
+	VRNDSCALEPS      $0x09, Z12, Z13
+	VSUBPS           Z16, Z7, Z14
+	VSUBPS           Z16, Z13, Z7
+	VMAXPS.BCST      (R14), Z14, Z13
+	VMAXPS.BCST      (R14), Z7, Z14
+	VMINPS           192(BX), Z13, Z7
+	VMINPS           192(BX), Z14, Z13
+	VSUBPS           Z7, Z5, Z14
+	VSUBPS           Z13, Z12, Z5
+	VCVTTPS2DQ       Z7, Z12
+	VCVTTPS2DQ       Z13, Z7
+	VSUBPS           Z16, Z14, Z13
+	VSUBPS           Z16, Z5, Z15
+	VSUBPS           Z9, Z14, Z17
+	VSUBPS           Z9, Z5, Z18
+	VSUBPS.BCST      196(R14), Z14, Z19
+	VSUBPS.BCST      196(R14), Z5, Z20
+	VMULPS           Z13, Z14, Z21
+	VMULPS           Z15, Z5, Z13
+	VMULPS.BCST      200(R14), Z14, Z15
+	VMULPS.BCST      200(R14), Z5, Z22
+	VMULPS           Z19, Z17, Z23
+	VMULPS           Z20, Z18, Z17
+	VMULPS.BCST      76(R14), Z14, Z18
+	VMULPS.BCST      76(R14), Z5, Z14
+	VBROADCASTSS     200(R14), Z5
+	VSUBPS           Z15, Z5, Z19
+	VSUBPS           Z22, Z5, Z20
+	VSUBPS.BCST      120(R14), Z15, Z24
+	VSUBPS.BCST      120(R14), Z22, Z15
+	VMULPS           Z18, Z23, Z22
+	VMULPS           Z14, Z17, Z25
+	VMULPS           Z19, Z23, Z26
+	VMULPS           Z20, Z17, Z19
+	VBROADCASTSS     316(R14), Z17
+	VSUBPS           Z18, Z17, Z20
+	VSUBPS           Z14, Z17, Z18
+	VMULPS           Z24, Z21, Z14
+	VMULPS           Z15, Z13, Z23
+	VPBROADCASTD     X12, Z15
+	VPBROADCASTD     X7, Z24
+	VMULPS           Z20, Z21, Z27
+	VMULPS           Z18, Z13, Z20
+	VPSUBD.BCST      352(R14), Z15, Z13
+	VPSUBD.BCST      352(R14), Z24, Z15
+	VPMAXSD.BCST     (R14), Z13, Z18
+	VPMAXSD.BCST     (R14), Z15, Z13
+	VPMINSD.BCST     68(DI), Z18, Z15
+	VPMINSD.BCST     68(DI), Z13, Z18
+	VPMINUD.BCST     40(DI), Z12, Z13
+	VPMINUD.BCST     40(DI), Z7, Z12
+	VPSUBD           Z15, Z13, Z7
+	VPSUBD           Z18, Z12, Z21
+	VPCMPUD.BCST     $0x06, 364(R14), Z7, K1
+	KORTESTW         K1, K1
+	JNE              scattered1
+	VMOVD            X15, R8
+	VMOVUPS          (R10)(R8*4), Z24
+	VMOVUPS          64(R10)(R8*4), Z28
+	VPADDD.BCST      (R14), Z7, Z29
+	VPERMI2PS        Z28, Z24, Z29
+	VPADDD.BCST      368(R14), Z7, Z30
+	VPERMI2PS        Z28, Z24, Z30
+	VPADDD.BCST      372(R14), Z7, Z31
+	VPERMI2PS        Z28, Z24, Z31
+	VPADDD.BCST      376(R14), Z7, Z17
+	VPERMI2PS        Z28, Z24, Z17
+
+read1:
+	VPCMPUD.BCST $0x06, 364(R14), Z21, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X18, R8
+	VMOVUPS      (R10)(R8*4), Z7
+	VMOVUPS      64(R10)(R8*4), Z13
+	VPADDD.BCST  (R14), Z21, Z15
+	VPERMI2PS    Z13, Z7, Z15
+	VPADDD.BCST  368(R14), Z21, Z24
+	VPERMI2PS    Z13, Z7, Z24
+	VPADDD.BCST  372(R14), Z21, Z28
+	VPERMI2PS    Z13, Z7, Z28
+	VPADDD.BCST  376(R14), Z21, Z5
+	VPERMI2PS    Z13, Z7, Z5
+
+read2:
+	VMULPS           Z29, Z26, Z7
+	VMULPS           Z15, Z19, Z12
+	VMULPS           Z31, Z27, Z13
+	VMULPS           Z28, Z20, Z15
+	VFMADD231PS      Z22, Z30, Z7
+	VFMADD231PS      Z25, Z24, Z12
+	VFMADD231PS      Z14, Z17, Z13
+	VFMADD231PS      Z23, Z5, Z15
+	VADDPS           Z13, Z7, Z5
+	VADDPS           Z15, Z12, Z7
+	VBROADCASTSS     48(DI), Z12
+	VMAXPS           Z5, Z12, Z13
+	VMAXPS           Z7, Z12, Z5
+	VMULPS.BCST      52(DI), Z13, Z7
+	VMULPS.BCST      52(DI), Z5, Z13
+	VMAXPS           Z7, Z12, Z5
+	VMAXPS           Z13, Z12, Z7
+	VBROADCASTSS     44(DI), Z13
+	VMINPS           Z5, Z13, Z14
+	VMINPS           Z7, Z13, Z5
+	VSUBPS.BCST      4(DI), Z14, Z7
+	VSUBPS.BCST      4(DI), Z5, Z14
+	VBROADCASTSS     308(R14), Z5
+	VFMADD213PS.BCST 4(DI), Z5, Z7
+	VFMADD213PS.BCST 4(DI), Z5, Z14
+	VBROADCASTSS     8(DI), Z15
+	VDIVPS           Z7, Z15, Z17
+	VDIVPS           Z14, Z15, Z18
+	VMULPS.BCST      152(R14), Z17, Z19
+	VMULPS.BCST      152(R14), Z18, Z20
+	VMOVUPS          Z16, Z21
+	VFMADD231PS      Z11, Z17, Z21
+	VMOVUPS          Z16, Z22
+	VFMADD231PS      Z2, Z18, Z22
+	VMULPS           Z0, Z17, Z23
+	VMULPS           Z1, Z18, Z17
+	VMULPS           Z0, Z19, Z18
+	VMULPS           Z1, Z20, Z19
+	VFMADD213PS      Z16, Z10, Z23
+	VFMADD213PS      Z16, Z10, Z17
+	VDIVPS           Z21, Z18, Z20
+	VDIVPS           Z22, Z19, Z21
+	VMULPS           Z23, Z18, Z22
+	VMULPS           Z17, Z19, Z18
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z20, Z22, K1, Z17
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z21, Z18, K1, Z19
+	VFMADD213PS.BCST 16(DI), Z17, Z17
+	VFMADD213PS.BCST 16(DI), Z19, Z19
+	VSQRTPS          Z17, Z18
+	VSQRTPS          Z19, Z17
+	VDIVPS           Z18, Z6, Z19
+	VDIVPS           Z17, Z6, Z20
+	VMULPS           Z18, Z9, Z21
+	VMULPS           Z17, Z9, Z18
+	VMULPS           Z19, Z19, Z17
+	VMULPS           Z20, Z20, Z22
+	VANDPS.BCST      276(R14), Z19, Z23
+	VANDPS.BCST      276(R14), Z20, Z19
+	VFMADD213PS      Z16, Z8, Z23
+	VFMADD213PS      Z16, Z8, Z19
+	VMULPS.BCST      320(R14), Z17, Z20
+	VMULPS.BCST      320(R14), Z22, Z17
+	VADDPS.BCST      76(R14), Z20, Z22
+	VADDPS.BCST      76(R14), Z17, Z24
+	VDIVPS           Z23, Z16, Z25
+	VDIVPS           Z19, Z16, Z23
+	VRNDSCALEPS      $0x09, Z22, Z19
+	VRNDSCALEPS      $0x09, Z24, Z22
+	VSUBPS           Z19, Z20, Z24
+	VSUBPS           Z22, Z17, Z26
+	VCVTTPS2DQ       Z19, Z27
+	VCVTTPS2DQ       Z22, Z19
+	VBROADCASTSS     88(R14), Z22
+	VFMADD231PS.BCST 92(R14), Z24, Z22
+	VBROADCASTSS     88(R14), Z28
+	VFMADD231PS.BCST 92(R14), Z26, Z28
+	VPSLLD           $0x17, Z27, Z29
+	VPSLLD           $0x17, Z19, Z27
+	VFMADD213PS.BCST 84(R14), Z24, Z22
+	VFMADD213PS.BCST 84(R14), Z26, Z28
+	VBROADCASTSS     344(R14), Z19
+	VFMADD231PS.BCST 348(R14), Z25, Z19
+	VBROADCASTSS     344(R14), Z30
+	VFMADD231PS.BCST 348(R14), Z23, Z30
+	VFMADD213PS.BCST 80(R14), Z24, Z22
+	VFMADD213PS.BCST 80(R14), Z26, Z28
+	VFMADD213PS.BCST 340(R14), Z25, Z19
+	VFMADD213PS.BCST 340(R14), Z23, Z30
+	VFMADD213PS      Z16, Z24, Z22
+	VFMADD213PS      Z16, Z26, Z28
+	VFMADD213PS.BCST 336(R14), Z25, Z19
+	VFMADD213PS.BCST 336(R14), Z23, Z30
+	VPADDD           Z29, Z22, Z24
+	VPADDD           Z27, Z28, Z22
+	VCMPPS.BCST      $0x11, 96(R14), Z20, K1
+	VBLENDMPS.BCST   (R14), Z24, K1, Z26
+	VCMPPS.BCST      $0x11, 96(R14), Z17, K1
+	VBLENDMPS.BCST   (R14), Z22, K1, Z20
+	VMULPS.BCST      324(R14), Z26, Z17
+	VMULPS.BCST      324(R14), Z20, Z22
+	VFMADD213PS.BCST 332(R14), Z25, Z19
+	VFMADD213PS.BCST 332(R14), Z23, Z30
+	VMULPS           Z25, Z17, Z20
+	VMULPS           Z23, Z22, Z24
+	VMULPS           Z17, Z21, Z23
+	VMULPS           Z22, Z18, Z17
+	VMULPS           Z19, Z20, Z18
+	VMULPS           Z30, Z24, Z19
+	VFNMADD213PS     Z16, Z9, Z18
+	VFNMADD213PS     Z16, Z9, Z19
+	VFMADD231PS      Z6, Z18, Z23
+	VFMADD231PS      Z6, Z19, Z17
+	VFMSUB213PS.BCST 156(R14), Z3, Z23
+	VFMSUB213PS.BCST 156(R14), Z3, Z17
+	VMAXPS           Z23, Z16, Z18
+	VMAXPS           Z17, Z16, Z19
+	VPSUBD.BCST      8(R14), Z18, Z17
+	VPSUBD.BCST      8(R14), Z19, Z20
+	VPSRAD           $0x17, Z17, Z21
+	VPSRAD           $0x17, Z20, Z17
+	VPSLLD           $0x17, Z21, Z20
+	VPSLLD           $0x17, Z17, Z22
+	VPSUBD           Z20, Z18, Z23
+	VPSUBD           Z22, Z19, Z18
+	VSUBPS           Z16, Z23, Z19
+	VSUBPS           Z16, Z18, Z20
+	VADDPS           Z16, Z23, Z22
+	VADDPS           Z16, Z18, Z23
+	VCVTDQ2PS        Z21, Z18
+	VCVTDQ2PS        Z17, Z21
+	VDIVPS           Z22, Z19, Z17
+	VDIVPS           Z23, Z20, Z19
+	VMULPS.BCST      16(R14), Z18, Z20
+	VMULPS.BCST      16(R14), Z21, Z18
+	VMULPS           Z17, Z17, Z21
+	VMULPS           Z19, Z19, Z22
+	VBROADCASTSS     28(R14), Z23
+	VFMADD231PS.BCST 32(R14), Z21, Z23
+	VBROADCASTSS     28(R14), Z24
+	VFMADD231PS.BCST 32(R14), Z22, Z24
+	VFMADD213PS.BCST 24(R14), Z21, Z23
+	VFMADD213PS.BCST 24(R14), Z22, Z24
+	VFMADD213PS      Z9, Z21, Z23
+	VFMADD213PS      Z9, Z22, Z24
+	VFMADD231PS      Z17, Z23, Z20
+	VFMADD231PS      Z19, Z24, Z18
+	VSUBPS.BCST      28(DI), Z20, Z17
+	VSUBPS.BCST      28(DI), Z18, Z19
+	VMULPS.BCST      32(DI), Z17, Z18
+	VMULPS.BCST      32(DI), Z19, Z17
+	VMAXPS.BCST      (R14), Z18, Z19
+	VMAXPS.BCST      (R14), Z17, Z18
+	VMINPS.BCST      36(DI), Z19, Z17
+	VMINPS.BCST      36(DI), Z18, Z19
+	VRNDSCALEPS      $0x09, Z17, Z18
+	VRNDSCALEPS      $0x09, Z19, Z20
+	VSUBPS           Z16, Z18, Z21
+	VSUBPS           Z16, Z20, Z18
+	VMAXPS.BCST      (R14), Z21, Z20
+	VMAXPS.BCST      (R14), Z18, Z21
+	VMINPS           192(BX), Z20, Z18
+	VMINPS           192(BX), Z21, Z20
+	VSUBPS           Z18, Z17, Z21
+	VSUBPS           Z20, Z19, Z17
+	VCVTTPS2DQ       Z18, Z19
+	VCVTTPS2DQ       Z20, Z18
+	VSUBPS           Z16, Z21, Z20
+	VSUBPS           Z16, Z17, Z22
+	VSUBPS           Z9, Z21, Z23
+	VSUBPS           Z9, Z17, Z24
+	VSUBPS.BCST      196(R14), Z21, Z25
+	VSUBPS.BCST      196(R14), Z17, Z26
+	VMULPS           Z20, Z21, Z27
+	VMULPS           Z22, Z17, Z20
+	VMULPS.BCST      200(R14), Z21, Z22
+	VMULPS.BCST      200(R14), Z17, Z28
+	VMULPS           Z25, Z23, Z29
+	VMULPS           Z26, Z24, Z23
+	VMULPS.BCST      76(R14), Z21, Z24
+	VMULPS.BCST      76(R14), Z17, Z21
+	VBROADCASTSS     200(R14), Z17
+	VSUBPS           Z22, Z17, Z25
+	VSUBPS           Z28, Z17, Z26
+	VSUBPS.BCST      120(R14), Z22, Z30
+	VSUBPS.BCST      120(R14), Z28, Z22
+	VMULPS           Z24, Z29, Z28
+	VMULPS           Z21, Z23, Z31
+	VMULPS           Z25, Z29, Z17
+	VMULPS           Z26, Z23, Z25
+	VBROADCASTSS     316(R14), Z23
+	VSUBPS           Z24, Z23, Z26
+	VSUBPS           Z21, Z23, Z24
+	VMULPS           Z30, Z27, Z21
+	VMULPS           Z22, Z20, Z29
+	VPBROADCASTD     X19, Z22
+	VPBROADCASTD     X18, Z30
+	VMULPS           Z26, Z27, Z23
+	VMULPS           Z24, Z20, Z26
+	VPSUBD.BCST      352(R14), Z22, Z20
+	VPSUBD.BCST      352(R14), Z30, Z22
+	VPMAXSD.BCST     (R14), Z20, Z24
+	VPMAXSD.BCST     (R14), Z22, Z20
+	VPMINSD.BCST     68(DI), Z24, Z22
+	VPMINSD.BCST     68(DI), Z20, Z24
+	VPMINUD.BCST     40(DI), Z19, Z20
+	VPMINUD.BCST     40(DI), Z18, Z19
+	VPSUBD           Z22, Z20, Z18
+	VPSUBD           Z24, Z19, Z27
+	VPCMPUD.BCST     $0x06, 364(R14), Z18, K1
+	KORTESTW         K1, K1
+	JNE              scattered3
+	VMOVD            X22, R8
+	VMOVUPS          (R10)(R8*4), Z30
+	VMOVUPS          64(R10)(R8*4), Z3
+	VPADDD.BCST      (R14), Z18, Z8
+	VPERMI2PS        Z3, Z30, Z8
+	VPADDD.BCST      368(R14), Z18, Z9
+	VPERMI2PS        Z3, Z30, Z9
+	VPADDD.BCST      372(R14), Z18, Z6
+	VPERMI2PS        Z3, Z30, Z6
+	VPADDD.BCST      376(R14), Z18, Z4
+	VPERMI2PS        Z3, Z30, Z4
+
+read3:
+	VPCMPUD.BCST $0x06, 364(R14), Z27, K1
+	KORTESTW     K1, K1
+	JNE          scattered4
+	VMOVD        X24, R8
+	VMOVUPS      (R10)(R8*4), Z3
+	VMOVUPS      64(R10)(R8*4), Z18
+	VPADDD.BCST  (R14), Z27, Z20
+	VPERMI2PS    Z18, Z3, Z20
+	VPADDD.BCST  368(R14), Z27, Z22
+	VPERMI2PS    Z18, Z3, Z22
+	VPADDD.BCST  372(R14), Z27, Z30
+	VPERMI2PS    Z18, Z3, Z30
+	VPADDD.BCST  376(R14), Z27, Z10
+	VPERMI2PS    Z18, Z3, Z10
+
+read4:
+	VMULPS           Z8, Z17, Z3
+	VMULPS           Z20, Z25, Z8
+	VMULPS           Z6, Z23, Z17
+	VMULPS           Z30, Z26, Z6
+	VFMADD231PS      Z28, Z9, Z3
+	VFMADD231PS      Z31, Z22, Z8
+	VFMADD231PS      Z21, Z4, Z17
+	VFMADD231PS      Z29, Z10, Z6
+	VADDPS           Z17, Z3, Z4
+	VADDPS           Z6, Z8, Z3
+	VMAXPS           Z4, Z12, Z6
+	VMAXPS           Z3, Z12, Z4
+	VMULPS.BCST      52(DI), Z6, Z3
+	VMULPS.BCST      52(DI), Z4, Z6
+	VMAXPS           Z3, Z12, Z4
+	VMAXPS           Z6, Z12, Z3
+	VMINPS           Z4, Z13, Z6
+	VMINPS           Z3, Z13, Z4
+	VSUBPS           Z7, Z6, Z3
+	VSUBPS           Z14, Z4, Z6
+	VFMADD231PS      Z5, Z3, Z7
+	VFMADD231PS      Z5, Z6, Z14
+	VDIVPS           Z7, Z15, Z3
+	VDIVPS           Z14, Z15, Z4
+	VMULPS.BCST      152(R14), Z3, Z6
+	VMULPS.BCST      152(R14), Z4, Z8
+	VMOVUPS          Z16, Z9
+	VFMADD231PS      Z11, Z3, Z9
+	VMOVUPS          Z16, Z10
+	VFMADD231PS      Z2, Z4, Z10
+	VMULPS           Z0, Z3, Z17
+	VMULPS           Z1, Z4, Z3
+	VMULPS           Z0, Z6, Z4
+	VMULPS           Z1, Z8, Z6
+	VBROADCASTSS     (DI), Z8
+	VFMADD213PS      Z16, Z8, Z17
+	VFMADD213PS      Z16, Z8, Z3
+	VDIVPS           Z9, Z4, Z18
+	VDIVPS           Z10, Z6, Z9
+	VMULPS           Z17, Z4, Z10
+	VMULPS           Z3, Z6, Z4
+	VBROADCASTSS     12(DI), Z3
+	VPMOVD2M         Z3, K1
+	VBLENDMPS        Z18, Z10, K1, Z6
+	VPMOVD2M         Z3, K1
+	VBLENDMPS        Z9, Z4, K1, Z10
+	VFMADD213PS.BCST 16(DI), Z6, Z6
+	VFMADD213PS.BCST 16(DI), Z10, Z10
+	VSQRTPS          Z6, Z4
+	VSQRTPS          Z10, Z6
+	VBROADCASTSS     20(DI), Z9
+	VDIVPS           Z4, Z9, Z10
+	VDIVPS           Z6, Z9, Z17
+	VMULPS.BCST      20(R14), Z4, Z18
+	VMULPS.BCST      20(R14), Z6, Z4
+	VMULPS           Z10, Z10, Z6
+	VMULPS           Z17, Z17, Z19
+	VANDPS.BCST      276(R14), Z10, Z20
+	VANDPS.BCST      276(R14), Z17, Z10
+	VBROADCASTSS     328(R14), Z17
+	VFMADD213PS      Z16, Z17, Z20
+	VFMADD213PS      Z16, Z17, Z10
+	VMULPS.BCST      320(R14), Z6, Z21
+	VMULPS.BCST      320(R14), Z19, Z6
+	VADDPS.BCST      76(R14), Z21, Z19
+	VADDPS.BCST      76(R14), Z6, Z22
+	VDIVPS           Z20, Z16, Z23
+	VDIVPS           Z10, Z16, Z20
+	VRNDSCALEPS      $0x09, Z19, Z10
+	VRNDSCALEPS      $0x09, Z22, Z19
+	VSUBPS           Z10, Z21, Z22
+	VSUBPS           Z19, Z6, Z24
+	VCVTTPS2DQ       Z10, Z25
+	VCVTTPS2DQ       Z19, Z10
+	VBROADCASTSS     88(R14), Z19
+	VFMADD231PS.BCST 92(R14), Z22, Z19
+	VBROADCASTSS     88(R14), Z26
+	VFMADD231PS.BCST 92(R14), Z24, Z26
+	VPSLLD           $0x17, Z25, Z27
+	VPSLLD           $0x17, Z10, Z25
+	VFMADD213PS.BCST 84(R14), Z22, Z19
+	VFMADD213PS.BCST 84(R14), Z24, Z26
+	VBROADCASTSS     344(R14), Z10
+	VFMADD231PS.BCST 348(R14), Z23, Z10
+	VBROADCASTSS     344(R14), Z28
+	VFMADD231PS.BCST 348(R14), Z20, Z28
+	VFMADD213PS.BCST 80(R14), Z22, Z19
+	VFMADD213PS.BCST 80(R14), Z24, Z26
+	VFMADD213PS.BCST 340(R14), Z23, Z10
+	VFMADD213PS.BCST 340(R14), Z20, Z28
+	VFMADD213PS      Z16, Z22, Z19
+	VFMADD213PS      Z16, Z24, Z26
+	VFMADD213PS.BCST 336(R14), Z23, Z10
+	VFMADD213PS.BCST 336(R14), Z20, Z28
+	VPADDD           Z27, Z19, Z22
+	VPADDD           Z25, Z26, Z19
+	VCMPPS.BCST      $0x11, 96(R14), Z21, K1
+	VBLENDMPS.BCST   (R14), Z22, K1, Z24
+	VCMPPS.BCST      $0x11, 96(R14), Z6, K1
+	VBLENDMPS.BCST   (R14), Z19, K1, Z21
+	VMULPS.BCST      324(R14), Z24, Z6
+	VMULPS.BCST      324(R14), Z21, Z19
+	VFMADD213PS.BCST 332(R14), Z23, Z10
+	VFMADD213PS.BCST 332(R14), Z20, Z28
+	VMULPS           Z23, Z6, Z21
+	VMULPS           Z20, Z19, Z22
+	VMULPS           Z6, Z18, Z20
+	VMULPS           Z19, Z4, Z6
+	VMULPS           Z10, Z21, Z4
+	VMULPS           Z28, Z22, Z10
+	VBROADCASTSS     20(R14), Z18
+	VFNMADD213PS     Z16, Z18, Z4
+	VFNMADD213PS     Z16, Z18, Z10
+	VFMADD231PS      Z9, Z4, Z20
+	VFMADD231PS      Z9, Z10, Z6
+	VBROADCASTSS     24(DI), Z4
+	VFMSUB213PS.BCST 156(R14), Z4, Z20
+	VFMSUB213PS.BCST 156(R14), Z4, Z6
+	VMAXPS           Z20, Z16, Z10
+	VMAXPS           Z6, Z16, Z19
+	VPSUBD.BCST      8(R14), Z10, Z6
+	VPSUBD.BCST      8(R14), Z19, Z20
+	VPSRAD           $0x17, Z6, Z21
+	VPSRAD           $0x17, Z20, Z6
+	VPSLLD           $0x17, Z21, Z20
+	VPSLLD           $0x17, Z6, Z22
+	VPSUBD           Z20, Z10, Z23
+	VPSUBD           Z22, Z19, Z10
+	VSUBPS           Z16, Z23, Z19
+	VSUBPS           Z16, Z10, Z20
+	VADDPS           Z16, Z23, Z22
+	VADDPS           Z16, Z10, Z23
+	VCVTDQ2PS        Z21, Z10
+	VCVTDQ2PS        Z6, Z21
+	VDIVPS           Z22, Z19, Z6
+	VDIVPS           Z23, Z20, Z19
+	VMULPS.BCST      16(R14), Z10, Z20
+	VMULPS.BCST      16(R14), Z21, Z10
+	VMULPS           Z6, Z6, Z21
+	VMULPS           Z19, Z19, Z22
+	VBROADCASTSS     28(R14), Z23
+	VFMADD231PS.BCST 32(R14), Z21, Z23
+	VBROADCASTSS     28(R14), Z24
+	VFMADD231PS.BCST 32(R14), Z22, Z24
+	VFMADD213PS.BCST 24(R14), Z21, Z23
+	VFMADD213PS.BCST 24(R14), Z22, Z24
+	VFMADD213PS      Z18, Z21, Z23
+	VFMADD213PS      Z18, Z22, Z24
+	VFMADD231PS      Z6, Z23, Z20
+	VFMADD231PS      Z19, Z24, Z10
+	VSUBPS.BCST      28(DI), Z20, Z6
+	VSUBPS.BCST      28(DI), Z10, Z19
+	VMULPS.BCST      32(DI), Z6, Z10
+	VMULPS.BCST      32(DI), Z19, Z6
+	VMAXPS.BCST      (R14), Z10, Z19
+	VMAXPS.BCST      (R14), Z6, Z10
+	VMINPS.BCST      36(DI), Z19, Z6
+	VMINPS.BCST      36(DI), Z10, Z19
+	VRNDSCALEPS      $0x09, Z6, Z10
+	VRNDSCALEPS      $0x09, Z19, Z20
+	VSUBPS           Z16, Z10, Z21
+	VSUBPS           Z16, Z20, Z10
+	VMAXPS.BCST      (R14), Z21, Z20
+	VMAXPS.BCST      (R14), Z10, Z21
+	VMINPS           192(BX), Z20, Z10
+	VMINPS           192(BX), Z21, Z20
+	VSUBPS           Z10, Z6, Z21
+	VSUBPS           Z20, Z19, Z6
+	VCVTTPS2DQ       Z10, Z19
+	VCVTTPS2DQ       Z20, Z10
+	VSUBPS           Z16, Z21, Z20
+	VSUBPS           Z16, Z6, Z22
+	VSUBPS           Z18, Z21, Z23
+	VSUBPS           Z18, Z6, Z24
+	VSUBPS.BCST      196(R14), Z21, Z25
+	VSUBPS.BCST      196(R14), Z6, Z26
+	VMULPS           Z20, Z21, Z27
+	VMULPS           Z22, Z6, Z20
+	VMULPS.BCST      200(R14), Z21, Z22
+	VMULPS.BCST      200(R14), Z6, Z28
+	VMULPS           Z25, Z23, Z29
+	VMULPS           Z26, Z24, Z23
+	VMULPS.BCST      76(R14), Z21, Z24
+	VMULPS.BCST      76(R14), Z6, Z21
+	VBROADCASTSS     200(R14), Z6
+	VSUBPS           Z22, Z6, Z25
+	VSUBPS           Z28, Z6, Z26
+	VSUBPS.BCST      120(R14), Z22, Z30
+	VSUBPS.BCST      120(R14), Z28, Z22
+	VMULPS           Z24, Z29, Z28
+	VMULPS           Z21, Z23, Z31
+	VMULPS           Z25, Z29, Z6
+	VMULPS           Z26, Z23, Z25
+	VBROADCASTSS     316(R14), Z23
+	VSUBPS           Z24, Z23, Z26
+	VSUBPS           Z21, Z23, Z24
+	VMULPS           Z30, Z27, Z21
+	VMULPS           Z22, Z20, Z29
+	VPBROADCASTD     X19, Z22
+	VPBROADCASTD     X10, Z30
+	VMULPS           Z26, Z27, Z23
+	VMULPS           Z24, Z20, Z26
+	VPSUBD.BCST      352(R14), Z22, Z20
+	VPSUBD.BCST      352(R14), Z30, Z22
+	VPMAXSD.BCST     (R14), Z20, Z24
+	VPMAXSD.BCST     (R14), Z22, Z20
+	VPMINSD.BCST     68(DI), Z24, Z22
+	VPMINSD.BCST     68(DI), Z20, Z24
+	VPMINUD.BCST     40(DI), Z19, Z20
+	VPMINUD.BCST     40(DI), Z10, Z19
+	VPSUBD           Z22, Z20, Z10
+	VPSUBD           Z24, Z19, Z27
+	VPCMPUD.BCST     $0x06, 364(R14), Z10, K1
+	KORTESTW         K1, K1
+	JNE              scattered5
+	VMOVD            X22, R8
+	VMOVUPS          (R10)(R8*4), Z30
+	VMOVUPS          64(R10)(R8*4), Z4
+	VPADDD.BCST      (R14), Z10, Z17
+	VPERMI2PS        Z4, Z30, Z17
+	VPADDD.BCST      368(R14), Z10, Z18
+	VPERMI2PS        Z4, Z30, Z18
+	VPADDD.BCST      372(R14), Z10, Z9
+	VPERMI2PS        Z4, Z30, Z9
+	VPADDD.BCST      376(R14), Z10, Z3
+	VPERMI2PS        Z4, Z30, Z3
+
+read5:
+	VPCMPUD.BCST $0x06, 364(R14), Z27, K1
+	KORTESTW     K1, K1
+	JNE          scattered6
+	VMOVD        X24, R8
+	VMOVUPS      (R10)(R8*4), Z4
+	VMOVUPS      64(R10)(R8*4), Z10
+	VPADDD.BCST  (R14), Z27, Z20
+	VPERMI2PS    Z10, Z4, Z20
+	VPADDD.BCST  368(R14), Z27, Z22
+	VPERMI2PS    Z10, Z4, Z22
+	VPADDD.BCST  372(R14), Z27, Z30
+	VPERMI2PS    Z10, Z4, Z30
+	VPADDD.BCST  376(R14), Z27, Z8
+	VPERMI2PS    Z10, Z4, Z8
+
+read6:
+	VMULPS           Z17, Z6, Z4
+	VMULPS           Z20, Z25, Z6
+	VMULPS           Z9, Z23, Z10
+	VMULPS           Z30, Z26, Z9
+	VFMADD231PS      Z28, Z18, Z4
+	VFMADD231PS      Z31, Z22, Z6
+	VFMADD231PS      Z21, Z3, Z10
+	VFMADD231PS      Z29, Z8, Z9
+	VADDPS           Z10, Z4, Z3
+	VADDPS           Z9, Z6, Z4
+	VMAXPS           Z3, Z12, Z6
+	VMAXPS           Z4, Z12, Z3
+	VMULPS.BCST      52(DI), Z6, Z4
+	VMULPS.BCST      52(DI), Z3, Z6
+	VMAXPS           Z4, Z12, Z3
+	VMAXPS           Z6, Z12, Z4
+	VMINPS           Z3, Z13, Z6
+	VMINPS           Z4, Z13, Z3
+	VSUBPS           Z7, Z6, Z4
+	VSUBPS           Z14, Z3, Z6
+	VFMADD231PS      Z5, Z4, Z7
+	VFMADD231PS      Z5, Z6, Z14
+	VDIVPS           Z7, Z15, Z3
+	VDIVPS           Z14, Z15, Z4
+	VMULPS.BCST      152(R14), Z3, Z6
+	VMULPS.BCST      152(R14), Z4, Z8
+	VMOVUPS          Z16, Z9
+	VFMADD231PS      Z11, Z3, Z9
+	VMOVUPS          Z16, Z10
+	VFMADD231PS      Z2, Z4, Z10
+	VMULPS           Z0, Z3, Z17
+	VMULPS           Z1, Z4, Z3
+	VMULPS           Z0, Z6, Z4
+	VMULPS           Z1, Z8, Z6
+	VBROADCASTSS     (DI), Z8
+	VFMADD213PS      Z16, Z8, Z17
+	VFMADD213PS      Z16, Z8, Z3
+	VDIVPS           Z9, Z4, Z18
+	VDIVPS           Z10, Z6, Z9
+	VMULPS           Z17, Z4, Z10
+	VMULPS           Z3, Z6, Z4
+	VBROADCASTSS     12(DI), Z3
+	VPMOVD2M         Z3, K1
+	VBLENDMPS        Z18, Z10, K1, Z6
+	VPMOVD2M         Z3, K1
+	VBLENDMPS        Z9, Z4, K1, Z10
+	VFMADD213PS.BCST 16(DI), Z6, Z6
+	VFMADD213PS.BCST 16(DI), Z10, Z10
+	VSQRTPS          Z6, Z4
+	VSQRTPS          Z10, Z6
+	VBROADCASTSS     20(DI), Z9
+	VDIVPS           Z4, Z9, Z10
+	VDIVPS           Z6, Z9, Z17
+	VMULPS.BCST      20(R14), Z4, Z18
+	VMULPS.BCST      20(R14), Z6, Z4
+	VMULPS           Z10, Z10, Z6
+	VMULPS           Z17, Z17, Z19
+	VANDPS.BCST      276(R14), Z10, Z20
+	VANDPS.BCST      276(R14), Z17, Z10
+	VBROADCASTSS     328(R14), Z17
+	VFMADD213PS      Z16, Z17, Z20
+	VFMADD213PS      Z16, Z17, Z10
+	VMULPS.BCST      320(R14), Z6, Z21
+	VMULPS.BCST      320(R14), Z19, Z6
+	VADDPS.BCST      76(R14), Z21, Z19
+	VADDPS.BCST      76(R14), Z6, Z22
+	VDIVPS           Z20, Z16, Z23
+	VDIVPS           Z10, Z16, Z20
+	VRNDSCALEPS      $0x09, Z19, Z10
+	VRNDSCALEPS      $0x09, Z22, Z19
+	VSUBPS           Z10, Z21, Z22
+	VSUBPS           Z19, Z6, Z24
+	VCVTTPS2DQ       Z10, Z25
+	VCVTTPS2DQ       Z19, Z10
+	VBROADCASTSS     88(R14), Z19
+	VFMADD231PS.BCST 92(R14), Z22, Z19
+	VBROADCASTSS     88(R14), Z26
+	VFMADD231PS.BCST 92(R14), Z24, Z26
+	VPSLLD           $0x17, Z25, Z27
+	VPSLLD           $0x17, Z10, Z25
+	VFMADD213PS.BCST 84(R14), Z22, Z19
+	VFMADD213PS.BCST 84(R14), Z24, Z26
+	VBROADCASTSS     344(R14), Z10
+	VFMADD231PS.BCST 348(R14), Z23, Z10
+	VBROADCASTSS     344(R14), Z28
+	VFMADD231PS.BCST 348(R14), Z20, Z28
+	VFMADD213PS.BCST 80(R14), Z22, Z19
+	VFMADD213PS.BCST 80(R14), Z24, Z26
+	VFMADD213PS.BCST 340(R14), Z23, Z10
+	VFMADD213PS.BCST 340(R14), Z20, Z28
+	VFMADD213PS      Z16, Z22, Z19
+	VFMADD213PS      Z16, Z24, Z26
+	VFMADD213PS.BCST 336(R14), Z23, Z10
+	VFMADD213PS.BCST 336(R14), Z20, Z28
+	VPADDD           Z27, Z19, Z22
+	VPADDD           Z25, Z26, Z19
+	VCMPPS.BCST      $0x11, 96(R14), Z21, K1
+	VBLENDMPS.BCST   (R14), Z22, K1, Z24
+	VCMPPS.BCST      $0x11, 96(R14), Z6, K1
+	VBLENDMPS.BCST   (R14), Z19, K1, Z21
+	VMULPS.BCST      324(R14), Z24, Z6
+	VMULPS.BCST      324(R14), Z21, Z19
+	VFMADD213PS.BCST 332(R14), Z23, Z10
+	VFMADD213PS.BCST 332(R14), Z20, Z28
+	VMULPS           Z23, Z6, Z21
+	VMULPS           Z20, Z19, Z22
+	VMULPS           Z6, Z18, Z20
+	VMULPS           Z19, Z4, Z6
+	VMULPS           Z10, Z21, Z4
+	VMULPS           Z28, Z22, Z10
+	VBROADCASTSS     20(R14), Z18
+	VFNMADD213PS     Z16, Z18, Z4
+	VFNMADD213PS     Z16, Z18, Z10
+	VFMADD231PS      Z9, Z4, Z20
+	VFMADD231PS      Z9, Z10, Z6
+	VBROADCASTSS     24(DI), Z4
+	VFMSUB213PS.BCST 156(R14), Z4, Z20
+	VFMSUB213PS.BCST 156(R14), Z4, Z6
+	VMAXPS           Z20, Z16, Z10
+	VMAXPS           Z6, Z16, Z19
+	VPSUBD.BCST      8(R14), Z10, Z6
+	VPSUBD.BCST      8(R14), Z19, Z20
+	VPSRAD           $0x17, Z6, Z21
+	VPSRAD           $0x17, Z20, Z6
+	VPSLLD           $0x17, Z21, Z20
+	VPSLLD           $0x17, Z6, Z22
+	VPSUBD           Z20, Z10, Z23
+	VPSUBD           Z22, Z19, Z10
+	VSUBPS           Z16, Z23, Z19
+	VSUBPS           Z16, Z10, Z20
+	VADDPS           Z16, Z23, Z22
+	VADDPS           Z16, Z10, Z23
+	VCVTDQ2PS        Z21, Z10
+	VCVTDQ2PS        Z6, Z21
+	VDIVPS           Z22, Z19, Z6
+	VDIVPS           Z23, Z20, Z19
+	VMULPS.BCST      16(R14), Z10, Z20
+	VMULPS.BCST      16(R14), Z21, Z10
+	VMULPS           Z6, Z6, Z21
+	VMULPS           Z19, Z19, Z22
+	VBROADCASTSS     28(R14), Z23
+	VFMADD231PS.BCST 32(R14), Z21, Z23
+	VBROADCASTSS     28(R14), Z24
+	VFMADD231PS.BCST 32(R14), Z22, Z24
+	VFMADD213PS.BCST 24(R14), Z21, Z23
+	VFMADD213PS.BCST 24(R14), Z22, Z24
+	VFMADD213PS      Z18, Z21, Z23
+	VFMADD213PS      Z18, Z22, Z24
+	VFMADD231PS      Z6, Z23, Z20
+	VFMADD231PS      Z19, Z24, Z10
+	VSUBPS.BCST      28(DI), Z20, Z6
+	VSUBPS.BCST      28(DI), Z10, Z19
+	VMULPS.BCST      32(DI), Z6, Z10
+	VMULPS.BCST      32(DI), Z19, Z6
+	VMAXPS.BCST      (R14), Z10, Z19
+	VMAXPS.BCST      (R14), Z6, Z10
+	VMINPS.BCST      36(DI), Z19, Z6
+	VMINPS.BCST      36(DI), Z10, Z19
+	VRNDSCALEPS      $0x09, Z6, Z10
+	VRNDSCALEPS      $0x09, Z19, Z20
+	VSUBPS           Z16, Z10, Z21
+	VSUBPS           Z16, Z20, Z10
+	VMAXPS.BCST      (R14), Z21, Z20
+	VMAXPS.BCST      (R14), Z10, Z21
+	VMINPS           192(BX), Z20, Z10
+	VMINPS           192(BX), Z21, Z20
+	VSUBPS           Z10, Z6, Z21
+	VSUBPS           Z20, Z19, Z6
+	VCVTTPS2DQ       Z10, Z19
+	VCVTTPS2DQ       Z20, Z10
+	VSUBPS           Z16, Z21, Z20
+	VSUBPS           Z16, Z6, Z22
+	VSUBPS           Z18, Z21, Z23
+	VSUBPS           Z18, Z6, Z24
+	VSUBPS.BCST      196(R14), Z21, Z25
+	VSUBPS.BCST      196(R14), Z6, Z26
+	VMULPS           Z20, Z21, Z27
+	VMULPS           Z22, Z6, Z20
+	VMULPS.BCST      200(R14), Z21, Z22
+	VMULPS.BCST      200(R14), Z6, Z28
+	VMULPS           Z25, Z23, Z29
+	VMULPS           Z26, Z24, Z23
+	VMULPS.BCST      76(R14), Z21, Z24
+	VMULPS.BCST      76(R14), Z6, Z21
+	VBROADCASTSS     200(R14), Z6
+	VSUBPS           Z22, Z6, Z25
+	VSUBPS           Z28, Z6, Z26
+	VSUBPS.BCST      120(R14), Z22, Z30
+	VSUBPS.BCST      120(R14), Z28, Z22
+	VMULPS           Z24, Z29, Z28
+	VMULPS           Z21, Z23, Z31
+	VMULPS           Z25, Z29, Z6
+	VMULPS           Z26, Z23, Z25
+	VBROADCASTSS     316(R14), Z23
+	VSUBPS           Z24, Z23, Z26
+	VSUBPS           Z21, Z23, Z24
+	VMULPS           Z30, Z27, Z21
+	VMULPS           Z22, Z20, Z29
+	VPBROADCASTD     X19, Z22
+	VPBROADCASTD     X10, Z30
+	VMULPS           Z26, Z27, Z23
+	VMULPS           Z24, Z20, Z26
+	VPSUBD.BCST      352(R14), Z22, Z20
+	VPSUBD.BCST      352(R14), Z30, Z22
+	VPMAXSD.BCST     (R14), Z20, Z24
+	VPMAXSD.BCST     (R14), Z22, Z20
+	VPMINSD.BCST     68(DI), Z24, Z22
+	VPMINSD.BCST     68(DI), Z20, Z24
+	VPMINUD.BCST     40(DI), Z19, Z20
+	VPMINUD.BCST     40(DI), Z10, Z19
+	VPSUBD           Z22, Z20, Z10
+	VPSUBD           Z24, Z19, Z27
+	VPCMPUD.BCST     $0x06, 364(R14), Z10, K1
+	KORTESTW         K1, K1
+	JNE              scattered7
+	VMOVD            X22, R8
+	VMOVUPS          (R10)(R8*4), Z30
+	VMOVUPS          64(R10)(R8*4), Z4
+	VPADDD.BCST      (R14), Z10, Z17
+	VPERMI2PS        Z4, Z30, Z17
+	VPADDD.BCST      368(R14), Z10, Z18
+	VPERMI2PS        Z4, Z30, Z18
+	VPADDD.BCST      372(R14), Z10, Z9
+	VPERMI2PS        Z4, Z30, Z9
+	VPADDD.BCST      376(R14), Z10, Z3
+	VPERMI2PS        Z4, Z30, Z3
+
+read7:
+	VPCMPUD.BCST $0x06, 364(R14), Z27, K1
+	KORTESTW     K1, K1
+	JNE          scattered8
+	VMOVD        X24, R8
+	VMOVUPS      (R10)(R8*4), Z4
+	VMOVUPS      64(R10)(R8*4), Z10
+	VPADDD.BCST  (R14), Z27, Z20
+	VPERMI2PS    Z10, Z4, Z20
+	VPADDD.BCST  368(R14), Z27, Z22
+	VPERMI2PS    Z10, Z4, Z22
+	VPADDD.BCST  372(R14), Z27, Z30
+	VPERMI2PS    Z10, Z4, Z30
+	VPADDD.BCST  376(R14), Z27, Z8
+	VPERMI2PS    Z10, Z4, Z8
+
+read8:
+	VMULPS           Z17, Z6, Z4
+	VMULPS           Z20, Z25, Z6
+	VMULPS           Z9, Z23, Z10
+	VMULPS           Z30, Z26, Z9
+	VFMADD231PS      Z28, Z18, Z4
+	VFMADD231PS      Z31, Z22, Z6
+	VFMADD231PS      Z21, Z3, Z10
+	VFMADD231PS      Z29, Z8, Z9
+	VADDPS           Z10, Z4, Z3
+	VADDPS           Z9, Z6, Z4
+	VMAXPS           Z3, Z12, Z6
+	VMAXPS           Z4, Z12, Z3
+	VMULPS.BCST      52(DI), Z6, Z4
+	VMULPS.BCST      52(DI), Z3, Z6
+	VMAXPS           Z4, Z12, Z3
+	VMAXPS           Z6, Z12, Z4
+	VMINPS           Z3, Z13, Z6
+	VMINPS           Z4, Z13, Z3
+	VSUBPS           Z7, Z6, Z4
+	VSUBPS           Z14, Z3, Z6
+	VFMADD231PS      Z5, Z4, Z7
+	VFMADD231PS      Z5, Z6, Z14
+	VDIVPS           Z7, Z15, Z3
+	VDIVPS           Z14, Z15, Z4
+	VMULPS.BCST      152(R14), Z3, Z6
+	VMULPS.BCST      152(R14), Z4, Z8
+	VMOVUPS          Z16, Z9
+	VFMADD231PS      Z11, Z3, Z9
+	VMOVUPS          Z16, Z10
+	VFMADD231PS      Z2, Z4, Z10
+	VMULPS           Z0, Z3, Z17
+	VMULPS           Z1, Z4, Z3
+	VMULPS           Z0, Z6, Z4
+	VMULPS           Z1, Z8, Z6
+	VBROADCASTSS     (DI), Z8
+	VFMADD213PS      Z16, Z8, Z17
+	VFMADD213PS      Z16, Z8, Z3
+	VDIVPS           Z9, Z4, Z18
+	VDIVPS           Z10, Z6, Z9
+	VMULPS           Z17, Z4, Z10
+	VMULPS           Z3, Z6, Z4
+	VBROADCASTSS     12(DI), Z3
+	VPMOVD2M         Z3, K1
+	VBLENDMPS        Z18, Z10, K1, Z6
+	VPMOVD2M         Z3, K1
+	VBLENDMPS        Z9, Z4, K1, Z10
+	VFMADD213PS.BCST 16(DI), Z6, Z6
+	VFMADD213PS.BCST 16(DI), Z10, Z10
+	VSQRTPS          Z6, Z4
+	VSQRTPS          Z10, Z6
+	VBROADCASTSS     20(DI), Z9
+	VDIVPS           Z4, Z9, Z10
+	VDIVPS           Z6, Z9, Z17
+	VMULPS.BCST      20(R14), Z4, Z18
+	VMULPS.BCST      20(R14), Z6, Z4
+	VMULPS           Z10, Z10, Z6
+	VMULPS           Z17, Z17, Z19
+	VANDPS.BCST      276(R14), Z10, Z20
+	VANDPS.BCST      276(R14), Z17, Z10
+	VBROADCASTSS     328(R14), Z17
+	VFMADD213PS      Z16, Z17, Z20
+	VFMADD213PS      Z16, Z17, Z10
+	VMULPS.BCST      320(R14), Z6, Z17
+	VMULPS.BCST      320(R14), Z19, Z6
+	VADDPS.BCST      76(R14), Z17, Z19
+	VADDPS.BCST      76(R14), Z6, Z21
+	VDIVPS           Z20, Z16, Z22
+	VDIVPS           Z10, Z16, Z20
+	VRNDSCALEPS      $0x09, Z19, Z10
+	VRNDSCALEPS      $0x09, Z21, Z19
+	VSUBPS           Z10, Z17, Z21
+	VSUBPS           Z19, Z6, Z23
+	VCVTTPS2DQ       Z10, Z24
+	VCVTTPS2DQ       Z19, Z10
+	VBROADCASTSS     88(R14), Z19
+	VFMADD231PS.BCST 92(R14), Z21, Z19
+	VBROADCASTSS     88(R14), Z25
+	VFMADD231PS.BCST 92(R14), Z23, Z25
+	VPSLLD           $0x17, Z24, Z26
+	VPSLLD           $0x17, Z10, Z24
+	VFMADD213PS.BCST 84(R14), Z21, Z19
+	VFMADD213PS.BCST 84(R14), Z23, Z25
+	VBROADCASTSS     344(R14), Z10
+	VFMADD231PS.BCST 348(R14), Z22, Z10
+	VBROADCASTSS     344(R14), Z27
+	VFMADD231PS.BCST 348(R14), Z20, Z27
+	VFMADD213PS.BCST 80(R14), Z21, Z19
+	VFMADD213PS.BCST 80(R14), Z23, Z25
+	VFMADD213PS.BCST 340(R14), Z22, Z10
+	VFMADD213PS.BCST 340(R14), Z20, Z27
+	VFMADD213PS      Z16, Z21, Z19
+	VFMADD213PS      Z16, Z23, Z25
+	VFMADD213PS.BCST 336(R14), Z22, Z10
+	VFMADD213PS.BCST 336(R14), Z20, Z27
+	VPADDD           Z26, Z19, Z21
+	VPADDD           Z24, Z25, Z19
+	VCMPPS.BCST      $0x11, 96(R14), Z17, K1
+	VBLENDMPS.BCST   (R14), Z21, K1, Z23
+	VCMPPS.BCST      $0x11, 96(R14), Z6, K1
+	VBLENDMPS.BCST   (R14), Z19, K1, Z17
+	VMULPS.BCST      324(R14), Z23, Z6
+	VMULPS.BCST      324(R14), Z17, Z19
+	VFMADD213PS.BCST 332(R14), Z22, Z10
+	VFMADD213PS.BCST 332(R14), Z20, Z27
+	VMULPS           Z22, Z6, Z17
+	VMULPS           Z20, Z19, Z21
+	VMULPS           Z6, Z18, Z20
+	VMULPS           Z19, Z4, Z6
+	VMULPS           Z10, Z17, Z4
+	VMULPS           Z27, Z21, Z10
+	VBROADCASTSS     20(R14), Z17
+	VFNMADD213PS     Z16, Z17, Z4
+	VFNMADD213PS     Z16, Z17, Z10
+	VFMADD231PS      Z9, Z4, Z20
+	VFMADD231PS      Z9, Z10, Z6
+	VBROADCASTSS     24(DI), Z4
+	VFMSUB213PS.BCST 156(R14), Z4, Z20
+	VFMSUB213PS.BCST 156(R14), Z6, Z4
+	VMAXPS           Z20, Z16, Z6
+	VMAXPS           Z4, Z16, Z10
+	VPSUBD.BCST      8(R14), Z6, Z4
+	VPSUBD.BCST      8(R14), Z10, Z18
+	VPSRAD           $0x17, Z4, Z19
+	VPSRAD           $0x17, Z18, Z4
+	VPSLLD           $0x17, Z19, Z18
+	VPSLLD           $0x17, Z4, Z20
+	VPSUBD           Z18, Z6, Z21
+	VPSUBD           Z20, Z10, Z6
+	VSUBPS           Z16, Z21, Z10
+	VSUBPS           Z16, Z6, Z18
+	VADDPS           Z16, Z21, Z20
+	VADDPS           Z16, Z6, Z21
+	VCVTDQ2PS        Z19, Z6
+	VCVTDQ2PS        Z4, Z19
+	VDIVPS           Z20, Z10, Z4
+	VDIVPS           Z21, Z18, Z10
+	VMULPS.BCST      16(R14), Z6, Z18
+	VMULPS.BCST      16(R14), Z19, Z6
+	VMULPS           Z4, Z4, Z19
+	VMULPS           Z10, Z10, Z20
+	VBROADCASTSS     28(R14), Z21
+	VFMADD231PS.BCST 32(R14), Z19, Z21
+	VBROADCASTSS     28(R14), Z22
+	VFMADD231PS.BCST 32(R14), Z20, Z22
+	VFMADD213PS.BCST 24(R14), Z19, Z21
+	VFMADD213PS.BCST 24(R14), Z20, Z22
+	VFMADD213PS      Z17, Z19, Z21
+	VFMADD213PS      Z17, Z20, Z22
+	VFMADD231PS      Z4, Z21, Z18
+	VFMADD231PS      Z10, Z22, Z6
+	VSUBPS.BCST      28(DI), Z18, Z4
+	VSUBPS.BCST      28(DI), Z6, Z10
+	VMULPS.BCST      32(DI), Z4, Z6
+	VMULPS.BCST      32(DI), Z10, Z4
+	VMAXPS.BCST      (R14), Z6, Z10
+	VMAXPS.BCST      (R14), Z4, Z6
+	VMINPS.BCST      36(DI), Z10, Z4
+	VMINPS.BCST      36(DI), Z6, Z10
+	VRNDSCALEPS      $0x09, Z4, Z6
+	VRNDSCALEPS      $0x09, Z10, Z18
+	VSUBPS           Z16, Z6, Z19
+	VSUBPS           Z16, Z18, Z6
+	VMAXPS.BCST      (R14), Z19, Z18
+	VMAXPS.BCST      (R14), Z6, Z19
+	VMINPS           192(BX), Z18, Z6
+	VMINPS           192(BX), Z19, Z18
+	VSUBPS           Z6, Z4, Z19
+	VSUBPS           Z18, Z10, Z4
+	VCVTTPS2DQ       Z6, Z10
+	VCVTTPS2DQ       Z18, Z6
+	VSUBPS           Z16, Z19, Z18
+	VSUBPS           Z16, Z4, Z20
+	VSUBPS           Z17, Z19, Z21
+	VSUBPS           Z17, Z4, Z22
+	VSUBPS.BCST      196(R14), Z19, Z17
+	VSUBPS.BCST      196(R14), Z4, Z23
+	VMULPS           Z18, Z19, Z24
+	VMULPS           Z20, Z4, Z18
+	VMULPS.BCST      200(R14), Z19, Z20
+	VMULPS.BCST      200(R14), Z4, Z25
+	VMULPS           Z17, Z21, Z26
+	VMULPS           Z23, Z22, Z17
+	VMULPS.BCST      76(R14), Z19, Z21
+	VMULPS.BCST      76(R14), Z4, Z19
+	VBROADCASTSS     200(R14), Z4
+	VSUBPS           Z20, Z4, Z22
+	VSUBPS           Z25, Z4, Z23
+	VSUBPS.BCST      120(R14), Z20, Z4
+	VSUBPS.BCST      120(R14), Z25, Z20
+	VMULPS           Z21, Z26, Z25
+	VMULPS           Z19, Z17, Z27
+	VMULPS           Z22, Z26, Z28
+	VMULPS           Z23, Z17, Z22
+	VBROADCASTSS     316(R14), Z17
+	VSUBPS           Z21, Z17, Z23
+	VSUBPS           Z19, Z17, Z21
+	VMULPS           Z4, Z24, Z19
+	VMULPS           Z20, Z18, Z4
+	VPBROADCASTD     X10, Z20
+	VPBROADCASTD     X6, Z26
+	VMULPS           Z23, Z24, Z29
+	VMULPS           Z21, Z18, Z23
+	VPSUBD.BCST      352(R14), Z20, Z18
+	VPSUBD.BCST      352(R14), Z26, Z20
+	VPMAXSD.BCST     (R14), Z18, Z21
+	VPMAXSD.BCST     (R14), Z20, Z18
+	VPMINSD.BCST     68(DI), Z21, Z20
+	VPMINSD.BCST     68(DI), Z18, Z21
+	VPMINUD.BCST     40(DI), Z10, Z18
+	VPMINUD.BCST     40(DI), Z6, Z10
+	VPSUBD           Z20, Z18, Z6
+	VPSUBD           Z21, Z10, Z24
+	VPCMPUD.BCST     $0x06, 364(R14), Z6, K1
+	KORTESTW         K1, K1
+	JNE              scattered9
+	VMOVD            X20, R8
+	VMOVUPS          (R10)(R8*4), Z26
+	VMOVUPS          64(R10)(R8*4), Z30
+	VPADDD.BCST      (R14), Z6, Z31
+	VPERMI2PS        Z30, Z26, Z31
+	VPADDD.BCST      368(R14), Z6, Z17
+	VPERMI2PS        Z30, Z26, Z17
+	VPADDD.BCST      372(R14), Z6, Z3
+	VPERMI2PS        Z30, Z26, Z3
+	VPADDD.BCST      376(R14), Z6, Z8
+	VPERMI2PS        Z30, Z26, Z8
+
+read9:
+	VMOVUPS      Z1, 384(BX)
+	VPCMPUD.BCST $0x06, 364(R14), Z24, K1
+	KORTESTW     K1, K1
+	JNE          scattered10
+	VMOVD        X21, R8
+	VMOVUPS      (R10)(R8*4), Z6
+	VMOVUPS      64(R10)(R8*4), Z18
+	VPADDD.BCST  (R14), Z24, Z20
+	VPERMI2PS    Z18, Z6, Z20
+	VPADDD.BCST  368(R14), Z24, Z26
+	VPERMI2PS    Z18, Z6, Z26
+	VPADDD.BCST  372(R14), Z24, Z30
+	VPERMI2PS    Z18, Z6, Z30
+	VPADDD.BCST  376(R14), Z24, Z1
+	VPERMI2PS    Z18, Z6, Z1
+
+read10:
+	VMOVUPS          Z9, (R11)(AX*4)
+	VMOVUPS          Z9, 64(R11)(AX*4)
+	VMOVUPS          Z9, (R12)(AX*4)
+	VMOVUPS          Z9, 64(R12)(AX*4)
+	VMULPS           Z31, Z28, Z6
+	VMULPS           Z20, Z22, Z9
+	VMULPS           Z3, Z29, Z10
+	VMULPS           Z30, Z23, Z3
+	VFMADD231PS      Z25, Z17, Z6
+	VFMADD231PS      Z27, Z26, Z9
+	VFMADD231PS      Z19, Z8, Z10
+	VFMADD231PS      Z4, Z1, Z3
+	VADDPS           Z10, Z6, Z1
+	VADDPS           Z3, Z9, Z4
+	VMAXPS           Z1, Z12, Z3
+	VMAXPS           Z4, Z12, Z1
+	VMULPS.BCST      52(DI), Z3, Z4
+	VMULPS.BCST      52(DI), Z1, Z3
+	VMAXPS           Z4, Z12, Z1
+	VMAXPS           Z3, Z12, Z4
+	VMINPS           Z1, Z13, Z3
+	VMINPS           Z4, Z13, Z1
+	VSUBPS           Z7, Z3, Z4
+	VSUBPS           Z14, Z1, Z3
+	VFMADD231PS      Z5, Z4, Z7
+	VFMADD231PS      Z5, Z3, Z14
+	VDIVPS           Z7, Z15, Z1
+	VDIVPS           Z14, Z15, Z3
+	VDIVPS           Z7, Z16, Z4
+	VDIVPS           Z14, Z16, Z5
+	VMOVUPS          320(BX), Z6
+	VFMSUB231PS      Z7, Z7, Z6
+	VMOVUPS          320(BX), Z8
+	VFMSUB231PS      Z14, Z14, Z8
+	VBROADCASTSS     224(R14), Z9
+	VMAXPS           Z6, Z9, Z10
+	VMAXPS           Z8, Z9, Z6
+	VMULPS.BCST      152(R14), Z1, Z8
+	VMULPS.BCST      152(R14), Z3, Z9
+	VFMADD213PS      Z16, Z1, Z11
+	VFMADD213PS      Z16, Z3, Z2
+	VMULPS           Z0, Z1, Z12
+	VMULPS           384(BX), Z3, Z1
+	VMULPS           Z0, Z8, Z3
+	VMULPS           384(BX), Z9, Z8
+	VMULPS           Z4, Z0, Z9
+	VMULPS           384(BX), Z5, Z0
+	VBROADCASTSS     (DI), Z13
+	VFMADD213PS      Z16, Z13, Z12
+	VFMADD213PS      Z16, Z13, Z1
+	VDIVPS           Z11, Z3, Z15
+	VDIVPS           Z2, Z8, Z11
+	VMULPS.BCST      292(R14), Z9, Z2
+	VMULPS.BCST      292(R14), Z0, Z9
+	VMULPS           Z12, Z3, Z0
+	VMULPS           Z1, Z8, Z3
+	VMULPS.BCST      72(R14), Z2, Z1
+	VMULPS.BCST      72(R14), Z9, Z2
+	VADDPS.BCST      76(R14), Z1, Z8
+	VADDPS.BCST      76(R14), Z2, Z9
+	VRNDSCALEPS      $0x09, Z8, Z12
+	VRNDSCALEPS      $0x09, Z9, Z8
+	VBROADCASTSS     12(DI), Z9
+	VPMOVD2M         Z9, K1
+	VBLENDMPS        Z15, Z0, K1, Z17
+	VPMOVD2M         Z9, K1
+	VBLENDMPS        Z11, Z3, K1, Z0
+	VBROADCASTSS     16(DI), Z3
+	VFMADD231PS      Z17, Z17, Z3
+	VBROADCASTSS     16(DI), Z11
+	VFMADD231PS      Z0, Z0, Z11
+	VMULPS.BCST      356(R14), Z17, Z15
+	VMULPS.BCST      356(R14), Z0, Z18
+	VMULPS.BCST      316(R14), Z17, Z19
+	VMULPS.BCST      316(R14), Z0, Z20
+	VMULPS           256(BX), Z17, Z21
+	VMULPS           256(BX), Z0, Z17
+	VFMADD213PS      Z16, Z13, Z15
+	VFMADD213PS      Z16, Z13, Z18
+	VSQRTPS          Z3, Z0
+	VSQRTPS          Z11, Z3
+	VFMADD213PS      Z16, Z13, Z19
+	VFMADD213PS      Z16, Z20, Z13
+	VSUBPS           Z12, Z1, Z11
+	VSUBPS           Z8, Z2, Z20
+	VCVTTPS2DQ       Z12, Z22
+	VCVTTPS2DQ       Z8, Z12
+	VSQRTPS          Z15, Z8
+	VSQRTPS          Z18, Z15
+	VBROADCASTSS     88(R14), Z18
+	VFMADD231PS.BCST 92(R14), Z11, Z18
+	VBROADCASTSS     88(R14), Z23
+	VFMADD231PS.BCST 92(R14), Z20, Z23
+	VPSLLD           $0x17, Z22, Z24
+	VPSLLD           $0x17, Z12, Z22
+	VFMADD213PS.BCST 84(R14), Z11, Z18
+	VFMADD213PS.BCST 84(R14), Z20, Z23
+	VMOVUPS          Z0, (R13)(AX*4)
+	VMOVUPS          Z3, 64(R13)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z3, 64(DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z16, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z16, 64(DX)(AX*4)
+	VBROADCASTSS     (R14), Z0
+	MOVQ             56(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z0, 64(DX)(AX*4)
+	VDIVPS           Z8, Z16, Z0
+	VDIVPS           Z15, Z16, Z3
+	VBROADCASTSS     56(DI), Z8
+	MOVQ             64(SI), DX
+	VMOVUPS          Z8, (DX)(AX*4)
+	MOVQ             64(SI), DX
+	VMOVUPS          Z8, 64(DX)(AX*4)
+	MOVQ             72(SI), DX
+	VMOVUPS          Z7, (DX)(AX*4)
+	MOVQ             72(SI), DX
+	VMOVUPS          Z14, 64(DX)(AX*4)
+	VFMADD213PS.BCST 80(R14), Z11, Z18
+	VFMADD213PS.BCST 80(R14), Z20, Z23
+	VFMADD213PS      Z16, Z11, Z18
+	VFMADD213PS      Z16, Z20, Z23
+	VPMOVD2M         Z9, K1
+	VBLENDMPS        Z19, Z0, K1, Z7
+	VPMOVD2M         Z9, K1
+	VBLENDMPS        Z13, Z3, K1, Z0
+	VMULPS           Z7, Z21, Z3
+	VMULPS           Z0, Z17, Z7
+	VPADDD           Z24, Z18, Z0
+	VPADDD           Z22, Z23, Z8
+	VCMPPS.BCST      $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z9
+	VCMPPS.BCST      $0x11, 96(R14), Z2, K1
+	VBLENDMPS.BCST   (R14), Z8, K1, Z0
+	MOVQ             80(SI), DX
+	VMOVUPS          Z3, (DX)(AX*4)
+	MOVQ             80(SI), DX
+	VMOVUPS          Z7, 64(DX)(AX*4)
+	VSUBPS           Z9, Z16, Z1
+	VSUBPS           Z0, Z16, Z2
+	VFMADD213PS      320(BX), Z10, Z1
+	VFMADD213PS      320(BX), Z6, Z2
+	VMULPS           Z4, Z1, Z0
+	VMULPS           Z5, Z2, Z1
+	VMULPS           Z4, Z0, Z2
+	VMULPS           Z5, Z1, Z0
+	VMINPS           Z2, Z16, Z1
+	VMINPS           Z0, Z16, Z2
+	VBROADCASTSS     64(DI), Z0
+	VPMOVD2M         Z0, K1
+	VBLENDMPS        Z16, Z1, K1, Z3
+	VPMOVD2M         Z0, K1
+	VBLENDMPS        Z16, Z2, K1, Z1
+	MOVQ             88(SI), DX
+	VMOVUPS          Z3, (DX)(AX*4)
+	MOVQ             88(SI), DX
+	VMOVUPS          Z1, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMULPS.BCST      (DI), Z0, Z1
+	VMULPS           128(BX), Z0, Z2
+	VMULPS           64(BX), Z0, Z3
+	VCVTDQ2PS        Z1, Z4
+	VBROADCASTSS     (DI), Z5
+	VFMADD213PS.BCST 12(R14), Z5, Z3
+	VMULPS.BCST      120(R14), Z4, Z6
+	VCVTTPS2DQ       Z6, Z4
+	VMULPS           Z3, Z2, Z6
+	VPADDD.BCST      124(R14), Z4, Z3
+	VMULPS.BCST      24(R14), Z3, Z4
+	VMULPS           Z3, Z3, Z7
+	VDIVPS           Z7, Z1, Z3
+	VFMADD231PS.BCST 120(R14), Z3, Z4
+	VMULPS.BCST      24(R14), Z4, Z3
+	VMULPS           Z4, Z4, Z7
+	VDIVPS           Z7, Z1, Z4
+	VFMADD231PS.BCST 120(R14), Z4, Z3
+	VMULPS.BCST      316(R14), Z3, Z1
+	VMULPS           Z3, Z1, Z4
+	VBROADCASTSS     12(R14), Z1
+	VFMADD231PS      64(BX), Z4, Z1
+	VDIVPS           Z1, Z2, Z3
+	VBROADCASTSS     12(DI), Z1
+	VPMOVD2M         Z1, K1
+	VBLENDMPS        Z3, Z6, K1, Z2
+	VFMADD213PS.BCST 16(DI), Z2, Z2
+	VSQRTPS          Z2, Z3
+	VBROADCASTSS     20(DI), Z2
+	VDIVPS           Z3, Z2, Z6
+	VMULPS.BCST      20(R14), Z3, Z7
+	VMULPS           Z6, Z6, Z3
+	VANDPS.BCST      276(R14), Z6, Z8
+	VBROADCASTSS     328(R14), Z6
+	VFMADD213PS.BCST 12(R14), Z6, Z8
+	VMULPS.BCST      320(R14), Z3, Z9
+	VADDPS.BCST      76(R14), Z9, Z3
+	VBROADCASTSS     12(R14), Z10
+	VDIVPS           Z8, Z10, Z11
+	VRNDSCALEPS      $0x09, Z3, Z8
+	VSUBPS           Z8, Z9, Z3
+	VCVTTPS2DQ       Z8, Z12
+	VBROADCASTSS     88(R14), Z8
+	VFMADD231PS.BCST 92(R14), Z3, Z8
+	VPSLLD           $0x17, Z12, Z13
+	VBROADCASTSS     344(R14), Z12
+	VFMADD231PS.BCST 348(R14), Z11, Z12
+	VFMADD213PS.BCST 84(R14), Z3, Z8
+	VFMADD213PS.BCST 340(R14), Z11, Z12
+	VFMADD213PS.BCST 80(R14), Z3, Z8
+	VFMADD213PS.BCST 336(R14), Z11, Z12
+	VFMADD213PS      Z10, Z3, Z8
+	VFMADD213PS.BCST 332(R14), Z11, Z12
+	VPADDD           Z13, Z8, Z3
+	VCMPPS.BCST      $0x11, 96(R14), Z9, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z8
+	VMULPS.BCST      324(R14), Z8, Z3
+	VMULPS           Z11, Z3, Z8
+	VMULPS           Z3, Z7, Z9
+	VMULPS           Z12, Z8, Z3
+	VBROADCASTSS     20(R14), Z7
+	VFNMADD213PS     Z10, Z7, Z3
+	VFMADD231PS      Z2, Z3, Z9
+	VBROADCASTSS     24(DI), Z3
+	VFMSUB213PS.BCST 156(R14), Z3, Z9
+	VMAXPS           Z9, Z10, Z8
+	VPSUBD.BCST      8(R14), Z8, Z9
+	VPSRAD           $0x17, Z9, Z11
+	VPSLLD           $0x17, Z11, Z9
+	VCVTDQ2PS        Z11, Z12
+	VPSUBD           Z9, Z8, Z11
+	VSUBPS           Z10, Z11, Z8
+	VADDPS           Z10, Z11, Z9
+	VMULPS.BCST      16(R14), Z12, Z11
+	VDIVPS           Z9, Z8, Z12
+	VMULPS           Z12, Z12, Z8
+	VBROADCASTSS     28(R14), Z9
+	VFMADD231PS.BCST 32(R14), Z8, Z9
+	VFMADD213PS.BCST 24(R14), Z8, Z9
+	VFMADD213PS      Z7, Z8, Z9
+	VFMADD231PS      Z12, Z9, Z11
+	VSUBPS.BCST      28(DI), Z11, Z8
+	VMULPS.BCST      32(DI), Z8, Z9
+	VMAXPS.BCST      (R14), Z9, Z8
+	VMINPS.BCST      36(DI), Z8, Z9
+	VRNDSCALEPS      $0x09, Z9, Z8
+	VSUBPS           Z10, Z8, Z11
+	VMAXPS.BCST      (R14), Z11, Z8
+	VMINPS           192(BX), Z8, Z11
+	VSUBPS           Z11, Z9, Z8
+	VCVTTPS2DQ       Z11, Z9
+	VSUBPS           Z10, Z8, Z11
+	VSUBPS           Z7, Z8, Z12
+	VSUBPS.BCST      196(R14), Z8, Z13
+	VMULPS.BCST      200(R14), Z8, Z14
+	VMULPS.BCST      76(R14), Z8, Z15
+	VPBROADCASTD     X9, Z16
+	VMULPS           Z11, Z8, Z17
+	VPSUBD.BCST      352(R14), Z16, Z8
+	VMULPS           Z13, Z12, Z11
+	VBROADCASTSS     200(R14), Z12
+	VSUBPS           Z14, Z12, Z13
+	VBROADCASTSS     316(R14), Z16
+	VSUBPS           Z15, Z16, Z18
+	VSUBPS.BCST      120(R14), Z14, Z19
+	VPMAXSD.BCST     (R14), Z8, Z14
+	VPMINUD.BCST     40(DI), Z9, Z8
+	VMULPS           Z15, Z11, Z9
+	VMULPS           Z13, Z11, Z15
+	VMULPS           Z18, Z17, Z11
+	VMULPS           Z19, Z17, Z13
+	VPMINSD.BCST     68(DI), Z14, Z17
+	VPSUBD           Z17, Z8, Z14
+	VPCMPUD.BCST     $0x06, 364(R14), Z14, K1
+	KORTESTW         K1, K1
+	JNE              scattered11
+	VMOVD            X17, R8
+	VMOVUPS          (R10)(R8*4), Z18
+	VMOVUPS          64(R10)(R8*4), Z19
+	VPADDD.BCST      (R14), Z14, Z20
+	VPERMI2PS        Z19, Z18, Z20
+	VPADDD.BCST      368(R14), Z14, Z21
+	VPERMI2PS        Z19, Z18, Z21
+	VPADDD.BCST      372(R14), Z14, Z22
+	VPERMI2PS        Z19, Z18, Z22
+	VPADDD.BCST      376(R14), Z14, Z23
+	VPERMI2PS        Z19, Z18, Z23
+
+read11:
+	VMULPS           Z20, Z15, Z8
+	VMULPS           Z22, Z11, Z14
+	VFMADD231PS      Z9, Z21, Z8
+	VFMADD231PS      Z13, Z23, Z14
+	VADDPS           Z14, Z8, Z9
+	VBROADCASTSS     48(DI), Z8
+	VMAXPS           Z9, Z8, Z11
+	VMULPS.BCST      52(DI), Z11, Z9
+	VMAXPS           Z9, Z8, Z11
+	VBROADCASTSS     44(DI), Z9
+	VMINPS           Z11, Z9, Z13
+	VSUBPS.BCST      4(DI), Z13, Z11
+	VBROADCASTSS     308(R14), Z13
+	VFMADD213PS.BCST 4(DI), Z13, Z11
+	VBROADCASTSS     8(DI), Z14
+	VDIVPS           Z11, Z14, Z15
+	VMULPS.BCST      152(R14), Z15, Z17
+	VMOVUPS          Z10, Z18
+	VFMADD231PS      Z4, Z15, Z18
+	VMULPS           Z0, Z15, Z19
+	VMULPS           Z0, Z17, Z15
+	VFMADD213PS      Z10, Z5, Z19
+	VDIVPS           Z18, Z15, Z17
+	VMULPS           Z19, Z15, Z18
+	VPMOVD2M         Z1, K1
+	VBLENDMPS        Z17, Z18, K1, Z15
+	VFMADD213PS.BCST 16(DI), Z15, Z15
+	VSQRTPS          Z15, Z17
+	VDIVPS           Z17, Z2, Z15
+	VMULPS           Z17, Z7, Z18
+	VMULPS           Z15, Z15, Z17
+	VANDPS.BCST      276(R14), Z15, Z19
+	VFMADD213PS      Z10, Z6, Z19
+	VMULPS.BCST      320(R14), Z17, Z15
+	VADDPS.BCST      76(R14), Z15, Z17
+	VDIVPS           Z19, Z10, Z20
+	VRNDSCALEPS      $0x09, Z17, Z19
+	VSUBPS           Z19, Z15, Z17
+	VCVTTPS2DQ       Z19, Z21
+	VBROADCASTSS     88(R14), Z19
+	VFMADD231PS.BCST 92(R14), Z17, Z19
+	VPSLLD           $0x17, Z21, Z22
+	VBROADCASTSS     344(R14), Z21
+	VFMADD231PS.BCST 348(R14), Z20, Z21
+	VFMADD213PS.BCST 84(R14), Z17, Z19
+	VFMADD213PS.BCST 340(R14), Z20, Z21
+	VFMADD213PS.BCST 80(R14), Z17, Z19
+	VFMADD213PS.BCST 336(R14), Z20, Z21
+	VFMADD213PS      Z10, Z17, Z19
+	VFMADD213PS.BCST 332(R14), Z20, Z21
+	VPADDD           Z22, Z19, Z17
+	VCMPPS.BCST      $0x11, 96(R14), Z15, K1
+	VBLENDMPS.BCST   (R14), Z17, K1, Z19
+	VMULPS.BCST      324(R14), Z19, Z15
+	VMULPS           Z20, Z15, Z17
+	VMULPS           Z15, Z18, Z19
+	VMULPS           Z21, Z17, Z15
+	VFNMADD213PS     Z10, Z7, Z15
+	VFMADD231PS      Z2, Z15, Z19
+	VFMSUB213PS.BCST 156(R14), Z3, Z19
+	VMAXPS           Z19, Z10, Z15
+	VPSUBD.BCST      8(R14), Z15, Z17
+	VPSRAD           $0x17, Z17, Z18
+	VPSLLD           $0x17, Z18, Z17
+	VCVTDQ2PS        Z18, Z19
+	VPSUBD           Z17, Z15, Z18
+	VSUBPS           Z10, Z18, Z15
+	VADDPS           Z10, Z18, Z17
+	VMULPS.BCST      16(R14), Z19, Z18
+	VDIVPS           Z17, Z15, Z19
+	VMULPS           Z19, Z19, Z15
+	VBROADCASTSS     28(R14), Z17
+	VFMADD231PS.BCST 32(R14), Z15, Z17
+	VFMADD213PS.BCST 24(R14), Z15, Z17
+	VFMADD213PS      Z7, Z15, Z17
+	VFMADD231PS      Z19, Z17, Z18
+	VSUBPS.BCST      28(DI), Z18, Z15
+	VMULPS.BCST      32(DI), Z15, Z17
+	VMAXPS.BCST      (R14), Z17, Z15
+	VMINPS.BCST      36(DI), Z15, Z17
+	VRNDSCALEPS      $0x09, Z17, Z15
+	VSUBPS           Z10, Z15, Z18
+	VMAXPS.BCST      (R14), Z18, Z15
+	VMINPS           192(BX), Z15, Z18
+	VSUBPS           Z18, Z17, Z15
+	VCVTTPS2DQ       Z18, Z17
+	VSUBPS           Z10, Z15, Z18
+	VSUBPS           Z7, Z15, Z19
+	VSUBPS.BCST      196(R14), Z15, Z20
+	VMULPS           Z12, Z15, Z21
+	VMULPS.BCST      76(R14), Z15, Z22
+	VPBROADCASTD     X17, Z23
+	VMULPS           Z18, Z15, Z24
+	VPSUBD.BCST      352(R14), Z23, Z15
+	VMULPS           Z20, Z19, Z18
+	VSUBPS           Z21, Z12, Z19
+	VSUBPS           Z22, Z16, Z20
+	VSUBPS.BCST      120(R14), Z21, Z23
+	VPMAXSD.BCST     (R14), Z15, Z21
+	VPMINUD.BCST     40(DI), Z17, Z15
+	VMULPS           Z22, Z18, Z17
+	VMULPS           Z19, Z18, Z22
+	VMULPS           Z20, Z24, Z18
+	VMULPS           Z23, Z24, Z19
+	VPMINSD.BCST     68(DI), Z21, Z20
+	VPSUBD           Z20, Z15, Z21
+	VPCMPUD.BCST     $0x06, 364(R14), Z21, K1
+	KORTESTW         K1, K1
+	JNE              scattered12
+	VMOVD            X20, R8
+	VMOVUPS          (R10)(R8*4), Z23
+	VMOVUPS          64(R10)(R8*4), Z24
+	VPADDD.BCST      (R14), Z21, Z25
+	VPERMI2PS        Z24, Z23, Z25
+	VPADDD.BCST      368(R14), Z21, Z26
+	VPERMI2PS        Z24, Z23, Z26
+	VPADDD.BCST      372(R14), Z21, Z27
+	VPERMI2PS        Z24, Z23, Z27
+	VPADDD.BCST      376(R14), Z21, Z28
+	VPERMI2PS        Z24, Z23, Z28
+
+read12:
+	VMULPS           Z25, Z22, Z15
+	VMULPS           Z27, Z18, Z20
+	VFMADD231PS      Z17, Z26, Z15
+	VFMADD231PS      Z19, Z28, Z20
+	VADDPS           Z20, Z15, Z17
+	VMAXPS           Z17, Z8, Z15
+	VMULPS.BCST      52(DI), Z15, Z17
+	VMAXPS           Z17, Z8, Z15
+	VMINPS           Z15, Z9, Z17
+	VSUBPS           Z11, Z17, Z15
+	VFMADD231PS      Z13, Z15, Z11
+	VDIVPS           Z11, Z14, Z15
+	VMULPS.BCST      152(R14), Z15, Z17
+	VMOVUPS          Z10, Z18
+	VFMADD231PS      Z4, Z15, Z18
+	VMULPS           Z0, Z15, Z19
+	VMULPS           Z0, Z17, Z15
+	VFMADD213PS      Z10, Z5, Z19
+	VDIVPS           Z18, Z15, Z17
+	VMULPS           Z19, Z15, Z18
+	VPMOVD2M         Z1, K1
+	VBLENDMPS        Z17, Z18, K1, Z15
+	VFMADD213PS.BCST 16(DI), Z15, Z15
+	VSQRTPS          Z15, Z17
+	VDIVPS           Z17, Z2, Z15
+	VMULPS           Z17, Z7, Z18
+	VMULPS           Z15, Z15, Z17
+	VANDPS.BCST      276(R14), Z15, Z19
+	VFMADD213PS      Z10, Z6, Z19
+	VMULPS.BCST      320(R14), Z17, Z15
+	VADDPS.BCST      76(R14), Z15, Z17
+	VDIVPS           Z19, Z10, Z20
+	VRNDSCALEPS      $0x09, Z17, Z19
+	VSUBPS           Z19, Z15, Z17
+	VCVTTPS2DQ       Z19, Z21
+	VBROADCASTSS     88(R14), Z19
+	VFMADD231PS.BCST 92(R14), Z17, Z19
+	VPSLLD           $0x17, Z21, Z22
+	VBROADCASTSS     344(R14), Z21
+	VFMADD231PS.BCST 348(R14), Z20, Z21
+	VFMADD213PS.BCST 84(R14), Z17, Z19
+	VFMADD213PS.BCST 340(R14), Z20, Z21
+	VFMADD213PS.BCST 80(R14), Z17, Z19
+	VFMADD213PS.BCST 336(R14), Z20, Z21
+	VFMADD213PS      Z10, Z17, Z19
+	VFMADD213PS.BCST 332(R14), Z20, Z21
+	VPADDD           Z22, Z19, Z17
+	VCMPPS.BCST      $0x11, 96(R14), Z15, K1
+	VBLENDMPS.BCST   (R14), Z17, K1, Z19
+	VMULPS.BCST      324(R14), Z19, Z15
+	VMULPS           Z20, Z15, Z17
+	VMULPS           Z15, Z18, Z19
+	VMULPS           Z21, Z17, Z15
+	VFNMADD213PS     Z10, Z7, Z15
+	VFMADD231PS      Z2, Z15, Z19
+	VFMSUB213PS.BCST 156(R14), Z3, Z19
+	VMAXPS           Z19, Z10, Z15
+	VPSUBD.BCST      8(R14), Z15, Z17
+	VPSRAD           $0x17, Z17, Z18
+	VPSLLD           $0x17, Z18, Z17
+	VCVTDQ2PS        Z18, Z19
+	VPSUBD           Z17, Z15, Z18
+	VSUBPS           Z10, Z18, Z15
+	VADDPS           Z10, Z18, Z17
+	VMULPS.BCST      16(R14), Z19, Z18
+	VDIVPS           Z17, Z15, Z19
+	VMULPS           Z19, Z19, Z15
+	VBROADCASTSS     28(R14), Z17
+	VFMADD231PS.BCST 32(R14), Z15, Z17
+	VFMADD213PS.BCST 24(R14), Z15, Z17
+	VFMADD213PS      Z7, Z15, Z17
+	VFMADD231PS      Z19, Z17, Z18
+	VSUBPS.BCST      28(DI), Z18, Z15
+	VMULPS.BCST      32(DI), Z15, Z17
+	VMAXPS.BCST      (R14), Z17, Z15
+	VMINPS.BCST      36(DI), Z15, Z17
+	VRNDSCALEPS      $0x09, Z17, Z15
+	VSUBPS           Z10, Z15, Z18
+	VMAXPS.BCST      (R14), Z18, Z15
+	VMINPS           192(BX), Z15, Z18
+	VSUBPS           Z18, Z17, Z15
+	VCVTTPS2DQ       Z18, Z17
+	VSUBPS           Z10, Z15, Z18
+	VSUBPS           Z7, Z15, Z19
+	VSUBPS.BCST      196(R14), Z15, Z20
+	VMULPS           Z12, Z15, Z21
+	VMULPS.BCST      76(R14), Z15, Z22
+	VPBROADCASTD     X17, Z23
+	VMULPS           Z18, Z15, Z24
+	VPSUBD.BCST      352(R14), Z23, Z15
+	VMULPS           Z20, Z19, Z18
+	VSUBPS           Z21, Z12, Z19
+	VSUBPS           Z22, Z16, Z20
+	VSUBPS.BCST      120(R14), Z21, Z23
+	VPMAXSD.BCST     (R14), Z15, Z21
+	VPMINUD.BCST     40(DI), Z17, Z15
+	VMULPS           Z22, Z18, Z17
+	VMULPS           Z19, Z18, Z22
+	VMULPS           Z20, Z24, Z18
+	VMULPS           Z23, Z24, Z19
+	VPMINSD.BCST     68(DI), Z21, Z20
+	VPSUBD           Z20, Z15, Z21
+	VPCMPUD.BCST     $0x06, 364(R14), Z21, K1
+	KORTESTW         K1, K1
+	JNE              scattered13
+	VMOVD            X20, R8
+	VMOVUPS          (R10)(R8*4), Z23
+	VMOVUPS          64(R10)(R8*4), Z24
+	VPADDD.BCST      (R14), Z21, Z25
+	VPERMI2PS        Z24, Z23, Z25
+	VPADDD.BCST      368(R14), Z21, Z26
+	VPERMI2PS        Z24, Z23, Z26
+	VPADDD.BCST      372(R14), Z21, Z27
+	VPERMI2PS        Z24, Z23, Z27
+	VPADDD.BCST      376(R14), Z21, Z28
+	VPERMI2PS        Z24, Z23, Z28
+
+read13:
+	VMULPS           Z25, Z22, Z15
+	VMULPS           Z27, Z18, Z20
+	VFMADD231PS      Z17, Z26, Z15
+	VFMADD231PS      Z19, Z28, Z20
+	VADDPS           Z20, Z15, Z17
+	VMAXPS           Z17, Z8, Z15
+	VMULPS.BCST      52(DI), Z15, Z17
+	VMAXPS           Z17, Z8, Z15
+	VMINPS           Z15, Z9, Z17
+	VSUBPS           Z11, Z17, Z15
+	VFMADD231PS      Z13, Z15, Z11
+	VDIVPS           Z11, Z14, Z15
+	VMULPS.BCST      152(R14), Z15, Z17
+	VMOVUPS          Z10, Z18
+	VFMADD231PS      Z4, Z15, Z18
+	VMULPS           Z0, Z15, Z19
+	VMULPS           Z0, Z17, Z15
+	VFMADD213PS      Z10, Z5, Z19
+	VDIVPS           Z18, Z15, Z17
+	VMULPS           Z19, Z15, Z18
+	VPMOVD2M         Z1, K1
+	VBLENDMPS        Z17, Z18, K1, Z15
+	VFMADD213PS.BCST 16(DI), Z15, Z15
+	VSQRTPS          Z15, Z17
+	VDIVPS           Z17, Z2, Z15
+	VMULPS           Z17, Z7, Z18
+	VMULPS           Z15, Z15, Z17
+	VANDPS.BCST      276(R14), Z15, Z19
+	VFMADD213PS      Z10, Z6, Z19
+	VMULPS.BCST      320(R14), Z17, Z15
+	VADDPS.BCST      76(R14), Z15, Z17
+	VDIVPS           Z19, Z10, Z20
+	VRNDSCALEPS      $0x09, Z17, Z19
+	VSUBPS           Z19, Z15, Z17
+	VCVTTPS2DQ       Z19, Z21
+	VBROADCASTSS     88(R14), Z19
+	VFMADD231PS.BCST 92(R14), Z17, Z19
+	VPSLLD           $0x17, Z21, Z22
+	VBROADCASTSS     344(R14), Z21
+	VFMADD231PS.BCST 348(R14), Z20, Z21
+	VFMADD213PS.BCST 84(R14), Z17, Z19
+	VFMADD213PS.BCST 340(R14), Z20, Z21
+	VFMADD213PS.BCST 80(R14), Z17, Z19
+	VFMADD213PS.BCST 336(R14), Z20, Z21
+	VFMADD213PS      Z10, Z17, Z19
+	VFMADD213PS.BCST 332(R14), Z20, Z21
+	VPADDD           Z22, Z19, Z17
+	VCMPPS.BCST      $0x11, 96(R14), Z15, K1
+	VBLENDMPS.BCST   (R14), Z17, K1, Z19
+	VMULPS.BCST      324(R14), Z19, Z15
+	VMULPS           Z20, Z15, Z17
+	VMULPS           Z15, Z18, Z19
+	VMULPS           Z21, Z17, Z15
+	VFNMADD213PS     Z10, Z7, Z15
+	VFMADD231PS      Z2, Z15, Z19
+	VFMSUB213PS.BCST 156(R14), Z3, Z19
+	VMAXPS           Z19, Z10, Z15
+	VPSUBD.BCST      8(R14), Z15, Z17
+	VPSRAD           $0x17, Z17, Z18
+	VPSLLD           $0x17, Z18, Z17
+	VCVTDQ2PS        Z18, Z19
+	VPSUBD           Z17, Z15, Z18
+	VSUBPS           Z10, Z18, Z15
+	VADDPS           Z10, Z18, Z17
+	VMULPS.BCST      16(R14), Z19, Z18
+	VDIVPS           Z17, Z15, Z19
+	VMULPS           Z19, Z19, Z15
+	VBROADCASTSS     28(R14), Z17
+	VFMADD231PS.BCST 32(R14), Z15, Z17
+	VFMADD213PS.BCST 24(R14), Z15, Z17
+	VFMADD213PS      Z7, Z15, Z17
+	VFMADD231PS      Z19, Z17, Z18
+	VSUBPS.BCST      28(DI), Z18, Z15
+	VMULPS.BCST      32(DI), Z15, Z17
+	VMAXPS.BCST      (R14), Z17, Z15
+	VMINPS.BCST      36(DI), Z15, Z17
+	VRNDSCALEPS      $0x09, Z17, Z15
+	VSUBPS           Z10, Z15, Z18
+	VMAXPS.BCST      (R14), Z18, Z15
+	VMINPS           192(BX), Z15, Z18
+	VSUBPS           Z18, Z17, Z15
+	VCVTTPS2DQ       Z18, Z17
+	VSUBPS           Z10, Z15, Z18
+	VSUBPS           Z7, Z15, Z19
+	VSUBPS.BCST      196(R14), Z15, Z20
+	VMULPS           Z12, Z15, Z21
+	VMULPS.BCST      76(R14), Z15, Z22
+	VPBROADCASTD     X17, Z23
+	VMULPS           Z18, Z15, Z24
+	VPSUBD.BCST      352(R14), Z23, Z15
+	VMULPS           Z20, Z19, Z18
+	VSUBPS           Z21, Z12, Z19
+	VSUBPS           Z22, Z16, Z20
+	VSUBPS.BCST      120(R14), Z21, Z23
+	VPMAXSD.BCST     (R14), Z15, Z21
+	VPMINUD.BCST     40(DI), Z17, Z15
+	VMULPS           Z22, Z18, Z17
+	VMULPS           Z19, Z18, Z22
+	VMULPS           Z20, Z24, Z18
+	VMULPS           Z23, Z24, Z19
+	VPMINSD.BCST     68(DI), Z21, Z20
+	VPSUBD           Z20, Z15, Z21
+	VPCMPUD.BCST     $0x06, 364(R14), Z21, K1
+	KORTESTW         K1, K1
+	JNE              scattered14
+	VMOVD            X20, R8
+	VMOVUPS          (R10)(R8*4), Z23
+	VMOVUPS          64(R10)(R8*4), Z24
+	VPADDD.BCST      (R14), Z21, Z25
+	VPERMI2PS        Z24, Z23, Z25
+	VPADDD.BCST      368(R14), Z21, Z26
+	VPERMI2PS        Z24, Z23, Z26
+	VPADDD.BCST      372(R14), Z21, Z27
+	VPERMI2PS        Z24, Z23, Z27
+	VPADDD.BCST      376(R14), Z21, Z28
+	VPERMI2PS        Z24, Z23, Z28
+
+read14:
+	VMULPS           Z25, Z22, Z15
+	VMULPS           Z27, Z18, Z20
+	VFMADD231PS      Z17, Z26, Z15
+	VFMADD231PS      Z19, Z28, Z20
+	VADDPS           Z20, Z15, Z17
+	VMAXPS           Z17, Z8, Z15
+	VMULPS.BCST      52(DI), Z15, Z17
+	VMAXPS           Z17, Z8, Z15
+	VMINPS           Z15, Z9, Z17
+	VSUBPS           Z11, Z17, Z15
+	VFMADD231PS      Z13, Z15, Z11
+	VDIVPS           Z11, Z14, Z15
+	VMULPS.BCST      152(R14), Z15, Z17
+	VMOVUPS          Z10, Z18
+	VFMADD231PS      Z4, Z15, Z18
+	VMULPS           Z0, Z15, Z19
+	VMULPS           Z0, Z17, Z15
+	VFMADD213PS      Z10, Z5, Z19
+	VDIVPS           Z18, Z15, Z17
+	VMULPS           Z19, Z15, Z18
+	VPMOVD2M         Z1, K1
+	VBLENDMPS        Z17, Z18, K1, Z15
+	VFMADD213PS.BCST 16(DI), Z15, Z15
+	VSQRTPS          Z15, Z17
+	VDIVPS           Z17, Z2, Z15
+	VMULPS           Z17, Z7, Z18
+	VMULPS           Z15, Z15, Z17
+	VANDPS.BCST      276(R14), Z15, Z19
+	VFMADD213PS      Z10, Z6, Z19
+	VMULPS.BCST      320(R14), Z17, Z6
+	VADDPS.BCST      76(R14), Z6, Z15
+	VDIVPS           Z19, Z10, Z17
+	VRNDSCALEPS      $0x09, Z15, Z19
+	VMOVUPS          Z2, (R11)(AX*4)
+	VMOVUPS          Z2, (R12)(AX*4)
+	VSUBPS           Z19, Z6, Z15
+	VCVTTPS2DQ       Z19, Z20
+	VBROADCASTSS     88(R14), Z19
+	VFMADD231PS.BCST 92(R14), Z15, Z19
+	VPSLLD           $0x17, Z20, Z21
+	VBROADCASTSS     344(R14), Z20
+	VFMADD231PS.BCST 348(R14), Z17, Z20
+	VFMADD213PS.BCST 84(R14), Z15, Z19
+	VFMADD213PS.BCST 340(R14), Z17, Z20
+	VFMADD213PS.BCST 80(R14), Z15, Z19
+	VFMADD213PS.BCST 336(R14), Z17, Z20
+	VFMADD213PS      Z10, Z15, Z19
+	VFMADD213PS.BCST 332(R14), Z17, Z20
+	VPADDD           Z21, Z19, Z15
+	VCMPPS.BCST      $0x11, 96(R14), Z6, K1
+	VBLENDMPS.BCST   (R14), Z15, K1, Z19
+	VMULPS.BCST      324(R14), Z19, Z6
+	VMULPS           Z17, Z6, Z15
+	VMULPS           Z6, Z18, Z17
+	VMULPS           Z20, Z15, Z6
+	VFNMADD213PS     Z10, Z7, Z6
+	VFMADD231PS      Z2, Z6, Z17
+	VFMSUB213PS.BCST 156(R14), Z17, Z3
+	VMAXPS           Z3, Z10, Z2
+	VPSUBD.BCST      8(R14), Z2, Z3
+	VPSRAD           $0x17, Z3, Z6
+	VPSLLD           $0x17, Z6, Z3
+	VCVTDQ2PS        Z6, Z15
+	VPSUBD           Z3, Z2, Z6
+	VSUBPS           Z10, Z6, Z2
+	VADDPS           Z10, Z6, Z3
+	VMULPS.BCST      16(R14), Z15, Z6
+	VDIVPS           Z3, Z2, Z15
+	VMULPS           Z15, Z15, Z2
+	VBROADCASTSS     28(R14), Z3
+	VFMADD231PS.BCST 32(R14), Z2, Z3
+	VFMADD213PS.BCST 24(R14), Z2, Z3
+	VFMADD213PS      Z7, Z2, Z3
+	VFMADD231PS      Z15, Z3, Z6
+	VSUBPS.BCST      28(DI), Z6, Z2
+	VMULPS.BCST      32(DI), Z2, Z3
+	VMAXPS.BCST      (R14), Z3, Z2
+	VMINPS.BCST      36(DI), Z2, Z3
+	VRNDSCALEPS      $0x09, Z3, Z2
+	VSUBPS           Z10, Z2, Z6
+	VMAXPS.BCST      (R14), Z6, Z2
+	VMINPS           192(BX), Z2, Z6
+	VSUBPS           Z6, Z3, Z2
+	VCVTTPS2DQ       Z6, Z3
+	VSUBPS           Z10, Z2, Z6
+	VSUBPS           Z7, Z2, Z15
+	VSUBPS.BCST      196(R14), Z2, Z7
+	VMULPS           Z12, Z2, Z17
+	VMULPS.BCST      76(R14), Z2, Z18
+	VPBROADCASTD     X3, Z19
+	VMULPS           Z6, Z2, Z20
+	VPSUBD.BCST      352(R14), Z19, Z2
+	VMULPS           Z7, Z15, Z6
+	VSUBPS           Z17, Z12, Z7
+	VSUBPS           Z18, Z16, Z12
+	VSUBPS.BCST      120(R14), Z17, Z15
+	VPMAXSD.BCST     (R14), Z2, Z17
+	VPMINUD.BCST     40(DI), Z3, Z2
+	VMULPS           Z18, Z6, Z3
+	VMULPS           Z7, Z6, Z18
+	VMULPS           Z12, Z20, Z6
+	VMULPS           Z15, Z20, Z7
+	VPMINSD.BCST     68(DI), Z17, Z12
+	VPSUBD           Z12, Z2, Z15
+	VPCMPUD.BCST     $0x06, 364(R14), Z15, K1
+	KORTESTW         K1, K1
+	JNE              scattered15
+	VMOVD            X12, R8
+	VMOVUPS          (R10)(R8*4), Z17
+	VMOVUPS          64(R10)(R8*4), Z19
+	VPADDD.BCST      (R14), Z15, Z20
+	VPERMI2PS        Z19, Z17, Z20
+	VPADDD.BCST      368(R14), Z15, Z21
+	VPERMI2PS        Z19, Z17, Z21
+	VPADDD.BCST      372(R14), Z15, Z22
+	VPERMI2PS        Z19, Z17, Z22
+	VPADDD.BCST      376(R14), Z15, Z23
+	VPERMI2PS        Z19, Z17, Z23
+
+read15:
+	VMULPS           Z20, Z18, Z2
+	VMULPS           Z22, Z6, Z12
+	VFMADD231PS      Z3, Z21, Z2
+	VFMADD231PS      Z7, Z23, Z12
+	VADDPS           Z12, Z2, Z3
+	VMAXPS           Z3, Z8, Z2
+	VMULPS.BCST      52(DI), Z2, Z3
+	VMAXPS           Z3, Z8, Z2
+	VMINPS           Z2, Z9, Z3
+	VSUBPS           Z11, Z3, Z2
+	VFMADD231PS      Z13, Z2, Z11
+	VDIVPS           Z11, Z14, Z2
+	VDIVPS           Z11, Z10, Z3
+	VMOVUPS          320(BX), Z6
+	VFMSUB231PS      Z11, Z11, Z6
+	VBROADCASTSS     224(R14), Z7
+	VMAXPS           Z6, Z7, Z8
+	VMULPS.BCST      152(R14), Z2, Z6
+	VFMADD213PS      Z10, Z2, Z4
+	VMULPS           Z0, Z2, Z7
+	VMULPS           Z3, Z0, Z2
+	VMULPS           Z0, Z6, Z9
+	VFMADD213PS      Z10, Z5, Z7
+	VMULPS.BCST      292(R14), Z2, Z0
+	VDIVPS           Z4, Z9, Z2
+	VMULPS.BCST      72(R14), Z0, Z4
+	VMULPS           Z7, Z9, Z0
+	VADDPS.BCST      76(R14), Z4, Z6
+	VRNDSCALEPS      $0x09, Z6, Z7
+	VSUBPS           Z7, Z4, Z6
+	VCVTTPS2DQ       Z7, Z9
+	VPMOVD2M         Z1, K1
+	VBLENDMPS        Z2, Z0, K1, Z7
+	VBROADCASTSS     88(R14), Z0
+	VFMADD231PS.BCST 92(R14), Z6, Z0
+	VBROADCASTSS     16(DI), Z2
+	VFMADD231PS      Z7, Z7, Z2
+	VMULPS.BCST      356(R14), Z7, Z12
+	VMULPS           Z7, Z16, Z13
+	VMULPS           256(BX), Z7, Z14
+	VPSLLD           $0x17, Z9, Z7
+	VFMADD213PS      Z10, Z5, Z12
+	VFMADD213PS      Z10, Z13, Z5
+	VFMADD213PS.BCST 84(R14), Z6, Z0
+	VSQRTPS          Z2, Z9
+	VSQRTPS          Z12, Z2
+	VFMADD213PS.BCST 80(R14), Z6, Z0
+	VFMADD213PS      Z10, Z6, Z0
+	VMOVUPS          Z9, (R13)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z9, (DX)(AX*4)
+	VPADDD           Z7, Z0, Z6
+	MOVQ             48(SI), DX
+	VMOVUPS          Z10, (DX)(AX*4)
+	VCMPPS.BCST      $0x11, 96(R14), Z4, K1
+	VBLENDMPS.BCST   (R14), Z6, K1, Z0
+	VBROADCASTSS     (R14), Z4
+	MOVQ             56(SI), DX
+	VMOVUPS          Z4, (DX)(AX*4)
+	VDIVPS           Z2, Z10, Z4
+	VBROADCASTSS     56(DI), Z2
+	MOVQ             64(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	VSUBPS           Z0, Z10, Z2
+	MOVQ             72(SI), DX
+	VMOVUPS          Z11, (DX)(AX*4)
+	VFMADD213PS      320(BX), Z8, Z2
+	VMULPS           Z3, Z2, Z0
+	VMULPS           Z3, Z0, Z2
+	VPMOVD2M         Z1, K1
+	VBLENDMPS        Z5, Z4, K1, Z0
+	VMULPS           Z0, Z14, Z1
+	VMINPS           Z2, Z10, Z0
+	VBROADCASTSS     64(DI), Z2
+	VPMOVD2M         Z2, K1
+	VBLENDMPS        Z10, Z0, K1, Z3
+	MOVQ             80(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	MOVQ             88(SI), DX
+	VMOVUPS          Z3, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z13, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X29
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z29, Z29
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z29, Z29
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z29, Z29
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X30
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z30, Z30
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z30, Z30
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z30, Z30
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X31
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z31, Z31
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z31, Z31
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z31, Z31
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X17
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z17, Z17
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z17, Z17
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z17, Z17
+	VUNPCKLPS    Z30, Z29, Z24
+	VUNPCKLPS    Z17, Z31, Z28
+	VUNPCKHPS    Z30, Z29, Z29
+	VUNPCKHPS    Z17, Z31, Z30
+	VUNPCKLPD    Z30, Z29, Z31
+	VUNPCKHPD    Z30, Z29, Z17
+	VUNPCKLPD    Z28, Z24, Z29
+	VUNPCKHPD    Z28, Z24, Z30
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z12, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X15
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z15, Z15
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z15, Z15
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z15, Z15
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X24
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z24, Z24
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z24, Z24
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z24, Z24
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X28
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z28, Z28
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z28, Z28
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z28, Z28
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X5
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z5, Z5
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z5, Z5
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z5, Z5
+	VUNPCKLPS    Z24, Z15, Z7
+	VUNPCKLPS    Z5, Z28, Z13
+	VUNPCKHPS    Z24, Z15, Z15
+	VUNPCKHPS    Z5, Z28, Z24
+	VUNPCKLPD    Z24, Z15, Z28
+	VUNPCKHPD    Z24, Z15, Z5
+	VUNPCKLPD    Z13, Z7, Z15
+	VUNPCKHPD    Z13, Z7, Z24
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z20, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X8
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z8, Z8
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z8, Z8
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z8, Z8
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X9
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z9, Z9
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z9, Z9
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z9, Z9
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X6
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z6, Z6
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z6, Z6
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z6, Z6
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X4
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z4, Z4
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z4, Z4
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z4, Z4
+	VUNPCKLPS    Z9, Z8, Z30
+	VUNPCKLPS    Z4, Z6, Z3
+	VUNPCKHPS    Z9, Z8, Z8
+	VUNPCKHPS    Z4, Z6, Z9
+	VUNPCKLPD    Z9, Z8, Z6
+	VUNPCKHPD    Z9, Z8, Z4
+	VUNPCKLPD    Z3, Z30, Z8
+	VUNPCKHPD    Z3, Z30, Z9
+	JMP          read3
+
+scattered4:
+	VMOVUPS      Z19, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X22
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X30
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z30, Z30
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z30, Z30
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z30, Z30
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X10
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z10, Z10
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z10, Z10
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z10, Z10
+	VUNPCKLPS    Z22, Z20, Z3
+	VUNPCKLPS    Z10, Z30, Z18
+	VUNPCKHPS    Z22, Z20, Z20
+	VUNPCKHPS    Z10, Z30, Z22
+	VUNPCKLPD    Z22, Z20, Z30
+	VUNPCKHPD    Z22, Z20, Z10
+	VUNPCKLPD    Z18, Z3, Z20
+	VUNPCKHPD    Z18, Z3, Z22
+	JMP          read4
+
+scattered5:
+	VMOVUPS      Z20, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X17
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z17, Z17
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z17, Z17
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z17, Z17
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X18
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z18, Z18
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z18, Z18
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z18, Z18
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X9
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z9, Z9
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z9, Z9
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z9, Z9
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X3
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z3, Z3
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z3, Z3
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z3, Z3
+	VUNPCKLPS    Z18, Z17, Z30
+	VUNPCKLPS    Z3, Z9, Z4
+	VUNPCKHPS    Z18, Z17, Z17
+	VUNPCKHPS    Z3, Z9, Z18
+	VUNPCKLPD    Z18, Z17, Z9
+	VUNPCKHPD    Z18, Z17, Z3
+	VUNPCKLPD    Z4, Z30, Z17
+	VUNPCKHPD    Z4, Z30, Z18
+	JMP          read5
+
+scattered6:
+	VMOVUPS      Z19, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X22
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X30
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z30, Z30
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z30, Z30
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z30, Z30
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X8
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z8, Z8
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z8, Z8
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z8, Z8
+	VUNPCKLPS    Z22, Z20, Z4
+	VUNPCKLPS    Z8, Z30, Z10
+	VUNPCKHPS    Z22, Z20, Z20
+	VUNPCKHPS    Z8, Z30, Z22
+	VUNPCKLPD    Z22, Z20, Z30
+	VUNPCKHPD    Z22, Z20, Z8
+	VUNPCKLPD    Z10, Z4, Z20
+	VUNPCKHPD    Z10, Z4, Z22
+	JMP          read6
+
+scattered7:
+	VMOVUPS      Z20, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X17
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z17, Z17
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z17, Z17
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z17, Z17
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X18
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z18, Z18
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z18, Z18
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z18, Z18
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X9
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z9, Z9
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z9, Z9
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z9, Z9
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X3
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z3, Z3
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z3, Z3
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z3, Z3
+	VUNPCKLPS    Z18, Z17, Z30
+	VUNPCKLPS    Z3, Z9, Z4
+	VUNPCKHPS    Z18, Z17, Z17
+	VUNPCKHPS    Z3, Z9, Z18
+	VUNPCKLPD    Z18, Z17, Z9
+	VUNPCKHPD    Z18, Z17, Z3
+	VUNPCKLPD    Z4, Z30, Z17
+	VUNPCKHPD    Z4, Z30, Z18
+	JMP          read7
+
+scattered8:
+	VMOVUPS      Z19, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X22
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X30
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z30, Z30
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z30, Z30
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z30, Z30
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X8
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z8, Z8
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z8, Z8
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z8, Z8
+	VUNPCKLPS    Z22, Z20, Z4
+	VUNPCKLPS    Z8, Z30, Z10
+	VUNPCKHPS    Z22, Z20, Z20
+	VUNPCKHPS    Z8, Z30, Z22
+	VUNPCKLPD    Z22, Z20, Z30
+	VUNPCKHPD    Z22, Z20, Z8
+	VUNPCKLPD    Z10, Z4, Z20
+	VUNPCKHPD    Z10, Z4, Z22
+	JMP          read8
+
+scattered9:
+	VMOVUPS      Z18, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X31
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z31, Z31
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z31, Z31
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z31, Z31
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X17
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z17, Z17
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z17, Z17
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z17, Z17
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X3
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z3, Z3
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z3, Z3
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z3, Z3
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X8
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z8, Z8
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z8, Z8
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z8, Z8
+	VUNPCKLPS    Z17, Z31, Z26
+	VUNPCKLPS    Z8, Z3, Z30
+	VUNPCKHPS    Z17, Z31, Z31
+	VUNPCKHPS    Z8, Z3, Z17
+	VUNPCKLPD    Z17, Z31, Z3
+	VUNPCKHPD    Z17, Z31, Z8
+	VUNPCKLPD    Z30, Z26, Z31
+	VUNPCKHPD    Z30, Z26, Z17
+	JMP          read9
+
+scattered10:
+	VMOVUPS      Z10, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X26
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z26, Z26
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z26, Z26
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z26, Z26
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X30
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z30, Z30
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z30, Z30
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z30, Z30
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X1
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z1, Z1
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z1, Z1
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z1, Z1
+	VUNPCKLPS    Z26, Z20, Z6
+	VUNPCKLPS    Z1, Z30, Z18
+	VUNPCKHPS    Z26, Z20, Z20
+	VUNPCKHPS    Z1, Z30, Z26
+	VUNPCKLPD    Z26, Z20, Z30
+	VUNPCKHPD    Z26, Z20, Z1
+	VUNPCKLPD    Z18, Z6, Z20
+	VUNPCKHPD    Z18, Z6, Z26
+	JMP          read10
+
+scattered11:
+	VMOVUPS      Z8, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X21
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z21, Z21
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z21, Z21
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z21, Z21
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X22
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X23
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z23, Z23
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z23, Z23
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z23, Z23
+	VUNPCKLPS    Z21, Z20, Z18
+	VUNPCKLPS    Z23, Z22, Z19
+	VUNPCKHPS    Z21, Z20, Z20
+	VUNPCKHPS    Z23, Z22, Z21
+	VUNPCKLPD    Z21, Z20, Z22
+	VUNPCKHPD    Z21, Z20, Z23
+	VUNPCKLPD    Z19, Z18, Z20
+	VUNPCKHPD    Z19, Z18, Z21
+	JMP          read11
+
+scattered12:
+	VMOVUPS      Z15, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X25
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z25, Z25
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z25, Z25
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z25, Z25
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X26
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z26, Z26
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z26, Z26
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z26, Z26
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X27
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z27, Z27
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z27, Z27
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z27, Z27
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X28
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z28, Z28
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z28, Z28
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z28, Z28
+	VUNPCKLPS    Z26, Z25, Z23
+	VUNPCKLPS    Z28, Z27, Z24
+	VUNPCKHPS    Z26, Z25, Z25
+	VUNPCKHPS    Z28, Z27, Z26
+	VUNPCKLPD    Z26, Z25, Z27
+	VUNPCKHPD    Z26, Z25, Z28
+	VUNPCKLPD    Z24, Z23, Z25
+	VUNPCKHPD    Z24, Z23, Z26
+	JMP          read12
+
+scattered13:
+	VMOVUPS      Z15, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X25
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z25, Z25
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z25, Z25
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z25, Z25
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X26
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z26, Z26
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z26, Z26
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z26, Z26
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X27
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z27, Z27
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z27, Z27
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z27, Z27
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X28
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z28, Z28
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z28, Z28
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z28, Z28
+	VUNPCKLPS    Z26, Z25, Z23
+	VUNPCKLPS    Z28, Z27, Z24
+	VUNPCKHPS    Z26, Z25, Z25
+	VUNPCKHPS    Z28, Z27, Z26
+	VUNPCKLPD    Z26, Z25, Z27
+	VUNPCKHPD    Z26, Z25, Z28
+	VUNPCKLPD    Z24, Z23, Z25
+	VUNPCKHPD    Z24, Z23, Z26
+	JMP          read13
+
+scattered14:
+	VMOVUPS      Z15, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X25
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z25, Z25
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z25, Z25
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z25, Z25
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X26
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z26, Z26
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z26, Z26
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z26, Z26
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X27
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z27, Z27
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z27, Z27
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z27, Z27
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X28
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z28, Z28
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z28, Z28
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z28, Z28
+	VUNPCKLPS    Z26, Z25, Z23
+	VUNPCKLPS    Z28, Z27, Z24
+	VUNPCKHPS    Z26, Z25, Z25
+	VUNPCKHPS    Z28, Z27, Z26
+	VUNPCKLPD    Z26, Z25, Z27
+	VUNPCKHPD    Z26, Z25, Z28
+	VUNPCKLPD    Z24, Z23, Z25
+	VUNPCKHPD    Z24, Z23, Z26
+	JMP          read14
+
+scattered15:
+	VMOVUPS      Z2, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X21
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z21, Z21
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z21, Z21
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z21, Z21
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X22
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X23
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z23, Z23
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z23, Z23
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z23, Z23
+	VUNPCKLPS    Z21, Z20, Z17
+	VUNPCKLPS    Z23, Z22, Z19
+	VUNPCKHPS    Z21, Z20, Z20
+	VUNPCKHPS    Z23, Z22, Z21
+	VUNPCKLPD    Z21, Z20, Z22
+	VUNPCKHPD    Z21, Z20, Z23
+	VUNPCKLPD    Z19, Z17, Z20
+	VUNPCKHPD    Z19, Z17, Z21
+	JMP          read15
+
+// func multiplyAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·multiplyAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
 
 several:
 	LEAQ    32(AX), R8
@@ -9491,16 +19311,66 @@ single:
 	JMP     single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func openLobeAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·openLobeAVX2(SB), $800-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func multiplyAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·multiplyAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ    64(AX), R8
+	CMPQ    R8, CX
+	JGT     severalDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS 64(R9)(AX*4), Z1
+	VMOVUPS 128(R9)(AX*4), Z2
+	VMOVUPS 192(R9)(AX*4), Z3
+	VMOVUPS (R10)(AX*4), Z4
+	VMOVUPS 64(R10)(AX*4), Z5
+	VMOVUPS 128(R10)(AX*4), Z6
+	VMOVUPS 192(R10)(AX*4), Z7
+	VMULPS  Z4, Z0, Z8
+	VMULPS  Z5, Z1, Z0
+	VMULPS  Z6, Z2, Z1
+	VMULPS  Z7, Z3, Z2
+	VMOVUPS Z8, (R9)(AX*4)
+	VMOVUPS Z0, 64(R9)(AX*4)
+	VMOVUPS Z1, 128(R9)(AX*4)
+	VMOVUPS Z2, 192(R9)(AX*4)
+	ADDQ    $0x40, AX
+	JMP     several
+
+severalDone:
+single:
+	LEAQ    16(AX), R8
+	CMPQ    R8, CX
+	JGT     singleDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS (R10)(AX*4), Z1
+	VMULPS  Z1, Z0, Z2
+	VMOVUPS Z2, (R9)(AX*4)
+	ADDQ    $0x10, AX
+	JMP     single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func openLobeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·openLobeAVX2(SB), $800-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -9508,11 +19378,8 @@ TEXT ·openLobeAVX2(SB), $800-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -9526,15 +19393,15 @@ several:
 	VMOVUPS     32(R11)(AX*4), Y5
 	VMOVUPS     (R12)(AX*4), Y6
 	VMOVUPS     32(R12)(AX*4), Y7
-	VMOVUPS     constants<>+64(SB), Y8
+	VMOVUPS     constantsAVX2<>+64(SB), Y8
 	VDIVPS      Y2, Y8, Y9
 	VDIVPS      Y3, Y8, Y2
 	VSUBPS      32(BX), Y0, Y3
 	VSUBPS      32(BX), Y1, Y10
 	VADDPS      32(BX), Y0, Y11
 	VADDPS      32(BX), Y1, Y0
-	VMULPS      constants<>+128(SB), Y4, Y1
-	VMULPS      constants<>+128(SB), Y5, Y12
+	VMULPS      constantsAVX2<>+128(SB), Y4, Y1
+	VMULPS      constantsAVX2<>+128(SB), Y5, Y12
 	VMULPS      Y9, Y3, Y13
 	VMULPS      Y2, Y10, Y3
 	VMULPS      Y9, Y11, Y10
@@ -9557,15 +19424,15 @@ several:
 	VMULPS      Y7, Y7, Y15
 	VMULPS      Y6, Y6, Y7
 	VMULPS      Y2, Y2, Y6
-	VMULPS      constants<>+2560(SB), Y9, Y2
-	VMULPS      constants<>+2560(SB), Y12, Y9
-	VMULPS      constants<>+2560(SB), Y14, Y12
-	VMULPS      constants<>+2560(SB), Y15, Y14
-	VMULPS      constants<>+2560(SB), Y7, Y15
-	VMULPS      constants<>+2560(SB), Y6, Y7
-	VADDPS      constants<>+576(SB), Y2, Y6
+	VMULPS      constantsAVX2<>+2560(SB), Y9, Y2
+	VMULPS      constantsAVX2<>+2560(SB), Y12, Y9
+	VMULPS      constantsAVX2<>+2560(SB), Y14, Y12
+	VMULPS      constantsAVX2<>+2560(SB), Y15, Y14
+	VMULPS      constantsAVX2<>+2560(SB), Y7, Y15
+	VMULPS      constantsAVX2<>+2560(SB), Y6, Y7
+	VADDPS      constantsAVX2<>+576(SB), Y2, Y6
 	VMOVUPS     Y7, 192(BX)
-	VADDPS      constants<>+576(SB), Y9, Y7
+	VADDPS      constantsAVX2<>+576(SB), Y9, Y7
 	VMOVUPS     Y15, 224(BX)
 	VADDPS      Y10, Y0, Y15
 	VADDPS      Y11, Y1, Y0
@@ -9577,18 +19444,18 @@ several:
 	VMOVUPS     Y11, 256(BX)
 	VSUBPS      Y6, Y9, Y11
 	VMOVUPS     Y10, 288(BX)
-	VCMPPS      $0x11, constants<>+736(SB), Y2, Y10
-	VCMPPS      $0x11, constants<>+736(SB), Y9, Y2
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y2, Y10
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y9, Y2
 	VCVTTPS2DQ  Y1, Y9
 	VCVTTPS2DQ  Y6, Y1
-	VMOVUPS     constants<>+672(SB), Y6
-	VFMADD231PS constants<>+704(SB), Y0, Y6
+	VMOVUPS     constantsAVX2<>+672(SB), Y6
+	VFMADD231PS constantsAVX2<>+704(SB), Y0, Y6
 	VMOVUPS     Y14, 320(BX)
-	VMOVUPS     constants<>+672(SB), Y14
-	VFMADD231PS constants<>+704(SB), Y11, Y14
+	VMOVUPS     constantsAVX2<>+672(SB), Y14
+	VFMADD231PS constantsAVX2<>+704(SB), Y11, Y14
 	VMOVUPS     Y12, 352(BX)
-	VMULPS      constants<>+2560(SB), Y7, Y12
-	VMULPS      constants<>+2560(SB), Y15, Y7
+	VMULPS      constantsAVX2<>+2560(SB), Y7, Y12
+	VMULPS      constantsAVX2<>+2560(SB), Y15, Y7
 	VPSLLD      $0x17, Y9, Y15
 	VPSLLD      $0x17, Y1, Y9
 	VMOVUPS     32(BX), Y1
@@ -9597,19 +19464,19 @@ several:
 	VCMPPS      $0x1e, Y5, Y1, Y4
 	VMULPS      Y13, Y13, Y1
 	VMULPS      Y3, Y3, Y5
-	VFMADD213PS constants<>+640(SB), Y0, Y6
-	VFMADD213PS constants<>+640(SB), Y11, Y14
-	VMULPS      constants<>+2560(SB), Y1, Y3
-	VMULPS      constants<>+2560(SB), Y5, Y1
-	VFMADD213PS constants<>+608(SB), Y0, Y6
-	VFMADD213PS constants<>+608(SB), Y11, Y14
+	VFMADD213PS constantsAVX2<>+640(SB), Y0, Y6
+	VFMADD213PS constantsAVX2<>+640(SB), Y11, Y14
+	VMULPS      constantsAVX2<>+2560(SB), Y1, Y3
+	VMULPS      constantsAVX2<>+2560(SB), Y5, Y1
+	VFMADD213PS constantsAVX2<>+608(SB), Y0, Y6
+	VFMADD213PS constantsAVX2<>+608(SB), Y11, Y14
 	VFMADD213PS Y8, Y0, Y6
 	VFMADD213PS Y8, Y11, Y14
 	VPADDD      Y15, Y6, Y0
 	VPADDD      Y9, Y14, Y5
 	VANDNPS     Y0, Y10, Y6
 	VANDNPS     Y5, Y2, Y0
-	VMOVUPS     constants<>+576(SB), Y2
+	VMOVUPS     constantsAVX2<>+576(SB), Y2
 	VADDPS      352(BX), Y2, Y5
 	VADDPS      320(BX), Y2, Y9
 	VROUNDPS    $0x09, Y5, Y10
@@ -9618,15 +19485,15 @@ several:
 	VSUBPS      Y10, Y9, Y11
 	VMOVUPS     320(BX), Y13
 	VSUBPS      Y5, Y13, Y14
-	VCMPPS      $0x11, constants<>+736(SB), Y9, Y15
-	VCMPPS      $0x11, constants<>+736(SB), Y13, Y9
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y9, Y15
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y13, Y9
 	VCVTTPS2DQ  Y10, Y13
 	VCVTTPS2DQ  Y5, Y10
-	VMOVUPS     constants<>+672(SB), Y5
-	VFMADD231PS constants<>+704(SB), Y11, Y5
+	VMOVUPS     constantsAVX2<>+672(SB), Y5
+	VFMADD231PS constantsAVX2<>+704(SB), Y11, Y5
 	VMOVUPS     Y4, 416(BX)
-	VMOVUPS     constants<>+672(SB), Y4
-	VFMADD231PS constants<>+704(SB), Y14, Y4
+	VMOVUPS     constantsAVX2<>+672(SB), Y4
+	VFMADD231PS constantsAVX2<>+704(SB), Y14, Y4
 	VMOVUPS     Y7, 448(BX)
 	VMOVUPS     288(BX), Y7
 	VMOVUPS     Y1, 480(BX)
@@ -9636,12 +19503,12 @@ several:
 	VMULPS      Y7, Y7, Y3
 	VPSLLD      $0x17, Y13, Y7
 	VPSLLD      $0x17, Y10, Y13
-	VMULPS      constants<>+2560(SB), Y1, Y10
-	VMULPS      constants<>+2560(SB), Y3, Y1
-	VFMADD213PS constants<>+640(SB), Y11, Y5
-	VFMADD213PS constants<>+640(SB), Y14, Y4
-	VFMADD213PS constants<>+608(SB), Y11, Y5
-	VFMADD213PS constants<>+608(SB), Y14, Y4
+	VMULPS      constantsAVX2<>+2560(SB), Y1, Y10
+	VMULPS      constantsAVX2<>+2560(SB), Y3, Y1
+	VFMADD213PS constantsAVX2<>+640(SB), Y11, Y5
+	VFMADD213PS constantsAVX2<>+640(SB), Y14, Y4
+	VFMADD213PS constantsAVX2<>+608(SB), Y11, Y5
+	VFMADD213PS constantsAVX2<>+608(SB), Y14, Y4
 	VFMADD213PS Y8, Y11, Y5
 	VFMADD213PS Y8, Y14, Y4
 	VPADDD      Y7, Y5, Y3
@@ -9658,20 +19525,20 @@ several:
 	VSUBPS      Y6, Y3, Y7
 	VMOVUPS     192(BX), Y9
 	VSUBPS      Y0, Y9, Y11
-	VCMPPS      $0x11, constants<>+736(SB), Y3, Y13
-	VCMPPS      $0x11, constants<>+736(SB), Y9, Y3
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y3, Y13
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y9, Y3
 	VCVTTPS2DQ  Y6, Y9
 	VCVTTPS2DQ  Y0, Y6
-	VMOVUPS     constants<>+672(SB), Y0
-	VFMADD231PS constants<>+704(SB), Y7, Y0
-	VMOVUPS     constants<>+672(SB), Y14
-	VFMADD231PS constants<>+704(SB), Y11, Y14
+	VMOVUPS     constantsAVX2<>+672(SB), Y0
+	VFMADD231PS constantsAVX2<>+704(SB), Y7, Y0
+	VMOVUPS     constantsAVX2<>+672(SB), Y14
+	VFMADD231PS constantsAVX2<>+704(SB), Y11, Y14
 	VPSLLD      $0x17, Y9, Y15
 	VPSLLD      $0x17, Y6, Y9
-	VFMADD213PS constants<>+640(SB), Y7, Y0
-	VFMADD213PS constants<>+640(SB), Y11, Y14
-	VFMADD213PS constants<>+608(SB), Y7, Y0
-	VFMADD213PS constants<>+608(SB), Y11, Y14
+	VFMADD213PS constantsAVX2<>+640(SB), Y7, Y0
+	VFMADD213PS constantsAVX2<>+640(SB), Y11, Y14
+	VFMADD213PS constantsAVX2<>+608(SB), Y7, Y0
+	VFMADD213PS constantsAVX2<>+608(SB), Y11, Y14
 	VFMADD213PS Y8, Y7, Y0
 	VFMADD213PS Y8, Y11, Y14
 	VPADDD      Y15, Y0, Y6
@@ -9682,25 +19549,25 @@ several:
 	VADDPS      Y6, Y4, Y3
 	VADDPS      Y2, Y12, Y4
 	VADDPS      384(BX), Y2, Y5
-	VCMPPS      $0x11, constants<>+736(SB), Y12, Y6
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y12, Y6
 	VMOVUPS     384(BX), Y7
-	VCMPPS      $0x11, constants<>+736(SB), Y7, Y9
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y7, Y9
 	VROUNDPS    $0x09, Y4, Y11
 	VROUNDPS    $0x09, Y5, Y4
 	VSUBPS      Y11, Y12, Y5
 	VSUBPS      Y4, Y7, Y12
 	VCVTTPS2DQ  Y11, Y7
 	VCVTTPS2DQ  Y4, Y11
-	VMOVUPS     constants<>+672(SB), Y4
-	VFMADD231PS constants<>+704(SB), Y5, Y4
-	VMOVUPS     constants<>+672(SB), Y13
-	VFMADD231PS constants<>+704(SB), Y12, Y13
+	VMOVUPS     constantsAVX2<>+672(SB), Y4
+	VFMADD231PS constantsAVX2<>+704(SB), Y5, Y4
+	VMOVUPS     constantsAVX2<>+672(SB), Y13
+	VFMADD231PS constantsAVX2<>+704(SB), Y12, Y13
 	VPSLLD      $0x17, Y7, Y14
 	VPSLLD      $0x17, Y11, Y7
-	VFMADD213PS constants<>+640(SB), Y5, Y4
-	VFMADD213PS constants<>+640(SB), Y12, Y13
-	VFMADD213PS constants<>+608(SB), Y5, Y4
-	VFMADD213PS constants<>+608(SB), Y12, Y13
+	VFMADD213PS constantsAVX2<>+640(SB), Y5, Y4
+	VFMADD213PS constantsAVX2<>+640(SB), Y12, Y13
+	VFMADD213PS constantsAVX2<>+608(SB), Y5, Y4
+	VFMADD213PS constantsAVX2<>+608(SB), Y12, Y13
 	VFMADD213PS Y8, Y5, Y4
 	VFMADD213PS Y8, Y12, Y13
 	VPADDD      Y14, Y4, Y5
@@ -9712,9 +19579,9 @@ several:
 	VADDPS      512(BX), Y2, Y3
 	VADDPS      480(BX), Y2, Y5
 	VMOVUPS     512(BX), Y6
-	VCMPPS      $0x11, constants<>+736(SB), Y6, Y7
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y6, Y7
 	VMOVUPS     480(BX), Y9
-	VCMPPS      $0x11, constants<>+736(SB), Y9, Y11
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y9, Y11
 	VMOVUPS     448(BX), Y12
 	VANDNPS     Y4, Y12, Y13
 	VMOVUPS     416(BX), Y4
@@ -9723,19 +19590,19 @@ several:
 	VROUNDPS    $0x09, Y5, Y3
 	VADDPS      Y2, Y10, Y4
 	VADDPS      Y2, Y1, Y5
-	VCMPPS      $0x11, constants<>+736(SB), Y10, Y2
-	VCMPPS      $0x11, constants<>+736(SB), Y1, Y14
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y10, Y2
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y1, Y14
 	VSUBPS      Y0, Y6, Y15
 	VSUBPS      Y3, Y9, Y6
 	VCVTTPS2DQ  Y0, Y9
 	VCVTTPS2DQ  Y3, Y0
 	VROUNDPS    $0x09, Y4, Y3
 	VROUNDPS    $0x09, Y5, Y4
-	VMOVUPS     constants<>+672(SB), Y5
-	VFMADD231PS constants<>+704(SB), Y15, Y5
+	VMOVUPS     constantsAVX2<>+672(SB), Y5
+	VFMADD231PS constantsAVX2<>+704(SB), Y15, Y5
 	VMOVUPS     Y12, 544(BX)
-	VMOVUPS     constants<>+672(SB), Y12
-	VFMADD231PS constants<>+704(SB), Y6, Y12
+	VMOVUPS     constantsAVX2<>+672(SB), Y12
+	VFMADD231PS constantsAVX2<>+704(SB), Y6, Y12
 	VMOVUPS     Y13, 576(BX)
 	VPSLLD      $0x17, Y9, Y13
 	VPSLLD      $0x17, Y0, Y9
@@ -9743,26 +19610,26 @@ several:
 	VSUBPS      Y4, Y1, Y10
 	VCVTTPS2DQ  Y3, Y1
 	VCVTTPS2DQ  Y4, Y3
-	VFMADD213PS constants<>+640(SB), Y15, Y5
-	VFMADD213PS constants<>+640(SB), Y6, Y12
+	VFMADD213PS constantsAVX2<>+640(SB), Y15, Y5
+	VFMADD213PS constantsAVX2<>+640(SB), Y6, Y12
 	VPSLLD      $0x17, Y1, Y4
 	VPSLLD      $0x17, Y3, Y1
-	VFMADD213PS constants<>+608(SB), Y15, Y5
-	VFMADD213PS constants<>+608(SB), Y6, Y12
+	VFMADD213PS constantsAVX2<>+608(SB), Y15, Y5
+	VFMADD213PS constantsAVX2<>+608(SB), Y6, Y12
 	VFMADD213PS Y8, Y15, Y5
 	VFMADD213PS Y8, Y6, Y12
 	VPADDD      Y13, Y5, Y3
 	VPADDD      Y9, Y12, Y5
 	VANDNPS     Y3, Y7, Y6
 	VANDNPS     Y5, Y11, Y3
-	VMOVUPS     constants<>+672(SB), Y5
-	VFMADD231PS constants<>+704(SB), Y0, Y5
-	VMOVUPS     constants<>+672(SB), Y7
-	VFMADD231PS constants<>+704(SB), Y10, Y7
-	VFMADD213PS constants<>+640(SB), Y0, Y5
-	VFMADD213PS constants<>+640(SB), Y10, Y7
-	VFMADD213PS constants<>+608(SB), Y0, Y5
-	VFMADD213PS constants<>+608(SB), Y10, Y7
+	VMOVUPS     constantsAVX2<>+672(SB), Y5
+	VFMADD231PS constantsAVX2<>+704(SB), Y0, Y5
+	VMOVUPS     constantsAVX2<>+672(SB), Y7
+	VFMADD231PS constantsAVX2<>+704(SB), Y10, Y7
+	VFMADD213PS constantsAVX2<>+640(SB), Y0, Y5
+	VFMADD213PS constantsAVX2<>+640(SB), Y10, Y7
+	VFMADD213PS constantsAVX2<>+608(SB), Y0, Y5
+	VFMADD213PS constantsAVX2<>+608(SB), Y10, Y7
 	VFMADD213PS Y8, Y0, Y5
 	VFMADD231PS Y10, Y7, Y8
 	VPADDD      Y4, Y5, Y0
@@ -9773,8 +19640,8 @@ several:
 	VADDPS      Y0, Y3, Y1
 	VADDPS      576(BX), Y2, Y0
 	VADDPS      544(BX), Y1, Y2
-	VMULPS      constants<>+2592(SB), Y0, Y1
-	VMULPS      constants<>+2592(SB), Y2, Y0
+	VMULPS      constantsAVX2<>+2592(SB), Y0, Y1
+	VMULPS      constantsAVX2<>+2592(SB), Y2, Y0
 	VMULPS      160(BX), Y1, Y2
 	VMULPS      128(BX), Y0, Y1
 	VDIVPS      96(BX), Y2, Y0
@@ -9793,11 +19660,11 @@ single:
 	VMOVUPS     (R10)(AX*4), Y1
 	VMOVUPS     (R11)(AX*4), Y2
 	VMOVUPS     (R12)(AX*4), Y3
-	VMOVUPS     constants<>+64(SB), Y4
+	VMOVUPS     constantsAVX2<>+64(SB), Y4
 	VDIVPS      Y1, Y4, Y5
 	VSUBPS      32(BX), Y0, Y1
 	VADDPS      32(BX), Y0, Y6
-	VMULPS      constants<>+128(SB), Y2, Y0
+	VMULPS      constantsAVX2<>+128(SB), Y2, Y0
 	VMOVUPS     32(BX), Y7
 	VCMPPS      $0x1e, Y2, Y7, Y8
 	VMULPS      Y5, Y1, Y2
@@ -9809,29 +19676,29 @@ single:
 	VSUBPS      Y1, Y6, Y10
 	VADDPS      Y2, Y6, Y11
 	VADDPS      Y1, Y6, Y2
-	VMULPS      constants<>+2560(SB), Y0, Y1
-	VMULPS      constants<>+2560(SB), Y7, Y0
+	VMULPS      constantsAVX2<>+2560(SB), Y0, Y1
+	VMULPS      constantsAVX2<>+2560(SB), Y7, Y0
 	VMULPS      Y9, Y9, Y6
 	VMULPS      Y10, Y10, Y7
 	VMULPS      Y11, Y11, Y9
 	VMULPS      Y2, Y2, Y10
-	VADDPS      constants<>+576(SB), Y1, Y2
-	VCMPPS      $0x11, constants<>+736(SB), Y1, Y11
-	VMULPS      constants<>+2560(SB), Y6, Y12
-	VMULPS      constants<>+2560(SB), Y7, Y6
-	VMULPS      constants<>+2560(SB), Y9, Y7
-	VMULPS      constants<>+2560(SB), Y10, Y9
+	VADDPS      constantsAVX2<>+576(SB), Y1, Y2
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y1, Y11
+	VMULPS      constantsAVX2<>+2560(SB), Y6, Y12
+	VMULPS      constantsAVX2<>+2560(SB), Y7, Y6
+	VMULPS      constantsAVX2<>+2560(SB), Y9, Y7
+	VMULPS      constantsAVX2<>+2560(SB), Y10, Y9
 	VROUNDPS    $0x09, Y2, Y10
-	VADDPS      constants<>+576(SB), Y0, Y2
-	VADDPS      constants<>+576(SB), Y12, Y13
-	VCMPPS      $0x11, constants<>+736(SB), Y12, Y14
-	VADDPS      constants<>+576(SB), Y6, Y15
+	VADDPS      constantsAVX2<>+576(SB), Y0, Y2
+	VADDPS      constantsAVX2<>+576(SB), Y12, Y13
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y12, Y14
+	VADDPS      constantsAVX2<>+576(SB), Y6, Y15
 	VMOVUPS     Y3, 608(BX)
-	VCMPPS      $0x11, constants<>+736(SB), Y6, Y3
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y6, Y3
 	VMOVUPS     Y5, 640(BX)
-	VADDPS      constants<>+576(SB), Y7, Y5
+	VADDPS      constantsAVX2<>+576(SB), Y7, Y5
 	VMOVUPS     Y8, 672(BX)
-	VCMPPS      $0x11, constants<>+736(SB), Y7, Y8
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y7, Y8
 	VMOVUPS     Y11, 704(BX)
 	VROUNDPS    $0x09, Y13, Y11
 	VSUBPS      Y10, Y1, Y13
@@ -9845,34 +19712,34 @@ single:
 	VCVTTPS2DQ  Y1, Y6
 	VSUBPS      Y10, Y7, Y1
 	VCVTTPS2DQ  Y10, Y7
-	VMOVUPS     constants<>+672(SB), Y10
-	VFMADD231PS constants<>+704(SB), Y2, Y10
+	VMOVUPS     constantsAVX2<>+672(SB), Y10
+	VFMADD231PS constantsAVX2<>+704(SB), Y2, Y10
 	VMOVUPS     Y0, 736(BX)
 	VPSLLD      $0x17, Y12, Y0
 	VPSLLD      $0x17, Y15, Y12
 	VPSLLD      $0x17, Y6, Y15
 	VPSLLD      $0x17, Y7, Y6
-	VFMADD213PS constants<>+640(SB), Y2, Y10
-	VFMADD213PS constants<>+608(SB), Y2, Y10
+	VFMADD213PS constantsAVX2<>+640(SB), Y2, Y10
+	VFMADD213PS constantsAVX2<>+608(SB), Y2, Y10
 	VFMADD213PS Y4, Y2, Y10
 	VPADDD      Y0, Y10, Y2
-	VMOVUPS     constants<>+672(SB), Y0
-	VFMADD231PS constants<>+704(SB), Y11, Y0
+	VMOVUPS     constantsAVX2<>+672(SB), Y0
+	VFMADD231PS constantsAVX2<>+704(SB), Y11, Y0
 	VANDNPS     Y2, Y14, Y7
-	VMOVUPS     constants<>+672(SB), Y2
-	VFMADD231PS constants<>+704(SB), Y1, Y2
-	VFMADD213PS constants<>+640(SB), Y11, Y0
-	VFMADD213PS constants<>+640(SB), Y1, Y2
-	VFMADD213PS constants<>+608(SB), Y11, Y0
-	VFMADD213PS constants<>+608(SB), Y1, Y2
+	VMOVUPS     constantsAVX2<>+672(SB), Y2
+	VFMADD231PS constantsAVX2<>+704(SB), Y1, Y2
+	VFMADD213PS constantsAVX2<>+640(SB), Y11, Y0
+	VFMADD213PS constantsAVX2<>+640(SB), Y1, Y2
+	VFMADD213PS constantsAVX2<>+608(SB), Y11, Y0
+	VFMADD213PS constantsAVX2<>+608(SB), Y1, Y2
 	VFMADD213PS Y4, Y11, Y0
-	VADDPS      constants<>+576(SB), Y9, Y10
+	VADDPS      constantsAVX2<>+576(SB), Y9, Y10
 	VFMADD213PS Y4, Y1, Y2
-	VCMPPS      $0x11, constants<>+736(SB), Y9, Y1
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y9, Y1
 	VROUNDPS    $0x09, Y10, Y11
 	VPADDD      Y15, Y0, Y10
-	VMOVUPS     constants<>+672(SB), Y0
-	VFMADD231PS constants<>+704(SB), Y13, Y0
+	VMOVUPS     constantsAVX2<>+672(SB), Y0
+	VFMADD231PS constantsAVX2<>+704(SB), Y13, Y0
 	VANDNPS     Y10, Y3, Y14
 	VPADDD      Y6, Y2, Y3
 	VADDPS      Y14, Y7, Y2
@@ -9881,22 +19748,22 @@ single:
 	VCVTTPS2DQ  Y11, Y7
 	VMOVUPS     736(BX), Y8
 	VSUBPS      Y5, Y8, Y9
-	VCMPPS      $0x11, constants<>+736(SB), Y8, Y10
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y8, Y10
 	VADDPS      Y6, Y2, Y8
-	VFMADD213PS constants<>+640(SB), Y13, Y0
-	VMOVUPS     constants<>+672(SB), Y2
-	VFMADD231PS constants<>+704(SB), Y3, Y2
+	VFMADD213PS constantsAVX2<>+640(SB), Y13, Y0
+	VMOVUPS     constantsAVX2<>+672(SB), Y2
+	VFMADD231PS constantsAVX2<>+704(SB), Y3, Y2
 	VPSLLD      $0x17, Y7, Y6
-	VMOVUPS     constants<>+672(SB), Y7
-	VFMADD231PS constants<>+704(SB), Y9, Y7
+	VMOVUPS     constantsAVX2<>+672(SB), Y7
+	VFMADD231PS constantsAVX2<>+704(SB), Y9, Y7
 	VCVTTPS2DQ  Y5, Y11
-	VFMADD213PS constants<>+608(SB), Y13, Y0
-	VFMADD213PS constants<>+640(SB), Y3, Y2
+	VFMADD213PS constantsAVX2<>+608(SB), Y13, Y0
+	VFMADD213PS constantsAVX2<>+640(SB), Y3, Y2
 	VPSLLD      $0x17, Y11, Y5
-	VFMADD213PS constants<>+640(SB), Y9, Y7
+	VFMADD213PS constantsAVX2<>+640(SB), Y9, Y7
 	VFMADD213PS Y4, Y13, Y0
-	VFMADD213PS constants<>+608(SB), Y3, Y2
-	VFMADD213PS constants<>+608(SB), Y9, Y7
+	VFMADD213PS constantsAVX2<>+608(SB), Y3, Y2
+	VFMADD213PS constantsAVX2<>+608(SB), Y9, Y7
 	VPADDD      Y12, Y0, Y11
 	VFMADD213PS Y4, Y3, Y2
 	VMOVUPS     704(BX), Y0
@@ -9911,7 +19778,7 @@ single:
 	VMOVUPS     672(BX), Y2
 	VANDNPS     Y1, Y2, Y3
 	VADDPS      Y3, Y0, Y1
-	VMULPS      constants<>+2592(SB), Y1, Y0
+	VMULPS      constantsAVX2<>+2592(SB), Y1, Y0
 	VMULPS      640(BX), Y0, Y1
 	VDIVPS      608(BX), Y1, Y0
 	VMOVUPS     Y0, (R13)(AX*4)
@@ -9919,26 +19786,408 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func openLobeAtAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·openLobeAtAVX2(SB), $736-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	MOVQ    16(SI), R11
-	MOVQ    24(SI), R12
-	MOVQ    32(SI), R13
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func openLobeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·openLobeAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          64(R10)(AX*4), Z3
+	VMOVUPS          (R11)(AX*4), Z4
+	VMOVUPS          64(R11)(AX*4), Z5
+	VMOVUPS          (R12)(AX*4), Z6
+	VMOVUPS          64(R12)(AX*4), Z7
+	VBROADCASTSS     12(R14), Z8
+	VDIVPS           Z2, Z8, Z9
+	VDIVPS           Z3, Z8, Z2
+	VSUBPS.BCST      (DI), Z0, Z3
+	VSUBPS.BCST      (DI), Z1, Z10
+	VADDPS.BCST      (DI), Z0, Z11
+	VADDPS.BCST      (DI), Z1, Z0
+	VMULPS.BCST      20(R14), Z4, Z1
+	VMULPS.BCST      20(R14), Z5, Z12
+	VMULPS           Z9, Z3, Z13
+	VMULPS           Z2, Z10, Z3
+	VMULPS           Z9, Z11, Z10
+	VMULPS           Z2, Z0, Z11
+	VMULPS           Z9, Z1, Z0
+	VMULPS           Z2, Z12, Z1
+	VSUBPS           Z13, Z0, Z12
+	VSUBPS           Z3, Z1, Z14
+	VSUBPS           Z10, Z0, Z15
+	VSUBPS           Z11, Z1, Z16
+	VADDPS           Z13, Z0, Z17
+	VADDPS           Z3, Z1, Z18
+	VMULPS           Z12, Z12, Z19
+	VMULPS           Z14, Z14, Z12
+	VMULPS           Z15, Z15, Z14
+	VMULPS           Z16, Z16, Z15
+	VMULPS           Z17, Z17, Z16
+	VMULPS           Z18, Z18, Z17
+	VMULPS.BCST      320(R14), Z19, Z18
+	VMULPS.BCST      320(R14), Z12, Z19
+	VMULPS.BCST      320(R14), Z14, Z12
+	VMULPS.BCST      320(R14), Z15, Z14
+	VMULPS.BCST      320(R14), Z16, Z15
+	VMULPS.BCST      320(R14), Z17, Z16
+	VADDPS.BCST      76(R14), Z18, Z17
+	VADDPS.BCST      76(R14), Z19, Z20
+	VADDPS.BCST      76(R14), Z12, Z21
+	VADDPS.BCST      76(R14), Z14, Z22
+	VADDPS.BCST      76(R14), Z15, Z23
+	VADDPS.BCST      76(R14), Z16, Z24
+	VRNDSCALEPS      $0x09, Z17, Z25
+	VRNDSCALEPS      $0x09, Z20, Z17
+	VRNDSCALEPS      $0x09, Z21, Z20
+	VRNDSCALEPS      $0x09, Z22, Z21
+	VRNDSCALEPS      $0x09, Z23, Z22
+	VRNDSCALEPS      $0x09, Z24, Z23
+	VSUBPS           Z25, Z18, Z24
+	VSUBPS           Z17, Z19, Z26
+	VCVTTPS2DQ       Z25, Z27
+	VCVTTPS2DQ       Z17, Z25
+	VSUBPS           Z20, Z12, Z17
+	VSUBPS           Z21, Z14, Z28
+	VBROADCASTSS     88(R14), Z29
+	VFMADD231PS.BCST 92(R14), Z24, Z29
+	VBROADCASTSS     88(R14), Z30
+	VFMADD231PS.BCST 92(R14), Z26, Z30
+	VPSLLD           $0x17, Z27, Z31
+	VPSLLD           $0x17, Z25, Z27
+	VCVTTPS2DQ       Z20, Z25
+	VCVTTPS2DQ       Z21, Z20
+	VADDPS           Z10, Z0, Z21
+	VADDPS           Z11, Z1, Z0
+	VMULPS           Z13, Z13, Z1
+	VMULPS           Z3, Z3, Z13
+	VFMADD213PS.BCST 84(R14), Z24, Z29
+	VFMADD213PS.BCST 84(R14), Z26, Z30
+	VPSLLD           $0x17, Z25, Z3
+	VPSLLD           $0x17, Z20, Z25
+	VMULPS           Z21, Z21, Z20
+	VMULPS           Z0, Z0, Z21
+	VMULPS.BCST      320(R14), Z1, Z0
+	VMULPS.BCST      320(R14), Z13, Z1
+	VMULPS           Z10, Z10, Z13
+	VMULPS           Z11, Z11, Z10
+	VFMADD213PS.BCST 80(R14), Z24, Z29
+	VFMADD213PS.BCST 80(R14), Z26, Z30
+	VMULPS.BCST      320(R14), Z20, Z11
+	VMULPS.BCST      320(R14), Z21, Z20
+	VMULPS.BCST      320(R14), Z13, Z21
+	VMULPS.BCST      320(R14), Z10, Z13
+	VFMADD213PS      Z8, Z24, Z29
+	VFMADD213PS      Z8, Z26, Z30
+	VPADDD           Z31, Z29, Z10
+	VPADDD           Z27, Z30, Z24
+	VCMPPS.BCST      $0x11, 96(R14), Z18, K1
+	VBLENDMPS.BCST   (R14), Z10, K1, Z26
+	VCMPPS.BCST      $0x11, 96(R14), Z19, K1
+	VBLENDMPS.BCST   (R14), Z24, K1, Z10
+	VBROADCASTSS     88(R14), Z18
+	VFMADD231PS.BCST 92(R14), Z17, Z18
+	VBROADCASTSS     88(R14), Z19
+	VFMADD231PS.BCST 92(R14), Z28, Z19
+	VSUBPS           Z22, Z15, Z24
+	VSUBPS           Z23, Z16, Z27
+	VCVTTPS2DQ       Z22, Z29
+	VCVTTPS2DQ       Z23, Z22
+	VFMADD213PS.BCST 84(R14), Z17, Z18
+	VFMADD213PS.BCST 84(R14), Z28, Z19
+	VPSLLD           $0x17, Z29, Z23
+	VPSLLD           $0x17, Z22, Z29
+	VFMADD213PS.BCST 80(R14), Z17, Z18
+	VFMADD213PS.BCST 80(R14), Z28, Z19
+	VFMADD213PS      Z8, Z17, Z18
+	VFMADD213PS      Z8, Z28, Z19
+	VBROADCASTSS     88(R14), Z17
+	VFMADD231PS.BCST 92(R14), Z24, Z17
+	VBROADCASTSS     88(R14), Z22
+	VFMADD231PS.BCST 92(R14), Z27, Z22
+	VPADDD           Z3, Z18, Z28
+	VPADDD           Z25, Z19, Z3
+	VCMPPS.BCST      $0x11, 96(R14), Z12, K1
+	VBLENDMPS.BCST   (R14), Z28, K1, Z18
+	VCMPPS.BCST      $0x11, 96(R14), Z14, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z12
+	VADDPS           Z18, Z26, Z3
+	VADDPS           Z12, Z10, Z14
+	VFMADD213PS.BCST 84(R14), Z24, Z17
+	VFMADD213PS.BCST 84(R14), Z27, Z22
+	VADDPS.BCST      76(R14), Z11, Z10
+	VADDPS.BCST      76(R14), Z20, Z12
+	VADDPS.BCST      76(R14), Z0, Z18
+	VADDPS.BCST      76(R14), Z1, Z19
+	VADDPS.BCST      76(R14), Z21, Z25
+	VADDPS.BCST      76(R14), Z13, Z26
+	VRNDSCALEPS      $0x09, Z10, Z28
+	VRNDSCALEPS      $0x09, Z12, Z10
+	VFMADD213PS.BCST 80(R14), Z24, Z17
+	VFMADD213PS.BCST 80(R14), Z27, Z22
+	VRNDSCALEPS      $0x09, Z18, Z12
+	VRNDSCALEPS      $0x09, Z19, Z18
+	VRNDSCALEPS      $0x09, Z25, Z19
+	VRNDSCALEPS      $0x09, Z26, Z25
+	VFMADD213PS      Z8, Z24, Z17
+	VFMADD213PS      Z8, Z27, Z22
+	VSUBPS           Z28, Z11, Z24
+	VSUBPS           Z10, Z20, Z26
+	VCVTTPS2DQ       Z28, Z27
+	VCVTTPS2DQ       Z10, Z28
+	VPADDD           Z23, Z17, Z10
+	VPADDD           Z29, Z22, Z17
+	VCMPPS.BCST      $0x11, 96(R14), Z15, K1
+	VBLENDMPS.BCST   (R14), Z10, K1, Z22
+	VCMPPS.BCST      $0x11, 96(R14), Z16, K1
+	VBLENDMPS.BCST   (R14), Z17, K1, Z10
+	VADDPS           Z22, Z3, Z15
+	VADDPS           Z10, Z14, Z3
+	VBROADCASTSS     88(R14), Z10
+	VFMADD231PS.BCST 92(R14), Z24, Z10
+	VBROADCASTSS     88(R14), Z14
+	VFMADD231PS.BCST 92(R14), Z26, Z14
+	VPSLLD           $0x17, Z27, Z16
+	VPSLLD           $0x17, Z28, Z17
+	VSUBPS           Z12, Z0, Z22
+	VSUBPS           Z18, Z1, Z23
+	VCVTTPS2DQ       Z12, Z27
+	VCVTTPS2DQ       Z18, Z12
+	VSUBPS           Z19, Z21, Z18
+	VSUBPS           Z25, Z13, Z28
+	VFMADD213PS.BCST 84(R14), Z24, Z10
+	VFMADD213PS.BCST 84(R14), Z26, Z14
+	VPSLLD           $0x17, Z27, Z29
+	VPSLLD           $0x17, Z12, Z27
+	VCVTTPS2DQ       Z19, Z12
+	VCVTTPS2DQ       Z25, Z19
+	VFMADD213PS.BCST 80(R14), Z24, Z10
+	VFMADD213PS.BCST 80(R14), Z26, Z14
+	VPSLLD           $0x17, Z12, Z25
+	VPSLLD           $0x17, Z19, Z12
+	VFMADD213PS      Z8, Z24, Z10
+	VFMADD213PS      Z8, Z26, Z14
+	VBROADCASTSS     88(R14), Z19
+	VFMADD231PS.BCST 92(R14), Z22, Z19
+	VBROADCASTSS     88(R14), Z24
+	VFMADD231PS.BCST 92(R14), Z23, Z24
+	VPADDD           Z16, Z10, Z26
+	VPADDD           Z17, Z14, Z10
+	VCMPPS.BCST      $0x11, 96(R14), Z11, K1
+	VBLENDMPS.BCST   (R14), Z26, K1, Z14
+	VCMPPS.BCST      $0x11, 96(R14), Z20, K1
+	VBLENDMPS.BCST   (R14), Z10, K1, Z11
+	VADDPS           Z14, Z15, Z10
+	VADDPS           Z11, Z3, Z14
+	VFMADD213PS.BCST 84(R14), Z22, Z19
+	VFMADD213PS.BCST 84(R14), Z23, Z24
+	VBROADCASTSS     88(R14), Z3
+	VFMADD231PS.BCST 92(R14), Z18, Z3
+	VBROADCASTSS     88(R14), Z11
+	VFMADD231PS.BCST 92(R14), Z28, Z11
+	VBROADCASTSS     (DI), Z15
+	VCMPPS           $0x1e, Z4, Z15, K1
+	VBLENDMPS.BCST   (R14), Z10, K1, Z16
+	VCMPPS           $0x1e, Z5, Z15, K1
+	VBLENDMPS.BCST   (R14), Z14, K1, Z4
+	VFMADD213PS.BCST 80(R14), Z22, Z19
+	VFMADD213PS.BCST 80(R14), Z23, Z24
+	VFMADD213PS.BCST 84(R14), Z18, Z3
+	VFMADD213PS.BCST 84(R14), Z28, Z11
+	VFMADD213PS      Z8, Z22, Z19
+	VFMADD213PS      Z8, Z23, Z24
+	VFMADD213PS.BCST 80(R14), Z18, Z3
+	VFMADD213PS.BCST 80(R14), Z28, Z11
+	VPADDD           Z29, Z19, Z5
+	VPADDD           Z27, Z24, Z10
+	VCMPPS.BCST      $0x11, 96(R14), Z0, K1
+	VBLENDMPS.BCST   (R14), Z5, K1, Z14
+	VCMPPS.BCST      $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z10, K1, Z0
+	VFMADD213PS      Z8, Z18, Z3
+	VFMADD231PS      Z28, Z11, Z8
+	VPADDD           Z25, Z3, Z1
+	VPADDD           Z12, Z8, Z3
+	VCMPPS.BCST      $0x11, 96(R14), Z21, K1
+	VBLENDMPS.BCST   (R14), Z1, K1, Z5
+	VCMPPS.BCST      $0x11, 96(R14), Z13, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z1
+	VADDPS           Z5, Z14, Z3
+	VADDPS           Z1, Z0, Z5
+	VADDPS           Z16, Z3, Z0
+	VADDPS           Z4, Z5, Z1
+	VMULPS.BCST      324(R14), Z0, Z3
+	VMULPS.BCST      324(R14), Z1, Z0
+	VMULPS           Z9, Z3, Z1
+	VMULPS           Z2, Z0, Z3
+	VDIVPS           Z6, Z1, Z0
+	VDIVPS           Z7, Z3, Z1
+	VMOVUPS          Z0, (R13)(AX*4)
+	VMOVUPS          Z1, 64(R13)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          (R11)(AX*4), Z2
+	VMOVUPS          (R12)(AX*4), Z3
+	VBROADCASTSS     12(R14), Z4
+	VDIVPS           Z1, Z4, Z5
+	VSUBPS.BCST      (DI), Z0, Z1
+	VADDPS.BCST      (DI), Z0, Z6
+	VMULPS.BCST      20(R14), Z2, Z0
+	VMULPS           Z5, Z1, Z7
+	VMULPS           Z5, Z6, Z1
+	VMULPS           Z5, Z0, Z6
+	VMULPS           Z7, Z7, Z0
+	VMULPS           Z1, Z1, Z8
+	VSUBPS           Z7, Z6, Z9
+	VSUBPS           Z1, Z6, Z10
+	VADDPS           Z7, Z6, Z11
+	VADDPS           Z1, Z6, Z7
+	VMULPS.BCST      320(R14), Z0, Z1
+	VMULPS.BCST      320(R14), Z8, Z0
+	VMULPS           Z9, Z9, Z6
+	VMULPS           Z10, Z10, Z8
+	VMULPS           Z11, Z11, Z9
+	VMULPS           Z7, Z7, Z10
+	VADDPS.BCST      76(R14), Z1, Z7
+	VADDPS.BCST      76(R14), Z0, Z11
+	VMULPS.BCST      320(R14), Z6, Z12
+	VMULPS.BCST      320(R14), Z8, Z6
+	VMULPS.BCST      320(R14), Z9, Z8
+	VMULPS.BCST      320(R14), Z10, Z9
+	VRNDSCALEPS      $0x09, Z7, Z10
+	VRNDSCALEPS      $0x09, Z11, Z7
+	VADDPS.BCST      76(R14), Z12, Z11
+	VADDPS.BCST      76(R14), Z6, Z13
+	VADDPS.BCST      76(R14), Z8, Z14
+	VADDPS.BCST      76(R14), Z9, Z15
+	VSUBPS           Z10, Z1, Z16
+	VCVTTPS2DQ       Z10, Z17
+	VRNDSCALEPS      $0x09, Z11, Z10
+	VRNDSCALEPS      $0x09, Z13, Z11
+	VRNDSCALEPS      $0x09, Z14, Z13
+	VRNDSCALEPS      $0x09, Z15, Z14
+	VBROADCASTSS     88(R14), Z15
+	VFMADD231PS.BCST 92(R14), Z16, Z15
+	VPSLLD           $0x17, Z17, Z18
+	VSUBPS           Z10, Z12, Z17
+	VCVTTPS2DQ       Z10, Z19
+	VSUBPS           Z11, Z6, Z10
+	VCVTTPS2DQ       Z11, Z20
+	VSUBPS           Z13, Z8, Z11
+	VCVTTPS2DQ       Z13, Z21
+	VBROADCASTSS     88(R14), Z13
+	VFMADD231PS.BCST 92(R14), Z17, Z13
+	VPSLLD           $0x17, Z19, Z22
+	VBROADCASTSS     88(R14), Z19
+	VFMADD231PS.BCST 92(R14), Z10, Z19
+	VPSLLD           $0x17, Z20, Z23
+	VBROADCASTSS     88(R14), Z20
+	VFMADD231PS.BCST 92(R14), Z11, Z20
+	VPSLLD           $0x17, Z21, Z24
+	VSUBPS           Z14, Z9, Z21
+	VCVTTPS2DQ       Z14, Z25
+	VFMADD213PS.BCST 84(R14), Z16, Z15
+	VSUBPS           Z7, Z0, Z14
+	VFMADD213PS.BCST 84(R14), Z17, Z13
+	VCVTTPS2DQ       Z7, Z26
+	VFMADD213PS.BCST 84(R14), Z10, Z19
+	VBROADCASTSS     88(R14), Z7
+	VFMADD231PS.BCST 92(R14), Z21, Z7
+	VFMADD213PS.BCST 84(R14), Z11, Z20
+	VPSLLD           $0x17, Z25, Z27
+	VBROADCASTSS     88(R14), Z25
+	VFMADD231PS.BCST 92(R14), Z14, Z25
+	VPSLLD           $0x17, Z26, Z28
+	VFMADD213PS.BCST 80(R14), Z16, Z15
+	VFMADD213PS.BCST 80(R14), Z17, Z13
+	VFMADD213PS.BCST 80(R14), Z10, Z19
+	VFMADD213PS.BCST 84(R14), Z21, Z7
+	VFMADD213PS.BCST 80(R14), Z11, Z20
+	VFMADD213PS.BCST 84(R14), Z14, Z25
+	VFMADD213PS      Z4, Z16, Z15
+	VFMADD213PS      Z4, Z17, Z13
+	VFMADD213PS      Z4, Z10, Z19
+	VFMADD213PS.BCST 80(R14), Z21, Z7
+	VFMADD213PS      Z4, Z11, Z20
+	VFMADD213PS.BCST 80(R14), Z14, Z25
+	VPADDD           Z18, Z15, Z10
+	VPADDD           Z22, Z13, Z11
+	VCMPPS.BCST      $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z10, K1, Z13
+	VCMPPS.BCST      $0x11, 96(R14), Z12, K1
+	VBLENDMPS.BCST   (R14), Z11, K1, Z1
+	VPADDD           Z23, Z19, Z10
+	VPADDD           Z24, Z20, Z11
+	VCMPPS.BCST      $0x11, 96(R14), Z6, K1
+	VBLENDMPS.BCST   (R14), Z10, K1, Z12
+	VCMPPS.BCST      $0x11, 96(R14), Z8, K1
+	VBLENDMPS.BCST   (R14), Z11, K1, Z6
+	VADDPS           Z12, Z1, Z8
+	VFMADD213PS      Z4, Z21, Z7
+	VFMADD231PS      Z14, Z25, Z4
+	VADDPS           Z6, Z8, Z1
+	VPADDD           Z27, Z7, Z6
+	VPADDD           Z28, Z4, Z7
+	VCMPPS.BCST      $0x11, 96(R14), Z9, K1
+	VBLENDMPS.BCST   (R14), Z6, K1, Z4
+	VCMPPS.BCST      $0x11, 96(R14), Z0, K1
+	VBLENDMPS.BCST   (R14), Z7, K1, Z6
+	VADDPS           Z4, Z1, Z0
+	VADDPS           Z6, Z13, Z1
+	VBROADCASTSS     (DI), Z4
+	VCMPPS           $0x1e, Z2, Z4, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z6
+	VADDPS           Z6, Z1, Z0
+	VMULPS.BCST      324(R14), Z0, Z1
+	VMULPS           Z5, Z1, Z0
+	VDIVPS           Z3, Z0, Z1
+	VMOVUPS          Z1, (R13)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func openLobeAtAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·openLobeAtAVX2(SB), $736-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
 
 several:
 	LEAQ        16(AX), R8
@@ -9954,15 +20203,15 @@ several:
 	VMOVUPS     32(R12)(AX*4), Y7
 	VMOVUPS     (R13)(AX*4), Y8
 	VMOVUPS     32(R13)(AX*4), Y9
-	VMOVUPS     constants<>+64(SB), Y10
+	VMOVUPS     constantsAVX2<>+64(SB), Y10
 	VDIVPS      Y4, Y10, Y11
 	VDIVPS      Y5, Y10, Y4
 	VSUBPS      Y0, Y2, Y5
 	VSUBPS      Y1, Y3, Y12
 	VADDPS      Y0, Y2, Y13
 	VADDPS      Y1, Y3, Y2
-	VMULPS      constants<>+128(SB), Y6, Y3
-	VMULPS      constants<>+128(SB), Y7, Y14
+	VMULPS      constantsAVX2<>+128(SB), Y6, Y3
+	VMULPS      constantsAVX2<>+128(SB), Y7, Y14
 	VMULPS      Y11, Y5, Y15
 	VMULPS      Y4, Y12, Y5
 	VMULPS      Y11, Y13, Y12
@@ -9981,13 +20230,13 @@ several:
 	VMULPS      Y9, Y9, Y14
 	VMULPS      Y8, Y8, Y9
 	VMULPS      Y4, Y4, Y8
-	VMULPS      constants<>+2560(SB), Y11, Y4
-	VMULPS      constants<>+2560(SB), Y14, Y11
-	VMULPS      constants<>+2560(SB), Y9, Y14
-	VMULPS      constants<>+2560(SB), Y8, Y9
-	VADDPS      constants<>+576(SB), Y4, Y8
+	VMULPS      constantsAVX2<>+2560(SB), Y11, Y4
+	VMULPS      constantsAVX2<>+2560(SB), Y14, Y11
+	VMULPS      constantsAVX2<>+2560(SB), Y9, Y14
+	VMULPS      constantsAVX2<>+2560(SB), Y8, Y9
+	VADDPS      constantsAVX2<>+576(SB), Y4, Y8
 	VMOVUPS     Y13, 160(BX)
-	VADDPS      constants<>+576(SB), Y11, Y13
+	VADDPS      constantsAVX2<>+576(SB), Y11, Y13
 	VMOVUPS     Y12, 192(BX)
 	VROUNDPS    $0x09, Y8, Y12
 	VROUNDPS    $0x09, Y13, Y8
@@ -9995,50 +20244,50 @@ several:
 	VMOVUPS     Y3, 224(BX)
 	VSUBPS      Y8, Y11, Y3
 	VMOVUPS     Y5, 256(BX)
-	VCMPPS      $0x11, constants<>+736(SB), Y4, Y5
-	VCMPPS      $0x11, constants<>+736(SB), Y11, Y4
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y4, Y5
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y11, Y4
 	VCVTTPS2DQ  Y12, Y11
 	VCVTTPS2DQ  Y8, Y12
-	VMOVUPS     constants<>+672(SB), Y8
-	VFMADD231PS constants<>+704(SB), Y13, Y8
+	VMOVUPS     constantsAVX2<>+672(SB), Y8
+	VFMADD231PS constantsAVX2<>+704(SB), Y13, Y8
 	VMOVUPS     Y2, 288(BX)
-	VMOVUPS     constants<>+672(SB), Y2
-	VFMADD231PS constants<>+704(SB), Y3, Y2
+	VMOVUPS     constantsAVX2<>+672(SB), Y2
+	VFMADD231PS constantsAVX2<>+704(SB), Y3, Y2
 	VMOVUPS     Y15, 320(BX)
 	VPSLLD      $0x17, Y11, Y15
 	VPSLLD      $0x17, Y12, Y11
-	VFMADD213PS constants<>+640(SB), Y13, Y8
-	VFMADD213PS constants<>+640(SB), Y3, Y2
+	VFMADD213PS constantsAVX2<>+640(SB), Y13, Y8
+	VFMADD213PS constantsAVX2<>+640(SB), Y3, Y2
 	VCMPPS      $0x1e, Y6, Y0, Y12
 	VCMPPS      $0x1e, Y7, Y1, Y0
-	VFMADD213PS constants<>+608(SB), Y13, Y8
-	VFMADD213PS constants<>+608(SB), Y3, Y2
+	VFMADD213PS constantsAVX2<>+608(SB), Y13, Y8
+	VFMADD213PS constantsAVX2<>+608(SB), Y3, Y2
 	VFMADD213PS Y10, Y13, Y8
 	VFMADD213PS Y10, Y3, Y2
 	VPADDD      Y15, Y8, Y1
 	VPADDD      Y11, Y2, Y3
 	VANDNPS     Y1, Y5, Y2
 	VANDNPS     Y3, Y4, Y1
-	VADDPS      constants<>+576(SB), Y14, Y3
-	VADDPS      constants<>+576(SB), Y9, Y4
+	VADDPS      constantsAVX2<>+576(SB), Y14, Y3
+	VADDPS      constantsAVX2<>+576(SB), Y9, Y4
 	VROUNDPS    $0x09, Y3, Y5
 	VROUNDPS    $0x09, Y4, Y3
 	VSUBPS      Y5, Y14, Y4
 	VSUBPS      Y3, Y9, Y6
-	VCMPPS      $0x11, constants<>+736(SB), Y14, Y7
-	VCMPPS      $0x11, constants<>+736(SB), Y9, Y8
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y14, Y7
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y9, Y8
 	VCVTTPS2DQ  Y5, Y9
 	VCVTTPS2DQ  Y3, Y5
-	VMOVUPS     constants<>+672(SB), Y3
-	VFMADD231PS constants<>+704(SB), Y4, Y3
-	VMOVUPS     constants<>+672(SB), Y11
-	VFMADD231PS constants<>+704(SB), Y6, Y11
+	VMOVUPS     constantsAVX2<>+672(SB), Y3
+	VFMADD231PS constantsAVX2<>+704(SB), Y4, Y3
+	VMOVUPS     constantsAVX2<>+672(SB), Y11
+	VFMADD231PS constantsAVX2<>+704(SB), Y6, Y11
 	VPSLLD      $0x17, Y9, Y13
 	VPSLLD      $0x17, Y5, Y9
-	VFMADD213PS constants<>+640(SB), Y4, Y3
-	VFMADD213PS constants<>+640(SB), Y6, Y11
-	VFMADD213PS constants<>+608(SB), Y4, Y3
-	VFMADD213PS constants<>+608(SB), Y6, Y11
+	VFMADD213PS constantsAVX2<>+640(SB), Y4, Y3
+	VFMADD213PS constantsAVX2<>+640(SB), Y6, Y11
+	VFMADD213PS constantsAVX2<>+608(SB), Y4, Y3
+	VFMADD213PS constantsAVX2<>+608(SB), Y6, Y11
 	VFMADD213PS Y10, Y4, Y3
 	VFMADD213PS Y10, Y6, Y11
 	VPADDD      Y13, Y3, Y4
@@ -10061,17 +20310,17 @@ several:
 	VMULPS      Y6, Y6, Y4
 	VMULPS      Y8, Y8, Y6
 	VMULPS      Y11, Y11, Y8
-	VMULPS      constants<>+2560(SB), Y13, Y11
-	VMULPS      constants<>+2560(SB), Y1, Y13
-	VMULPS      constants<>+2560(SB), Y5, Y1
-	VMULPS      constants<>+2560(SB), Y4, Y5
-	VMULPS      constants<>+2560(SB), Y6, Y4
-	VMULPS      constants<>+2560(SB), Y8, Y6
-	VADDPS      constants<>+576(SB), Y11, Y8
-	VADDPS      constants<>+576(SB), Y13, Y14
-	VADDPS      constants<>+576(SB), Y1, Y15
+	VMULPS      constantsAVX2<>+2560(SB), Y13, Y11
+	VMULPS      constantsAVX2<>+2560(SB), Y1, Y13
+	VMULPS      constantsAVX2<>+2560(SB), Y5, Y1
+	VMULPS      constantsAVX2<>+2560(SB), Y4, Y5
+	VMULPS      constantsAVX2<>+2560(SB), Y6, Y4
+	VMULPS      constantsAVX2<>+2560(SB), Y8, Y6
+	VADDPS      constantsAVX2<>+576(SB), Y11, Y8
+	VADDPS      constantsAVX2<>+576(SB), Y13, Y14
+	VADDPS      constantsAVX2<>+576(SB), Y1, Y15
 	VMOVUPS     Y0, 352(BX)
-	VADDPS      constants<>+576(SB), Y5, Y0
+	VADDPS      constantsAVX2<>+576(SB), Y5, Y0
 	VMOVUPS     Y12, 384(BX)
 	VMULPS      Y7, Y7, Y12
 	VMULPS      Y9, Y9, Y7
@@ -10079,28 +20328,28 @@ several:
 	VROUNDPS    $0x09, Y14, Y8
 	VROUNDPS    $0x09, Y15, Y14
 	VROUNDPS    $0x09, Y0, Y15
-	VMULPS      constants<>+2560(SB), Y12, Y0
-	VMULPS      constants<>+2560(SB), Y7, Y12
+	VMULPS      constantsAVX2<>+2560(SB), Y12, Y0
+	VMULPS      constantsAVX2<>+2560(SB), Y7, Y12
 	VSUBPS      Y14, Y1, Y7
 	VMOVUPS     Y12, 416(BX)
 	VSUBPS      Y15, Y5, Y12
 	VMOVUPS     Y0, 448(BX)
-	VCMPPS      $0x11, constants<>+736(SB), Y1, Y0
-	VCMPPS      $0x11, constants<>+736(SB), Y5, Y1
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y1, Y0
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y5, Y1
 	VCVTTPS2DQ  Y14, Y5
 	VCVTTPS2DQ  Y15, Y14
-	VMOVUPS     constants<>+672(SB), Y15
-	VFMADD231PS constants<>+704(SB), Y7, Y15
+	VMOVUPS     constantsAVX2<>+672(SB), Y15
+	VFMADD231PS constantsAVX2<>+704(SB), Y7, Y15
 	VMOVUPS     Y8, 480(BX)
-	VMOVUPS     constants<>+672(SB), Y8
-	VFMADD231PS constants<>+704(SB), Y12, Y8
+	VMOVUPS     constantsAVX2<>+672(SB), Y8
+	VFMADD231PS constantsAVX2<>+704(SB), Y12, Y8
 	VMOVUPS     Y13, 512(BX)
 	VPSLLD      $0x17, Y5, Y13
 	VPSLLD      $0x17, Y14, Y5
-	VFMADD213PS constants<>+640(SB), Y7, Y15
-	VFMADD213PS constants<>+640(SB), Y12, Y8
-	VFMADD213PS constants<>+608(SB), Y7, Y15
-	VFMADD213PS constants<>+608(SB), Y12, Y8
+	VFMADD213PS constantsAVX2<>+640(SB), Y7, Y15
+	VFMADD213PS constantsAVX2<>+640(SB), Y12, Y8
+	VFMADD213PS constantsAVX2<>+608(SB), Y7, Y15
+	VFMADD213PS constantsAVX2<>+608(SB), Y12, Y8
 	VFMADD213PS Y10, Y7, Y15
 	VFMADD213PS Y10, Y12, Y8
 	VPADDD      Y13, Y15, Y7
@@ -10109,26 +20358,26 @@ several:
 	VANDNPS     Y12, Y1, Y0
 	VADDPS      Y5, Y3, Y1
 	VADDPS      Y0, Y2, Y3
-	VADDPS      constants<>+576(SB), Y4, Y0
-	VADDPS      constants<>+576(SB), Y6, Y2
+	VADDPS      constantsAVX2<>+576(SB), Y4, Y0
+	VADDPS      constantsAVX2<>+576(SB), Y6, Y2
 	VROUNDPS    $0x09, Y0, Y5
 	VROUNDPS    $0x09, Y2, Y0
 	VSUBPS      Y5, Y4, Y2
 	VSUBPS      Y0, Y6, Y7
-	VCMPPS      $0x11, constants<>+736(SB), Y4, Y8
-	VCMPPS      $0x11, constants<>+736(SB), Y6, Y4
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y4, Y8
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y6, Y4
 	VCVTTPS2DQ  Y5, Y6
 	VCVTTPS2DQ  Y0, Y5
-	VMOVUPS     constants<>+672(SB), Y0
-	VFMADD231PS constants<>+704(SB), Y2, Y0
-	VMOVUPS     constants<>+672(SB), Y12
-	VFMADD231PS constants<>+704(SB), Y7, Y12
+	VMOVUPS     constantsAVX2<>+672(SB), Y0
+	VFMADD231PS constantsAVX2<>+704(SB), Y2, Y0
+	VMOVUPS     constantsAVX2<>+672(SB), Y12
+	VFMADD231PS constantsAVX2<>+704(SB), Y7, Y12
 	VPSLLD      $0x17, Y6, Y13
 	VPSLLD      $0x17, Y5, Y6
-	VFMADD213PS constants<>+640(SB), Y2, Y0
-	VFMADD213PS constants<>+640(SB), Y7, Y12
-	VFMADD213PS constants<>+608(SB), Y2, Y0
-	VFMADD213PS constants<>+608(SB), Y7, Y12
+	VFMADD213PS constantsAVX2<>+640(SB), Y2, Y0
+	VFMADD213PS constantsAVX2<>+640(SB), Y7, Y12
+	VFMADD213PS constantsAVX2<>+608(SB), Y2, Y0
+	VFMADD213PS constantsAVX2<>+608(SB), Y7, Y12
 	VFMADD213PS Y10, Y2, Y0
 	VFMADD213PS Y10, Y7, Y12
 	VPADDD      Y13, Y0, Y2
@@ -10140,53 +20389,53 @@ several:
 	VSUBPS      Y9, Y11, Y2
 	VMOVUPS     512(BX), Y3
 	VSUBPS      480(BX), Y3, Y4
-	VCMPPS      $0x11, constants<>+736(SB), Y11, Y5
-	VCMPPS      $0x11, constants<>+736(SB), Y3, Y6
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y11, Y5
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y3, Y6
 	VMOVUPS     384(BX), Y3
 	VANDNPS     Y0, Y3, Y7
 	VMOVUPS     352(BX), Y0
 	VANDNPS     Y1, Y0, Y3
-	VMOVUPS     constants<>+672(SB), Y0
-	VFMADD231PS constants<>+704(SB), Y2, Y0
-	VMOVUPS     constants<>+672(SB), Y1
-	VFMADD231PS constants<>+704(SB), Y4, Y1
+	VMOVUPS     constantsAVX2<>+672(SB), Y0
+	VFMADD231PS constantsAVX2<>+704(SB), Y2, Y0
+	VMOVUPS     constantsAVX2<>+672(SB), Y1
+	VFMADD231PS constantsAVX2<>+704(SB), Y4, Y1
 	VCVTTPS2DQ  Y9, Y8
 	VCVTTPS2DQ  480(BX), Y9
-	VMOVUPS     constants<>+576(SB), Y11
+	VMOVUPS     constantsAVX2<>+576(SB), Y11
 	VADDPS      448(BX), Y11, Y12
 	VADDPS      416(BX), Y11, Y13
 	VPSLLD      $0x17, Y8, Y11
 	VPSLLD      $0x17, Y9, Y8
-	VFMADD213PS constants<>+640(SB), Y2, Y0
-	VFMADD213PS constants<>+640(SB), Y4, Y1
+	VFMADD213PS constantsAVX2<>+640(SB), Y2, Y0
+	VFMADD213PS constantsAVX2<>+640(SB), Y4, Y1
 	VROUNDPS    $0x09, Y12, Y9
 	VROUNDPS    $0x09, Y13, Y12
-	VFMADD213PS constants<>+608(SB), Y2, Y0
-	VFMADD213PS constants<>+608(SB), Y4, Y1
+	VFMADD213PS constantsAVX2<>+608(SB), Y2, Y0
+	VFMADD213PS constantsAVX2<>+608(SB), Y4, Y1
 	VFMADD213PS Y10, Y2, Y0
 	VFMADD213PS Y10, Y4, Y1
 	VMOVUPS     448(BX), Y2
 	VSUBPS      Y9, Y2, Y4
 	VMOVUPS     416(BX), Y13
 	VSUBPS      Y12, Y13, Y14
-	VCMPPS      $0x11, constants<>+736(SB), Y2, Y15
-	VCMPPS      $0x11, constants<>+736(SB), Y13, Y2
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y2, Y15
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y13, Y2
 	VCVTTPS2DQ  Y9, Y13
 	VCVTTPS2DQ  Y12, Y9
 	VPADDD      Y11, Y0, Y12
 	VPADDD      Y8, Y1, Y0
 	VANDNPS     Y12, Y5, Y1
 	VANDNPS     Y0, Y6, Y5
-	VMOVUPS     constants<>+672(SB), Y0
-	VFMADD231PS constants<>+704(SB), Y4, Y0
-	VMOVUPS     constants<>+672(SB), Y6
-	VFMADD231PS constants<>+704(SB), Y14, Y6
+	VMOVUPS     constantsAVX2<>+672(SB), Y0
+	VFMADD231PS constantsAVX2<>+704(SB), Y4, Y0
+	VMOVUPS     constantsAVX2<>+672(SB), Y6
+	VFMADD231PS constantsAVX2<>+704(SB), Y14, Y6
 	VPSLLD      $0x17, Y13, Y8
 	VPSLLD      $0x17, Y9, Y11
-	VFMADD213PS constants<>+640(SB), Y4, Y0
-	VFMADD213PS constants<>+640(SB), Y14, Y6
-	VFMADD213PS constants<>+608(SB), Y4, Y0
-	VFMADD213PS constants<>+608(SB), Y14, Y6
+	VFMADD213PS constantsAVX2<>+640(SB), Y4, Y0
+	VFMADD213PS constantsAVX2<>+640(SB), Y14, Y6
+	VFMADD213PS constantsAVX2<>+608(SB), Y4, Y0
+	VFMADD213PS constantsAVX2<>+608(SB), Y14, Y6
 	VFMADD213PS Y10, Y4, Y0
 	VFMADD231PS Y14, Y6, Y10
 	VPADDD      Y8, Y0, Y4
@@ -10197,8 +20446,8 @@ several:
 	VADDPS      Y4, Y5, Y1
 	VADDPS      Y7, Y0, Y2
 	VADDPS      Y3, Y1, Y0
-	VMULPS      constants<>+2592(SB), Y2, Y1
-	VMULPS      constants<>+2592(SB), Y0, Y2
+	VMULPS      constantsAVX2<>+2592(SB), Y2, Y1
+	VMULPS      constantsAVX2<>+2592(SB), Y0, Y2
 	VMULPS      128(BX), Y1, Y0
 	VMULPS      96(BX), Y2, Y1
 	VDIVPS      64(BX), Y0, Y2
@@ -10220,11 +20469,11 @@ single:
 	VMOVUPS     (R11)(AX*4), Y2
 	VMOVUPS     (R12)(AX*4), Y3
 	VMOVUPS     (R13)(AX*4), Y4
-	VMOVUPS     constants<>+64(SB), Y5
+	VMOVUPS     constantsAVX2<>+64(SB), Y5
 	VDIVPS      Y2, Y5, Y6
 	VSUBPS      Y0, Y1, Y2
 	VADDPS      Y0, Y1, Y7
-	VMULPS      constants<>+128(SB), Y3, Y1
+	VMULPS      constantsAVX2<>+128(SB), Y3, Y1
 	VCMPPS      $0x1e, Y3, Y0, Y8
 	VMULPS      Y6, Y2, Y0
 	VMULPS      Y6, Y7, Y2
@@ -10235,29 +20484,29 @@ single:
 	VSUBPS      Y2, Y3, Y10
 	VADDPS      Y0, Y3, Y11
 	VADDPS      Y2, Y3, Y0
-	VMULPS      constants<>+2560(SB), Y1, Y2
-	VMULPS      constants<>+2560(SB), Y7, Y1
+	VMULPS      constantsAVX2<>+2560(SB), Y1, Y2
+	VMULPS      constantsAVX2<>+2560(SB), Y7, Y1
 	VMULPS      Y9, Y9, Y3
 	VMULPS      Y10, Y10, Y7
 	VMULPS      Y11, Y11, Y9
 	VMULPS      Y0, Y0, Y10
-	VADDPS      constants<>+576(SB), Y2, Y0
-	VCMPPS      $0x11, constants<>+736(SB), Y2, Y11
-	VMULPS      constants<>+2560(SB), Y3, Y12
-	VMULPS      constants<>+2560(SB), Y7, Y3
-	VMULPS      constants<>+2560(SB), Y9, Y7
-	VMULPS      constants<>+2560(SB), Y10, Y9
+	VADDPS      constantsAVX2<>+576(SB), Y2, Y0
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y2, Y11
+	VMULPS      constantsAVX2<>+2560(SB), Y3, Y12
+	VMULPS      constantsAVX2<>+2560(SB), Y7, Y3
+	VMULPS      constantsAVX2<>+2560(SB), Y9, Y7
+	VMULPS      constantsAVX2<>+2560(SB), Y10, Y9
 	VROUNDPS    $0x09, Y0, Y10
-	VADDPS      constants<>+576(SB), Y1, Y0
-	VADDPS      constants<>+576(SB), Y12, Y13
-	VCMPPS      $0x11, constants<>+736(SB), Y12, Y14
-	VADDPS      constants<>+576(SB), Y3, Y15
+	VADDPS      constantsAVX2<>+576(SB), Y1, Y0
+	VADDPS      constantsAVX2<>+576(SB), Y12, Y13
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y12, Y14
+	VADDPS      constantsAVX2<>+576(SB), Y3, Y15
 	VMOVUPS     Y4, 544(BX)
-	VCMPPS      $0x11, constants<>+736(SB), Y3, Y4
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y3, Y4
 	VMOVUPS     Y6, 576(BX)
-	VADDPS      constants<>+576(SB), Y7, Y6
+	VADDPS      constantsAVX2<>+576(SB), Y7, Y6
 	VMOVUPS     Y8, 608(BX)
-	VCMPPS      $0x11, constants<>+736(SB), Y7, Y8
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y7, Y8
 	VMOVUPS     Y11, 640(BX)
 	VROUNDPS    $0x09, Y13, Y11
 	VSUBPS      Y10, Y2, Y13
@@ -10271,34 +20520,34 @@ single:
 	VCVTTPS2DQ  Y2, Y3
 	VSUBPS      Y10, Y7, Y2
 	VCVTTPS2DQ  Y10, Y7
-	VMOVUPS     constants<>+672(SB), Y10
-	VFMADD231PS constants<>+704(SB), Y0, Y10
+	VMOVUPS     constantsAVX2<>+672(SB), Y10
+	VFMADD231PS constantsAVX2<>+704(SB), Y0, Y10
 	VMOVUPS     Y1, 672(BX)
 	VPSLLD      $0x17, Y12, Y1
 	VPSLLD      $0x17, Y15, Y12
 	VPSLLD      $0x17, Y3, Y15
 	VPSLLD      $0x17, Y7, Y3
-	VFMADD213PS constants<>+640(SB), Y0, Y10
-	VFMADD213PS constants<>+608(SB), Y0, Y10
+	VFMADD213PS constantsAVX2<>+640(SB), Y0, Y10
+	VFMADD213PS constantsAVX2<>+608(SB), Y0, Y10
 	VFMADD213PS Y5, Y0, Y10
 	VPADDD      Y1, Y10, Y0
-	VMOVUPS     constants<>+672(SB), Y1
-	VFMADD231PS constants<>+704(SB), Y11, Y1
+	VMOVUPS     constantsAVX2<>+672(SB), Y1
+	VFMADD231PS constantsAVX2<>+704(SB), Y11, Y1
 	VANDNPS     Y0, Y14, Y7
-	VMOVUPS     constants<>+672(SB), Y0
-	VFMADD231PS constants<>+704(SB), Y2, Y0
-	VFMADD213PS constants<>+640(SB), Y11, Y1
-	VFMADD213PS constants<>+640(SB), Y2, Y0
-	VFMADD213PS constants<>+608(SB), Y11, Y1
-	VFMADD213PS constants<>+608(SB), Y2, Y0
+	VMOVUPS     constantsAVX2<>+672(SB), Y0
+	VFMADD231PS constantsAVX2<>+704(SB), Y2, Y0
+	VFMADD213PS constantsAVX2<>+640(SB), Y11, Y1
+	VFMADD213PS constantsAVX2<>+640(SB), Y2, Y0
+	VFMADD213PS constantsAVX2<>+608(SB), Y11, Y1
+	VFMADD213PS constantsAVX2<>+608(SB), Y2, Y0
 	VFMADD213PS Y5, Y11, Y1
-	VADDPS      constants<>+576(SB), Y9, Y10
+	VADDPS      constantsAVX2<>+576(SB), Y9, Y10
 	VFMADD213PS Y5, Y2, Y0
-	VCMPPS      $0x11, constants<>+736(SB), Y9, Y2
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y9, Y2
 	VROUNDPS    $0x09, Y10, Y11
 	VPADDD      Y15, Y1, Y10
-	VMOVUPS     constants<>+672(SB), Y1
-	VFMADD231PS constants<>+704(SB), Y13, Y1
+	VMOVUPS     constantsAVX2<>+672(SB), Y1
+	VFMADD231PS constantsAVX2<>+704(SB), Y13, Y1
 	VANDNPS     Y10, Y4, Y14
 	VPADDD      Y3, Y0, Y4
 	VADDPS      Y14, Y7, Y0
@@ -10307,22 +20556,22 @@ single:
 	VCVTTPS2DQ  Y11, Y7
 	VMOVUPS     672(BX), Y8
 	VSUBPS      Y6, Y8, Y9
-	VCMPPS      $0x11, constants<>+736(SB), Y8, Y10
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y8, Y10
 	VADDPS      Y3, Y0, Y8
-	VFMADD213PS constants<>+640(SB), Y13, Y1
-	VMOVUPS     constants<>+672(SB), Y0
-	VFMADD231PS constants<>+704(SB), Y4, Y0
+	VFMADD213PS constantsAVX2<>+640(SB), Y13, Y1
+	VMOVUPS     constantsAVX2<>+672(SB), Y0
+	VFMADD231PS constantsAVX2<>+704(SB), Y4, Y0
 	VPSLLD      $0x17, Y7, Y3
-	VMOVUPS     constants<>+672(SB), Y7
-	VFMADD231PS constants<>+704(SB), Y9, Y7
+	VMOVUPS     constantsAVX2<>+672(SB), Y7
+	VFMADD231PS constantsAVX2<>+704(SB), Y9, Y7
 	VCVTTPS2DQ  Y6, Y11
-	VFMADD213PS constants<>+608(SB), Y13, Y1
-	VFMADD213PS constants<>+640(SB), Y4, Y0
+	VFMADD213PS constantsAVX2<>+608(SB), Y13, Y1
+	VFMADD213PS constantsAVX2<>+640(SB), Y4, Y0
 	VPSLLD      $0x17, Y11, Y6
-	VFMADD213PS constants<>+640(SB), Y9, Y7
+	VFMADD213PS constantsAVX2<>+640(SB), Y9, Y7
 	VFMADD213PS Y5, Y13, Y1
-	VFMADD213PS constants<>+608(SB), Y4, Y0
-	VFMADD213PS constants<>+608(SB), Y9, Y7
+	VFMADD213PS constantsAVX2<>+608(SB), Y4, Y0
+	VFMADD213PS constantsAVX2<>+608(SB), Y9, Y7
 	VPADDD      Y12, Y1, Y11
 	VFMADD213PS Y5, Y4, Y0
 	VMOVUPS     640(BX), Y1
@@ -10337,7 +20586,7 @@ single:
 	VMOVUPS     608(BX), Y0
 	VANDNPS     Y2, Y0, Y3
 	VADDPS      Y3, Y1, Y0
-	VMULPS      constants<>+2592(SB), Y0, Y1
+	VMULPS      constantsAVX2<>+2592(SB), Y0, Y1
 	VMULPS      576(BX), Y1, Y0
 	VDIVPS      544(BX), Y0, Y1
 	MOVQ        40(SI), DX
@@ -10346,16 +20595,405 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func addLobeAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·addLobeAVX2(SB), $2304-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func openLobeAtAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·openLobeAtAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          64(R10)(AX*4), Z3
+	VMOVUPS          (R11)(AX*4), Z4
+	VMOVUPS          64(R11)(AX*4), Z5
+	VMOVUPS          (R12)(AX*4), Z6
+	VMOVUPS          64(R12)(AX*4), Z7
+	VMOVUPS          (R13)(AX*4), Z8
+	VMOVUPS          64(R13)(AX*4), Z9
+	VBROADCASTSS     12(R14), Z10
+	VDIVPS           Z4, Z10, Z11
+	VDIVPS           Z5, Z10, Z4
+	VSUBPS           Z0, Z2, Z5
+	VSUBPS           Z1, Z3, Z12
+	VADDPS           Z0, Z2, Z13
+	VADDPS           Z1, Z3, Z2
+	VMULPS.BCST      20(R14), Z6, Z3
+	VMULPS.BCST      20(R14), Z7, Z14
+	VMULPS           Z11, Z5, Z15
+	VMULPS           Z4, Z12, Z5
+	VMULPS           Z11, Z13, Z12
+	VMULPS           Z4, Z2, Z13
+	VMULPS           Z11, Z3, Z2
+	VMULPS           Z4, Z14, Z3
+	VSUBPS           Z15, Z2, Z14
+	VSUBPS           Z5, Z3, Z16
+	VSUBPS           Z12, Z2, Z17
+	VSUBPS           Z13, Z3, Z18
+	VADDPS           Z15, Z2, Z19
+	VADDPS           Z5, Z3, Z20
+	VMULPS           Z14, Z14, Z21
+	VMULPS           Z16, Z16, Z14
+	VMULPS           Z17, Z17, Z16
+	VMULPS           Z18, Z18, Z17
+	VMULPS           Z19, Z19, Z18
+	VMULPS           Z20, Z20, Z19
+	VMULPS.BCST      320(R14), Z21, Z20
+	VMULPS.BCST      320(R14), Z14, Z21
+	VMULPS.BCST      320(R14), Z16, Z14
+	VMULPS.BCST      320(R14), Z17, Z16
+	VMULPS.BCST      320(R14), Z18, Z17
+	VMULPS.BCST      320(R14), Z19, Z18
+	VADDPS.BCST      76(R14), Z20, Z19
+	VADDPS.BCST      76(R14), Z21, Z22
+	VADDPS.BCST      76(R14), Z14, Z23
+	VADDPS.BCST      76(R14), Z16, Z24
+	VADDPS.BCST      76(R14), Z17, Z25
+	VADDPS.BCST      76(R14), Z18, Z26
+	VRNDSCALEPS      $0x09, Z19, Z27
+	VRNDSCALEPS      $0x09, Z22, Z19
+	VRNDSCALEPS      $0x09, Z23, Z22
+	VRNDSCALEPS      $0x09, Z24, Z23
+	VRNDSCALEPS      $0x09, Z25, Z24
+	VRNDSCALEPS      $0x09, Z26, Z25
+	VSUBPS           Z27, Z20, Z26
+	VSUBPS           Z19, Z21, Z28
+	VCVTTPS2DQ       Z27, Z29
+	VCVTTPS2DQ       Z19, Z27
+	VADDPS           Z12, Z2, Z19
+	VADDPS           Z13, Z3, Z2
+	VBROADCASTSS     88(R14), Z3
+	VFMADD231PS.BCST 92(R14), Z26, Z3
+	VBROADCASTSS     88(R14), Z30
+	VFMADD231PS.BCST 92(R14), Z28, Z30
+	VPSLLD           $0x17, Z29, Z31
+	VPSLLD           $0x17, Z27, Z29
+	VMULPS           Z19, Z19, Z27
+	VMULPS           Z2, Z2, Z19
+	VMULPS           Z15, Z15, Z2
+	VMULPS           Z5, Z5, Z15
+	VFMADD213PS.BCST 84(R14), Z26, Z3
+	VFMADD213PS.BCST 84(R14), Z28, Z30
+	VMULPS.BCST      320(R14), Z27, Z5
+	VMULPS.BCST      320(R14), Z19, Z27
+	VMULPS.BCST      320(R14), Z2, Z19
+	VMULPS.BCST      320(R14), Z15, Z2
+	VMULPS           Z12, Z12, Z15
+	VMULPS           Z13, Z13, Z12
+	VFMADD213PS.BCST 80(R14), Z26, Z3
+	VFMADD213PS.BCST 80(R14), Z28, Z30
+	VMULPS.BCST      320(R14), Z15, Z13
+	VMULPS.BCST      320(R14), Z12, Z15
+	VFMADD213PS      Z10, Z26, Z3
+	VFMADD213PS      Z10, Z28, Z30
+	VPADDD           Z31, Z3, Z12
+	VPADDD           Z29, Z30, Z3
+	VCMPPS.BCST      $0x11, 96(R14), Z20, K1
+	VBLENDMPS.BCST   (R14), Z12, K1, Z26
+	VCMPPS.BCST      $0x11, 96(R14), Z21, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z12
+	VSUBPS           Z22, Z14, Z3
+	VSUBPS           Z23, Z16, Z20
+	VCVTTPS2DQ       Z22, Z21
+	VCVTTPS2DQ       Z23, Z22
+	VSUBPS           Z24, Z17, Z23
+	VSUBPS           Z25, Z18, Z28
+	VBROADCASTSS     88(R14), Z29
+	VFMADD231PS.BCST 92(R14), Z3, Z29
+	VBROADCASTSS     88(R14), Z30
+	VFMADD231PS.BCST 92(R14), Z20, Z30
+	VPSLLD           $0x17, Z21, Z31
+	VPSLLD           $0x17, Z22, Z21
+	VCVTTPS2DQ       Z24, Z22
+	VCVTTPS2DQ       Z25, Z24
+	VFMADD213PS.BCST 84(R14), Z3, Z29
+	VFMADD213PS.BCST 84(R14), Z20, Z30
+	VPSLLD           $0x17, Z22, Z25
+	VPSLLD           $0x17, Z24, Z22
+	VFMADD213PS.BCST 80(R14), Z3, Z29
+	VFMADD213PS.BCST 80(R14), Z20, Z30
+	VFMADD213PS      Z10, Z3, Z29
+	VFMADD213PS      Z10, Z20, Z30
+	VPADDD           Z31, Z29, Z3
+	VPADDD           Z21, Z30, Z20
+	VCMPPS.BCST      $0x11, 96(R14), Z14, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z21
+	VCMPPS.BCST      $0x11, 96(R14), Z16, K1
+	VBLENDMPS.BCST   (R14), Z20, K1, Z3
+	VADDPS           Z21, Z26, Z14
+	VADDPS           Z3, Z12, Z16
+	VBROADCASTSS     88(R14), Z3
+	VFMADD231PS.BCST 92(R14), Z23, Z3
+	VBROADCASTSS     88(R14), Z12
+	VFMADD231PS.BCST 92(R14), Z28, Z12
+	VADDPS.BCST      76(R14), Z5, Z20
+	VADDPS.BCST      76(R14), Z27, Z21
+	VADDPS.BCST      76(R14), Z19, Z24
+	VADDPS.BCST      76(R14), Z2, Z26
+	VRNDSCALEPS      $0x09, Z20, Z29
+	VRNDSCALEPS      $0x09, Z21, Z20
+	VFMADD213PS.BCST 84(R14), Z23, Z3
+	VFMADD213PS.BCST 84(R14), Z28, Z12
+	VRNDSCALEPS      $0x09, Z24, Z21
+	VRNDSCALEPS      $0x09, Z26, Z24
+	VFMADD213PS.BCST 80(R14), Z23, Z3
+	VFMADD213PS.BCST 80(R14), Z28, Z12
+	VFMADD213PS      Z10, Z23, Z3
+	VFMADD213PS      Z10, Z28, Z12
+	VSUBPS           Z29, Z5, Z23
+	VSUBPS           Z20, Z27, Z26
+	VCVTTPS2DQ       Z29, Z28
+	VCVTTPS2DQ       Z20, Z29
+	VPADDD           Z25, Z3, Z20
+	VPADDD           Z22, Z12, Z3
+	VCMPPS.BCST      $0x11, 96(R14), Z17, K1
+	VBLENDMPS.BCST   (R14), Z20, K1, Z12
+	VCMPPS.BCST      $0x11, 96(R14), Z18, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z17
+	VADDPS           Z12, Z14, Z3
+	VADDPS           Z17, Z16, Z12
+	VBROADCASTSS     88(R14), Z14
+	VFMADD231PS.BCST 92(R14), Z23, Z14
+	VBROADCASTSS     88(R14), Z16
+	VFMADD231PS.BCST 92(R14), Z26, Z16
+	VPSLLD           $0x17, Z28, Z17
+	VPSLLD           $0x17, Z29, Z18
+	VSUBPS           Z21, Z19, Z20
+	VSUBPS           Z24, Z2, Z22
+	VCVTTPS2DQ       Z21, Z25
+	VCVTTPS2DQ       Z24, Z21
+	VADDPS.BCST      76(R14), Z13, Z24
+	VADDPS.BCST      76(R14), Z15, Z28
+	VFMADD213PS.BCST 84(R14), Z23, Z14
+	VFMADD213PS.BCST 84(R14), Z26, Z16
+	VPSLLD           $0x17, Z25, Z29
+	VPSLLD           $0x17, Z21, Z25
+	VRNDSCALEPS      $0x09, Z24, Z21
+	VRNDSCALEPS      $0x09, Z28, Z24
+	VFMADD213PS.BCST 80(R14), Z23, Z14
+	VFMADD213PS.BCST 80(R14), Z26, Z16
+	VFMADD213PS      Z10, Z23, Z14
+	VFMADD213PS      Z10, Z26, Z16
+	VBROADCASTSS     88(R14), Z23
+	VFMADD231PS.BCST 92(R14), Z20, Z23
+	VBROADCASTSS     88(R14), Z26
+	VFMADD231PS.BCST 92(R14), Z22, Z26
+	VPADDD           Z17, Z14, Z28
+	VPADDD           Z18, Z16, Z14
+	VCMPPS.BCST      $0x11, 96(R14), Z5, K1
+	VBLENDMPS.BCST   (R14), Z28, K1, Z16
+	VCMPPS.BCST      $0x11, 96(R14), Z27, K1
+	VBLENDMPS.BCST   (R14), Z14, K1, Z5
+	VADDPS           Z16, Z3, Z14
+	VADDPS           Z5, Z12, Z3
+	VFMADD213PS.BCST 84(R14), Z20, Z23
+	VFMADD213PS.BCST 84(R14), Z22, Z26
+	VSUBPS           Z21, Z13, Z5
+	VSUBPS           Z24, Z15, Z12
+	VCMPPS           $0x1e, Z6, Z0, K1
+	VBLENDMPS.BCST   (R14), Z14, K1, Z16
+	VCMPPS           $0x1e, Z7, Z1, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z0
+	VCVTTPS2DQ       Z21, Z1
+	VCVTTPS2DQ       Z24, Z3
+	VBROADCASTSS     88(R14), Z6
+	VFMADD231PS.BCST 92(R14), Z5, Z6
+	VBROADCASTSS     88(R14), Z7
+	VFMADD231PS.BCST 92(R14), Z12, Z7
+	VFMADD213PS.BCST 80(R14), Z20, Z23
+	VFMADD213PS.BCST 80(R14), Z22, Z26
+	VPSLLD           $0x17, Z1, Z14
+	VPSLLD           $0x17, Z3, Z1
+	VFMADD213PS.BCST 84(R14), Z5, Z6
+	VFMADD213PS.BCST 84(R14), Z12, Z7
+	VFMADD213PS      Z10, Z20, Z23
+	VFMADD213PS      Z10, Z22, Z26
+	VFMADD213PS.BCST 80(R14), Z5, Z6
+	VFMADD213PS.BCST 80(R14), Z12, Z7
+	VPADDD           Z29, Z23, Z3
+	VPADDD           Z25, Z26, Z17
+	VCMPPS.BCST      $0x11, 96(R14), Z19, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z18
+	VCMPPS.BCST      $0x11, 96(R14), Z2, K1
+	VBLENDMPS.BCST   (R14), Z17, K1, Z3
+	VFMADD213PS      Z10, Z5, Z6
+	VFMADD231PS      Z12, Z7, Z10
+	VPADDD           Z14, Z6, Z2
+	VPADDD           Z1, Z10, Z5
+	VCMPPS.BCST      $0x11, 96(R14), Z13, K1
+	VBLENDMPS.BCST   (R14), Z2, K1, Z1
+	VCMPPS.BCST      $0x11, 96(R14), Z15, K1
+	VBLENDMPS.BCST   (R14), Z5, K1, Z2
+	VADDPS           Z1, Z18, Z5
+	VADDPS           Z2, Z3, Z1
+	VADDPS           Z16, Z5, Z2
+	VADDPS           Z0, Z1, Z3
+	VMULPS.BCST      324(R14), Z2, Z0
+	VMULPS.BCST      324(R14), Z3, Z1
+	VMULPS           Z11, Z0, Z2
+	VMULPS           Z4, Z1, Z0
+	VDIVPS           Z8, Z2, Z1
+	VDIVPS           Z9, Z0, Z2
+	MOVQ             40(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z2, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          (R11)(AX*4), Z2
+	VMOVUPS          (R12)(AX*4), Z3
+	VMOVUPS          (R13)(AX*4), Z4
+	VBROADCASTSS     12(R14), Z5
+	VDIVPS           Z2, Z5, Z6
+	VSUBPS           Z0, Z1, Z2
+	VADDPS           Z0, Z1, Z7
+	VMULPS.BCST      20(R14), Z3, Z1
+	VMULPS           Z6, Z2, Z8
+	VMULPS           Z6, Z7, Z2
+	VMULPS           Z6, Z1, Z7
+	VMULPS           Z8, Z8, Z1
+	VMULPS           Z2, Z2, Z9
+	VSUBPS           Z8, Z7, Z10
+	VSUBPS           Z2, Z7, Z11
+	VADDPS           Z8, Z7, Z12
+	VADDPS           Z2, Z7, Z8
+	VMULPS.BCST      320(R14), Z1, Z2
+	VMULPS.BCST      320(R14), Z9, Z1
+	VMULPS           Z10, Z10, Z7
+	VMULPS           Z11, Z11, Z9
+	VMULPS           Z12, Z12, Z10
+	VMULPS           Z8, Z8, Z11
+	VADDPS.BCST      76(R14), Z2, Z8
+	VADDPS.BCST      76(R14), Z1, Z12
+	VMULPS.BCST      320(R14), Z7, Z13
+	VMULPS.BCST      320(R14), Z9, Z7
+	VMULPS.BCST      320(R14), Z10, Z9
+	VMULPS.BCST      320(R14), Z11, Z10
+	VRNDSCALEPS      $0x09, Z8, Z11
+	VRNDSCALEPS      $0x09, Z12, Z8
+	VADDPS.BCST      76(R14), Z13, Z12
+	VADDPS.BCST      76(R14), Z7, Z14
+	VADDPS.BCST      76(R14), Z9, Z15
+	VADDPS.BCST      76(R14), Z10, Z16
+	VSUBPS           Z11, Z2, Z17
+	VCVTTPS2DQ       Z11, Z18
+	VRNDSCALEPS      $0x09, Z12, Z11
+	VRNDSCALEPS      $0x09, Z14, Z12
+	VRNDSCALEPS      $0x09, Z15, Z14
+	VRNDSCALEPS      $0x09, Z16, Z15
+	VBROADCASTSS     88(R14), Z16
+	VFMADD231PS.BCST 92(R14), Z17, Z16
+	VPSLLD           $0x17, Z18, Z19
+	VSUBPS           Z11, Z13, Z18
+	VCVTTPS2DQ       Z11, Z20
+	VSUBPS           Z12, Z7, Z11
+	VCVTTPS2DQ       Z12, Z21
+	VSUBPS           Z14, Z9, Z12
+	VCVTTPS2DQ       Z14, Z22
+	VBROADCASTSS     88(R14), Z14
+	VFMADD231PS.BCST 92(R14), Z18, Z14
+	VPSLLD           $0x17, Z20, Z23
+	VBROADCASTSS     88(R14), Z20
+	VFMADD231PS.BCST 92(R14), Z11, Z20
+	VPSLLD           $0x17, Z21, Z24
+	VBROADCASTSS     88(R14), Z21
+	VFMADD231PS.BCST 92(R14), Z12, Z21
+	VPSLLD           $0x17, Z22, Z25
+	VSUBPS           Z15, Z10, Z22
+	VCVTTPS2DQ       Z15, Z26
+	VFMADD213PS.BCST 84(R14), Z17, Z16
+	VSUBPS           Z8, Z1, Z15
+	VFMADD213PS.BCST 84(R14), Z18, Z14
+	VCVTTPS2DQ       Z8, Z27
+	VFMADD213PS.BCST 84(R14), Z11, Z20
+	VBROADCASTSS     88(R14), Z8
+	VFMADD231PS.BCST 92(R14), Z22, Z8
+	VFMADD213PS.BCST 84(R14), Z12, Z21
+	VPSLLD           $0x17, Z26, Z28
+	VBROADCASTSS     88(R14), Z26
+	VFMADD231PS.BCST 92(R14), Z15, Z26
+	VPSLLD           $0x17, Z27, Z29
+	VFMADD213PS.BCST 80(R14), Z17, Z16
+	VFMADD213PS.BCST 80(R14), Z18, Z14
+	VFMADD213PS.BCST 80(R14), Z11, Z20
+	VFMADD213PS.BCST 84(R14), Z22, Z8
+	VFMADD213PS.BCST 80(R14), Z12, Z21
+	VFMADD213PS.BCST 84(R14), Z15, Z26
+	VFMADD213PS      Z5, Z17, Z16
+	VFMADD213PS      Z5, Z18, Z14
+	VFMADD213PS      Z5, Z11, Z20
+	VFMADD213PS.BCST 80(R14), Z22, Z8
+	VFMADD213PS      Z5, Z12, Z21
+	VFMADD213PS.BCST 80(R14), Z15, Z26
+	VPADDD           Z19, Z16, Z11
+	VPADDD           Z23, Z14, Z12
+	VCMPPS.BCST      $0x11, 96(R14), Z2, K1
+	VBLENDMPS.BCST   (R14), Z11, K1, Z14
+	VCMPPS.BCST      $0x11, 96(R14), Z13, K1
+	VBLENDMPS.BCST   (R14), Z12, K1, Z2
+	VPADDD           Z24, Z20, Z11
+	VPADDD           Z25, Z21, Z12
+	VCMPPS.BCST      $0x11, 96(R14), Z7, K1
+	VBLENDMPS.BCST   (R14), Z11, K1, Z13
+	VCMPPS.BCST      $0x11, 96(R14), Z9, K1
+	VBLENDMPS.BCST   (R14), Z12, K1, Z7
+	VADDPS           Z13, Z2, Z9
+	VFMADD213PS      Z5, Z22, Z8
+	VFMADD231PS      Z15, Z26, Z5
+	VADDPS           Z7, Z9, Z2
+	VPADDD           Z28, Z8, Z7
+	VPADDD           Z29, Z5, Z8
+	VCMPPS.BCST      $0x11, 96(R14), Z10, K1
+	VBLENDMPS.BCST   (R14), Z7, K1, Z5
+	VCMPPS.BCST      $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z8, K1, Z7
+	VADDPS           Z5, Z2, Z1
+	VADDPS           Z7, Z14, Z2
+	VCMPPS           $0x1e, Z3, Z0, K1
+	VBLENDMPS.BCST   (R14), Z1, K1, Z5
+	VADDPS           Z5, Z2, Z0
+	VMULPS.BCST      324(R14), Z0, Z1
+	VMULPS           Z6, Z1, Z0
+	VDIVPS           Z4, Z0, Z1
+	MOVQ             40(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func addLobeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addLobeAVX2(SB), $2304-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -10363,15 +21001,12 @@ TEXT ·addLobeAVX2(SB), $2304-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
 	VBROADCASTSS 8(DI), Y0
 	VMOVUPS      Y0, 96(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -10381,7 +21016,7 @@ several:
 	VMOVUPS      32(R9)(AX*4), Y1
 	VMOVUPS      (R10)(AX*4), Y2
 	VMOVUPS      32(R10)(AX*4), Y3
-	VMOVUPS      constants<>+64(SB), Y4
+	VMOVUPS      constantsAVX2<>+64(SB), Y4
 	VSUBPS       Y2, Y4, Y5
 	VSUBPS       Y3, Y4, Y6
 	VMOVUPS      (R11)(AX*4), Y7
@@ -10403,9 +21038,9 @@ several:
 	VMOVUPS      32(DX)(AX*4), Y14
 	VDIVPS       Y9, Y4, Y15
 	VDIVPS       Y10, Y4, Y9
-	VMULPS       constants<>+128(SB), Y3, Y10
+	VMULPS       constantsAVX2<>+128(SB), Y3, Y10
 	VMOVUPS      Y1, 128(BX)
-	VMULPS       constants<>+128(SB), Y5, Y1
+	VMULPS       constantsAVX2<>+128(SB), Y5, Y1
 	VMOVUPS      Y2, 160(BX)
 	VMULPS       Y15, Y7, Y2
 	VMULPS       Y9, Y8, Y7
@@ -10431,9 +21066,9 @@ several:
 	VMOVUPS      Y5, 384(BX)
 	VADDPS       Y10, Y9, Y5
 	VMOVUPS      Y3, 416(BX)
-	VMULPS       constants<>+2528(SB), Y12, Y3
+	VMULPS       constantsAVX2<>+2528(SB), Y12, Y3
 	VMOVUPS      Y14, 448(BX)
-	VMULPS       constants<>+2528(SB), Y10, Y14
+	VMULPS       constantsAVX2<>+2528(SB), Y10, Y14
 	VMOVUPS      Y1, 480(BX)
 	VMULPS       Y15, Y15, Y1
 	VMULPS       Y5, Y5, Y15
@@ -10443,19 +21078,19 @@ several:
 	VMOVUPS      Y14, 544(BX)
 	VMULPS       Y13, Y13, Y14
 	VMULPS       Y9, Y9, Y13
-	VMULPS       constants<>+2560(SB), Y1, Y9
-	VMULPS       constants<>+2560(SB), Y15, Y1
+	VMULPS       constantsAVX2<>+2560(SB), Y1, Y9
+	VMULPS       constantsAVX2<>+2560(SB), Y15, Y1
 	VMULPS       Y5, Y5, Y15
 	VMOVUPS      Y1, 576(BX)
 	VMULPS       Y3, Y3, Y1
 	VMOVUPS      Y9, 608(BX)
-	VMULPS       constants<>+2560(SB), Y14, Y9
-	VMULPS       constants<>+2560(SB), Y13, Y14
-	VMULPS       constants<>+2560(SB), Y15, Y13
-	VMULPS       constants<>+2560(SB), Y1, Y15
-	VADDPS       constants<>+576(SB), Y13, Y1
+	VMULPS       constantsAVX2<>+2560(SB), Y14, Y9
+	VMULPS       constantsAVX2<>+2560(SB), Y13, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y15, Y13
+	VMULPS       constantsAVX2<>+2560(SB), Y1, Y15
+	VADDPS       constantsAVX2<>+576(SB), Y13, Y1
 	VMOVUPS      Y11, 640(BX)
-	VADDPS       constants<>+576(SB), Y15, Y11
+	VADDPS       constantsAVX2<>+576(SB), Y15, Y11
 	VMOVUPS      Y6, 672(BX)
 	VROUNDPS     $0x09, Y1, Y6
 	VROUNDPS     $0x09, Y11, Y1
@@ -10463,55 +21098,55 @@ several:
 	VMOVUPS      Y14, 704(BX)
 	VSUBPS       Y1, Y15, Y14
 	VMOVUPS      Y9, 736(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y13, Y9
-	VCMPPS       $0x11, constants<>+736(SB), Y15, Y13
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y13, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y13
 	VCVTTPS2DQ   Y6, Y15
 	VCVTTPS2DQ   Y1, Y6
-	VMOVUPS      constants<>+672(SB), Y1
-	VFMADD231PS  constants<>+704(SB), Y11, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y1
 	VMOVUPS      Y10, 768(BX)
-	VMOVUPS      constants<>+672(SB), Y10
-	VFMADD231PS  constants<>+704(SB), Y14, Y10
+	VMOVUPS      constantsAVX2<>+672(SB), Y10
+	VFMADD231PS  constantsAVX2<>+704(SB), Y14, Y10
 	VMOVUPS      Y12, 800(BX)
 	VPSLLD       $0x17, Y15, Y12
 	VPSLLD       $0x17, Y6, Y15
-	VFMADD213PS  constants<>+640(SB), Y11, Y1
-	VFMADD213PS  constants<>+640(SB), Y14, Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y14, Y10
 	VADDPS       Y8, Y2, Y6
 	VADDPS       Y0, Y7, Y2
-	VFMADD213PS  constants<>+608(SB), Y11, Y1
-	VFMADD213PS  constants<>+608(SB), Y14, Y10
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y14, Y10
 	VFMADD213PS  Y4, Y11, Y1
 	VFMADD213PS  Y4, Y14, Y10
 	VPADDD       Y12, Y1, Y7
 	VPADDD       Y15, Y10, Y1
 	VANDNPS      Y7, Y9, Y10
 	VANDNPS      Y1, Y13, Y7
-	VMULPS       constants<>+2592(SB), Y10, Y1
-	VMULPS       constants<>+2592(SB), Y7, Y9
-	VANDPS       constants<>+2208(SB), Y5, Y7
-	VANDPS       constants<>+2208(SB), Y3, Y10
-	VMOVUPS      constants<>+2624(SB), Y11
+	VMULPS       constantsAVX2<>+2592(SB), Y10, Y1
+	VMULPS       constantsAVX2<>+2592(SB), Y7, Y9
+	VANDPS       constantsAVX2<>+2208(SB), Y5, Y7
+	VANDPS       constantsAVX2<>+2208(SB), Y3, Y10
+	VMOVUPS      constantsAVX2<>+2624(SB), Y11
 	VFMADD213PS  Y4, Y11, Y7
 	VFMADD213PS  Y4, Y11, Y10
 	VDIVPS       Y7, Y4, Y12
 	VDIVPS       Y10, Y4, Y7
 	VMULPS       Y12, Y1, Y10
 	VMULPS       Y7, Y9, Y13
-	VMOVUPS      constants<>+2752(SB), Y14
-	VFMADD231PS  constants<>+2784(SB), Y12, Y14
-	VMOVUPS      constants<>+2752(SB), Y15
-	VFMADD231PS  constants<>+2784(SB), Y7, Y15
-	VFMADD213PS  constants<>+2720(SB), Y12, Y14
-	VFMADD213PS  constants<>+2720(SB), Y7, Y15
-	VFMADD213PS  constants<>+2688(SB), Y12, Y14
-	VFMADD213PS  constants<>+2688(SB), Y7, Y15
-	VFMADD213PS  constants<>+2656(SB), Y12, Y14
-	VFMADD213PS  constants<>+2656(SB), Y7, Y15
+	VMOVUPS      constantsAVX2<>+2752(SB), Y14
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y12, Y14
+	VMOVUPS      constantsAVX2<>+2752(SB), Y15
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y7, Y15
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y12, Y14
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y7, Y15
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y12, Y14
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y7, Y15
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y12, Y14
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y7, Y15
 	VMULPS       Y14, Y10, Y7
 	VMULPS       Y15, Y13, Y10
-	VCMPPS       $0x11, constants<>+1472(SB), Y5, Y12
-	VCMPPS       $0x11, constants<>+1472(SB), Y3, Y13
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y5, Y12
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y3, Y13
 	VMULPS       800(BX), Y5, Y14
 	VMULPS       768(BX), Y3, Y5
 	VSUBPS       Y7, Y4, Y3
@@ -10521,45 +21156,45 @@ several:
 	VMULPS       Y9, Y5, Y1
 	VBLENDVPS    Y12, Y3, Y7, Y5
 	VBLENDVPS    Y13, Y15, Y10, Y3
-	VMOVUPS      constants<>+576(SB), Y7
+	VMOVUPS      constantsAVX2<>+576(SB), Y7
 	VADDPS       736(BX), Y7, Y9
 	VADDPS       704(BX), Y7, Y10
 	VMULPS       672(BX), Y5, Y12
 	VMULPS       640(BX), Y3, Y5
 	VROUNDPS     $0x09, Y9, Y3
 	VROUNDPS     $0x09, Y10, Y9
-	VFNMADD231PS constants<>+2880(SB), Y0, Y12
-	VFNMADD231PS constants<>+2880(SB), Y1, Y5
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y0, Y12
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y1, Y5
 	VMOVUPS      736(BX), Y0
 	VSUBPS       Y3, Y0, Y1
 	VMOVUPS      704(BX), Y10
 	VSUBPS       Y9, Y10, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y0, Y14
-	VCMPPS       $0x11, constants<>+736(SB), Y10, Y0
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y14
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y0
 	VCVTTPS2DQ   Y3, Y10
 	VCVTTPS2DQ   Y9, Y3
-	VMOVUPS      constants<>+672(SB), Y9
-	VFMADD231PS  constants<>+704(SB), Y1, Y9
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y13, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y9
+	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y9
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y15
 	VMOVUPS      Y8, 864(BX)
-	VMOVUPS      constants<>+1472(SB), Y8
+	VMOVUPS      constantsAVX2<>+1472(SB), Y8
 	VMAXPS       Y12, Y8, Y11
 	VMAXPS       Y5, Y8, Y12
 	VPSLLD       $0x17, Y10, Y5
 	VPSLLD       $0x17, Y3, Y10
-	VFMADD213PS  constants<>+640(SB), Y1, Y9
-	VFMADD213PS  constants<>+640(SB), Y13, Y15
-	VFMADD213PS  constants<>+608(SB), Y1, Y9
-	VFMADD213PS  constants<>+608(SB), Y13, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y9
+	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y9
+	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y15
 	VFMADD213PS  Y4, Y1, Y9
 	VFMADD213PS  Y4, Y13, Y15
 	VPADDD       Y5, Y9, Y1
 	VPADDD       Y10, Y15, Y3
 	VANDNPS      Y1, Y14, Y5
 	VANDNPS      Y3, Y0, Y1
-	VMULPS       constants<>+2592(SB), Y5, Y0
-	VMULPS       constants<>+2592(SB), Y1, Y3
+	VMULPS       constantsAVX2<>+2592(SB), Y5, Y0
+	VMULPS       constantsAVX2<>+2592(SB), Y1, Y3
 	VADDPS       608(BX), Y7, Y1
 	VADDPS       576(BX), Y7, Y5
 	VROUNDPS     $0x09, Y1, Y9
@@ -10568,27 +21203,27 @@ several:
 	VSUBPS       Y9, Y5, Y10
 	VMOVUPS      576(BX), Y13
 	VSUBPS       Y1, Y13, Y14
-	VCMPPS       $0x11, constants<>+736(SB), Y5, Y15
-	VCMPPS       $0x11, constants<>+736(SB), Y13, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y15
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y13, Y5
 	VCVTTPS2DQ   Y9, Y13
 	VCVTTPS2DQ   Y1, Y9
-	VMOVUPS      constants<>+672(SB), Y1
-	VFMADD231PS  constants<>+704(SB), Y10, Y1
-	VMOVUPS      constants<>+672(SB), Y8
-	VFMADD231PS  constants<>+704(SB), Y14, Y8
+	VMOVUPS      constantsAVX2<>+672(SB), Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y8
+	VFMADD231PS  constantsAVX2<>+704(SB), Y14, Y8
 	VPSLLD       $0x17, Y13, Y7
 	VPSLLD       $0x17, Y9, Y13
-	VFMADD213PS  constants<>+640(SB), Y10, Y1
-	VFMADD213PS  constants<>+640(SB), Y14, Y8
-	VFMADD213PS  constants<>+608(SB), Y10, Y1
-	VFMADD213PS  constants<>+608(SB), Y14, Y8
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y14, Y8
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y14, Y8
 	VFMADD213PS  Y4, Y10, Y1
 	VFMADD213PS  Y4, Y14, Y8
 	VPADDD       Y7, Y1, Y9
 	VPADDD       Y13, Y8, Y1
 	VANDNPS      Y9, Y15, Y7
 	VANDNPS      Y1, Y5, Y8
-	VMOVUPS      constants<>+2592(SB), Y1
+	VMOVUPS      constantsAVX2<>+2592(SB), Y1
 	VFMADD213PS  Y0, Y1, Y7
 	VFMADD213PS  Y3, Y1, Y8
 	VADDPS       Y11, Y7, Y5
@@ -10603,14 +21238,14 @@ several:
 	VMULPS       Y9, Y9, Y8
 	VMULPS       Y10, Y10, Y9
 	VMULPS       Y11, Y11, Y13
-	VMULPS       constants<>+2560(SB), Y12, Y14
-	VMULPS       constants<>+2560(SB), Y6, Y12
-	VMULPS       constants<>+2560(SB), Y2, Y6
-	VMULPS       constants<>+2560(SB), Y8, Y2
-	VMULPS       constants<>+2560(SB), Y9, Y8
-	VMULPS       constants<>+2560(SB), Y13, Y9
-	VADDPS       constants<>+576(SB), Y8, Y13
-	VADDPS       constants<>+576(SB), Y9, Y15
+	VMULPS       constantsAVX2<>+2560(SB), Y12, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y6, Y12
+	VMULPS       constantsAVX2<>+2560(SB), Y2, Y6
+	VMULPS       constantsAVX2<>+2560(SB), Y8, Y2
+	VMULPS       constantsAVX2<>+2560(SB), Y9, Y8
+	VMULPS       constantsAVX2<>+2560(SB), Y13, Y9
+	VADDPS       constantsAVX2<>+576(SB), Y8, Y13
+	VADDPS       constantsAVX2<>+576(SB), Y9, Y15
 	VMOVUPS      Y3, 896(BX)
 	VROUNDPS     $0x09, Y13, Y3
 	VROUNDPS     $0x09, Y15, Y13
@@ -10618,22 +21253,22 @@ several:
 	VMOVUPS      Y0, 928(BX)
 	VSUBPS       Y13, Y9, Y0
 	VMOVUPS      Y7, 960(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y7
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y7
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y8
 	VCVTTPS2DQ   Y3, Y9
 	VCVTTPS2DQ   Y13, Y3
-	VMOVUPS      constants<>+672(SB), Y13
-	VFMADD231PS  constants<>+704(SB), Y15, Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y13
+	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y13
 	VMOVUPS      Y5, 992(BX)
-	VMOVUPS      constants<>+672(SB), Y5
-	VFMADD231PS  constants<>+704(SB), Y0, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y5
 	VMOVUPS      Y2, 1024(BX)
 	VPSLLD       $0x17, Y9, Y2
 	VPSLLD       $0x17, Y3, Y9
-	VFMADD213PS  constants<>+640(SB), Y15, Y13
-	VFMADD213PS  constants<>+640(SB), Y0, Y5
-	VFMADD213PS  constants<>+608(SB), Y15, Y13
-	VFMADD213PS  constants<>+608(SB), Y0, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y5
 	VFMADD213PS  Y4, Y15, Y13
 	VFMADD213PS  Y4, Y0, Y5
 	VPADDD       Y2, Y13, Y0
@@ -10642,29 +21277,29 @@ several:
 	VANDNPS      Y2, Y8, Y0
 	VMULPS       Y1, Y3, Y2
 	VMULPS       Y1, Y0, Y3
-	VANDPS       constants<>+2208(SB), Y10, Y0
-	VANDPS       constants<>+2208(SB), Y11, Y5
-	VMOVUPS      constants<>+2624(SB), Y7
+	VANDPS       constantsAVX2<>+2208(SB), Y10, Y0
+	VANDPS       constantsAVX2<>+2208(SB), Y11, Y5
+	VMOVUPS      constantsAVX2<>+2624(SB), Y7
 	VFMADD213PS  Y4, Y7, Y0
 	VFMADD213PS  Y4, Y7, Y5
 	VDIVPS       Y0, Y4, Y8
 	VDIVPS       Y5, Y4, Y0
 	VMULPS       Y8, Y2, Y5
 	VMULPS       Y0, Y3, Y9
-	VMOVUPS      constants<>+2752(SB), Y13
-	VFMADD231PS  constants<>+2784(SB), Y8, Y13
-	VMOVUPS      constants<>+2752(SB), Y15
-	VFMADD231PS  constants<>+2784(SB), Y0, Y15
-	VFMADD213PS  constants<>+2720(SB), Y8, Y13
-	VFMADD213PS  constants<>+2720(SB), Y0, Y15
-	VFMADD213PS  constants<>+2688(SB), Y8, Y13
-	VFMADD213PS  constants<>+2688(SB), Y0, Y15
-	VFMADD213PS  constants<>+2656(SB), Y8, Y13
-	VFMADD213PS  constants<>+2656(SB), Y0, Y15
+	VMOVUPS      constantsAVX2<>+2752(SB), Y13
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y8, Y13
+	VMOVUPS      constantsAVX2<>+2752(SB), Y15
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y8, Y13
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y8, Y13
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y8, Y13
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y0, Y15
 	VMULPS       Y13, Y5, Y0
 	VMULPS       Y15, Y9, Y5
-	VCMPPS       $0x11, constants<>+1472(SB), Y10, Y8
-	VCMPPS       $0x11, constants<>+1472(SB), Y11, Y9
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y10, Y8
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y11, Y9
 	VMULPS       800(BX), Y10, Y13
 	VMULPS       768(BX), Y11, Y10
 	VSUBPS       Y0, Y4, Y11
@@ -10673,33 +21308,33 @@ several:
 	VMULPS       Y3, Y10, Y2
 	VBLENDVPS    Y8, Y11, Y0, Y3
 	VBLENDVPS    Y9, Y15, Y5, Y0
-	VADDPS       constants<>+576(SB), Y14, Y5
-	VADDPS       constants<>+576(SB), Y12, Y8
+	VADDPS       constantsAVX2<>+576(SB), Y14, Y5
+	VADDPS       constantsAVX2<>+576(SB), Y12, Y8
 	VMULPS       672(BX), Y3, Y9
 	VMULPS       640(BX), Y0, Y3
 	VROUNDPS     $0x09, Y5, Y0
 	VROUNDPS     $0x09, Y8, Y5
-	VFNMADD231PS constants<>+2880(SB), Y7, Y9
-	VFNMADD231PS constants<>+2880(SB), Y2, Y3
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y7, Y9
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y2, Y3
 	VSUBPS       Y0, Y14, Y2
 	VSUBPS       Y5, Y12, Y7
-	VCMPPS       $0x11, constants<>+736(SB), Y14, Y8
-	VCMPPS       $0x11, constants<>+736(SB), Y12, Y10
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y12, Y10
 	VCVTTPS2DQ   Y0, Y11
 	VCVTTPS2DQ   Y5, Y0
-	VMOVUPS      constants<>+672(SB), Y5
-	VFMADD231PS  constants<>+704(SB), Y2, Y5
-	VMOVUPS      constants<>+672(SB), Y12
-	VFMADD231PS  constants<>+704(SB), Y7, Y12
-	VMOVUPS      constants<>+1472(SB), Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y12
+	VFMADD231PS  constantsAVX2<>+704(SB), Y7, Y12
+	VMOVUPS      constantsAVX2<>+1472(SB), Y13
 	VMAXPS       Y9, Y13, Y14
 	VMAXPS       Y3, Y13, Y9
 	VPSLLD       $0x17, Y11, Y3
 	VPSLLD       $0x17, Y0, Y11
-	VFMADD213PS  constants<>+640(SB), Y2, Y5
-	VFMADD213PS  constants<>+640(SB), Y7, Y12
-	VFMADD213PS  constants<>+608(SB), Y2, Y5
-	VFMADD213PS  constants<>+608(SB), Y7, Y12
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y7, Y12
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y7, Y12
 	VFMADD213PS  Y4, Y2, Y5
 	VFMADD213PS  Y4, Y7, Y12
 	VPADDD       Y3, Y5, Y0
@@ -10708,28 +21343,28 @@ several:
 	VANDNPS      Y2, Y10, Y0
 	VMULPS       Y3, Y1, Y2
 	VMULPS       Y0, Y1, Y3
-	VADDPS       constants<>+576(SB), Y6, Y0
-	VMOVUPS      constants<>+576(SB), Y5
+	VADDPS       constantsAVX2<>+576(SB), Y6, Y0
+	VMOVUPS      constantsAVX2<>+576(SB), Y5
 	VADDPS       1024(BX), Y5, Y7
 	VROUNDPS     $0x09, Y0, Y8
 	VROUNDPS     $0x09, Y7, Y0
 	VSUBPS       Y8, Y6, Y7
 	VMOVUPS      1024(BX), Y10
 	VSUBPS       Y0, Y10, Y11
-	VCMPPS       $0x11, constants<>+736(SB), Y6, Y12
-	VCMPPS       $0x11, constants<>+736(SB), Y10, Y6
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y6, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y6
 	VCVTTPS2DQ   Y8, Y10
 	VCVTTPS2DQ   Y0, Y8
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y7, Y0
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y11, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y7, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y15
 	VPSLLD       $0x17, Y10, Y13
 	VPSLLD       $0x17, Y8, Y10
-	VFMADD213PS  constants<>+640(SB), Y7, Y0
-	VFMADD213PS  constants<>+640(SB), Y11, Y15
-	VFMADD213PS  constants<>+608(SB), Y7, Y0
-	VFMADD213PS  constants<>+608(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y7, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y7, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y15
 	VFMADD213PS  Y4, Y7, Y0
 	VFMADD213PS  Y4, Y11, Y15
 	VPADDD       Y13, Y0, Y7
@@ -10756,12 +21391,12 @@ several:
 	VMOVUPS      Y3, 1056(BX)
 	VMULPS       Y14, Y14, Y3
 	VMOVUPS      Y2, 1088(BX)
-	VMULPS       constants<>+2560(SB), Y15, Y2
-	VMULPS       constants<>+2560(SB), Y8, Y15
-	VMULPS       constants<>+2560(SB), Y10, Y8
-	VMULPS       constants<>+2560(SB), Y11, Y10
-	VMULPS       constants<>+2560(SB), Y12, Y11
-	VMULPS       constants<>+2560(SB), Y3, Y12
+	VMULPS       constantsAVX2<>+2560(SB), Y15, Y2
+	VMULPS       constantsAVX2<>+2560(SB), Y8, Y15
+	VMULPS       constantsAVX2<>+2560(SB), Y10, Y8
+	VMULPS       constantsAVX2<>+2560(SB), Y11, Y10
+	VMULPS       constantsAVX2<>+2560(SB), Y12, Y11
+	VMULPS       constantsAVX2<>+2560(SB), Y3, Y12
 	VADDPS       Y5, Y11, Y3
 	VMOVUPS      Y6, 1120(BX)
 	VADDPS       Y5, Y12, Y6
@@ -10772,24 +21407,24 @@ several:
 	VMOVUPS      Y10, 1184(BX)
 	VSUBPS       Y3, Y12, Y10
 	VMOVUPS      Y8, 1216(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y11, Y8
-	VCMPPS       $0x11, constants<>+736(SB), Y12, Y11
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y12, Y11
 	VCVTTPS2DQ   Y0, Y12
 	VCVTTPS2DQ   Y3, Y0
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y6, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y3
 	VMOVUPS      Y15, 1248(BX)
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y10, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y15
 	VMOVUPS      Y2, 1280(BX)
 	VPSLLD       $0x17, Y12, Y2
 	VPSLLD       $0x17, Y0, Y12
-	VFMADD213PS  constants<>+640(SB), Y6, Y3
-	VFMADD213PS  constants<>+640(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y15
 	VADDPS       864(BX), Y7, Y0
 	VADDPS       832(BX), Y9, Y7
-	VFMADD213PS  constants<>+608(SB), Y6, Y3
-	VFMADD213PS  constants<>+608(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y15
 	VADDPS       512(BX), Y0, Y9
 	VMOVUPS      Y9, 1312(BX)
 	VADDPS       544(BX), Y7, Y9
@@ -10801,29 +21436,29 @@ several:
 	VANDNPS      Y2, Y11, Y6
 	VMULPS       Y1, Y3, Y2
 	VMULPS       Y1, Y6, Y3
-	VANDPS       constants<>+2208(SB), Y13, Y6
-	VANDPS       constants<>+2208(SB), Y14, Y8
-	VMOVUPS      constants<>+2624(SB), Y10
+	VANDPS       constantsAVX2<>+2208(SB), Y13, Y6
+	VANDPS       constantsAVX2<>+2208(SB), Y14, Y8
+	VMOVUPS      constantsAVX2<>+2624(SB), Y10
 	VFMADD213PS  Y4, Y10, Y6
 	VFMADD213PS  Y4, Y10, Y8
 	VDIVPS       Y6, Y4, Y11
 	VDIVPS       Y8, Y4, Y6
 	VMULPS       Y11, Y2, Y8
 	VMULPS       Y6, Y3, Y12
-	VMOVUPS      constants<>+2752(SB), Y15
-	VFMADD231PS  constants<>+2784(SB), Y11, Y15
-	VMOVUPS      constants<>+2752(SB), Y10
-	VFMADD231PS  constants<>+2784(SB), Y6, Y10
-	VFMADD213PS  constants<>+2720(SB), Y11, Y15
-	VFMADD213PS  constants<>+2720(SB), Y6, Y10
-	VFMADD213PS  constants<>+2688(SB), Y11, Y15
-	VFMADD213PS  constants<>+2688(SB), Y6, Y10
-	VFMADD213PS  constants<>+2656(SB), Y11, Y15
-	VFMADD213PS  constants<>+2656(SB), Y6, Y10
+	VMOVUPS      constantsAVX2<>+2752(SB), Y15
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y11, Y15
+	VMOVUPS      constantsAVX2<>+2752(SB), Y10
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y6, Y10
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y6, Y10
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y6, Y10
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y6, Y10
 	VMULPS       Y15, Y8, Y6
 	VMULPS       Y10, Y12, Y8
-	VCMPPS       $0x11, constants<>+1472(SB), Y13, Y10
-	VCMPPS       $0x11, constants<>+1472(SB), Y14, Y11
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y13, Y10
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y14, Y11
 	VMULPS       800(BX), Y13, Y12
 	VMULPS       768(BX), Y14, Y13
 	VSUBPS       Y6, Y4, Y14
@@ -10839,30 +21474,30 @@ several:
 	VMULPS       640(BX), Y6, Y3
 	VROUNDPS     $0x09, Y8, Y6
 	VROUNDPS     $0x09, Y10, Y8
-	VFNMADD231PS constants<>+2880(SB), Y9, Y11
-	VFNMADD231PS constants<>+2880(SB), Y2, Y3
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y9, Y11
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y2, Y3
 	VMOVUPS      1280(BX), Y2
 	VSUBPS       Y6, Y2, Y9
 	VMOVUPS      1248(BX), Y10
 	VSUBPS       Y8, Y10, Y12
-	VCMPPS       $0x11, constants<>+736(SB), Y2, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y10, Y2
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y13
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y2
 	VCVTTPS2DQ   Y6, Y10
 	VCVTTPS2DQ   Y8, Y6
-	VMOVUPS      constants<>+672(SB), Y8
-	VFMADD231PS  constants<>+704(SB), Y9, Y8
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y12, Y14
-	VMOVUPS      constants<>+1472(SB), Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y8
+	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y8
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y14
+	VMOVUPS      constantsAVX2<>+1472(SB), Y15
 	VMOVUPS      Y7, 1376(BX)
 	VMAXPS       Y11, Y15, Y7
 	VMAXPS       Y3, Y15, Y11
 	VPSLLD       $0x17, Y10, Y3
 	VPSLLD       $0x17, Y6, Y10
-	VFMADD213PS  constants<>+640(SB), Y9, Y8
-	VFMADD213PS  constants<>+640(SB), Y12, Y14
-	VFMADD213PS  constants<>+608(SB), Y9, Y8
-	VFMADD213PS  constants<>+608(SB), Y12, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y8
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y8
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y14
 	VFMADD213PS  Y4, Y9, Y8
 	VFMADD213PS  Y4, Y12, Y14
 	VPADDD       Y3, Y8, Y6
@@ -10879,20 +21514,20 @@ several:
 	VSUBPS       Y9, Y8, Y10
 	VMOVUPS      1184(BX), Y12
 	VSUBPS       Y6, Y12, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y14
-	VCMPPS       $0x11, constants<>+736(SB), Y12, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y14
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y12, Y8
 	VCVTTPS2DQ   Y9, Y12
 	VCVTTPS2DQ   Y6, Y9
-	VMOVUPS      constants<>+672(SB), Y6
-	VFMADD231PS  constants<>+704(SB), Y10, Y6
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y13, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y6
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y6
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y15
 	VPSLLD       $0x17, Y12, Y5
 	VPSLLD       $0x17, Y9, Y12
-	VFMADD213PS  constants<>+640(SB), Y10, Y6
-	VFMADD213PS  constants<>+640(SB), Y13, Y15
-	VFMADD213PS  constants<>+608(SB), Y10, Y6
-	VFMADD213PS  constants<>+608(SB), Y13, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y6
+	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y6
+	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y15
 	VFMADD213PS  Y4, Y10, Y6
 	VFMADD213PS  Y4, Y13, Y15
 	VPADDD       Y5, Y6, Y9
@@ -10915,29 +21550,29 @@ several:
 	VMULPS       Y0, Y0, Y13
 	VMULPS       Y3, Y3, Y0
 	VMULPS       Y7, Y7, Y3
-	VMULPS       constants<>+2560(SB), Y9, Y7
-	VMULPS       constants<>+2560(SB), Y11, Y9
-	VMULPS       constants<>+2560(SB), Y12, Y11
-	VMULPS       constants<>+2560(SB), Y13, Y12
-	VMULPS       constants<>+2560(SB), Y0, Y13
-	VMULPS       constants<>+2560(SB), Y3, Y0
-	VADDPS       constants<>+576(SB), Y7, Y3
-	VADDPS       constants<>+576(SB), Y9, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y9, Y7
+	VMULPS       constantsAVX2<>+2560(SB), Y11, Y9
+	VMULPS       constantsAVX2<>+2560(SB), Y12, Y11
+	VMULPS       constantsAVX2<>+2560(SB), Y13, Y12
+	VMULPS       constantsAVX2<>+2560(SB), Y0, Y13
+	VMULPS       constantsAVX2<>+2560(SB), Y3, Y0
+	VADDPS       constantsAVX2<>+576(SB), Y7, Y3
+	VADDPS       constantsAVX2<>+576(SB), Y9, Y14
 	VROUNDPS     $0x09, Y3, Y15
 	VROUNDPS     $0x09, Y14, Y3
 	VSUBPS       Y15, Y7, Y14
 	VMOVUPS      Y2, 1408(BX)
 	VSUBPS       Y3, Y9, Y2
 	VMOVUPS      Y5, 1440(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y5
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y7
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y7
 	VCVTTPS2DQ   Y15, Y9
 	VCVTTPS2DQ   Y3, Y15
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y14, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y14, Y3
 	VMOVUPS      Y0, 1472(BX)
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y2, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y0
 	VMOVUPS      Y13, 1504(BX)
 	VMULPS       800(BX), Y8, Y13
 	VMOVUPS      Y12, 1536(BX)
@@ -10950,10 +21585,10 @@ several:
 	VMOVUPS      1120(BX), Y15
 	VMOVUPS      Y11, 1600(BX)
 	VADDPS       960(BX), Y15, Y11
-	VFMADD213PS  constants<>+640(SB), Y14, Y3
-	VFMADD213PS  constants<>+640(SB), Y2, Y0
-	VFMADD213PS  constants<>+608(SB), Y14, Y3
-	VFMADD213PS  constants<>+608(SB), Y2, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y14, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y14, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y0
 	VMOVUPS      32(BX), Y15
 	VMOVUPS      Y11, 1632(BX)
 	VCMPPS       $0x1e, 416(BX), Y15, Y11
@@ -10976,66 +21611,66 @@ several:
 	VANDNPS      Y3, Y7, Y2
 	VMULPS       Y1, Y0, Y3
 	VMULPS       Y1, Y2, Y0
-	VANDPS       constants<>+2208(SB), Y8, Y2
-	VANDPS       constants<>+2208(SB), Y10, Y5
-	VMOVUPS      constants<>+2624(SB), Y6
+	VANDPS       constantsAVX2<>+2208(SB), Y8, Y2
+	VANDPS       constantsAVX2<>+2208(SB), Y10, Y5
+	VMOVUPS      constantsAVX2<>+2624(SB), Y6
 	VFMADD213PS  Y4, Y6, Y2
 	VFMADD213PS  Y4, Y6, Y5
-	VCMPPS       $0x11, constants<>+1472(SB), Y8, Y6
-	VCMPPS       $0x11, constants<>+1472(SB), Y10, Y7
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y8, Y6
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y10, Y7
 	VMULPS       Y3, Y13, Y8
 	VMULPS       1728(BX), Y0, Y9
 	VDIVPS       Y2, Y4, Y10
 	VDIVPS       Y5, Y4, Y2
 	VMULPS       Y10, Y3, Y5
 	VMULPS       Y2, Y0, Y3
-	VMOVUPS      constants<>+2752(SB), Y0
-	VFMADD231PS  constants<>+2784(SB), Y10, Y0
-	VMOVUPS      constants<>+2752(SB), Y12
-	VFMADD231PS  constants<>+2784(SB), Y2, Y12
-	VFMADD213PS  constants<>+2720(SB), Y10, Y0
-	VFMADD213PS  constants<>+2720(SB), Y2, Y12
-	VFMADD213PS  constants<>+2688(SB), Y10, Y0
-	VFMADD213PS  constants<>+2688(SB), Y2, Y12
-	VFMADD213PS  constants<>+2656(SB), Y10, Y0
-	VFMADD213PS  constants<>+2656(SB), Y2, Y12
+	VMOVUPS      constantsAVX2<>+2752(SB), Y0
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y10, Y0
+	VMOVUPS      constantsAVX2<>+2752(SB), Y12
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y2, Y12
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y10, Y0
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y2, Y12
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y10, Y0
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y2, Y12
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y10, Y0
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y2, Y12
 	VMULPS       Y0, Y5, Y2
 	VMULPS       Y12, Y3, Y0
 	VSUBPS       Y2, Y4, Y3
 	VSUBPS       Y0, Y4, Y5
 	VBLENDVPS    Y6, Y3, Y2, Y10
 	VBLENDVPS    Y7, Y5, Y0, Y2
-	VMOVUPS      constants<>+576(SB), Y0
+	VMOVUPS      constantsAVX2<>+576(SB), Y0
 	VADDPS       1568(BX), Y0, Y3
 	VADDPS       1536(BX), Y0, Y5
 	VMULPS       672(BX), Y10, Y6
 	VMULPS       640(BX), Y2, Y7
 	VROUNDPS     $0x09, Y3, Y2
 	VROUNDPS     $0x09, Y5, Y3
-	VFNMADD231PS constants<>+2880(SB), Y8, Y6
-	VFNMADD231PS constants<>+2880(SB), Y9, Y7
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y8, Y6
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y9, Y7
 	VMOVUPS      1568(BX), Y5
 	VSUBPS       Y2, Y5, Y8
 	VMOVUPS      1536(BX), Y9
 	VSUBPS       Y3, Y9, Y10
-	VCMPPS       $0x11, constants<>+736(SB), Y5, Y12
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y5
 	VCVTTPS2DQ   Y2, Y9
 	VCVTTPS2DQ   Y3, Y2
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y8, Y3
-	VMOVUPS      constants<>+672(SB), Y13
-	VFMADD231PS  constants<>+704(SB), Y10, Y13
-	VMOVUPS      constants<>+1472(SB), Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y8, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y13
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y13
+	VMOVUPS      constantsAVX2<>+1472(SB), Y15
 	VMOVUPS      Y11, 1760(BX)
 	VMAXPS       Y6, Y15, Y11
 	VMAXPS       Y7, Y15, Y6
 	VPSLLD       $0x17, Y9, Y7
 	VPSLLD       $0x17, Y2, Y9
-	VFMADD213PS  constants<>+640(SB), Y8, Y3
-	VFMADD213PS  constants<>+640(SB), Y10, Y13
-	VFMADD213PS  constants<>+608(SB), Y8, Y3
-	VFMADD213PS  constants<>+608(SB), Y10, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y8, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y8, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y13
 	VFMADD213PS  Y4, Y8, Y3
 	VFMADD213PS  Y4, Y10, Y13
 	VPADDD       Y7, Y3, Y2
@@ -11052,20 +21687,20 @@ several:
 	VSUBPS       Y0, Y7, Y8
 	VMOVUPS      1472(BX), Y9
 	VSUBPS       Y2, Y9, Y10
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y12
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y7
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y7
 	VCVTTPS2DQ   Y0, Y9
 	VCVTTPS2DQ   Y2, Y0
-	VMOVUPS      constants<>+672(SB), Y2
-	VFMADD231PS  constants<>+704(SB), Y8, Y2
-	VMOVUPS      constants<>+672(SB), Y13
-	VFMADD231PS  constants<>+704(SB), Y10, Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y2
+	VFMADD231PS  constantsAVX2<>+704(SB), Y8, Y2
+	VMOVUPS      constantsAVX2<>+672(SB), Y13
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y13
 	VPSLLD       $0x17, Y9, Y15
 	VPSLLD       $0x17, Y0, Y9
-	VFMADD213PS  constants<>+640(SB), Y8, Y2
-	VFMADD213PS  constants<>+640(SB), Y10, Y13
-	VFMADD213PS  constants<>+608(SB), Y8, Y2
-	VFMADD213PS  constants<>+608(SB), Y10, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y8, Y2
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y8, Y2
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y13
 	VFMADD213PS  Y4, Y8, Y2
 	VFMADD231PS  Y10, Y13, Y4
 	VPADDD       Y15, Y2, Y0
@@ -11104,7 +21739,7 @@ single:
 	JGT          singleDone
 	VMOVUPS      (R9)(AX*4), Y0
 	VMOVUPS      (R10)(AX*4), Y1
-	VMOVUPS      constants<>+64(SB), Y2
+	VMOVUPS      constantsAVX2<>+64(SB), Y2
 	VSUBPS       Y1, Y2, Y3
 	VMOVUPS      (R11)(AX*4), Y4
 	VMOVUPS      (R12)(AX*4), Y5
@@ -11116,14 +21751,14 @@ single:
 	VMOVUPS      64(BX), Y9
 	VBLENDVPS    Y9, Y3, Y1, Y10
 	VDIVPS       Y5, Y2, Y1
-	VMULPS       constants<>+128(SB), Y6, Y3
+	VMULPS       constantsAVX2<>+128(SB), Y6, Y3
 	VMULPS       Y1, Y4, Y5
 	VMULPS       32(BX), Y1, Y4
 	VMULPS       Y1, Y3, Y9
 	VSUBPS       Y4, Y5, Y3
 	VSUBPS       Y5, Y9, Y11
 	VDIVPS       Y9, Y2, Y12
-	VMULPS       constants<>+2528(SB), Y9, Y13
+	VMULPS       constantsAVX2<>+2528(SB), Y9, Y13
 	VADDPS       Y4, Y5, Y14
 	VADDPS       Y9, Y3, Y5
 	VFMADD231PS  Y1, Y7, Y11
@@ -11135,145 +21770,145 @@ single:
 	VMOVUPS      Y10, 1824(BX)
 	VMULPS       Y5, Y5, Y10
 	VMULPS       Y14, Y14, Y5
-	VMULPS       constants<>+2560(SB), Y7, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y7, Y14
 	VMULPS       Y15, Y15, Y7
 	VMOVUPS      Y8, 1856(BX)
-	VANDPS       constants<>+2208(SB), Y15, Y8
+	VANDPS       constantsAVX2<>+2208(SB), Y15, Y8
 	VMOVUPS      Y1, 1888(BX)
 	VMULPS       Y3, Y3, Y1
-	VMOVUPS      constants<>+2624(SB), Y3
+	VMOVUPS      constantsAVX2<>+2624(SB), Y3
 	VFMADD213PS  Y2, Y3, Y8
 	VMOVUPS      Y6, 1920(BX)
-	VMULPS       constants<>+2560(SB), Y10, Y6
-	VMULPS       constants<>+2560(SB), Y5, Y10
-	VMULPS       constants<>+2560(SB), Y7, Y5
-	VMULPS       constants<>+2560(SB), Y1, Y7
-	VADDPS       constants<>+576(SB), Y5, Y1
+	VMULPS       constantsAVX2<>+2560(SB), Y10, Y6
+	VMULPS       constantsAVX2<>+2560(SB), Y5, Y10
+	VMULPS       constantsAVX2<>+2560(SB), Y7, Y5
+	VMULPS       constantsAVX2<>+2560(SB), Y1, Y7
+	VADDPS       constantsAVX2<>+576(SB), Y5, Y1
 	VMOVUPS      Y13, 1952(BX)
 	VDIVPS       Y8, Y2, Y13
 	VROUNDPS     $0x09, Y1, Y8
 	VSUBPS       Y8, Y5, Y1
 	VMOVUPS      Y4, 1984(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y5, Y4
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y4
 	VCVTTPS2DQ   Y8, Y5
-	VMOVUPS      constants<>+672(SB), Y8
-	VFMADD231PS  constants<>+704(SB), Y1, Y8
+	VMOVUPS      constantsAVX2<>+672(SB), Y8
+	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y8
 	VMOVUPS      Y11, 2016(BX)
 	VPSLLD       $0x17, Y5, Y11
-	VFMADD213PS  constants<>+640(SB), Y1, Y8
-	VFMADD213PS  constants<>+608(SB), Y1, Y8
+	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y8
+	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y8
 	VFMADD213PS  Y2, Y1, Y8
 	VPADDD       Y11, Y8, Y1
 	VANDNPS      Y1, Y4, Y5
-	VMULPS       constants<>+2592(SB), Y5, Y1
+	VMULPS       constantsAVX2<>+2592(SB), Y5, Y1
 	VMULPS       Y13, Y1, Y4
-	VMOVUPS      constants<>+2752(SB), Y5
-	VFMADD231PS  constants<>+2784(SB), Y13, Y5
-	VFMADD213PS  constants<>+2720(SB), Y13, Y5
-	VFMADD213PS  constants<>+2688(SB), Y13, Y5
-	VFMADD213PS  constants<>+2656(SB), Y13, Y5
+	VMOVUPS      constantsAVX2<>+2752(SB), Y5
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y13, Y5
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y13, Y5
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y13, Y5
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y13, Y5
 	VMULPS       Y5, Y4, Y8
-	VCMPPS       $0x11, constants<>+1472(SB), Y15, Y4
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y15, Y4
 	VMULPS       Y15, Y9, Y5
 	VSUBPS       Y8, Y2, Y11
 	VMULPS       Y1, Y5, Y13
 	VBLENDVPS    Y4, Y11, Y8, Y1
-	VADDPS       constants<>+576(SB), Y14, Y4
+	VADDPS       constantsAVX2<>+576(SB), Y14, Y4
 	VMULPS       Y12, Y1, Y5
 	VROUNDPS     $0x09, Y4, Y1
-	VFNMADD231PS constants<>+2880(SB), Y13, Y5
-	VCMPPS       $0x11, constants<>+736(SB), Y14, Y4
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y13, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y4
 	VSUBPS       Y1, Y14, Y8
 	VCVTTPS2DQ   Y1, Y11
-	VMOVUPS      constants<>+1472(SB), Y1
+	VMOVUPS      constantsAVX2<>+1472(SB), Y1
 	VMAXPS       Y5, Y1, Y13
-	VMOVUPS      constants<>+672(SB), Y5
-	VFMADD231PS  constants<>+704(SB), Y8, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y8, Y5
 	VPSLLD       $0x17, Y11, Y14
-	VFMADD213PS  constants<>+640(SB), Y8, Y5
-	VFMADD213PS  constants<>+608(SB), Y8, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y8, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y8, Y5
 	VFMADD213PS  Y2, Y8, Y5
 	VPADDD       Y14, Y5, Y8
-	VADDPS       constants<>+576(SB), Y6, Y5
+	VADDPS       constantsAVX2<>+576(SB), Y6, Y5
 	VANDNPS      Y8, Y4, Y11
-	VCMPPS       $0x11, constants<>+736(SB), Y6, Y4
-	VMULPS       constants<>+2592(SB), Y11, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y6, Y4
+	VMULPS       constantsAVX2<>+2592(SB), Y11, Y8
 	VROUNDPS     $0x09, Y5, Y11
 	VSUBPS       Y11, Y6, Y5
 	VCVTTPS2DQ   Y11, Y6
-	VMOVUPS      constants<>+672(SB), Y11
-	VFMADD231PS  constants<>+704(SB), Y5, Y11
+	VMOVUPS      constantsAVX2<>+672(SB), Y11
+	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y11
 	VPSLLD       $0x17, Y6, Y14
-	VFMADD213PS  constants<>+640(SB), Y5, Y11
-	VFMADD213PS  constants<>+608(SB), Y5, Y11
+	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y11
+	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y11
 	VFMADD213PS  Y2, Y5, Y11
 	VPADDD       Y14, Y11, Y5
 	VMULPS       Y0, Y0, Y6
 	VANDNPS      Y5, Y4, Y11
-	VANDPS       constants<>+2208(SB), Y0, Y4
-	VMOVUPS      constants<>+2592(SB), Y5
+	VANDPS       constantsAVX2<>+2208(SB), Y0, Y4
+	VMOVUPS      constantsAVX2<>+2592(SB), Y5
 	VFMADD213PS  Y8, Y5, Y11
 	VFMADD213PS  Y2, Y3, Y4
-	VMULPS       constants<>+2560(SB), Y6, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y6, Y14
 	VADDPS       Y13, Y11, Y6
-	VADDPS       constants<>+576(SB), Y14, Y11
+	VADDPS       constantsAVX2<>+576(SB), Y14, Y11
 	VDIVPS       Y4, Y2, Y13
 	VROUNDPS     $0x09, Y11, Y4
 	VSUBPS       Y4, Y14, Y11
-	VCMPPS       $0x11, constants<>+736(SB), Y14, Y15
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y15
 	VCVTTPS2DQ   Y4, Y14
-	VMOVUPS      constants<>+672(SB), Y4
-	VFMADD231PS  constants<>+704(SB), Y11, Y4
+	VMOVUPS      constantsAVX2<>+672(SB), Y4
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y4
 	VMOVUPS      Y8, 2048(BX)
 	VPSLLD       $0x17, Y14, Y8
-	VFMADD213PS  constants<>+640(SB), Y11, Y4
-	VFMADD213PS  constants<>+608(SB), Y11, Y4
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y4
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y4
 	VFMADD213PS  Y2, Y11, Y4
 	VPADDD       Y8, Y4, Y11
 	VANDNPS      Y11, Y15, Y4
-	VMOVUPS      constants<>+2752(SB), Y8
-	VFMADD231PS  constants<>+2784(SB), Y13, Y8
+	VMOVUPS      constantsAVX2<>+2752(SB), Y8
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y13, Y8
 	VMULPS       Y5, Y4, Y11
 	VMULPS       Y13, Y11, Y4
-	VFMADD213PS  constants<>+2720(SB), Y13, Y8
-	VFMADD213PS  constants<>+2688(SB), Y13, Y8
-	VFMADD213PS  constants<>+2656(SB), Y13, Y8
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y13, Y8
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y13, Y8
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y13, Y8
 	VMULPS       Y8, Y4, Y13
 	VCMPPS       $0x11, Y1, Y0, Y4
 	VMULPS       Y0, Y9, Y8
 	VSUBPS       Y13, Y2, Y0
 	VMULPS       Y11, Y8, Y14
 	VBLENDVPS    Y4, Y0, Y13, Y8
-	VADDPS       constants<>+576(SB), Y10, Y0
-	VCMPPS       $0x11, constants<>+736(SB), Y10, Y4
+	VADDPS       constantsAVX2<>+576(SB), Y10, Y0
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y4
 	VMULPS       Y12, Y8, Y11
 	VROUNDPS     $0x09, Y0, Y8
-	VFNMADD231PS constants<>+2880(SB), Y14, Y11
-	VADDPS       constants<>+576(SB), Y7, Y0
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y14, Y11
+	VADDPS       constantsAVX2<>+576(SB), Y7, Y0
 	VSUBPS       Y8, Y10, Y13
 	VCVTTPS2DQ   Y8, Y10
 	VROUNDPS     $0x09, Y0, Y8
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y13, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y0
 	VPSLLD       $0x17, Y10, Y14
 	VMAXPS       Y11, Y1, Y10
-	VFMADD213PS  constants<>+640(SB), Y13, Y0
-	VFMADD213PS  constants<>+608(SB), Y13, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y0
 	VFMADD213PS  Y2, Y13, Y0
 	VPADDD       Y14, Y0, Y11
 	VSUBPS       Y8, Y7, Y0
 	VANDNPS      Y11, Y4, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y4
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y4
 	VMULPS       Y13, Y5, Y7
 	VCVTTPS2DQ   Y8, Y11
 	VMOVUPS      2016(BX), Y8
 	VSUBPS       1984(BX), Y8, Y13
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y0, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y14
 	VADDPS       1984(BX), Y8, Y15
 	VPSLLD       $0x17, Y11, Y8
-	VFMADD213PS  constants<>+640(SB), Y0, Y14
-	VFMADD213PS  constants<>+608(SB), Y0, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y14
 	VFMADD213PS  Y2, Y0, Y14
 	VADDPS       Y9, Y13, Y0
 	VMULPS       Y0, Y0, Y11
@@ -11282,51 +21917,51 @@ single:
 	VANDNPS      Y0, Y4, Y14
 	VMULPS       Y13, Y13, Y0
 	VFMADD213PS  Y7, Y5, Y14
-	VMULPS       constants<>+2560(SB), Y11, Y4
+	VMULPS       constantsAVX2<>+2560(SB), Y11, Y4
 	VADDPS       Y9, Y15, Y11
 	VADDPS       1952(BX), Y15, Y13
 	VMOVUPS      Y4, 2080(BX)
 	VMULPS       Y15, Y15, Y4
-	VMULPS       constants<>+2560(SB), Y0, Y15
+	VMULPS       constantsAVX2<>+2560(SB), Y0, Y15
 	VADDPS       Y10, Y14, Y0
 	VMULPS       Y8, Y8, Y10
-	VMULPS       constants<>+2560(SB), Y4, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y4, Y14
 	VMULPS       Y11, Y11, Y4
-	VMULPS       constants<>+2560(SB), Y10, Y11
-	VMULPS       constants<>+2560(SB), Y4, Y10
-	VADDPS       constants<>+576(SB), Y11, Y4
+	VMULPS       constantsAVX2<>+2560(SB), Y10, Y11
+	VMULPS       constantsAVX2<>+2560(SB), Y4, Y10
+	VADDPS       constantsAVX2<>+576(SB), Y11, Y4
 	VMOVUPS      Y10, 2112(BX)
 	VROUNDPS     $0x09, Y4, Y10
 	VSUBPS       Y10, Y11, Y4
 	VMOVUPS      Y14, 2144(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y11, Y14
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y14
 	VCVTTPS2DQ   Y10, Y11
-	VMOVUPS      constants<>+672(SB), Y10
-	VFMADD231PS  constants<>+704(SB), Y4, Y10
+	VMOVUPS      constantsAVX2<>+672(SB), Y10
+	VFMADD231PS  constantsAVX2<>+704(SB), Y4, Y10
 	VMOVUPS      Y12, 2176(BX)
 	VPSLLD       $0x17, Y11, Y12
-	VFMADD213PS  constants<>+640(SB), Y4, Y10
-	VFMADD213PS  constants<>+608(SB), Y4, Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y4, Y10
+	VFMADD213PS  constantsAVX2<>+608(SB), Y4, Y10
 	VFMADD213PS  Y2, Y4, Y10
 	VPADDD       Y12, Y10, Y4
 	VANDNPS      Y4, Y14, Y10
 	VMULPS       Y5, Y10, Y4
-	VANDPS       constants<>+2208(SB), Y8, Y10
+	VANDPS       constantsAVX2<>+2208(SB), Y8, Y10
 	VFMADD213PS  Y2, Y3, Y10
 	VDIVPS       Y10, Y2, Y11
 	VMULPS       Y11, Y4, Y10
-	VMOVUPS      constants<>+2752(SB), Y12
-	VFMADD231PS  constants<>+2784(SB), Y11, Y12
+	VMOVUPS      constantsAVX2<>+2752(SB), Y12
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y11, Y12
 	VADDPS       Y0, Y6, Y14
-	VFMADD213PS  constants<>+2720(SB), Y11, Y12
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y11, Y12
 	VMOVUPS      32(BX), Y0
 	VCMPPS       $0x1e, 1920(BX), Y0, Y6
 	VADDPS       2048(BX), Y7, Y0
 	VMOVUPS      96(BX), Y7
 	VMOVUPS      Y6, 2208(BX)
 	VANDNPS      Y0, Y7, Y6
-	VFMADD213PS  constants<>+2688(SB), Y11, Y12
-	VFMADD213PS  constants<>+2656(SB), Y11, Y12
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y11, Y12
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y11, Y12
 	VMULPS       Y12, Y10, Y0
 	VCMPPS       $0x11, Y1, Y8, Y7
 	VMULPS       Y8, Y9, Y10
@@ -11334,45 +21969,45 @@ single:
 	VSUBPS       Y0, Y2, Y9
 	VMULPS       Y4, Y10, Y11
 	VBLENDVPS    Y7, Y9, Y0, Y4
-	VADDPS       constants<>+576(SB), Y15, Y0
-	VCMPPS       $0x11, constants<>+736(SB), Y15, Y7
+	VADDPS       constantsAVX2<>+576(SB), Y15, Y0
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y7
 	VMULPS       2176(BX), Y4, Y9
 	VROUNDPS     $0x09, Y0, Y4
-	VFNMADD231PS constants<>+2880(SB), Y11, Y9
-	VMOVUPS      constants<>+576(SB), Y0
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y11, Y9
+	VMOVUPS      constantsAVX2<>+576(SB), Y0
 	VADDPS       2080(BX), Y0, Y10
 	VSUBPS       Y4, Y15, Y11
 	VCVTTPS2DQ   Y4, Y12
 	VROUNDPS     $0x09, Y10, Y4
-	VMOVUPS      constants<>+672(SB), Y10
-	VFMADD231PS  constants<>+704(SB), Y11, Y10
+	VMOVUPS      constantsAVX2<>+672(SB), Y10
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y10
 	VPSLLD       $0x17, Y12, Y15
 	VMAXPS       Y9, Y1, Y12
-	VFMADD213PS  constants<>+640(SB), Y11, Y10
-	VFMADD213PS  constants<>+608(SB), Y11, Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y10
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y10
 	VFMADD213PS  Y2, Y11, Y10
 	VPADDD       Y15, Y10, Y9
 	VMOVUPS      2080(BX), Y10
 	VSUBPS       Y4, Y10, Y11
 	VANDNPS      Y9, Y7, Y15
-	VCMPPS       $0x11, constants<>+736(SB), Y10, Y7
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y7
 	VMULPS       Y15, Y5, Y9
 	VCVTTPS2DQ   Y4, Y10
 	VMULPS       Y13, Y13, Y4
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y11, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y15
 	VMOVUPS      Y6, 2240(BX)
 	VPSLLD       $0x17, Y10, Y6
-	VMULPS       constants<>+2560(SB), Y4, Y10
-	VFMADD213PS  constants<>+640(SB), Y11, Y15
-	VFMADD213PS  constants<>+608(SB), Y11, Y15
+	VMULPS       constantsAVX2<>+2560(SB), Y4, Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y15
 	VFMADD213PS  Y2, Y11, Y15
 	VPADDD       Y6, Y15, Y4
 	VADDPS       Y0, Y10, Y6
 	VANDNPS      Y4, Y7, Y11
-	VCMPPS       $0x11, constants<>+736(SB), Y10, Y4
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y4
 	VFMADD231PS  Y5, Y11, Y9
-	VANDPS       constants<>+2208(SB), Y13, Y7
+	VANDPS       constantsAVX2<>+2208(SB), Y13, Y7
 	VCMPPS       $0x11, Y1, Y13, Y11
 	VROUNDPS     $0x09, Y6, Y13
 	VFMADD213PS  Y2, Y3, Y7
@@ -11381,53 +22016,53 @@ single:
 	VCVTTPS2DQ   Y13, Y9
 	VADDPS       2144(BX), Y0, Y10
 	VDIVPS       Y7, Y2, Y12
-	VMOVUPS      constants<>+672(SB), Y7
-	VFMADD231PS  constants<>+704(SB), Y3, Y7
+	VMOVUPS      constantsAVX2<>+672(SB), Y7
+	VFMADD231PS  constantsAVX2<>+704(SB), Y3, Y7
 	VPSLLD       $0x17, Y9, Y13
 	VROUNDPS     $0x09, Y10, Y9
-	VFMADD213PS  constants<>+640(SB), Y3, Y7
-	VFMADD213PS  constants<>+608(SB), Y3, Y7
+	VFMADD213PS  constantsAVX2<>+640(SB), Y3, Y7
+	VFMADD213PS  constantsAVX2<>+608(SB), Y3, Y7
 	VFMADD213PS  Y2, Y3, Y7
 	VPADDD       Y13, Y7, Y3
-	VMOVUPS      constants<>+2752(SB), Y7
-	VFMADD231PS  constants<>+2784(SB), Y12, Y7
+	VMOVUPS      constantsAVX2<>+2752(SB), Y7
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y12, Y7
 	VANDNPS      Y3, Y4, Y10
 	VMOVUPS      2144(BX), Y3
 	VSUBPS       Y9, Y3, Y4
 	VMULPS       Y5, Y10, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y3, Y10
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y10
 	VCVTTPS2DQ   Y9, Y3
 	VMULPS       Y12, Y13, Y9
-	VFMADD213PS  constants<>+2720(SB), Y12, Y7
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y12, Y7
 	VPSLLD       $0x17, Y3, Y15
 	VMULPS       Y13, Y8, Y3
-	VFMADD213PS  constants<>+2688(SB), Y12, Y7
-	VFMADD213PS  constants<>+2656(SB), Y12, Y7
-	VMOVUPS      constants<>+672(SB), Y8
-	VFMADD231PS  constants<>+704(SB), Y4, Y8
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y12, Y7
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y12, Y7
+	VMOVUPS      constantsAVX2<>+672(SB), Y8
+	VFMADD231PS  constantsAVX2<>+704(SB), Y4, Y8
 	VMULPS       Y7, Y9, Y12
-	VFMADD213PS  constants<>+640(SB), Y4, Y8
+	VFMADD213PS  constantsAVX2<>+640(SB), Y4, Y8
 	VADDPS       2112(BX), Y0, Y7
 	VSUBPS       Y12, Y2, Y0
 	VROUNDPS     $0x09, Y7, Y9
-	VFMADD213PS  constants<>+608(SB), Y4, Y8
+	VFMADD213PS  constantsAVX2<>+608(SB), Y4, Y8
 	VBLENDVPS    Y11, Y0, Y12, Y7
 	VMOVUPS      2112(BX), Y0
-	VCMPPS       $0x11, constants<>+736(SB), Y0, Y11
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y11
 	VSUBPS       Y9, Y0, Y12
 	VCVTTPS2DQ   Y9, Y0
 	VMULPS       2176(BX), Y7, Y9
-	VMOVUPS      constants<>+672(SB), Y7
-	VFMADD231PS  constants<>+704(SB), Y12, Y7
+	VMOVUPS      constantsAVX2<>+672(SB), Y7
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y7
 	VFMADD213PS  Y2, Y4, Y8
 	VPSLLD       $0x17, Y0, Y4
-	VFNMADD231PS constants<>+2880(SB), Y3, Y9
-	VFMADD213PS  constants<>+640(SB), Y12, Y7
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y3, Y9
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y7
 	VPADDD       Y15, Y8, Y0
 	VANDNPS      Y0, Y10, Y3
 	VMAXPS       Y9, Y1, Y0
 	VMULPS       Y3, Y5, Y1
-	VFMADD213PS  constants<>+608(SB), Y12, Y7
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y7
 	VFMADD231PS  Y12, Y7, Y2
 	VPADDD       Y4, Y2, Y3
 	VANDNPS      Y3, Y11, Y2
@@ -11446,16 +22081,1018 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func addLobeAtAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·addLobeAtAVX2(SB), $2304-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func addLobeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addLobeAVX512(SB), $1088-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z2
+	VMOVUPS           64(R10)(AX*4), Z3
+	VBROADCASTSS      12(R14), Z4
+	VSUBPS            Z2, Z4, Z5
+	VSUBPS            Z3, Z4, Z6
+	VMOVUPS           (R11)(AX*4), Z7
+	VMOVUPS           64(R11)(AX*4), Z8
+	VMOVUPS           (R12)(AX*4), Z9
+	VMOVUPS           64(R12)(AX*4), Z10
+	VBROADCASTSS      4(DI), Z11
+	VPMOVD2M          Z11, K1
+	VBLENDMPS         Z5, Z2, K1, Z12
+	VPMOVD2M          Z11, K1
+	VBLENDMPS         Z6, Z3, K1, Z2
+	VMOVUPS           (R13)(AX*4), Z3
+	VMOVUPS           64(R13)(AX*4), Z5
+	MOVQ              40(SI), DX
+	VMOVUPS           (DX)(AX*4), Z6
+	MOVQ              40(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z11
+	MOVQ              48(SI), DX
+	VMOVUPS           (DX)(AX*4), Z13
+	MOVQ              48(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z14
+	VDIVPS            Z9, Z4, Z15
+	VDIVPS            Z10, Z4, Z9
+	VMULPS.BCST       20(R14), Z3, Z10
+	VMULPS.BCST       20(R14), Z5, Z16
+	VMULPS            Z15, Z7, Z17
+	VMULPS            Z9, Z8, Z7
+	VMULPS.BCST       (DI), Z15, Z8
+	VMULPS.BCST       (DI), Z9, Z18
+	VMULPS            Z15, Z10, Z19
+	VMULPS            Z9, Z16, Z10
+	VSUBPS            Z8, Z17, Z16
+	VSUBPS            Z18, Z7, Z20
+	VSUBPS            Z17, Z19, Z21
+	VSUBPS            Z7, Z10, Z22
+	VDIVPS            Z19, Z4, Z23
+	VDIVPS            Z10, Z4, Z24
+	VADDPS            Z19, Z16, Z25
+	VADDPS            Z10, Z20, Z26
+	VFMADD231PS       Z15, Z6, Z21
+	VFMADD231PS       Z9, Z11, Z22
+	VMULPS.BCST       316(R14), Z19, Z6
+	VMULPS.BCST       316(R14), Z10, Z11
+	VMULPS            Z16, Z16, Z27
+	VMULPS            Z20, Z20, Z28
+	VMULPS            Z25, Z25, Z29
+	VMULPS            Z26, Z26, Z25
+	VADDPS            Z6, Z16, Z26
+	VADDPS            Z11, Z20, Z16
+	VMULPS.BCST       320(R14), Z27, Z20
+	VMULPS.BCST       320(R14), Z28, Z27
+	VMULPS.BCST       320(R14), Z29, Z28
+	VMULPS.BCST       320(R14), Z25, Z29
+	VMULPS            Z26, Z26, Z25
+	VMULPS            Z16, Z16, Z30
+	VMULPS.BCST       320(R14), Z25, Z31
+	VMULPS.BCST       320(R14), Z30, Z25
+	VADDPS.BCST       76(R14), Z31, Z30
+	VMOVUPS           Z1, 64(BX)
+	VADDPS.BCST       76(R14), Z25, Z1
+	VMOVUPS           Z2, 128(BX)
+	VRNDSCALEPS       $0x09, Z30, Z2
+	VRNDSCALEPS       $0x09, Z1, Z30
+	VSUBPS            Z2, Z31, Z1
+	VMOVUPS           Z0, 192(BX)
+	VSUBPS            Z30, Z25, Z0
+	VMOVUPS           Z12, 256(BX)
+	VCVTTPS2DQ        Z2, Z12
+	VCVTTPS2DQ        Z30, Z2
+	VADDPS            Z8, Z17, Z30
+	VADDPS            Z18, Z7, Z17
+	VBROADCASTSS      88(R14), Z7
+	VFMADD231PS.BCST  92(R14), Z1, Z7
+	VMOVUPS           Z14, 320(BX)
+	VBROADCASTSS      88(R14), Z14
+	VFMADD231PS.BCST  92(R14), Z0, Z14
+	VMOVUPS           Z13, 384(BX)
+	VPSLLD            $0x17, Z12, Z13
+	VPSLLD            $0x17, Z2, Z12
+	VFMADD213PS.BCST  84(R14), Z1, Z7
+	VFMADD213PS.BCST  84(R14), Z0, Z14
+	VFMADD213PS.BCST  80(R14), Z1, Z7
+	VFMADD213PS.BCST  80(R14), Z0, Z14
+	VFMADD213PS       Z4, Z1, Z7
+	VFMADD213PS       Z4, Z0, Z14
+	VPADDD            Z13, Z7, Z0
+	VPADDD            Z12, Z14, Z1
+	VCMPPS.BCST       $0x11, 96(R14), Z31, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z2
+	VCMPPS.BCST       $0x11, 96(R14), Z25, K1
+	VBLENDMPS.BCST    (R14), Z1, K1, Z0
+	VMULPS.BCST       324(R14), Z2, Z1
+	VMULPS.BCST       324(R14), Z0, Z2
+	VANDPS.BCST       276(R14), Z26, Z0
+	VANDPS.BCST       276(R14), Z16, Z7
+	VBROADCASTSS      328(R14), Z12
+	VFMADD213PS       Z4, Z12, Z0
+	VFMADD213PS       Z4, Z12, Z7
+	VDIVPS            Z0, Z4, Z13
+	VDIVPS            Z7, Z4, Z0
+	VMULPS            Z13, Z1, Z7
+	VMULPS            Z0, Z2, Z14
+	VBROADCASTSS      344(R14), Z25
+	VFMADD231PS.BCST  348(R14), Z13, Z25
+	VBROADCASTSS      344(R14), Z31
+	VFMADD231PS.BCST  348(R14), Z0, Z31
+	VFMADD213PS.BCST  340(R14), Z13, Z25
+	VFMADD213PS.BCST  340(R14), Z0, Z31
+	VFMADD213PS.BCST  336(R14), Z13, Z25
+	VFMADD213PS.BCST  336(R14), Z0, Z31
+	VFMADD213PS.BCST  332(R14), Z13, Z25
+	VFMADD213PS.BCST  332(R14), Z0, Z31
+	VMULPS            Z25, Z7, Z0
+	VMULPS            Z31, Z14, Z7
+	VSUBPS            Z0, Z4, Z13
+	VSUBPS            Z7, Z4, Z14
+	VCMPPS.BCST       $0x11, (R14), Z26, K1
+	VBLENDMPS         Z13, Z0, K1, Z25
+	VCMPPS.BCST       $0x11, (R14), Z16, K1
+	VBLENDMPS         Z14, Z7, K1, Z0
+	VADDPS.BCST       76(R14), Z20, Z7
+	VADDPS.BCST       76(R14), Z27, Z13
+	VMULPS            Z23, Z25, Z14
+	VMULPS            Z24, Z0, Z25
+	VMULPS            Z26, Z19, Z0
+	VMULPS            Z16, Z10, Z26
+	VRNDSCALEPS       $0x09, Z7, Z16
+	VRNDSCALEPS       $0x09, Z13, Z7
+	VMULPS            Z1, Z0, Z13
+	VMULPS            Z2, Z26, Z0
+	VSUBPS            Z16, Z20, Z1
+	VSUBPS            Z7, Z27, Z2
+	VCVTTPS2DQ        Z16, Z26
+	VCVTTPS2DQ        Z7, Z16
+	VFNMADD231PS.BCST 380(R14), Z13, Z14
+	VFNMADD231PS.BCST 380(R14), Z0, Z25
+	VBROADCASTSS      88(R14), Z0
+	VFMADD231PS.BCST  92(R14), Z1, Z0
+	VBROADCASTSS      88(R14), Z7
+	VFMADD231PS.BCST  92(R14), Z2, Z7
+	VPSLLD            $0x17, Z26, Z13
+	VPSLLD            $0x17, Z16, Z26
+	VBROADCASTSS      (R14), Z16
+	VMAXPS            Z14, Z16, Z31
+	VMAXPS            Z25, Z16, Z14
+	VFMADD213PS.BCST  84(R14), Z1, Z0
+	VFMADD213PS.BCST  84(R14), Z2, Z7
+	VFMADD213PS.BCST  80(R14), Z1, Z0
+	VFMADD213PS.BCST  80(R14), Z2, Z7
+	VFMADD213PS       Z4, Z1, Z0
+	VFMADD213PS       Z4, Z2, Z7
+	VPADDD            Z13, Z0, Z1
+	VPADDD            Z26, Z7, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z20, K1
+	VBLENDMPS.BCST    (R14), Z1, K1, Z2
+	VCMPPS.BCST       $0x11, 96(R14), Z27, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z1
+	VMULPS.BCST       324(R14), Z2, Z0
+	VMULPS.BCST       324(R14), Z1, Z2
+	VADDPS.BCST       76(R14), Z28, Z1
+	VADDPS.BCST       76(R14), Z29, Z7
+	VRNDSCALEPS       $0x09, Z1, Z13
+	VRNDSCALEPS       $0x09, Z7, Z1
+	VSUBPS            Z13, Z28, Z7
+	VSUBPS            Z1, Z29, Z20
+	VCVTTPS2DQ        Z13, Z25
+	VCVTTPS2DQ        Z1, Z13
+	VBROADCASTSS      88(R14), Z1
+	VFMADD231PS.BCST  92(R14), Z7, Z1
+	VBROADCASTSS      88(R14), Z26
+	VFMADD231PS.BCST  92(R14), Z20, Z26
+	VPSLLD            $0x17, Z25, Z27
+	VPSLLD            $0x17, Z13, Z25
+	VFMADD213PS.BCST  84(R14), Z7, Z1
+	VFMADD213PS.BCST  84(R14), Z20, Z26
+	VFMADD213PS.BCST  80(R14), Z7, Z1
+	VFMADD213PS.BCST  80(R14), Z20, Z26
+	VFMADD213PS       Z4, Z7, Z1
+	VFMADD213PS       Z4, Z20, Z26
+	VPADDD            Z27, Z1, Z7
+	VPADDD            Z25, Z26, Z1
+	VCMPPS.BCST       $0x11, 96(R14), Z28, K1
+	VBLENDMPS.BCST    (R14), Z7, K1, Z13
+	VCMPPS.BCST       $0x11, 96(R14), Z29, K1
+	VBLENDMPS.BCST    (R14), Z1, K1, Z7
+	VBROADCASTSS      324(R14), Z1
+	VFMADD213PS       Z0, Z1, Z13
+	VFMADD213PS       Z2, Z1, Z7
+	VADDPS            Z31, Z13, Z20
+	VADDPS            Z14, Z7, Z13
+	VADDPS            Z19, Z30, Z7
+	VADDPS            Z10, Z17, Z14
+	VADDPS            Z6, Z30, Z25
+	VADDPS            Z11, Z17, Z26
+	VMULPS            Z30, Z30, Z27
+	VMULPS            Z17, Z17, Z28
+	VMULPS            Z7, Z7, Z17
+	VMULPS            Z14, Z14, Z7
+	VMULPS            Z25, Z25, Z14
+	VMULPS            Z26, Z26, Z29
+	VMULPS.BCST       320(R14), Z27, Z30
+	VMULPS.BCST       320(R14), Z28, Z27
+	VMULPS.BCST       320(R14), Z17, Z28
+	VMULPS.BCST       320(R14), Z7, Z17
+	VMULPS.BCST       320(R14), Z14, Z7
+	VMULPS.BCST       320(R14), Z29, Z14
+	VADDPS.BCST       76(R14), Z7, Z29
+	VADDPS.BCST       76(R14), Z14, Z31
+	VMOVUPS           Z9, 448(BX)
+	VRNDSCALEPS       $0x09, Z29, Z9
+	VRNDSCALEPS       $0x09, Z31, Z29
+	VSUBPS            Z9, Z7, Z31
+	VMOVUPS           Z15, 512(BX)
+	VSUBPS            Z29, Z14, Z15
+	VMOVUPS           Z5, 576(BX)
+	VCVTTPS2DQ        Z9, Z5
+	VCVTTPS2DQ        Z29, Z9
+	VBROADCASTSS      88(R14), Z29
+	VFMADD231PS.BCST  92(R14), Z31, Z29
+	VMOVUPS           Z3, 640(BX)
+	VBROADCASTSS      88(R14), Z3
+	VFMADD231PS.BCST  92(R14), Z15, Z3
+	VMOVUPS           Z2, 704(BX)
+	VPSLLD            $0x17, Z5, Z2
+	VPSLLD            $0x17, Z9, Z5
+	VFMADD213PS.BCST  84(R14), Z31, Z29
+	VFMADD213PS.BCST  84(R14), Z15, Z3
+	VFMADD213PS.BCST  80(R14), Z31, Z29
+	VFMADD213PS.BCST  80(R14), Z15, Z3
+	VFMADD213PS       Z4, Z31, Z29
+	VFMADD213PS       Z4, Z15, Z3
+	VPADDD            Z2, Z29, Z9
+	VPADDD            Z5, Z3, Z2
+	VCMPPS.BCST       $0x11, 96(R14), Z7, K1
+	VBLENDMPS.BCST    (R14), Z9, K1, Z3
+	VCMPPS.BCST       $0x11, 96(R14), Z14, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z5
+	VMULPS            Z1, Z3, Z2
+	VMULPS            Z1, Z5, Z3
+	VANDPS.BCST       276(R14), Z25, Z5
+	VANDPS.BCST       276(R14), Z26, Z7
+	VFMADD213PS       Z4, Z12, Z5
+	VFMADD213PS       Z4, Z12, Z7
+	VDIVPS            Z5, Z4, Z9
+	VDIVPS            Z7, Z4, Z5
+	VMULPS            Z9, Z2, Z7
+	VMULPS            Z5, Z3, Z14
+	VBROADCASTSS      344(R14), Z15
+	VFMADD231PS.BCST  348(R14), Z9, Z15
+	VBROADCASTSS      344(R14), Z29
+	VFMADD231PS.BCST  348(R14), Z5, Z29
+	VFMADD213PS.BCST  340(R14), Z9, Z15
+	VFMADD213PS.BCST  340(R14), Z5, Z29
+	VFMADD213PS.BCST  336(R14), Z9, Z15
+	VFMADD213PS.BCST  336(R14), Z5, Z29
+	VFMADD213PS.BCST  332(R14), Z9, Z15
+	VFMADD213PS.BCST  332(R14), Z5, Z29
+	VMULPS            Z15, Z7, Z5
+	VMULPS            Z29, Z14, Z7
+	VSUBPS            Z5, Z4, Z9
+	VSUBPS            Z7, Z4, Z14
+	VCMPPS            $0x11, Z16, Z25, K1
+	VBLENDMPS         Z9, Z5, K1, Z15
+	VCMPPS            $0x11, Z16, Z26, K1
+	VBLENDMPS         Z14, Z7, K1, Z5
+	VADDPS.BCST       76(R14), Z30, Z7
+	VADDPS.BCST       76(R14), Z27, Z9
+	VMULPS            Z23, Z15, Z14
+	VMULPS            Z24, Z5, Z15
+	VMULPS            Z25, Z19, Z5
+	VMULPS            Z26, Z10, Z25
+	VRNDSCALEPS       $0x09, Z7, Z26
+	VRNDSCALEPS       $0x09, Z9, Z7
+	VMULPS            Z2, Z5, Z9
+	VMULPS            Z3, Z25, Z2
+	VSUBPS            Z26, Z30, Z3
+	VSUBPS            Z7, Z27, Z5
+	VCVTTPS2DQ        Z26, Z25
+	VCVTTPS2DQ        Z7, Z26
+	VFNMADD231PS.BCST 380(R14), Z9, Z14
+	VFNMADD231PS.BCST 380(R14), Z2, Z15
+	VBROADCASTSS      88(R14), Z2
+	VFMADD231PS.BCST  92(R14), Z3, Z2
+	VBROADCASTSS      88(R14), Z7
+	VFMADD231PS.BCST  92(R14), Z5, Z7
+	VPSLLD            $0x17, Z25, Z9
+	VPSLLD            $0x17, Z26, Z25
+	VMAXPS            Z14, Z16, Z26
+	VMAXPS            Z15, Z16, Z14
+	VFMADD213PS.BCST  84(R14), Z3, Z2
+	VFMADD213PS.BCST  84(R14), Z5, Z7
+	VFMADD213PS.BCST  80(R14), Z3, Z2
+	VFMADD213PS.BCST  80(R14), Z5, Z7
+	VFMADD213PS       Z4, Z3, Z2
+	VFMADD213PS       Z4, Z5, Z7
+	VPADDD            Z9, Z2, Z3
+	VPADDD            Z25, Z7, Z2
+	VCMPPS.BCST       $0x11, 96(R14), Z30, K1
+	VBLENDMPS.BCST    (R14), Z3, K1, Z5
+	VCMPPS.BCST       $0x11, 96(R14), Z27, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z3
+	VMULPS            Z5, Z1, Z2
+	VMULPS            Z3, Z1, Z5
+	VADDPS.BCST       76(R14), Z28, Z3
+	VADDPS.BCST       76(R14), Z17, Z7
+	VRNDSCALEPS       $0x09, Z3, Z9
+	VRNDSCALEPS       $0x09, Z7, Z3
+	VSUBPS            Z9, Z28, Z7
+	VSUBPS            Z3, Z17, Z15
+	VCVTTPS2DQ        Z9, Z25
+	VCVTTPS2DQ        Z3, Z9
+	VBROADCASTSS      88(R14), Z3
+	VFMADD231PS.BCST  92(R14), Z7, Z3
+	VBROADCASTSS      88(R14), Z27
+	VFMADD231PS.BCST  92(R14), Z15, Z27
+	VPSLLD            $0x17, Z25, Z29
+	VPSLLD            $0x17, Z9, Z25
+	VFMADD213PS.BCST  84(R14), Z7, Z3
+	VFMADD213PS.BCST  84(R14), Z15, Z27
+	VFMADD213PS.BCST  80(R14), Z7, Z3
+	VFMADD213PS.BCST  80(R14), Z15, Z27
+	VFMADD213PS       Z4, Z7, Z3
+	VFMADD213PS       Z4, Z15, Z27
+	VPADDD            Z29, Z3, Z7
+	VPADDD            Z25, Z27, Z3
+	VCMPPS.BCST       $0x11, 96(R14), Z28, K1
+	VBLENDMPS.BCST    (R14), Z7, K1, Z9
+	VCMPPS.BCST       $0x11, 96(R14), Z17, K1
+	VBLENDMPS.BCST    (R14), Z3, K1, Z7
+	VFMADD213PS       Z2, Z1, Z9
+	VFMADD213PS       Z5, Z1, Z7
+	VADDPS            Z26, Z9, Z3
+	VADDPS            Z14, Z7, Z9
+	VSUBPS            Z8, Z21, Z7
+	VSUBPS            Z18, Z22, Z14
+	VADDPS            Z19, Z7, Z15
+	VADDPS            Z10, Z14, Z17
+	VADDPS            Z6, Z7, Z25
+	VADDPS            Z11, Z14, Z26
+	VMULPS            Z7, Z7, Z27
+	VMULPS            Z14, Z14, Z7
+	VMULPS            Z15, Z15, Z14
+	VMULPS            Z17, Z17, Z15
+	VMULPS            Z25, Z25, Z17
+	VMULPS            Z26, Z26, Z28
+	VMULPS.BCST       320(R14), Z27, Z29
+	VMULPS.BCST       320(R14), Z7, Z27
+	VMULPS.BCST       320(R14), Z14, Z7
+	VMULPS.BCST       320(R14), Z15, Z14
+	VMULPS.BCST       320(R14), Z17, Z15
+	VMULPS.BCST       320(R14), Z28, Z17
+	VADDPS.BCST       76(R14), Z15, Z28
+	VADDPS.BCST       76(R14), Z17, Z30
+	VRNDSCALEPS       $0x09, Z28, Z31
+	VRNDSCALEPS       $0x09, Z30, Z28
+	VSUBPS            Z31, Z15, Z30
+	VMOVUPS           Z5, 768(BX)
+	VSUBPS            Z28, Z17, Z5
+	VMOVUPS           Z0, 832(BX)
+	VCVTTPS2DQ        Z31, Z0
+	VCVTTPS2DQ        Z28, Z31
+	VADDPS            Z8, Z21, Z28
+	VADDPS            Z18, Z22, Z8
+	VBROADCASTSS      88(R14), Z18
+	VFMADD231PS.BCST  92(R14), Z30, Z18
+	VBROADCASTSS      88(R14), Z21
+	VFMADD231PS.BCST  92(R14), Z5, Z21
+	VPSLLD            $0x17, Z0, Z22
+	VPSLLD            $0x17, Z31, Z0
+	VADDPS            Z6, Z28, Z31
+	VADDPS            Z11, Z8, Z6
+	VFMADD213PS.BCST  84(R14), Z30, Z18
+	VFMADD213PS.BCST  84(R14), Z5, Z21
+	VFMADD213PS.BCST  80(R14), Z30, Z18
+	VFMADD213PS.BCST  80(R14), Z5, Z21
+	VFMADD213PS       Z4, Z30, Z18
+	VFMADD213PS       Z4, Z5, Z21
+	VPADDD            Z22, Z18, Z5
+	VPADDD            Z0, Z21, Z11
+	VCMPPS.BCST       $0x11, 96(R14), Z15, K1
+	VBLENDMPS.BCST    (R14), Z5, K1, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z17, K1
+	VBLENDMPS.BCST    (R14), Z11, K1, Z5
+	VMULPS            Z1, Z0, Z11
+	VMULPS            Z1, Z5, Z0
+	VANDPS.BCST       276(R14), Z25, Z5
+	VANDPS.BCST       276(R14), Z26, Z15
+	VFMADD213PS       Z4, Z12, Z5
+	VFMADD213PS       Z4, Z12, Z15
+	VDIVPS            Z5, Z4, Z17
+	VDIVPS            Z15, Z4, Z5
+	VMULPS            Z17, Z11, Z15
+	VMULPS            Z5, Z0, Z18
+	VBROADCASTSS      344(R14), Z21
+	VFMADD231PS.BCST  348(R14), Z17, Z21
+	VBROADCASTSS      344(R14), Z22
+	VFMADD231PS.BCST  348(R14), Z5, Z22
+	VFMADD213PS.BCST  340(R14), Z17, Z21
+	VFMADD213PS.BCST  340(R14), Z5, Z22
+	VFMADD213PS.BCST  336(R14), Z17, Z21
+	VFMADD213PS.BCST  336(R14), Z5, Z22
+	VFMADD213PS.BCST  332(R14), Z17, Z21
+	VFMADD213PS.BCST  332(R14), Z5, Z22
+	VMULPS            Z21, Z15, Z5
+	VMULPS            Z22, Z18, Z15
+	VSUBPS            Z5, Z4, Z17
+	VSUBPS            Z15, Z4, Z18
+	VCMPPS            $0x11, Z16, Z25, K1
+	VBLENDMPS         Z17, Z5, K1, Z21
+	VCMPPS            $0x11, Z16, Z26, K1
+	VBLENDMPS         Z18, Z15, K1, Z5
+	VADDPS.BCST       76(R14), Z29, Z15
+	VADDPS.BCST       76(R14), Z27, Z17
+	VMULPS            Z23, Z21, Z18
+	VMULPS            Z24, Z5, Z21
+	VMULPS            Z25, Z19, Z5
+	VMULPS            Z26, Z10, Z22
+	VRNDSCALEPS       $0x09, Z15, Z25
+	VRNDSCALEPS       $0x09, Z17, Z15
+	VMULPS            Z11, Z5, Z17
+	VMULPS            Z0, Z22, Z5
+	VSUBPS            Z25, Z29, Z0
+	VSUBPS            Z15, Z27, Z11
+	VCVTTPS2DQ        Z25, Z22
+	VCVTTPS2DQ        Z15, Z25
+	VFNMADD231PS.BCST 380(R14), Z17, Z18
+	VFNMADD231PS.BCST 380(R14), Z5, Z21
+	VBROADCASTSS      88(R14), Z5
+	VFMADD231PS.BCST  92(R14), Z0, Z5
+	VBROADCASTSS      88(R14), Z15
+	VFMADD231PS.BCST  92(R14), Z11, Z15
+	VPSLLD            $0x17, Z22, Z17
+	VPSLLD            $0x17, Z25, Z22
+	VMAXPS            Z18, Z16, Z25
+	VMAXPS            Z21, Z16, Z18
+	VFMADD213PS.BCST  84(R14), Z0, Z5
+	VFMADD213PS.BCST  84(R14), Z11, Z15
+	VFMADD213PS.BCST  80(R14), Z0, Z5
+	VFMADD213PS.BCST  80(R14), Z11, Z15
+	VFMADD213PS       Z4, Z0, Z5
+	VFMADD213PS       Z4, Z11, Z15
+	VPADDD            Z17, Z5, Z0
+	VPADDD            Z22, Z15, Z5
+	VCMPPS.BCST       $0x11, 96(R14), Z29, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z11
+	VCMPPS.BCST       $0x11, 96(R14), Z27, K1
+	VBLENDMPS.BCST    (R14), Z5, K1, Z0
+	VMULPS            Z11, Z1, Z5
+	VMULPS            Z0, Z1, Z11
+	VADDPS.BCST       76(R14), Z7, Z0
+	VADDPS.BCST       76(R14), Z14, Z15
+	VRNDSCALEPS       $0x09, Z0, Z17
+	VRNDSCALEPS       $0x09, Z15, Z0
+	VSUBPS            Z17, Z7, Z15
+	VSUBPS            Z0, Z14, Z21
+	VCVTTPS2DQ        Z17, Z22
+	VCVTTPS2DQ        Z0, Z17
+	VBROADCASTSS      88(R14), Z0
+	VFMADD231PS.BCST  92(R14), Z15, Z0
+	VBROADCASTSS      88(R14), Z26
+	VFMADD231PS.BCST  92(R14), Z21, Z26
+	VPSLLD            $0x17, Z22, Z27
+	VPSLLD            $0x17, Z17, Z22
+	VFMADD213PS.BCST  84(R14), Z15, Z0
+	VFMADD213PS.BCST  84(R14), Z21, Z26
+	VFMADD213PS.BCST  80(R14), Z15, Z0
+	VFMADD213PS.BCST  80(R14), Z21, Z26
+	VFMADD213PS       Z4, Z15, Z0
+	VFMADD213PS       Z4, Z21, Z26
+	VPADDD            Z27, Z0, Z15
+	VPADDD            Z22, Z26, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z7, K1
+	VBLENDMPS.BCST    (R14), Z15, K1, Z17
+	VCMPPS.BCST       $0x11, 96(R14), Z14, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z7
+	VFMADD231PS       Z1, Z17, Z5
+	VFMADD231PS       Z1, Z7, Z11
+	VADDPS            Z25, Z5, Z0
+	VADDPS            Z18, Z11, Z5
+	VADDPS            Z19, Z28, Z7
+	VADDPS            Z10, Z8, Z11
+	VMULPS            Z31, Z31, Z14
+	VMULPS            Z6, Z6, Z15
+	VMULPS            Z28, Z28, Z17
+	VMULPS            Z8, Z8, Z18
+	VMULPS            Z7, Z7, Z8
+	VMULPS            Z11, Z11, Z7
+	VMULPS.BCST       320(R14), Z14, Z11
+	VMULPS.BCST       320(R14), Z15, Z14
+	VMULPS.BCST       320(R14), Z17, Z15
+	VMULPS.BCST       320(R14), Z18, Z17
+	VMULPS.BCST       320(R14), Z8, Z18
+	VMULPS.BCST       320(R14), Z7, Z8
+	VADDPS.BCST       76(R14), Z11, Z7
+	VADDPS.BCST       76(R14), Z14, Z21
+	VMULPS            Z31, Z19, Z22
+	VMULPS            Z6, Z10, Z19
+	VRNDSCALEPS       $0x09, Z7, Z10
+	VRNDSCALEPS       $0x09, Z21, Z7
+	VSUBPS            Z10, Z11, Z21
+	VSUBPS            Z7, Z14, Z25
+	VCVTTPS2DQ        Z10, Z26
+	VCVTTPS2DQ        Z7, Z10
+	VADDPS            Z3, Z20, Z7
+	VADDPS            Z9, Z13, Z3
+	VBROADCASTSS      88(R14), Z9
+	VFMADD231PS.BCST  92(R14), Z21, Z9
+	VBROADCASTSS      88(R14), Z13
+	VFMADD231PS.BCST  92(R14), Z25, Z13
+	VPSLLD            $0x17, Z26, Z20
+	VPSLLD            $0x17, Z10, Z26
+	VADDPS            832(BX), Z2, Z10
+	VMOVUPS           768(BX), Z2
+	VADDPS            704(BX), Z2, Z27
+	VFMADD213PS.BCST  84(R14), Z21, Z9
+	VFMADD213PS.BCST  84(R14), Z25, Z13
+	VBROADCASTSS      8(DI), Z2
+	VANDNPS           Z10, Z2, Z28
+	VANDNPS           Z27, Z2, Z10
+	VFMADD213PS.BCST  80(R14), Z21, Z9
+	VFMADD213PS.BCST  80(R14), Z25, Z13
+	VFMADD213PS       Z4, Z21, Z9
+	VFMADD213PS       Z4, Z25, Z13
+	VPADDD            Z20, Z9, Z2
+	VPADDD            Z26, Z13, Z9
+	VCMPPS.BCST       $0x11, 96(R14), Z11, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z13
+	VCMPPS.BCST       $0x11, 96(R14), Z14, K1
+	VBLENDMPS.BCST    (R14), Z9, K1, Z2
+	VMULPS            Z1, Z13, Z9
+	VMULPS            Z1, Z2, Z11
+	VANDPS.BCST       276(R14), Z31, Z2
+	VANDPS.BCST       276(R14), Z6, Z13
+	VFMADD213PS       Z4, Z12, Z2
+	VFMADD213PS       Z4, Z12, Z13
+	VMULPS            Z9, Z22, Z12
+	VMULPS            Z11, Z19, Z14
+	VDIVPS            Z2, Z4, Z19
+	VDIVPS            Z13, Z4, Z2
+	VMULPS            Z19, Z9, Z13
+	VMULPS            Z2, Z11, Z9
+	VBROADCASTSS      344(R14), Z11
+	VFMADD231PS.BCST  348(R14), Z19, Z11
+	VBROADCASTSS      344(R14), Z20
+	VFMADD231PS.BCST  348(R14), Z2, Z20
+	VFMADD213PS.BCST  340(R14), Z19, Z11
+	VFMADD213PS.BCST  340(R14), Z2, Z20
+	VFMADD213PS.BCST  336(R14), Z19, Z11
+	VFMADD213PS.BCST  336(R14), Z2, Z20
+	VFMADD213PS.BCST  332(R14), Z19, Z11
+	VFMADD213PS.BCST  332(R14), Z2, Z20
+	VMULPS            Z11, Z13, Z2
+	VMULPS            Z20, Z9, Z11
+	VSUBPS            Z2, Z4, Z9
+	VSUBPS            Z11, Z4, Z13
+	VCMPPS            $0x11, Z16, Z31, K1
+	VBLENDMPS         Z9, Z2, K1, Z19
+	VCMPPS            $0x11, Z16, Z6, K1
+	VBLENDMPS         Z13, Z11, K1, Z2
+	VADDPS.BCST       76(R14), Z15, Z6
+	VADDPS.BCST       76(R14), Z17, Z9
+	VMULPS            Z23, Z19, Z11
+	VADDPS.BCST       76(R14), Z18, Z13
+	VMULPS            Z24, Z2, Z19
+	VADDPS.BCST       76(R14), Z8, Z2
+	VRNDSCALEPS       $0x09, Z6, Z20
+	VRNDSCALEPS       $0x09, Z9, Z6
+	VFNMADD231PS.BCST 380(R14), Z12, Z11
+	VRNDSCALEPS       $0x09, Z13, Z9
+	VFNMADD231PS.BCST 380(R14), Z14, Z19
+	VRNDSCALEPS       $0x09, Z2, Z12
+	VSUBPS            Z20, Z15, Z2
+	VSUBPS            Z6, Z17, Z13
+	VCVTTPS2DQ        Z20, Z14
+	VCVTTPS2DQ        Z6, Z20
+	VBROADCASTSS      88(R14), Z6
+	VFMADD231PS.BCST  92(R14), Z2, Z6
+	VBROADCASTSS      88(R14), Z21
+	VFMADD231PS.BCST  92(R14), Z13, Z21
+	VPSLLD            $0x17, Z14, Z22
+	VPSLLD            $0x17, Z20, Z14
+	VMAXPS            Z11, Z16, Z20
+	VMAXPS            Z19, Z16, Z11
+	VFMADD213PS.BCST  84(R14), Z2, Z6
+	VFMADD213PS.BCST  84(R14), Z13, Z21
+	VFMADD213PS.BCST  80(R14), Z2, Z6
+	VFMADD213PS.BCST  80(R14), Z13, Z21
+	VFMADD213PS       Z4, Z2, Z6
+	VFMADD213PS       Z4, Z13, Z21
+	VPADDD            Z22, Z6, Z2
+	VPADDD            Z14, Z21, Z6
+	VCMPPS.BCST       $0x11, 96(R14), Z15, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z13
+	VCMPPS.BCST       $0x11, 96(R14), Z17, K1
+	VBLENDMPS.BCST    (R14), Z6, K1, Z2
+	VMULPS            Z13, Z1, Z6
+	VMULPS            Z2, Z1, Z13
+	VSUBPS            Z9, Z18, Z2
+	VSUBPS            Z12, Z8, Z14
+	VCVTTPS2DQ        Z9, Z15
+	VCVTTPS2DQ        Z12, Z9
+	VBROADCASTSS      88(R14), Z12
+	VFMADD231PS.BCST  92(R14), Z2, Z12
+	VBROADCASTSS      88(R14), Z16
+	VFMADD231PS.BCST  92(R14), Z14, Z16
+	VPSLLD            $0x17, Z15, Z17
+	VPSLLD            $0x17, Z9, Z15
+	VFMADD213PS.BCST  84(R14), Z2, Z12
+	VFMADD213PS.BCST  84(R14), Z14, Z16
+	VFMADD213PS.BCST  80(R14), Z2, Z12
+	VFMADD213PS.BCST  80(R14), Z14, Z16
+	VFMADD213PS       Z4, Z2, Z12
+	VFMADD231PS       Z14, Z16, Z4
+	VPADDD            Z17, Z12, Z2
+	VPADDD            Z15, Z4, Z9
+	VCMPPS.BCST       $0x11, 96(R14), Z18, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z4
+	VCMPPS.BCST       $0x11, 96(R14), Z8, K1
+	VBLENDMPS.BCST    (R14), Z9, K1, Z2
+	VFMADD231PS       Z1, Z4, Z6
+	VFMADD231PS       Z1, Z2, Z13
+	VADDPS            Z20, Z6, Z1
+	VADDPS            Z11, Z13, Z2
+	VADDPS            Z1, Z0, Z4
+	VADDPS            Z2, Z5, Z0
+	VADDPS            Z4, Z7, Z1
+	VADDPS            Z0, Z3, Z2
+	VBROADCASTSS      (DI), Z0
+	VCMPPS            $0x1e, 640(BX), Z0, K1
+	VBLENDMPS         Z28, Z1, K1, Z3
+	VCMPPS            $0x1e, 576(BX), Z0, K1
+	VBLENDMPS         Z10, Z2, K1, Z1
+	VMULPS            512(BX), Z3, Z0
+	VMULPS            448(BX), Z1, Z2
+	VDIVPS            384(BX), Z0, Z1
+	VDIVPS            320(BX), Z2, Z0
+	VMOVUPS           256(BX), Z2
+	VFMADD213PS       192(BX), Z2, Z1
+	VMOVUPS           128(BX), Z2
+	VFMADD213PS       64(BX), Z2, Z0
+	VMOVUPS           Z1, (R9)(AX*4)
+	VMOVUPS           Z0, 64(R9)(AX*4)
+	ADDQ              $0x20, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VBROADCASTSS      12(R14), Z2
+	VSUBPS            Z1, Z2, Z3
+	VMOVUPS           (R11)(AX*4), Z4
+	VMOVUPS           (R12)(AX*4), Z5
+	VMOVUPS           (R13)(AX*4), Z6
+	MOVQ              40(SI), DX
+	VMOVUPS           (DX)(AX*4), Z7
+	MOVQ              48(SI), DX
+	VMOVUPS           (DX)(AX*4), Z8
+	VBROADCASTSS      4(DI), Z9
+	VPMOVD2M          Z9, K1
+	VBLENDMPS         Z3, Z1, K1, Z10
+	VDIVPS            Z5, Z2, Z1
+	VMULPS.BCST       20(R14), Z6, Z3
+	VMULPS            Z1, Z4, Z5
+	VMULPS.BCST       (DI), Z1, Z4
+	VMULPS            Z1, Z3, Z9
+	VSUBPS            Z4, Z5, Z3
+	VSUBPS            Z5, Z9, Z11
+	VDIVPS            Z9, Z2, Z12
+	VMULPS.BCST       316(R14), Z9, Z13
+	VADDPS            Z4, Z5, Z14
+	VADDPS            Z9, Z3, Z5
+	VFMADD231PS       Z1, Z7, Z11
+	VMULPS            Z3, Z3, Z7
+	VADDPS            Z13, Z3, Z15
+	VADDPS            Z9, Z14, Z3
+	VADDPS            Z13, Z14, Z16
+	VMULPS            Z5, Z5, Z17
+	VMULPS            Z14, Z14, Z5
+	VMULPS.BCST       320(R14), Z7, Z14
+	VMULPS            Z15, Z15, Z7
+	VANDPS.BCST       276(R14), Z15, Z18
+	VMULPS            Z15, Z9, Z19
+	VBROADCASTSS      328(R14), Z20
+	VFMADD213PS       Z2, Z20, Z18
+	VMULPS.BCST       320(R14), Z17, Z21
+	VADDPS.BCST       76(R14), Z14, Z17
+	VMULPS.BCST       320(R14), Z7, Z22
+	VMULPS            Z16, Z16, Z7
+	VANDPS.BCST       276(R14), Z16, Z23
+	VMULPS.BCST       320(R14), Z5, Z24
+	VADDPS.BCST       76(R14), Z21, Z5
+	VRNDSCALEPS       $0x09, Z17, Z25
+	VADDPS.BCST       76(R14), Z22, Z17
+	VDIVPS            Z18, Z2, Z26
+	VMULPS.BCST       320(R14), Z7, Z18
+	VFMADD213PS       Z2, Z20, Z23
+	VRNDSCALEPS       $0x09, Z5, Z7
+	VSUBPS            Z25, Z14, Z5
+	VRNDSCALEPS       $0x09, Z17, Z27
+	VCVTTPS2DQ        Z25, Z17
+	VADDPS.BCST       76(R14), Z18, Z25
+	VADDPS.BCST       76(R14), Z24, Z28
+	VSUBPS            Z7, Z21, Z29
+	VCVTTPS2DQ        Z7, Z30
+	VSUBPS            Z27, Z22, Z7
+	VCVTTPS2DQ        Z27, Z31
+	VPSLLD            $0x17, Z17, Z27
+	VRNDSCALEPS       $0x09, Z25, Z17
+	VDIVPS            Z23, Z2, Z25
+	VPSLLD            $0x17, Z30, Z23
+	VBROADCASTSS      88(R14), Z30
+	VFMADD231PS.BCST  92(R14), Z7, Z30
+	VMOVUPS           Z0, 896(BX)
+	VPSLLD            $0x17, Z31, Z0
+	VRNDSCALEPS       $0x09, Z28, Z31
+	VMULPS            Z3, Z3, Z28
+	VMULPS.BCST       320(R14), Z28, Z3
+	VFMADD213PS.BCST  84(R14), Z7, Z30
+	VFMADD213PS.BCST  80(R14), Z7, Z30
+	VFMADD213PS       Z2, Z7, Z30
+	VPADDD            Z0, Z30, Z7
+	VCMPPS.BCST       $0x11, 96(R14), Z22, K1
+	VBLENDMPS.BCST    (R14), Z7, K1, Z0
+	VBROADCASTSS      344(R14), Z7
+	VFMADD231PS.BCST  348(R14), Z26, Z7
+	VMULPS.BCST       324(R14), Z0, Z22
+	VMULPS            Z26, Z22, Z0
+	VMULPS            Z22, Z19, Z28
+	VFMADD213PS.BCST  340(R14), Z26, Z7
+	VFMADD213PS.BCST  336(R14), Z26, Z7
+	VFMADD213PS.BCST  332(R14), Z26, Z7
+	VBROADCASTSS      88(R14), Z19
+	VFMADD231PS.BCST  92(R14), Z5, Z19
+	VMULPS            Z7, Z0, Z22
+	VFMADD213PS.BCST  84(R14), Z5, Z19
+	VBROADCASTSS      88(R14), Z0
+	VFMADD231PS.BCST  92(R14), Z29, Z0
+	VSUBPS            Z22, Z2, Z7
+	VFMADD213PS.BCST  80(R14), Z5, Z19
+	VCMPPS.BCST       $0x11, (R14), Z15, K1
+	VBLENDMPS         Z7, Z22, K1, Z26
+	VFMADD213PS.BCST  84(R14), Z29, Z0
+	VMULPS            Z12, Z26, Z7
+	VSUBPS            Z17, Z18, Z15
+	VCVTTPS2DQ        Z17, Z22
+	VFNMADD231PS.BCST 380(R14), Z28, Z7
+	VFMADD213PS       Z2, Z5, Z19
+	VBROADCASTSS      88(R14), Z5
+	VFMADD231PS.BCST  92(R14), Z15, Z5
+	VFMADD213PS.BCST  80(R14), Z29, Z0
+	VPSLLD            $0x17, Z22, Z17
+	VBROADCASTSS      344(R14), Z22
+	VFMADD231PS.BCST  348(R14), Z25, Z22
+	VBROADCASTSS      (R14), Z26
+	VMAXPS            Z7, Z26, Z28
+	VPADDD            Z27, Z19, Z7
+	VFMADD213PS.BCST  84(R14), Z15, Z5
+	VCMPPS.BCST       $0x11, 96(R14), Z14, K1
+	VBLENDMPS.BCST    (R14), Z7, K1, Z19
+	VFMADD213PS       Z2, Z29, Z0
+	VMULPS.BCST       324(R14), Z19, Z7
+	VFMADD213PS.BCST  340(R14), Z25, Z22
+	VSUBPS            Z31, Z24, Z14
+	VCVTTPS2DQ        Z31, Z19
+	VADDPS.BCST       76(R14), Z3, Z27
+	VMULPS            Z16, Z9, Z29
+	VFMADD213PS.BCST  80(R14), Z15, Z5
+	VPADDD            Z23, Z0, Z30
+	VBROADCASTSS      88(R14), Z0
+	VFMADD231PS.BCST  92(R14), Z14, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z21, K1
+	VBLENDMPS.BCST    (R14), Z30, K1, Z23
+	VFMADD213PS.BCST  336(R14), Z25, Z22
+	VBROADCASTSS      324(R14), Z21
+	VFMADD213PS       Z7, Z21, Z23
+	VPSLLD            $0x17, Z19, Z30
+	VRNDSCALEPS       $0x09, Z27, Z19
+	VSUBPS            Z4, Z11, Z27
+	VFMADD213PS       Z2, Z15, Z5
+	VADDPS            Z4, Z11, Z15
+	VFMADD213PS.BCST  84(R14), Z14, Z0
+	VSUBPS            Z19, Z3, Z4
+	VFMADD213PS.BCST  332(R14), Z25, Z22
+	VADDPS            Z28, Z23, Z11
+	VCVTTPS2DQ        Z19, Z23
+	VADDPS            Z9, Z27, Z19
+	VADDPS            Z13, Z27, Z28
+	VPADDD            Z17, Z5, Z31
+	VBROADCASTSS      88(R14), Z5
+	VFMADD231PS.BCST  92(R14), Z4, Z5
+	VCMPPS.BCST       $0x11, 96(R14), Z18, K1
+	VBLENDMPS.BCST    (R14), Z31, K1, Z17
+	VFMADD213PS.BCST  80(R14), Z14, Z0
+	VMULPS            Z21, Z17, Z18
+	VPSLLD            $0x17, Z23, Z17
+	VMULPS            Z28, Z28, Z23
+	VMULPS            Z27, Z27, Z31
+	VMULPS            Z19, Z19, Z27
+	VADDPS            Z13, Z15, Z19
+	VMULPS            Z25, Z18, Z13
+	VFMADD213PS.BCST  84(R14), Z4, Z5
+	VMULPS            Z18, Z29, Z25
+	VFMADD213PS       Z2, Z14, Z0
+	VMULPS.BCST       320(R14), Z23, Z14
+	VANDPS.BCST       276(R14), Z28, Z18
+	VMULPS            Z22, Z13, Z23
+	VFMADD213PS       Z2, Z20, Z18
+	VMULPS.BCST       320(R14), Z31, Z13
+	VMULPS.BCST       320(R14), Z27, Z22
+	VADDPS.BCST       76(R14), Z14, Z27
+	VFMADD213PS.BCST  80(R14), Z4, Z5
+	VSUBPS            Z23, Z2, Z29
+	VPADDD            Z30, Z0, Z31
+	VADDPS.BCST       76(R14), Z13, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z24, K1
+	VBLENDMPS.BCST    (R14), Z31, K1, Z30
+	VRNDSCALEPS       $0x09, Z27, Z24
+	VMULPS            Z30, Z21, Z27
+	VCMPPS            $0x11, Z26, Z16, K1
+	VBLENDMPS         Z29, Z23, K1, Z30
+	VDIVPS            Z18, Z2, Z16
+	VMULPS            Z12, Z30, Z18
+	VFMADD213PS       Z2, Z4, Z5
+	VSUBPS            Z24, Z14, Z4
+	VCVTTPS2DQ        Z24, Z23
+	VRNDSCALEPS       $0x09, Z0, Z24
+	VADDPS.BCST       76(R14), Z22, Z0
+	VFNMADD231PS.BCST 380(R14), Z25, Z18
+	VMULPS            Z28, Z9, Z25
+	VBROADCASTSS      88(R14), Z29
+	VFMADD231PS.BCST  92(R14), Z4, Z29
+	VPSLLD            $0x17, Z23, Z30
+	VSUBPS            Z24, Z13, Z23
+	VPADDD            Z17, Z5, Z31
+	VCVTTPS2DQ        Z24, Z5
+	VCMPPS.BCST       $0x11, 96(R14), Z3, K1
+	VBLENDMPS.BCST    (R14), Z31, K1, Z17
+	VRNDSCALEPS       $0x09, Z0, Z3
+	VFMADD213PS       Z27, Z21, Z17
+	VMAXPS            Z18, Z26, Z0
+	VBROADCASTSS      88(R14), Z18
+	VFMADD231PS.BCST  92(R14), Z23, Z18
+	VFMADD213PS.BCST  84(R14), Z4, Z29
+	VPSLLD            $0x17, Z5, Z24
+	VSUBPS            Z3, Z22, Z5
+	VCVTTPS2DQ        Z3, Z31
+	VADDPS            Z27, Z7, Z3
+	VADDPS            Z9, Z15, Z7
+	VMULPS            Z15, Z15, Z27
+	VADDPS            Z0, Z17, Z15
+	VBROADCASTSS      344(R14), Z0
+	VFMADD231PS.BCST  348(R14), Z16, Z0
+	VFMADD213PS.BCST  84(R14), Z23, Z18
+	VFMADD213PS.BCST  80(R14), Z4, Z29
+	VPSLLD            $0x17, Z31, Z17
+	VMULPS.BCST       320(R14), Z27, Z31
+	VMULPS            Z7, Z7, Z27
+	VMULPS            Z19, Z9, Z7
+	VADDPS            Z15, Z11, Z9
+	VBROADCASTSS      88(R14), Z11
+	VFMADD231PS.BCST  92(R14), Z5, Z11
+	VBROADCASTSS      8(DI), Z15
+	VMOVUPS           Z10, 960(BX)
+	VANDNPS           Z3, Z15, Z10
+	VFMADD213PS.BCST  340(R14), Z16, Z0
+	VFMADD213PS.BCST  80(R14), Z23, Z18
+	VFMADD213PS       Z2, Z4, Z29
+	VMULPS            Z19, Z19, Z3
+	VMULPS.BCST       320(R14), Z27, Z4
+	VFMADD213PS.BCST  84(R14), Z5, Z11
+	VMULPS.BCST       320(R14), Z3, Z15
+	VFMADD213PS.BCST  336(R14), Z16, Z0
+	VFMADD213PS       Z2, Z23, Z18
+	VPADDD            Z30, Z29, Z3
+	VANDPS.BCST       276(R14), Z19, Z23
+	VCMPPS.BCST       $0x11, 96(R14), Z14, K1
+	VBLENDMPS.BCST    (R14), Z3, K1, Z27
+	VADDPS.BCST       76(R14), Z15, Z3
+	VMULPS            Z21, Z27, Z14
+	VFMADD213PS       Z2, Z20, Z23
+	VFMADD213PS.BCST  80(R14), Z5, Z11
+	VADDPS.BCST       76(R14), Z31, Z20
+	VFMADD213PS.BCST  332(R14), Z16, Z0
+	VPADDD            Z24, Z18, Z27
+	VMULPS            Z16, Z14, Z18
+	VCMPPS.BCST       $0x11, 96(R14), Z13, K1
+	VBLENDMPS.BCST    (R14), Z27, K1, Z16
+	VMULPS            Z14, Z25, Z13
+	VMULPS            Z16, Z21, Z14
+	VRNDSCALEPS       $0x09, Z3, Z16
+	VDIVPS            Z23, Z2, Z3
+	VFMADD213PS       Z2, Z5, Z11
+	VRNDSCALEPS       $0x09, Z20, Z5
+	VMULPS            Z0, Z18, Z20
+	VADDPS.BCST       76(R14), Z4, Z0
+	VSUBPS            Z16, Z15, Z18
+	VCVTTPS2DQ        Z16, Z23
+	VSUBPS            Z5, Z31, Z16
+	VSUBPS            Z20, Z2, Z24
+	VCVTTPS2DQ        Z5, Z25
+	VPADDD            Z17, Z11, Z5
+	VBROADCASTSS      88(R14), Z11
+	VFMADD231PS.BCST  92(R14), Z18, Z11
+	VCMPPS.BCST       $0x11, 96(R14), Z22, K1
+	VBLENDMPS.BCST    (R14), Z5, K1, Z17
+	VPSLLD            $0x17, Z23, Z5
+	VCMPPS            $0x11, Z26, Z28, K1
+	VBLENDMPS         Z24, Z20, K1, Z22
+	VFMADD231PS       Z21, Z17, Z14
+	VMULPS            Z12, Z22, Z17
+	VBROADCASTSS      88(R14), Z20
+	VFMADD231PS.BCST  92(R14), Z16, Z20
+	VPSLLD            $0x17, Z25, Z22
+	VRNDSCALEPS       $0x09, Z0, Z23
+	VFMADD213PS.BCST  84(R14), Z18, Z11
+	VFNMADD231PS.BCST 380(R14), Z13, Z17
+	VBROADCASTSS      344(R14), Z0
+	VFMADD231PS.BCST  348(R14), Z3, Z0
+	VSUBPS            Z23, Z4, Z13
+	VFMADD213PS.BCST  84(R14), Z16, Z20
+	VCVTTPS2DQ        Z23, Z24
+	VFMADD213PS.BCST  80(R14), Z18, Z11
+	VMAXPS            Z17, Z26, Z23
+	VBROADCASTSS      88(R14), Z17
+	VFMADD231PS.BCST  92(R14), Z13, Z17
+	VADDPS            Z23, Z14, Z25
+	VFMADD213PS.BCST  340(R14), Z3, Z0
+	VPSLLD            $0x17, Z24, Z14
+	VFMADD213PS.BCST  80(R14), Z16, Z20
+	VFMADD213PS       Z2, Z18, Z11
+	VFMADD213PS.BCST  84(R14), Z13, Z17
+	VFMADD213PS.BCST  336(R14), Z3, Z0
+	VFMADD213PS       Z2, Z16, Z20
+	VPADDD            Z5, Z11, Z16
+	VCMPPS.BCST       $0x11, 96(R14), Z15, K1
+	VBLENDMPS.BCST    (R14), Z16, K1, Z5
+	VFMADD213PS.BCST  80(R14), Z13, Z17
+	VMULPS            Z21, Z5, Z11
+	VFMADD213PS.BCST  332(R14), Z3, Z0
+	VPADDD            Z22, Z20, Z5
+	VCMPPS.BCST       $0x11, 96(R14), Z31, K1
+	VBLENDMPS.BCST    (R14), Z5, K1, Z15
+	VMULPS            Z3, Z11, Z5
+	VMULPS            Z15, Z21, Z3
+	VMULPS            Z11, Z7, Z15
+	VFMADD213PS       Z2, Z13, Z17
+	VMULPS            Z0, Z5, Z7
+	VSUBPS            Z7, Z2, Z0
+	VPADDD            Z14, Z17, Z2
+	VCMPPS.BCST       $0x11, 96(R14), Z4, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z5
+	VFMADD231PS       Z21, Z5, Z3
+	VCMPPS            $0x11, Z26, Z19, K1
+	VBLENDMPS         Z0, Z7, K1, Z2
+	VMULPS            Z12, Z2, Z0
+	VFNMADD231PS.BCST 380(R14), Z15, Z0
+	VMAXPS            Z0, Z26, Z2
+	VADDPS            Z2, Z3, Z0
+	VADDPS            Z0, Z25, Z2
+	VADDPS            Z2, Z9, Z0
+	VBROADCASTSS      (DI), Z2
+	VCMPPS            $0x1e, Z6, Z2, K1
+	VBLENDMPS         Z10, Z0, K1, Z3
+	VMULPS            Z1, Z3, Z0
+	VDIVPS            Z8, Z0, Z1
+	VMOVUPS           960(BX), Z0
+	VFMADD213PS       896(BX), Z0, Z1
+	VMOVUPS           Z1, (R9)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func addLobeAtAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addLobeAtAVX2(SB), $2304-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -11463,13 +23100,10 @@ TEXT ·addLobeAtAVX2(SB), $2304-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -11479,7 +23113,7 @@ several:
 	VMOVUPS      32(R9)(AX*4), Y1
 	VMOVUPS      (R10)(AX*4), Y2
 	VMOVUPS      32(R10)(AX*4), Y3
-	VMOVUPS      constants<>+64(SB), Y4
+	VMOVUPS      constantsAVX2<>+64(SB), Y4
 	VSUBPS       Y2, Y4, Y5
 	VSUBPS       Y3, Y4, Y6
 	VMOVUPS      (R11)(AX*4), Y7
@@ -11501,15 +23135,15 @@ several:
 	VMOVUPS      32(DX)(AX*4), Y14
 	MOVQ         56(SI), DX
 	VMOVUPS      (DX)(AX*4), Y15
-	MOVQ         56(SI), DX
 	VMOVUPS      Y1, 96(BX)
+	MOVQ         56(SI), DX
 	VMOVUPS      32(DX)(AX*4), Y1
 	VMOVUPS      Y2, 128(BX)
 	VDIVPS       Y3, Y4, Y2
 	VDIVPS       Y5, Y4, Y3
-	VMULPS       constants<>+128(SB), Y6, Y5
+	VMULPS       constantsAVX2<>+128(SB), Y6, Y5
 	VMOVUPS      Y0, 160(BX)
-	VMULPS       constants<>+128(SB), Y11, Y0
+	VMULPS       constantsAVX2<>+128(SB), Y11, Y0
 	VMOVUPS      Y12, 192(BX)
 	VMULPS       Y2, Y9, Y12
 	VMULPS       Y3, Y10, Y9
@@ -11535,9 +23169,9 @@ several:
 	VMOVUPS      Y6, 416(BX)
 	VADDPS       Y5, Y2, Y6
 	VMOVUPS      Y7, 448(BX)
-	VMULPS       constants<>+2528(SB), Y15, Y7
+	VMULPS       constantsAVX2<>+2528(SB), Y15, Y7
 	VMOVUPS      Y8, 480(BX)
-	VMULPS       constants<>+2528(SB), Y5, Y8
+	VMULPS       constantsAVX2<>+2528(SB), Y5, Y8
 	VMOVUPS      Y0, 512(BX)
 	VMULPS       Y11, Y11, Y0
 	VMULPS       Y6, Y6, Y11
@@ -11547,19 +23181,19 @@ several:
 	VMOVUPS      Y8, 576(BX)
 	VMULPS       Y3, Y3, Y8
 	VMULPS       Y2, Y2, Y3
-	VMULPS       constants<>+2560(SB), Y0, Y2
-	VMULPS       constants<>+2560(SB), Y11, Y0
+	VMULPS       constantsAVX2<>+2560(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+2560(SB), Y11, Y0
 	VMULPS       Y6, Y6, Y11
 	VMOVUPS      Y0, 608(BX)
 	VMULPS       Y7, Y7, Y0
 	VMOVUPS      Y2, 640(BX)
-	VMULPS       constants<>+2560(SB), Y8, Y2
-	VMULPS       constants<>+2560(SB), Y3, Y8
-	VMULPS       constants<>+2560(SB), Y11, Y3
-	VMULPS       constants<>+2560(SB), Y0, Y11
-	VADDPS       constants<>+576(SB), Y3, Y0
+	VMULPS       constantsAVX2<>+2560(SB), Y8, Y2
+	VMULPS       constantsAVX2<>+2560(SB), Y3, Y8
+	VMULPS       constantsAVX2<>+2560(SB), Y11, Y3
+	VMULPS       constantsAVX2<>+2560(SB), Y0, Y11
+	VADDPS       constantsAVX2<>+576(SB), Y3, Y0
 	VMOVUPS      Y14, 672(BX)
-	VADDPS       constants<>+576(SB), Y11, Y14
+	VADDPS       constantsAVX2<>+576(SB), Y11, Y14
 	VMOVUPS      Y13, 704(BX)
 	VROUNDPS     $0x09, Y0, Y13
 	VROUNDPS     $0x09, Y14, Y0
@@ -11567,55 +23201,55 @@ several:
 	VMOVUPS      Y8, 736(BX)
 	VSUBPS       Y0, Y11, Y8
 	VMOVUPS      Y2, 768(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y3, Y2
-	VCMPPS       $0x11, constants<>+736(SB), Y11, Y3
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y2
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y3
 	VCVTTPS2DQ   Y13, Y11
 	VCVTTPS2DQ   Y0, Y13
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y14, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y14, Y0
 	VMOVUPS      Y5, 800(BX)
-	VMOVUPS      constants<>+672(SB), Y5
-	VFMADD231PS  constants<>+704(SB), Y8, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y8, Y5
 	VMOVUPS      Y15, 832(BX)
 	VPSLLD       $0x17, Y11, Y15
 	VPSLLD       $0x17, Y13, Y11
-	VFMADD213PS  constants<>+640(SB), Y14, Y0
-	VFMADD213PS  constants<>+640(SB), Y8, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y14, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y8, Y5
 	VADDPS       Y10, Y12, Y13
 	VADDPS       Y1, Y9, Y12
-	VFMADD213PS  constants<>+608(SB), Y14, Y0
-	VFMADD213PS  constants<>+608(SB), Y8, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y14, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y8, Y5
 	VFMADD213PS  Y4, Y14, Y0
 	VFMADD213PS  Y4, Y8, Y5
 	VPADDD       Y15, Y0, Y8
 	VPADDD       Y11, Y5, Y0
 	VANDNPS      Y8, Y2, Y5
 	VANDNPS      Y0, Y3, Y2
-	VMULPS       constants<>+2592(SB), Y5, Y0
-	VMULPS       constants<>+2592(SB), Y2, Y3
-	VANDPS       constants<>+2208(SB), Y6, Y2
-	VANDPS       constants<>+2208(SB), Y7, Y5
-	VMOVUPS      constants<>+2624(SB), Y8
+	VMULPS       constantsAVX2<>+2592(SB), Y5, Y0
+	VMULPS       constantsAVX2<>+2592(SB), Y2, Y3
+	VANDPS       constantsAVX2<>+2208(SB), Y6, Y2
+	VANDPS       constantsAVX2<>+2208(SB), Y7, Y5
+	VMOVUPS      constantsAVX2<>+2624(SB), Y8
 	VFMADD213PS  Y4, Y8, Y2
 	VFMADD213PS  Y4, Y8, Y5
 	VDIVPS       Y2, Y4, Y9
 	VDIVPS       Y5, Y4, Y2
 	VMULPS       Y9, Y0, Y5
 	VMULPS       Y2, Y3, Y11
-	VMOVUPS      constants<>+2752(SB), Y14
-	VFMADD231PS  constants<>+2784(SB), Y9, Y14
-	VMOVUPS      constants<>+2752(SB), Y15
-	VFMADD231PS  constants<>+2784(SB), Y2, Y15
-	VFMADD213PS  constants<>+2720(SB), Y9, Y14
-	VFMADD213PS  constants<>+2720(SB), Y2, Y15
-	VFMADD213PS  constants<>+2688(SB), Y9, Y14
-	VFMADD213PS  constants<>+2688(SB), Y2, Y15
-	VFMADD213PS  constants<>+2656(SB), Y9, Y14
-	VFMADD213PS  constants<>+2656(SB), Y2, Y15
+	VMOVUPS      constantsAVX2<>+2752(SB), Y14
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y9, Y14
+	VMOVUPS      constantsAVX2<>+2752(SB), Y15
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y2, Y15
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y9, Y14
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y2, Y15
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y9, Y14
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y2, Y15
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y9, Y14
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y2, Y15
 	VMULPS       Y14, Y5, Y2
 	VMULPS       Y15, Y11, Y5
-	VCMPPS       $0x11, constants<>+1472(SB), Y6, Y9
-	VCMPPS       $0x11, constants<>+1472(SB), Y7, Y11
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y6, Y9
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y7, Y11
 	VMULPS       832(BX), Y6, Y14
 	VMULPS       800(BX), Y7, Y6
 	VSUBPS       Y2, Y4, Y7
@@ -11625,45 +23259,45 @@ several:
 	VMULPS       Y3, Y6, Y0
 	VBLENDVPS    Y9, Y7, Y2, Y3
 	VBLENDVPS    Y11, Y15, Y5, Y2
-	VMOVUPS      constants<>+576(SB), Y5
+	VMOVUPS      constantsAVX2<>+576(SB), Y5
 	VADDPS       768(BX), Y5, Y6
 	VADDPS       736(BX), Y5, Y7
 	VMULPS       704(BX), Y3, Y9
 	VMULPS       672(BX), Y2, Y3
 	VROUNDPS     $0x09, Y6, Y2
 	VROUNDPS     $0x09, Y7, Y6
-	VFNMADD231PS constants<>+2880(SB), Y1, Y9
-	VFNMADD231PS constants<>+2880(SB), Y0, Y3
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y1, Y9
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y0, Y3
 	VMOVUPS      768(BX), Y0
 	VSUBPS       Y2, Y0, Y1
 	VMOVUPS      736(BX), Y7
 	VSUBPS       Y6, Y7, Y11
-	VCMPPS       $0x11, constants<>+736(SB), Y0, Y14
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y0
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y14
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y0
 	VCVTTPS2DQ   Y2, Y7
 	VCVTTPS2DQ   Y6, Y2
-	VMOVUPS      constants<>+672(SB), Y6
-	VFMADD231PS  constants<>+704(SB), Y1, Y6
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y11, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y6
+	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y6
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y15
 	VMOVUPS      Y10, 896(BX)
-	VMOVUPS      constants<>+1472(SB), Y10
+	VMOVUPS      constantsAVX2<>+1472(SB), Y10
 	VMAXPS       Y9, Y10, Y8
 	VMAXPS       Y3, Y10, Y9
 	VPSLLD       $0x17, Y7, Y3
 	VPSLLD       $0x17, Y2, Y7
-	VFMADD213PS  constants<>+640(SB), Y1, Y6
-	VFMADD213PS  constants<>+640(SB), Y11, Y15
-	VFMADD213PS  constants<>+608(SB), Y1, Y6
-	VFMADD213PS  constants<>+608(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y6
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y6
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y15
 	VFMADD213PS  Y4, Y1, Y6
 	VFMADD213PS  Y4, Y11, Y15
 	VPADDD       Y3, Y6, Y1
 	VPADDD       Y7, Y15, Y2
 	VANDNPS      Y1, Y14, Y3
 	VANDNPS      Y2, Y0, Y1
-	VMULPS       constants<>+2592(SB), Y3, Y0
-	VMULPS       constants<>+2592(SB), Y1, Y2
+	VMULPS       constantsAVX2<>+2592(SB), Y3, Y0
+	VMULPS       constantsAVX2<>+2592(SB), Y1, Y2
 	VADDPS       640(BX), Y5, Y1
 	VADDPS       608(BX), Y5, Y3
 	VROUNDPS     $0x09, Y1, Y6
@@ -11672,27 +23306,27 @@ several:
 	VSUBPS       Y6, Y3, Y7
 	VMOVUPS      608(BX), Y11
 	VSUBPS       Y1, Y11, Y14
-	VCMPPS       $0x11, constants<>+736(SB), Y3, Y15
-	VCMPPS       $0x11, constants<>+736(SB), Y11, Y3
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y15
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y3
 	VCVTTPS2DQ   Y6, Y11
 	VCVTTPS2DQ   Y1, Y6
-	VMOVUPS      constants<>+672(SB), Y1
-	VFMADD231PS  constants<>+704(SB), Y7, Y1
-	VMOVUPS      constants<>+672(SB), Y10
-	VFMADD231PS  constants<>+704(SB), Y14, Y10
+	VMOVUPS      constantsAVX2<>+672(SB), Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y7, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y10
+	VFMADD231PS  constantsAVX2<>+704(SB), Y14, Y10
 	VPSLLD       $0x17, Y11, Y5
 	VPSLLD       $0x17, Y6, Y11
-	VFMADD213PS  constants<>+640(SB), Y7, Y1
-	VFMADD213PS  constants<>+640(SB), Y14, Y10
-	VFMADD213PS  constants<>+608(SB), Y7, Y1
-	VFMADD213PS  constants<>+608(SB), Y14, Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y7, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y14, Y10
+	VFMADD213PS  constantsAVX2<>+608(SB), Y7, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y14, Y10
 	VFMADD213PS  Y4, Y7, Y1
 	VFMADD213PS  Y4, Y14, Y10
 	VPADDD       Y5, Y1, Y6
 	VPADDD       Y11, Y10, Y1
 	VANDNPS      Y6, Y15, Y5
 	VANDNPS      Y1, Y3, Y6
-	VMOVUPS      constants<>+2592(SB), Y1
+	VMOVUPS      constantsAVX2<>+2592(SB), Y1
 	VFMADD213PS  Y0, Y1, Y5
 	VFMADD213PS  Y2, Y1, Y6
 	VADDPS       Y8, Y5, Y3
@@ -11707,14 +23341,14 @@ several:
 	VMULPS       Y7, Y7, Y6
 	VMULPS       Y8, Y8, Y7
 	VMULPS       Y9, Y9, Y13
-	VMULPS       constants<>+2560(SB), Y10, Y14
-	VMULPS       constants<>+2560(SB), Y11, Y10
-	VMULPS       constants<>+2560(SB), Y12, Y11
-	VMULPS       constants<>+2560(SB), Y6, Y12
-	VMULPS       constants<>+2560(SB), Y7, Y6
-	VMULPS       constants<>+2560(SB), Y13, Y7
-	VADDPS       constants<>+576(SB), Y6, Y13
-	VADDPS       constants<>+576(SB), Y7, Y15
+	VMULPS       constantsAVX2<>+2560(SB), Y10, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y11, Y10
+	VMULPS       constantsAVX2<>+2560(SB), Y12, Y11
+	VMULPS       constantsAVX2<>+2560(SB), Y6, Y12
+	VMULPS       constantsAVX2<>+2560(SB), Y7, Y6
+	VMULPS       constantsAVX2<>+2560(SB), Y13, Y7
+	VADDPS       constantsAVX2<>+576(SB), Y6, Y13
+	VADDPS       constantsAVX2<>+576(SB), Y7, Y15
 	VMOVUPS      Y2, 928(BX)
 	VROUNDPS     $0x09, Y13, Y2
 	VROUNDPS     $0x09, Y15, Y13
@@ -11722,22 +23356,22 @@ several:
 	VMOVUPS      Y0, 960(BX)
 	VSUBPS       Y13, Y7, Y0
 	VMOVUPS      Y5, 992(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y6, Y5
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y6
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y6, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y6
 	VCVTTPS2DQ   Y2, Y7
 	VCVTTPS2DQ   Y13, Y2
-	VMOVUPS      constants<>+672(SB), Y13
-	VFMADD231PS  constants<>+704(SB), Y15, Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y13
+	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y13
 	VMOVUPS      Y3, 1024(BX)
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y0, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y3
 	VMOVUPS      Y12, 1056(BX)
 	VPSLLD       $0x17, Y7, Y12
 	VPSLLD       $0x17, Y2, Y7
-	VFMADD213PS  constants<>+640(SB), Y15, Y13
-	VFMADD213PS  constants<>+640(SB), Y0, Y3
-	VFMADD213PS  constants<>+608(SB), Y15, Y13
-	VFMADD213PS  constants<>+608(SB), Y0, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y3
 	VFMADD213PS  Y4, Y15, Y13
 	VFMADD213PS  Y4, Y0, Y3
 	VPADDD       Y12, Y13, Y0
@@ -11746,29 +23380,29 @@ several:
 	VANDNPS      Y2, Y6, Y0
 	VMULPS       Y1, Y3, Y2
 	VMULPS       Y1, Y0, Y3
-	VANDPS       constants<>+2208(SB), Y8, Y0
-	VANDPS       constants<>+2208(SB), Y9, Y5
-	VMOVUPS      constants<>+2624(SB), Y6
+	VANDPS       constantsAVX2<>+2208(SB), Y8, Y0
+	VANDPS       constantsAVX2<>+2208(SB), Y9, Y5
+	VMOVUPS      constantsAVX2<>+2624(SB), Y6
 	VFMADD213PS  Y4, Y6, Y0
 	VFMADD213PS  Y4, Y6, Y5
 	VDIVPS       Y0, Y4, Y7
 	VDIVPS       Y5, Y4, Y0
 	VMULPS       Y7, Y2, Y5
 	VMULPS       Y0, Y3, Y12
-	VMOVUPS      constants<>+2752(SB), Y13
-	VFMADD231PS  constants<>+2784(SB), Y7, Y13
-	VMOVUPS      constants<>+2752(SB), Y15
-	VFMADD231PS  constants<>+2784(SB), Y0, Y15
-	VFMADD213PS  constants<>+2720(SB), Y7, Y13
-	VFMADD213PS  constants<>+2720(SB), Y0, Y15
-	VFMADD213PS  constants<>+2688(SB), Y7, Y13
-	VFMADD213PS  constants<>+2688(SB), Y0, Y15
-	VFMADD213PS  constants<>+2656(SB), Y7, Y13
-	VFMADD213PS  constants<>+2656(SB), Y0, Y15
+	VMOVUPS      constantsAVX2<>+2752(SB), Y13
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y7, Y13
+	VMOVUPS      constantsAVX2<>+2752(SB), Y15
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y7, Y13
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y7, Y13
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y7, Y13
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y0, Y15
 	VMULPS       Y13, Y5, Y0
 	VMULPS       Y15, Y12, Y5
-	VCMPPS       $0x11, constants<>+1472(SB), Y8, Y7
-	VCMPPS       $0x11, constants<>+1472(SB), Y9, Y12
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y8, Y7
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y9, Y12
 	VMULPS       832(BX), Y8, Y13
 	VMULPS       800(BX), Y9, Y8
 	VSUBPS       Y0, Y4, Y9
@@ -11777,33 +23411,33 @@ several:
 	VMULPS       Y3, Y8, Y2
 	VBLENDVPS    Y7, Y9, Y0, Y3
 	VBLENDVPS    Y12, Y15, Y5, Y0
-	VADDPS       constants<>+576(SB), Y14, Y5
-	VADDPS       constants<>+576(SB), Y10, Y7
+	VADDPS       constantsAVX2<>+576(SB), Y14, Y5
+	VADDPS       constantsAVX2<>+576(SB), Y10, Y7
 	VMULPS       704(BX), Y3, Y8
 	VMULPS       672(BX), Y0, Y3
 	VROUNDPS     $0x09, Y5, Y0
 	VROUNDPS     $0x09, Y7, Y5
-	VFNMADD231PS constants<>+2880(SB), Y6, Y8
-	VFNMADD231PS constants<>+2880(SB), Y2, Y3
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y6, Y8
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y2, Y3
 	VSUBPS       Y0, Y14, Y2
 	VSUBPS       Y5, Y10, Y6
-	VCMPPS       $0x11, constants<>+736(SB), Y14, Y7
-	VCMPPS       $0x11, constants<>+736(SB), Y10, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y7
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y9
 	VCVTTPS2DQ   Y0, Y10
 	VCVTTPS2DQ   Y5, Y0
-	VMOVUPS      constants<>+672(SB), Y5
-	VFMADD231PS  constants<>+704(SB), Y2, Y5
-	VMOVUPS      constants<>+672(SB), Y12
-	VFMADD231PS  constants<>+704(SB), Y6, Y12
-	VMOVUPS      constants<>+1472(SB), Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y12
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y12
+	VMOVUPS      constantsAVX2<>+1472(SB), Y13
 	VMAXPS       Y8, Y13, Y14
 	VMAXPS       Y3, Y13, Y8
 	VPSLLD       $0x17, Y10, Y3
 	VPSLLD       $0x17, Y0, Y10
-	VFMADD213PS  constants<>+640(SB), Y2, Y5
-	VFMADD213PS  constants<>+640(SB), Y6, Y12
-	VFMADD213PS  constants<>+608(SB), Y2, Y5
-	VFMADD213PS  constants<>+608(SB), Y6, Y12
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y12
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y12
 	VFMADD213PS  Y4, Y2, Y5
 	VFMADD213PS  Y4, Y6, Y12
 	VPADDD       Y3, Y5, Y0
@@ -11812,28 +23446,28 @@ several:
 	VANDNPS      Y2, Y9, Y0
 	VMULPS       Y3, Y1, Y2
 	VMULPS       Y0, Y1, Y3
-	VADDPS       constants<>+576(SB), Y11, Y0
-	VMOVUPS      constants<>+576(SB), Y5
+	VADDPS       constantsAVX2<>+576(SB), Y11, Y0
+	VMOVUPS      constantsAVX2<>+576(SB), Y5
 	VADDPS       1056(BX), Y5, Y6
 	VROUNDPS     $0x09, Y0, Y7
 	VROUNDPS     $0x09, Y6, Y0
 	VSUBPS       Y7, Y11, Y6
 	VMOVUPS      1056(BX), Y9
 	VSUBPS       Y0, Y9, Y10
-	VCMPPS       $0x11, constants<>+736(SB), Y11, Y12
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y11
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y11
 	VCVTTPS2DQ   Y7, Y9
 	VCVTTPS2DQ   Y0, Y7
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y6, Y0
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y10, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y15
 	VPSLLD       $0x17, Y9, Y13
 	VPSLLD       $0x17, Y7, Y9
-	VFMADD213PS  constants<>+640(SB), Y6, Y0
-	VFMADD213PS  constants<>+640(SB), Y10, Y15
-	VFMADD213PS  constants<>+608(SB), Y6, Y0
-	VFMADD213PS  constants<>+608(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y15
 	VFMADD213PS  Y4, Y6, Y0
 	VFMADD213PS  Y4, Y10, Y15
 	VPADDD       Y13, Y0, Y6
@@ -11860,12 +23494,12 @@ several:
 	VMOVUPS      Y3, 1088(BX)
 	VMULPS       Y14, Y14, Y3
 	VMOVUPS      Y2, 1120(BX)
-	VMULPS       constants<>+2560(SB), Y15, Y2
-	VMULPS       constants<>+2560(SB), Y8, Y15
-	VMULPS       constants<>+2560(SB), Y10, Y8
-	VMULPS       constants<>+2560(SB), Y11, Y10
-	VMULPS       constants<>+2560(SB), Y12, Y11
-	VMULPS       constants<>+2560(SB), Y3, Y12
+	VMULPS       constantsAVX2<>+2560(SB), Y15, Y2
+	VMULPS       constantsAVX2<>+2560(SB), Y8, Y15
+	VMULPS       constantsAVX2<>+2560(SB), Y10, Y8
+	VMULPS       constantsAVX2<>+2560(SB), Y11, Y10
+	VMULPS       constantsAVX2<>+2560(SB), Y12, Y11
+	VMULPS       constantsAVX2<>+2560(SB), Y3, Y12
 	VADDPS       Y5, Y11, Y3
 	VMOVUPS      Y7, 1152(BX)
 	VADDPS       Y5, Y12, Y7
@@ -11876,24 +23510,24 @@ several:
 	VMOVUPS      Y10, 1216(BX)
 	VSUBPS       Y3, Y12, Y10
 	VMOVUPS      Y8, 1248(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y11, Y8
-	VCMPPS       $0x11, constants<>+736(SB), Y12, Y11
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y12, Y11
 	VCVTTPS2DQ   Y0, Y12
 	VCVTTPS2DQ   Y3, Y0
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y7, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y7, Y3
 	VMOVUPS      Y15, 1280(BX)
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y10, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y15
 	VMOVUPS      Y2, 1312(BX)
 	VPSLLD       $0x17, Y12, Y2
 	VPSLLD       $0x17, Y0, Y12
-	VFMADD213PS  constants<>+640(SB), Y7, Y3
-	VFMADD213PS  constants<>+640(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y7, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y15
 	VADDPS       896(BX), Y6, Y0
 	VADDPS       864(BX), Y9, Y6
-	VFMADD213PS  constants<>+608(SB), Y7, Y3
-	VFMADD213PS  constants<>+608(SB), Y10, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y7, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y15
 	VADDPS       544(BX), Y0, Y9
 	VMOVUPS      Y9, 1344(BX)
 	VADDPS       576(BX), Y6, Y9
@@ -11905,29 +23539,29 @@ several:
 	VANDNPS      Y2, Y11, Y7
 	VMULPS       Y1, Y3, Y2
 	VMULPS       Y1, Y7, Y3
-	VANDPS       constants<>+2208(SB), Y13, Y7
-	VANDPS       constants<>+2208(SB), Y14, Y8
-	VMOVUPS      constants<>+2624(SB), Y10
+	VANDPS       constantsAVX2<>+2208(SB), Y13, Y7
+	VANDPS       constantsAVX2<>+2208(SB), Y14, Y8
+	VMOVUPS      constantsAVX2<>+2624(SB), Y10
 	VFMADD213PS  Y4, Y10, Y7
 	VFMADD213PS  Y4, Y10, Y8
 	VDIVPS       Y7, Y4, Y11
 	VDIVPS       Y8, Y4, Y7
 	VMULPS       Y11, Y2, Y8
 	VMULPS       Y7, Y3, Y12
-	VMOVUPS      constants<>+2752(SB), Y15
-	VFMADD231PS  constants<>+2784(SB), Y11, Y15
-	VMOVUPS      constants<>+2752(SB), Y10
-	VFMADD231PS  constants<>+2784(SB), Y7, Y10
-	VFMADD213PS  constants<>+2720(SB), Y11, Y15
-	VFMADD213PS  constants<>+2720(SB), Y7, Y10
-	VFMADD213PS  constants<>+2688(SB), Y11, Y15
-	VFMADD213PS  constants<>+2688(SB), Y7, Y10
-	VFMADD213PS  constants<>+2656(SB), Y11, Y15
-	VFMADD213PS  constants<>+2656(SB), Y7, Y10
+	VMOVUPS      constantsAVX2<>+2752(SB), Y15
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y11, Y15
+	VMOVUPS      constantsAVX2<>+2752(SB), Y10
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y7, Y10
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y7, Y10
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y7, Y10
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y7, Y10
 	VMULPS       Y15, Y8, Y7
 	VMULPS       Y10, Y12, Y8
-	VCMPPS       $0x11, constants<>+1472(SB), Y13, Y10
-	VCMPPS       $0x11, constants<>+1472(SB), Y14, Y11
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y13, Y10
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y14, Y11
 	VMULPS       832(BX), Y13, Y12
 	VMULPS       800(BX), Y14, Y13
 	VSUBPS       Y7, Y4, Y14
@@ -11943,30 +23577,30 @@ several:
 	VMULPS       672(BX), Y7, Y3
 	VROUNDPS     $0x09, Y8, Y7
 	VROUNDPS     $0x09, Y10, Y8
-	VFNMADD231PS constants<>+2880(SB), Y9, Y11
-	VFNMADD231PS constants<>+2880(SB), Y2, Y3
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y9, Y11
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y2, Y3
 	VMOVUPS      1312(BX), Y2
 	VSUBPS       Y7, Y2, Y9
 	VMOVUPS      1280(BX), Y10
 	VSUBPS       Y8, Y10, Y12
-	VCMPPS       $0x11, constants<>+736(SB), Y2, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y10, Y2
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y13
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y2
 	VCVTTPS2DQ   Y7, Y10
 	VCVTTPS2DQ   Y8, Y7
-	VMOVUPS      constants<>+672(SB), Y8
-	VFMADD231PS  constants<>+704(SB), Y9, Y8
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y12, Y14
-	VMOVUPS      constants<>+1472(SB), Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y8
+	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y8
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y14
+	VMOVUPS      constantsAVX2<>+1472(SB), Y15
 	VMOVUPS      Y6, 1408(BX)
 	VMAXPS       Y11, Y15, Y6
 	VMAXPS       Y3, Y15, Y11
 	VPSLLD       $0x17, Y10, Y3
 	VPSLLD       $0x17, Y7, Y10
-	VFMADD213PS  constants<>+640(SB), Y9, Y8
-	VFMADD213PS  constants<>+640(SB), Y12, Y14
-	VFMADD213PS  constants<>+608(SB), Y9, Y8
-	VFMADD213PS  constants<>+608(SB), Y12, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y8
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y8
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y14
 	VFMADD213PS  Y4, Y9, Y8
 	VFMADD213PS  Y4, Y12, Y14
 	VPADDD       Y3, Y8, Y7
@@ -11983,20 +23617,20 @@ several:
 	VSUBPS       Y9, Y8, Y10
 	VMOVUPS      1216(BX), Y12
 	VSUBPS       Y7, Y12, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y14
-	VCMPPS       $0x11, constants<>+736(SB), Y12, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y14
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y12, Y8
 	VCVTTPS2DQ   Y9, Y12
 	VCVTTPS2DQ   Y7, Y9
-	VMOVUPS      constants<>+672(SB), Y7
-	VFMADD231PS  constants<>+704(SB), Y10, Y7
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y13, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y7
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y7
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y15
 	VPSLLD       $0x17, Y12, Y5
 	VPSLLD       $0x17, Y9, Y12
-	VFMADD213PS  constants<>+640(SB), Y10, Y7
-	VFMADD213PS  constants<>+640(SB), Y13, Y15
-	VFMADD213PS  constants<>+608(SB), Y10, Y7
-	VFMADD213PS  constants<>+608(SB), Y13, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y7
+	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y7
+	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y15
 	VFMADD213PS  Y4, Y10, Y7
 	VFMADD213PS  Y4, Y13, Y15
 	VPADDD       Y5, Y7, Y9
@@ -12019,29 +23653,29 @@ several:
 	VMULPS       Y0, Y0, Y13
 	VMULPS       Y3, Y3, Y0
 	VMULPS       Y7, Y7, Y3
-	VMULPS       constants<>+2560(SB), Y9, Y7
-	VMULPS       constants<>+2560(SB), Y11, Y9
-	VMULPS       constants<>+2560(SB), Y12, Y11
-	VMULPS       constants<>+2560(SB), Y13, Y12
-	VMULPS       constants<>+2560(SB), Y0, Y13
-	VMULPS       constants<>+2560(SB), Y3, Y0
-	VADDPS       constants<>+576(SB), Y7, Y3
-	VADDPS       constants<>+576(SB), Y9, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y9, Y7
+	VMULPS       constantsAVX2<>+2560(SB), Y11, Y9
+	VMULPS       constantsAVX2<>+2560(SB), Y12, Y11
+	VMULPS       constantsAVX2<>+2560(SB), Y13, Y12
+	VMULPS       constantsAVX2<>+2560(SB), Y0, Y13
+	VMULPS       constantsAVX2<>+2560(SB), Y3, Y0
+	VADDPS       constantsAVX2<>+576(SB), Y7, Y3
+	VADDPS       constantsAVX2<>+576(SB), Y9, Y14
 	VROUNDPS     $0x09, Y3, Y15
 	VROUNDPS     $0x09, Y14, Y3
 	VSUBPS       Y15, Y7, Y14
 	VMOVUPS      Y2, 1440(BX)
 	VSUBPS       Y3, Y9, Y2
 	VMOVUPS      Y5, 1472(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y5
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y7
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y7
 	VCVTTPS2DQ   Y15, Y9
 	VCVTTPS2DQ   Y3, Y15
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y14, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y14, Y3
 	VMOVUPS      Y0, 1504(BX)
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y2, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y0
 	VMOVUPS      Y13, 1536(BX)
 	VMULPS       832(BX), Y8, Y13
 	VMOVUPS      Y12, 1568(BX)
@@ -12054,10 +23688,10 @@ several:
 	VMOVUPS      1152(BX), Y15
 	VMOVUPS      Y11, 1632(BX)
 	VADDPS       992(BX), Y15, Y11
-	VFMADD213PS  constants<>+640(SB), Y14, Y3
-	VFMADD213PS  constants<>+640(SB), Y2, Y0
-	VFMADD213PS  constants<>+608(SB), Y14, Y3
-	VFMADD213PS  constants<>+608(SB), Y2, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y14, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y14, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y0
 	VMOVUPS      448(BX), Y15
 	VMOVUPS      Y11, 1664(BX)
 	VCMPPS       $0x1e, 416(BX), Y15, Y11
@@ -12081,66 +23715,66 @@ several:
 	VANDNPS      Y3, Y7, Y2
 	VMULPS       Y1, Y0, Y3
 	VMULPS       Y1, Y2, Y0
-	VANDPS       constants<>+2208(SB), Y8, Y2
-	VANDPS       constants<>+2208(SB), Y10, Y5
-	VMOVUPS      constants<>+2624(SB), Y6
+	VANDPS       constantsAVX2<>+2208(SB), Y8, Y2
+	VANDPS       constantsAVX2<>+2208(SB), Y10, Y5
+	VMOVUPS      constantsAVX2<>+2624(SB), Y6
 	VFMADD213PS  Y4, Y6, Y2
 	VFMADD213PS  Y4, Y6, Y5
-	VCMPPS       $0x11, constants<>+1472(SB), Y8, Y6
-	VCMPPS       $0x11, constants<>+1472(SB), Y10, Y7
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y8, Y6
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y10, Y7
 	VMULPS       Y3, Y13, Y8
 	VMULPS       1760(BX), Y0, Y9
 	VDIVPS       Y2, Y4, Y10
 	VDIVPS       Y5, Y4, Y2
 	VMULPS       Y10, Y3, Y5
 	VMULPS       Y2, Y0, Y3
-	VMOVUPS      constants<>+2752(SB), Y0
-	VFMADD231PS  constants<>+2784(SB), Y10, Y0
-	VMOVUPS      constants<>+2752(SB), Y12
-	VFMADD231PS  constants<>+2784(SB), Y2, Y12
-	VFMADD213PS  constants<>+2720(SB), Y10, Y0
-	VFMADD213PS  constants<>+2720(SB), Y2, Y12
-	VFMADD213PS  constants<>+2688(SB), Y10, Y0
-	VFMADD213PS  constants<>+2688(SB), Y2, Y12
-	VFMADD213PS  constants<>+2656(SB), Y10, Y0
-	VFMADD213PS  constants<>+2656(SB), Y2, Y12
+	VMOVUPS      constantsAVX2<>+2752(SB), Y0
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y10, Y0
+	VMOVUPS      constantsAVX2<>+2752(SB), Y12
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y2, Y12
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y10, Y0
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y2, Y12
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y10, Y0
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y2, Y12
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y10, Y0
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y2, Y12
 	VMULPS       Y0, Y5, Y2
 	VMULPS       Y12, Y3, Y0
 	VSUBPS       Y2, Y4, Y3
 	VSUBPS       Y0, Y4, Y5
 	VBLENDVPS    Y6, Y3, Y2, Y10
 	VBLENDVPS    Y7, Y5, Y0, Y2
-	VMOVUPS      constants<>+576(SB), Y0
+	VMOVUPS      constantsAVX2<>+576(SB), Y0
 	VADDPS       1600(BX), Y0, Y3
 	VADDPS       1568(BX), Y0, Y5
 	VMULPS       704(BX), Y10, Y6
 	VMULPS       672(BX), Y2, Y7
 	VROUNDPS     $0x09, Y3, Y2
 	VROUNDPS     $0x09, Y5, Y3
-	VFNMADD231PS constants<>+2880(SB), Y8, Y6
-	VFNMADD231PS constants<>+2880(SB), Y9, Y7
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y8, Y6
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y9, Y7
 	VMOVUPS      1600(BX), Y5
 	VSUBPS       Y2, Y5, Y8
 	VMOVUPS      1568(BX), Y9
 	VSUBPS       Y3, Y9, Y10
-	VCMPPS       $0x11, constants<>+736(SB), Y5, Y12
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y5
 	VCVTTPS2DQ   Y2, Y9
 	VCVTTPS2DQ   Y3, Y2
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y8, Y3
-	VMOVUPS      constants<>+672(SB), Y13
-	VFMADD231PS  constants<>+704(SB), Y10, Y13
-	VMOVUPS      constants<>+1472(SB), Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y8, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y13
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y13
+	VMOVUPS      constantsAVX2<>+1472(SB), Y15
 	VMOVUPS      Y11, 1792(BX)
 	VMAXPS       Y6, Y15, Y11
 	VMAXPS       Y7, Y15, Y6
 	VPSLLD       $0x17, Y9, Y7
 	VPSLLD       $0x17, Y2, Y9
-	VFMADD213PS  constants<>+640(SB), Y8, Y3
-	VFMADD213PS  constants<>+640(SB), Y10, Y13
-	VFMADD213PS  constants<>+608(SB), Y8, Y3
-	VFMADD213PS  constants<>+608(SB), Y10, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y8, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y8, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y13
 	VFMADD213PS  Y4, Y8, Y3
 	VFMADD213PS  Y4, Y10, Y13
 	VPADDD       Y7, Y3, Y2
@@ -12157,20 +23791,20 @@ several:
 	VSUBPS       Y0, Y7, Y8
 	VMOVUPS      1504(BX), Y9
 	VSUBPS       Y2, Y9, Y10
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y12
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y7
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y7
 	VCVTTPS2DQ   Y0, Y9
 	VCVTTPS2DQ   Y2, Y0
-	VMOVUPS      constants<>+672(SB), Y2
-	VFMADD231PS  constants<>+704(SB), Y8, Y2
-	VMOVUPS      constants<>+672(SB), Y13
-	VFMADD231PS  constants<>+704(SB), Y10, Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y2
+	VFMADD231PS  constantsAVX2<>+704(SB), Y8, Y2
+	VMOVUPS      constantsAVX2<>+672(SB), Y13
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y13
 	VPSLLD       $0x17, Y9, Y15
 	VPSLLD       $0x17, Y0, Y9
-	VFMADD213PS  constants<>+640(SB), Y8, Y2
-	VFMADD213PS  constants<>+640(SB), Y10, Y13
-	VFMADD213PS  constants<>+608(SB), Y8, Y2
-	VFMADD213PS  constants<>+608(SB), Y10, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y8, Y2
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y8, Y2
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y13
 	VFMADD213PS  Y4, Y8, Y2
 	VFMADD231PS  Y10, Y13, Y4
 	VPADDD       Y15, Y2, Y0
@@ -12209,7 +23843,7 @@ single:
 	JGT          singleDone
 	VMOVUPS      (R9)(AX*4), Y0
 	VMOVUPS      (R10)(AX*4), Y1
-	VMOVUPS      constants<>+64(SB), Y2
+	VMOVUPS      constantsAVX2<>+64(SB), Y2
 	VSUBPS       Y1, Y2, Y3
 	VMOVUPS      (R11)(AX*4), Y4
 	VMOVUPS      (R12)(AX*4), Y5
@@ -12223,14 +23857,14 @@ single:
 	MOVQ         56(SI), DX
 	VMOVUPS      (DX)(AX*4), Y1
 	VDIVPS       Y6, Y2, Y3
-	VMULPS       constants<>+128(SB), Y7, Y6
+	VMULPS       constantsAVX2<>+128(SB), Y7, Y6
 	VMULPS       Y3, Y5, Y9
 	VMULPS       Y3, Y4, Y5
 	VMULPS       Y3, Y6, Y11
 	VSUBPS       Y5, Y9, Y6
 	VSUBPS       Y9, Y11, Y12
 	VDIVPS       Y11, Y2, Y13
-	VMULPS       constants<>+2528(SB), Y11, Y14
+	VMULPS       constantsAVX2<>+2528(SB), Y11, Y14
 	VADDPS       Y5, Y9, Y15
 	VADDPS       Y11, Y6, Y9
 	VFMADD231PS  Y3, Y8, Y12
@@ -12243,141 +23877,141 @@ single:
 	VMOVUPS      Y1, 1888(BX)
 	VMULPS       Y9, Y9, Y1
 	VMULPS       Y15, Y15, Y9
-	VMULPS       constants<>+2560(SB), Y8, Y15
+	VMULPS       constantsAVX2<>+2560(SB), Y8, Y15
 	VMULPS       Y0, Y0, Y8
 	VMOVUPS      Y3, 1920(BX)
-	VMULPS       constants<>+2560(SB), Y1, Y3
-	VMULPS       constants<>+2560(SB), Y9, Y1
+	VMULPS       constantsAVX2<>+2560(SB), Y1, Y3
+	VMULPS       constantsAVX2<>+2560(SB), Y9, Y1
 	VMULPS       Y6, Y6, Y9
-	VMULPS       constants<>+2560(SB), Y8, Y6
-	VMULPS       constants<>+2560(SB), Y9, Y8
-	VADDPS       constants<>+576(SB), Y6, Y9
+	VMULPS       constantsAVX2<>+2560(SB), Y8, Y6
+	VMULPS       constantsAVX2<>+2560(SB), Y9, Y8
+	VADDPS       constantsAVX2<>+576(SB), Y6, Y9
 	VMOVUPS      Y4, 1952(BX)
 	VROUNDPS     $0x09, Y9, Y4
 	VSUBPS       Y4, Y6, Y9
 	VMOVUPS      Y7, 1984(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y6, Y7
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y6, Y7
 	VCVTTPS2DQ   Y4, Y6
-	VMOVUPS      constants<>+672(SB), Y4
-	VFMADD231PS  constants<>+704(SB), Y9, Y4
+	VMOVUPS      constantsAVX2<>+672(SB), Y4
+	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y4
 	VMOVUPS      Y14, 2016(BX)
 	VPSLLD       $0x17, Y6, Y14
-	VFMADD213PS  constants<>+640(SB), Y9, Y4
-	VFMADD213PS  constants<>+608(SB), Y9, Y4
+	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y4
+	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y4
 	VFMADD213PS  Y2, Y9, Y4
 	VPADDD       Y14, Y4, Y6
 	VANDNPS      Y6, Y7, Y4
-	VMULPS       constants<>+2592(SB), Y4, Y6
-	VANDPS       constants<>+2208(SB), Y0, Y4
-	VMOVUPS      constants<>+2624(SB), Y7
+	VMULPS       constantsAVX2<>+2592(SB), Y4, Y6
+	VANDPS       constantsAVX2<>+2208(SB), Y0, Y4
+	VMOVUPS      constantsAVX2<>+2624(SB), Y7
 	VFMADD213PS  Y2, Y7, Y4
 	VDIVPS       Y4, Y2, Y9
 	VMULPS       Y9, Y6, Y4
-	VMOVUPS      constants<>+2752(SB), Y14
-	VFMADD231PS  constants<>+2784(SB), Y9, Y14
-	VFMADD213PS  constants<>+2720(SB), Y9, Y14
-	VFMADD213PS  constants<>+2688(SB), Y9, Y14
-	VFMADD213PS  constants<>+2656(SB), Y9, Y14
+	VMOVUPS      constantsAVX2<>+2752(SB), Y14
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y9, Y14
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y9, Y14
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y9, Y14
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y9, Y14
 	VMULPS       Y14, Y4, Y9
-	VCMPPS       $0x11, constants<>+1472(SB), Y0, Y4
+	VCMPPS       $0x11, constantsAVX2<>+1472(SB), Y0, Y4
 	VMULPS       Y0, Y11, Y14
 	VSUBPS       Y9, Y2, Y0
 	VMOVUPS      Y5, 2048(BX)
 	VMULPS       Y6, Y14, Y5
 	VBLENDVPS    Y4, Y0, Y9, Y6
-	VADDPS       constants<>+576(SB), Y15, Y0
+	VADDPS       constantsAVX2<>+576(SB), Y15, Y0
 	VMULPS       Y13, Y6, Y4
 	VROUNDPS     $0x09, Y0, Y6
-	VFNMADD231PS constants<>+2880(SB), Y5, Y4
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y5, Y4
 	VSUBPS       Y6, Y15, Y0
-	VCMPPS       $0x11, constants<>+736(SB), Y15, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y5
 	VCVTTPS2DQ   Y6, Y9
-	VMOVUPS      constants<>+1472(SB), Y6
+	VMOVUPS      constantsAVX2<>+1472(SB), Y6
 	VMAXPS       Y4, Y6, Y14
-	VMOVUPS      constants<>+672(SB), Y4
-	VFMADD231PS  constants<>+704(SB), Y0, Y4
+	VMOVUPS      constantsAVX2<>+672(SB), Y4
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y4
 	VPSLLD       $0x17, Y9, Y15
-	VFMADD213PS  constants<>+640(SB), Y0, Y4
-	VFMADD213PS  constants<>+608(SB), Y0, Y4
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y4
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y4
 	VFMADD213PS  Y2, Y0, Y4
 	VPADDD       Y15, Y4, Y0
 	VANDNPS      Y0, Y5, Y4
-	VADDPS       constants<>+576(SB), Y3, Y0
-	VMULPS       constants<>+2592(SB), Y4, Y5
+	VADDPS       constantsAVX2<>+576(SB), Y3, Y0
+	VMULPS       constantsAVX2<>+2592(SB), Y4, Y5
 	VROUNDPS     $0x09, Y0, Y4
 	VSUBPS       Y4, Y3, Y0
-	VCMPPS       $0x11, constants<>+736(SB), Y3, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y9
 	VCVTTPS2DQ   Y4, Y3
-	VMOVUPS      constants<>+672(SB), Y4
-	VFMADD231PS  constants<>+704(SB), Y0, Y4
+	VMOVUPS      constantsAVX2<>+672(SB), Y4
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y4
 	VPSLLD       $0x17, Y3, Y15
-	VFMADD213PS  constants<>+640(SB), Y0, Y4
-	VFMADD213PS  constants<>+608(SB), Y0, Y4
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y4
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y4
 	VFMADD213PS  Y2, Y0, Y4
 	VPADDD       Y15, Y4, Y0
 	VANDNPS      Y0, Y9, Y3
 	VMULPS       Y10, Y10, Y0
-	VMOVUPS      constants<>+2592(SB), Y4
+	VMOVUPS      constantsAVX2<>+2592(SB), Y4
 	VFMADD213PS  Y5, Y4, Y3
-	VMULPS       constants<>+2560(SB), Y0, Y9
+	VMULPS       constantsAVX2<>+2560(SB), Y0, Y9
 	VADDPS       Y14, Y3, Y0
-	VADDPS       constants<>+576(SB), Y9, Y3
+	VADDPS       constantsAVX2<>+576(SB), Y9, Y3
 	VROUNDPS     $0x09, Y3, Y14
 	VSUBPS       Y14, Y9, Y3
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y15
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y15
 	VCVTTPS2DQ   Y14, Y9
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y3, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y3, Y14
 	VMOVUPS      Y5, 2080(BX)
 	VPSLLD       $0x17, Y9, Y5
-	VFMADD213PS  constants<>+640(SB), Y3, Y14
-	VFMADD213PS  constants<>+608(SB), Y3, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y3, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y3, Y14
 	VFMADD213PS  Y2, Y3, Y14
 	VPADDD       Y5, Y14, Y3
 	VANDNPS      Y3, Y15, Y5
-	VANDPS       constants<>+2208(SB), Y10, Y3
+	VANDPS       constantsAVX2<>+2208(SB), Y10, Y3
 	VMULPS       Y4, Y5, Y9
 	VFMADD213PS  Y2, Y7, Y3
 	VDIVPS       Y3, Y2, Y5
 	VMULPS       Y5, Y9, Y3
-	VMOVUPS      constants<>+2752(SB), Y14
-	VFMADD231PS  constants<>+2784(SB), Y5, Y14
-	VFMADD213PS  constants<>+2720(SB), Y5, Y14
-	VFMADD213PS  constants<>+2688(SB), Y5, Y14
-	VFMADD213PS  constants<>+2656(SB), Y5, Y14
+	VMOVUPS      constantsAVX2<>+2752(SB), Y14
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y5, Y14
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y5, Y14
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y5, Y14
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y5, Y14
 	VMULPS       Y14, Y3, Y5
 	VCMPPS       $0x11, Y6, Y10, Y3
 	VMULPS       Y10, Y11, Y14
 	VSUBPS       Y5, Y2, Y10
 	VMULPS       Y9, Y14, Y15
 	VBLENDVPS    Y3, Y10, Y5, Y9
-	VADDPS       constants<>+576(SB), Y1, Y3
+	VADDPS       constantsAVX2<>+576(SB), Y1, Y3
 	VMULPS       Y13, Y9, Y5
 	VROUNDPS     $0x09, Y3, Y9
-	VFNMADD231PS constants<>+2880(SB), Y15, Y5
-	VCMPPS       $0x11, constants<>+736(SB), Y1, Y3
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y15, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y1, Y3
 	VSUBPS       Y9, Y1, Y10
 	VCVTTPS2DQ   Y9, Y1
 	VMAXPS       Y5, Y6, Y9
-	VMOVUPS      constants<>+672(SB), Y5
-	VFMADD231PS  constants<>+704(SB), Y10, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y5
 	VPSLLD       $0x17, Y1, Y14
-	VFMADD213PS  constants<>+640(SB), Y10, Y5
-	VFMADD213PS  constants<>+608(SB), Y10, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y5
 	VFMADD213PS  Y2, Y10, Y5
 	VPADDD       Y14, Y5, Y1
-	VADDPS       constants<>+576(SB), Y8, Y5
+	VADDPS       constantsAVX2<>+576(SB), Y8, Y5
 	VANDNPS      Y1, Y3, Y10
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y1
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y1
 	VMULPS       Y10, Y4, Y3
 	VROUNDPS     $0x09, Y5, Y10
 	VSUBPS       Y10, Y8, Y5
 	VCVTTPS2DQ   Y10, Y8
-	VMOVUPS      constants<>+672(SB), Y10
-	VFMADD231PS  constants<>+704(SB), Y5, Y10
+	VMOVUPS      constantsAVX2<>+672(SB), Y10
+	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y10
 	VPSLLD       $0x17, Y8, Y14
-	VFMADD213PS  constants<>+640(SB), Y5, Y10
-	VFMADD213PS  constants<>+608(SB), Y5, Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y10
+	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y10
 	VFMADD213PS  Y2, Y5, Y10
 	VPADDD       Y14, Y10, Y5
 	VSUBPS       2048(BX), Y12, Y8
@@ -12391,35 +24025,35 @@ single:
 	VMULPS       Y5, Y5, Y15
 	VADDPS       Y9, Y10, Y5
 	VMULPS       Y12, Y12, Y9
-	VMULPS       constants<>+2560(SB), Y14, Y10
-	VMULPS       constants<>+2560(SB), Y15, Y14
-	VMULPS       constants<>+2560(SB), Y9, Y15
-	VADDPS       constants<>+576(SB), Y15, Y9
+	VMULPS       constantsAVX2<>+2560(SB), Y14, Y10
+	VMULPS       constantsAVX2<>+2560(SB), Y15, Y14
+	VMULPS       constantsAVX2<>+2560(SB), Y9, Y15
+	VADDPS       constantsAVX2<>+576(SB), Y15, Y9
 	VMOVUPS      Y8, 2112(BX)
 	VROUNDPS     $0x09, Y9, Y8
 	VSUBPS       Y8, Y15, Y9
 	VMOVUPS      Y1, 2144(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y15, Y1
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y1
 	VCVTTPS2DQ   Y8, Y15
-	VMOVUPS      constants<>+672(SB), Y8
-	VFMADD231PS  constants<>+704(SB), Y9, Y8
+	VMOVUPS      constantsAVX2<>+672(SB), Y8
+	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y8
 	VMOVUPS      Y13, 2176(BX)
 	VPSLLD       $0x17, Y15, Y13
-	VFMADD213PS  constants<>+640(SB), Y9, Y8
-	VFMADD213PS  constants<>+608(SB), Y9, Y8
+	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y8
+	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y8
 	VFMADD213PS  Y2, Y9, Y8
 	VPADDD       Y13, Y8, Y9
 	VANDNPS      Y9, Y1, Y8
 	VMULPS       Y4, Y8, Y1
-	VANDPS       constants<>+2208(SB), Y12, Y8
+	VANDPS       constantsAVX2<>+2208(SB), Y12, Y8
 	VFMADD213PS  Y2, Y7, Y8
 	VDIVPS       Y8, Y2, Y9
 	VMULPS       Y9, Y1, Y8
-	VMOVUPS      constants<>+2752(SB), Y13
-	VFMADD231PS  constants<>+2784(SB), Y9, Y13
-	VFMADD213PS  constants<>+2720(SB), Y9, Y13
-	VFMADD213PS  constants<>+2688(SB), Y9, Y13
-	VFMADD213PS  constants<>+2656(SB), Y9, Y13
+	VMOVUPS      constantsAVX2<>+2752(SB), Y13
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y9, Y13
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y9, Y13
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y9, Y13
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y9, Y13
 	VMULPS       Y13, Y8, Y9
 	VCMPPS       $0x11, Y6, Y12, Y8
 	VMULPS       Y12, Y11, Y13
@@ -12429,33 +24063,33 @@ single:
 	VADDPS       2080(BX), Y3, Y0
 	VSUBPS       Y9, Y2, Y3
 	VMULPS       Y1, Y13, Y15
-	VADDPS       constants<>+576(SB), Y10, Y1
+	VADDPS       constantsAVX2<>+576(SB), Y10, Y1
 	VMOVUPS      64(BX), Y13
 	VMOVUPS      Y5, 2208(BX)
 	VANDNPS      Y0, Y13, Y5
 	VBLENDVPS    Y8, Y3, Y9, Y0
-	VCMPPS       $0x11, constants<>+736(SB), Y10, Y3
-	VADDPS       constants<>+576(SB), Y14, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y3
+	VADDPS       constantsAVX2<>+576(SB), Y14, Y8
 	VROUNDPS     $0x09, Y1, Y9
 	VMULPS       2176(BX), Y0, Y1
 	VROUNDPS     $0x09, Y8, Y0
 	VSUBPS       Y9, Y10, Y8
 	VCVTTPS2DQ   Y9, Y10
-	VFNMADD231PS constants<>+2880(SB), Y15, Y1
-	VCMPPS       $0x11, constants<>+736(SB), Y14, Y9
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y15, Y1
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y9
 	VSUBPS       Y0, Y14, Y13
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y8, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y8, Y14
 	VPSLLD       $0x17, Y10, Y15
 	VCVTTPS2DQ   Y0, Y10
 	VMAXPS       Y1, Y6, Y0
 	VPSLLD       $0x17, Y10, Y1
-	VFMADD213PS  constants<>+640(SB), Y8, Y14
-	VFMADD213PS  constants<>+608(SB), Y8, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y8, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y8, Y14
 	VFMADD213PS  Y2, Y8, Y14
 	VPADDD       Y15, Y14, Y8
-	VMOVUPS      constants<>+672(SB), Y10
-	VFMADD231PS  constants<>+704(SB), Y13, Y10
+	VMOVUPS      constantsAVX2<>+672(SB), Y10
+	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y10
 	VANDNPS      Y8, Y3, Y14
 	VADDPS       2144(BX), Y11, Y3
 	VMULPS       Y14, Y4, Y8
@@ -12463,21 +24097,21 @@ single:
 	VMULPS       Y14, Y14, Y15
 	VMULPS       2112(BX), Y11, Y14
 	VMULPS       Y3, Y3, Y11
-	VFMADD213PS  constants<>+640(SB), Y13, Y10
-	VMULPS       constants<>+2560(SB), Y15, Y3
-	VMULPS       constants<>+2560(SB), Y11, Y15
-	VFMADD213PS  constants<>+608(SB), Y13, Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y10
+	VMULPS       constantsAVX2<>+2560(SB), Y15, Y3
+	VMULPS       constantsAVX2<>+2560(SB), Y11, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y10
 	VFMADD213PS  Y2, Y13, Y10
 	VMOVUPS      2112(BX), Y11
 	VMULPS       Y11, Y11, Y13
 	VMOVUPS      Y5, 2240(BX)
-	VMULPS       constants<>+2560(SB), Y13, Y5
+	VMULPS       constantsAVX2<>+2560(SB), Y13, Y5
 	VPADDD       Y1, Y10, Y13
-	VANDPS       constants<>+2208(SB), Y11, Y1
+	VANDPS       constantsAVX2<>+2208(SB), Y11, Y1
 	VANDNPS      Y13, Y9, Y10
-	VADDPS       constants<>+576(SB), Y5, Y9
+	VADDPS       constantsAVX2<>+576(SB), Y5, Y9
 	VFMADD231PS  Y4, Y10, Y8
-	VCMPPS       $0x11, constants<>+736(SB), Y5, Y10
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y10
 	VFMADD213PS  Y2, Y7, Y1
 	VCMPPS       $0x11, Y6, Y11, Y7
 	VROUNDPS     $0x09, Y9, Y11
@@ -12485,52 +24119,52 @@ single:
 	VSUBPS       Y11, Y5, Y0
 	VCVTTPS2DQ   Y11, Y5
 	VDIVPS       Y1, Y2, Y8
-	VADDPS       constants<>+576(SB), Y3, Y1
-	VMOVUPS      constants<>+672(SB), Y11
-	VFMADD231PS  constants<>+704(SB), Y0, Y11
+	VADDPS       constantsAVX2<>+576(SB), Y3, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y11
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y11
 	VPSLLD       $0x17, Y5, Y13
 	VROUNDPS     $0x09, Y1, Y5
-	VFMADD213PS  constants<>+640(SB), Y0, Y11
-	VFMADD213PS  constants<>+608(SB), Y0, Y11
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y11
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y11
 	VFMADD213PS  Y2, Y0, Y11
 	VPADDD       Y13, Y11, Y0
-	VMOVUPS      constants<>+2752(SB), Y1
-	VFMADD231PS  constants<>+2784(SB), Y8, Y1
+	VMOVUPS      constantsAVX2<>+2752(SB), Y1
+	VFMADD231PS  constantsAVX2<>+2784(SB), Y8, Y1
 	VANDNPS      Y0, Y10, Y11
 	VSUBPS       Y5, Y3, Y0
 	VMULPS       Y4, Y11, Y10
-	VCMPPS       $0x11, constants<>+736(SB), Y3, Y11
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y11
 	VCVTTPS2DQ   Y5, Y3
 	VMULPS       Y8, Y10, Y5
-	VFMADD213PS  constants<>+2720(SB), Y8, Y1
+	VFMADD213PS  constantsAVX2<>+2720(SB), Y8, Y1
 	VPSLLD       $0x17, Y3, Y13
 	VMULPS       Y10, Y14, Y3
-	VFMADD213PS  constants<>+2688(SB), Y8, Y1
-	VFMADD213PS  constants<>+2656(SB), Y8, Y1
-	VMOVUPS      constants<>+672(SB), Y8
-	VFMADD231PS  constants<>+704(SB), Y0, Y8
+	VFMADD213PS  constantsAVX2<>+2688(SB), Y8, Y1
+	VFMADD213PS  constantsAVX2<>+2656(SB), Y8, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y8
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y8
 	VMULPS       Y1, Y5, Y10
-	VFMADD213PS  constants<>+640(SB), Y0, Y8
-	VADDPS       constants<>+576(SB), Y15, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y8
+	VADDPS       constantsAVX2<>+576(SB), Y15, Y1
 	VSUBPS       Y10, Y2, Y5
 	VROUNDPS     $0x09, Y1, Y14
-	VFMADD213PS  constants<>+608(SB), Y0, Y8
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y8
 	VBLENDVPS    Y7, Y5, Y10, Y1
-	VCMPPS       $0x11, constants<>+736(SB), Y15, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y5
 	VSUBPS       Y14, Y15, Y7
 	VCVTTPS2DQ   Y14, Y10
 	VMULPS       2176(BX), Y1, Y14
-	VMOVUPS      constants<>+672(SB), Y1
-	VFMADD231PS  constants<>+704(SB), Y7, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y7, Y1
 	VFMADD213PS  Y2, Y0, Y8
 	VPSLLD       $0x17, Y10, Y0
-	VFNMADD231PS constants<>+2880(SB), Y3, Y14
-	VFMADD213PS  constants<>+640(SB), Y7, Y1
+	VFNMADD231PS constantsAVX2<>+2880(SB), Y3, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y7, Y1
 	VPADDD       Y13, Y8, Y3
 	VANDNPS      Y3, Y11, Y8
 	VMAXPS       Y14, Y6, Y3
 	VMULPS       Y8, Y4, Y6
-	VFMADD213PS  constants<>+608(SB), Y7, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y7, Y1
 	VFMADD231PS  Y7, Y1, Y2
 	VPADDD       Y0, Y2, Y1
 	VANDNPS      Y1, Y5, Y0
@@ -12549,16 +24183,1026 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func surfaceShapeAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·surfaceShapeAVX2(SB), $1024-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func addLobeAtAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addLobeAtAVX512(SB), $1216-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z2
+	VMOVUPS           64(R10)(AX*4), Z3
+	VBROADCASTSS      12(R14), Z4
+	VSUBPS            Z2, Z4, Z5
+	VSUBPS            Z3, Z4, Z6
+	VMOVUPS           (R11)(AX*4), Z7
+	VMOVUPS           64(R11)(AX*4), Z8
+	VMOVUPS           (R12)(AX*4), Z9
+	VMOVUPS           64(R12)(AX*4), Z10
+	VBROADCASTSS      (DI), Z11
+	VPMOVD2M          Z11, K1
+	VBLENDMPS         Z5, Z2, K1, Z12
+	VPMOVD2M          Z11, K1
+	VBLENDMPS         Z6, Z3, K1, Z2
+	VMOVUPS           (R13)(AX*4), Z3
+	VMOVUPS           64(R13)(AX*4), Z5
+	MOVQ              40(SI), DX
+	VMOVUPS           (DX)(AX*4), Z6
+	MOVQ              40(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z11
+	MOVQ              48(SI), DX
+	VMOVUPS           (DX)(AX*4), Z13
+	MOVQ              48(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z14
+	MOVQ              56(SI), DX
+	VMOVUPS           (DX)(AX*4), Z15
+	MOVQ              56(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z16
+	VDIVPS            Z3, Z4, Z17
+	VDIVPS            Z5, Z4, Z3
+	VMULPS.BCST       20(R14), Z6, Z5
+	VMULPS.BCST       20(R14), Z11, Z18
+	VMULPS            Z17, Z9, Z19
+	VMULPS            Z3, Z10, Z9
+	VMULPS            Z17, Z7, Z10
+	VMULPS            Z3, Z8, Z20
+	VMULPS            Z17, Z5, Z21
+	VMULPS            Z3, Z18, Z5
+	VSUBPS            Z10, Z19, Z18
+	VSUBPS            Z20, Z9, Z22
+	VSUBPS            Z19, Z21, Z23
+	VSUBPS            Z9, Z5, Z24
+	VDIVPS            Z21, Z4, Z25
+	VDIVPS            Z5, Z4, Z26
+	VADDPS            Z21, Z18, Z27
+	VADDPS            Z5, Z22, Z28
+	VFMADD231PS       Z17, Z13, Z23
+	VFMADD231PS       Z3, Z14, Z24
+	VMULPS.BCST       316(R14), Z21, Z13
+	VMULPS.BCST       316(R14), Z5, Z14
+	VMULPS            Z27, Z27, Z29
+	VMULPS            Z28, Z28, Z27
+	VADDPS            Z13, Z18, Z28
+	VADDPS            Z14, Z22, Z30
+	VMULPS            Z18, Z18, Z31
+	VMULPS            Z22, Z22, Z18
+	VMULPS.BCST       320(R14), Z29, Z22
+	VMULPS.BCST       320(R14), Z27, Z29
+	VMULPS            Z28, Z28, Z27
+	VMOVUPS           Z1, 64(BX)
+	VMULPS            Z30, Z30, Z1
+	VMOVUPS           Z2, 128(BX)
+	VMULPS.BCST       320(R14), Z31, Z2
+	VMULPS.BCST       320(R14), Z18, Z31
+	VMULPS.BCST       320(R14), Z27, Z18
+	VMULPS.BCST       320(R14), Z1, Z27
+	VADDPS.BCST       76(R14), Z18, Z1
+	VMOVUPS           Z0, 192(BX)
+	VADDPS.BCST       76(R14), Z27, Z0
+	VMOVUPS           Z12, 256(BX)
+	VRNDSCALEPS       $0x09, Z1, Z12
+	VRNDSCALEPS       $0x09, Z0, Z1
+	VSUBPS            Z12, Z18, Z0
+	VMOVUPS           Z16, 320(BX)
+	VSUBPS            Z1, Z27, Z16
+	VMOVUPS           Z15, 384(BX)
+	VCVTTPS2DQ        Z12, Z15
+	VCVTTPS2DQ        Z1, Z12
+	VADDPS            Z10, Z19, Z1
+	VADDPS            Z20, Z9, Z19
+	VBROADCASTSS      88(R14), Z9
+	VFMADD231PS.BCST  92(R14), Z0, Z9
+	VMOVUPS           Z3, 448(BX)
+	VBROADCASTSS      88(R14), Z3
+	VFMADD231PS.BCST  92(R14), Z16, Z3
+	VMOVUPS           Z17, 512(BX)
+	VPSLLD            $0x17, Z15, Z17
+	VPSLLD            $0x17, Z12, Z15
+	VFMADD213PS.BCST  84(R14), Z0, Z9
+	VFMADD213PS.BCST  84(R14), Z16, Z3
+	VFMADD213PS.BCST  80(R14), Z0, Z9
+	VFMADD213PS.BCST  80(R14), Z16, Z3
+	VFMADD213PS       Z4, Z0, Z9
+	VFMADD213PS       Z4, Z16, Z3
+	VPADDD            Z17, Z9, Z0
+	VPADDD            Z15, Z3, Z9
+	VCMPPS.BCST       $0x11, 96(R14), Z18, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z3
+	VCMPPS.BCST       $0x11, 96(R14), Z27, K1
+	VBLENDMPS.BCST    (R14), Z9, K1, Z0
+	VMULPS.BCST       324(R14), Z3, Z9
+	VMULPS.BCST       324(R14), Z0, Z3
+	VANDPS.BCST       276(R14), Z28, Z0
+	VANDPS.BCST       276(R14), Z30, Z12
+	VBROADCASTSS      328(R14), Z15
+	VFMADD213PS       Z4, Z15, Z0
+	VFMADD213PS       Z4, Z15, Z12
+	VDIVPS            Z0, Z4, Z16
+	VDIVPS            Z12, Z4, Z0
+	VMULPS            Z16, Z9, Z12
+	VMULPS            Z0, Z3, Z17
+	VBROADCASTSS      344(R14), Z18
+	VFMADD231PS.BCST  348(R14), Z16, Z18
+	VBROADCASTSS      344(R14), Z27
+	VFMADD231PS.BCST  348(R14), Z0, Z27
+	VFMADD213PS.BCST  340(R14), Z16, Z18
+	VFMADD213PS.BCST  340(R14), Z0, Z27
+	VFMADD213PS.BCST  336(R14), Z16, Z18
+	VFMADD213PS.BCST  336(R14), Z0, Z27
+	VFMADD213PS.BCST  332(R14), Z16, Z18
+	VFMADD213PS.BCST  332(R14), Z0, Z27
+	VMULPS            Z18, Z12, Z0
+	VMULPS            Z27, Z17, Z12
+	VSUBPS            Z0, Z4, Z16
+	VSUBPS            Z12, Z4, Z17
+	VCMPPS.BCST       $0x11, (R14), Z28, K1
+	VBLENDMPS         Z16, Z0, K1, Z18
+	VCMPPS.BCST       $0x11, (R14), Z30, K1
+	VBLENDMPS         Z17, Z12, K1, Z0
+	VADDPS.BCST       76(R14), Z2, Z12
+	VADDPS.BCST       76(R14), Z31, Z16
+	VMULPS            Z25, Z18, Z17
+	VMULPS            Z26, Z0, Z18
+	VMULPS            Z28, Z21, Z0
+	VMULPS            Z30, Z5, Z27
+	VRNDSCALEPS       $0x09, Z12, Z28
+	VRNDSCALEPS       $0x09, Z16, Z12
+	VMULPS            Z9, Z0, Z16
+	VMULPS            Z3, Z27, Z0
+	VSUBPS            Z28, Z2, Z3
+	VSUBPS            Z12, Z31, Z9
+	VCVTTPS2DQ        Z28, Z27
+	VCVTTPS2DQ        Z12, Z28
+	VFNMADD231PS.BCST 380(R14), Z16, Z17
+	VFNMADD231PS.BCST 380(R14), Z0, Z18
+	VBROADCASTSS      88(R14), Z0
+	VFMADD231PS.BCST  92(R14), Z3, Z0
+	VBROADCASTSS      88(R14), Z12
+	VFMADD231PS.BCST  92(R14), Z9, Z12
+	VPSLLD            $0x17, Z27, Z16
+	VPSLLD            $0x17, Z28, Z27
+	VBROADCASTSS      (R14), Z28
+	VMAXPS            Z17, Z28, Z30
+	VMAXPS            Z18, Z28, Z17
+	VFMADD213PS.BCST  84(R14), Z3, Z0
+	VFMADD213PS.BCST  84(R14), Z9, Z12
+	VFMADD213PS.BCST  80(R14), Z3, Z0
+	VFMADD213PS.BCST  80(R14), Z9, Z12
+	VFMADD213PS       Z4, Z3, Z0
+	VFMADD213PS       Z4, Z9, Z12
+	VPADDD            Z16, Z0, Z3
+	VPADDD            Z27, Z12, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z2, K1
+	VBLENDMPS.BCST    (R14), Z3, K1, Z9
+	VCMPPS.BCST       $0x11, 96(R14), Z31, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z2
+	VMULPS.BCST       324(R14), Z9, Z0
+	VMULPS.BCST       324(R14), Z2, Z3
+	VADDPS.BCST       76(R14), Z22, Z2
+	VADDPS.BCST       76(R14), Z29, Z9
+	VRNDSCALEPS       $0x09, Z2, Z12
+	VRNDSCALEPS       $0x09, Z9, Z2
+	VSUBPS            Z12, Z22, Z9
+	VSUBPS            Z2, Z29, Z16
+	VCVTTPS2DQ        Z12, Z18
+	VCVTTPS2DQ        Z2, Z12
+	VBROADCASTSS      88(R14), Z2
+	VFMADD231PS.BCST  92(R14), Z9, Z2
+	VBROADCASTSS      88(R14), Z27
+	VFMADD231PS.BCST  92(R14), Z16, Z27
+	VPSLLD            $0x17, Z18, Z31
+	VPSLLD            $0x17, Z12, Z18
+	VFMADD213PS.BCST  84(R14), Z9, Z2
+	VFMADD213PS.BCST  84(R14), Z16, Z27
+	VFMADD213PS.BCST  80(R14), Z9, Z2
+	VFMADD213PS.BCST  80(R14), Z16, Z27
+	VFMADD213PS       Z4, Z9, Z2
+	VFMADD213PS       Z4, Z16, Z27
+	VPADDD            Z31, Z2, Z9
+	VPADDD            Z18, Z27, Z2
+	VCMPPS.BCST       $0x11, 96(R14), Z22, K1
+	VBLENDMPS.BCST    (R14), Z9, K1, Z12
+	VCMPPS.BCST       $0x11, 96(R14), Z29, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z9
+	VBROADCASTSS      324(R14), Z2
+	VFMADD213PS       Z0, Z2, Z12
+	VFMADD213PS       Z3, Z2, Z9
+	VADDPS            Z30, Z12, Z16
+	VADDPS            Z17, Z9, Z12
+	VADDPS            Z21, Z1, Z9
+	VADDPS            Z5, Z19, Z17
+	VADDPS            Z13, Z1, Z18
+	VADDPS            Z14, Z19, Z22
+	VMULPS            Z1, Z1, Z27
+	VMULPS            Z19, Z19, Z1
+	VMULPS            Z9, Z9, Z19
+	VMULPS            Z17, Z17, Z9
+	VMULPS            Z18, Z18, Z17
+	VMULPS            Z22, Z22, Z29
+	VMULPS.BCST       320(R14), Z27, Z30
+	VMULPS.BCST       320(R14), Z1, Z27
+	VMULPS.BCST       320(R14), Z19, Z1
+	VMULPS.BCST       320(R14), Z9, Z19
+	VMULPS.BCST       320(R14), Z17, Z9
+	VMULPS.BCST       320(R14), Z29, Z17
+	VADDPS.BCST       76(R14), Z9, Z29
+	VADDPS.BCST       76(R14), Z17, Z31
+	VMOVUPS           Z8, 576(BX)
+	VRNDSCALEPS       $0x09, Z29, Z8
+	VRNDSCALEPS       $0x09, Z31, Z29
+	VSUBPS            Z8, Z9, Z31
+	VMOVUPS           Z11, 640(BX)
+	VSUBPS            Z29, Z17, Z11
+	VMOVUPS           Z6, 704(BX)
+	VCVTTPS2DQ        Z8, Z6
+	VCVTTPS2DQ        Z29, Z8
+	VBROADCASTSS      88(R14), Z29
+	VFMADD231PS.BCST  92(R14), Z31, Z29
+	VMOVUPS           Z7, 768(BX)
+	VBROADCASTSS      88(R14), Z7
+	VFMADD231PS.BCST  92(R14), Z11, Z7
+	VMOVUPS           Z3, 832(BX)
+	VPSLLD            $0x17, Z6, Z3
+	VPSLLD            $0x17, Z8, Z6
+	VFMADD213PS.BCST  84(R14), Z31, Z29
+	VFMADD213PS.BCST  84(R14), Z11, Z7
+	VFMADD213PS.BCST  80(R14), Z31, Z29
+	VFMADD213PS.BCST  80(R14), Z11, Z7
+	VFMADD213PS       Z4, Z31, Z29
+	VFMADD213PS       Z4, Z11, Z7
+	VPADDD            Z3, Z29, Z8
+	VPADDD            Z6, Z7, Z3
+	VCMPPS.BCST       $0x11, 96(R14), Z9, K1
+	VBLENDMPS.BCST    (R14), Z8, K1, Z6
+	VCMPPS.BCST       $0x11, 96(R14), Z17, K1
+	VBLENDMPS.BCST    (R14), Z3, K1, Z7
+	VMULPS            Z2, Z6, Z3
+	VMULPS            Z2, Z7, Z6
+	VANDPS.BCST       276(R14), Z18, Z7
+	VANDPS.BCST       276(R14), Z22, Z8
+	VFMADD213PS       Z4, Z15, Z7
+	VFMADD213PS       Z4, Z15, Z8
+	VDIVPS            Z7, Z4, Z9
+	VDIVPS            Z8, Z4, Z7
+	VMULPS            Z9, Z3, Z8
+	VMULPS            Z7, Z6, Z11
+	VBROADCASTSS      344(R14), Z17
+	VFMADD231PS.BCST  348(R14), Z9, Z17
+	VBROADCASTSS      344(R14), Z29
+	VFMADD231PS.BCST  348(R14), Z7, Z29
+	VFMADD213PS.BCST  340(R14), Z9, Z17
+	VFMADD213PS.BCST  340(R14), Z7, Z29
+	VFMADD213PS.BCST  336(R14), Z9, Z17
+	VFMADD213PS.BCST  336(R14), Z7, Z29
+	VFMADD213PS.BCST  332(R14), Z9, Z17
+	VFMADD213PS.BCST  332(R14), Z7, Z29
+	VMULPS            Z17, Z8, Z7
+	VMULPS            Z29, Z11, Z8
+	VSUBPS            Z7, Z4, Z9
+	VSUBPS            Z8, Z4, Z11
+	VCMPPS            $0x11, Z28, Z18, K1
+	VBLENDMPS         Z9, Z7, K1, Z17
+	VCMPPS            $0x11, Z28, Z22, K1
+	VBLENDMPS         Z11, Z8, K1, Z7
+	VADDPS.BCST       76(R14), Z30, Z8
+	VADDPS.BCST       76(R14), Z27, Z9
+	VMULPS            Z25, Z17, Z11
+	VMULPS            Z26, Z7, Z17
+	VMULPS            Z18, Z21, Z7
+	VMULPS            Z22, Z5, Z18
+	VRNDSCALEPS       $0x09, Z8, Z22
+	VRNDSCALEPS       $0x09, Z9, Z8
+	VMULPS            Z3, Z7, Z9
+	VMULPS            Z6, Z18, Z3
+	VSUBPS            Z22, Z30, Z6
+	VSUBPS            Z8, Z27, Z7
+	VCVTTPS2DQ        Z22, Z18
+	VCVTTPS2DQ        Z8, Z22
+	VFNMADD231PS.BCST 380(R14), Z9, Z11
+	VFNMADD231PS.BCST 380(R14), Z3, Z17
+	VBROADCASTSS      88(R14), Z3
+	VFMADD231PS.BCST  92(R14), Z6, Z3
+	VBROADCASTSS      88(R14), Z8
+	VFMADD231PS.BCST  92(R14), Z7, Z8
+	VPSLLD            $0x17, Z18, Z9
+	VPSLLD            $0x17, Z22, Z18
+	VMAXPS            Z11, Z28, Z22
+	VMAXPS            Z17, Z28, Z11
+	VFMADD213PS.BCST  84(R14), Z6, Z3
+	VFMADD213PS.BCST  84(R14), Z7, Z8
+	VFMADD213PS.BCST  80(R14), Z6, Z3
+	VFMADD213PS.BCST  80(R14), Z7, Z8
+	VFMADD213PS       Z4, Z6, Z3
+	VFMADD213PS       Z4, Z7, Z8
+	VPADDD            Z9, Z3, Z6
+	VPADDD            Z18, Z8, Z3
+	VCMPPS.BCST       $0x11, 96(R14), Z30, K1
+	VBLENDMPS.BCST    (R14), Z6, K1, Z7
+	VCMPPS.BCST       $0x11, 96(R14), Z27, K1
+	VBLENDMPS.BCST    (R14), Z3, K1, Z6
+	VMULPS            Z7, Z2, Z3
+	VMULPS            Z6, Z2, Z7
+	VADDPS.BCST       76(R14), Z1, Z6
+	VADDPS.BCST       76(R14), Z19, Z8
+	VRNDSCALEPS       $0x09, Z6, Z9
+	VRNDSCALEPS       $0x09, Z8, Z6
+	VSUBPS            Z9, Z1, Z8
+	VSUBPS            Z6, Z19, Z17
+	VCVTTPS2DQ        Z9, Z18
+	VCVTTPS2DQ        Z6, Z9
+	VBROADCASTSS      88(R14), Z6
+	VFMADD231PS.BCST  92(R14), Z8, Z6
+	VBROADCASTSS      88(R14), Z27
+	VFMADD231PS.BCST  92(R14), Z17, Z27
+	VPSLLD            $0x17, Z18, Z29
+	VPSLLD            $0x17, Z9, Z18
+	VFMADD213PS.BCST  84(R14), Z8, Z6
+	VFMADD213PS.BCST  84(R14), Z17, Z27
+	VFMADD213PS.BCST  80(R14), Z8, Z6
+	VFMADD213PS.BCST  80(R14), Z17, Z27
+	VFMADD213PS       Z4, Z8, Z6
+	VFMADD213PS       Z4, Z17, Z27
+	VPADDD            Z29, Z6, Z8
+	VPADDD            Z18, Z27, Z6
+	VCMPPS.BCST       $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST    (R14), Z8, K1, Z9
+	VCMPPS.BCST       $0x11, 96(R14), Z19, K1
+	VBLENDMPS.BCST    (R14), Z6, K1, Z1
+	VFMADD213PS       Z3, Z2, Z9
+	VFMADD213PS       Z7, Z2, Z1
+	VADDPS            Z22, Z9, Z6
+	VADDPS            Z11, Z1, Z8
+	VSUBPS            Z10, Z23, Z1
+	VSUBPS            Z20, Z24, Z9
+	VADDPS            Z21, Z1, Z11
+	VADDPS            Z5, Z9, Z17
+	VADDPS            Z13, Z1, Z18
+	VADDPS            Z14, Z9, Z19
+	VMULPS            Z1, Z1, Z22
+	VMULPS            Z9, Z9, Z1
+	VMULPS            Z11, Z11, Z9
+	VMULPS            Z17, Z17, Z11
+	VMULPS            Z18, Z18, Z17
+	VMULPS            Z19, Z19, Z27
+	VMULPS.BCST       320(R14), Z22, Z29
+	VMULPS.BCST       320(R14), Z1, Z22
+	VMULPS.BCST       320(R14), Z9, Z1
+	VMULPS.BCST       320(R14), Z11, Z9
+	VMULPS.BCST       320(R14), Z17, Z11
+	VMULPS.BCST       320(R14), Z27, Z17
+	VADDPS.BCST       76(R14), Z11, Z27
+	VADDPS.BCST       76(R14), Z17, Z30
+	VRNDSCALEPS       $0x09, Z27, Z31
+	VRNDSCALEPS       $0x09, Z30, Z27
+	VSUBPS            Z31, Z11, Z30
+	VMOVUPS           Z7, 896(BX)
+	VSUBPS            Z27, Z17, Z7
+	VMOVUPS           Z0, 960(BX)
+	VCVTTPS2DQ        Z31, Z0
+	VCVTTPS2DQ        Z27, Z31
+	VADDPS            Z10, Z23, Z27
+	VADDPS            Z20, Z24, Z10
+	VBROADCASTSS      88(R14), Z20
+	VFMADD231PS.BCST  92(R14), Z30, Z20
+	VBROADCASTSS      88(R14), Z23
+	VFMADD231PS.BCST  92(R14), Z7, Z23
+	VPSLLD            $0x17, Z0, Z24
+	VPSLLD            $0x17, Z31, Z0
+	VADDPS            Z13, Z27, Z31
+	VADDPS            Z14, Z10, Z13
+	VFMADD213PS.BCST  84(R14), Z30, Z20
+	VFMADD213PS.BCST  84(R14), Z7, Z23
+	VFMADD213PS.BCST  80(R14), Z30, Z20
+	VFMADD213PS.BCST  80(R14), Z7, Z23
+	VFMADD213PS       Z4, Z30, Z20
+	VFMADD213PS       Z4, Z7, Z23
+	VPADDD            Z24, Z20, Z7
+	VPADDD            Z0, Z23, Z14
+	VCMPPS.BCST       $0x11, 96(R14), Z11, K1
+	VBLENDMPS.BCST    (R14), Z7, K1, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z17, K1
+	VBLENDMPS.BCST    (R14), Z14, K1, Z7
+	VMULPS            Z2, Z0, Z11
+	VMULPS            Z2, Z7, Z0
+	VANDPS.BCST       276(R14), Z18, Z7
+	VANDPS.BCST       276(R14), Z19, Z14
+	VFMADD213PS       Z4, Z15, Z7
+	VFMADD213PS       Z4, Z15, Z14
+	VDIVPS            Z7, Z4, Z17
+	VDIVPS            Z14, Z4, Z7
+	VMULPS            Z17, Z11, Z14
+	VMULPS            Z7, Z0, Z20
+	VBROADCASTSS      344(R14), Z23
+	VFMADD231PS.BCST  348(R14), Z17, Z23
+	VBROADCASTSS      344(R14), Z24
+	VFMADD231PS.BCST  348(R14), Z7, Z24
+	VFMADD213PS.BCST  340(R14), Z17, Z23
+	VFMADD213PS.BCST  340(R14), Z7, Z24
+	VFMADD213PS.BCST  336(R14), Z17, Z23
+	VFMADD213PS.BCST  336(R14), Z7, Z24
+	VFMADD213PS.BCST  332(R14), Z17, Z23
+	VFMADD213PS.BCST  332(R14), Z7, Z24
+	VMULPS            Z23, Z14, Z7
+	VMULPS            Z24, Z20, Z14
+	VSUBPS            Z7, Z4, Z17
+	VSUBPS            Z14, Z4, Z20
+	VCMPPS            $0x11, Z28, Z18, K1
+	VBLENDMPS         Z17, Z7, K1, Z23
+	VCMPPS            $0x11, Z28, Z19, K1
+	VBLENDMPS         Z20, Z14, K1, Z7
+	VADDPS.BCST       76(R14), Z29, Z14
+	VADDPS.BCST       76(R14), Z22, Z17
+	VMULPS            Z25, Z23, Z20
+	VMULPS            Z26, Z7, Z23
+	VMULPS            Z18, Z21, Z7
+	VMULPS            Z19, Z5, Z18
+	VRNDSCALEPS       $0x09, Z14, Z19
+	VRNDSCALEPS       $0x09, Z17, Z14
+	VMULPS            Z11, Z7, Z17
+	VMULPS            Z0, Z18, Z7
+	VSUBPS            Z19, Z29, Z0
+	VSUBPS            Z14, Z22, Z11
+	VCVTTPS2DQ        Z19, Z18
+	VCVTTPS2DQ        Z14, Z19
+	VFNMADD231PS.BCST 380(R14), Z17, Z20
+	VFNMADD231PS.BCST 380(R14), Z7, Z23
+	VBROADCASTSS      88(R14), Z7
+	VFMADD231PS.BCST  92(R14), Z0, Z7
+	VBROADCASTSS      88(R14), Z14
+	VFMADD231PS.BCST  92(R14), Z11, Z14
+	VPSLLD            $0x17, Z18, Z17
+	VPSLLD            $0x17, Z19, Z18
+	VMAXPS            Z20, Z28, Z19
+	VMAXPS            Z23, Z28, Z20
+	VFMADD213PS.BCST  84(R14), Z0, Z7
+	VFMADD213PS.BCST  84(R14), Z11, Z14
+	VFMADD213PS.BCST  80(R14), Z0, Z7
+	VFMADD213PS.BCST  80(R14), Z11, Z14
+	VFMADD213PS       Z4, Z0, Z7
+	VFMADD213PS       Z4, Z11, Z14
+	VPADDD            Z17, Z7, Z0
+	VPADDD            Z18, Z14, Z7
+	VCMPPS.BCST       $0x11, 96(R14), Z29, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z11
+	VCMPPS.BCST       $0x11, 96(R14), Z22, K1
+	VBLENDMPS.BCST    (R14), Z7, K1, Z0
+	VMULPS            Z11, Z2, Z7
+	VMULPS            Z0, Z2, Z11
+	VADDPS.BCST       76(R14), Z1, Z0
+	VADDPS.BCST       76(R14), Z9, Z14
+	VRNDSCALEPS       $0x09, Z0, Z17
+	VRNDSCALEPS       $0x09, Z14, Z0
+	VSUBPS            Z17, Z1, Z14
+	VSUBPS            Z0, Z9, Z18
+	VCVTTPS2DQ        Z17, Z22
+	VCVTTPS2DQ        Z0, Z17
+	VBROADCASTSS      88(R14), Z0
+	VFMADD231PS.BCST  92(R14), Z14, Z0
+	VBROADCASTSS      88(R14), Z23
+	VFMADD231PS.BCST  92(R14), Z18, Z23
+	VPSLLD            $0x17, Z22, Z24
+	VPSLLD            $0x17, Z17, Z22
+	VFMADD213PS.BCST  84(R14), Z14, Z0
+	VFMADD213PS.BCST  84(R14), Z18, Z23
+	VFMADD213PS.BCST  80(R14), Z14, Z0
+	VFMADD213PS.BCST  80(R14), Z18, Z23
+	VFMADD213PS       Z4, Z14, Z0
+	VFMADD213PS       Z4, Z18, Z23
+	VPADDD            Z24, Z0, Z14
+	VPADDD            Z22, Z23, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST    (R14), Z14, K1, Z17
+	VCMPPS.BCST       $0x11, 96(R14), Z9, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z1
+	VFMADD231PS       Z2, Z17, Z7
+	VFMADD231PS       Z2, Z1, Z11
+	VADDPS            Z19, Z7, Z0
+	VADDPS            Z20, Z11, Z1
+	VADDPS            Z21, Z27, Z7
+	VADDPS            Z5, Z10, Z9
+	VMULPS            Z31, Z31, Z11
+	VMULPS            Z13, Z13, Z14
+	VMULPS            Z27, Z27, Z17
+	VMULPS            Z10, Z10, Z18
+	VMULPS            Z7, Z7, Z10
+	VMULPS            Z9, Z9, Z7
+	VMULPS.BCST       320(R14), Z11, Z9
+	VMULPS.BCST       320(R14), Z14, Z11
+	VMULPS.BCST       320(R14), Z17, Z14
+	VMULPS.BCST       320(R14), Z18, Z17
+	VMULPS.BCST       320(R14), Z10, Z18
+	VMULPS.BCST       320(R14), Z7, Z10
+	VADDPS.BCST       76(R14), Z9, Z7
+	VADDPS.BCST       76(R14), Z11, Z19
+	VMULPS            Z31, Z21, Z20
+	VMULPS            Z13, Z5, Z21
+	VRNDSCALEPS       $0x09, Z7, Z5
+	VRNDSCALEPS       $0x09, Z19, Z7
+	VSUBPS            Z5, Z9, Z19
+	VSUBPS            Z7, Z11, Z22
+	VCVTTPS2DQ        Z5, Z23
+	VCVTTPS2DQ        Z7, Z5
+	VADDPS            Z6, Z16, Z7
+	VADDPS            Z8, Z12, Z6
+	VBROADCASTSS      88(R14), Z8
+	VFMADD231PS.BCST  92(R14), Z19, Z8
+	VBROADCASTSS      88(R14), Z12
+	VFMADD231PS.BCST  92(R14), Z22, Z12
+	VPSLLD            $0x17, Z23, Z16
+	VPSLLD            $0x17, Z5, Z23
+	VADDPS            960(BX), Z3, Z5
+	VMOVUPS           896(BX), Z3
+	VADDPS            832(BX), Z3, Z24
+	VFMADD213PS.BCST  84(R14), Z19, Z8
+	VFMADD213PS.BCST  84(R14), Z22, Z12
+	VBROADCASTSS      4(DI), Z3
+	VANDNPS           Z5, Z3, Z27
+	VANDNPS           Z24, Z3, Z5
+	VFMADD213PS.BCST  80(R14), Z19, Z8
+	VFMADD213PS.BCST  80(R14), Z22, Z12
+	VFMADD213PS       Z4, Z19, Z8
+	VFMADD213PS       Z4, Z22, Z12
+	VPADDD            Z16, Z8, Z3
+	VPADDD            Z23, Z12, Z8
+	VCMPPS.BCST       $0x11, 96(R14), Z9, K1
+	VBLENDMPS.BCST    (R14), Z3, K1, Z12
+	VCMPPS.BCST       $0x11, 96(R14), Z11, K1
+	VBLENDMPS.BCST    (R14), Z8, K1, Z3
+	VMULPS            Z2, Z12, Z8
+	VMULPS            Z2, Z3, Z9
+	VANDPS.BCST       276(R14), Z31, Z3
+	VANDPS.BCST       276(R14), Z13, Z11
+	VFMADD213PS       Z4, Z15, Z3
+	VFMADD213PS       Z4, Z15, Z11
+	VMULPS            Z8, Z20, Z12
+	VMULPS            Z9, Z21, Z15
+	VDIVPS            Z3, Z4, Z16
+	VDIVPS            Z11, Z4, Z3
+	VMULPS            Z16, Z8, Z11
+	VMULPS            Z3, Z9, Z8
+	VBROADCASTSS      344(R14), Z9
+	VFMADD231PS.BCST  348(R14), Z16, Z9
+	VBROADCASTSS      344(R14), Z19
+	VFMADD231PS.BCST  348(R14), Z3, Z19
+	VFMADD213PS.BCST  340(R14), Z16, Z9
+	VFMADD213PS.BCST  340(R14), Z3, Z19
+	VFMADD213PS.BCST  336(R14), Z16, Z9
+	VFMADD213PS.BCST  336(R14), Z3, Z19
+	VFMADD213PS.BCST  332(R14), Z16, Z9
+	VFMADD213PS.BCST  332(R14), Z3, Z19
+	VMULPS            Z9, Z11, Z3
+	VMULPS            Z19, Z8, Z9
+	VSUBPS            Z3, Z4, Z8
+	VSUBPS            Z9, Z4, Z11
+	VCMPPS            $0x11, Z28, Z31, K1
+	VBLENDMPS         Z8, Z3, K1, Z16
+	VCMPPS            $0x11, Z28, Z13, K1
+	VBLENDMPS         Z11, Z9, K1, Z3
+	VADDPS.BCST       76(R14), Z14, Z8
+	VADDPS.BCST       76(R14), Z17, Z9
+	VMULPS            Z25, Z16, Z11
+	VMULPS            Z26, Z3, Z13
+	VRNDSCALEPS       $0x09, Z8, Z3
+	VRNDSCALEPS       $0x09, Z9, Z8
+	VFNMADD231PS.BCST 380(R14), Z12, Z11
+	VADDPS.BCST       76(R14), Z18, Z9
+	VFNMADD231PS.BCST 380(R14), Z15, Z13
+	VADDPS.BCST       76(R14), Z10, Z12
+	VSUBPS            Z3, Z14, Z15
+	VSUBPS            Z8, Z17, Z16
+	VCVTTPS2DQ        Z3, Z19
+	VCVTTPS2DQ        Z8, Z3
+	VRNDSCALEPS       $0x09, Z9, Z8
+	VRNDSCALEPS       $0x09, Z12, Z9
+	VBROADCASTSS      88(R14), Z12
+	VFMADD231PS.BCST  92(R14), Z15, Z12
+	VBROADCASTSS      88(R14), Z20
+	VFMADD231PS.BCST  92(R14), Z16, Z20
+	VPSLLD            $0x17, Z19, Z21
+	VPSLLD            $0x17, Z3, Z19
+	VMAXPS            Z11, Z28, Z3
+	VMAXPS            Z13, Z28, Z11
+	VFMADD213PS.BCST  84(R14), Z15, Z12
+	VFMADD213PS.BCST  84(R14), Z16, Z20
+	VFMADD213PS.BCST  80(R14), Z15, Z12
+	VFMADD213PS.BCST  80(R14), Z16, Z20
+	VFMADD213PS       Z4, Z15, Z12
+	VFMADD213PS       Z4, Z16, Z20
+	VPADDD            Z21, Z12, Z13
+	VPADDD            Z19, Z20, Z12
+	VCMPPS.BCST       $0x11, 96(R14), Z14, K1
+	VBLENDMPS.BCST    (R14), Z13, K1, Z15
+	VCMPPS.BCST       $0x11, 96(R14), Z17, K1
+	VBLENDMPS.BCST    (R14), Z12, K1, Z13
+	VMULPS            Z15, Z2, Z12
+	VMULPS            Z13, Z2, Z14
+	VSUBPS            Z8, Z18, Z13
+	VSUBPS            Z9, Z10, Z15
+	VCVTTPS2DQ        Z8, Z16
+	VCVTTPS2DQ        Z9, Z8
+	VBROADCASTSS      88(R14), Z9
+	VFMADD231PS.BCST  92(R14), Z13, Z9
+	VBROADCASTSS      88(R14), Z17
+	VFMADD231PS.BCST  92(R14), Z15, Z17
+	VPSLLD            $0x17, Z16, Z19
+	VPSLLD            $0x17, Z8, Z16
+	VFMADD213PS.BCST  84(R14), Z13, Z9
+	VFMADD213PS.BCST  84(R14), Z15, Z17
+	VFMADD213PS.BCST  80(R14), Z13, Z9
+	VFMADD213PS.BCST  80(R14), Z15, Z17
+	VFMADD213PS       Z4, Z13, Z9
+	VFMADD231PS       Z15, Z17, Z4
+	VPADDD            Z19, Z9, Z8
+	VPADDD            Z16, Z4, Z9
+	VCMPPS.BCST       $0x11, 96(R14), Z18, K1
+	VBLENDMPS.BCST    (R14), Z8, K1, Z4
+	VCMPPS.BCST       $0x11, 96(R14), Z10, K1
+	VBLENDMPS.BCST    (R14), Z9, K1, Z8
+	VFMADD231PS       Z2, Z4, Z12
+	VFMADD231PS       Z2, Z8, Z14
+	VADDPS            Z3, Z12, Z2
+	VADDPS            Z11, Z14, Z3
+	VADDPS            Z2, Z0, Z4
+	VADDPS            Z3, Z1, Z0
+	VADDPS            Z4, Z7, Z1
+	VADDPS            Z0, Z6, Z2
+	VMOVUPS           768(BX), Z0
+	VCMPPS            $0x1e, 704(BX), Z0, K1
+	VBLENDMPS         Z27, Z1, K1, Z3
+	VMOVUPS           576(BX), Z0
+	VCMPPS            $0x1e, 640(BX), Z0, K1
+	VBLENDMPS         Z5, Z2, K1, Z1
+	VMULPS            512(BX), Z3, Z0
+	VMULPS            448(BX), Z1, Z2
+	VDIVPS            384(BX), Z0, Z1
+	VDIVPS            320(BX), Z2, Z0
+	VMOVUPS           256(BX), Z2
+	VFMADD213PS       192(BX), Z2, Z1
+	VMOVUPS           128(BX), Z2
+	VFMADD213PS       64(BX), Z2, Z0
+	VMOVUPS           Z1, (R9)(AX*4)
+	VMOVUPS           Z0, 64(R9)(AX*4)
+	ADDQ              $0x20, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VBROADCASTSS      12(R14), Z2
+	VSUBPS            Z1, Z2, Z3
+	VMOVUPS           (R11)(AX*4), Z4
+	VMOVUPS           (R12)(AX*4), Z5
+	VMOVUPS           (R13)(AX*4), Z6
+	MOVQ              40(SI), DX
+	VMOVUPS           (DX)(AX*4), Z7
+	MOVQ              48(SI), DX
+	VMOVUPS           (DX)(AX*4), Z8
+	VBROADCASTSS      (DI), Z9
+	VPMOVD2M          Z9, K1
+	VBLENDMPS         Z3, Z1, K1, Z10
+	MOVQ              56(SI), DX
+	VMOVUPS           (DX)(AX*4), Z1
+	VDIVPS            Z6, Z2, Z3
+	VMULPS.BCST       20(R14), Z7, Z6
+	VMULPS            Z3, Z5, Z9
+	VMULPS            Z3, Z4, Z5
+	VMULPS            Z3, Z6, Z11
+	VSUBPS            Z5, Z9, Z6
+	VSUBPS            Z9, Z11, Z12
+	VDIVPS            Z11, Z2, Z13
+	VMULPS.BCST       316(R14), Z11, Z14
+	VADDPS            Z5, Z9, Z15
+	VADDPS            Z11, Z6, Z9
+	VFMADD231PS       Z3, Z8, Z12
+	VMULPS            Z6, Z6, Z8
+	VADDPS            Z14, Z6, Z16
+	VADDPS            Z11, Z15, Z6
+	VADDPS            Z14, Z15, Z17
+	VMULPS            Z9, Z9, Z18
+	VMULPS            Z15, Z15, Z9
+	VMULPS.BCST       320(R14), Z8, Z15
+	VMULPS            Z16, Z16, Z8
+	VANDPS.BCST       276(R14), Z16, Z19
+	VMULPS            Z16, Z11, Z20
+	VBROADCASTSS      328(R14), Z21
+	VFMADD213PS       Z2, Z21, Z19
+	VMULPS.BCST       320(R14), Z18, Z22
+	VADDPS.BCST       76(R14), Z15, Z18
+	VMULPS.BCST       320(R14), Z8, Z23
+	VMULPS            Z17, Z17, Z8
+	VANDPS.BCST       276(R14), Z17, Z24
+	VMULPS.BCST       320(R14), Z9, Z25
+	VADDPS.BCST       76(R14), Z22, Z9
+	VRNDSCALEPS       $0x09, Z18, Z26
+	VADDPS.BCST       76(R14), Z23, Z18
+	VDIVPS            Z19, Z2, Z27
+	VMULPS.BCST       320(R14), Z8, Z19
+	VFMADD213PS       Z2, Z21, Z24
+	VRNDSCALEPS       $0x09, Z9, Z8
+	VSUBPS            Z26, Z15, Z9
+	VRNDSCALEPS       $0x09, Z18, Z28
+	VCVTTPS2DQ        Z26, Z18
+	VADDPS.BCST       76(R14), Z19, Z26
+	VADDPS.BCST       76(R14), Z25, Z29
+	VMULPS            Z6, Z6, Z30
+	VSUBPS            Z28, Z23, Z6
+	VCVTTPS2DQ        Z28, Z31
+	VPSLLD            $0x17, Z18, Z28
+	VRNDSCALEPS       $0x09, Z26, Z18
+	VDIVPS            Z24, Z2, Z26
+	VRNDSCALEPS       $0x09, Z29, Z24
+	VBROADCASTSS      88(R14), Z29
+	VFMADD231PS.BCST  92(R14), Z6, Z29
+	VMOVUPS           Z0, 1024(BX)
+	VPSLLD            $0x17, Z31, Z0
+	VMULPS.BCST       320(R14), Z30, Z31
+	VFMADD213PS.BCST  84(R14), Z6, Z29
+	VFMADD213PS.BCST  80(R14), Z6, Z29
+	VFMADD213PS       Z2, Z6, Z29
+	VPADDD            Z0, Z29, Z6
+	VCMPPS.BCST       $0x11, 96(R14), Z23, K1
+	VBLENDMPS.BCST    (R14), Z6, K1, Z0
+	VBROADCASTSS      344(R14), Z6
+	VFMADD231PS.BCST  348(R14), Z27, Z6
+	VMULPS.BCST       324(R14), Z0, Z23
+	VMULPS            Z27, Z23, Z0
+	VMULPS            Z23, Z20, Z29
+	VFMADD213PS.BCST  340(R14), Z27, Z6
+	VFMADD213PS.BCST  336(R14), Z27, Z6
+	VFMADD213PS.BCST  332(R14), Z27, Z6
+	VBROADCASTSS      88(R14), Z20
+	VFMADD231PS.BCST  92(R14), Z9, Z20
+	VMULPS            Z6, Z0, Z23
+	VFMADD213PS.BCST  84(R14), Z9, Z20
+	VSUBPS            Z8, Z22, Z0
+	VCVTTPS2DQ        Z8, Z6
+	VSUBPS            Z23, Z2, Z8
+	VPSLLD            $0x17, Z6, Z27
+	VFMADD213PS.BCST  80(R14), Z9, Z20
+	VCMPPS.BCST       $0x11, (R14), Z16, K1
+	VBLENDMPS         Z8, Z23, K1, Z6
+	VBROADCASTSS      88(R14), Z8
+	VFMADD231PS.BCST  92(R14), Z0, Z8
+	VMULPS            Z13, Z6, Z16
+	VFNMADD231PS.BCST 380(R14), Z29, Z16
+	VFMADD213PS       Z2, Z9, Z20
+	VSUBPS            Z18, Z19, Z6
+	VFMADD213PS.BCST  84(R14), Z0, Z8
+	VCVTTPS2DQ        Z18, Z9
+	VBROADCASTSS      344(R14), Z18
+	VFMADD231PS.BCST  348(R14), Z26, Z18
+	VBROADCASTSS      (R14), Z23
+	VMAXPS            Z16, Z23, Z29
+	VPADDD            Z28, Z20, Z16
+	VBROADCASTSS      88(R14), Z20
+	VFMADD231PS.BCST  92(R14), Z6, Z20
+	VCMPPS.BCST       $0x11, 96(R14), Z15, K1
+	VBLENDMPS.BCST    (R14), Z16, K1, Z28
+	VFMADD213PS.BCST  80(R14), Z0, Z8
+	VMULPS.BCST       324(R14), Z28, Z15
+	VPSLLD            $0x17, Z9, Z16
+	VFMADD213PS.BCST  340(R14), Z26, Z18
+	VSUBPS            Z24, Z25, Z9
+	VCVTTPS2DQ        Z24, Z28
+	VFMADD213PS.BCST  84(R14), Z6, Z20
+	VFMADD213PS       Z2, Z0, Z8
+	VBROADCASTSS      88(R14), Z0
+	VFMADD231PS.BCST  92(R14), Z9, Z0
+	VPSLLD            $0x17, Z28, Z24
+	VFMADD213PS.BCST  336(R14), Z26, Z18
+	VFMADD213PS.BCST  80(R14), Z6, Z20
+	VPADDD            Z27, Z8, Z28
+	VFMADD213PS.BCST  84(R14), Z9, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z22, K1
+	VBLENDMPS.BCST    (R14), Z28, K1, Z8
+	VFMADD213PS.BCST  332(R14), Z26, Z18
+	VBROADCASTSS      324(R14), Z22
+	VFMADD213PS       Z15, Z22, Z8
+	VADDPS.BCST       76(R14), Z31, Z27
+	VMULPS            Z17, Z11, Z28
+	VFMADD213PS       Z2, Z6, Z20
+	VSUBPS            Z5, Z12, Z6
+	VADDPS            Z5, Z12, Z30
+	VFMADD213PS.BCST  80(R14), Z9, Z0
+	VRNDSCALEPS       $0x09, Z27, Z5
+	VADDPS            Z29, Z8, Z12
+	VADDPS            Z11, Z6, Z8
+	VADDPS            Z14, Z6, Z27
+	VMULPS            Z6, Z6, Z29
+	VPADDD            Z16, Z20, Z6
+	VSUBPS            Z5, Z31, Z16
+	VCMPPS.BCST       $0x11, 96(R14), Z19, K1
+	VBLENDMPS.BCST    (R14), Z6, K1, Z20
+	VFMADD213PS       Z2, Z9, Z0
+	VMULPS            Z22, Z20, Z6
+	VCVTTPS2DQ        Z5, Z9
+	VMULPS            Z27, Z27, Z5
+	VBROADCASTSS      88(R14), Z19
+	VFMADD231PS.BCST  92(R14), Z16, Z19
+	VMULPS.BCST       320(R14), Z29, Z20
+	VMULPS            Z8, Z8, Z29
+	VMULPS            Z26, Z6, Z8
+	VPSLLD            $0x17, Z9, Z26
+	VMULPS            Z6, Z28, Z9
+	VPADDD            Z24, Z0, Z6
+	VMULPS.BCST       320(R14), Z5, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z25, K1
+	VBLENDMPS.BCST    (R14), Z6, K1, Z5
+	VMULPS            Z18, Z8, Z6
+	VMULPS            Z5, Z22, Z8
+	VFMADD213PS.BCST  84(R14), Z16, Z19
+	VANDPS.BCST       276(R14), Z27, Z5
+	VADDPS.BCST       76(R14), Z0, Z18
+	VFMADD213PS       Z2, Z21, Z5
+	VSUBPS            Z6, Z2, Z24
+	VADDPS.BCST       76(R14), Z20, Z25
+	VMULPS.BCST       320(R14), Z29, Z28
+	VADDPS            Z14, Z30, Z29
+	VRNDSCALEPS       $0x09, Z18, Z14
+	VCMPPS            $0x11, Z23, Z17, K1
+	VBLENDMPS         Z24, Z6, K1, Z18
+	VFMADD213PS.BCST  80(R14), Z16, Z19
+	VMULPS            Z13, Z18, Z6
+	VDIVPS            Z5, Z2, Z17
+	VSUBPS            Z14, Z0, Z5
+	VCVTTPS2DQ        Z14, Z18
+	VRNDSCALEPS       $0x09, Z25, Z14
+	VADDPS.BCST       76(R14), Z28, Z24
+	VFNMADD231PS.BCST 380(R14), Z9, Z6
+	VMULPS            Z27, Z11, Z9
+	VFMADD213PS       Z2, Z16, Z19
+	VBROADCASTSS      88(R14), Z16
+	VFMADD231PS.BCST  92(R14), Z5, Z16
+	VPSLLD            $0x17, Z18, Z25
+	VRNDSCALEPS       $0x09, Z24, Z18
+	VMAXPS            Z6, Z23, Z24
+	VPADDD            Z26, Z19, Z6
+	VFMADD213PS.BCST  84(R14), Z5, Z16
+	VCMPPS.BCST       $0x11, 96(R14), Z31, K1
+	VBLENDMPS.BCST    (R14), Z6, K1, Z19
+	VSUBPS            Z14, Z20, Z6
+	VFMADD213PS       Z8, Z22, Z19
+	VCVTTPS2DQ        Z14, Z26
+	VSUBPS            Z18, Z28, Z14
+	VCVTTPS2DQ        Z18, Z31
+	VADDPS            Z8, Z15, Z18
+	VBROADCASTSS      344(R14), Z8
+	VFMADD231PS.BCST  348(R14), Z17, Z8
+	VFMADD213PS.BCST  80(R14), Z5, Z16
+	VPSLLD            $0x17, Z26, Z15
+	VPSLLD            $0x17, Z31, Z26
+	VADDPS            Z24, Z19, Z31
+	VBROADCASTSS      88(R14), Z19
+	VFMADD231PS.BCST  92(R14), Z6, Z19
+	VBROADCASTSS      4(DI), Z24
+	VMOVUPS           Z10, 1088(BX)
+	VANDNPS           Z18, Z24, Z10
+	VFMADD213PS.BCST  340(R14), Z17, Z8
+	VADDPS            Z31, Z12, Z18
+	VFMADD213PS       Z2, Z5, Z16
+	VBROADCASTSS      88(R14), Z5
+	VFMADD231PS.BCST  92(R14), Z14, Z5
+	VADDPS            Z11, Z30, Z12
+	VMULPS            Z30, Z30, Z24
+	VFMADD213PS.BCST  84(R14), Z6, Z19
+	VMULPS            Z29, Z11, Z30
+	VFMADD213PS.BCST  336(R14), Z17, Z8
+	VMULPS.BCST       320(R14), Z24, Z11
+	VPADDD            Z25, Z16, Z24
+	VFMADD213PS.BCST  84(R14), Z14, Z5
+	VCMPPS.BCST       $0x11, 96(R14), Z0, K1
+	VBLENDMPS.BCST    (R14), Z24, K1, Z16
+	VMULPS            Z29, Z29, Z0
+	VMULPS            Z22, Z16, Z24
+	VFMADD213PS.BCST  80(R14), Z6, Z19
+	VANDPS.BCST       276(R14), Z29, Z16
+	VMULPS            Z12, Z12, Z25
+	VFMADD213PS.BCST  332(R14), Z17, Z8
+	VMULPS.BCST       320(R14), Z0, Z12
+	VMULPS            Z17, Z24, Z0
+	VFMADD213PS.BCST  80(R14), Z14, Z5
+	VMULPS            Z24, Z9, Z17
+	VFMADD213PS       Z2, Z21, Z16
+	VADDPS.BCST       76(R14), Z11, Z9
+	VFMADD213PS       Z2, Z6, Z19
+	VADDPS.BCST       76(R14), Z12, Z6
+	VMULPS.BCST       320(R14), Z25, Z21
+	VMULPS            Z8, Z0, Z24
+	VRNDSCALEPS       $0x09, Z9, Z0
+	VFMADD213PS       Z2, Z14, Z5
+	VRNDSCALEPS       $0x09, Z6, Z8
+	VDIVPS            Z16, Z2, Z6
+	VSUBPS            Z24, Z2, Z9
+	VPADDD            Z15, Z19, Z14
+	VSUBPS            Z0, Z11, Z15
+	VCMPPS.BCST       $0x11, 96(R14), Z20, K1
+	VBLENDMPS.BCST    (R14), Z14, K1, Z16
+	VSUBPS            Z8, Z12, Z14
+	VMULPS            Z16, Z22, Z19
+	VCMPPS            $0x11, Z23, Z27, K1
+	VBLENDMPS         Z9, Z24, K1, Z16
+	VPADDD            Z26, Z5, Z9
+	VMULPS            Z13, Z16, Z5
+	VCMPPS.BCST       $0x11, 96(R14), Z28, K1
+	VBLENDMPS.BCST    (R14), Z9, K1, Z16
+	VBROADCASTSS      88(R14), Z9
+	VFMADD231PS.BCST  92(R14), Z14, Z9
+	VFMADD231PS       Z22, Z16, Z19
+	VCVTTPS2DQ        Z8, Z16
+	VBROADCASTSS      88(R14), Z8
+	VFMADD231PS.BCST  92(R14), Z15, Z8
+	VFNMADD231PS.BCST 380(R14), Z17, Z5
+	VCVTTPS2DQ        Z0, Z17
+	VADDPS.BCST       76(R14), Z21, Z0
+	VPSLLD            $0x17, Z16, Z20
+	VFMADD213PS.BCST  84(R14), Z14, Z9
+	VPSLLD            $0x17, Z17, Z16
+	VRNDSCALEPS       $0x09, Z0, Z17
+	VFMADD213PS.BCST  84(R14), Z15, Z8
+	VMAXPS            Z5, Z23, Z0
+	VBROADCASTSS      344(R14), Z5
+	VFMADD231PS.BCST  348(R14), Z6, Z5
+	VADDPS            Z0, Z19, Z24
+	VSUBPS            Z17, Z21, Z0
+	VCVTTPS2DQ        Z17, Z19
+	VFMADD213PS.BCST  80(R14), Z14, Z9
+	VFMADD213PS.BCST  80(R14), Z15, Z8
+	VBROADCASTSS      88(R14), Z17
+	VFMADD231PS.BCST  92(R14), Z0, Z17
+	VFMADD213PS.BCST  340(R14), Z6, Z5
+	VPSLLD            $0x17, Z19, Z25
+	VFMADD213PS       Z2, Z14, Z9
+	VFMADD213PS       Z2, Z15, Z8
+	VFMADD213PS.BCST  84(R14), Z0, Z17
+	VFMADD213PS.BCST  336(R14), Z6, Z5
+	VPADDD            Z20, Z9, Z14
+	VCMPPS.BCST       $0x11, 96(R14), Z12, K1
+	VBLENDMPS.BCST    (R14), Z14, K1, Z9
+	VPADDD            Z16, Z8, Z12
+	VMULPS            Z22, Z9, Z8
+	VFMADD213PS.BCST  332(R14), Z6, Z5
+	VCMPPS.BCST       $0x11, 96(R14), Z11, K1
+	VBLENDMPS.BCST    (R14), Z12, K1, Z9
+	VFMADD213PS.BCST  80(R14), Z0, Z17
+	VMULPS            Z9, Z22, Z11
+	VMULPS            Z6, Z8, Z9
+	VMULPS            Z8, Z30, Z6
+	VMULPS            Z5, Z9, Z8
+	VFMADD213PS       Z2, Z0, Z17
+	VSUBPS            Z8, Z2, Z0
+	VPADDD            Z25, Z17, Z2
+	VCMPPS            $0x11, Z23, Z29, K1
+	VBLENDMPS         Z0, Z8, K1, Z5
+	VCMPPS.BCST       $0x11, 96(R14), Z21, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z0
+	VMULPS            Z13, Z5, Z2
+	VFMADD231PS       Z22, Z0, Z11
+	VFNMADD231PS.BCST 380(R14), Z6, Z2
+	VMAXPS            Z2, Z23, Z0
+	VADDPS            Z0, Z11, Z2
+	VADDPS            Z2, Z24, Z0
+	VADDPS            Z0, Z18, Z2
+	VCMPPS            $0x1e, Z7, Z4, K1
+	VBLENDMPS         Z10, Z2, K1, Z0
+	VMULPS            Z3, Z0, Z2
+	VDIVPS            Z1, Z2, Z0
+	VMOVUPS           1088(BX), Z1
+	VFMADD213PS       1024(BX), Z1, Z0
+	VMOVUPS           Z0, (R9)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func surfaceShapeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·surfaceShapeAVX2(SB), $1024-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -12566,8 +25210,6 @@ TEXT ·surfaceShapeAVX2(SB), $1024-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -12581,7 +25223,7 @@ TEXT ·surfaceShapeAVX2(SB), $1024-28
 	VMOVUPS      Y0, 160(BX)
 	VBROADCASTSS 20(DI), Y0
 	VMOVUPS      Y0, 192(BX)
-	VMULPS       constants<>+480(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+480(SB), Y0, Y1
 	VMOVUPS      Y1, 224(BX)
 	VBROADCASTSS 24(DI), Y0
 	VMOVUPS      Y0, 256(BX)
@@ -12601,7 +25243,6 @@ TEXT ·surfaceShapeAVX2(SB), $1024-28
 	VMOVUPS      Y0, 480(BX)
 	VBROADCASTSS 56(DI), Y0
 	VMOVUPS      Y0, 512(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -12611,24 +25252,24 @@ several:
 	VMOVUPS      32(R9)(AX*4), Y1
 	VMULPS       32(BX), Y0, Y2
 	VMULPS       32(BX), Y1, Y3
-	VMULPS       constants<>+3040(SB), Y0, Y4
-	VMULPS       constants<>+3040(SB), Y1, Y5
-	VMOVUPS      constants<>+64(SB), Y6
-	VFMADD231PS  constants<>+2912(SB), Y2, Y6
-	VMOVUPS      constants<>+64(SB), Y7
-	VFMADD231PS  constants<>+2912(SB), Y3, Y7
-	VMULPS       constants<>+2944(SB), Y2, Y8
-	VMULPS       constants<>+2944(SB), Y3, Y9
-	VMOVUPS      constants<>+64(SB), Y10
-	VFMADD231PS  constants<>+2976(SB), Y2, Y10
-	VMOVUPS      constants<>+64(SB), Y11
-	VFMADD231PS  constants<>+2976(SB), Y3, Y11
-	VMOVUPS      constants<>+64(SB), Y12
-	VFMADD231PS  constants<>+3008(SB), Y2, Y12
-	VMOVUPS      constants<>+64(SB), Y13
-	VFMADD231PS  constants<>+3008(SB), Y3, Y13
-	VFMADD213PS  constants<>+64(SB), Y8, Y2
-	VFMADD213PS  constants<>+64(SB), Y9, Y3
+	VMULPS       constantsAVX2<>+3040(SB), Y0, Y4
+	VMULPS       constantsAVX2<>+3040(SB), Y1, Y5
+	VMOVUPS      constantsAVX2<>+64(SB), Y6
+	VFMADD231PS  constantsAVX2<>+2912(SB), Y2, Y6
+	VMOVUPS      constantsAVX2<>+64(SB), Y7
+	VFMADD231PS  constantsAVX2<>+2912(SB), Y3, Y7
+	VMULPS       constantsAVX2<>+2944(SB), Y2, Y8
+	VMULPS       constantsAVX2<>+2944(SB), Y3, Y9
+	VMOVUPS      constantsAVX2<>+64(SB), Y10
+	VFMADD231PS  constantsAVX2<>+2976(SB), Y2, Y10
+	VMOVUPS      constantsAVX2<>+64(SB), Y11
+	VFMADD231PS  constantsAVX2<>+2976(SB), Y3, Y11
+	VMOVUPS      constantsAVX2<>+64(SB), Y12
+	VFMADD231PS  constantsAVX2<>+3008(SB), Y2, Y12
+	VMOVUPS      constantsAVX2<>+64(SB), Y13
+	VFMADD231PS  constantsAVX2<>+3008(SB), Y3, Y13
+	VFMADD213PS  constantsAVX2<>+64(SB), Y8, Y2
+	VFMADD213PS  constantsAVX2<>+64(SB), Y9, Y3
 	VSQRTPS      Y6, Y8
 	VSQRTPS      Y7, Y6
 	VSQRTPS      Y10, Y7
@@ -12637,18 +25278,18 @@ several:
 	VCVTDQ2PS    Y13, Y11
 	VSQRTPS      Y2, Y14
 	VSQRTPS      Y3, Y2
-	VMULPS       constants<>+928(SB), Y10, Y3
-	VMULPS       constants<>+928(SB), Y11, Y10
+	VMULPS       constantsAVX2<>+928(SB), Y10, Y3
+	VMULPS       constantsAVX2<>+928(SB), Y11, Y10
 	VCVTTPS2DQ   Y3, Y11
 	VCVTTPS2DQ   Y10, Y3
-	VPADDD       constants<>+960(SB), Y11, Y10
-	VPADDD       constants<>+960(SB), Y3, Y11
-	VMULPS       constants<>+160(SB), Y10, Y3
-	VMULPS       constants<>+160(SB), Y11, Y15
+	VPADDD       constantsAVX2<>+960(SB), Y11, Y10
+	VPADDD       constantsAVX2<>+960(SB), Y3, Y11
+	VMULPS       constantsAVX2<>+160(SB), Y10, Y3
+	VMULPS       constantsAVX2<>+160(SB), Y11, Y15
 	VMOVUPS      Y1, 544(BX)
 	VMULPS       Y10, Y10, Y1
 	VMULPS       Y11, Y11, Y10
-	VMOVUPS      constants<>+64(SB), Y11
+	VMOVUPS      constantsAVX2<>+64(SB), Y11
 	VMOVUPS      Y0, 576(BX)
 	VDIVPS       Y7, Y11, Y0
 	VDIVPS       Y9, Y11, Y7
@@ -12662,48 +25303,48 @@ several:
 	VBLENDVPS    Y10, Y7, Y6, Y0
 	VMULPS       Y14, Y4, Y6
 	VMULPS       Y0, Y5, Y4
-	VFMADD231PS  constants<>+928(SB), Y2, Y3
-	VFMADD231PS  constants<>+928(SB), Y1, Y15
+	VFMADD231PS  constantsAVX2<>+928(SB), Y2, Y3
+	VFMADD231PS  constantsAVX2<>+928(SB), Y1, Y15
 	VFMADD213PS  96(BX), Y6, Y6
 	VFMADD213PS  96(BX), Y4, Y4
-	VMULPS       constants<>+160(SB), Y3, Y1
-	VMULPS       constants<>+160(SB), Y15, Y2
+	VMULPS       constantsAVX2<>+160(SB), Y3, Y1
+	VMULPS       constantsAVX2<>+160(SB), Y15, Y2
 	VMULPS       Y3, Y3, Y5
 	VMULPS       Y15, Y15, Y3
 	VSQRTPS      Y6, Y7
 	VSQRTPS      Y4, Y6
 	VDIVPS       Y5, Y12, Y4
 	VDIVPS       Y3, Y13, Y5
-	VMULPS       constants<>+3072(SB), Y7, Y3
-	VMULPS       constants<>+3072(SB), Y6, Y8
+	VMULPS       constantsAVX2<>+3072(SB), Y7, Y3
+	VMULPS       constantsAVX2<>+3072(SB), Y6, Y8
 	VMOVUPS      128(BX), Y12
 	VDIVPS       Y7, Y12, Y13
 	VDIVPS       Y6, Y12, Y7
-	VFMADD231PS  constants<>+928(SB), Y4, Y1
-	VFMADD231PS  constants<>+928(SB), Y5, Y2
+	VFMADD231PS  constantsAVX2<>+928(SB), Y4, Y1
+	VFMADD231PS  constantsAVX2<>+928(SB), Y5, Y2
 	VDIVPS       160(BX), Y3, Y4
 	VDIVPS       160(BX), Y8, Y5
 	VDIVPS       Y1, Y11, Y6
 	VDIVPS       Y2, Y11, Y1
-	VMINPS       constants<>+3104(SB), Y13, Y2
-	VMINPS       constants<>+3104(SB), Y7, Y12
+	VMINPS       constantsAVX2<>+3104(SB), Y13, Y2
+	VMINPS       constantsAVX2<>+3104(SB), Y7, Y12
 	VMULPS       Y2, Y2, Y7
 	VMULPS       Y12, Y12, Y13
-	VMULPS       constants<>+3136(SB), Y4, Y15
+	VMULPS       constantsAVX2<>+3136(SB), Y4, Y15
 	VMOVUPS      Y0, 640(BX)
-	VMULPS       constants<>+3136(SB), Y5, Y0
+	VMULPS       constantsAVX2<>+3136(SB), Y5, Y0
 	VMOVUPS      Y14, 672(BX)
-	VADDPS       constants<>+896(SB), Y2, Y14
-	VADDPS       constants<>+896(SB), Y12, Y2
-	VMULPS       constants<>+3168(SB), Y7, Y12
-	VMULPS       constants<>+3168(SB), Y13, Y7
+	VADDPS       constantsAVX2<>+896(SB), Y2, Y14
+	VADDPS       constantsAVX2<>+896(SB), Y12, Y2
+	VMULPS       constantsAVX2<>+3168(SB), Y7, Y12
+	VMULPS       constantsAVX2<>+3168(SB), Y13, Y7
 	VMULPS       Y4, Y15, Y13
 	VMULPS       Y5, Y0, Y15
 	VBLENDVPS    Y10, Y6, Y9, Y0
 	VMOVUPS      608(BX), Y6
 	VBLENDVPS    Y10, Y1, Y6, Y9
-	VPSUBD       constants<>+32(SB), Y14, Y1
-	VPSUBD       constants<>+32(SB), Y2, Y6
+	VPSUBD       constantsAVX2<>+32(SB), Y14, Y1
+	VPSUBD       constantsAVX2<>+32(SB), Y2, Y6
 	VMULPS       Y4, Y13, Y10
 	VMULPS       Y5, Y15, Y13
 	VPSRAD       $0x17, Y1, Y15
@@ -12714,15 +25355,15 @@ several:
 	VPSLLD       $0x17, Y1, Y10
 	VPSUBD       Y5, Y14, Y13
 	VPSUBD       Y10, Y2, Y5
-	VMULPS       constants<>+544(SB), Y6, Y2
-	VMULPS       constants<>+544(SB), Y4, Y6
+	VMULPS       constantsAVX2<>+544(SB), Y6, Y2
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y6
 	VSUBPS       Y11, Y13, Y4
 	VSUBPS       Y11, Y5, Y10
 	VADDPS       Y11, Y13, Y14
 	VADDPS       Y11, Y5, Y13
-	VADDPS       constants<>+576(SB), Y2, Y5
+	VADDPS       constantsAVX2<>+576(SB), Y2, Y5
 	VMOVUPS      Y7, 704(BX)
-	VADDPS       constants<>+576(SB), Y6, Y7
+	VADDPS       constantsAVX2<>+576(SB), Y6, Y7
 	VMOVUPS      Y12, 736(BX)
 	VCVTDQ2PS    Y15, Y12
 	VCVTDQ2PS    Y1, Y15
@@ -12730,27 +25371,27 @@ several:
 	VDIVPS       Y13, Y10, Y4
 	VROUNDPS     $0x09, Y5, Y10
 	VROUNDPS     $0x09, Y7, Y5
-	VMULPS       constants<>+96(SB), Y12, Y7
-	VMULPS       constants<>+96(SB), Y15, Y12
+	VMULPS       constantsAVX2<>+96(SB), Y12, Y7
+	VMULPS       constantsAVX2<>+96(SB), Y15, Y12
 	VSUBPS       Y10, Y2, Y13
 	VSUBPS       Y5, Y6, Y14
-	VCMPPS       $0x11, constants<>+736(SB), Y2, Y15
-	VCMPPS       $0x11, constants<>+736(SB), Y6, Y2
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y15
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y6, Y2
 	VCVTTPS2DQ   Y10, Y6
 	VCVTTPS2DQ   Y5, Y10
-	VMOVUPS      constants<>+672(SB), Y5
-	VFMADD231PS  constants<>+704(SB), Y13, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y5
 	VMOVUPS      Y12, 768(BX)
-	VMOVUPS      constants<>+672(SB), Y12
-	VFMADD231PS  constants<>+704(SB), Y14, Y12
+	VMOVUPS      constantsAVX2<>+672(SB), Y12
+	VFMADD231PS  constantsAVX2<>+704(SB), Y14, Y12
 	VMOVUPS      Y7, 800(BX)
 	VPSLLD       $0x17, Y6, Y7
 	VPSLLD       $0x17, Y10, Y6
-	VFMADD213PS  constants<>+640(SB), Y13, Y5
-	VFMADD213PS  constants<>+640(SB), Y14, Y12
-	VFMADD213PS  constants<>+608(SB), Y13, Y5
-	VFMADD213PS  constants<>+608(SB), Y14, Y12
-	VMOVUPS      constants<>+1472(SB), Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y14, Y12
+	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y14, Y12
+	VMOVUPS      constantsAVX2<>+1472(SB), Y10
 	VMOVUPS      Y10, (R10)(AX*4)
 	VMOVUPS      Y10, 32(R10)(AX*4)
 	VMOVUPS      Y10, (R11)(AX*4)
@@ -12773,73 +25414,73 @@ several:
 	VMOVUPS      448(BX), Y7
 	VMULPS       576(BX), Y7, Y12
 	VMULPS       544(BX), Y7, Y13
-	VMOVUPS      constants<>+192(SB), Y7
-	VFMADD231PS  constants<>+224(SB), Y2, Y7
-	VMOVUPS      constants<>+192(SB), Y14
-	VFMADD231PS  constants<>+224(SB), Y5, Y14
+	VMOVUPS      constantsAVX2<>+192(SB), Y7
+	VFMADD231PS  constantsAVX2<>+224(SB), Y2, Y7
+	VMOVUPS      constantsAVX2<>+192(SB), Y14
+	VFMADD231PS  constantsAVX2<>+224(SB), Y5, Y14
 	VMULPS       Y0, Y6, Y15
 	VMULPS       Y9, Y3, Y0
 	VMOVUPS      672(BX), Y9
 	VMOVUPS      Y3, 832(BX)
-	VMULPS       constants<>+3040(SB), Y9, Y3
+	VMULPS       constantsAVX2<>+3040(SB), Y9, Y3
 	VMOVUPS      640(BX), Y9
 	VMOVUPS      Y6, 864(BX)
-	VMULPS       constants<>+3040(SB), Y9, Y6
+	VMULPS       constantsAVX2<>+3040(SB), Y9, Y6
 	VMULPS       480(BX), Y15, Y9
 	VMULPS       480(BX), Y0, Y15
-	VFMADD213PS  constants<>+160(SB), Y2, Y7
-	VFMADD213PS  constants<>+160(SB), Y5, Y14
+	VFMADD213PS  constantsAVX2<>+160(SB), Y2, Y7
+	VFMADD213PS  constantsAVX2<>+160(SB), Y5, Y14
 	VMULPS       192(BX), Y9, Y0
 	VMULPS       192(BX), Y15, Y9
-	VFMADD213PS  constants<>+128(SB), Y2, Y7
-	VFMADD213PS  constants<>+128(SB), Y5, Y14
+	VFMADD213PS  constantsAVX2<>+128(SB), Y2, Y7
+	VFMADD213PS  constantsAVX2<>+128(SB), Y5, Y14
 	VDIVPS       Y3, Y0, Y2
 	VMULPS       320(BX), Y8, Y0
-	VMULPS       constants<>+864(SB), Y8, Y3
+	VMULPS       constantsAVX2<>+864(SB), Y8, Y3
 	VDIVPS       Y6, Y9, Y5
 	VMULPS       320(BX), Y10, Y6
-	VMULPS       constants<>+864(SB), Y10, Y8
+	VMULPS       constantsAVX2<>+864(SB), Y10, Y8
 	VFMADD213PS  800(BX), Y1, Y7
 	VFMADD213PS  768(BX), Y4, Y14
 	VSQRTPS      Y3, Y1
 	VSQRTPS      Y8, Y3
-	VMULPS       constants<>+1152(SB), Y12, Y4
-	VMULPS       constants<>+1152(SB), Y13, Y8
-	VMOVUPS      constants<>+1184(SB), Y9
+	VMULPS       constantsAVX2<>+1152(SB), Y12, Y4
+	VMULPS       constantsAVX2<>+1152(SB), Y13, Y8
+	VMOVUPS      constantsAVX2<>+1184(SB), Y9
 	VFMADD213PS  Y11, Y9, Y12
 	VFMADD213PS  Y11, Y9, Y13
 	VSUBPS       864(BX), Y11, Y9
 	VSUBPS       832(BX), Y11, Y10
 	VMULPS       288(BX), Y7, Y15
 	VMULPS       288(BX), Y14, Y7
-	VMULPS       constants<>+544(SB), Y15, Y14
-	VMULPS       constants<>+544(SB), Y7, Y15
+	VMULPS       constantsAVX2<>+544(SB), Y15, Y14
+	VMULPS       constantsAVX2<>+544(SB), Y7, Y15
 	VSQRTPS      Y12, Y7
 	VSQRTPS      Y13, Y12
 	VFMADD231PS  512(BX), Y9, Y2
 	VFMADD231PS  512(BX), Y10, Y5
-	VADDPS       constants<>+576(SB), Y14, Y9
-	VADDPS       constants<>+576(SB), Y15, Y10
+	VADDPS       constantsAVX2<>+576(SB), Y14, Y9
+	VADDPS       constantsAVX2<>+576(SB), Y15, Y10
 	VROUNDPS     $0x09, Y9, Y13
 	VROUNDPS     $0x09, Y10, Y9
-	VMOVUPS      constants<>+832(SB), Y10
+	VMOVUPS      constantsAVX2<>+832(SB), Y10
 	VFMADD213PS  Y11, Y10, Y1
 	VFMADD213PS  Y11, Y10, Y3
-	VMOVUPS      constants<>+1888(SB), Y10
+	VMOVUPS      constantsAVX2<>+1888(SB), Y10
 	VMAXPS       Y2, Y10, Y11
 	VMAXPS       Y5, Y10, Y2
 	VSUBPS       Y13, Y14, Y5
 	VSUBPS       Y9, Y15, Y10
 	VMOVUPS      Y2, 896(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y14, Y2
-	VCMPPS       $0x11, constants<>+736(SB), Y15, Y14
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y2
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y14
 	VCVTTPS2DQ   Y13, Y15
 	VCVTTPS2DQ   Y9, Y13
-	VMOVUPS      constants<>+672(SB), Y9
-	VFMADD231PS  constants<>+704(SB), Y5, Y9
+	VMOVUPS      constantsAVX2<>+672(SB), Y9
+	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y9
 	VMOVUPS      Y14, 928(BX)
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y10, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y14
 	VMOVUPS      Y2, 960(BX)
 	VDIVPS       Y1, Y0, Y2
 	VDIVPS       Y3, Y6, Y0
@@ -12852,17 +25493,17 @@ several:
 	VMOVUPS      896(BX), Y7
 	MOVQ         40(SI), DX
 	VMOVUPS      Y7, 32(DX)(AX*4)
-	VFMADD213PS  constants<>+640(SB), Y5, Y9
-	VFMADD213PS  constants<>+640(SB), Y10, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y9
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y14
 	VMOVUPS      160(BX), Y7
 	MOVQ         48(SI), DX
 	VMOVUPS      Y7, (DX)(AX*4)
 	MOVQ         48(SI), DX
 	VMOVUPS      Y7, 32(DX)(AX*4)
-	VFMADD213PS  constants<>+608(SB), Y5, Y9
-	VFMADD213PS  constants<>+608(SB), Y10, Y14
-	VFMADD213PS  constants<>+64(SB), Y5, Y9
-	VFMADD213PS  constants<>+64(SB), Y10, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y9
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y14
+	VFMADD213PS  constantsAVX2<>+64(SB), Y5, Y9
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y14
 	VMULPS       416(BX), Y6, Y5
 	VMULPS       416(BX), Y4, Y6
 	VMOVUPS      384(BX), Y4
@@ -12881,41 +25522,41 @@ several:
 	VMOVUPS      Y7, (DX)(AX*4)
 	MOVQ         56(SI), DX
 	VMOVUPS      Y2, 32(DX)(AX*4)
-	VMULPS       constants<>+544(SB), Y4, Y0
-	VMULPS       constants<>+544(SB), Y3, Y1
-	VADDPS       constants<>+576(SB), Y0, Y2
-	VADDPS       constants<>+576(SB), Y1, Y3
-	VCMPPS       $0x11, constants<>+736(SB), Y0, Y4
-	VCMPPS       $0x11, constants<>+736(SB), Y1, Y5
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y0
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y1
+	VADDPS       constantsAVX2<>+576(SB), Y0, Y2
+	VADDPS       constantsAVX2<>+576(SB), Y1, Y3
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y4
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y1, Y5
 	VROUNDPS     $0x09, Y2, Y6
 	VROUNDPS     $0x09, Y3, Y2
 	VSUBPS       Y6, Y0, Y3
 	VSUBPS       Y2, Y1, Y0
 	VCVTTPS2DQ   Y6, Y1
 	VCVTTPS2DQ   Y2, Y6
-	VMOVUPS      constants<>+672(SB), Y2
-	VFMADD231PS  constants<>+704(SB), Y3, Y2
-	VMOVUPS      constants<>+672(SB), Y7
-	VFMADD231PS  constants<>+704(SB), Y0, Y7
+	VMOVUPS      constantsAVX2<>+672(SB), Y2
+	VFMADD231PS  constantsAVX2<>+704(SB), Y3, Y2
+	VMOVUPS      constantsAVX2<>+672(SB), Y7
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y7
 	VPSLLD       $0x17, Y1, Y8
 	VPSLLD       $0x17, Y6, Y1
-	VFMADD213PS  constants<>+640(SB), Y3, Y2
-	VFMADD213PS  constants<>+640(SB), Y0, Y7
-	VFMADD213PS  constants<>+608(SB), Y3, Y2
-	VFMADD213PS  constants<>+608(SB), Y0, Y7
-	VFMADD213PS  constants<>+64(SB), Y3, Y2
-	VFMADD213PS  constants<>+64(SB), Y0, Y7
+	VFMADD213PS  constantsAVX2<>+640(SB), Y3, Y2
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y7
+	VFMADD213PS  constantsAVX2<>+608(SB), Y3, Y2
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y7
+	VFMADD213PS  constantsAVX2<>+64(SB), Y3, Y2
+	VFMADD213PS  constantsAVX2<>+64(SB), Y0, Y7
 	VPADDD       Y8, Y2, Y0
 	VPADDD       Y1, Y7, Y2
 	VANDNPS      Y0, Y4, Y1
 	VANDNPS      Y2, Y5, Y0
 	VMOVUPS      224(BX), Y2
-	VFMSUB213PS  constants<>+64(SB), Y2, Y1
-	VFMSUB213PS  constants<>+64(SB), Y2, Y0
+	VFMSUB213PS  constantsAVX2<>+64(SB), Y2, Y1
+	VFMSUB213PS  constantsAVX2<>+64(SB), Y2, Y0
 	VMOVUPS      864(BX), Y2
-	VFMADD213PS  constants<>+64(SB), Y2, Y1
+	VFMADD213PS  constantsAVX2<>+64(SB), Y2, Y1
 	VMOVUPS      832(BX), Y2
-	VFMADD213PS  constants<>+64(SB), Y2, Y0
+	VFMADD213PS  constantsAVX2<>+64(SB), Y2, Y0
 	MOVQ         64(SI), DX
 	VMOVUPS      Y1, (DX)(AX*4)
 	MOVQ         64(SI), DX
@@ -12930,23 +25571,23 @@ single:
 	JGT          singleDone
 	VMOVUPS      (R9)(AX*4), Y0
 	VMULPS       32(BX), Y0, Y1
-	VMULPS       constants<>+3040(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+3040(SB), Y0, Y2
 	VMULPS       352(BX), Y0, Y3
 	VMULPS       448(BX), Y0, Y4
-	VMOVUPS      constants<>+64(SB), Y0
-	VFMADD231PS  constants<>+2912(SB), Y1, Y0
-	VMULPS       constants<>+2944(SB), Y1, Y5
-	VMOVUPS      constants<>+64(SB), Y6
-	VFMADD231PS  constants<>+2976(SB), Y1, Y6
-	VMOVUPS      constants<>+64(SB), Y7
-	VFMADD231PS  constants<>+3008(SB), Y1, Y7
+	VMOVUPS      constantsAVX2<>+64(SB), Y0
+	VFMADD231PS  constantsAVX2<>+2912(SB), Y1, Y0
+	VMULPS       constantsAVX2<>+2944(SB), Y1, Y5
+	VMOVUPS      constantsAVX2<>+64(SB), Y6
+	VFMADD231PS  constantsAVX2<>+2976(SB), Y1, Y6
+	VMOVUPS      constantsAVX2<>+64(SB), Y7
+	VFMADD231PS  constantsAVX2<>+3008(SB), Y1, Y7
 	VMULPS       320(BX), Y3, Y8
-	VMULPS       constants<>+864(SB), Y3, Y9
-	VMULPS       constants<>+1152(SB), Y4, Y3
-	VFMADD213PS  constants<>+64(SB), Y5, Y1
-	VMOVUPS      constants<>+1184(SB), Y5
-	VFMADD213PS  constants<>+64(SB), Y5, Y4
-	VMOVUPS      constants<>+1472(SB), Y5
+	VMULPS       constantsAVX2<>+864(SB), Y3, Y9
+	VMULPS       constantsAVX2<>+1152(SB), Y4, Y3
+	VFMADD213PS  constantsAVX2<>+64(SB), Y5, Y1
+	VMOVUPS      constantsAVX2<>+1184(SB), Y5
+	VFMADD213PS  constantsAVX2<>+64(SB), Y5, Y4
+	VMOVUPS      constantsAVX2<>+1472(SB), Y5
 	VMOVUPS      Y5, (R10)(AX*4)
 	VSQRTPS      Y0, Y10
 	VSQRTPS      Y9, Y0
@@ -12955,14 +25596,14 @@ single:
 	VMOVUPS      Y5, (R11)(AX*4)
 	VSQRTPS      Y1, Y5
 	VSQRTPS      Y4, Y1
-	VMULPS       constants<>+928(SB), Y6, Y4
+	VMULPS       constantsAVX2<>+928(SB), Y6, Y4
 	VCVTTPS2DQ   Y4, Y6
-	VPADDD       constants<>+960(SB), Y6, Y4
-	VMULPS       constants<>+160(SB), Y4, Y6
+	VPADDD       constantsAVX2<>+960(SB), Y6, Y4
+	VMULPS       constantsAVX2<>+160(SB), Y4, Y6
 	VMULPS       Y4, Y4, Y11
-	VMOVUPS      constants<>+832(SB), Y4
-	VFMADD213PS  constants<>+64(SB), Y4, Y0
-	VMOVUPS      constants<>+64(SB), Y4
+	VMOVUPS      constantsAVX2<>+832(SB), Y4
+	VFMADD213PS  constantsAVX2<>+64(SB), Y4, Y0
+	VMOVUPS      constantsAVX2<>+64(SB), Y4
 	VDIVPS       Y9, Y4, Y12
 	VDIVPS       Y11, Y7, Y9
 	VSQRTPS      Y5, Y11
@@ -12970,32 +25611,32 @@ single:
 	VDIVPS       Y0, Y8, Y1
 	VMOVUPS      64(BX), Y0
 	VBLENDVPS    Y0, Y12, Y10, Y3
-	VFMADD231PS  constants<>+928(SB), Y9, Y6
+	VFMADD231PS  constantsAVX2<>+928(SB), Y9, Y6
 	VMULPS       Y3, Y2, Y8
-	VMULPS       constants<>+3040(SB), Y3, Y2
+	VMULPS       constantsAVX2<>+3040(SB), Y3, Y2
 	VMULPS       416(BX), Y5, Y3
 	VFMADD213PS  96(BX), Y8, Y8
-	VMULPS       constants<>+160(SB), Y6, Y5
+	VMULPS       constantsAVX2<>+160(SB), Y6, Y5
 	VMULPS       Y6, Y6, Y9
 	VMOVUPS      384(BX), Y6
 	VBLENDVPS    Y6, Y3, Y1, Y10
 	VDIVPS       Y9, Y7, Y1
 	VSQRTPS      Y8, Y3
-	VFMADD231PS  constants<>+928(SB), Y1, Y5
-	VMULPS       constants<>+3072(SB), Y3, Y1
+	VFMADD231PS  constantsAVX2<>+928(SB), Y1, Y5
+	VMULPS       constantsAVX2<>+3072(SB), Y3, Y1
 	VMOVUPS      128(BX), Y6
 	VDIVPS       Y3, Y6, Y7
 	VDIVPS       160(BX), Y1, Y3
 	VMOVUPS      Y1, (R12)(AX*4)
 	VDIVPS       Y5, Y4, Y6
 	VMOVUPS      Y1, (R13)(AX*4)
-	VMINPS       constants<>+3104(SB), Y7, Y1
+	VMINPS       constantsAVX2<>+3104(SB), Y7, Y1
 	VMULPS       Y1, Y1, Y5
-	VADDPS       constants<>+896(SB), Y1, Y7
-	VMULPS       constants<>+3136(SB), Y3, Y1
+	VADDPS       constantsAVX2<>+896(SB), Y1, Y7
+	VMULPS       constantsAVX2<>+3136(SB), Y3, Y1
 	VBLENDVPS    Y0, Y6, Y11, Y8
-	VMULPS       constants<>+3168(SB), Y5, Y0
-	VPSUBD       constants<>+32(SB), Y7, Y5
+	VMULPS       constantsAVX2<>+3168(SB), Y5, Y0
+	VPSUBD       constantsAVX2<>+32(SB), Y7, Y5
 	VMULPS       Y3, Y1, Y6
 	VPSRAD       $0x17, Y5, Y1
 	VPSLLD       $0x17, Y1, Y5
@@ -13004,25 +25645,25 @@ single:
 	VMULPS       Y3, Y6, Y5
 	VSUBPS       Y4, Y1, Y6
 	VADDPS       Y4, Y1, Y7
-	VMULPS       constants<>+96(SB), Y9, Y1
+	VMULPS       constantsAVX2<>+96(SB), Y9, Y1
 	VMULPS       Y3, Y5, Y9
 	VDIVPS       Y7, Y6, Y3
-	VMULPS       constants<>+544(SB), Y9, Y5
-	VADDPS       constants<>+576(SB), Y5, Y6
-	VCMPPS       $0x11, constants<>+736(SB), Y5, Y7
+	VMULPS       constantsAVX2<>+544(SB), Y9, Y5
+	VADDPS       constantsAVX2<>+576(SB), Y5, Y6
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y7
 	VROUNDPS     $0x09, Y6, Y9
 	VSUBPS       Y9, Y5, Y6
 	VCVTTPS2DQ   Y9, Y5
 	VMULPS       Y3, Y3, Y9
-	VMOVUPS      constants<>+672(SB), Y11
-	VFMADD231PS  constants<>+704(SB), Y6, Y11
+	VMOVUPS      constantsAVX2<>+672(SB), Y11
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y11
 	VPSLLD       $0x17, Y5, Y12
-	VMOVUPS      constants<>+192(SB), Y5
-	VFMADD231PS  constants<>+224(SB), Y9, Y5
-	VFMADD213PS  constants<>+640(SB), Y6, Y11
-	VFMADD213PS  constants<>+160(SB), Y9, Y5
-	VFMADD213PS  constants<>+608(SB), Y6, Y11
-	VFMADD213PS  constants<>+128(SB), Y9, Y5
+	VMOVUPS      constantsAVX2<>+192(SB), Y5
+	VFMADD231PS  constantsAVX2<>+224(SB), Y9, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y11
+	VFMADD213PS  constantsAVX2<>+160(SB), Y9, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y11
+	VFMADD213PS  constantsAVX2<>+128(SB), Y9, Y5
 	VFMADD213PS  Y4, Y6, Y11
 	VFMADD231PS  Y3, Y5, Y1
 	VPADDD       Y12, Y11, Y3
@@ -13030,22 +25671,22 @@ single:
 	VMULPS       288(BX), Y1, Y3
 	VMULPS       Y8, Y5, Y1
 	VSUBPS       Y5, Y4, Y6
-	VMULPS       constants<>+544(SB), Y3, Y7
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y7
 	VMULPS       480(BX), Y1, Y3
-	VADDPS       constants<>+576(SB), Y7, Y1
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y8
+	VADDPS       constantsAVX2<>+576(SB), Y7, Y1
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y8
 	VMULPS       192(BX), Y3, Y9
 	VROUNDPS     $0x09, Y1, Y3
 	VDIVPS       Y2, Y9, Y1
 	VSUBPS       Y3, Y7, Y2
 	VCVTTPS2DQ   Y3, Y7
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y2, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y3
 	VPSLLD       $0x17, Y7, Y9
-	VFMADD213PS  constants<>+640(SB), Y2, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y3
 	VFMADD231PS  512(BX), Y6, Y1
-	VFMADD213PS  constants<>+608(SB), Y2, Y3
-	VMOVUPS      constants<>+1888(SB), Y6
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y3
+	VMOVUPS      constantsAVX2<>+1888(SB), Y6
 	VMAXPS       Y1, Y6, Y7
 	MOVQ         40(SI), DX
 	VMOVUPS      Y7, (DX)(AX*4)
@@ -13058,17 +25699,17 @@ single:
 	VPADDD       Y9, Y3, Y1
 	VANDNPS      Y1, Y8, Y2
 	VFNMADD231PS 256(BX), Y2, Y0
-	VMULPS       constants<>+544(SB), Y0, Y1
-	VADDPS       constants<>+576(SB), Y1, Y0
-	VCMPPS       $0x11, constants<>+736(SB), Y1, Y2
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y1
+	VADDPS       constantsAVX2<>+576(SB), Y1, Y0
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y1, Y2
 	VROUNDPS     $0x09, Y0, Y3
 	VSUBPS       Y3, Y1, Y0
 	VCVTTPS2DQ   Y3, Y1
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y0, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y3
 	VPSLLD       $0x17, Y1, Y6
-	VFMADD213PS  constants<>+640(SB), Y0, Y3
-	VFMADD213PS  constants<>+608(SB), Y0, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y3
 	VFMADD213PS  Y4, Y0, Y3
 	VPADDD       Y6, Y3, Y0
 	VANDNPS      Y0, Y2, Y1
@@ -13081,16 +25722,501 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func widenAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·widenAVX2(SB), $320-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func surfaceShapeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·surfaceShapeAVX512(SB), $256-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 8(DI), Z0
+	VMULPS       Z0, Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+	VBROADCASTSS 20(DI), Z0
+	VMULPS.BCST  64(R14), Z0, Z1
+	VMOVUPS      Z1, 128(BX)
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMULPS.BCST       (DI), Z0, Z2
+	VMULPS.BCST       (DI), Z1, Z3
+	VMULPS.BCST       400(R14), Z0, Z4
+	VMULPS.BCST       400(R14), Z1, Z5
+	VBROADCASTSS      12(R14), Z6
+	VFMADD231PS.BCST  384(R14), Z2, Z6
+	VBROADCASTSS      12(R14), Z7
+	VFMADD231PS.BCST  384(R14), Z3, Z7
+	VMULPS.BCST       388(R14), Z2, Z8
+	VMULPS.BCST       388(R14), Z3, Z9
+	VBROADCASTSS      12(R14), Z10
+	VFMADD231PS.BCST  392(R14), Z2, Z10
+	VBROADCASTSS      12(R14), Z11
+	VFMADD231PS.BCST  392(R14), Z3, Z11
+	VBROADCASTSS      12(R14), Z12
+	VFMADD231PS.BCST  396(R14), Z2, Z12
+	VBROADCASTSS      12(R14), Z13
+	VFMADD231PS.BCST  396(R14), Z3, Z13
+	VFMADD213PS.BCST  12(R14), Z8, Z2
+	VFMADD213PS.BCST  12(R14), Z9, Z3
+	VSQRTPS           Z6, Z8
+	VSQRTPS           Z7, Z6
+	VSQRTPS           Z10, Z7
+	VSQRTPS           Z11, Z9
+	VCVTDQ2PS         Z12, Z10
+	VCVTDQ2PS         Z13, Z11
+	VSQRTPS           Z2, Z14
+	VSQRTPS           Z3, Z2
+	VMULPS.BCST       120(R14), Z10, Z3
+	VMULPS.BCST       120(R14), Z11, Z10
+	VCVTTPS2DQ        Z3, Z11
+	VCVTTPS2DQ        Z10, Z3
+	VPADDD.BCST       124(R14), Z11, Z10
+	VPADDD.BCST       124(R14), Z3, Z11
+	VMULPS.BCST       24(R14), Z10, Z3
+	VMULPS.BCST       24(R14), Z11, Z15
+	VMULPS            Z10, Z10, Z16
+	VMULPS            Z11, Z11, Z10
+	VBROADCASTSS      12(R14), Z11
+	VDIVPS            Z7, Z11, Z17
+	VDIVPS            Z9, Z11, Z7
+	VSQRTPS           Z14, Z9
+	VSQRTPS           Z2, Z14
+	VDIVPS            Z16, Z12, Z2
+	VDIVPS            Z10, Z13, Z16
+	VBROADCASTSS      4(DI), Z10
+	VPMOVD2M          Z10, K1
+	VBLENDMPS         Z17, Z8, K1, Z18
+	VPMOVD2M          Z10, K1
+	VBLENDMPS         Z7, Z6, K1, Z8
+	VMULPS            Z18, Z4, Z6
+	VMULPS            Z8, Z5, Z4
+	VFMADD231PS.BCST  120(R14), Z2, Z3
+	VFMADD231PS.BCST  120(R14), Z16, Z15
+	VFMADD213PS       64(BX), Z6, Z6
+	VFMADD213PS       64(BX), Z4, Z4
+	VMULPS.BCST       24(R14), Z3, Z2
+	VMULPS.BCST       24(R14), Z15, Z5
+	VMULPS            Z3, Z3, Z7
+	VMULPS            Z15, Z15, Z3
+	VSQRTPS           Z6, Z15
+	VSQRTPS           Z4, Z6
+	VDIVPS            Z7, Z12, Z4
+	VDIVPS            Z3, Z13, Z7
+	VMULPS.BCST       404(R14), Z15, Z3
+	VMULPS.BCST       404(R14), Z6, Z12
+	VBROADCASTSS      12(DI), Z13
+	VDIVPS            Z15, Z13, Z16
+	VDIVPS            Z6, Z13, Z15
+	VFMADD231PS.BCST  120(R14), Z4, Z2
+	VFMADD231PS.BCST  120(R14), Z7, Z5
+	VDIVPS.BCST       16(DI), Z3, Z4
+	VDIVPS.BCST       16(DI), Z12, Z6
+	VDIVPS            Z2, Z11, Z7
+	VDIVPS            Z5, Z11, Z2
+	VMINPS.BCST       408(R14), Z16, Z5
+	VMINPS.BCST       408(R14), Z15, Z13
+	VMULPS            Z5, Z5, Z15
+	VMULPS            Z13, Z13, Z16
+	VMULPS.BCST       412(R14), Z4, Z17
+	VMULPS.BCST       412(R14), Z6, Z19
+	VADDPS.BCST       116(R14), Z5, Z20
+	VADDPS.BCST       116(R14), Z13, Z5
+	VMULPS.BCST       416(R14), Z15, Z13
+	VMULPS.BCST       416(R14), Z16, Z15
+	VMULPS            Z4, Z17, Z16
+	VMULPS            Z6, Z19, Z17
+	VPMOVD2M          Z10, K1
+	VBLENDMPS         Z7, Z9, K1, Z19
+	VPMOVD2M          Z10, K1
+	VBLENDMPS         Z2, Z14, K1, Z7
+	VPSUBD.BCST       8(R14), Z20, Z2
+	VPSUBD.BCST       8(R14), Z5, Z9
+	VMULPS            Z4, Z16, Z10
+	VMULPS            Z6, Z17, Z14
+	VPSRAD            $0x17, Z2, Z16
+	VPSRAD            $0x17, Z9, Z2
+	VPSLLD            $0x17, Z16, Z9
+	VPSLLD            $0x17, Z2, Z17
+	VMULPS            Z4, Z10, Z21
+	VMULPS            Z6, Z14, Z4
+	VPSUBD            Z9, Z20, Z6
+	VPSUBD            Z17, Z5, Z9
+	VSUBPS            Z11, Z6, Z5
+	VSUBPS            Z11, Z9, Z10
+	VMULPS.BCST       72(R14), Z21, Z14
+	VMULPS.BCST       72(R14), Z4, Z17
+	VADDPS            Z11, Z6, Z4
+	VADDPS            Z11, Z9, Z6
+	VCVTDQ2PS         Z16, Z9
+	VCVTDQ2PS         Z2, Z16
+	VADDPS.BCST       76(R14), Z14, Z2
+	VADDPS.BCST       76(R14), Z17, Z20
+	VDIVPS            Z4, Z5, Z21
+	VDIVPS            Z6, Z10, Z4
+	VMULPS.BCST       16(R14), Z9, Z5
+	VMULPS.BCST       16(R14), Z16, Z6
+	VRNDSCALEPS       $0x09, Z2, Z9
+	VRNDSCALEPS       $0x09, Z20, Z2
+	VMULPS.BCST       36(DI), Z0, Z10
+	VMULPS.BCST       36(DI), Z1, Z16
+	VMULPS.BCST       48(DI), Z0, Z20
+	VMULPS.BCST       48(DI), Z1, Z0
+	VSUBPS            Z9, Z14, Z1
+	VSUBPS            Z2, Z17, Z22
+	VCVTTPS2DQ        Z9, Z23
+	VCVTTPS2DQ        Z2, Z9
+	VMULPS.BCST       32(DI), Z10, Z2
+	VMULPS.BCST       32(DI), Z16, Z24
+	VBROADCASTSS      88(R14), Z25
+	VFMADD231PS.BCST  92(R14), Z1, Z25
+	VBROADCASTSS      88(R14), Z26
+	VFMADD231PS.BCST  92(R14), Z22, Z26
+	VPSLLD            $0x17, Z23, Z27
+	VPSLLD            $0x17, Z9, Z23
+	VMULPS.BCST       112(R14), Z10, Z9
+	VMULPS.BCST       112(R14), Z16, Z10
+	VMULPS.BCST       148(R14), Z20, Z16
+	VMULPS.BCST       148(R14), Z0, Z28
+	VBROADCASTSS      152(R14), Z29
+	VFMADD213PS       Z11, Z29, Z20
+	VFMADD213PS       Z11, Z29, Z0
+	VFMADD213PS.BCST  84(R14), Z1, Z25
+	VFMADD213PS.BCST  84(R14), Z22, Z26
+	VSQRTPS           Z9, Z29
+	VSQRTPS           Z10, Z9
+	VBROADCASTSS      (R14), Z10
+	VMOVUPS           Z10, (R10)(AX*4)
+	VMOVUPS           Z10, 64(R10)(AX*4)
+	VMOVUPS           Z10, (R11)(AX*4)
+	VMOVUPS           Z10, 64(R11)(AX*4)
+	VSQRTPS           Z20, Z10
+	VSQRTPS           Z0, Z20
+	VFMADD213PS.BCST  80(R14), Z1, Z25
+	VFMADD213PS.BCST  80(R14), Z22, Z26
+	VMOVUPS           Z3, (R12)(AX*4)
+	VMOVUPS           Z12, 64(R12)(AX*4)
+	VMOVUPS           Z3, (R13)(AX*4)
+	VMULPS            Z21, Z21, Z0
+	VMOVUPS           Z12, 64(R13)(AX*4)
+	VMULPS            Z4, Z4, Z3
+	VMULPS.BCST       400(R14), Z18, Z12
+	VMULPS.BCST       400(R14), Z8, Z18
+	VFMADD213PS       Z11, Z1, Z25
+	VFMADD213PS       Z11, Z22, Z26
+	VBROADCASTSS      28(R14), Z1
+	VFMADD231PS.BCST  32(R14), Z0, Z1
+	VBROADCASTSS      28(R14), Z8
+	VFMADD231PS.BCST  32(R14), Z3, Z8
+	VBROADCASTSS      108(R14), Z22
+	VFMADD213PS       Z11, Z22, Z29
+	VFMADD213PS       Z11, Z22, Z9
+	VPADDD            Z27, Z25, Z22
+	VPADDD            Z23, Z26, Z25
+	VCMPPS.BCST       $0x11, 96(R14), Z14, K1
+	VBLENDMPS.BCST    (R14), Z22, K1, Z23
+	VCMPPS.BCST       $0x11, 96(R14), Z17, K1
+	VBLENDMPS.BCST    (R14), Z25, K1, Z14
+	VFMADD213PS.BCST  24(R14), Z0, Z1
+	VFMADD213PS.BCST  24(R14), Z3, Z8
+	VDIVPS            Z10, Z16, Z17
+	VDIVPS            Z20, Z28, Z10
+	VDIVPS            Z29, Z2, Z16
+	VDIVPS            Z9, Z24, Z2
+	VMULPS            Z19, Z23, Z9
+	VMULPS            Z7, Z14, Z19
+	VSUBPS            Z23, Z11, Z7
+	VSUBPS            Z14, Z11, Z20
+	VFMADD213PS.BCST  20(R14), Z0, Z1
+	VFMADD213PS.BCST  20(R14), Z3, Z8
+	VMULPS.BCST       52(DI), Z9, Z0
+	VMULPS.BCST       52(DI), Z19, Z3
+	VMULPS.BCST       20(DI), Z0, Z9
+	VMULPS.BCST       20(DI), Z3, Z0
+	VFMADD231PS       Z21, Z1, Z5
+	VFMADD231PS       Z4, Z8, Z6
+	VDIVPS            Z12, Z9, Z1
+	VDIVPS            Z18, Z0, Z3
+	VMULPS.BCST       44(DI), Z17, Z0
+	VMULPS.BCST       44(DI), Z10, Z4
+	VMULPS.BCST       28(DI), Z5, Z8
+	VMULPS.BCST       28(DI), Z6, Z5
+	VBROADCASTSS      40(DI), Z6
+	VPMOVD2M          Z6, K1
+	VBLENDMPS         Z0, Z16, K1, Z9
+	VPMOVD2M          Z6, K1
+	VBLENDMPS         Z4, Z2, K1, Z0
+	VMULPS.BCST       72(R14), Z8, Z2
+	VMULPS.BCST       72(R14), Z5, Z4
+	VADDPS.BCST       76(R14), Z2, Z5
+	VADDPS.BCST       76(R14), Z4, Z6
+	VRNDSCALEPS       $0x09, Z5, Z8
+	VRNDSCALEPS       $0x09, Z6, Z5
+	VFMADD231PS.BCST  56(DI), Z7, Z1
+	VFMADD231PS.BCST  56(DI), Z20, Z3
+	VSUBPS            Z8, Z2, Z6
+	VSUBPS            Z5, Z4, Z7
+	VCVTTPS2DQ        Z8, Z10
+	VCVTTPS2DQ        Z5, Z8
+	VBROADCASTSS      88(R14), Z5
+	VFMADD231PS.BCST  92(R14), Z6, Z5
+	VBROADCASTSS      88(R14), Z12
+	VFMADD231PS.BCST  92(R14), Z7, Z12
+	VPSLLD            $0x17, Z10, Z16
+	VPSLLD            $0x17, Z8, Z10
+	VBROADCASTSS      236(R14), Z8
+	VMAXPS            Z1, Z8, Z17
+	VMAXPS            Z3, Z8, Z1
+	MOVQ              40(SI), DX
+	VMOVUPS           Z17, (DX)(AX*4)
+	MOVQ              40(SI), DX
+	VMOVUPS           Z1, 64(DX)(AX*4)
+	VBROADCASTSS      16(DI), Z1
+	MOVQ              48(SI), DX
+	VMOVUPS           Z1, (DX)(AX*4)
+	MOVQ              48(SI), DX
+	VMOVUPS           Z1, 64(DX)(AX*4)
+	VFMADD213PS.BCST  84(R14), Z6, Z5
+	VFMADD213PS.BCST  84(R14), Z7, Z12
+	MOVQ              56(SI), DX
+	VMOVUPS           Z9, (DX)(AX*4)
+	MOVQ              56(SI), DX
+	VMOVUPS           Z0, 64(DX)(AX*4)
+	VFMADD213PS.BCST  80(R14), Z6, Z5
+	VFMADD213PS.BCST  80(R14), Z7, Z12
+	VFMADD213PS       Z11, Z6, Z5
+	VFMADD213PS       Z11, Z7, Z12
+	VPADDD            Z16, Z5, Z0
+	VPADDD            Z10, Z12, Z1
+	VCMPPS.BCST       $0x11, 96(R14), Z2, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z3
+	VCMPPS.BCST       $0x11, 96(R14), Z4, K1
+	VBLENDMPS.BCST    (R14), Z1, K1, Z0
+	VFNMADD231PS.BCST 24(DI), Z3, Z13
+	VFNMADD231PS.BCST 24(DI), Z0, Z15
+	VMULPS.BCST       72(R14), Z13, Z0
+	VMULPS.BCST       72(R14), Z15, Z1
+	VADDPS.BCST       76(R14), Z0, Z2
+	VADDPS.BCST       76(R14), Z1, Z3
+	VRNDSCALEPS       $0x09, Z2, Z4
+	VRNDSCALEPS       $0x09, Z3, Z2
+	VSUBPS            Z4, Z0, Z3
+	VSUBPS            Z2, Z1, Z5
+	VCVTTPS2DQ        Z4, Z6
+	VCVTTPS2DQ        Z2, Z4
+	VBROADCASTSS      88(R14), Z2
+	VFMADD231PS.BCST  92(R14), Z3, Z2
+	VBROADCASTSS      88(R14), Z7
+	VFMADD231PS.BCST  92(R14), Z5, Z7
+	VPSLLD            $0x17, Z6, Z8
+	VPSLLD            $0x17, Z4, Z6
+	VFMADD213PS.BCST  84(R14), Z3, Z2
+	VFMADD213PS.BCST  84(R14), Z5, Z7
+	VFMADD213PS.BCST  80(R14), Z3, Z2
+	VFMADD213PS.BCST  80(R14), Z5, Z7
+	VFMADD213PS       Z11, Z3, Z2
+	VFMADD213PS       Z11, Z5, Z7
+	VPADDD            Z8, Z2, Z3
+	VPADDD            Z6, Z7, Z2
+	VCMPPS.BCST       $0x11, 96(R14), Z0, K1
+	VBLENDMPS.BCST    (R14), Z3, K1, Z4
+	VCMPPS.BCST       $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z0
+	VMOVUPS           128(BX), Z1
+	VFMSUB213PS       Z11, Z1, Z4
+	VFMSUB213PS       Z11, Z1, Z0
+	VFMADD213PS       Z11, Z23, Z4
+	VFMADD231PS       Z14, Z0, Z11
+	MOVQ              64(SI), DX
+	VMOVUPS           Z4, (DX)(AX*4)
+	MOVQ              64(SI), DX
+	VMOVUPS           Z11, 64(DX)(AX*4)
+	ADDQ              $0x20, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMULPS.BCST       (DI), Z0, Z1
+	VMULPS.BCST       400(R14), Z0, Z2
+	VMULPS.BCST       36(DI), Z0, Z3
+	VMULPS.BCST       48(DI), Z0, Z4
+	VBROADCASTSS      12(R14), Z0
+	VFMADD231PS.BCST  384(R14), Z1, Z0
+	VMULPS.BCST       388(R14), Z1, Z5
+	VBROADCASTSS      12(R14), Z6
+	VFMADD231PS.BCST  392(R14), Z1, Z6
+	VBROADCASTSS      12(R14), Z7
+	VFMADD231PS.BCST  396(R14), Z1, Z7
+	VMULPS.BCST       32(DI), Z3, Z8
+	VMULPS.BCST       112(R14), Z3, Z9
+	VMULPS.BCST       148(R14), Z4, Z3
+	VFMADD213PS.BCST  12(R14), Z5, Z1
+	VBROADCASTSS      152(R14), Z5
+	VFMADD213PS.BCST  12(R14), Z5, Z4
+	VBROADCASTSS      (R14), Z5
+	VMOVUPS           Z5, (R10)(AX*4)
+	VSQRTPS           Z0, Z10
+	VSQRTPS           Z9, Z0
+	VSQRTPS           Z6, Z9
+	VCVTDQ2PS         Z7, Z6
+	VMOVUPS           Z5, (R11)(AX*4)
+	VSQRTPS           Z1, Z5
+	VSQRTPS           Z4, Z1
+	VMULPS.BCST       120(R14), Z6, Z4
+	VCVTTPS2DQ        Z4, Z6
+	VPADDD.BCST       124(R14), Z6, Z4
+	VMULPS.BCST       24(R14), Z4, Z6
+	VMULPS            Z4, Z4, Z11
+	VBROADCASTSS      108(R14), Z4
+	VFMADD213PS.BCST  12(R14), Z4, Z0
+	VBROADCASTSS      12(R14), Z4
+	VDIVPS            Z9, Z4, Z12
+	VDIVPS            Z11, Z7, Z9
+	VSQRTPS           Z5, Z11
+	VDIVPS            Z1, Z3, Z5
+	VDIVPS            Z0, Z8, Z1
+	VBROADCASTSS      4(DI), Z0
+	VPMOVD2M          Z0, K1
+	VBLENDMPS         Z12, Z10, K1, Z3
+	VFMADD231PS.BCST  120(R14), Z9, Z6
+	VMULPS            Z3, Z2, Z8
+	VMULPS.BCST       400(R14), Z3, Z2
+	VMULPS.BCST       44(DI), Z5, Z3
+	VFMADD213PS       64(BX), Z8, Z8
+	VMULPS.BCST       24(R14), Z6, Z5
+	VMULPS            Z6, Z6, Z9
+	VBROADCASTSS      40(DI), Z6
+	VPMOVD2M          Z6, K1
+	VBLENDMPS         Z3, Z1, K1, Z10
+	VDIVPS            Z9, Z7, Z1
+	VSQRTPS           Z8, Z3
+	VFMADD231PS.BCST  120(R14), Z1, Z5
+	VMULPS.BCST       404(R14), Z3, Z1
+	VBROADCASTSS      12(DI), Z6
+	VDIVPS            Z3, Z6, Z7
+	VDIVPS.BCST       16(DI), Z1, Z3
+	VMOVUPS           Z1, (R12)(AX*4)
+	VDIVPS            Z5, Z4, Z6
+	VMOVUPS           Z1, (R13)(AX*4)
+	VMINPS.BCST       408(R14), Z7, Z1
+	VMULPS            Z1, Z1, Z5
+	VADDPS.BCST       116(R14), Z1, Z7
+	VMULPS.BCST       412(R14), Z3, Z1
+	VPMOVD2M          Z0, K1
+	VBLENDMPS         Z6, Z11, K1, Z8
+	VMULPS.BCST       416(R14), Z5, Z0
+	VPSUBD.BCST       8(R14), Z7, Z5
+	VMULPS            Z3, Z1, Z6
+	VPSRAD            $0x17, Z5, Z1
+	VPSLLD            $0x17, Z1, Z5
+	VCVTDQ2PS         Z1, Z9
+	VPSUBD            Z5, Z7, Z1
+	VMULPS            Z3, Z6, Z5
+	VSUBPS            Z4, Z1, Z6
+	VADDPS            Z4, Z1, Z7
+	VMULPS.BCST       16(R14), Z9, Z1
+	VMULPS            Z3, Z5, Z9
+	VDIVPS            Z7, Z6, Z3
+	VMULPS.BCST       72(R14), Z9, Z5
+	VADDPS.BCST       76(R14), Z5, Z6
+	VRNDSCALEPS       $0x09, Z6, Z7
+	VSUBPS            Z7, Z5, Z6
+	VCVTTPS2DQ        Z7, Z9
+	VMULPS            Z3, Z3, Z7
+	VBROADCASTSS      88(R14), Z11
+	VFMADD231PS.BCST  92(R14), Z6, Z11
+	VPSLLD            $0x17, Z9, Z12
+	VBROADCASTSS      28(R14), Z9
+	VFMADD231PS.BCST  32(R14), Z7, Z9
+	VFMADD213PS.BCST  84(R14), Z6, Z11
+	VFMADD213PS.BCST  24(R14), Z7, Z9
+	VFMADD213PS.BCST  80(R14), Z6, Z11
+	VFMADD213PS.BCST  20(R14), Z7, Z9
+	VFMADD213PS       Z4, Z6, Z11
+	VFMADD231PS       Z3, Z9, Z1
+	VPADDD            Z12, Z11, Z3
+	VCMPPS.BCST       $0x11, 96(R14), Z5, K1
+	VBLENDMPS.BCST    (R14), Z3, K1, Z6
+	VMULPS.BCST       28(DI), Z1, Z3
+	VMULPS            Z8, Z6, Z1
+	VSUBPS            Z6, Z4, Z5
+	VMULPS.BCST       72(R14), Z3, Z7
+	VMULPS.BCST       52(DI), Z1, Z3
+	VADDPS.BCST       76(R14), Z7, Z1
+	VMULPS.BCST       20(DI), Z3, Z8
+	VRNDSCALEPS       $0x09, Z1, Z3
+	VDIVPS            Z2, Z8, Z1
+	VSUBPS            Z3, Z7, Z2
+	VCVTTPS2DQ        Z3, Z8
+	VBROADCASTSS      88(R14), Z3
+	VFMADD231PS.BCST  92(R14), Z2, Z3
+	VPSLLD            $0x17, Z8, Z9
+	VFMADD213PS.BCST  84(R14), Z2, Z3
+	VFMADD231PS.BCST  56(DI), Z5, Z1
+	VFMADD213PS.BCST  80(R14), Z2, Z3
+	VBROADCASTSS      236(R14), Z5
+	VMAXPS            Z1, Z5, Z8
+	MOVQ              40(SI), DX
+	VMOVUPS           Z8, (DX)(AX*4)
+	VBROADCASTSS      16(DI), Z1
+	MOVQ              48(SI), DX
+	VMOVUPS           Z1, (DX)(AX*4)
+	VFMADD213PS       Z4, Z2, Z3
+	MOVQ              56(SI), DX
+	VMOVUPS           Z10, (DX)(AX*4)
+	VPADDD            Z9, Z3, Z1
+	VCMPPS.BCST       $0x11, 96(R14), Z7, K1
+	VBLENDMPS.BCST    (R14), Z1, K1, Z2
+	VFNMADD231PS.BCST 24(DI), Z2, Z0
+	VMULPS.BCST       72(R14), Z0, Z1
+	VADDPS.BCST       76(R14), Z1, Z0
+	VRNDSCALEPS       $0x09, Z0, Z2
+	VSUBPS            Z2, Z1, Z0
+	VCVTTPS2DQ        Z2, Z3
+	VBROADCASTSS      88(R14), Z2
+	VFMADD231PS.BCST  92(R14), Z0, Z2
+	VPSLLD            $0x17, Z3, Z5
+	VFMADD213PS.BCST  84(R14), Z0, Z2
+	VFMADD213PS.BCST  80(R14), Z0, Z2
+	VFMADD213PS       Z4, Z0, Z2
+	VPADDD            Z5, Z2, Z0
+	VCMPPS.BCST       $0x11, 96(R14), Z1, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z2
+	VMOVUPS           128(BX), Z0
+	VFMSUB213PS       Z4, Z0, Z2
+	VFMADD231PS       Z6, Z2, Z4
+	MOVQ              64(SI), DX
+	VMOVUPS           Z4, (DX)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func widenAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·widenAVX2(SB), $320-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -13098,12 +26224,10 @@ TEXT ·widenAVX2(SB), $320-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
-	VMULPS       constants<>+1696(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+1696(SB), Y0, Y1
 	VMOVUPS      Y1, 32(BX)
-	VMULPS       constants<>+1568(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+1568(SB), Y0, Y1
 	VMOVUPS      Y1, 64(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 96(BX)
@@ -13117,7 +26241,6 @@ TEXT ·widenAVX2(SB), $320-28
 	VMOVUPS      Y0, 224(BX)
 	VBROADCASTSS 24(DI), Y0
 	VMOVUPS      Y0, 256(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -13129,8 +26252,8 @@ several:
 	VMINPS      32(BX), Y1, Y0
 	VSUBPS      64(BX), Y2, Y1
 	VSUBPS      64(BX), Y0, Y2
-	VMULPS      constants<>+3200(SB), Y1, Y0
-	VMULPS      constants<>+3200(SB), Y2, Y1
+	VMULPS      constantsAVX2<>+3200(SB), Y1, Y0
+	VMULPS      constantsAVX2<>+3200(SB), Y2, Y1
 	VADDPS      128(BX), Y0, Y2
 	VADDPS      128(BX), Y1, Y3
 	VADDPS      160(BX), Y0, Y4
@@ -13171,8 +26294,8 @@ several:
 	VSQRTPS     Y9, Y7
 	VMOVUPS     Y5, (R13)(AX*4)
 	VMOVUPS     Y7, 32(R13)(AX*4)
-	VFMADD231PS constants<>+2048(SB), Y5, Y6
-	VFMADD231PS constants<>+2048(SB), Y7, Y4
+	VFMADD231PS constantsAVX2<>+2048(SB), Y5, Y6
+	VFMADD231PS constantsAVX2<>+2048(SB), Y7, Y4
 	MOVQ        40(SI), DX
 	VMOVUPS     (DX)(AX*4), Y5
 	MOVQ        40(SI), DX
@@ -13204,8 +26327,8 @@ several:
 	VMOVUPS     Y2, (DX)(AX*4)
 	MOVQ        48(SI), DX
 	VMOVUPS     Y1, 32(DX)(AX*4)
-	VFMADD231PS constants<>+2048(SB), Y2, Y8
-	VFMADD231PS constants<>+2048(SB), Y1, Y5
+	VFMADD231PS constantsAVX2<>+2048(SB), Y2, Y8
+	VFMADD231PS constantsAVX2<>+2048(SB), Y1, Y5
 	VMAXPS      Y8, Y13, Y1
 	VMAXPS      Y5, Y0, Y2
 	VBLENDVPS   Y4, Y1, Y13, Y3
@@ -13223,7 +26346,7 @@ single:
 	VMOVUPS     (R9)(AX*4), Y0
 	VMINPS      32(BX), Y0, Y1
 	VSUBPS      64(BX), Y1, Y0
-	VMULPS      constants<>+3200(SB), Y0, Y1
+	VMULPS      constantsAVX2<>+3200(SB), Y0, Y1
 	VMOVUPS     (R10)(AX*4), Y0
 	VMOVUPS     (R10)(AX*4), Y2
 	VFMADD213PS 192(BX), Y0, Y2
@@ -13244,7 +26367,7 @@ single:
 	VMOVUPS     Y3, (R12)(AX*4)
 	VSQRTPS     Y4, Y2
 	VMOVUPS     Y2, (R13)(AX*4)
-	VFMADD231PS constants<>+2048(SB), Y2, Y3
+	VFMADD231PS constantsAVX2<>+2048(SB), Y2, Y3
 	MOVQ        40(SI), DX
 	VMOVUPS     (DX)(AX*4), Y2
 	VSUBPS      224(BX), Y2, Y4
@@ -13261,7 +26384,7 @@ single:
 	VSQRTPS     Y1, Y0
 	MOVQ        48(SI), DX
 	VMOVUPS     Y0, (DX)(AX*4)
-	VFMADD231PS constants<>+2048(SB), Y0, Y4
+	VFMADD231PS constantsAVX2<>+2048(SB), Y0, Y4
 	VMAXPS      Y4, Y5, Y0
 	VBLENDVPS   Y3, Y0, Y5, Y1
 	VMOVUPS     Y1, (R11)(AX*4)
@@ -13269,7 +26392,698 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
+
+// func widenAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·widenAVX512(SB), $256-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS (DI), Z0
+	VMULPS.BCST  212(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+	VMULPS.BCST  196(R14), Z0, Z1
+	VMOVUPS      Z1, 128(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMINPS           64(BX), Z0, Z2
+	VMINPS           64(BX), Z1, Z0
+	VSUBPS           128(BX), Z2, Z1
+	VSUBPS           128(BX), Z0, Z2
+	VMULPS.BCST      420(R14), Z1, Z0
+	VMULPS.BCST      420(R14), Z2, Z1
+	VADDPS.BCST      8(DI), Z0, Z2
+	VADDPS.BCST      8(DI), Z1, Z3
+	VADDPS.BCST      12(DI), Z0, Z4
+	VADDPS.BCST      12(DI), Z1, Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMULPS.BCST      4(DI), Z2, Z6
+	VMULPS.BCST      4(DI), Z3, Z2
+	VMULPS.BCST      4(DI), Z4, Z3
+	VMULPS.BCST      4(DI), Z0, Z4
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          64(R10)(AX*4), Z7
+	VFMADD213PS.BCST 16(DI), Z1, Z0
+	VFMADD213PS.BCST 16(DI), Z5, Z7
+	VMULPS           Z3, Z3, Z1
+	VMULPS           Z4, Z4, Z3
+	VFMADD231PS      Z6, Z6, Z0
+	VFMADD231PS      Z2, Z2, Z7
+	VSQRTPS          Z0, Z2
+	VSQRTPS          Z7, Z0
+	VMOVUPS          Z2, (R10)(AX*4)
+	VMOVUPS          Z0, 64(R10)(AX*4)
+	VMOVUPS          (R11)(AX*4), Z0
+	VMOVUPS          64(R11)(AX*4), Z2
+	VMOVUPS          (R12)(AX*4), Z4
+	VMOVUPS          64(R12)(AX*4), Z5
+	VSUBPS.BCST      20(DI), Z4, Z6
+	VSUBPS.BCST      20(DI), Z5, Z4
+	VMOVUPS          (R13)(AX*4), Z5
+	VMOVUPS          64(R13)(AX*4), Z7
+	VMOVUPS          (R13)(AX*4), Z8
+	VMOVUPS          64(R13)(AX*4), Z9
+	VFMADD213PS      Z1, Z5, Z8
+	VFMADD213PS      Z3, Z7, Z9
+	VMOVUPS          Z6, (R12)(AX*4)
+	VMOVUPS          Z4, 64(R12)(AX*4)
+	VSQRTPS          Z8, Z5
+	VSQRTPS          Z9, Z7
+	VMOVUPS          Z5, (R13)(AX*4)
+	VMOVUPS          Z7, 64(R13)(AX*4)
+	VFMADD231PS.BCST 256(R14), Z5, Z6
+	VFMADD231PS.BCST 256(R14), Z7, Z4
+	MOVQ             40(SI), DX
+	VMOVUPS          (DX)(AX*4), Z5
+	MOVQ             40(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z7
+	VSUBPS.BCST      20(DI), Z5, Z8
+	VSUBPS.BCST      20(DI), Z7, Z5
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z7
+	MOVQ             48(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z9
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z10
+	MOVQ             48(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z11
+	VMAXPS           Z6, Z0, Z12
+	VMAXPS           Z4, Z2, Z6
+	VBROADCASTSS     24(DI), Z4
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z12, Z0, K1, Z13
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z6, Z2, K1, Z0
+	VFMADD231PS      Z7, Z10, Z1
+	VFMADD231PS      Z9, Z11, Z3
+	MOVQ             40(SI), DX
+	VMOVUPS          Z8, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z5, 64(DX)(AX*4)
+	VSQRTPS          Z1, Z2
+	VSQRTPS          Z3, Z1
+	MOVQ             48(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z1, 64(DX)(AX*4)
+	VFMADD231PS.BCST 256(R14), Z2, Z8
+	VFMADD231PS.BCST 256(R14), Z1, Z5
+	VMAXPS           Z8, Z13, Z1
+	VMAXPS           Z5, Z0, Z2
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z1, Z13, K1, Z3
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z2, Z0, K1, Z1
+	VMOVUPS          Z3, (R11)(AX*4)
+	VMOVUPS          Z1, 64(R11)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMINPS           64(BX), Z0, Z1
+	VSUBPS           128(BX), Z1, Z0
+	VMULPS.BCST      420(R14), Z0, Z1
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z2
+	VFMADD213PS.BCST 16(DI), Z0, Z2
+	VADDPS.BCST      8(DI), Z1, Z0
+	VADDPS.BCST      12(DI), Z1, Z3
+	VMULPS.BCST      4(DI), Z0, Z1
+	VMULPS.BCST      4(DI), Z3, Z0
+	VFMADD231PS      Z1, Z1, Z2
+	VMULPS           Z0, Z0, Z1
+	VSQRTPS          Z2, Z0
+	VMOVUPS          Z0, (R10)(AX*4)
+	VMOVUPS          (R11)(AX*4), Z0
+	VMOVUPS          (R12)(AX*4), Z2
+	VSUBPS.BCST      20(DI), Z2, Z3
+	VMOVUPS          (R13)(AX*4), Z2
+	VMOVUPS          (R13)(AX*4), Z4
+	VFMADD213PS      Z1, Z2, Z4
+	VMOVUPS          Z3, (R12)(AX*4)
+	VSQRTPS          Z4, Z2
+	VMOVUPS          Z2, (R13)(AX*4)
+	VFMADD231PS.BCST 256(R14), Z2, Z3
+	MOVQ             40(SI), DX
+	VMOVUPS          (DX)(AX*4), Z2
+	VSUBPS.BCST      20(DI), Z2, Z4
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z2
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z5
+	VFMADD231PS      Z2, Z5, Z1
+	MOVQ             40(SI), DX
+	VMOVUPS          Z4, (DX)(AX*4)
+	VMAXPS           Z3, Z0, Z2
+	VBROADCASTSS     24(DI), Z3
+	VPMOVD2M         Z3, K1
+	VBLENDMPS        Z2, Z0, K1, Z5
+	VSQRTPS          Z1, Z0
+	MOVQ             48(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	VFMADD231PS.BCST 256(R14), Z0, Z4
+	VMAXPS           Z4, Z5, Z0
+	VPMOVD2M         Z3, K1
+	VBLENDMPS        Z0, Z5, K1, Z1
+	VMOVUPS          Z1, (R11)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+DATA constantsAVX2<>+0(SB)/8, $0x3a83126f3a83126f
+DATA constantsAVX2<>+8(SB)/8, $0x3a83126f3a83126f
+DATA constantsAVX2<>+16(SB)/8, $0x3a83126f3a83126f
+DATA constantsAVX2<>+24(SB)/8, $0x3a83126f3a83126f
+DATA constantsAVX2<>+32(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+40(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+48(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+56(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+64(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+72(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+80(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+88(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+96(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+104(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+112(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+120(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+128(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+136(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+144(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+152(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+160(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+168(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+176(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+184(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+192(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+200(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+208(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+216(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+224(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+232(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+240(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+248(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+256(SB)/8, $0x3c8efa353c8efa35
+DATA constantsAVX2<>+264(SB)/8, $0x3c8efa353c8efa35
+DATA constantsAVX2<>+272(SB)/8, $0x3c8efa353c8efa35
+DATA constantsAVX2<>+280(SB)/8, $0x3c8efa353c8efa35
+DATA constantsAVX2<>+288(SB)/8, $0x3dcccccd3dcccccd
+DATA constantsAVX2<>+296(SB)/8, $0x3dcccccd3dcccccd
+DATA constantsAVX2<>+304(SB)/8, $0x3dcccccd3dcccccd
+DATA constantsAVX2<>+312(SB)/8, $0x3dcccccd3dcccccd
+DATA constantsAVX2<>+320(SB)/8, $0x3eee23b93eee23b9
+DATA constantsAVX2<>+328(SB)/8, $0x3eee23b93eee23b9
+DATA constantsAVX2<>+336(SB)/8, $0x3eee23b93eee23b9
+DATA constantsAVX2<>+344(SB)/8, $0x3eee23b93eee23b9
+DATA constantsAVX2<>+352(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constantsAVX2<>+360(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constantsAVX2<>+368(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constantsAVX2<>+376(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constantsAVX2<>+384(SB)/8, $0x3c0888893c088889
+DATA constantsAVX2<>+392(SB)/8, $0x3c0888893c088889
+DATA constantsAVX2<>+400(SB)/8, $0x3c0888893c088889
+DATA constantsAVX2<>+408(SB)/8, $0x3c0888893c088889
+DATA constantsAVX2<>+416(SB)/8, $0xb9500d01b9500d01
+DATA constantsAVX2<>+424(SB)/8, $0xb9500d01b9500d01
+DATA constantsAVX2<>+432(SB)/8, $0xb9500d01b9500d01
+DATA constantsAVX2<>+440(SB)/8, $0xb9500d01b9500d01
+DATA constantsAVX2<>+448(SB)/8, $0x3638ef1d3638ef1d
+DATA constantsAVX2<>+456(SB)/8, $0x3638ef1d3638ef1d
+DATA constantsAVX2<>+464(SB)/8, $0x3638ef1d3638ef1d
+DATA constantsAVX2<>+472(SB)/8, $0x3638ef1d3638ef1d
+DATA constantsAVX2<>+480(SB)/8, $0x3fc90fdb3fc90fdb
+DATA constantsAVX2<>+488(SB)/8, $0x3fc90fdb3fc90fdb
+DATA constantsAVX2<>+496(SB)/8, $0x3fc90fdb3fc90fdb
+DATA constantsAVX2<>+504(SB)/8, $0x3fc90fdb3fc90fdb
+DATA constantsAVX2<>+512(SB)/8, $0x459c4000459c4000
+DATA constantsAVX2<>+520(SB)/8, $0x459c4000459c4000
+DATA constantsAVX2<>+528(SB)/8, $0x459c4000459c4000
+DATA constantsAVX2<>+536(SB)/8, $0x459c4000459c4000
+DATA constantsAVX2<>+544(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+552(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+560(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+568(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+576(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+584(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+592(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+600(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+608(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+616(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+624(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+632(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+640(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+648(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+656(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+664(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+672(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+680(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+688(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+696(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+704(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+712(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+720(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+728(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+736(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+744(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+752(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+760(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+768(SB)/8, $0x39d1b71739d1b717
+DATA constantsAVX2<>+776(SB)/8, $0x39d1b71739d1b717
+DATA constantsAVX2<>+784(SB)/8, $0x39d1b71739d1b717
+DATA constantsAVX2<>+792(SB)/8, $0x39d1b71739d1b717
+DATA constantsAVX2<>+800(SB)/8, $0x4089999a4089999a
+DATA constantsAVX2<>+808(SB)/8, $0x4089999a4089999a
+DATA constantsAVX2<>+816(SB)/8, $0x4089999a4089999a
+DATA constantsAVX2<>+824(SB)/8, $0x4089999a4089999a
+DATA constantsAVX2<>+832(SB)/8, $0x3f6666663f666666
+DATA constantsAVX2<>+840(SB)/8, $0x3f6666663f666666
+DATA constantsAVX2<>+848(SB)/8, $0x3f6666663f666666
+DATA constantsAVX2<>+856(SB)/8, $0x3f6666663f666666
+DATA constantsAVX2<>+864(SB)/8, $0x388bcf65388bcf65
+DATA constantsAVX2<>+872(SB)/8, $0x388bcf65388bcf65
+DATA constantsAVX2<>+880(SB)/8, $0x388bcf65388bcf65
+DATA constantsAVX2<>+888(SB)/8, $0x388bcf65388bcf65
+DATA constantsAVX2<>+896(SB)/8, $0x179abe15179abe15
+DATA constantsAVX2<>+904(SB)/8, $0x179abe15179abe15
+DATA constantsAVX2<>+912(SB)/8, $0x179abe15179abe15
+DATA constantsAVX2<>+920(SB)/8, $0x179abe15179abe15
+DATA constantsAVX2<>+928(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+936(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+944(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+952(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+960(SB)/8, $0x2a5089352a508935
+DATA constantsAVX2<>+968(SB)/8, $0x2a5089352a508935
+DATA constantsAVX2<>+976(SB)/8, $0x2a5089352a508935
+DATA constantsAVX2<>+984(SB)/8, $0x2a5089352a508935
+DATA constantsAVX2<>+992(SB)/8, $0x3fcccccd3fcccccd
+DATA constantsAVX2<>+1000(SB)/8, $0x3fcccccd3fcccccd
+DATA constantsAVX2<>+1008(SB)/8, $0x3fcccccd3fcccccd
+DATA constantsAVX2<>+1016(SB)/8, $0x3fcccccd3fcccccd
+DATA constantsAVX2<>+1024(SB)/8, $0x3e570a3d3e570a3d
+DATA constantsAVX2<>+1032(SB)/8, $0x3e570a3d3e570a3d
+DATA constantsAVX2<>+1040(SB)/8, $0x3e570a3d3e570a3d
+DATA constantsAVX2<>+1048(SB)/8, $0x3e570a3d3e570a3d
+DATA constantsAVX2<>+1056(SB)/8, $0xbeb33333beb33333
+DATA constantsAVX2<>+1064(SB)/8, $0xbeb33333beb33333
+DATA constantsAVX2<>+1072(SB)/8, $0xbeb33333beb33333
+DATA constantsAVX2<>+1080(SB)/8, $0xbeb33333beb33333
+DATA constantsAVX2<>+1088(SB)/8, $0x3e6bedfa3e6bedfa
+DATA constantsAVX2<>+1096(SB)/8, $0x3e6bedfa3e6bedfa
+DATA constantsAVX2<>+1104(SB)/8, $0x3e6bedfa3e6bedfa
+DATA constantsAVX2<>+1112(SB)/8, $0x3e6bedfa3e6bedfa
+DATA constantsAVX2<>+1120(SB)/8, $0x3d6bedfa3d6bedfa
+DATA constantsAVX2<>+1128(SB)/8, $0x3d6bedfa3d6bedfa
+DATA constantsAVX2<>+1136(SB)/8, $0x3d6bedfa3d6bedfa
+DATA constantsAVX2<>+1144(SB)/8, $0x3d6bedfa3d6bedfa
+DATA constantsAVX2<>+1152(SB)/8, $0x3f0f5c293f0f5c29
+DATA constantsAVX2<>+1160(SB)/8, $0x3f0f5c293f0f5c29
+DATA constantsAVX2<>+1168(SB)/8, $0x3f0f5c293f0f5c29
+DATA constantsAVX2<>+1176(SB)/8, $0x3f0f5c293f0f5c29
+DATA constantsAVX2<>+1184(SB)/8, $0x3f3333333f333333
+DATA constantsAVX2<>+1192(SB)/8, $0x3f3333333f333333
+DATA constantsAVX2<>+1200(SB)/8, $0x3f3333333f333333
+DATA constantsAVX2<>+1208(SB)/8, $0x3f3333333f333333
+DATA constantsAVX2<>+1216(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+1224(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+1232(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+1240(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+1248(SB)/8, $0x40e0000040e00000
+DATA constantsAVX2<>+1256(SB)/8, $0x40e0000040e00000
+DATA constantsAVX2<>+1264(SB)/8, $0x40e0000040e00000
+DATA constantsAVX2<>+1272(SB)/8, $0x40e0000040e00000
+DATA constantsAVX2<>+1280(SB)/8, $0x3ec8b4393ec8b439
+DATA constantsAVX2<>+1288(SB)/8, $0x3ec8b4393ec8b439
+DATA constantsAVX2<>+1296(SB)/8, $0x3ec8b4393ec8b439
+DATA constantsAVX2<>+1304(SB)/8, $0x3ec8b4393ec8b439
+DATA constantsAVX2<>+1312(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1320(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1328(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1336(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1344(SB)/8, $0x4060000040600000
+DATA constantsAVX2<>+1352(SB)/8, $0x4060000040600000
+DATA constantsAVX2<>+1360(SB)/8, $0x4060000040600000
+DATA constantsAVX2<>+1368(SB)/8, $0x4060000040600000
+DATA constantsAVX2<>+1376(SB)/8, $0x3f19999a3f19999a
+DATA constantsAVX2<>+1384(SB)/8, $0x3f19999a3f19999a
+DATA constantsAVX2<>+1392(SB)/8, $0x3f19999a3f19999a
+DATA constantsAVX2<>+1400(SB)/8, $0x3f19999a3f19999a
+DATA constantsAVX2<>+1408(SB)/8, $0x3f4c422a3f4c422a
+DATA constantsAVX2<>+1416(SB)/8, $0x3f4c422a3f4c422a
+DATA constantsAVX2<>+1424(SB)/8, $0x3f4c422a3f4c422a
+DATA constantsAVX2<>+1432(SB)/8, $0x3f4c422a3f4c422a
+DATA constantsAVX2<>+1440(SB)/8, $0xbf000000bf000000
+DATA constantsAVX2<>+1448(SB)/8, $0xbf000000bf000000
+DATA constantsAVX2<>+1456(SB)/8, $0xbf000000bf000000
+DATA constantsAVX2<>+1464(SB)/8, $0xbf000000bf000000
+DATA constantsAVX2<>+1472(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+1480(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+1488(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+1496(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+1504(SB)/8, $0x3991a2b43991a2b4
+DATA constantsAVX2<>+1512(SB)/8, $0x3991a2b43991a2b4
+DATA constantsAVX2<>+1520(SB)/8, $0x3991a2b43991a2b4
+DATA constantsAVX2<>+1528(SB)/8, $0x3991a2b43991a2b4
+DATA constantsAVX2<>+1536(SB)/8, $0x3e8000003e800000
+DATA constantsAVX2<>+1544(SB)/8, $0x3e8000003e800000
+DATA constantsAVX2<>+1552(SB)/8, $0x3e8000003e800000
+DATA constantsAVX2<>+1560(SB)/8, $0x3e8000003e800000
+DATA constantsAVX2<>+1568(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+1576(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+1584(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+1592(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+1600(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+1608(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+1616(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+1624(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+1632(SB)/8, $0x406aaaab406aaaab
+DATA constantsAVX2<>+1640(SB)/8, $0x406aaaab406aaaab
+DATA constantsAVX2<>+1648(SB)/8, $0x406aaaab406aaaab
+DATA constantsAVX2<>+1656(SB)/8, $0x406aaaab406aaaab
+DATA constantsAVX2<>+1664(SB)/8, $0x3d4ccccd3d4ccccd
+DATA constantsAVX2<>+1672(SB)/8, $0x3d4ccccd3d4ccccd
+DATA constantsAVX2<>+1680(SB)/8, $0x3d4ccccd3d4ccccd
+DATA constantsAVX2<>+1688(SB)/8, $0x3d4ccccd3d4ccccd
+DATA constantsAVX2<>+1696(SB)/8, $0x4120000041200000
+DATA constantsAVX2<>+1704(SB)/8, $0x4120000041200000
+DATA constantsAVX2<>+1712(SB)/8, $0x4120000041200000
+DATA constantsAVX2<>+1720(SB)/8, $0x4120000041200000
+DATA constantsAVX2<>+1728(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1736(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1744(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1752(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1760(SB)/8, $0x4180000041800000
+DATA constantsAVX2<>+1768(SB)/8, $0x4180000041800000
+DATA constantsAVX2<>+1776(SB)/8, $0x4180000041800000
+DATA constantsAVX2<>+1784(SB)/8, $0x4180000041800000
+DATA constantsAVX2<>+1792(SB)/8, $0x3c23d70a3c23d70a
+DATA constantsAVX2<>+1800(SB)/8, $0x3c23d70a3c23d70a
+DATA constantsAVX2<>+1808(SB)/8, $0x3c23d70a3c23d70a
+DATA constantsAVX2<>+1816(SB)/8, $0x3c23d70a3c23d70a
+DATA constantsAVX2<>+1824(SB)/8, $0x4210000042100000
+DATA constantsAVX2<>+1832(SB)/8, $0x4210000042100000
+DATA constantsAVX2<>+1840(SB)/8, $0x4210000042100000
+DATA constantsAVX2<>+1848(SB)/8, $0x4210000042100000
+DATA constantsAVX2<>+1856(SB)/8, $0x42ac000042ac0000
+DATA constantsAVX2<>+1864(SB)/8, $0x42ac000042ac0000
+DATA constantsAVX2<>+1872(SB)/8, $0x42ac000042ac0000
+DATA constantsAVX2<>+1880(SB)/8, $0x42ac000042ac0000
+DATA constantsAVX2<>+1888(SB)/8, $0x3e90cb293e90cb29
+DATA constantsAVX2<>+1896(SB)/8, $0x3e90cb293e90cb29
+DATA constantsAVX2<>+1904(SB)/8, $0x3e90cb293e90cb29
+DATA constantsAVX2<>+1912(SB)/8, $0x3e90cb293e90cb29
+DATA constantsAVX2<>+1920(SB)/8, $0x3089705f3089705f
+DATA constantsAVX2<>+1928(SB)/8, $0x3089705f3089705f
+DATA constantsAVX2<>+1936(SB)/8, $0x3089705f3089705f
+DATA constantsAVX2<>+1944(SB)/8, $0x3089705f3089705f
+DATA constantsAVX2<>+1952(SB)/8, $0x411ce608411ce608
+DATA constantsAVX2<>+1960(SB)/8, $0x411ce608411ce608
+DATA constantsAVX2<>+1968(SB)/8, $0x411ce608411ce608
+DATA constantsAVX2<>+1976(SB)/8, $0x411ce608411ce608
+DATA constantsAVX2<>+1984(SB)/8, $0x402a3d71402a3d71
+DATA constantsAVX2<>+1992(SB)/8, $0x402a3d71402a3d71
+DATA constantsAVX2<>+2000(SB)/8, $0x402a3d71402a3d71
+DATA constantsAVX2<>+2008(SB)/8, $0x402a3d71402a3d71
+DATA constantsAVX2<>+2016(SB)/8, $0x3fb1c71c3fb1c71c
+DATA constantsAVX2<>+2024(SB)/8, $0x3fb1c71c3fb1c71c
+DATA constantsAVX2<>+2032(SB)/8, $0x3fb1c71c3fb1c71c
+DATA constantsAVX2<>+2040(SB)/8, $0x3fb1c71c3fb1c71c
+DATA constantsAVX2<>+2048(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+2056(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+2064(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+2072(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+2080(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constantsAVX2<>+2088(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constantsAVX2<>+2096(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constantsAVX2<>+2104(SB)/8, $0x3e4ccccd3e4ccccd
+DATA constantsAVX2<>+2112(SB)/8, $0x3fed097b3fed097b
+DATA constantsAVX2<>+2120(SB)/8, $0x3fed097b3fed097b
+DATA constantsAVX2<>+2128(SB)/8, $0x3fed097b3fed097b
+DATA constantsAVX2<>+2136(SB)/8, $0x3fed097b3fed097b
+DATA constantsAVX2<>+2144(SB)/8, $0x7f7fffff7f7fffff
+DATA constantsAVX2<>+2152(SB)/8, $0x7f7fffff7f7fffff
+DATA constantsAVX2<>+2160(SB)/8, $0x7f7fffff7f7fffff
+DATA constantsAVX2<>+2168(SB)/8, $0x7f7fffff7f7fffff
+DATA constantsAVX2<>+2176(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+2184(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+2192(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+2200(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+2208(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+2216(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+2224(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+2232(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+2240(SB)/8, $0x420f851f420f851f
+DATA constantsAVX2<>+2248(SB)/8, $0x420f851f420f851f
+DATA constantsAVX2<>+2256(SB)/8, $0x420f851f420f851f
+DATA constantsAVX2<>+2264(SB)/8, $0x420f851f420f851f
+DATA constantsAVX2<>+2272(SB)/8, $0x3eeb851f3eeb851f
+DATA constantsAVX2<>+2280(SB)/8, $0x3eeb851f3eeb851f
+DATA constantsAVX2<>+2288(SB)/8, $0x3eeb851f3eeb851f
+DATA constantsAVX2<>+2296(SB)/8, $0x3eeb851f3eeb851f
+DATA constantsAVX2<>+2304(SB)/8, $0xbf19999abf19999a
+DATA constantsAVX2<>+2312(SB)/8, $0xbf19999abf19999a
+DATA constantsAVX2<>+2320(SB)/8, $0xbf19999abf19999a
+DATA constantsAVX2<>+2328(SB)/8, $0xbf19999abf19999a
+DATA constantsAVX2<>+2336(SB)/8, $0xb7422e45b7422e45
+DATA constantsAVX2<>+2344(SB)/8, $0xb7422e45b7422e45
+DATA constantsAVX2<>+2352(SB)/8, $0xb7422e45b7422e45
+DATA constantsAVX2<>+2360(SB)/8, $0xb7422e45b7422e45
+DATA constantsAVX2<>+2368(SB)/8, $0x3e90d0c33e90d0c3
+DATA constantsAVX2<>+2376(SB)/8, $0x3e90d0c33e90d0c3
+DATA constantsAVX2<>+2384(SB)/8, $0x3e90d0c33e90d0c3
+DATA constantsAVX2<>+2392(SB)/8, $0x3e90d0c33e90d0c3
+DATA constantsAVX2<>+2400(SB)/8, $0x3cc4ec4f3cc4ec4f
+DATA constantsAVX2<>+2408(SB)/8, $0x3cc4ec4f3cc4ec4f
+DATA constantsAVX2<>+2416(SB)/8, $0x3cc4ec4f3cc4ec4f
+DATA constantsAVX2<>+2424(SB)/8, $0x3cc4ec4f3cc4ec4f
+DATA constantsAVX2<>+2432(SB)/8, $0x3f99999a3f99999a
+DATA constantsAVX2<>+2440(SB)/8, $0x3f99999a3f99999a
+DATA constantsAVX2<>+2448(SB)/8, $0x3f99999a3f99999a
+DATA constantsAVX2<>+2456(SB)/8, $0x3f99999a3f99999a
+DATA constantsAVX2<>+2464(SB)/8, $0x3f4ccccd3f4ccccd
+DATA constantsAVX2<>+2472(SB)/8, $0x3f4ccccd3f4ccccd
+DATA constantsAVX2<>+2480(SB)/8, $0x3f4ccccd3f4ccccd
+DATA constantsAVX2<>+2488(SB)/8, $0x3f4ccccd3f4ccccd
+DATA constantsAVX2<>+2496(SB)/8, $0x3db295ea3db295ea
+DATA constantsAVX2<>+2504(SB)/8, $0x3db295ea3db295ea
+DATA constantsAVX2<>+2512(SB)/8, $0x3db295ea3db295ea
+DATA constantsAVX2<>+2520(SB)/8, $0x3db295ea3db295ea
+DATA constantsAVX2<>+2528(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+2536(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+2544(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+2552(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+2560(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+2568(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+2576(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+2584(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+2592(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+2600(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+2608(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+2616(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+2624(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+2632(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+2640(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+2648(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+2656(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+2664(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+2672(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+2680(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+2688(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+2696(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+2704(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+2712(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+2720(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+2728(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+2736(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+2744(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+2752(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+2760(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+2768(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+2776(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+2784(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+2792(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+2800(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+2808(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+2816(SB)/8, $0x4020000040200000
+DATA constantsAVX2<>+2824(SB)/8, $0x4020000040200000
+DATA constantsAVX2<>+2832(SB)/8, $0x4020000040200000
+DATA constantsAVX2<>+2840(SB)/8, $0x4020000040200000
+DATA constantsAVX2<>+2848(SB)/8, $0x3fb333333fb33333
+DATA constantsAVX2<>+2856(SB)/8, $0x3fb333333fb33333
+DATA constantsAVX2<>+2864(SB)/8, $0x3fb333333fb33333
+DATA constantsAVX2<>+2872(SB)/8, $0x3fb333333fb33333
+DATA constantsAVX2<>+2880(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+2888(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+2896(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+2904(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+2912(SB)/8, $0x3eb333333eb33333
+DATA constantsAVX2<>+2920(SB)/8, $0x3eb333333eb33333
+DATA constantsAVX2<>+2928(SB)/8, $0x3eb333333eb33333
+DATA constantsAVX2<>+2936(SB)/8, $0x3eb333333eb33333
+DATA constantsAVX2<>+2944(SB)/8, $0x3e19999a3e19999a
+DATA constantsAVX2<>+2952(SB)/8, $0x3e19999a3e19999a
+DATA constantsAVX2<>+2960(SB)/8, $0x3e19999a3e19999a
+DATA constantsAVX2<>+2968(SB)/8, $0x3e19999a3e19999a
+DATA constantsAVX2<>+2976(SB)/8, $0x3e75c28f3e75c28f
+DATA constantsAVX2<>+2984(SB)/8, $0x3e75c28f3e75c28f
+DATA constantsAVX2<>+2992(SB)/8, $0x3e75c28f3e75c28f
+DATA constantsAVX2<>+3000(SB)/8, $0x3e75c28f3e75c28f
+DATA constantsAVX2<>+3008(SB)/8, $0x3e851eb83e851eb8
+DATA constantsAVX2<>+3016(SB)/8, $0x3e851eb83e851eb8
+DATA constantsAVX2<>+3024(SB)/8, $0x3e851eb83e851eb8
+DATA constantsAVX2<>+3032(SB)/8, $0x3e851eb83e851eb8
+DATA constantsAVX2<>+3040(SB)/8, $0x3d23d70a3d23d70a
+DATA constantsAVX2<>+3048(SB)/8, $0x3d23d70a3d23d70a
+DATA constantsAVX2<>+3056(SB)/8, $0x3d23d70a3d23d70a
+DATA constantsAVX2<>+3064(SB)/8, $0x3d23d70a3d23d70a
+DATA constantsAVX2<>+3072(SB)/8, $0x3fa06c993fa06c99
+DATA constantsAVX2<>+3080(SB)/8, $0x3fa06c993fa06c99
+DATA constantsAVX2<>+3088(SB)/8, $0x3fa06c993fa06c99
+DATA constantsAVX2<>+3096(SB)/8, $0x3fa06c993fa06c99
+DATA constantsAVX2<>+3104(SB)/8, $0x4100000041000000
+DATA constantsAVX2<>+3112(SB)/8, $0x4100000041000000
+DATA constantsAVX2<>+3120(SB)/8, $0x4100000041000000
+DATA constantsAVX2<>+3128(SB)/8, $0x4100000041000000
+DATA constantsAVX2<>+3136(SB)/8, $0xc0000000c0000000
+DATA constantsAVX2<>+3144(SB)/8, $0xc0000000c0000000
+DATA constantsAVX2<>+3152(SB)/8, $0xc0000000c0000000
+DATA constantsAVX2<>+3160(SB)/8, $0xc0000000c0000000
+DATA constantsAVX2<>+3168(SB)/8, $0x3ea2f9833ea2f983
+DATA constantsAVX2<>+3176(SB)/8, $0x3ea2f9833ea2f983
+DATA constantsAVX2<>+3184(SB)/8, $0x3ea2f9833ea2f983
+DATA constantsAVX2<>+3192(SB)/8, $0x3ea2f9833ea2f983
+DATA constantsAVX2<>+3200(SB)/8, $0x3d89374c3d89374c
+DATA constantsAVX2<>+3208(SB)/8, $0x3d89374c3d89374c
+DATA constantsAVX2<>+3216(SB)/8, $0x3d89374c3d89374c
+DATA constantsAVX2<>+3224(SB)/8, $0x3d89374c3d89374c
+GLOBL constantsAVX2<>(SB), RODATA|NOPTR, $3232
+
+DATA constantsAVX512<>+0(SB)/4, $0x00000000
+DATA constantsAVX512<>+4(SB)/4, $0x3a83126f
+DATA constantsAVX512<>+8(SB)/4, $0x3f3504f3
+DATA constantsAVX512<>+12(SB)/4, $0x3f800000
+DATA constantsAVX512<>+16(SB)/4, $0x3f317218
+DATA constantsAVX512<>+20(SB)/4, $0x40000000
+DATA constantsAVX512<>+24(SB)/4, $0x3f2aaaab
+DATA constantsAVX512<>+28(SB)/4, $0x3ecccccd
+DATA constantsAVX512<>+32(SB)/4, $0x3e924925
+DATA constantsAVX512<>+36(SB)/4, $0x3c8efa35
+DATA constantsAVX512<>+40(SB)/4, $0x3dcccccd
+DATA constantsAVX512<>+44(SB)/4, $0x3eee23b9
+DATA constantsAVX512<>+48(SB)/4, $0xbe2aaaab
+DATA constantsAVX512<>+52(SB)/4, $0x3c088889
+DATA constantsAVX512<>+56(SB)/4, $0xb9500d01
+DATA constantsAVX512<>+60(SB)/4, $0x3638ef1d
+DATA constantsAVX512<>+64(SB)/4, $0x3fc90fdb
+DATA constantsAVX512<>+68(SB)/4, $0x459c4000
+DATA constantsAVX512<>+72(SB)/4, $0x3fb8aa3b
+DATA constantsAVX512<>+76(SB)/4, $0x3f000000
+DATA constantsAVX512<>+80(SB)/4, $0x3f317096
+DATA constantsAVX512<>+84(SB)/4, $0x3e7601bc
+DATA constantsAVX512<>+88(SB)/4, $0x3d64fe23
+DATA constantsAVX512<>+92(SB)/4, $0x3c1d0166
+DATA constantsAVX512<>+96(SB)/4, $0xc2700000
+DATA constantsAVX512<>+100(SB)/4, $0x39d1b717
+DATA constantsAVX512<>+104(SB)/4, $0x4089999a
+DATA constantsAVX512<>+108(SB)/4, $0x3f666666
+DATA constantsAVX512<>+112(SB)/4, $0x388bcf65
+DATA constantsAVX512<>+116(SB)/4, $0x179abe15
+DATA constantsAVX512<>+120(SB)/4, $0x3eaaaaab
+DATA constantsAVX512<>+124(SB)/4, $0x2a508935
+DATA constantsAVX512<>+128(SB)/4, $0x3fcccccd
+DATA constantsAVX512<>+132(SB)/4, $0x3e570a3d
+DATA constantsAVX512<>+136(SB)/4, $0xbeb33333
+DATA constantsAVX512<>+140(SB)/4, $0x3e6bedfa
+DATA constantsAVX512<>+144(SB)/4, $0x3d6bedfa
+DATA constantsAVX512<>+148(SB)/4, $0x3f0f5c29
+DATA constantsAVX512<>+152(SB)/4, $0x3f333333
+DATA constantsAVX512<>+156(SB)/4, $0x40a00000
+DATA constantsAVX512<>+160(SB)/4, $0x40e00000
+DATA constantsAVX512<>+164(SB)/4, $0x3ec8b439
+DATA constantsAVX512<>+168(SB)/4, $0x80000000
+DATA constantsAVX512<>+172(SB)/4, $0x40600000
+DATA constantsAVX512<>+176(SB)/4, $0x3f19999a
+DATA constantsAVX512<>+180(SB)/4, $0x3f4c422a
+DATA constantsAVX512<>+184(SB)/4, $0xbf000000
+DATA constantsAVX512<>+188(SB)/4, $0x3991a2b4
+DATA constantsAVX512<>+192(SB)/4, $0x3e800000
+DATA constantsAVX512<>+196(SB)/4, $0x40400000
+DATA constantsAVX512<>+200(SB)/4, $0x3e2aaaab
+DATA constantsAVX512<>+204(SB)/4, $0x406aaaab
+DATA constantsAVX512<>+208(SB)/4, $0x3d4ccccd
+DATA constantsAVX512<>+212(SB)/4, $0x41200000
+DATA constantsAVX512<>+216(SB)/4, $0x3ca3d70a
+DATA constantsAVX512<>+220(SB)/4, $0x41800000
+DATA constantsAVX512<>+224(SB)/4, $0x3c23d70a
+DATA constantsAVX512<>+228(SB)/4, $0x42100000
+DATA constantsAVX512<>+232(SB)/4, $0x42ac0000
+DATA constantsAVX512<>+236(SB)/4, $0x3e90cb29
+DATA constantsAVX512<>+240(SB)/4, $0x3089705f
+DATA constantsAVX512<>+244(SB)/4, $0x411ce608
+DATA constantsAVX512<>+248(SB)/4, $0x402a3d71
+DATA constantsAVX512<>+252(SB)/4, $0x3fb1c71c
+DATA constantsAVX512<>+256(SB)/4, $0x4009999a
+DATA constantsAVX512<>+260(SB)/4, $0x3e4ccccd
+DATA constantsAVX512<>+264(SB)/4, $0x3fed097b
+DATA constantsAVX512<>+268(SB)/4, $0x7f7fffff
+DATA constantsAVX512<>+272(SB)/4, $0xbf800000
+DATA constantsAVX512<>+276(SB)/4, $0x7fffffff
+DATA constantsAVX512<>+280(SB)/4, $0x420f851f
+DATA constantsAVX512<>+284(SB)/4, $0x3eeb851f
+DATA constantsAVX512<>+288(SB)/4, $0xbf19999a
+DATA constantsAVX512<>+292(SB)/4, $0xb7422e45
+DATA constantsAVX512<>+296(SB)/4, $0x3e90d0c3
+DATA constantsAVX512<>+300(SB)/4, $0x3cc4ec4f
+DATA constantsAVX512<>+304(SB)/4, $0x3f99999a
+DATA constantsAVX512<>+308(SB)/4, $0x3f4ccccd
+DATA constantsAVX512<>+312(SB)/4, $0x3db295ea
+DATA constantsAVX512<>+316(SB)/4, $0x3fc00000
+DATA constantsAVX512<>+320(SB)/4, $0xbf38aa3b
+DATA constantsAVX512<>+324(SB)/4, $0x3ecc422a
+DATA constantsAVX512<>+328(SB)/4, $0x3e6d3389
+DATA constantsAVX512<>+332(SB)/4, $0x3ea385fa
+DATA constantsAVX512<>+336(SB)/4, $0xbeb68f87
+DATA constantsAVX512<>+340(SB)/4, $0x3fe40778
+DATA constantsAVX512<>+344(SB)/4, $0xbfe91eea
+DATA constantsAVX512<>+348(SB)/4, $0x3faa466f
+DATA constantsAVX512<>+352(SB)/4, $0x0000000e
+DATA constantsAVX512<>+356(SB)/4, $0x40200000
+DATA constantsAVX512<>+360(SB)/4, $0x3fb33333
+DATA constantsAVX512<>+364(SB)/4, $0x0000001c
+DATA constantsAVX512<>+368(SB)/4, $0x00000001
+DATA constantsAVX512<>+372(SB)/4, $0x00000002
+DATA constantsAVX512<>+376(SB)/4, $0x00000003
+DATA constantsAVX512<>+380(SB)/4, $0x3d2aaaab
+DATA constantsAVX512<>+384(SB)/4, $0x3eb33333
+DATA constantsAVX512<>+388(SB)/4, $0x3e19999a
+DATA constantsAVX512<>+392(SB)/4, $0x3e75c28f
+DATA constantsAVX512<>+396(SB)/4, $0x3e851eb8
+DATA constantsAVX512<>+400(SB)/4, $0x3d23d70a
+DATA constantsAVX512<>+404(SB)/4, $0x3fa06c99
+DATA constantsAVX512<>+408(SB)/4, $0x41000000
+DATA constantsAVX512<>+412(SB)/4, $0xc0000000
+DATA constantsAVX512<>+416(SB)/4, $0x3ea2f983
+DATA constantsAVX512<>+420(SB)/4, $0x3d89374c
+GLOBL constantsAVX512<>(SB), RODATA|NOPTR, $424

@@ -42,7 +42,7 @@ func (p *path) nodes() int { return len(p.shape.Distance) }
 func (p *path) begin() {
 	n := p.nodes()
 	for _, column := range [...]*[]float32{&p.ground, &p.contact, &p.age, &p.passing, &p.kept, &p.progress, &p.weighted} {
-		*column = resized(*column, n+1)
+		*column = resized(*column, max(n+1, simd.Stretch))[:n+1]
 	}
 	p.shape.Crosswind(0, p.ground)
 	copy(p.passing, ones)

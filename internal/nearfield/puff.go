@@ -192,7 +192,7 @@ func (e *emitter) puffAtReceptors(p *Puff, l *level) {
 	}
 	// Just above the ground a plume that is not shallow is as it is at the ground.
 	if l.z > 0.02*float64(min(path.shape.SigmaZ[0][0], path.shape.SigmaZ[1][0])) {
-		beam.crosswind = e.puffCrosswind[:]
+		beam.crosswind = e.puffCrosswind[:puffNodes]
 		path.shape.Crosswind(l.z, beam.crosswind)
 	}
 	if beam.uphill == flatGround && p.Weight*total(beam.crosswind) < e.detail().faint {

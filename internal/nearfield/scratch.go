@@ -8,16 +8,17 @@ import (
 
 // Scratch is one worker's working memory. Nothing in it outlives a step.
 type Scratch struct {
-	plumes                   dispersion.Plumes
-	sampled                  dispersion.Shape // at single receptors
-	paths                    [dispersion.Branches]path
-	seen                     [dispersion.Branches]dispersion.Shape // from a level of receptors
-	crosswind                [dispersion.Branches][]float32        // there
-	roughness                [dispersion.Branches]roughness
-	routes                   [dispersion.Branches]route
-	puff                     path
-	puffNodes, puffCrosswind [puffNodes]float32
-	puffRoute                route
+	plumes        dispersion.Plumes
+	sampled       dispersion.Shape // at single receptors
+	paths         [dispersion.Branches]path
+	seen          [dispersion.Branches]dispersion.Shape // from a level of receptors
+	crosswind     [dispersion.Branches][]float32        // there
+	roughness     [dispersion.Branches]roughness
+	routes        [dispersion.Branches]route
+	puff          path
+	puffNodes     [puffNodes]float32
+	puffCrosswind [simd.Stretch]float32
+	puffRoute     route
 
 	meander, coherent, table, vertical, heights []float32
 	selection                                   selection
@@ -46,7 +47,7 @@ type Scratch struct {
 
 // column returns a cleared column of n values in the storage of another.
 func column(storage []float32, n int) []float32 {
-	storage = resized(storage, n)
+	storage = resized(storage, max(n, simd.Stretch))[:n]
 	clear(storage)
 	return storage
 }

@@ -9,15 +9,13 @@ import (
 // selection is the blocks of a level that a plume reaches, packed together, with
 // the place of each receptor in the plume's table and the factor on that table.
 type selection struct {
-	found []int // indexes of the blocks in their level
+	found []int32 // indexes of the blocks in their level
 	places
 	districtMargin, margin, position, factor, value []float32
 	// This many, at the front, are in blocks whose terrain matters.
 	uphill          int
 	elevation, hill []float32
 }
-
-type block = [simd.Lanes]float32
 
 // flatGround is the elevation above which terrain matters, where none does.
 const flatGround = math.MaxFloat32
@@ -53,7 +51,7 @@ func (s *selection) find(l *level, measure func(n int, margin, x, y, radius []fl
 		measure(simd.Pad(end-first), s.margin, b.x[first:], b.y[first:], b.radius[first:])
 		for i, margin := range s.margin[:end-first] {
 			if margin > 0 {
-				s.found = append(s.found, first+i)
+				s.found = append(s.found, int32(first+i))
 			}
 		}
 	}
@@ -75,14 +73,24 @@ func (s *selection) pack(l *level, uphill float32) bool {
 	return n > 0
 }
 
-func gather(to, from []float32, blocks []int) []float32 {
+func gather(to, from []float32, blocks []int32) []float32 {
 	to = resized(to, len(blocks)*simd.Lanes)
-	for i, b := range blocks {
-		// By way of a variable the copy is inlined; directly, it is a call.
-		values := block(from[b*simd.Lanes:])
-		*(*block)(to[i*simd.Lanes:]) = values
-	}
+	copyBlocks(len(to), to, from, blocks)
 	return to
+}
+
+//simd:kernel
+func copyBlocksPlain(n int, to, from []float32, blocks []int32) {
+	for i := range n {
+		to[i] = from[simd.InBlocks(blocks, i)]
+	}
+}
+
+//simd:kernel
+func addToBlocksPlain(n int, to, values []float32, blocks []int32, scale float32) {
+	for i := range n {
+		to[simd.InBlocks(blocks, i)] += scale * values[i]
+	}
 }
 
 func (s *selection) setLegFactors(leg *kernelLeg) {
@@ -96,9 +104,5 @@ func (s *selection) lookUp(table []float32, axis *simd.Axis) {
 
 // addTo adds the values, scaled, to the level's slots.
 func (s *selection) addTo(out []float32, scale float32) {
-	for i, b := range s.found {
-		to, v := (*block)(out[b*simd.Lanes:]), (*block)(s.value[i*simd.Lanes:])
-		to[0], to[1], to[2], to[3] = to[0]+scale*v[0], to[1]+scale*v[1], to[2]+scale*v[2], to[3]+scale*v[3]
-		to[4], to[5], to[6], to[7] = to[4]+scale*v[4], to[5]+scale*v[5], to[6]+scale*v[6], to[7]+scale*v[7]
-	}
+	addToBlocks(len(s.value), out, s.value, s.found, scale)
 }

@@ -7,7 +7,10 @@ import "github.com/airshed-model/airshed/internal/simd"
 import "unsafe"
 
 //go:noescape
-func stackProgressAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func stackProgressAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func stackProgressAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func stackProgress(n int, progress []float32, s *dispersion.Shape, k *kernelHandOver) {
 	simd.CheckCount(n)
@@ -40,11 +43,20 @@ func stackProgress(n int, progress []float32, s *dispersion.Shape, k *kernelHand
 		simd.Bits(k.perCell),
 		simd.Bits(k.entry),
 	}
-	stackProgressAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		stackProgressAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		stackProgressAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func addProductAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func addProductAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func addProductAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func addProduct(n int, out, a, b, c []float32, scale float32) {
 	simd.CheckCount(n)
@@ -65,11 +77,20 @@ func addProduct(n int, out, a, b, c []float32, scale float32) {
 	simdScalars := [1]int32{
 		simd.Bits(scale),
 	}
-	addProductAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		addProductAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		addProductAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func multiplyAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func multiplyAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func multiplyAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func multiply(n int, out, in []float32) {
 	simd.CheckCount(n)
@@ -84,11 +105,17 @@ func multiply(n int, out, in []float32) {
 		unsafe.Pointer(&in[0]),
 	}
 	simdScalars := [1]int32{}
-	multiplyAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		multiplyAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		multiplyAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func dotAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func dotAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func dot(n int, a, b []float32) float32 {
 	simd.CheckCount(n)
@@ -102,11 +129,11 @@ func dot(n int, a, b []float32) float32 {
 		unsafe.Pointer(&b[0]),
 	}
 	simdScalars := [1]int32{}
-	return dotAVX2(n, &simdSlices[0], &simdScalars[0])
+	return dotAVX2(0, n, &simdSlices[0], &simdScalars[0])
 }
 
 //go:noescape
-func sumOfAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func sumOfAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func sumOf(n int, values []float32) float32 {
 	simd.CheckCount(n)
@@ -118,11 +145,14 @@ func sumOf(n int, values []float32) float32 {
 		unsafe.Pointer(&values[0]),
 	}
 	simdScalars := [1]int32{}
-	return sumOfAVX2(n, &simdSlices[0], &simdScalars[0])
+	return sumOfAVX2(0, n, &simdSlices[0], &simdScalars[0])
 }
 
 //go:noescape
-func interpolateAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func interpolateAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func interpolateAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func interpolate(n int, out, position, factor, table []float32, axis *simd.Axis) {
 	simd.CheckCount(n)
@@ -140,15 +170,25 @@ func interpolate(n int, out, position, factor, table []float32, axis *simd.Axis)
 		unsafe.Pointer(&table[0]),
 		unsafe.Pointer(&out[0]),
 	}
-	simdScalars := [2]int32{
+	simdScalars := [3]int32{
 		simd.Bits(axis.Last),
 		int32(len(table) - 4),
+		simd.LastStretch(table),
 	}
-	interpolateAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		interpolateAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		interpolateAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func reachedBlocksAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func reachedBlocksAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func reachedBlocksAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func reachedBlocks(n int, margin, x, y, radius []float32, l *kernelLeg) {
 	simd.CheckCount(n)
@@ -168,7 +208,7 @@ func reachedBlocks(n int, margin, x, y, radius []float32, l *kernelLeg) {
 		unsafe.Pointer(&l.sigmaY[0]),
 		unsafe.Pointer(&margin[0]),
 	}
-	simdScalars := [17]int32{
+	simdScalars := [18]int32{
 		simd.Bits(l.x),
 		simd.Bits(l.y),
 		simd.Bits(l.east),
@@ -186,12 +226,22 @@ func reachedBlocks(n int, margin, x, y, radius []float32, l *kernelLeg) {
 		simd.Bits(l.alongVariance),
 		simd.Mask(l.fromSource),
 		simd.Bits(l.acrossVariance),
+		simd.LastStretch(l.sigmaY),
 	}
-	reachedBlocksAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		reachedBlocksAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		reachedBlocksAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func steadyFactorsAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func steadyFactorsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func steadyFactorsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func steadyFactors(n int, position, factor, x, y, meander []float32, l *kernelLeg) {
 	simd.CheckCount(n)
@@ -213,7 +263,7 @@ func steadyFactors(n int, position, factor, x, y, meander []float32, l *kernelLe
 		unsafe.Pointer(&position[0]),
 		unsafe.Pointer(&factor[0]),
 	}
-	simdScalars := [9]int32{
+	simdScalars := [11]int32{
 		simd.Bits(l.x),
 		simd.Bits(l.y),
 		simd.Bits(l.east),
@@ -223,12 +273,23 @@ func steadyFactors(n int, position, factor, x, y, meander []float32, l *kernelLe
 		simd.Bits(l.axis.Last),
 		int32(len(l.sigmaY) - 4),
 		int32(len(meander) - 4),
+		simd.LastStretch(l.sigmaY),
+		simd.LastStretch(meander),
 	}
-	steadyFactorsAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		steadyFactorsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		steadyFactorsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func legFactorsAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func legFactorsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func legFactorsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func legFactors(n int, position, factor, x, y []float32, l *kernelLeg) {
 	simd.CheckCount(n)
@@ -248,7 +309,7 @@ func legFactors(n int, position, factor, x, y []float32, l *kernelLeg) {
 		unsafe.Pointer(&position[0]),
 		unsafe.Pointer(&factor[0]),
 	}
-	simdScalars := [16]int32{
+	simdScalars := [17]int32{
 		simd.Bits(l.x),
 		simd.Bits(l.y),
 		simd.Bits(l.east),
@@ -265,12 +326,22 @@ func legFactors(n int, position, factor, x, y []float32, l *kernelLeg) {
 		simd.Bits(l.alongVariance),
 		simd.Bits(l.acrossVariance),
 		simd.Mask(l.fromSource),
+		simd.LastStretch(l.sigmaY),
 	}
-	legFactorsAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		legFactorsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		legFactorsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func addRingAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func addRingAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func addRingAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func addRing(n int, out, x, y []float32, r *kernelRing) {
 	simd.CheckCount(n)
@@ -288,7 +359,7 @@ func addRing(n int, out, x, y []float32, r *kernelRing) {
 		unsafe.Pointer(&out[0]),
 		unsafe.Pointer(&r.crosswind[0]),
 	}
-	simdScalars := [10]int32{
+	simdScalars := [11]int32{
 		simd.Bits(r.x),
 		simd.Bits(r.y),
 		simd.Bits(r.reach),
@@ -299,12 +370,22 @@ func addRing(n int, out, x, y []float32, r *kernelRing) {
 		simd.Bits(r.holeY),
 		simd.Bits(r.hole),
 		int32(len(r.crosswind) - 4),
+		simd.LastStretch(r.crosswind),
 	}
-	addRingAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		addRingAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		addRingAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func ringFactorsAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func ringFactorsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func ringFactorsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func ringFactors(n int, position, factor, x, y []float32, r *kernelRing) {
 	simd.CheckCount(n)
@@ -330,11 +411,20 @@ func ringFactors(n int, position, factor, x, y []float32, r *kernelRing) {
 		simd.Bits(r.axis.PerLog),
 		simd.Bits(r.axis.Last),
 	}
-	ringFactorsAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		ringFactorsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		ringFactorsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func ringedBlocksAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func ringedBlocksAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func ringedBlocksAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func ringedBlocks(n int, margin, x, y, radius []float32, r *kernelRing) {
 	simd.CheckCount(n)
@@ -357,11 +447,20 @@ func ringedBlocks(n int, margin, x, y, radius []float32, r *kernelRing) {
 		simd.Bits(r.y),
 		simd.Bits(r.reach),
 	}
-	ringedBlocksAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		ringedBlocksAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		ringedBlocksAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func interpolatePairAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func interpolatePairAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func interpolatePairAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func interpolatePair(n int, first, second, position, factor []float32, lines []pairedLine, refinement float32) {
 	simd.CheckCount(n)
@@ -384,11 +483,20 @@ func interpolatePair(n int, first, second, position, factor []float32, lines []p
 		simd.Bits(refinement),
 		int32(len(lines) - 1),
 	}
-	interpolatePairAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		interpolatePairAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		interpolatePairAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func surviveAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func surviveAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func surviveAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func survive(n int, f *fate, p *path, rate float32) {
 	simd.CheckCount(n)
@@ -407,11 +515,20 @@ func survive(n int, f *fate, p *path, rate float32) {
 	simdScalars := [1]int32{
 		simd.Bits(rate),
 	}
-	surviveAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		surviveAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		surviveAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func followMassAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func followMassAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func followMassAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func followMass(n int, f *fate, p *path, made []float32, rate float32) {
 	simd.CheckCount(n)
@@ -450,11 +567,20 @@ func followMass(n int, f *fate, p *path, made []float32, rate float32) {
 	simdScalars := [1]int32{
 		simd.Bits(rate),
 	}
-	followMassAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		followMassAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		followMassAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func lineFactorsAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func lineFactorsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func lineFactorsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func lineFactors(n int, position, factor []float32, k *kernelPieces) {
 	simd.CheckCount(n)
@@ -481,7 +607,7 @@ func lineFactors(n int, position, factor []float32, k *kernelPieces) {
 		unsafe.Pointer(&position[0]),
 		unsafe.Pointer(&factor[0]),
 	}
-	simdScalars := [9]int32{
+	simdScalars := [10]int32{
 		simd.Bits(k.dx),
 		simd.Bits(k.dy),
 		simd.Bits(k.east),
@@ -491,12 +617,22 @@ func lineFactors(n int, position, factor []float32, k *kernelPieces) {
 		simd.Bits(k.axis.Last),
 		int32(len(k.sigmaY) - 1),
 		int32(len(k.crosswind) - 4),
+		simd.LastStretch(k.crosswind),
 	}
-	lineFactorsAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		lineFactorsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		lineFactorsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func areaFactorsAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func areaFactorsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func areaFactorsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func areaFactors(n int, position, factor []float32, k *kernelPieces) {
 	simd.CheckCount(n)
@@ -529,11 +665,20 @@ func areaFactors(n int, position, factor []float32, k *kernelPieces) {
 		simd.Bits(k.axis.Last),
 		int32(len(k.sigmaY) - 1),
 	}
-	areaFactorsAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		areaFactorsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		areaFactorsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func growPuffAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func growPuffAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func growPuffAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func growPuff(n int, s, guide *dispersion.Shape, number []float32, k *kernelPuff) {
 	simd.CheckCount(n)
@@ -587,7 +732,7 @@ func growPuff(n int, s, guide *dispersion.Shape, number []float32, k *kernelPuff
 		unsafe.Pointer(&s.Gain[0]),
 		unsafe.Pointer(&s.SigmaY[0]),
 	}
-	simdScalars := [29]int32{
+	simdScalars := [38]int32{
 		simd.Bits(k.logStart),
 		simd.Bits(k.logStep),
 		simd.Bits(guide.Axis.Origin),
@@ -617,12 +762,30 @@ func growPuff(n int, s, guide *dispersion.Shape, number []float32, k *kernelPuff
 		int32(len(guide.Gain) - 4),
 		simd.Bits(k.leastY),
 		simd.Bits(k.varianceY),
+		simd.LastStretch(guide.SigmaZ[0]),
+		simd.LastStretch(guide.Height[0]),
+		simd.LastStretch(guide.SigmaZ[1]),
+		simd.LastStretch(guide.Height[1]),
+		simd.LastStretch(guide.Updraught),
+		simd.LastStretch(guide.SigmaY),
+		simd.LastStretch(guide.Loft),
+		simd.LastStretch(guide.Speed),
+		simd.LastStretch(guide.Gain),
 	}
-	growPuffAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		growPuffAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		growPuffAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func centreLineAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func centreLineAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func centreLineAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func centreLine(n int, k *roughness) {
 	simd.CheckCount(n)
@@ -649,11 +812,20 @@ func centreLine(n int, k *roughness) {
 	simdScalars := [1]int32{
 		simd.Bits(k.share),
 	}
-	centreLineAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		centreLineAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		centreLineAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func estimateErrorsAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func estimateErrorsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func estimateErrorsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func estimateErrors(n int, k *roughness) {
 	simd.CheckCount(n)
@@ -682,11 +854,20 @@ func estimateErrors(n int, k *roughness) {
 	simdScalars := [1]int32{
 		simd.Bits(k.floor),
 	}
-	estimateErrorsAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		estimateErrorsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		estimateErrorsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func bothDistancesAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func bothDistancesAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func bothDistancesAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func bothDistances(n int, radius, downwind, x, y []float32, l *kernelLeg) {
 	simd.CheckCount(n)
@@ -710,11 +891,20 @@ func bothDistances(n int, radius, downwind, x, y []float32, l *kernelLeg) {
 		simd.Bits(l.east),
 		simd.Bits(l.north),
 	}
-	bothDistancesAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		bothDistancesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		bothDistancesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func addExactRoundAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func addExactRoundAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func addExactRoundAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func addExactRound(n int, out []float32, k *kernelExact) {
 	simd.CheckCount(n)
@@ -734,18 +924,28 @@ func addExactRound(n int, out []float32, k *kernelExact) {
 		unsafe.Pointer(&k.radius[0]),
 		unsafe.Pointer(&k.flux[0]),
 	}
-	simdScalars := [5]int32{
+	simdScalars := [6]int32{
 		simd.Bits(k.share),
 		simd.Bits(k.axis.Origin),
 		simd.Bits(k.axis.PerLog),
 		simd.Bits(k.axis.Last),
 		int32(len(k.flux) - 4),
+		simd.LastStretch(k.flux),
 	}
-	addExactRoundAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		addExactRoundAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		addExactRoundAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func addExactCoherentAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func addExactCoherentAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func addExactCoherentAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func addExactCoherent(n int, out, x, y []float32, l *kernelLeg, k *kernelExact) {
 	simd.CheckCount(n)
@@ -769,7 +969,7 @@ func addExactCoherent(n int, out, x, y []float32, l *kernelLeg, k *kernelExact) 
 		unsafe.Pointer(&out[0]),
 		unsafe.Pointer(&k.flux[0]),
 	}
-	simdScalars := [9]int32{
+	simdScalars := [10]int32{
 		simd.Bits(l.x),
 		simd.Bits(l.y),
 		simd.Bits(l.east),
@@ -779,12 +979,87 @@ func addExactCoherent(n int, out, x, y []float32, l *kernelLeg, k *kernelExact) 
 		simd.Bits(k.axis.PerLog),
 		simd.Bits(k.axis.Last),
 		int32(len(k.flux) - 4),
+		simd.LastStretch(k.flux),
 	}
-	addExactCoherentAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		addExactCoherentAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		addExactCoherentAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func sampleShapeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func copyBlocksAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func copyBlocksAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+func copyBlocks(n int, to, from []float32, blocks []int32) {
+	simd.CheckCount(n)
+	if !simd.Vector || n == 0 {
+		copyBlocksPlain(n, to, from, blocks)
+		return
+	}
+	_ = from[7]
+	_ = blocks[n/simd.Lanes-1]
+	_ = to[n-1]
+	simdSlices := [...]unsafe.Pointer{
+		unsafe.Pointer(&from[0]),
+		unsafe.Pointer(&blocks[0]),
+		unsafe.Pointer(&to[0]),
+	}
+	simdScalars := [1]int32{
+		int32(len(from)/simd.Lanes - 1),
+	}
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		copyBlocksAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		copyBlocksAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
+}
+
+//go:noescape
+func addToBlocksAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func addToBlocksAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+func addToBlocks(n int, to, values []float32, blocks []int32, scale float32) {
+	simd.CheckCount(n)
+	if !simd.Vector || n == 0 {
+		addToBlocksPlain(n, to, values, blocks, scale)
+		return
+	}
+	_ = to[7]
+	_ = blocks[n/simd.Lanes-1]
+	_ = values[n-1]
+	simdSlices := [...]unsafe.Pointer{
+		unsafe.Pointer(&to[0]),
+		unsafe.Pointer(&blocks[0]),
+		unsafe.Pointer(&values[0]),
+	}
+	simdScalars := [2]int32{
+		simd.Bits(scale),
+		int32(len(to)/simd.Lanes - 1),
+	}
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		addToBlocksAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		addToBlocksAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
+}
+
+//go:noescape
+func sampleShapeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func sampleShapeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func sampleShape(n int, at, from *dispersion.Shape, position, height []float32, k *kernelTerrain) {
 	simd.CheckCount(n)
@@ -820,7 +1095,7 @@ func sampleShape(n int, at, from *dispersion.Shape, position, height []float32, 
 		unsafe.Pointer(&k.elevation[0]),
 		unsafe.Pointer(&height[0]),
 	}
-	simdScalars := [7]int32{
+	simdScalars := [11]int32{
 		simd.Bits(from.Axis.Last),
 		int32(len(from.Height[0]) - 4),
 		int32(len(from.SigmaZ[0]) - 4),
@@ -828,12 +1103,25 @@ func sampleShape(n int, at, from *dispersion.Shape, position, height []float32, 
 		int32(len(from.Speed) - 4),
 		simd.Bits(k.z),
 		simd.Bits(k.base),
+		simd.LastStretch(from.Height[0]),
+		simd.LastStretch(from.SigmaZ[0]),
+		simd.LastStretch(from.Lid),
+		simd.LastStretch(from.Speed),
 	}
-	sampleShapeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		sampleShapeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		sampleShapeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func sampleSecondLobeAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func sampleSecondLobeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func sampleSecondLobeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func sampleSecondLobe(n int, at, from *dispersion.Shape, position []float32) {
 	simd.CheckCount(n)
@@ -861,18 +1149,31 @@ func sampleSecondLobe(n int, at, from *dispersion.Shape, position []float32) {
 		unsafe.Pointer(&at.Updraught[0]),
 		unsafe.Pointer(&at.Loft[0]),
 	}
-	simdScalars := [5]int32{
+	simdScalars := [9]int32{
 		simd.Bits(from.Axis.Last),
 		int32(len(from.Height[1]) - 4),
 		int32(len(from.SigmaZ[1]) - 4),
 		int32(len(from.Updraught) - 4),
 		int32(len(from.Loft) - 4),
+		simd.LastStretch(from.Height[1]),
+		simd.LastStretch(from.SigmaZ[1]),
+		simd.LastStretch(from.Updraught),
+		simd.LastStretch(from.Loft),
 	}
-	sampleSecondLobeAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		sampleSecondLobeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		sampleSecondLobeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func readTableAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func readTableAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func readTableAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func readTable(n int, out, position, table []float32, axis *simd.Axis) {
 	simd.CheckCount(n)
@@ -888,15 +1189,25 @@ func readTable(n int, out, position, table []float32, axis *simd.Axis) {
 		unsafe.Pointer(&table[0]),
 		unsafe.Pointer(&out[0]),
 	}
-	simdScalars := [2]int32{
+	simdScalars := [3]int32{
 		simd.Bits(axis.Last),
 		int32(len(table) - 4),
+		simd.LastStretch(table),
 	}
-	readTableAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		readTableAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		readTableAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func blendStatesAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func blendStatesAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func blendStatesAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func blendStates(n int, following, level []float32, at *dispersion.Shape, k *kernelTerrain) {
 	simd.CheckCount(n)
@@ -922,13 +1233,20 @@ func blendStates(n int, following, level []float32, at *dispersion.Shape, k *ker
 		unsafe.Pointer(&following[0]),
 		unsafe.Pointer(&level[0]),
 	}
-	simdScalars := [6]int32{
+	simdScalars := [7]int32{
 		simd.Bits(k.base),
 		simd.Bits(k.hills.Origin),
 		simd.Bits(k.hills.PerLog),
 		simd.Bits(k.hills.Last),
 		int32(len(k.dividing) - 4),
 		simd.Mask(k.stable),
+		simd.LastStretch(k.dividing),
 	}
-	blendStatesAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		blendStatesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		blendStatesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }

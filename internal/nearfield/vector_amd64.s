@@ -2,217 +2,12 @@
 
 #include "textflag.h"
 
-DATA constants<>+0(SB)/8, $0x0000000000000000
-DATA constants<>+8(SB)/8, $0x0000000000000000
-DATA constants<>+16(SB)/8, $0x0000000000000000
-DATA constants<>+24(SB)/8, $0x0000000000000000
-DATA constants<>+32(SB)/8, $0x4000000040000000
-DATA constants<>+40(SB)/8, $0x4000000040000000
-DATA constants<>+48(SB)/8, $0x4000000040000000
-DATA constants<>+56(SB)/8, $0x4000000040000000
-DATA constants<>+64(SB)/8, $0x3f8000003f800000
-DATA constants<>+72(SB)/8, $0x3f8000003f800000
-DATA constants<>+80(SB)/8, $0x3f8000003f800000
-DATA constants<>+88(SB)/8, $0x3f8000003f800000
-DATA constants<>+96(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+104(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+112(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+120(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+128(SB)/8, $0x3f0000003f000000
-DATA constants<>+136(SB)/8, $0x3f0000003f000000
-DATA constants<>+144(SB)/8, $0x3f0000003f000000
-DATA constants<>+152(SB)/8, $0x3f0000003f000000
-DATA constants<>+160(SB)/8, $0x4496000044960000
-DATA constants<>+168(SB)/8, $0x4496000044960000
-DATA constants<>+176(SB)/8, $0x4496000044960000
-DATA constants<>+184(SB)/8, $0x4496000044960000
-DATA constants<>+192(SB)/8, $0x39da740e39da740e
-DATA constants<>+200(SB)/8, $0x39da740e39da740e
-DATA constants<>+208(SB)/8, $0x39da740e39da740e
-DATA constants<>+216(SB)/8, $0x39da740e39da740e
-DATA constants<>+224(SB)/8, $0x4080000040800000
-DATA constants<>+232(SB)/8, $0x4080000040800000
-DATA constants<>+240(SB)/8, $0x4080000040800000
-DATA constants<>+248(SB)/8, $0x4080000040800000
-DATA constants<>+256(SB)/8, $0x4040000040400000
-DATA constants<>+264(SB)/8, $0x4040000040400000
-DATA constants<>+272(SB)/8, $0x4040000040400000
-DATA constants<>+280(SB)/8, $0x4040000040400000
-DATA constants<>+288(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+296(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+304(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+312(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+320(SB)/8, $0x3fc000003fc00000
-DATA constants<>+328(SB)/8, $0x3fc000003fc00000
-DATA constants<>+336(SB)/8, $0x3fc000003fc00000
-DATA constants<>+344(SB)/8, $0x3fc000003fc00000
-DATA constants<>+352(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+360(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+368(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+376(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+384(SB)/8, $0x3f3172183f317218
-DATA constants<>+392(SB)/8, $0x3f3172183f317218
-DATA constants<>+400(SB)/8, $0x3f3172183f317218
-DATA constants<>+408(SB)/8, $0x3f3172183f317218
-DATA constants<>+416(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+424(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+432(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+440(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+448(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+456(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+464(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+472(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+480(SB)/8, $0x3e9249253e924925
-DATA constants<>+488(SB)/8, $0x3e9249253e924925
-DATA constants<>+496(SB)/8, $0x3e9249253e924925
-DATA constants<>+504(SB)/8, $0x3e9249253e924925
-DATA constants<>+512(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+520(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+528(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+536(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+544(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+552(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+560(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+568(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+576(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+584(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+592(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+600(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+608(SB)/8, $0x3f3170963f317096
-DATA constants<>+616(SB)/8, $0x3f3170963f317096
-DATA constants<>+624(SB)/8, $0x3f3170963f317096
-DATA constants<>+632(SB)/8, $0x3f3170963f317096
-DATA constants<>+640(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+648(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+656(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+664(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+672(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+680(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+688(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+696(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+704(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+712(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+720(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+728(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+736(SB)/8, $0xc2700000c2700000
-DATA constants<>+744(SB)/8, $0xc2700000c2700000
-DATA constants<>+752(SB)/8, $0xc2700000c2700000
-DATA constants<>+760(SB)/8, $0xc2700000c2700000
-DATA constants<>+768(SB)/8, $0x40a0000040a00000
-DATA constants<>+776(SB)/8, $0x40a0000040a00000
-DATA constants<>+784(SB)/8, $0x40a0000040a00000
-DATA constants<>+792(SB)/8, $0x40a0000040a00000
-DATA constants<>+800(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+808(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+816(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+824(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+832(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+840(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+848(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+856(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+864(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+872(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+880(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+888(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+896(SB)/8, $0x3fe407783fe40778
-DATA constants<>+904(SB)/8, $0x3fe407783fe40778
-DATA constants<>+912(SB)/8, $0x3fe407783fe40778
-DATA constants<>+920(SB)/8, $0x3fe407783fe40778
-DATA constants<>+928(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+936(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+944(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+952(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+960(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+968(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+976(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+984(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+992(SB)/8, $0x3e22f9833e22f983
-DATA constants<>+1000(SB)/8, $0x3e22f9833e22f983
-DATA constants<>+1008(SB)/8, $0x3e22f9833e22f983
-DATA constants<>+1016(SB)/8, $0x3e22f9833e22f983
-DATA constants<>+1024(SB)/8, $0x8000000080000000
-DATA constants<>+1032(SB)/8, $0x8000000080000000
-DATA constants<>+1040(SB)/8, $0x8000000080000000
-DATA constants<>+1048(SB)/8, $0x8000000080000000
-DATA constants<>+1056(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+1064(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+1072(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+1080(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+1088(SB)/8, $0x3e8000003e800000
-DATA constants<>+1096(SB)/8, $0x3e8000003e800000
-DATA constants<>+1104(SB)/8, $0x3e8000003e800000
-DATA constants<>+1112(SB)/8, $0x3e8000003e800000
-DATA constants<>+1120(SB)/8, $0x0da242600da24260
-DATA constants<>+1128(SB)/8, $0x0da242600da24260
-DATA constants<>+1136(SB)/8, $0x0da242600da24260
-DATA constants<>+1144(SB)/8, $0x0da242600da24260
-DATA constants<>+1152(SB)/8, $0x2b8cbccc2b8cbccc
-DATA constants<>+1160(SB)/8, $0x2b8cbccc2b8cbccc
-DATA constants<>+1168(SB)/8, $0x2b8cbccc2b8cbccc
-DATA constants<>+1176(SB)/8, $0x2b8cbccc2b8cbccc
-DATA constants<>+1184(SB)/8, $0x33b1721833b17218
-DATA constants<>+1192(SB)/8, $0x33b1721833b17218
-DATA constants<>+1200(SB)/8, $0x33b1721833b17218
-DATA constants<>+1208(SB)/8, $0x33b1721833b17218
-DATA constants<>+1216(SB)/8, $0x42affff142affff1
-DATA constants<>+1224(SB)/8, $0x42affff142affff1
-DATA constants<>+1232(SB)/8, $0x42affff142affff1
-DATA constants<>+1240(SB)/8, $0x42affff142affff1
-DATA constants<>+1248(SB)/8, $0xbf800000bf800000
-DATA constants<>+1256(SB)/8, $0xbf800000bf800000
-DATA constants<>+1264(SB)/8, $0xbf800000bf800000
-DATA constants<>+1272(SB)/8, $0xbf800000bf800000
-DATA constants<>+1280(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+1288(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+1296(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+1304(SB)/8, $0x26901d7d26901d7d
-DATA constants<>+1312(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+1320(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+1328(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+1336(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constants<>+1344(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constants<>+1352(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constants<>+1360(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constants<>+1368(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constants<>+1376(SB)/8, $0xffffffffffffffff
-DATA constants<>+1384(SB)/8, $0xffffffffffffffff
-DATA constants<>+1392(SB)/8, $0xffffffffffffffff
-DATA constants<>+1400(SB)/8, $0xffffffffffffffff
-DATA constants<>+1408(SB)/8, $0x4009999a4009999a
-DATA constants<>+1416(SB)/8, $0x4009999a4009999a
-DATA constants<>+1424(SB)/8, $0x4009999a4009999a
-DATA constants<>+1432(SB)/8, $0x4009999a4009999a
-DATA constants<>+1440(SB)/8, $0x3ec000003ec00000
-DATA constants<>+1448(SB)/8, $0x3ec000003ec00000
-DATA constants<>+1456(SB)/8, $0x3ec000003ec00000
-DATA constants<>+1464(SB)/8, $0x3ec000003ec00000
-DATA constants<>+1472(SB)/8, $0x40c0000040c00000
-DATA constants<>+1480(SB)/8, $0x40c0000040c00000
-DATA constants<>+1488(SB)/8, $0x40c0000040c00000
-DATA constants<>+1496(SB)/8, $0x40c0000040c00000
-DATA constants<>+1504(SB)/8, $0x3cc49ba63cc49ba6
-DATA constants<>+1512(SB)/8, $0x3cc49ba63cc49ba6
-DATA constants<>+1520(SB)/8, $0x3cc49ba63cc49ba6
-DATA constants<>+1528(SB)/8, $0x3cc49ba63cc49ba6
-DATA constants<>+1536(SB)/8, $0x4150000041500000
-DATA constants<>+1544(SB)/8, $0x4150000041500000
-DATA constants<>+1552(SB)/8, $0x4150000041500000
-DATA constants<>+1560(SB)/8, $0x4150000041500000
-DATA constants<>+1568(SB)/8, $0x3f8ccccd3f8ccccd
-DATA constants<>+1576(SB)/8, $0x3f8ccccd3f8ccccd
-DATA constants<>+1584(SB)/8, $0x3f8ccccd3f8ccccd
-DATA constants<>+1592(SB)/8, $0x3f8ccccd3f8ccccd
-DATA constants<>+1600(SB)/8, $0x3a83126f3a83126f
-DATA constants<>+1608(SB)/8, $0x3a83126f3a83126f
-DATA constants<>+1616(SB)/8, $0x3a83126f3a83126f
-DATA constants<>+1624(SB)/8, $0x3a83126f3a83126f
-GLOBL constants<>(SB), RODATA|NOPTR, $1632
-
-// func stackProgressAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·stackProgressAVX2(SB), $320-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func stackProgressAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·stackProgressAVX2(SB), $320-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -220,10 +15,8 @@ TEXT ·stackProgressAVX2(SB), $320-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
-	VMULPS       constants<>+96(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+96(SB), Y0, Y1
 	VMOVUPS      Y1, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
@@ -237,9 +30,8 @@ TEXT ·stackProgressAVX2(SB), $320-28
 	VMOVUPS      Y0, 192(BX)
 	VBROADCASTSS 24(DI), Y1
 	VMOVUPS      Y1, 224(BX)
-	VMULPS       constants<>+128(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+128(SB), Y0, Y1
 	VMOVUPS      Y1, 256(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -251,9 +43,9 @@ several:
 	VMOVUPS      32(R10)(AX*4), Y3
 	VMOVUPS      (R11)(AX*4), Y4
 	VMOVUPS      32(R11)(AX*4), Y5
-	VMOVUPS      constants<>+32(SB), Y6
-	VFMSUB213PS  constants<>+64(SB), Y6, Y4
-	VFMSUB213PS  constants<>+64(SB), Y6, Y5
+	VMOVUPS      constantsAVX2<>+32(SB), Y6
+	VFMSUB213PS  constantsAVX2<>+64(SB), Y6, Y4
+	VFMSUB213PS  constantsAVX2<>+64(SB), Y6, Y5
 	VMOVUPS      128(BX), Y7
 	VFMADD231PS  160(BX), Y0, Y7
 	VMOVUPS      128(BX), Y8
@@ -264,7 +56,7 @@ several:
 	VFMSUB231PS  192(BX), Y1, Y10
 	VSUBPS       224(BX), Y0, Y11
 	VSUBPS       224(BX), Y1, Y12
-	VMOVUPS      constants<>+0(SB), Y13
+	VMOVUPS      constantsAVX2<>+0(SB), Y13
 	VMAXPS       Y4, Y13, Y14
 	VMAXPS       Y5, Y13, Y4
 	VMULPS       Y0, Y14, Y5
@@ -291,21 +83,21 @@ several:
 	VMOVUPS      (DX)(AX*4), Y4
 	MOVQ         40(SI), DX
 	VMOVUPS      32(DX)(AX*4), Y5
-	VMULPS       constants<>+128(SB), Y9, Y13
-	VMULPS       constants<>+128(SB), Y10, Y9
+	VMULPS       constantsAVX2<>+128(SB), Y9, Y13
+	VMULPS       constantsAVX2<>+128(SB), Y10, Y9
 	VDIVPS       Y4, Y15, Y10
 	VDIVPS       Y5, Y1, Y4
-	VSUBPS       constants<>+160(SB), Y7, Y1
-	VSUBPS       constants<>+160(SB), Y8, Y5
-	VMULPS       constants<>+224(SB), Y14, Y7
-	VMULPS       constants<>+224(SB), Y2, Y8
+	VSUBPS       constantsAVX2<>+160(SB), Y7, Y1
+	VSUBPS       constantsAVX2<>+160(SB), Y8, Y5
+	VMULPS       constantsAVX2<>+224(SB), Y14, Y7
+	VMULPS       constantsAVX2<>+224(SB), Y2, Y8
 	VFNMADD231PS Y6, Y14, Y11
 	VFNMADD231PS Y6, Y2, Y12
-	VMULPS       constants<>+192(SB), Y1, Y2
-	VMULPS       constants<>+192(SB), Y5, Y1
+	VMULPS       constantsAVX2<>+192(SB), Y1, Y2
+	VMULPS       constantsAVX2<>+192(SB), Y5, Y1
 	VMOVUPS      192(BX), Y5
-	VFMSUB213PS  constants<>+64(SB), Y5, Y7
-	VFMSUB213PS  constants<>+64(SB), Y8, Y5
+	VFMSUB213PS  constantsAVX2<>+64(SB), Y5, Y7
+	VFMSUB213PS  constantsAVX2<>+64(SB), Y8, Y5
 	VMAXPS       Y2, Y13, Y6
 	VMAXPS       Y1, Y9, Y2
 	VMULPS       256(BX), Y11, Y1
@@ -317,14 +109,14 @@ several:
 	VMOVUPS      96(BX), Y4
 	VBLENDVPS    Y4, Y2, Y3, Y7
 	VBLENDVPS    Y4, Y5, Y0, Y2
-	VSUBPS       constants<>+64(SB), Y7, Y0
-	VSUBPS       constants<>+64(SB), Y2, Y3
+	VSUBPS       constantsAVX2<>+64(SB), Y7, Y0
+	VSUBPS       constantsAVX2<>+64(SB), Y2, Y3
 	VMINPS       Y0, Y9, Y2
 	VMINPS       Y3, Y6, Y0
 	VMINPS       Y1, Y2, Y3
 	VMINPS       Y8, Y0, Y1
-	VMINPS       constants<>+64(SB), Y3, Y0
-	VMINPS       constants<>+64(SB), Y1, Y2
+	VMINPS       constantsAVX2<>+64(SB), Y3, Y0
+	VMINPS       constantsAVX2<>+64(SB), Y1, Y2
 	MOVQ         48(SI), DX
 	VMOVUPS      Y0, (DX)(AX*4)
 	MOVQ         48(SI), DX
@@ -340,8 +132,8 @@ single:
 	VMOVUPS      (R9)(AX*4), Y0
 	VMOVUPS      (R10)(AX*4), Y1
 	VMOVUPS      (R11)(AX*4), Y2
-	VMOVUPS      constants<>+32(SB), Y3
-	VFMSUB213PS  constants<>+64(SB), Y3, Y2
+	VMOVUPS      constantsAVX2<>+32(SB), Y3
+	VFMSUB213PS  constantsAVX2<>+64(SB), Y3, Y2
 	VMOVUPS      (R12)(AX*4), Y4
 	VMOVUPS      (R13)(AX*4), Y5
 	VADDPS       Y5, Y4, Y6
@@ -351,7 +143,7 @@ single:
 	VFMSUB231PS  192(BX), Y0, Y5
 	VSUBPS       224(BX), Y0, Y7
 	VMULPS       64(BX), Y6, Y8
-	VMOVUPS      constants<>+0(SB), Y6
+	VMOVUPS      constantsAVX2<>+0(SB), Y6
 	VMAXPS       Y2, Y6, Y9
 	VMOVUPS      (R12)(AX*4), Y2
 	VMULPS       Y0, Y9, Y6
@@ -359,53 +151,220 @@ single:
 	VADDPS       Y0, Y2, Y9
 	MOVQ         40(SI), DX
 	VMOVUPS      (DX)(AX*4), Y0
-	VMULPS       constants<>+128(SB), Y5, Y2
-	VSUBPS       constants<>+160(SB), Y4, Y5
+	VMULPS       constantsAVX2<>+128(SB), Y5, Y2
+	VSUBPS       constantsAVX2<>+160(SB), Y4, Y5
 	VMULPS       32(BX), Y6, Y4
 	VDIVPS       Y0, Y9, Y6
-	VMULPS       constants<>+192(SB), Y5, Y0
+	VMULPS       constantsAVX2<>+192(SB), Y5, Y0
 	VMAXPS       Y4, Y1, Y5
-	VMULPS       constants<>+224(SB), Y5, Y1
+	VMULPS       constantsAVX2<>+224(SB), Y5, Y1
 	VFNMADD231PS Y3, Y5, Y7
 	VMAXPS       Y0, Y2, Y3
 	VMOVUPS      192(BX), Y0
-	VFMSUB213PS  constants<>+64(SB), Y0, Y1
+	VFMSUB213PS  constantsAVX2<>+64(SB), Y0, Y1
 	VMULPS       256(BX), Y7, Y0
 	VMINPS       Y1, Y3, Y2
 	VMAXPS       Y6, Y8, Y1
 	VMOVUPS      96(BX), Y3
 	VBLENDVPS    Y3, Y1, Y8, Y4
-	VSUBPS       constants<>+64(SB), Y4, Y1
+	VSUBPS       constantsAVX2<>+64(SB), Y4, Y1
 	VMINPS       Y1, Y2, Y3
 	VMINPS       Y0, Y3, Y1
-	VMINPS       constants<>+64(SB), Y1, Y0
+	VMINPS       constantsAVX2<>+64(SB), Y1, Y0
 	MOVQ         48(SI), DX
 	VMOVUPS      Y0, (DX)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func addProductAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·addProductAVX2(SB), $96-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func stackProgressAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·stackProgressAVX512(SB), $256-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS (DI), Z0
+	VMULPS.BCST  12(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+	VBROADCASTSS 20(DI), Z0
+	VMULPS.BCST  16(R14), Z0, Z1
+	VMOVUPS      Z1, 128(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          64(R10)(AX*4), Z3
+	VMOVUPS          (R11)(AX*4), Z4
+	VMOVUPS          64(R11)(AX*4), Z5
+	VBROADCASTSS     4(R14), Z6
+	VFMSUB213PS.BCST 8(R14), Z6, Z4
+	VFMSUB213PS.BCST 8(R14), Z6, Z5
+	VBROADCASTSS     12(DI), Z7
+	VFMADD231PS.BCST 16(DI), Z0, Z7
+	VBROADCASTSS     12(DI), Z8
+	VFMADD231PS.BCST 16(DI), Z1, Z8
+	VMOVUPS          Z6, Z9
+	VFMSUB231PS.BCST 20(DI), Z0, Z9
+	VMOVUPS          Z6, Z10
+	VFMSUB231PS.BCST 20(DI), Z1, Z10
+	VSUBPS.BCST      24(DI), Z0, Z11
+	VSUBPS.BCST      24(DI), Z1, Z12
+	VBROADCASTSS     (R14), Z13
+	VMAXPS           Z4, Z13, Z14
+	VMAXPS           Z5, Z13, Z4
+	VMULPS           Z0, Z14, Z5
+	VMULPS           Z1, Z4, Z0
+	VMOVUPS          (R12)(AX*4), Z1
+	VMOVUPS          64(R12)(AX*4), Z4
+	VMOVUPS          (R13)(AX*4), Z13
+	VMOVUPS          64(R13)(AX*4), Z14
+	VMULPS           64(BX), Z5, Z15
+	VMULPS           64(BX), Z0, Z5
+	VADDPS           Z13, Z1, Z0
+	VADDPS           Z14, Z4, Z1
+	VMOVUPS          (R12)(AX*4), Z4
+	VMOVUPS          64(R12)(AX*4), Z13
+	VMAXPS           Z15, Z2, Z14
+	VMAXPS           Z5, Z3, Z2
+	VMULPS.BCST      4(DI), Z0, Z3
+	VMULPS.BCST      4(DI), Z1, Z0
+	VMOVUPS          (R13)(AX*4), Z1
+	VMOVUPS          64(R13)(AX*4), Z5
+	VADDPS           Z1, Z4, Z15
+	VADDPS           Z5, Z13, Z1
+	MOVQ             40(SI), DX
+	VMOVUPS          (DX)(AX*4), Z4
+	MOVQ             40(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z5
+	VMULPS.BCST      16(R14), Z9, Z13
+	VMULPS.BCST      16(R14), Z10, Z9
+	VDIVPS           Z4, Z15, Z10
+	VDIVPS           Z5, Z1, Z4
+	VSUBPS.BCST      20(R14), Z7, Z1
+	VSUBPS.BCST      20(R14), Z8, Z5
+	VMULPS.BCST      28(R14), Z14, Z7
+	VMULPS.BCST      28(R14), Z2, Z8
+	VFNMADD231PS     Z6, Z14, Z11
+	VFNMADD231PS     Z6, Z2, Z12
+	VMULPS.BCST      24(R14), Z1, Z2
+	VMULPS.BCST      24(R14), Z5, Z1
+	VBROADCASTSS     20(DI), Z5
+	VFMSUB213PS.BCST 8(R14), Z5, Z7
+	VFMSUB213PS.BCST 8(R14), Z8, Z5
+	VMAXPS           Z2, Z13, Z6
+	VMAXPS           Z1, Z9, Z2
+	VMULPS           128(BX), Z11, Z1
+	VMULPS           128(BX), Z12, Z8
+	VMINPS           Z7, Z6, Z9
+	VMINPS           Z5, Z2, Z6
+	VMAXPS           Z10, Z3, Z2
+	VMAXPS           Z4, Z0, Z5
+	VBROADCASTSS     8(DI), Z4
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z2, Z3, K1, Z7
+	VPMOVD2M         Z4, K1
+	VBLENDMPS        Z5, Z0, K1, Z2
+	VSUBPS.BCST      8(R14), Z7, Z0
+	VSUBPS.BCST      8(R14), Z2, Z3
+	VMINPS           Z0, Z9, Z2
+	VMINPS           Z3, Z6, Z0
+	VMINPS           Z1, Z2, Z3
+	VMINPS           Z8, Z0, Z1
+	VMINPS.BCST      8(R14), Z3, Z0
+	VMINPS.BCST      8(R14), Z1, Z2
+	MOVQ             48(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z2, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          (R11)(AX*4), Z2
+	VBROADCASTSS     4(R14), Z3
+	VFMSUB213PS.BCST 8(R14), Z3, Z2
+	VMOVUPS          (R12)(AX*4), Z4
+	VMOVUPS          (R13)(AX*4), Z5
+	VADDPS           Z5, Z4, Z6
+	VBROADCASTSS     12(DI), Z4
+	VFMADD231PS.BCST 16(DI), Z0, Z4
+	VMOVUPS          Z3, Z5
+	VFMSUB231PS.BCST 20(DI), Z0, Z5
+	VSUBPS.BCST      24(DI), Z0, Z7
+	VMULPS.BCST      4(DI), Z6, Z8
+	VBROADCASTSS     (R14), Z6
+	VMAXPS           Z2, Z6, Z9
+	VMOVUPS          (R12)(AX*4), Z2
+	VMULPS           Z0, Z9, Z6
+	VMOVUPS          (R13)(AX*4), Z0
+	VADDPS           Z0, Z2, Z9
+	MOVQ             40(SI), DX
+	VMOVUPS          (DX)(AX*4), Z0
+	VMULPS.BCST      16(R14), Z5, Z2
+	VSUBPS.BCST      20(R14), Z4, Z5
+	VMULPS           64(BX), Z6, Z4
+	VDIVPS           Z0, Z9, Z6
+	VMULPS.BCST      24(R14), Z5, Z0
+	VMAXPS           Z4, Z1, Z5
+	VMULPS.BCST      28(R14), Z5, Z1
+	VFNMADD231PS     Z3, Z5, Z7
+	VMAXPS           Z0, Z2, Z3
+	VBROADCASTSS     20(DI), Z0
+	VFMSUB213PS.BCST 8(R14), Z0, Z1
+	VMULPS           128(BX), Z7, Z0
+	VMINPS           Z1, Z3, Z2
+	VMAXPS           Z6, Z8, Z1
+	VBROADCASTSS     8(DI), Z3
+	VPMOVD2M         Z3, K1
+	VBLENDMPS        Z1, Z8, K1, Z4
+	VSUBPS.BCST      8(R14), Z4, Z1
+	VMINPS           Z1, Z2, Z3
+	VMINPS           Z0, Z3, Z1
+	VMINPS.BCST      8(R14), Z1, Z0
+	MOVQ             48(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func addProductAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addProductAVX2(SB), $96-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -463,23 +422,92 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func multiplyAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·multiplyAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func addProductAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addProductAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ        64(AX), R8
+	CMPQ        R8, CX
+	JGT         severalDone
+	VMOVUPS     (R9)(AX*4), Z0
+	VMOVUPS     64(R9)(AX*4), Z1
+	VMOVUPS     128(R9)(AX*4), Z2
+	VMOVUPS     192(R9)(AX*4), Z3
+	VMOVUPS     (R10)(AX*4), Z4
+	VMOVUPS     64(R10)(AX*4), Z5
+	VMOVUPS     128(R10)(AX*4), Z6
+	VMOVUPS     192(R10)(AX*4), Z7
+	VMULPS.BCST (DI), Z4, Z8
+	VMULPS.BCST (DI), Z5, Z4
+	VMULPS.BCST (DI), Z6, Z5
+	VMULPS.BCST (DI), Z7, Z6
+	VMOVUPS     (R11)(AX*4), Z7
+	VMOVUPS     64(R11)(AX*4), Z9
+	VMOVUPS     128(R11)(AX*4), Z10
+	VMOVUPS     192(R11)(AX*4), Z11
+	VMULPS      Z7, Z8, Z12
+	VMULPS      Z9, Z4, Z7
+	VMULPS      Z10, Z5, Z4
+	VMULPS      Z11, Z6, Z5
+	VMOVUPS     (R12)(AX*4), Z6
+	VMOVUPS     64(R12)(AX*4), Z8
+	VMOVUPS     128(R12)(AX*4), Z9
+	VMOVUPS     192(R12)(AX*4), Z10
+	VFMADD231PS Z12, Z6, Z0
+	VFMADD231PS Z7, Z8, Z1
+	VFMADD231PS Z4, Z9, Z2
+	VFMADD231PS Z5, Z10, Z3
+	VMOVUPS     Z0, (R9)(AX*4)
+	VMOVUPS     Z1, 64(R9)(AX*4)
+	VMOVUPS     Z2, 128(R9)(AX*4)
+	VMOVUPS     Z3, 192(R9)(AX*4)
+	ADDQ        $0x40, AX
+	JMP         several
+
+severalDone:
+single:
+	LEAQ        16(AX), R8
+	CMPQ        R8, CX
+	JGT         singleDone
+	VMOVUPS     (R9)(AX*4), Z0
+	VMOVUPS     (R10)(AX*4), Z1
+	VMULPS.BCST (DI), Z1, Z2
+	VMOVUPS     (R11)(AX*4), Z1
+	VMOVUPS     (R12)(AX*4), Z3
+	VMULPS      Z1, Z2, Z4
+	VFMADD231PS Z4, Z3, Z0
+	VMOVUPS     Z0, (R9)(AX*4)
+	ADDQ        $0x10, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func multiplyAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·multiplyAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
 
 several:
 	LEAQ    32(AX), R8
@@ -517,23 +545,72 @@ single:
 	JMP     single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func dotAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·dotAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
+// func multiplyAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·multiplyAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ    64(AX), R8
+	CMPQ    R8, CX
+	JGT     severalDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS 64(R9)(AX*4), Z1
+	VMOVUPS 128(R9)(AX*4), Z2
+	VMOVUPS 192(R9)(AX*4), Z3
+	VMOVUPS (R10)(AX*4), Z4
+	VMOVUPS 64(R10)(AX*4), Z5
+	VMOVUPS 128(R10)(AX*4), Z6
+	VMOVUPS 192(R10)(AX*4), Z7
+	VMULPS  Z4, Z0, Z8
+	VMULPS  Z5, Z1, Z0
+	VMULPS  Z6, Z2, Z1
+	VMULPS  Z7, Z3, Z2
+	VMOVUPS Z8, (R9)(AX*4)
+	VMOVUPS Z0, 64(R9)(AX*4)
+	VMOVUPS Z1, 128(R9)(AX*4)
+	VMOVUPS Z2, 192(R9)(AX*4)
+	ADDQ    $0x40, AX
+	JMP     several
+
+severalDone:
+single:
+	LEAQ    16(AX), R8
+	CMPQ    R8, CX
+	JGT     singleDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS (R10)(AX*4), Z1
+	VMULPS  Z1, Z0, Z2
+	VMOVUPS Z2, (R9)(AX*4)
+	ADDQ    $0x10, AX
+	JMP     single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func dotAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·dotAVX2(SB), $64-36
+	MOVQ    first+0(FP), AX
+	MOVQ    n+8(FP), CX
+	MOVQ    slices+16(FP), SI
+	MOVQ    scalars+24(FP), DI
 	LEAQ    31(SP), BX
 	ANDQ    $-32, BX
 	MOVQ    (SI), R9
 	MOVQ    8(SI), R10
 	VXORPS  Y0, Y0, Y0
 	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
 
 several:
 	LEAQ    32(AX), R8
@@ -577,21 +654,21 @@ singleDone:
 	VADDPS  16(BX), X0, X0
 	VHADDPS X0, X0, X0
 	VHADDPS X0, X0, X0
+	MOVSS   X0, sum+32(FP)
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func sumOfAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·sumOfAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
+// func sumOfAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·sumOfAVX2(SB), $64-36
+	MOVQ    first+0(FP), AX
+	MOVQ    n+8(FP), CX
+	MOVQ    slices+16(FP), SI
+	MOVQ    scalars+24(FP), DI
 	LEAQ    31(SP), BX
 	ANDQ    $-32, BX
 	MOVQ    (SI), R9
 	VXORPS  Y0, Y0, Y0
 	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
 
 several:
 	LEAQ    32(AX), R8
@@ -625,29 +702,27 @@ singleDone:
 	VADDPS  16(BX), X0, X0
 	VHADDPS X0, X0, X0
 	VHADDPS X0, X0, X0
+	MOVSS   X0, sum+32(FP)
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func interpolateAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·interpolateAVX2(SB), $384-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func interpolateAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·interpolateAVX2(SB), $384-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -659,41 +734,41 @@ several:
 	VMOVUPS     32(R10)(AX*4), Y3
 	VROUNDPS    $0x09, Y2, Y4
 	VROUNDPS    $0x09, Y3, Y5
-	VSUBPS      constants<>+64(SB), Y4, Y6
-	VSUBPS      constants<>+64(SB), Y5, Y4
-	VMAXPS      constants<>+0(SB), Y6, Y5
-	VMAXPS      constants<>+0(SB), Y4, Y6
+	VSUBPS      constantsAVX2<>+64(SB), Y4, Y6
+	VSUBPS      constantsAVX2<>+64(SB), Y5, Y4
+	VMAXPS      constantsAVX2<>+0(SB), Y6, Y5
+	VMAXPS      constantsAVX2<>+0(SB), Y4, Y6
 	VMINPS      32(BX), Y5, Y4
 	VMINPS      32(BX), Y6, Y5
 	VSUBPS      Y4, Y2, Y6
 	VSUBPS      Y5, Y3, Y2
 	VCVTTPS2DQ  Y4, Y3
 	VCVTTPS2DQ  Y5, Y4
-	VSUBPS      constants<>+64(SB), Y6, Y5
-	VSUBPS      constants<>+64(SB), Y2, Y7
-	VSUBPS      constants<>+32(SB), Y6, Y8
-	VSUBPS      constants<>+32(SB), Y2, Y9
-	VSUBPS      constants<>+256(SB), Y6, Y10
-	VSUBPS      constants<>+256(SB), Y2, Y11
+	VSUBPS      constantsAVX2<>+64(SB), Y6, Y5
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y7
+	VSUBPS      constantsAVX2<>+32(SB), Y6, Y8
+	VSUBPS      constantsAVX2<>+32(SB), Y2, Y9
+	VSUBPS      constantsAVX2<>+256(SB), Y6, Y10
+	VSUBPS      constantsAVX2<>+256(SB), Y2, Y11
 	VMULPS      Y5, Y6, Y12
 	VMULPS      Y7, Y2, Y5
-	VMULPS      constants<>+288(SB), Y6, Y7
-	VMULPS      constants<>+288(SB), Y2, Y13
+	VMULPS      constantsAVX2<>+288(SB), Y6, Y7
+	VMULPS      constantsAVX2<>+288(SB), Y2, Y13
 	VMULPS      Y10, Y8, Y14
 	VMULPS      Y11, Y9, Y8
-	VMULPS      constants<>+128(SB), Y6, Y9
-	VMULPS      constants<>+128(SB), Y2, Y6
-	VMOVUPS     constants<>+288(SB), Y2
+	VMULPS      constantsAVX2<>+128(SB), Y6, Y9
+	VMULPS      constantsAVX2<>+128(SB), Y2, Y6
+	VMOVUPS     constantsAVX2<>+288(SB), Y2
 	VSUBPS      Y7, Y2, Y10
 	VSUBPS      Y13, Y2, Y11
-	VSUBPS      constants<>+352(SB), Y7, Y2
-	VSUBPS      constants<>+352(SB), Y13, Y7
+	VSUBPS      constantsAVX2<>+352(SB), Y7, Y2
+	VSUBPS      constantsAVX2<>+352(SB), Y13, Y7
 	VMULPS      Y9, Y14, Y13
 	VMULPS      Y6, Y8, Y15
 	VMOVUPS     Y1, 96(BX)
 	VMULPS      Y10, Y14, Y1
 	VMULPS      Y11, Y8, Y10
-	VMOVUPS     constants<>+320(SB), Y8
+	VMOVUPS     constantsAVX2<>+320(SB), Y8
 	VSUBPS      Y9, Y8, Y11
 	VSUBPS      Y6, Y8, Y9
 	VMULPS      Y2, Y12, Y6
@@ -770,9 +845,9 @@ several:
 	VADDPS      Y3, Y0, Y1
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     32(R9)(AX*4), Y2
-	VCMPPS      $0x00, constants<>+0(SB), Y0, Y3
-	VCMPPS      $0x00, constants<>+0(SB), Y2, Y0
-	VMOVUPS     constants<>+0(SB), Y2
+	VCMPPS      $0x00, constantsAVX2<>+0(SB), Y0, Y3
+	VCMPPS      $0x00, constantsAVX2<>+0(SB), Y2, Y0
+	VMOVUPS     constantsAVX2<>+0(SB), Y2
 	VMAXPS      Y4, Y2, Y5
 	VMAXPS      Y1, Y2, Y4
 	VMULPS      192(BX), Y5, Y1
@@ -792,25 +867,25 @@ single:
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     (R10)(AX*4), Y1
 	VROUNDPS    $0x09, Y1, Y2
-	VSUBPS      constants<>+64(SB), Y2, Y3
-	VMAXPS      constants<>+0(SB), Y3, Y2
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y3
+	VMAXPS      constantsAVX2<>+0(SB), Y3, Y2
 	VMINPS      32(BX), Y2, Y3
 	VSUBPS      Y3, Y1, Y2
 	VCVTTPS2DQ  Y3, Y1
-	VSUBPS      constants<>+64(SB), Y2, Y3
-	VSUBPS      constants<>+32(SB), Y2, Y4
-	VSUBPS      constants<>+256(SB), Y2, Y5
-	VMULPS      constants<>+288(SB), Y2, Y6
-	VMULPS      constants<>+128(SB), Y2, Y7
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y3
+	VSUBPS      constantsAVX2<>+32(SB), Y2, Y4
+	VSUBPS      constantsAVX2<>+256(SB), Y2, Y5
+	VMULPS      constantsAVX2<>+288(SB), Y2, Y6
+	VMULPS      constantsAVX2<>+128(SB), Y2, Y7
 	VPMINUD     64(BX), Y1, Y8
 	VMULPS      Y3, Y2, Y1
 	VPSLLD      $0x02, Y8, Y2
 	VMULPS      Y5, Y4, Y3
-	VMOVUPS     constants<>+288(SB), Y4
+	VMOVUPS     constantsAVX2<>+288(SB), Y4
 	VSUBPS      Y6, Y4, Y5
-	VMOVUPS     constants<>+320(SB), Y4
+	VMOVUPS     constantsAVX2<>+320(SB), Y4
 	VSUBPS      Y7, Y4, Y8
-	VSUBPS      constants<>+352(SB), Y6, Y4
+	VSUBPS      constantsAVX2<>+352(SB), Y6, Y4
 	VMOVUPS     Y2, 320(BX)
 	MOVL        320(BX), R8
 	VMOVUPS     (R11)(R8*1), X6
@@ -845,9 +920,9 @@ single:
 	VFMADD231PS Y10, Y4, Y8
 	VFMADD231PS Y5, Y6, Y1
 	VMOVUPS     (R9)(AX*4), Y2
-	VCMPPS      $0x00, constants<>+0(SB), Y2, Y3
+	VCMPPS      $0x00, constantsAVX2<>+0(SB), Y2, Y3
 	VADDPS      Y1, Y8, Y2
-	VMOVUPS     constants<>+0(SB), Y1
+	VMOVUPS     constantsAVX2<>+0(SB), Y1
 	VMAXPS      Y2, Y1, Y4
 	VMULPS      Y4, Y0, Y1
 	VANDNPS     Y1, Y3, Y0
@@ -856,16 +931,354 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func reachedBlocksAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·reachedBlocksAVX2(SB), $1056-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func interpolateAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·interpolateAVX512(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS (DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ         32(AX), R8
+	CMPQ         R8, CX
+	JGT          severalDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VMOVUPS      64(R9)(AX*4), Z1
+	VMOVUPS      (R10)(AX*4), Z2
+	VMOVUPS      64(R10)(AX*4), Z3
+	VRNDSCALEPS  $0x09, Z2, Z4
+	VRNDSCALEPS  $0x09, Z3, Z5
+	VSUBPS.BCST  8(R14), Z4, Z6
+	VSUBPS.BCST  8(R14), Z5, Z4
+	VMAXPS.BCST  (R14), Z6, Z5
+	VMAXPS.BCST  (R14), Z4, Z6
+	VMINPS       64(BX), Z5, Z4
+	VMINPS       64(BX), Z6, Z5
+	VSUBPS       Z4, Z2, Z6
+	VSUBPS       Z5, Z3, Z2
+	VCVTTPS2DQ   Z4, Z3
+	VCVTTPS2DQ   Z5, Z4
+	VSUBPS.BCST  8(R14), Z6, Z5
+	VSUBPS.BCST  8(R14), Z2, Z7
+	VSUBPS.BCST  4(R14), Z6, Z8
+	VSUBPS.BCST  4(R14), Z2, Z9
+	VSUBPS.BCST  32(R14), Z6, Z10
+	VSUBPS.BCST  32(R14), Z2, Z11
+	VMULPS       Z5, Z6, Z12
+	VMULPS       Z7, Z2, Z5
+	VMULPS.BCST  36(R14), Z6, Z7
+	VMULPS.BCST  36(R14), Z2, Z13
+	VMULPS       Z10, Z8, Z14
+	VMULPS       Z11, Z9, Z8
+	VMULPS.BCST  16(R14), Z6, Z9
+	VMULPS.BCST  16(R14), Z2, Z6
+	VBROADCASTSS 36(R14), Z2
+	VSUBPS       Z7, Z2, Z10
+	VSUBPS       Z13, Z2, Z11
+	VSUBPS.BCST  44(R14), Z7, Z2
+	VSUBPS.BCST  44(R14), Z13, Z7
+	VMULPS       Z9, Z14, Z13
+	VMULPS       Z6, Z8, Z15
+	VMULPS       Z10, Z14, Z16
+	VMULPS       Z11, Z8, Z10
+	VBROADCASTSS 40(R14), Z8
+	VSUBPS       Z9, Z8, Z11
+	VSUBPS       Z6, Z8, Z9
+	VMULPS       Z2, Z12, Z6
+	VMULPS       Z7, Z5, Z2
+	VPBROADCASTD X3, Z7
+	VPBROADCASTD X4, Z8
+	VMULPS       Z11, Z12, Z14
+	VMULPS       Z9, Z5, Z11
+	VPSUBD.BCST  48(R14), Z7, Z5
+	VPSUBD.BCST  48(R14), Z8, Z7
+	VPMAXSD.BCST (R14), Z5, Z8
+	VPMAXSD.BCST (R14), Z7, Z5
+	VPMINSD.BCST 8(DI), Z8, Z7
+	VPMINSD.BCST 8(DI), Z5, Z8
+	VPMINUD.BCST 4(DI), Z3, Z5
+	VPMINUD.BCST 4(DI), Z4, Z3
+	VPSUBD       Z7, Z5, Z4
+	VPSUBD       Z8, Z3, Z9
+	VPCMPUD.BCST $0x06, 52(R14), Z4, K1
+	KORTESTW     K1, K1
+	JNE          scattered1
+	VMOVD        X7, R8
+	VMOVUPS      (R11)(R8*4), Z12
+	VMOVUPS      64(R11)(R8*4), Z17
+	VPADDD.BCST  (R14), Z4, Z18
+	VPERMI2PS    Z17, Z12, Z18
+	VPADDD.BCST  56(R14), Z4, Z19
+	VPERMI2PS    Z17, Z12, Z19
+	VPADDD.BCST  60(R14), Z4, Z20
+	VPERMI2PS    Z17, Z12, Z20
+	VPADDD.BCST  64(R14), Z4, Z21
+	VPERMI2PS    Z17, Z12, Z21
+
+read1:
+	VPCMPUD.BCST $0x06, 52(R14), Z9, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X8, R8
+	VMOVUPS      (R11)(R8*4), Z4
+	VMOVUPS      64(R11)(R8*4), Z5
+	VPADDD.BCST  (R14), Z9, Z7
+	VPERMI2PS    Z5, Z4, Z7
+	VPADDD.BCST  56(R14), Z9, Z12
+	VPERMI2PS    Z5, Z4, Z12
+	VPADDD.BCST  60(R14), Z9, Z17
+	VPERMI2PS    Z5, Z4, Z17
+	VPADDD.BCST  64(R14), Z9, Z22
+	VPERMI2PS    Z5, Z4, Z22
+
+read2:
+	VMULPS         Z18, Z16, Z3
+	VMULPS         Z7, Z10, Z4
+	VMULPS         Z20, Z14, Z5
+	VMULPS         Z17, Z11, Z7
+	VFMADD231PS    Z13, Z19, Z3
+	VFMADD231PS    Z15, Z12, Z4
+	VFMADD231PS    Z6, Z21, Z5
+	VFMADD231PS    Z2, Z22, Z7
+	VADDPS         Z5, Z3, Z2
+	VADDPS         Z7, Z4, Z3
+	VMOVUPS        (R9)(AX*4), Z4
+	VMOVUPS        64(R9)(AX*4), Z5
+	VBROADCASTSS   (R14), Z6
+	VMAXPS         Z2, Z6, Z7
+	VMAXPS         Z3, Z6, Z2
+	VMULPS         Z7, Z0, Z3
+	VMULPS         Z2, Z1, Z0
+	VCMPPS         $0x00, Z6, Z4, K1
+	VBLENDMPS.BCST (R14), Z3, K1, Z1
+	VCMPPS         $0x00, Z6, Z5, K1
+	VBLENDMPS.BCST (R14), Z0, K1, Z2
+	VMOVUPS        Z1, (R12)(AX*4)
+	VMOVUPS        Z2, 64(R12)(AX*4)
+	ADDQ           $0x20, AX
+	JMP            several
+
+severalDone:
+single:
+	LEAQ         16(AX), R8
+	CMPQ         R8, CX
+	JGT          singleDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VMOVUPS      (R10)(AX*4), Z1
+	VRNDSCALEPS  $0x09, Z1, Z2
+	VSUBPS.BCST  8(R14), Z2, Z3
+	VMAXPS.BCST  (R14), Z3, Z2
+	VMINPS       64(BX), Z2, Z3
+	VSUBPS       Z3, Z1, Z2
+	VCVTTPS2DQ   Z3, Z1
+	VSUBPS.BCST  8(R14), Z2, Z3
+	VSUBPS.BCST  4(R14), Z2, Z4
+	VSUBPS.BCST  32(R14), Z2, Z5
+	VMULPS.BCST  36(R14), Z2, Z6
+	VMULPS.BCST  16(R14), Z2, Z7
+	VPBROADCASTD X1, Z8
+	VMULPS       Z3, Z2, Z9
+	VPSUBD.BCST  48(R14), Z8, Z2
+	VMULPS       Z5, Z4, Z3
+	VBROADCASTSS 36(R14), Z4
+	VSUBPS       Z6, Z4, Z5
+	VBROADCASTSS 40(R14), Z4
+	VSUBPS       Z7, Z4, Z8
+	VSUBPS.BCST  44(R14), Z6, Z4
+	VPMAXSD.BCST (R14), Z2, Z6
+	VPMINUD.BCST 4(DI), Z1, Z2
+	VMULPS       Z7, Z3, Z1
+	VMULPS       Z5, Z3, Z7
+	VMULPS       Z8, Z9, Z3
+	VMULPS       Z4, Z9, Z5
+	VPMINSD.BCST 8(DI), Z6, Z4
+	VPSUBD       Z4, Z2, Z6
+	VPCMPUD.BCST $0x06, 52(R14), Z6, K1
+	KORTESTW     K1, K1
+	JNE          scattered3
+	VMOVD        X4, R8
+	VMOVUPS      (R11)(R8*4), Z8
+	VMOVUPS      64(R11)(R8*4), Z9
+	VPADDD.BCST  (R14), Z6, Z10
+	VPERMI2PS    Z9, Z8, Z10
+	VPADDD.BCST  56(R14), Z6, Z11
+	VPERMI2PS    Z9, Z8, Z11
+	VPADDD.BCST  60(R14), Z6, Z12
+	VPERMI2PS    Z9, Z8, Z12
+	VPADDD.BCST  64(R14), Z6, Z13
+	VPERMI2PS    Z9, Z8, Z13
+
+read3:
+	VMULPS         Z10, Z7, Z2
+	VMULPS         Z12, Z3, Z4
+	VFMADD231PS    Z1, Z11, Z2
+	VFMADD231PS    Z5, Z13, Z4
+	VMOVUPS        (R9)(AX*4), Z1
+	VADDPS         Z4, Z2, Z3
+	VBROADCASTSS   (R14), Z2
+	VMAXPS         Z3, Z2, Z4
+	VMULPS         Z4, Z0, Z3
+	VCMPPS         $0x00, Z2, Z1, K1
+	VBLENDMPS.BCST (R14), Z3, K1, Z0
+	VMOVUPS        Z0, (R12)(AX*4)
+	ADDQ           $0x10, AX
+	JMP            single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z5, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X18
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z18, Z18
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z18, Z18
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z18, Z18
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X19
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z19, Z19
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z19, Z19
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z19, Z19
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X20
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z20, Z20
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z20, Z20
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z20, Z20
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X21
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z21, Z21
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z21, Z21
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z21, Z21
+	VUNPCKLPS    Z19, Z18, Z12
+	VUNPCKLPS    Z21, Z20, Z17
+	VUNPCKHPS    Z19, Z18, Z18
+	VUNPCKHPS    Z21, Z20, Z19
+	VUNPCKLPD    Z19, Z18, Z20
+	VUNPCKHPD    Z19, Z18, Z21
+	VUNPCKLPD    Z17, Z12, Z18
+	VUNPCKHPD    Z17, Z12, Z19
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z3, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X7
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z7, Z7
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z7, Z7
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z7, Z7
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X12
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z12, Z12
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z12, Z12
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z12, Z12
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X17
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z17, Z17
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z17, Z17
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z17, Z17
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X22
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z22, Z22
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z22, Z22
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z22, Z22
+	VUNPCKLPS    Z12, Z7, Z4
+	VUNPCKLPS    Z22, Z17, Z5
+	VUNPCKHPS    Z12, Z7, Z7
+	VUNPCKHPS    Z22, Z17, Z12
+	VUNPCKLPD    Z12, Z7, Z17
+	VUNPCKHPD    Z12, Z7, Z22
+	VUNPCKLPD    Z5, Z4, Z7
+	VUNPCKHPD    Z5, Z4, Z12
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z2, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X10
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z10, Z10
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z10, Z10
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z10, Z10
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X11
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z11, Z11
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z11, Z11
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z11, Z11
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X12
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z12, Z12
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z12, Z12
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z12, Z12
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X13
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z13, Z13
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z13, Z13
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z13, Z13
+	VUNPCKLPS    Z11, Z10, Z8
+	VUNPCKLPS    Z13, Z12, Z9
+	VUNPCKHPS    Z11, Z10, Z10
+	VUNPCKHPS    Z13, Z12, Z11
+	VUNPCKLPD    Z11, Z10, Z12
+	VUNPCKHPD    Z11, Z10, Z13
+	VUNPCKLPD    Z9, Z8, Z10
+	VUNPCKHPD    Z9, Z8, Z11
+	JMP          read3
+
+// func reachedBlocksAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·reachedBlocksAVX2(SB), $1056-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -873,8 +1286,6 @@ TEXT ·reachedBlocksAVX2(SB), $1056-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -887,7 +1298,7 @@ TEXT ·reachedBlocksAVX2(SB), $1056-28
 	VMOVUPS      Y0, 160(BX)
 	VBROADCASTSS 20(DI), Y0
 	VMOVUPS      Y0, 192(BX)
-	VMULPS       constants<>+128(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+128(SB), Y0, Y1
 	VMOVUPS      Y1, 224(BX)
 	VBROADCASTSS 24(DI), Y0
 	VMOVUPS      Y0, 256(BX)
@@ -901,7 +1312,7 @@ TEXT ·reachedBlocksAVX2(SB), $1056-28
 	VMOVUPS      Y0, 384(BX)
 	VBROADCASTSS 44(DI), Y0
 	VMOVUPS      Y0, 416(BX)
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 448(BX)
 	VBROADCASTSS 48(DI), Y0
 	VMOVUPS      Y0, 480(BX)
@@ -913,7 +1324,6 @@ TEXT ·reachedBlocksAVX2(SB), $1056-28
 	VMOVUPS      Y0, 576(BX)
 	VBROADCASTSS 64(DI), Y0
 	VMOVUPS      Y0, 608(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -948,87 +1358,87 @@ several:
 	VMAXPS       288(BX), Y1, Y2
 	VMINPS       320(BX), Y0, Y1
 	VMINPS       320(BX), Y2, Y0
-	VPSUBD       constants<>+96(SB), Y1, Y2
-	VPSUBD       constants<>+96(SB), Y0, Y4
+	VPSUBD       constantsAVX2<>+96(SB), Y1, Y2
+	VPSUBD       constantsAVX2<>+96(SB), Y0, Y4
 	VPSRAD       $0x17, Y2, Y10
 	VPSRAD       $0x17, Y4, Y2
 	VPSLLD       $0x17, Y10, Y4
 	VPSLLD       $0x17, Y2, Y11
 	VPSUBD       Y4, Y1, Y12
 	VPSUBD       Y11, Y0, Y1
-	VSUBPS       constants<>+64(SB), Y12, Y0
-	VSUBPS       constants<>+64(SB), Y1, Y4
-	VADDPS       constants<>+64(SB), Y12, Y11
-	VADDPS       constants<>+64(SB), Y1, Y12
+	VSUBPS       constantsAVX2<>+64(SB), Y12, Y0
+	VSUBPS       constantsAVX2<>+64(SB), Y1, Y4
+	VADDPS       constantsAVX2<>+64(SB), Y12, Y11
+	VADDPS       constantsAVX2<>+64(SB), Y1, Y12
 	VCVTDQ2PS    Y10, Y1
 	VCVTDQ2PS    Y2, Y10
 	VDIVPS       Y11, Y0, Y2
 	VDIVPS       Y12, Y4, Y0
-	VMULPS       constants<>+384(SB), Y1, Y4
-	VMULPS       constants<>+384(SB), Y10, Y1
+	VMULPS       constantsAVX2<>+384(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+384(SB), Y10, Y1
 	VMULPS       Y2, Y2, Y10
 	VMULPS       Y0, Y0, Y11
-	VMOVUPS      constants<>+448(SB), Y12
-	VFMADD231PS  constants<>+480(SB), Y10, Y12
-	VMOVUPS      constants<>+448(SB), Y13
-	VFMADD231PS  constants<>+480(SB), Y11, Y13
-	VFMADD213PS  constants<>+416(SB), Y10, Y12
-	VFMADD213PS  constants<>+416(SB), Y11, Y13
-	VFMADD213PS  constants<>+32(SB), Y10, Y12
-	VFMADD213PS  constants<>+32(SB), Y11, Y13
+	VMOVUPS      constantsAVX2<>+448(SB), Y12
+	VFMADD231PS  constantsAVX2<>+480(SB), Y10, Y12
+	VMOVUPS      constantsAVX2<>+448(SB), Y13
+	VFMADD231PS  constantsAVX2<>+480(SB), Y11, Y13
+	VFMADD213PS  constantsAVX2<>+416(SB), Y10, Y12
+	VFMADD213PS  constantsAVX2<>+416(SB), Y11, Y13
+	VFMADD213PS  constantsAVX2<>+32(SB), Y10, Y12
+	VFMADD213PS  constantsAVX2<>+32(SB), Y11, Y13
 	VFMADD231PS  Y2, Y12, Y4
 	VFMADD231PS  Y0, Y13, Y1
 	VSUBPS       352(BX), Y4, Y0
 	VSUBPS       352(BX), Y1, Y2
-	VANDPS       constants<>+512(SB), Y6, Y1
-	VANDPS       constants<>+512(SB), Y7, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y7, Y4
 	VMULPS       384(BX), Y0, Y6
 	VMULPS       384(BX), Y2, Y0
-	VMAXPS       constants<>+0(SB), Y6, Y2
-	VMAXPS       constants<>+0(SB), Y0, Y6
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y0, Y6
 	VMINPS       416(BX), Y2, Y0
 	VMINPS       416(BX), Y6, Y2
 	VROUNDPS     $0x09, Y0, Y6
 	VROUNDPS     $0x09, Y2, Y7
-	VSUBPS       constants<>+64(SB), Y6, Y10
-	VSUBPS       constants<>+64(SB), Y7, Y6
-	VMAXPS       constants<>+0(SB), Y10, Y7
-	VMAXPS       constants<>+0(SB), Y6, Y10
+	VSUBPS       constantsAVX2<>+64(SB), Y6, Y10
+	VSUBPS       constantsAVX2<>+64(SB), Y7, Y6
+	VMAXPS       constantsAVX2<>+0(SB), Y10, Y7
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y10
 	VMINPS       448(BX), Y7, Y6
 	VMINPS       448(BX), Y10, Y7
 	VSUBPS       Y6, Y0, Y10
 	VSUBPS       Y7, Y2, Y0
 	VCVTTPS2DQ   Y6, Y2
 	VCVTTPS2DQ   Y7, Y6
-	VSUBPS       constants<>+64(SB), Y10, Y7
-	VSUBPS       constants<>+64(SB), Y0, Y11
-	VSUBPS       constants<>+32(SB), Y10, Y12
-	VSUBPS       constants<>+32(SB), Y0, Y13
-	VSUBPS       constants<>+256(SB), Y10, Y14
-	VSUBPS       constants<>+256(SB), Y0, Y15
+	VSUBPS       constantsAVX2<>+64(SB), Y10, Y7
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y11
+	VSUBPS       constantsAVX2<>+32(SB), Y10, Y12
+	VSUBPS       constantsAVX2<>+32(SB), Y0, Y13
+	VSUBPS       constantsAVX2<>+256(SB), Y10, Y14
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y15
 	VMOVUPS      Y9, 640(BX)
 	VMULPS       Y7, Y10, Y9
 	VMULPS       Y11, Y0, Y7
-	VMULPS       constants<>+288(SB), Y10, Y11
+	VMULPS       constantsAVX2<>+288(SB), Y10, Y11
 	VMOVUPS      Y8, 672(BX)
-	VMULPS       constants<>+288(SB), Y0, Y8
+	VMULPS       constantsAVX2<>+288(SB), Y0, Y8
 	VMOVUPS      Y5, 704(BX)
 	VMULPS       Y14, Y12, Y5
 	VMULPS       Y15, Y13, Y12
-	VMULPS       constants<>+128(SB), Y10, Y13
-	VMULPS       constants<>+128(SB), Y0, Y10
-	VMOVUPS      constants<>+288(SB), Y0
+	VMULPS       constantsAVX2<>+128(SB), Y10, Y13
+	VMULPS       constantsAVX2<>+128(SB), Y0, Y10
+	VMOVUPS      constantsAVX2<>+288(SB), Y0
 	VSUBPS       Y11, Y0, Y14
 	VSUBPS       Y8, Y0, Y15
-	VSUBPS       constants<>+352(SB), Y11, Y0
-	VSUBPS       constants<>+352(SB), Y8, Y11
+	VSUBPS       constantsAVX2<>+352(SB), Y11, Y0
+	VSUBPS       constantsAVX2<>+352(SB), Y8, Y11
 	VPMINUD      480(BX), Y2, Y8
 	VPMINUD      480(BX), Y6, Y2
 	VMULPS       Y14, Y5, Y6
 	VMULPS       Y15, Y12, Y14
 	VMULPS       Y13, Y5, Y15
 	VMULPS       Y10, Y12, Y5
-	VMOVUPS      constants<>+320(SB), Y12
+	VMOVUPS      constantsAVX2<>+320(SB), Y12
 	VMOVUPS      Y3, 736(BX)
 	VSUBPS       Y13, Y12, Y3
 	VSUBPS       Y10, Y12, Y13
@@ -1153,51 +1563,51 @@ single:
 	VFMADD231PS  128(BX), Y0, Y3
 	VFNMADD231PS 128(BX), Y2, Y4
 	VADDPS       Y1, Y3, Y0
-	VANDPS       constants<>+512(SB), Y4, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y2
 	VSUBPS       224(BX), Y0, Y4
 	VMOVUPS      256(BX), Y0
 	VFMADD213PS  160(BX), Y0, Y4
 	VMAXPS       288(BX), Y4, Y0
 	VMINPS       320(BX), Y0, Y4
-	VPSUBD       constants<>+96(SB), Y4, Y0
+	VPSUBD       constantsAVX2<>+96(SB), Y4, Y0
 	VPSRAD       $0x17, Y0, Y5
 	VPSLLD       $0x17, Y5, Y0
 	VCVTDQ2PS    Y5, Y6
 	VPSUBD       Y0, Y4, Y5
-	VSUBPS       constants<>+64(SB), Y5, Y0
-	VADDPS       constants<>+64(SB), Y5, Y4
-	VMULPS       constants<>+384(SB), Y6, Y5
+	VSUBPS       constantsAVX2<>+64(SB), Y5, Y0
+	VADDPS       constantsAVX2<>+64(SB), Y5, Y4
+	VMULPS       constantsAVX2<>+384(SB), Y6, Y5
 	VDIVPS       Y4, Y0, Y6
 	VMULPS       Y6, Y6, Y0
-	VMOVUPS      constants<>+448(SB), Y4
-	VFMADD231PS  constants<>+480(SB), Y0, Y4
-	VFMADD213PS  constants<>+416(SB), Y0, Y4
-	VFMADD213PS  constants<>+32(SB), Y0, Y4
+	VMOVUPS      constantsAVX2<>+448(SB), Y4
+	VFMADD231PS  constantsAVX2<>+480(SB), Y0, Y4
+	VFMADD213PS  constantsAVX2<>+416(SB), Y0, Y4
+	VFMADD213PS  constantsAVX2<>+32(SB), Y0, Y4
 	VFMADD231PS  Y6, Y4, Y5
 	VSUBPS       352(BX), Y5, Y0
 	VMULPS       384(BX), Y0, Y4
-	VMAXPS       constants<>+0(SB), Y4, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y4, Y0
 	VMINPS       416(BX), Y0, Y4
 	VROUNDPS     $0x09, Y4, Y0
-	VSUBPS       constants<>+64(SB), Y0, Y5
-	VMAXPS       constants<>+0(SB), Y5, Y0
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y5
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y0
 	VMINPS       448(BX), Y0, Y5
 	VSUBPS       Y5, Y4, Y0
 	VCVTTPS2DQ   Y5, Y4
-	VSUBPS       constants<>+64(SB), Y0, Y5
-	VSUBPS       constants<>+32(SB), Y0, Y6
-	VSUBPS       constants<>+256(SB), Y0, Y7
-	VMULPS       constants<>+288(SB), Y0, Y8
-	VMULPS       constants<>+128(SB), Y0, Y9
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y5
+	VSUBPS       constantsAVX2<>+32(SB), Y0, Y6
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y7
+	VMULPS       constantsAVX2<>+288(SB), Y0, Y8
+	VMULPS       constantsAVX2<>+128(SB), Y0, Y9
 	VPMINUD      480(BX), Y4, Y10
 	VMULPS       Y5, Y0, Y4
 	VPSLLD       $0x02, Y10, Y0
 	VMULPS       Y7, Y6, Y5
-	VMOVUPS      constants<>+288(SB), Y6
+	VMOVUPS      constantsAVX2<>+288(SB), Y6
 	VSUBPS       Y8, Y6, Y7
-	VMOVUPS      constants<>+320(SB), Y6
+	VMOVUPS      constantsAVX2<>+320(SB), Y6
 	VSUBPS       Y9, Y6, Y10
-	VSUBPS       constants<>+352(SB), Y8, Y6
+	VSUBPS       constantsAVX2<>+352(SB), Y8, Y6
 	VMOVUPS      Y0, 992(BX)
 	MOVL         992(BX), R8
 	VMOVUPS      (R12)(R8*1), X8
@@ -1252,16 +1662,483 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func steadyFactorsAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·steadyFactorsAVX2(SB), $1344-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func reachedBlocksAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·reachedBlocksAVX512(SB), $256-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 20(DI), Z0
+	VMULPS.BCST  16(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+	VBROADCASTSS 44(DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 128(BX)
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z2
+	VMOVUPS           64(R10)(AX*4), Z3
+	VSUBPS.BCST       (DI), Z0, Z4
+	VSUBPS.BCST       (DI), Z1, Z0
+	VSUBPS.BCST       4(DI), Z2, Z1
+	VSUBPS.BCST       4(DI), Z3, Z2
+	VMULPS.BCST       8(DI), Z4, Z3
+	VMULPS.BCST       8(DI), Z0, Z5
+	VMULPS.BCST       8(DI), Z1, Z6
+	VMULPS.BCST       8(DI), Z2, Z7
+	VMOVUPS           (R11)(AX*4), Z8
+	VMOVUPS           64(R11)(AX*4), Z9
+	VFMADD231PS.BCST  12(DI), Z1, Z3
+	VFMADD231PS.BCST  12(DI), Z2, Z5
+	VFNMADD231PS.BCST 12(DI), Z4, Z6
+	VFNMADD231PS.BCST 12(DI), Z0, Z7
+	VADDPS            Z8, Z3, Z0
+	VADDPS            Z9, Z5, Z1
+	VSUBPS            64(BX), Z0, Z2
+	VSUBPS            64(BX), Z1, Z0
+	VBROADCASTSS      24(DI), Z1
+	VFMADD213PS.BCST  16(DI), Z1, Z2
+	VFMADD213PS.BCST  16(DI), Z0, Z1
+	VMAXPS.BCST       28(DI), Z2, Z0
+	VMAXPS.BCST       28(DI), Z1, Z2
+	VMINPS.BCST       32(DI), Z0, Z1
+	VMINPS.BCST       32(DI), Z2, Z0
+	VPSUBD.BCST       12(R14), Z1, Z2
+	VPSUBD.BCST       12(R14), Z0, Z4
+	VPSRAD            $0x17, Z2, Z10
+	VPSRAD            $0x17, Z4, Z2
+	VPSLLD            $0x17, Z10, Z4
+	VPSLLD            $0x17, Z2, Z11
+	VPSUBD            Z4, Z1, Z12
+	VPSUBD            Z11, Z0, Z1
+	VSUBPS.BCST       8(R14), Z12, Z0
+	VSUBPS.BCST       8(R14), Z1, Z4
+	VADDPS.BCST       8(R14), Z12, Z11
+	VADDPS.BCST       8(R14), Z1, Z12
+	VCVTDQ2PS         Z10, Z1
+	VCVTDQ2PS         Z2, Z10
+	VDIVPS            Z11, Z0, Z2
+	VDIVPS            Z12, Z4, Z0
+	VMULPS.BCST       68(R14), Z1, Z4
+	VMULPS.BCST       68(R14), Z10, Z1
+	VMULPS            Z2, Z2, Z10
+	VMULPS            Z0, Z0, Z11
+	VBROADCASTSS      76(R14), Z12
+	VFMADD231PS.BCST  80(R14), Z10, Z12
+	VBROADCASTSS      76(R14), Z13
+	VFMADD231PS.BCST  80(R14), Z11, Z13
+	VFMADD213PS.BCST  72(R14), Z10, Z12
+	VFMADD213PS.BCST  72(R14), Z11, Z13
+	VANDPS.BCST       84(R14), Z6, Z14
+	VANDPS.BCST       84(R14), Z7, Z6
+	VFMADD213PS.BCST  4(R14), Z10, Z12
+	VFMADD213PS.BCST  4(R14), Z11, Z13
+	VFMADD231PS       Z2, Z12, Z4
+	VFMADD231PS       Z0, Z13, Z1
+	VSUBPS.BCST       36(DI), Z4, Z0
+	VSUBPS.BCST       36(DI), Z1, Z2
+	VMULPS.BCST       40(DI), Z0, Z1
+	VMULPS.BCST       40(DI), Z2, Z0
+	VMAXPS.BCST       (R14), Z1, Z2
+	VMAXPS.BCST       (R14), Z0, Z1
+	VMINPS.BCST       44(DI), Z2, Z0
+	VMINPS.BCST       44(DI), Z1, Z2
+	VRNDSCALEPS       $0x09, Z0, Z1
+	VRNDSCALEPS       $0x09, Z2, Z4
+	VSUBPS.BCST       8(R14), Z1, Z7
+	VSUBPS.BCST       8(R14), Z4, Z1
+	VMAXPS.BCST       (R14), Z7, Z4
+	VMAXPS.BCST       (R14), Z1, Z7
+	VMINPS            128(BX), Z4, Z1
+	VMINPS            128(BX), Z7, Z4
+	VSUBPS            Z1, Z0, Z7
+	VSUBPS            Z4, Z2, Z0
+	VCVTTPS2DQ        Z1, Z2
+	VCVTTPS2DQ        Z4, Z1
+	VSUBPS.BCST       8(R14), Z7, Z4
+	VSUBPS.BCST       8(R14), Z0, Z10
+	VSUBPS.BCST       4(R14), Z7, Z11
+	VSUBPS.BCST       4(R14), Z0, Z12
+	VSUBPS.BCST       32(R14), Z7, Z13
+	VSUBPS.BCST       32(R14), Z0, Z15
+	VMULPS            Z4, Z7, Z16
+	VMULPS            Z10, Z0, Z4
+	VMULPS.BCST       36(R14), Z7, Z10
+	VMULPS.BCST       36(R14), Z0, Z17
+	VMULPS            Z13, Z11, Z18
+	VMULPS            Z15, Z12, Z11
+	VMULPS.BCST       16(R14), Z7, Z12
+	VMULPS.BCST       16(R14), Z0, Z7
+	VBROADCASTSS      36(R14), Z0
+	VSUBPS            Z10, Z0, Z13
+	VSUBPS            Z17, Z0, Z15
+	VSUBPS.BCST       44(R14), Z10, Z0
+	VSUBPS.BCST       44(R14), Z17, Z10
+	VMULPS            Z12, Z18, Z17
+	VMULPS            Z7, Z11, Z19
+	VMULPS            Z13, Z18, Z20
+	VMULPS            Z15, Z11, Z13
+	VBROADCASTSS      40(R14), Z11
+	VSUBPS            Z12, Z11, Z15
+	VSUBPS            Z7, Z11, Z12
+	VMULPS            Z0, Z16, Z7
+	VMULPS            Z10, Z4, Z0
+	VPBROADCASTD      X2, Z10
+	VPBROADCASTD      X1, Z11
+	VMULPS            Z15, Z16, Z18
+	VMULPS            Z12, Z4, Z15
+	VPSUBD.BCST       48(R14), Z10, Z4
+	VPSUBD.BCST       48(R14), Z11, Z10
+	VPMAXSD.BCST      (R14), Z4, Z11
+	VPMAXSD.BCST      (R14), Z10, Z4
+	VPMINSD.BCST      68(DI), Z11, Z10
+	VPMINSD.BCST      68(DI), Z4, Z11
+	VPMINUD.BCST      48(DI), Z2, Z4
+	VPMINUD.BCST      48(DI), Z1, Z2
+	VPSUBD            Z10, Z4, Z1
+	VPSUBD            Z11, Z2, Z12
+	VPCMPUD.BCST      $0x06, 52(R14), Z1, K1
+	KORTESTW          K1, K1
+	JNE               scattered1
+	VMOVD             X10, R8
+	VMOVUPS           (R12)(R8*4), Z16
+	VMOVUPS           64(R12)(R8*4), Z21
+	VPADDD.BCST       (R14), Z1, Z22
+	VPERMI2PS         Z21, Z16, Z22
+	VPADDD.BCST       56(R14), Z1, Z23
+	VPERMI2PS         Z21, Z16, Z23
+	VPADDD.BCST       60(R14), Z1, Z24
+	VPERMI2PS         Z21, Z16, Z24
+	VPADDD.BCST       64(R14), Z1, Z25
+	VPERMI2PS         Z21, Z16, Z25
+
+read1:
+	VPCMPUD.BCST $0x06, 52(R14), Z12, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X11, R8
+	VMOVUPS      (R12)(R8*4), Z1
+	VMOVUPS      64(R12)(R8*4), Z4
+	VPADDD.BCST  (R14), Z12, Z10
+	VPERMI2PS    Z4, Z1, Z10
+	VPADDD.BCST  56(R14), Z12, Z16
+	VPERMI2PS    Z4, Z1, Z16
+	VPADDD.BCST  60(R14), Z12, Z21
+	VPERMI2PS    Z4, Z1, Z21
+	VPADDD.BCST  64(R14), Z12, Z26
+	VPERMI2PS    Z4, Z1, Z26
+
+read2:
+	VMULPS           Z22, Z20, Z1
+	VMULPS           Z10, Z13, Z2
+	VMULPS           Z24, Z18, Z4
+	VMULPS           Z21, Z15, Z10
+	VFMADD231PS      Z17, Z23, Z1
+	VFMADD231PS      Z19, Z16, Z2
+	VFMADD231PS      Z7, Z25, Z4
+	VFMADD231PS      Z0, Z26, Z10
+	VADDPS           Z4, Z1, Z0
+	VADDPS           Z10, Z2, Z1
+	VMULPS           Z0, Z0, Z2
+	VMULPS           Z1, Z1, Z0
+	VADDPS.BCST      56(DI), Z2, Z1
+	VADDPS.BCST      56(DI), Z0, Z4
+	VADDPS.BCST      64(DI), Z2, Z7
+	VADDPS.BCST      64(DI), Z0, Z2
+	VSQRTPS          Z1, Z0
+	VSQRTPS          Z4, Z1
+	VSQRTPS          Z7, Z4
+	VSQRTPS          Z2, Z7
+	VMULPS.BCST      52(DI), Z0, Z2
+	VMULPS.BCST      52(DI), Z1, Z0
+	VFMSUB231PS.BCST 52(DI), Z4, Z14
+	VFMSUB231PS.BCST 52(DI), Z7, Z6
+	VBROADCASTSS     60(DI), Z1
+	VANDNPS          Z2, Z1, Z4
+	VANDNPS          Z0, Z1, Z7
+	VADDPS           Z4, Z3, Z1
+	VADDPS           Z7, Z5, Z4
+	VADDPS.BCST      20(DI), Z2, Z7
+	VADDPS.BCST      20(DI), Z0, Z2
+	VMINPS           Z1, Z14, Z0
+	VMINPS           Z4, Z6, Z1
+	VSUBPS           Z3, Z7, Z4
+	VSUBPS           Z5, Z2, Z3
+	VMINPS           Z4, Z0, Z2
+	VMINPS           Z3, Z1, Z0
+	VADDPS           Z2, Z8, Z1
+	VADDPS           Z0, Z9, Z2
+	VMOVUPS          Z1, (R13)(AX*4)
+	VMOVUPS          Z2, 64(R13)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VSUBPS.BCST       (DI), Z0, Z2
+	VSUBPS.BCST       4(DI), Z1, Z0
+	VMOVUPS           (R11)(AX*4), Z1
+	VMULPS.BCST       8(DI), Z2, Z3
+	VMULPS.BCST       8(DI), Z0, Z4
+	VFMADD231PS.BCST  12(DI), Z0, Z3
+	VFNMADD231PS.BCST 12(DI), Z2, Z4
+	VADDPS            Z1, Z3, Z0
+	VANDPS.BCST       84(R14), Z4, Z2
+	VSUBPS            64(BX), Z0, Z4
+	VBROADCASTSS      24(DI), Z0
+	VFMADD213PS.BCST  16(DI), Z0, Z4
+	VMAXPS.BCST       28(DI), Z4, Z0
+	VMINPS.BCST       32(DI), Z0, Z4
+	VPSUBD.BCST       12(R14), Z4, Z0
+	VPSRAD            $0x17, Z0, Z5
+	VPSLLD            $0x17, Z5, Z0
+	VCVTDQ2PS         Z5, Z6
+	VPSUBD            Z0, Z4, Z5
+	VSUBPS.BCST       8(R14), Z5, Z0
+	VADDPS.BCST       8(R14), Z5, Z4
+	VMULPS.BCST       68(R14), Z6, Z5
+	VDIVPS            Z4, Z0, Z6
+	VMULPS            Z6, Z6, Z0
+	VBROADCASTSS      76(R14), Z4
+	VFMADD231PS.BCST  80(R14), Z0, Z4
+	VFMADD213PS.BCST  72(R14), Z0, Z4
+	VFMADD213PS.BCST  4(R14), Z0, Z4
+	VFMADD231PS       Z6, Z4, Z5
+	VSUBPS.BCST       36(DI), Z5, Z0
+	VMULPS.BCST       40(DI), Z0, Z4
+	VMAXPS.BCST       (R14), Z4, Z0
+	VMINPS.BCST       44(DI), Z0, Z4
+	VRNDSCALEPS       $0x09, Z4, Z0
+	VSUBPS.BCST       8(R14), Z0, Z5
+	VMAXPS.BCST       (R14), Z5, Z0
+	VMINPS            128(BX), Z0, Z5
+	VSUBPS            Z5, Z4, Z0
+	VCVTTPS2DQ        Z5, Z4
+	VSUBPS.BCST       8(R14), Z0, Z5
+	VSUBPS.BCST       4(R14), Z0, Z6
+	VSUBPS.BCST       32(R14), Z0, Z7
+	VMULPS.BCST       36(R14), Z0, Z8
+	VMULPS.BCST       16(R14), Z0, Z9
+	VPBROADCASTD      X4, Z10
+	VMULPS            Z5, Z0, Z11
+	VPSUBD.BCST       48(R14), Z10, Z0
+	VMULPS            Z7, Z6, Z5
+	VBROADCASTSS      36(R14), Z6
+	VSUBPS            Z8, Z6, Z7
+	VBROADCASTSS      40(R14), Z6
+	VSUBPS            Z9, Z6, Z10
+	VSUBPS.BCST       44(R14), Z8, Z6
+	VPMAXSD.BCST      (R14), Z0, Z8
+	VPMINUD.BCST      48(DI), Z4, Z0
+	VMULPS            Z9, Z5, Z4
+	VMULPS            Z7, Z5, Z9
+	VMULPS            Z10, Z11, Z5
+	VMULPS            Z6, Z11, Z7
+	VPMINSD.BCST      68(DI), Z8, Z6
+	VPSUBD            Z6, Z0, Z8
+	VPCMPUD.BCST      $0x06, 52(R14), Z8, K1
+	KORTESTW          K1, K1
+	JNE               scattered3
+	VMOVD             X6, R8
+	VMOVUPS           (R12)(R8*4), Z10
+	VMOVUPS           64(R12)(R8*4), Z11
+	VPADDD.BCST       (R14), Z8, Z12
+	VPERMI2PS         Z11, Z10, Z12
+	VPADDD.BCST       56(R14), Z8, Z13
+	VPERMI2PS         Z11, Z10, Z13
+	VPADDD.BCST       60(R14), Z8, Z14
+	VPERMI2PS         Z11, Z10, Z14
+	VPADDD.BCST       64(R14), Z8, Z15
+	VPERMI2PS         Z11, Z10, Z15
+
+read3:
+	VMULPS           Z12, Z9, Z0
+	VMULPS           Z14, Z5, Z6
+	VFMADD231PS      Z4, Z13, Z0
+	VFMADD231PS      Z7, Z15, Z6
+	VADDPS           Z6, Z0, Z4
+	VMULPS           Z4, Z4, Z0
+	VADDPS.BCST      56(DI), Z0, Z4
+	VADDPS.BCST      64(DI), Z0, Z5
+	VSQRTPS          Z4, Z0
+	VSQRTPS          Z5, Z4
+	VMULPS.BCST      52(DI), Z0, Z5
+	VFMSUB231PS.BCST 52(DI), Z4, Z2
+	VBROADCASTSS     60(DI), Z0
+	VANDNPS          Z5, Z0, Z4
+	VADDPS.BCST      20(DI), Z5, Z0
+	VADDPS           Z4, Z3, Z5
+	VSUBPS           Z3, Z0, Z4
+	VMINPS           Z5, Z2, Z0
+	VMINPS           Z4, Z0, Z2
+	VADDPS           Z2, Z1, Z0
+	VMOVUPS          Z0, (R13)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z4, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X22
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z22, Z22
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z22, Z22
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z22, Z22
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X23
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z23, Z23
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z23, Z23
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z23, Z23
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X24
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z24, Z24
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z24, Z24
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z24, Z24
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X25
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z25, Z25
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z25, Z25
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z25, Z25
+	VUNPCKLPS    Z23, Z22, Z16
+	VUNPCKLPS    Z25, Z24, Z21
+	VUNPCKHPS    Z23, Z22, Z22
+	VUNPCKHPS    Z25, Z24, Z23
+	VUNPCKLPD    Z23, Z22, Z24
+	VUNPCKHPD    Z23, Z22, Z25
+	VUNPCKLPD    Z21, Z16, Z22
+	VUNPCKHPD    Z21, Z16, Z23
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z2, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X10
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z10, Z10
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z10, Z10
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z10, Z10
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X16
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z16, Z16
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z16, Z16
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z16, Z16
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X21
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z21, Z21
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z21, Z21
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z21, Z21
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X26
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z26, Z26
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z26, Z26
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z26, Z26
+	VUNPCKLPS    Z16, Z10, Z1
+	VUNPCKLPS    Z26, Z21, Z4
+	VUNPCKHPS    Z16, Z10, Z10
+	VUNPCKHPS    Z26, Z21, Z16
+	VUNPCKLPD    Z16, Z10, Z21
+	VUNPCKHPD    Z16, Z10, Z26
+	VUNPCKLPD    Z4, Z1, Z10
+	VUNPCKHPD    Z4, Z1, Z16
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z0, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X12
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z12, Z12
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z12, Z12
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z12, Z12
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X13
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z13, Z13
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z13, Z13
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z13, Z13
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X14
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z14, Z14
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z14, Z14
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z14, Z14
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X15
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z15, Z15
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z15, Z15
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z15, Z15
+	VUNPCKLPS    Z13, Z12, Z10
+	VUNPCKLPS    Z15, Z14, Z11
+	VUNPCKHPS    Z13, Z12, Z12
+	VUNPCKHPS    Z15, Z14, Z13
+	VUNPCKLPD    Z13, Z12, Z14
+	VUNPCKHPD    Z13, Z12, Z15
+	VUNPCKLPD    Z11, Z10, Z12
+	VUNPCKHPD    Z11, Z10, Z13
+	JMP          read3
+
+// func steadyFactorsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·steadyFactorsAVX2(SB), $1344-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -1269,8 +2146,6 @@ TEXT ·steadyFactorsAVX2(SB), $1344-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -1285,13 +2160,12 @@ TEXT ·steadyFactorsAVX2(SB), $1344-28
 	VMOVUPS      Y0, 192(BX)
 	VBROADCASTSS 24(DI), Y0
 	VMOVUPS      Y0, 224(BX)
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 256(BX)
 	VBROADCASTSS 28(DI), Y0
 	VMOVUPS      Y0, 288(BX)
 	VBROADCASTSS 32(DI), Y0
 	VMOVUPS      Y0, 320(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -1313,34 +2187,34 @@ several:
 	VFMADD231PS  128(BX), Y2, Y5
 	VFNMADD231PS 128(BX), Y4, Y6
 	VFNMADD231PS 128(BX), Y0, Y7
-	VMAXPS       constants<>+64(SB), Y3, Y0
-	VMAXPS       constants<>+64(SB), Y5, Y1
-	VPSUBD       constants<>+96(SB), Y0, Y2
-	VPSUBD       constants<>+96(SB), Y1, Y4
+	VMAXPS       constantsAVX2<>+64(SB), Y3, Y0
+	VMAXPS       constantsAVX2<>+64(SB), Y5, Y1
+	VPSUBD       constantsAVX2<>+96(SB), Y0, Y2
+	VPSUBD       constantsAVX2<>+96(SB), Y1, Y4
 	VPSRAD       $0x17, Y2, Y8
 	VPSRAD       $0x17, Y4, Y2
 	VPSLLD       $0x17, Y8, Y4
 	VPSLLD       $0x17, Y2, Y9
 	VPSUBD       Y4, Y0, Y10
 	VPSUBD       Y9, Y1, Y0
-	VSUBPS       constants<>+64(SB), Y10, Y1
-	VSUBPS       constants<>+64(SB), Y0, Y4
-	VADDPS       constants<>+64(SB), Y10, Y9
-	VADDPS       constants<>+64(SB), Y0, Y10
+	VSUBPS       constantsAVX2<>+64(SB), Y10, Y1
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y4
+	VADDPS       constantsAVX2<>+64(SB), Y10, Y9
+	VADDPS       constantsAVX2<>+64(SB), Y0, Y10
 	VCVTDQ2PS    Y8, Y0
 	VCVTDQ2PS    Y2, Y8
 	VDIVPS       Y9, Y1, Y2
 	VDIVPS       Y10, Y4, Y1
-	VMULPS       constants<>+384(SB), Y0, Y4
-	VMULPS       constants<>+384(SB), Y8, Y0
+	VMULPS       constantsAVX2<>+384(SB), Y0, Y4
+	VMULPS       constantsAVX2<>+384(SB), Y8, Y0
 	VMULPS       Y3, Y3, Y8
 	VMULPS       Y5, Y5, Y9
 	VFMADD231PS  Y6, Y6, Y8
 	VFMADD231PS  Y7, Y7, Y9
-	VMAXPS       constants<>+64(SB), Y8, Y10
-	VMAXPS       constants<>+64(SB), Y9, Y8
-	VPSUBD       constants<>+96(SB), Y10, Y9
-	VPSUBD       constants<>+96(SB), Y8, Y11
+	VMAXPS       constantsAVX2<>+64(SB), Y8, Y10
+	VMAXPS       constantsAVX2<>+64(SB), Y9, Y8
+	VPSUBD       constantsAVX2<>+96(SB), Y10, Y9
+	VPSUBD       constantsAVX2<>+96(SB), Y8, Y11
 	VPSRAD       $0x17, Y9, Y12
 	VPSRAD       $0x17, Y11, Y9
 	VMULPS       Y2, Y2, Y11
@@ -1350,94 +2224,94 @@ several:
 	VMOVUPS      Y5, 352(BX)
 	VPSUBD       Y14, Y10, Y5
 	VPSUBD       Y15, Y8, Y10
-	VMOVUPS      constants<>+448(SB), Y8
-	VFMADD231PS  constants<>+480(SB), Y11, Y8
-	VMOVUPS      constants<>+448(SB), Y14
-	VFMADD231PS  constants<>+480(SB), Y13, Y14
-	VSUBPS       constants<>+64(SB), Y5, Y15
+	VMOVUPS      constantsAVX2<>+448(SB), Y8
+	VFMADD231PS  constantsAVX2<>+480(SB), Y11, Y8
+	VMOVUPS      constantsAVX2<>+448(SB), Y14
+	VFMADD231PS  constantsAVX2<>+480(SB), Y13, Y14
+	VSUBPS       constantsAVX2<>+64(SB), Y5, Y15
 	VMOVUPS      Y3, 384(BX)
-	VSUBPS       constants<>+64(SB), Y10, Y3
+	VSUBPS       constantsAVX2<>+64(SB), Y10, Y3
 	VMOVUPS      Y7, 416(BX)
-	VADDPS       constants<>+64(SB), Y5, Y7
-	VADDPS       constants<>+64(SB), Y10, Y5
+	VADDPS       constantsAVX2<>+64(SB), Y5, Y7
+	VADDPS       constantsAVX2<>+64(SB), Y10, Y5
 	VCVTDQ2PS    Y12, Y10
 	VCVTDQ2PS    Y9, Y12
-	VFMADD213PS  constants<>+416(SB), Y11, Y8
-	VFMADD213PS  constants<>+416(SB), Y13, Y14
+	VFMADD213PS  constantsAVX2<>+416(SB), Y11, Y8
+	VFMADD213PS  constantsAVX2<>+416(SB), Y13, Y14
 	VDIVPS       Y7, Y15, Y9
 	VDIVPS       Y5, Y3, Y7
-	VMULPS       constants<>+384(SB), Y10, Y3
-	VMULPS       constants<>+384(SB), Y12, Y5
-	VFMADD213PS  constants<>+32(SB), Y11, Y8
-	VFMADD213PS  constants<>+32(SB), Y13, Y14
+	VMULPS       constantsAVX2<>+384(SB), Y10, Y3
+	VMULPS       constantsAVX2<>+384(SB), Y12, Y5
+	VFMADD213PS  constantsAVX2<>+32(SB), Y11, Y8
+	VFMADD213PS  constantsAVX2<>+32(SB), Y13, Y14
 	VFMADD231PS  Y2, Y8, Y4
 	VFMADD231PS  Y1, Y14, Y0
 	VMULPS       Y9, Y9, Y1
 	VMULPS       Y7, Y7, Y2
 	VSUBPS       160(BX), Y4, Y8
 	VSUBPS       160(BX), Y0, Y4
-	VMOVUPS      constants<>+448(SB), Y0
-	VFMADD231PS  constants<>+480(SB), Y1, Y0
-	VMOVUPS      constants<>+448(SB), Y10
-	VFMADD231PS  constants<>+480(SB), Y2, Y10
+	VMOVUPS      constantsAVX2<>+448(SB), Y0
+	VFMADD231PS  constantsAVX2<>+480(SB), Y1, Y0
+	VMOVUPS      constantsAVX2<>+448(SB), Y10
+	VFMADD231PS  constantsAVX2<>+480(SB), Y2, Y10
 	VMULPS       192(BX), Y8, Y11
 	VMULPS       192(BX), Y4, Y8
-	VMAXPS       constants<>+0(SB), Y11, Y4
-	VMAXPS       constants<>+0(SB), Y8, Y11
+	VMAXPS       constantsAVX2<>+0(SB), Y11, Y4
+	VMAXPS       constantsAVX2<>+0(SB), Y8, Y11
 	VMINPS       224(BX), Y4, Y8
 	VMINPS       224(BX), Y11, Y4
 	VROUNDPS     $0x09, Y8, Y11
 	VROUNDPS     $0x09, Y4, Y12
-	VFMADD213PS  constants<>+416(SB), Y1, Y0
-	VFMADD213PS  constants<>+416(SB), Y2, Y10
-	VSUBPS       constants<>+64(SB), Y11, Y13
-	VSUBPS       constants<>+64(SB), Y12, Y11
-	VMAXPS       constants<>+0(SB), Y13, Y12
-	VMAXPS       constants<>+0(SB), Y11, Y13
+	VFMADD213PS  constantsAVX2<>+416(SB), Y1, Y0
+	VFMADD213PS  constantsAVX2<>+416(SB), Y2, Y10
+	VSUBPS       constantsAVX2<>+64(SB), Y11, Y13
+	VSUBPS       constantsAVX2<>+64(SB), Y12, Y11
+	VMAXPS       constantsAVX2<>+0(SB), Y13, Y12
+	VMAXPS       constantsAVX2<>+0(SB), Y11, Y13
 	VMINPS       256(BX), Y12, Y11
 	VMINPS       256(BX), Y13, Y12
 	VSUBPS       Y11, Y8, Y13
 	VSUBPS       Y12, Y4, Y14
 	VCVTTPS2DQ   Y11, Y15
 	VCVTTPS2DQ   Y12, Y11
-	VFMADD213PS  constants<>+32(SB), Y1, Y0
-	VFMADD213PS  constants<>+32(SB), Y2, Y10
-	VSUBPS       constants<>+64(SB), Y13, Y1
-	VSUBPS       constants<>+64(SB), Y14, Y2
+	VFMADD213PS  constantsAVX2<>+32(SB), Y1, Y0
+	VFMADD213PS  constantsAVX2<>+32(SB), Y2, Y10
+	VSUBPS       constantsAVX2<>+64(SB), Y13, Y1
+	VSUBPS       constantsAVX2<>+64(SB), Y14, Y2
 	VPMINUD      288(BX), Y15, Y12
 	VPMINUD      288(BX), Y11, Y15
 	VPSLLD       $0x02, Y12, Y11
 	VPSLLD       $0x02, Y15, Y12
 	VMULPS       Y1, Y13, Y15
 	VMULPS       Y2, Y14, Y1
-	VSUBPS       constants<>+32(SB), Y13, Y2
+	VSUBPS       constantsAVX2<>+32(SB), Y13, Y2
 	VMOVUPS      Y4, 448(BX)
-	VSUBPS       constants<>+32(SB), Y14, Y4
+	VSUBPS       constantsAVX2<>+32(SB), Y14, Y4
 	VMOVUPS      Y8, 480(BX)
-	VSUBPS       constants<>+256(SB), Y13, Y8
+	VSUBPS       constantsAVX2<>+256(SB), Y13, Y8
 	VMOVUPS      Y6, 512(BX)
-	VSUBPS       constants<>+256(SB), Y14, Y6
+	VSUBPS       constantsAVX2<>+256(SB), Y14, Y6
 	VFMADD231PS  Y9, Y0, Y3
 	VFMADD231PS  Y7, Y10, Y5
 	VMULPS       Y8, Y2, Y0
 	VMULPS       Y6, Y4, Y2
-	VMULPS       constants<>+288(SB), Y13, Y4
-	VMULPS       constants<>+288(SB), Y14, Y6
-	VMULPS       constants<>+128(SB), Y13, Y7
-	VMULPS       constants<>+128(SB), Y14, Y8
-	VMOVUPS      constants<>+128(SB), Y9
+	VMULPS       constantsAVX2<>+288(SB), Y13, Y4
+	VMULPS       constantsAVX2<>+288(SB), Y14, Y6
+	VMULPS       constantsAVX2<>+128(SB), Y13, Y7
+	VMULPS       constantsAVX2<>+128(SB), Y14, Y8
+	VMOVUPS      constantsAVX2<>+128(SB), Y9
 	VFMSUB213PS  160(BX), Y9, Y3
 	VFMSUB213PS  160(BX), Y9, Y5
-	VMOVUPS      constants<>+288(SB), Y10
+	VMOVUPS      constantsAVX2<>+288(SB), Y10
 	VSUBPS       Y4, Y10, Y13
 	VSUBPS       Y6, Y10, Y14
-	VSUBPS       constants<>+352(SB), Y4, Y9
-	VSUBPS       constants<>+352(SB), Y6, Y4
+	VSUBPS       constantsAVX2<>+352(SB), Y4, Y9
+	VSUBPS       constantsAVX2<>+352(SB), Y6, Y4
 	VMULPS       Y13, Y0, Y6
 	VMULPS       Y14, Y2, Y13
 	VMULPS       Y7, Y0, Y14
 	VMULPS       Y8, Y2, Y0
-	VMOVUPS      constants<>+320(SB), Y2
+	VMOVUPS      constantsAVX2<>+320(SB), Y2
 	VSUBPS       Y7, Y2, Y10
 	VSUBPS       Y8, Y2, Y7
 	VMULPS       Y9, Y15, Y8
@@ -1483,8 +2357,8 @@ several:
 	VMOVUPS      (R11)(R8*1), X11
 	MOVL         604(BX), R8
 	VINSERTF128  $0x01, (R11)(R8*1), Y11, Y11
-	VMAXPS       constants<>+0(SB), Y4, Y12
-	VMAXPS       constants<>+0(SB), Y3, Y4
+	VMAXPS       constantsAVX2<>+0(SB), Y4, Y12
+	VMAXPS       constantsAVX2<>+0(SB), Y3, Y4
 	VMINPS       224(BX), Y12, Y3
 	VMINPS       224(BX), Y4, Y12
 	VUNPCKLPS    Y15, Y1, Y4
@@ -1515,13 +2389,13 @@ several:
 	VFMADD231PS  608(BX), Y3, Y4
 	VROUNDPS     $0x09, 736(BX), Y2
 	VROUNDPS     $0x09, 704(BX), Y3
-	VSUBPS       constants<>+64(SB), Y2, Y5
-	VSUBPS       constants<>+64(SB), Y3, Y2
+	VSUBPS       constantsAVX2<>+64(SB), Y2, Y5
+	VSUBPS       constantsAVX2<>+64(SB), Y3, Y2
 	VADDPS       Y6, Y0, Y3
 	VADDPS       Y4, Y1, Y0
-	VMAXPS       constants<>+0(SB), Y5, Y1
-	VMAXPS       constants<>+0(SB), Y2, Y4
-	VMOVUPS      constants<>+64(SB), Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y2, Y4
+	VMOVUPS      constantsAVX2<>+64(SB), Y2
 	VDIVPS       Y3, Y2, Y5
 	VDIVPS       Y0, Y2, Y3
 	VMINPS       256(BX), Y1, Y0
@@ -1534,45 +2408,45 @@ several:
 	VCVTTPS2DQ   Y1, Y0
 	VSUBPS       Y2, Y6, Y1
 	VSUBPS       Y2, Y7, Y8
-	VSUBPS       constants<>+32(SB), Y6, Y9
-	VSUBPS       constants<>+32(SB), Y7, Y10
-	VSUBPS       constants<>+256(SB), Y6, Y11
-	VSUBPS       constants<>+256(SB), Y7, Y12
+	VSUBPS       constantsAVX2<>+32(SB), Y6, Y9
+	VSUBPS       constantsAVX2<>+32(SB), Y7, Y10
+	VSUBPS       constantsAVX2<>+256(SB), Y6, Y11
+	VSUBPS       constantsAVX2<>+256(SB), Y7, Y12
 	VMULPS       Y1, Y6, Y13
 	VMULPS       Y8, Y7, Y1
 	VPMINUD      320(BX), Y4, Y8
 	VPMINUD      320(BX), Y0, Y4
 	VMULPS       Y11, Y9, Y0
 	VMULPS       Y12, Y10, Y9
-	VMULPS       constants<>+288(SB), Y6, Y10
-	VMULPS       constants<>+288(SB), Y7, Y11
-	VMULPS       constants<>+128(SB), Y6, Y12
-	VMULPS       constants<>+128(SB), Y7, Y6
+	VMULPS       constantsAVX2<>+288(SB), Y6, Y10
+	VMULPS       constantsAVX2<>+288(SB), Y7, Y11
+	VMULPS       constantsAVX2<>+128(SB), Y6, Y12
+	VMULPS       constantsAVX2<>+128(SB), Y7, Y6
 	VMULPS       512(BX), Y5, Y7
 	VMULPS       416(BX), Y3, Y14
-	VMOVUPS      constants<>+288(SB), Y15
+	VMOVUPS      constantsAVX2<>+288(SB), Y15
 	VMOVUPS      Y3, 768(BX)
 	VSUBPS       Y10, Y15, Y3
 	VMOVUPS      Y5, 800(BX)
 	VSUBPS       Y11, Y15, Y5
-	VSUBPS       constants<>+352(SB), Y10, Y15
-	VSUBPS       constants<>+352(SB), Y11, Y10
+	VSUBPS       constantsAVX2<>+352(SB), Y10, Y15
+	VSUBPS       constantsAVX2<>+352(SB), Y11, Y10
 	VPSLLD       $0x02, Y8, Y11
 	VPSLLD       $0x02, Y4, Y8
 	VMULPS       Y3, Y0, Y4
 	VMULPS       Y5, Y9, Y3
 	VMULPS       Y12, Y0, Y5
 	VMULPS       Y6, Y9, Y0
-	VMOVUPS      constants<>+320(SB), Y9
+	VMOVUPS      constantsAVX2<>+320(SB), Y9
 	VSUBPS       Y12, Y9, Y2
 	VSUBPS       Y6, Y9, Y12
 	VMULPS       Y15, Y13, Y6
 	VMULPS       Y10, Y1, Y9
 	VMOVUPS      384(BX), Y10
-	VCMPPS       $0x12, constants<>+0(SB), Y10, Y15
+	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y10, Y15
 	VMOVUPS      352(BX), Y10
 	VMOVUPS      Y15, 832(BX)
-	VCMPPS       $0x12, constants<>+0(SB), Y10, Y15
+	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y10, Y15
 	VMULPS       Y2, Y13, Y10
 	VMULPS       Y12, Y1, Y2
 	VMOVUPS      Y11, 864(BX)
@@ -1647,46 +2521,46 @@ several:
 	VMULPS       Y0, Y0, Y2
 	VMOVUPS      960(BX), Y5
 	VMULPS       Y5, Y5, Y7
-	VANDPS       constants<>+512(SB), Y0, Y8
-	VANDPS       constants<>+512(SB), Y5, Y0
-	VCMPPS       $0x1e, constants<>+768(SB), Y8, Y5
-	VCMPPS       $0x1e, constants<>+768(SB), Y0, Y8
-	VMULPS       constants<>+576(SB), Y2, Y0
-	VMULPS       constants<>+576(SB), Y7, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y8
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y0
+	VCMPPS       $0x1e, constantsAVX2<>+768(SB), Y8, Y5
+	VCMPPS       $0x1e, constantsAVX2<>+768(SB), Y0, Y8
+	VMULPS       constantsAVX2<>+576(SB), Y2, Y0
+	VMULPS       constantsAVX2<>+576(SB), Y7, Y2
 	VADDPS       Y3, Y1, Y7
 	VADDPS       Y6, Y4, Y1
 	VORPS        832(BX), Y5, Y3
 	VORPS        928(BX), Y8, Y4
-	VADDPS       constants<>+128(SB), Y0, Y5
-	VADDPS       constants<>+128(SB), Y2, Y6
-	VMOVUPS      constants<>+64(SB), Y8
+	VADDPS       constantsAVX2<>+128(SB), Y0, Y5
+	VADDPS       constantsAVX2<>+128(SB), Y2, Y6
+	VMOVUPS      constantsAVX2<>+64(SB), Y8
 	VSUBPS       Y7, Y8, Y9
 	VSUBPS       Y1, Y8, Y7
-	VCMPPS       $0x11, constants<>+736(SB), Y0, Y1
-	VCMPPS       $0x11, constants<>+736(SB), Y2, Y10
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y1
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y10
 	VROUNDPS     $0x09, Y5, Y11
 	VROUNDPS     $0x09, Y6, Y5
-	VMOVUPS      constants<>+0(SB), Y6
+	VMOVUPS      constantsAVX2<>+0(SB), Y6
 	VMAXPS       Y9, Y6, Y12
 	VMAXPS       Y7, Y6, Y9
-	VMULPS       constants<>+544(SB), Y12, Y6
-	VMULPS       constants<>+544(SB), Y9, Y7
+	VMULPS       constantsAVX2<>+544(SB), Y12, Y6
+	VMULPS       constantsAVX2<>+544(SB), Y9, Y7
 	VSUBPS       Y11, Y0, Y9
 	VSUBPS       Y5, Y2, Y0
 	VCVTTPS2DQ   Y11, Y2
 	VCVTTPS2DQ   Y5, Y11
 	VMULPS       800(BX), Y6, Y5
 	VMULPS       768(BX), Y7, Y6
-	VMOVUPS      constants<>+672(SB), Y7
-	VFMADD231PS  constants<>+704(SB), Y9, Y7
-	VMOVUPS      constants<>+672(SB), Y12
-	VFMADD231PS  constants<>+704(SB), Y0, Y12
+	VMOVUPS      constantsAVX2<>+672(SB), Y7
+	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y7
+	VMOVUPS      constantsAVX2<>+672(SB), Y12
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y12
 	VPSLLD       $0x17, Y2, Y13
 	VPSLLD       $0x17, Y11, Y2
-	VFMADD213PS  constants<>+640(SB), Y9, Y7
-	VFMADD213PS  constants<>+640(SB), Y0, Y12
-	VFMADD213PS  constants<>+608(SB), Y9, Y7
-	VFMADD213PS  constants<>+608(SB), Y0, Y12
+	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y7
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y12
+	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y7
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y12
 	VFMADD213PS  Y8, Y9, Y7
 	VFMADD231PS  Y0, Y12, Y8
 	VPADDD       Y13, Y7, Y0
@@ -1717,71 +2591,71 @@ single:
 	VMULPS       96(BX), Y0, Y3
 	VFMADD231PS  128(BX), Y0, Y1
 	VFNMADD231PS 128(BX), Y2, Y3
-	VMAXPS       constants<>+64(SB), Y1, Y0
+	VMAXPS       constantsAVX2<>+64(SB), Y1, Y0
 	VMULPS       Y1, Y1, Y2
-	VPSUBD       constants<>+96(SB), Y0, Y4
+	VPSUBD       constantsAVX2<>+96(SB), Y0, Y4
 	VPSRAD       $0x17, Y4, Y5
 	VPSLLD       $0x17, Y5, Y4
 	VCVTDQ2PS    Y5, Y6
 	VPSUBD       Y4, Y0, Y5
 	VFMADD231PS  Y3, Y3, Y2
-	VSUBPS       constants<>+64(SB), Y5, Y0
-	VADDPS       constants<>+64(SB), Y5, Y4
-	VMULPS       constants<>+384(SB), Y6, Y5
+	VSUBPS       constantsAVX2<>+64(SB), Y5, Y0
+	VADDPS       constantsAVX2<>+64(SB), Y5, Y4
+	VMULPS       constantsAVX2<>+384(SB), Y6, Y5
 	VDIVPS       Y4, Y0, Y6
-	VMAXPS       constants<>+64(SB), Y2, Y0
-	VPSUBD       constants<>+96(SB), Y0, Y2
+	VMAXPS       constantsAVX2<>+64(SB), Y2, Y0
+	VPSUBD       constantsAVX2<>+96(SB), Y0, Y2
 	VPSRAD       $0x17, Y2, Y4
 	VPSLLD       $0x17, Y4, Y2
 	VCVTDQ2PS    Y4, Y7
 	VPSUBD       Y2, Y0, Y4
-	VSUBPS       constants<>+64(SB), Y4, Y0
-	VADDPS       constants<>+64(SB), Y4, Y2
-	VMULPS       constants<>+384(SB), Y7, Y4
+	VSUBPS       constantsAVX2<>+64(SB), Y4, Y0
+	VADDPS       constantsAVX2<>+64(SB), Y4, Y2
+	VMULPS       constantsAVX2<>+384(SB), Y7, Y4
 	VDIVPS       Y2, Y0, Y7
 	VMULPS       Y6, Y6, Y0
-	VMOVUPS      constants<>+448(SB), Y2
-	VFMADD231PS  constants<>+480(SB), Y0, Y2
-	VFMADD213PS  constants<>+416(SB), Y0, Y2
+	VMOVUPS      constantsAVX2<>+448(SB), Y2
+	VFMADD231PS  constantsAVX2<>+480(SB), Y0, Y2
+	VFMADD213PS  constantsAVX2<>+416(SB), Y0, Y2
 	VMULPS       Y7, Y7, Y8
-	VMOVUPS      constants<>+448(SB), Y9
-	VFMADD231PS  constants<>+480(SB), Y8, Y9
-	VFMADD213PS  constants<>+32(SB), Y0, Y2
-	VFMADD213PS  constants<>+416(SB), Y8, Y9
+	VMOVUPS      constantsAVX2<>+448(SB), Y9
+	VFMADD231PS  constantsAVX2<>+480(SB), Y8, Y9
+	VFMADD213PS  constantsAVX2<>+32(SB), Y0, Y2
+	VFMADD213PS  constantsAVX2<>+416(SB), Y8, Y9
 	VFMADD231PS  Y6, Y2, Y5
-	VFMADD213PS  constants<>+32(SB), Y8, Y9
+	VFMADD213PS  constantsAVX2<>+32(SB), Y8, Y9
 	VSUBPS       160(BX), Y5, Y0
 	VMULPS       192(BX), Y0, Y2
 	VFMADD231PS  Y7, Y9, Y4
-	VMAXPS       constants<>+0(SB), Y2, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y2, Y0
 	VMINPS       224(BX), Y0, Y2
 	VROUNDPS     $0x09, Y2, Y0
-	VMOVUPS      constants<>+128(SB), Y5
+	VMOVUPS      constantsAVX2<>+128(SB), Y5
 	VFMSUB213PS  160(BX), Y5, Y4
-	VSUBPS       constants<>+64(SB), Y0, Y6
-	VMAXPS       constants<>+0(SB), Y6, Y0
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y6
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y0
 	VMULPS       192(BX), Y4, Y6
 	VMINPS       256(BX), Y0, Y4
-	VCMPPS       $0x12, constants<>+0(SB), Y1, Y0
+	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y1, Y0
 	VSUBPS       Y4, Y2, Y1
 	VCVTTPS2DQ   Y4, Y7
 	VMOVUPS      Y2, (R13)(AX*4)
-	VMAXPS       constants<>+0(SB), Y6, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y2
 	VMINPS       224(BX), Y2, Y4
-	VSUBPS       constants<>+64(SB), Y1, Y2
-	VSUBPS       constants<>+32(SB), Y1, Y6
-	VSUBPS       constants<>+256(SB), Y1, Y8
-	VMULPS       constants<>+288(SB), Y1, Y9
+	VSUBPS       constantsAVX2<>+64(SB), Y1, Y2
+	VSUBPS       constantsAVX2<>+32(SB), Y1, Y6
+	VSUBPS       constantsAVX2<>+256(SB), Y1, Y8
+	VMULPS       constantsAVX2<>+288(SB), Y1, Y9
 	VMULPS       Y5, Y1, Y10
 	VPMINUD      288(BX), Y7, Y11
 	VMULPS       Y2, Y1, Y7
 	VPSLLD       $0x02, Y11, Y1
 	VMULPS       Y8, Y6, Y2
-	VMOVUPS      constants<>+288(SB), Y6
+	VMOVUPS      constantsAVX2<>+288(SB), Y6
 	VSUBPS       Y9, Y6, Y8
-	VMOVUPS      constants<>+320(SB), Y11
+	VMOVUPS      constantsAVX2<>+320(SB), Y11
 	VSUBPS       Y10, Y11, Y12
-	VSUBPS       constants<>+352(SB), Y9, Y13
+	VSUBPS       constantsAVX2<>+352(SB), Y9, Y13
 	VMOVUPS      Y1, 1120(BX)
 	MOVL         1120(BX), R8
 	VMOVUPS      (R11)(R8*1), X9
@@ -1804,16 +2678,16 @@ single:
 	MOVL         1148(BX), R8
 	VINSERTF128  $0x01, (R11)(R8*1), Y12, Y12
 	VROUNDPS     $0x09, Y4, Y1
-	VSUBPS       constants<>+64(SB), Y1, Y13
-	VMAXPS       constants<>+0(SB), Y13, Y1
+	VSUBPS       constantsAVX2<>+64(SB), Y1, Y13
+	VMAXPS       constantsAVX2<>+0(SB), Y13, Y1
 	VMINPS       256(BX), Y1, Y13
 	VSUBPS       Y13, Y4, Y1
 	VCVTTPS2DQ   Y13, Y4
-	VSUBPS       constants<>+64(SB), Y1, Y13
+	VSUBPS       constantsAVX2<>+64(SB), Y1, Y13
 	VMOVUPS      Y0, 1152(BX)
-	VSUBPS       constants<>+32(SB), Y1, Y0
+	VSUBPS       constantsAVX2<>+32(SB), Y1, Y0
 	VMOVUPS      Y3, 1184(BX)
-	VSUBPS       constants<>+256(SB), Y1, Y3
+	VSUBPS       constantsAVX2<>+256(SB), Y1, Y3
 	VMOVUPS      Y4, 1216(BX)
 	VUNPCKLPS    Y14, Y9, Y4
 	VMOVUPS      Y8, 1248(BX)
@@ -1833,7 +2707,7 @@ single:
 	VSUBPS       Y9, Y6, Y0
 	VMULPS       Y13, Y1, Y2
 	VSUBPS       Y13, Y11, Y6
-	VSUBPS       constants<>+352(SB), Y9, Y8
+	VSUBPS       constantsAVX2<>+352(SB), Y9, Y8
 	VFMADD231PS  Y15, Y12, Y3
 	VFMADD231PS  1248(BX), Y4, Y7
 	VMULPS       Y0, Y1, Y4
@@ -1860,7 +2734,7 @@ single:
 	VMOVUPS      (R12)(R8*1), X3
 	MOVL         1308(BX), R8
 	VINSERTF128  $0x01, (R12)(R8*1), Y3, Y3
-	VMOVUPS      constants<>+64(SB), Y7
+	VMOVUPS      constantsAVX2<>+64(SB), Y7
 	VDIVPS       Y11, Y7, Y8
 	VUNPCKLPS    Y9, Y1, Y11
 	VUNPCKHPS    Y9, Y1, Y12
@@ -1874,28 +2748,28 @@ single:
 	VMULPS       Y3, Y4, Y12
 	VMULPS       Y9, Y0, Y3
 	VMULPS       Y1, Y1, Y0
-	VANDPS       constants<>+512(SB), Y1, Y4
-	VCMPPS       $0x1e, constants<>+768(SB), Y4, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y4
+	VCMPPS       $0x1e, constantsAVX2<>+768(SB), Y4, Y1
 	VFMADD231PS  Y2, Y10, Y12
 	VFMADD231PS  Y6, Y11, Y3
-	VMULPS       constants<>+576(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+576(SB), Y0, Y2
 	VORPS        1152(BX), Y1, Y0
 	VADDPS       Y5, Y2, Y1
-	VCMPPS       $0x11, constants<>+736(SB), Y2, Y4
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y4
 	VADDPS       Y3, Y12, Y5
 	VROUNDPS     $0x09, Y1, Y3
 	VSUBPS       Y5, Y7, Y1
 	VSUBPS       Y3, Y2, Y5
 	VCVTTPS2DQ   Y3, Y2
-	VMOVUPS      constants<>+0(SB), Y3
+	VMOVUPS      constantsAVX2<>+0(SB), Y3
 	VMAXPS       Y1, Y3, Y6
-	VMULPS       constants<>+544(SB), Y6, Y1
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y5, Y3
+	VMULPS       constantsAVX2<>+544(SB), Y6, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y3
 	VPSLLD       $0x17, Y2, Y6
 	VMULPS       Y8, Y1, Y2
-	VFMADD213PS  constants<>+640(SB), Y5, Y3
-	VFMADD213PS  constants<>+608(SB), Y5, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y3
 	VFMADD231PS  Y5, Y3, Y7
 	VPADDD       Y6, Y7, Y1
 	VANDNPS      Y1, Y4, Y3
@@ -1907,16 +2781,854 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func legFactorsAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·legFactorsAVX2(SB), $1472-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func steadyFactorsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·steadyFactorsAVX512(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 24(DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z2
+	VMOVUPS           64(R10)(AX*4), Z3
+	VSUBPS.BCST       (DI), Z0, Z4
+	VSUBPS.BCST       (DI), Z1, Z0
+	VSUBPS.BCST       4(DI), Z2, Z1
+	VSUBPS.BCST       4(DI), Z3, Z2
+	VMULPS.BCST       8(DI), Z4, Z3
+	VMULPS.BCST       8(DI), Z0, Z5
+	VMULPS.BCST       8(DI), Z1, Z6
+	VMULPS.BCST       8(DI), Z2, Z7
+	VFMADD231PS.BCST  12(DI), Z1, Z3
+	VFMADD231PS.BCST  12(DI), Z2, Z5
+	VFNMADD231PS.BCST 12(DI), Z4, Z6
+	VFNMADD231PS.BCST 12(DI), Z0, Z7
+	VMAXPS.BCST       8(R14), Z3, Z0
+	VMAXPS.BCST       8(R14), Z5, Z1
+	VPSUBD.BCST       12(R14), Z0, Z2
+	VPSUBD.BCST       12(R14), Z1, Z4
+	VPSRAD            $0x17, Z2, Z8
+	VPSRAD            $0x17, Z4, Z2
+	VPSLLD            $0x17, Z8, Z4
+	VPSLLD            $0x17, Z2, Z9
+	VPSUBD            Z4, Z0, Z10
+	VPSUBD            Z9, Z1, Z0
+	VSUBPS.BCST       8(R14), Z10, Z1
+	VSUBPS.BCST       8(R14), Z0, Z4
+	VADDPS.BCST       8(R14), Z10, Z9
+	VADDPS.BCST       8(R14), Z0, Z10
+	VCVTDQ2PS         Z8, Z0
+	VCVTDQ2PS         Z2, Z8
+	VMULPS            Z3, Z3, Z2
+	VMULPS            Z5, Z5, Z11
+	VDIVPS            Z9, Z1, Z12
+	VDIVPS            Z10, Z4, Z1
+	VMULPS.BCST       68(R14), Z0, Z4
+	VMULPS.BCST       68(R14), Z8, Z0
+	VFMADD231PS       Z6, Z6, Z2
+	VFMADD231PS       Z7, Z7, Z11
+	VMAXPS.BCST       8(R14), Z2, Z8
+	VMAXPS.BCST       8(R14), Z11, Z2
+	VPSUBD.BCST       12(R14), Z8, Z9
+	VPSUBD.BCST       12(R14), Z2, Z10
+	VPSRAD            $0x17, Z9, Z11
+	VPSRAD            $0x17, Z10, Z9
+	VPSLLD            $0x17, Z11, Z10
+	VPSLLD            $0x17, Z9, Z13
+	VPSUBD            Z10, Z8, Z14
+	VPSUBD            Z13, Z2, Z8
+	VSUBPS.BCST       8(R14), Z14, Z2
+	VSUBPS.BCST       8(R14), Z8, Z10
+	VMULPS            Z12, Z12, Z13
+	VMULPS            Z1, Z1, Z15
+	VADDPS.BCST       8(R14), Z14, Z16
+	VADDPS.BCST       8(R14), Z8, Z14
+	VCVTDQ2PS         Z11, Z8
+	VCVTDQ2PS         Z9, Z11
+	VBROADCASTSS      76(R14), Z9
+	VFMADD231PS.BCST  80(R14), Z13, Z9
+	VBROADCASTSS      76(R14), Z17
+	VFMADD231PS.BCST  80(R14), Z15, Z17
+	VDIVPS            Z16, Z2, Z18
+	VDIVPS            Z14, Z10, Z2
+	VMULPS.BCST       68(R14), Z8, Z10
+	VMULPS.BCST       68(R14), Z11, Z8
+	VFMADD213PS.BCST  72(R14), Z13, Z9
+	VFMADD213PS.BCST  72(R14), Z15, Z17
+	VFMADD213PS.BCST  4(R14), Z13, Z9
+	VFMADD213PS.BCST  4(R14), Z15, Z17
+	VMULPS            Z18, Z18, Z11
+	VMULPS            Z2, Z2, Z13
+	VFMADD231PS       Z12, Z9, Z4
+	VFMADD231PS       Z1, Z17, Z0
+	VBROADCASTSS      76(R14), Z1
+	VFMADD231PS.BCST  80(R14), Z11, Z1
+	VBROADCASTSS      76(R14), Z9
+	VFMADD231PS.BCST  80(R14), Z13, Z9
+	VSUBPS.BCST       16(DI), Z4, Z12
+	VSUBPS.BCST       16(DI), Z0, Z4
+	VFMADD213PS.BCST  72(R14), Z11, Z1
+	VFMADD213PS.BCST  72(R14), Z13, Z9
+	VMULPS.BCST       20(DI), Z12, Z0
+	VMULPS.BCST       20(DI), Z4, Z12
+	VMAXPS.BCST       (R14), Z0, Z4
+	VMAXPS.BCST       (R14), Z12, Z0
+	VMINPS.BCST       24(DI), Z4, Z12
+	VMINPS.BCST       24(DI), Z0, Z4
+	VRNDSCALEPS       $0x09, Z12, Z0
+	VRNDSCALEPS       $0x09, Z4, Z14
+	VFMADD213PS.BCST  4(R14), Z11, Z1
+	VFMADD213PS.BCST  4(R14), Z13, Z9
+	VSUBPS.BCST       8(R14), Z0, Z11
+	VSUBPS.BCST       8(R14), Z14, Z0
+	VMAXPS.BCST       (R14), Z11, Z13
+	VMAXPS.BCST       (R14), Z0, Z11
+	VMINPS            64(BX), Z13, Z0
+	VMINPS            64(BX), Z11, Z13
+	VSUBPS            Z0, Z12, Z11
+	VSUBPS            Z13, Z4, Z14
+	VCVTTPS2DQ        Z0, Z15
+	VCVTTPS2DQ        Z13, Z0
+	VFMADD231PS       Z18, Z1, Z10
+	VFMADD231PS       Z2, Z9, Z8
+	VSUBPS.BCST       8(R14), Z11, Z1
+	VSUBPS.BCST       8(R14), Z14, Z2
+	VSUBPS.BCST       4(R14), Z11, Z9
+	VSUBPS.BCST       4(R14), Z14, Z13
+	VSUBPS.BCST       32(R14), Z11, Z16
+	VSUBPS.BCST       32(R14), Z14, Z17
+	VMULPS            Z1, Z11, Z18
+	VMULPS            Z2, Z14, Z1
+	VMULPS.BCST       36(R14), Z11, Z2
+	VMULPS.BCST       36(R14), Z14, Z19
+	VMULPS            Z16, Z9, Z20
+	VMULPS            Z17, Z13, Z9
+	VMULPS.BCST       16(R14), Z11, Z13
+	VMULPS.BCST       16(R14), Z14, Z11
+	VBROADCASTSS      36(R14), Z14
+	VSUBPS            Z2, Z14, Z16
+	VSUBPS            Z19, Z14, Z17
+	VSUBPS.BCST       44(R14), Z2, Z21
+	VSUBPS.BCST       44(R14), Z19, Z2
+	VMULPS            Z13, Z20, Z19
+	VMULPS            Z11, Z9, Z22
+	VMULPS            Z16, Z20, Z23
+	VMULPS            Z17, Z9, Z16
+	VBROADCASTSS      40(R14), Z9
+	VSUBPS            Z13, Z9, Z17
+	VSUBPS            Z11, Z9, Z13
+	VMULPS            Z21, Z18, Z11
+	VMULPS            Z2, Z1, Z20
+	VPBROADCASTD      X15, Z2
+	VPBROADCASTD      X0, Z21
+	VMULPS            Z17, Z18, Z24
+	VMULPS            Z13, Z1, Z17
+	VPSUBD.BCST       48(R14), Z2, Z1
+	VPSUBD.BCST       48(R14), Z21, Z2
+	VPMAXSD.BCST      (R14), Z1, Z13
+	VPMAXSD.BCST      (R14), Z2, Z1
+	VPMINSD.BCST      36(DI), Z13, Z2
+	VPMINSD.BCST      36(DI), Z1, Z13
+	VPMINUD.BCST      28(DI), Z15, Z1
+	VPMINUD.BCST      28(DI), Z0, Z15
+	VPSUBD            Z2, Z1, Z0
+	VPSUBD            Z13, Z15, Z18
+	VPCMPUD.BCST      $0x06, 52(R14), Z0, K1
+	KORTESTW          K1, K1
+	JNE               scattered1
+	VMOVD             X2, R8
+	VMOVUPS           (R11)(R8*4), Z21
+	VMOVUPS           64(R11)(R8*4), Z25
+	VPADDD.BCST       (R14), Z0, Z26
+	VPERMI2PS         Z25, Z21, Z26
+	VPADDD.BCST       56(R14), Z0, Z27
+	VPERMI2PS         Z25, Z21, Z27
+	VPADDD.BCST       60(R14), Z0, Z28
+	VPERMI2PS         Z25, Z21, Z28
+	VPADDD.BCST       64(R14), Z0, Z29
+	VPERMI2PS         Z25, Z21, Z29
+
+read1:
+	VPCMPUD.BCST $0x06, 52(R14), Z18, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X13, R8
+	VMOVUPS      (R11)(R8*4), Z0
+	VMOVUPS      64(R11)(R8*4), Z1
+	VPADDD.BCST  (R14), Z18, Z2
+	VPERMI2PS    Z1, Z0, Z2
+	VPADDD.BCST  56(R14), Z18, Z21
+	VPERMI2PS    Z1, Z0, Z21
+	VPADDD.BCST  60(R14), Z18, Z25
+	VPERMI2PS    Z1, Z0, Z25
+	VPADDD.BCST  64(R14), Z18, Z30
+	VPERMI2PS    Z1, Z0, Z30
+
+read2:
+	VBROADCASTSS     16(R14), Z0
+	VFMSUB213PS.BCST 16(DI), Z0, Z10
+	VFMSUB213PS.BCST 16(DI), Z0, Z8
+	VMULPS.BCST      20(DI), Z10, Z1
+	VMULPS.BCST      20(DI), Z8, Z10
+	VMAXPS.BCST      (R14), Z1, Z8
+	VMAXPS.BCST      (R14), Z10, Z1
+	VMINPS.BCST      24(DI), Z8, Z10
+	VMINPS.BCST      24(DI), Z1, Z8
+	VRNDSCALEPS      $0x09, Z10, Z1
+	VRNDSCALEPS      $0x09, Z8, Z13
+	VSUBPS.BCST      8(R14), Z1, Z15
+	VSUBPS.BCST      8(R14), Z13, Z1
+	VMULPS           Z26, Z23, Z13
+	VMULPS           Z2, Z16, Z18
+	VMULPS           Z28, Z24, Z2
+	VMULPS           Z25, Z17, Z16
+	VMAXPS.BCST      (R14), Z15, Z17
+	VMAXPS.BCST      (R14), Z1, Z15
+	VFMADD231PS      Z19, Z27, Z13
+	VFMADD231PS      Z22, Z21, Z18
+	VFMADD231PS      Z11, Z29, Z2
+	VFMADD231PS      Z20, Z30, Z16
+	VMINPS           64(BX), Z17, Z1
+	VMINPS           64(BX), Z15, Z11
+	VSUBPS           Z1, Z10, Z15
+	VSUBPS           Z11, Z8, Z10
+	VCVTTPS2DQ       Z1, Z8
+	VCVTTPS2DQ       Z11, Z1
+	VADDPS           Z2, Z13, Z11
+	VADDPS           Z16, Z18, Z2
+	VSUBPS.BCST      8(R14), Z15, Z13
+	VSUBPS.BCST      8(R14), Z10, Z16
+	VSUBPS.BCST      4(R14), Z15, Z17
+	VSUBPS.BCST      4(R14), Z10, Z18
+	VBROADCASTSS     8(R14), Z19
+	VDIVPS           Z11, Z19, Z20
+	VDIVPS           Z2, Z19, Z11
+	VMULPS           Z13, Z15, Z2
+	VMULPS           Z16, Z10, Z13
+	VSUBPS.BCST      32(R14), Z15, Z16
+	VSUBPS.BCST      32(R14), Z10, Z21
+	VMULPS           Z14, Z15, Z22
+	VMULPS           Z14, Z10, Z23
+	VMULPS           Z0, Z15, Z24
+	VMULPS           Z0, Z10, Z15
+	VMULPS           Z16, Z17, Z10
+	VMULPS           Z21, Z18, Z16
+	VSUBPS           Z22, Z14, Z17
+	VSUBPS           Z23, Z14, Z18
+	VSUBPS           Z24, Z9, Z14
+	VSUBPS           Z15, Z9, Z21
+	VMULPS           Z24, Z10, Z9
+	VMULPS           Z15, Z16, Z24
+	VMULPS           Z17, Z10, Z15
+	VMULPS           Z18, Z16, Z10
+	VMULPS           Z14, Z2, Z16
+	VMULPS           Z21, Z13, Z14
+	VSUBPS.BCST      44(R14), Z22, Z17
+	VSUBPS.BCST      44(R14), Z23, Z18
+	VPBROADCASTD     X8, Z21
+	VPBROADCASTD     X1, Z22
+	VMULPS           Z20, Z6, Z23
+	VMULPS           Z11, Z7, Z6
+	VMULPS           Z17, Z2, Z7
+	VMULPS           Z18, Z13, Z2
+	VPSUBD.BCST      48(R14), Z21, Z13
+	VPSUBD.BCST      48(R14), Z22, Z17
+	VPMAXSD.BCST     (R14), Z13, Z18
+	VPMAXSD.BCST     (R14), Z17, Z13
+	VPMINSD.BCST     40(DI), Z18, Z17
+	VPMINSD.BCST     40(DI), Z13, Z18
+	VPMINUD.BCST     32(DI), Z8, Z13
+	VPMINUD.BCST     32(DI), Z1, Z8
+	VPSUBD           Z17, Z13, Z1
+	VPSUBD           Z18, Z8, Z21
+	VPCMPUD.BCST     $0x06, 52(R14), Z1, K1
+	KORTESTW         K1, K1
+	JNE              scattered3
+	VMOVD            X17, R8
+	VMOVUPS          (R12)(R8*4), Z22
+	VMOVUPS          64(R12)(R8*4), Z25
+	VPADDD.BCST      (R14), Z1, Z26
+	VPERMI2PS        Z25, Z22, Z26
+	VPADDD.BCST      56(R14), Z1, Z27
+	VPERMI2PS        Z25, Z22, Z27
+	VPADDD.BCST      60(R14), Z1, Z28
+	VPERMI2PS        Z25, Z22, Z28
+	VPADDD.BCST      64(R14), Z1, Z29
+	VPERMI2PS        Z25, Z22, Z29
+
+read3:
+	VPCMPUD.BCST $0x06, 52(R14), Z21, K1
+	KORTESTW     K1, K1
+	JNE          scattered4
+	VMOVD        X18, R8
+	VMOVUPS      (R12)(R8*4), Z1
+	VMOVUPS      64(R12)(R8*4), Z13
+	VPADDD.BCST  (R14), Z21, Z17
+	VPERMI2PS    Z13, Z1, Z17
+	VPADDD.BCST  56(R14), Z21, Z22
+	VPERMI2PS    Z13, Z1, Z22
+	VPADDD.BCST  60(R14), Z21, Z25
+	VPERMI2PS    Z13, Z1, Z25
+	VPADDD.BCST  64(R14), Z21, Z30
+	VPERMI2PS    Z13, Z1, Z30
+
+read4:
+	VMULPS           Z23, Z23, Z1
+	VMULPS           Z6, Z6, Z8
+	VCMPPS.BCST      $0x12, (R14), Z3, K1
+	VPMOVM2D         K1, Z13
+	VCMPPS.BCST      $0x12, (R14), Z5, K1
+	VPMOVM2D         K1, Z3
+	VANDPS.BCST      84(R14), Z23, Z5
+	VANDPS.BCST      84(R14), Z6, Z18
+	VMULPS.BCST      92(R14), Z1, Z6
+	VMULPS.BCST      92(R14), Z8, Z1
+	VCMPPS.BCST      $0x1e, 116(R14), Z5, K1
+	VPMOVM2D         K1, Z8
+	VCMPPS.BCST      $0x1e, 116(R14), Z18, K1
+	VPMOVM2D         K1, Z5
+	VORPS            Z8, Z13, Z18
+	VORPS            Z5, Z3, Z8
+	VADDPS           Z0, Z6, Z3
+	VADDPS           Z0, Z1, Z5
+	VMOVUPS          Z12, (R13)(AX*4)
+	VMOVUPS          Z4, 64(R13)(AX*4)
+	VRNDSCALEPS      $0x09, Z3, Z0
+	VRNDSCALEPS      $0x09, Z5, Z3
+	VSUBPS           Z0, Z6, Z4
+	VSUBPS           Z3, Z1, Z5
+	VCVTTPS2DQ       Z0, Z12
+	VCVTTPS2DQ       Z3, Z0
+	VMULPS           Z26, Z15, Z3
+	VMULPS           Z17, Z10, Z13
+	VMULPS           Z28, Z16, Z10
+	VMULPS           Z25, Z14, Z15
+	VBROADCASTSS     104(R14), Z14
+	VFMADD231PS.BCST 108(R14), Z4, Z14
+	VBROADCASTSS     104(R14), Z16
+	VFMADD231PS.BCST 108(R14), Z5, Z16
+	VFMADD231PS      Z9, Z27, Z3
+	VFMADD231PS      Z24, Z22, Z13
+	VFMADD231PS      Z7, Z29, Z10
+	VFMADD231PS      Z2, Z30, Z15
+	VPSLLD           $0x17, Z12, Z2
+	VPSLLD           $0x17, Z0, Z7
+	VFMADD213PS.BCST 100(R14), Z4, Z14
+	VFMADD213PS.BCST 100(R14), Z5, Z16
+	VADDPS           Z10, Z3, Z0
+	VADDPS           Z15, Z13, Z3
+	VSUBPS           Z0, Z19, Z9
+	VSUBPS           Z3, Z19, Z0
+	VFMADD213PS.BCST 96(R14), Z4, Z14
+	VFMADD213PS.BCST 96(R14), Z5, Z16
+	VBROADCASTSS     (R14), Z3
+	VMAXPS           Z9, Z3, Z10
+	VMAXPS           Z0, Z3, Z9
+	VMULPS.BCST      88(R14), Z10, Z0
+	VMULPS.BCST      88(R14), Z9, Z3
+	VFMADD213PS      Z19, Z4, Z14
+	VFMADD231PS      Z5, Z16, Z19
+	VMULPS           Z20, Z0, Z4
+	VMULPS           Z11, Z3, Z0
+	VPADDD           Z2, Z14, Z3
+	VPADDD           Z7, Z19, Z2
+	VCMPPS.BCST      $0x11, 112(R14), Z6, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z5
+	VCMPPS.BCST      $0x11, 112(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z2, K1, Z3
+	VMULPS           Z5, Z4, Z1
+	VMULPS           Z3, Z0, Z2
+	VANDNPS          Z1, Z18, Z0
+	VANDNPS          Z2, Z8, Z1
+	MOVQ             40(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z1, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VSUBPS.BCST       (DI), Z0, Z2
+	VSUBPS.BCST       4(DI), Z1, Z0
+	VMULPS.BCST       8(DI), Z2, Z1
+	VMULPS.BCST       8(DI), Z0, Z3
+	VFMADD231PS.BCST  12(DI), Z0, Z1
+	VFNMADD231PS.BCST 12(DI), Z2, Z3
+	VMAXPS.BCST       8(R14), Z1, Z0
+	VMULPS            Z1, Z1, Z2
+	VPSUBD.BCST       12(R14), Z0, Z4
+	VPSRAD            $0x17, Z4, Z5
+	VPSLLD            $0x17, Z5, Z4
+	VCVTDQ2PS         Z5, Z6
+	VPSUBD            Z4, Z0, Z5
+	VFMADD231PS       Z3, Z3, Z2
+	VSUBPS.BCST       8(R14), Z5, Z0
+	VADDPS.BCST       8(R14), Z5, Z4
+	VMULPS.BCST       68(R14), Z6, Z5
+	VDIVPS            Z4, Z0, Z6
+	VMAXPS.BCST       8(R14), Z2, Z0
+	VPSUBD.BCST       12(R14), Z0, Z2
+	VPSRAD            $0x17, Z2, Z4
+	VPSLLD            $0x17, Z4, Z2
+	VCVTDQ2PS         Z4, Z7
+	VPSUBD            Z2, Z0, Z4
+	VSUBPS.BCST       8(R14), Z4, Z0
+	VADDPS.BCST       8(R14), Z4, Z2
+	VMULPS.BCST       68(R14), Z7, Z4
+	VDIVPS            Z2, Z0, Z7
+	VMULPS            Z6, Z6, Z0
+	VBROADCASTSS      76(R14), Z2
+	VFMADD231PS.BCST  80(R14), Z0, Z2
+	VFMADD213PS.BCST  72(R14), Z0, Z2
+	VMULPS            Z7, Z7, Z8
+	VBROADCASTSS      76(R14), Z9
+	VFMADD231PS.BCST  80(R14), Z8, Z9
+	VFMADD213PS.BCST  4(R14), Z0, Z2
+	VFMADD213PS.BCST  72(R14), Z8, Z9
+	VFMADD231PS       Z6, Z2, Z5
+	VFMADD213PS.BCST  4(R14), Z8, Z9
+	VSUBPS.BCST       16(DI), Z5, Z0
+	VMULPS.BCST       20(DI), Z0, Z2
+	VCMPPS.BCST       $0x12, (R14), Z1, K1
+	VPMOVM2D          K1, Z0
+	VFMADD231PS       Z7, Z9, Z4
+	VMAXPS.BCST       (R14), Z2, Z1
+	VMINPS.BCST       24(DI), Z1, Z2
+	VRNDSCALEPS       $0x09, Z2, Z1
+	VMOVUPS           Z2, (R13)(AX*4)
+	VBROADCASTSS      16(R14), Z5
+	VFMSUB213PS.BCST  16(DI), Z5, Z4
+	VSUBPS.BCST       8(R14), Z1, Z6
+	VMAXPS.BCST       (R14), Z6, Z1
+	VMULPS.BCST       20(DI), Z4, Z6
+	VMINPS            64(BX), Z1, Z4
+	VSUBPS            Z4, Z2, Z1
+	VCVTTPS2DQ        Z4, Z2
+	VMAXPS.BCST       (R14), Z6, Z4
+	VMINPS.BCST       24(DI), Z4, Z6
+	VSUBPS.BCST       8(R14), Z1, Z4
+	VSUBPS.BCST       4(R14), Z1, Z7
+	VSUBPS.BCST       32(R14), Z1, Z8
+	VMULPS.BCST       36(R14), Z1, Z9
+	VMULPS            Z5, Z1, Z10
+	VPBROADCASTD      X2, Z11
+	VMULPS            Z4, Z1, Z12
+	VPSUBD.BCST       48(R14), Z11, Z1
+	VMULPS            Z8, Z7, Z4
+	VBROADCASTSS      36(R14), Z7
+	VSUBPS            Z9, Z7, Z8
+	VBROADCASTSS      40(R14), Z11
+	VSUBPS            Z10, Z11, Z13
+	VSUBPS.BCST       44(R14), Z9, Z14
+	VPMAXSD.BCST      (R14), Z1, Z9
+	VPMINUD.BCST      28(DI), Z2, Z1
+	VMULPS            Z10, Z4, Z2
+	VMULPS            Z8, Z4, Z10
+	VMULPS            Z13, Z12, Z4
+	VMULPS            Z14, Z12, Z8
+	VPMINSD.BCST      36(DI), Z9, Z12
+	VRNDSCALEPS       $0x09, Z6, Z9
+	VPSUBD            Z12, Z1, Z13
+	VPCMPUD.BCST      $0x06, 52(R14), Z13, K1
+	KORTESTW          K1, K1
+	JNE               scattered5
+	VMOVD             X12, R8
+	VMOVUPS           (R11)(R8*4), Z14
+	VMOVUPS           64(R11)(R8*4), Z15
+	VPADDD.BCST       (R14), Z13, Z16
+	VPERMI2PS         Z15, Z14, Z16
+	VPADDD.BCST       56(R14), Z13, Z17
+	VPERMI2PS         Z15, Z14, Z17
+	VPADDD.BCST       60(R14), Z13, Z18
+	VPERMI2PS         Z15, Z14, Z18
+	VPADDD.BCST       64(R14), Z13, Z19
+	VPERMI2PS         Z15, Z14, Z19
+
+read5:
+	VSUBPS.BCST  8(R14), Z9, Z1
+	VMAXPS.BCST  (R14), Z1, Z9
+	VMINPS       64(BX), Z9, Z1
+	VSUBPS       Z1, Z6, Z9
+	VCVTTPS2DQ   Z1, Z6
+	VSUBPS.BCST  8(R14), Z9, Z1
+	VSUBPS.BCST  4(R14), Z9, Z12
+	VSUBPS.BCST  32(R14), Z9, Z13
+	VMULPS       Z7, Z9, Z14
+	VMULPS       Z5, Z9, Z15
+	VPBROADCASTD X6, Z20
+	VMULPS       Z1, Z9, Z21
+	VPSUBD.BCST  48(R14), Z20, Z1
+	VMULPS       Z13, Z12, Z9
+	VSUBPS       Z14, Z7, Z12
+	VSUBPS       Z15, Z11, Z7
+	VSUBPS.BCST  44(R14), Z14, Z11
+	VPMAXSD.BCST (R14), Z1, Z13
+	VMULPS       Z16, Z10, Z1
+	VMULPS       Z18, Z4, Z10
+	VMULPS       Z12, Z9, Z4
+	VMULPS       Z15, Z9, Z12
+	VMULPS       Z7, Z21, Z9
+	VMULPS       Z11, Z21, Z7
+	VFMADD231PS  Z2, Z17, Z1
+	VFMADD231PS  Z8, Z19, Z10
+	VPMINSD.BCST 40(DI), Z13, Z2
+	VPMINUD.BCST 32(DI), Z6, Z8
+	VPSUBD       Z2, Z8, Z6
+	VPCMPUD.BCST $0x06, 52(R14), Z6, K1
+	KORTESTW     K1, K1
+	JNE          scattered6
+	VMOVD        X2, R8
+	VMOVUPS      (R12)(R8*4), Z11
+	VMOVUPS      64(R12)(R8*4), Z13
+	VPADDD.BCST  (R14), Z6, Z14
+	VPERMI2PS    Z13, Z11, Z14
+	VPADDD.BCST  56(R14), Z6, Z15
+	VPERMI2PS    Z13, Z11, Z15
+	VPADDD.BCST  60(R14), Z6, Z16
+	VPERMI2PS    Z13, Z11, Z16
+	VPADDD.BCST  64(R14), Z6, Z17
+	VPERMI2PS    Z13, Z11, Z17
+
+read6:
+	VADDPS           Z10, Z1, Z2
+	VBROADCASTSS     8(R14), Z1
+	VDIVPS           Z2, Z1, Z6
+	VMULPS           Z6, Z3, Z2
+	VMULPS           Z14, Z4, Z3
+	VMULPS           Z16, Z9, Z4
+	VMULPS           Z2, Z2, Z8
+	VFMADD231PS      Z12, Z15, Z3
+	VFMADD231PS      Z7, Z17, Z4
+	VANDPS.BCST      84(R14), Z2, Z7
+	VCMPPS.BCST      $0x1e, 116(R14), Z7, K1
+	VPMOVM2D         K1, Z2
+	VMULPS.BCST      92(R14), Z8, Z7
+	VORPS            Z2, Z0, Z8
+	VADDPS           Z4, Z3, Z0
+	VADDPS           Z5, Z7, Z2
+	VSUBPS           Z0, Z1, Z3
+	VRNDSCALEPS      $0x09, Z2, Z0
+	VBROADCASTSS     (R14), Z2
+	VMAXPS           Z3, Z2, Z4
+	VSUBPS           Z0, Z7, Z2
+	VMULPS.BCST      88(R14), Z4, Z3
+	VCVTTPS2DQ       Z0, Z4
+	VBROADCASTSS     104(R14), Z0
+	VFMADD231PS.BCST 108(R14), Z2, Z0
+	VMULPS           Z6, Z3, Z5
+	VPSLLD           $0x17, Z4, Z3
+	VFMADD213PS.BCST 100(R14), Z2, Z0
+	VFMADD213PS.BCST 96(R14), Z2, Z0
+	VFMADD231PS      Z2, Z0, Z1
+	VPADDD           Z3, Z1, Z0
+	VCMPPS.BCST      $0x11, 112(R14), Z7, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z1
+	VMULPS           Z1, Z5, Z0
+	VANDNPS          Z0, Z8, Z1
+	MOVQ             40(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X26
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z26, Z26
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z26, Z26
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z26, Z26
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X27
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z27, Z27
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z27, Z27
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z27, Z27
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X28
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z28, Z28
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z28, Z28
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z28, Z28
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X29
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z29, Z29
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z29, Z29
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z29, Z29
+	VUNPCKLPS    Z27, Z26, Z21
+	VUNPCKLPS    Z29, Z28, Z25
+	VUNPCKHPS    Z27, Z26, Z26
+	VUNPCKHPS    Z29, Z28, Z27
+	VUNPCKLPD    Z27, Z26, Z28
+	VUNPCKHPD    Z27, Z26, Z29
+	VUNPCKLPD    Z25, Z21, Z26
+	VUNPCKHPD    Z25, Z21, Z27
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z15, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X2
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z2, Z2
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z2, Z2
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z2, Z2
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X21
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z21, Z21
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z21, Z21
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z21, Z21
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X25
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z25, Z25
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z25, Z25
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z25, Z25
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X30
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z30, Z30
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z30, Z30
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z30, Z30
+	VUNPCKLPS    Z21, Z2, Z0
+	VUNPCKLPS    Z30, Z25, Z1
+	VUNPCKHPS    Z21, Z2, Z2
+	VUNPCKHPS    Z30, Z25, Z21
+	VUNPCKLPD    Z21, Z2, Z25
+	VUNPCKHPD    Z21, Z2, Z30
+	VUNPCKLPD    Z1, Z0, Z2
+	VUNPCKHPD    Z1, Z0, Z21
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z13, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X26
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z26, Z26
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z26, Z26
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z26, Z26
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X27
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z27, Z27
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z27, Z27
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z27, Z27
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X28
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z28, Z28
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z28, Z28
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z28, Z28
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X29
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z29, Z29
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z29, Z29
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z29, Z29
+	VUNPCKLPS    Z27, Z26, Z22
+	VUNPCKLPS    Z29, Z28, Z25
+	VUNPCKHPS    Z27, Z26, Z26
+	VUNPCKHPS    Z29, Z28, Z27
+	VUNPCKLPD    Z27, Z26, Z28
+	VUNPCKHPD    Z27, Z26, Z29
+	VUNPCKLPD    Z25, Z22, Z26
+	VUNPCKHPD    Z25, Z22, Z27
+	JMP          read3
+
+scattered4:
+	VMOVUPS      Z8, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X17
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z17, Z17
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z17, Z17
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z17, Z17
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X22
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z22, Z22
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z22, Z22
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z22, Z22
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X25
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z25, Z25
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z25, Z25
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z25, Z25
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X30
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z30, Z30
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z30, Z30
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z30, Z30
+	VUNPCKLPS    Z22, Z17, Z1
+	VUNPCKLPS    Z30, Z25, Z13
+	VUNPCKHPS    Z22, Z17, Z17
+	VUNPCKHPS    Z30, Z25, Z22
+	VUNPCKLPD    Z22, Z17, Z25
+	VUNPCKHPD    Z22, Z17, Z30
+	VUNPCKLPD    Z13, Z1, Z17
+	VUNPCKHPD    Z13, Z1, Z22
+	JMP          read4
+
+scattered5:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X16
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z16, Z16
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z16, Z16
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z16, Z16
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X17
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z17, Z17
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z17, Z17
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z17, Z17
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X18
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z18, Z18
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z18, Z18
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z18, Z18
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X19
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z19, Z19
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z19, Z19
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z19, Z19
+	VUNPCKLPS    Z17, Z16, Z14
+	VUNPCKLPS    Z19, Z18, Z15
+	VUNPCKHPS    Z17, Z16, Z16
+	VUNPCKHPS    Z19, Z18, Z17
+	VUNPCKLPD    Z17, Z16, Z18
+	VUNPCKHPD    Z17, Z16, Z19
+	VUNPCKLPD    Z15, Z14, Z16
+	VUNPCKHPD    Z15, Z14, Z17
+	JMP          read5
+
+scattered6:
+	VMOVUPS      Z8, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X14
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z14, Z14
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z14, Z14
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z14, Z14
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X15
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z15, Z15
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z15, Z15
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z15, Z15
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X16
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z16, Z16
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z16, Z16
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z16, Z16
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X17
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z17, Z17
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z17, Z17
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z17, Z17
+	VUNPCKLPS    Z15, Z14, Z11
+	VUNPCKLPS    Z17, Z16, Z13
+	VUNPCKHPS    Z15, Z14, Z14
+	VUNPCKHPS    Z17, Z16, Z15
+	VUNPCKLPD    Z15, Z14, Z16
+	VUNPCKHPD    Z15, Z14, Z17
+	VUNPCKLPD    Z13, Z11, Z14
+	VUNPCKHPD    Z13, Z11, Z15
+	JMP          read6
+
+// func legFactorsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·legFactorsAVX2(SB), $1472-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -1924,8 +3636,6 @@ TEXT ·legFactorsAVX2(SB), $1472-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -1938,7 +3648,7 @@ TEXT ·legFactorsAVX2(SB), $1472-28
 	VMOVUPS      Y0, 160(BX)
 	VBROADCASTSS 20(DI), Y0
 	VMOVUPS      Y0, 192(BX)
-	VMULPS       constants<>+128(SB), Y0, Y1
+	VMULPS       constantsAVX2<>+128(SB), Y0, Y1
 	VMOVUPS      Y1, 224(BX)
 	VBROADCASTSS 24(DI), Y0
 	VMOVUPS      Y0, 256(BX)
@@ -1952,7 +3662,7 @@ TEXT ·legFactorsAVX2(SB), $1472-28
 	VMOVUPS      Y0, 384(BX)
 	VBROADCASTSS 44(DI), Y0
 	VMOVUPS      Y0, 416(BX)
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 448(BX)
 	VBROADCASTSS 48(DI), Y0
 	VMOVUPS      Y0, 480(BX)
@@ -1962,7 +3672,6 @@ TEXT ·legFactorsAVX2(SB), $1472-28
 	VMOVUPS      Y0, 544(BX)
 	VBROADCASTSS 60(DI), Y0
 	VMOVUPS      Y0, 576(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -1993,85 +3702,85 @@ several:
 	VMAXPS       288(BX), Y2, Y0
 	VMINPS       320(BX), Y1, Y2
 	VMINPS       320(BX), Y0, Y1
-	VPSUBD       constants<>+96(SB), Y2, Y0
-	VPSUBD       constants<>+96(SB), Y1, Y4
+	VPSUBD       constantsAVX2<>+96(SB), Y2, Y0
+	VPSUBD       constantsAVX2<>+96(SB), Y1, Y4
 	VPSRAD       $0x17, Y0, Y8
 	VPSRAD       $0x17, Y4, Y0
 	VPSLLD       $0x17, Y8, Y4
 	VPSLLD       $0x17, Y0, Y9
 	VPSUBD       Y4, Y2, Y10
 	VPSUBD       Y9, Y1, Y2
-	VSUBPS       constants<>+64(SB), Y10, Y1
-	VSUBPS       constants<>+64(SB), Y2, Y4
-	VADDPS       constants<>+64(SB), Y10, Y9
-	VADDPS       constants<>+64(SB), Y2, Y10
+	VSUBPS       constantsAVX2<>+64(SB), Y10, Y1
+	VSUBPS       constantsAVX2<>+64(SB), Y2, Y4
+	VADDPS       constantsAVX2<>+64(SB), Y10, Y9
+	VADDPS       constantsAVX2<>+64(SB), Y2, Y10
 	VCVTDQ2PS    Y8, Y2
 	VCVTDQ2PS    Y0, Y8
 	VDIVPS       Y9, Y1, Y0
 	VDIVPS       Y10, Y4, Y1
-	VMULPS       constants<>+384(SB), Y2, Y4
-	VMULPS       constants<>+384(SB), Y8, Y2
+	VMULPS       constantsAVX2<>+384(SB), Y2, Y4
+	VMULPS       constantsAVX2<>+384(SB), Y8, Y2
 	VMULPS       Y0, Y0, Y8
 	VMULPS       Y1, Y1, Y9
-	VMOVUPS      constants<>+448(SB), Y10
-	VFMADD231PS  constants<>+480(SB), Y8, Y10
-	VMOVUPS      constants<>+448(SB), Y11
-	VFMADD231PS  constants<>+480(SB), Y9, Y11
-	VFMADD213PS  constants<>+416(SB), Y8, Y10
-	VFMADD213PS  constants<>+416(SB), Y9, Y11
-	VFMADD213PS  constants<>+32(SB), Y8, Y10
-	VFMADD213PS  constants<>+32(SB), Y9, Y11
+	VMOVUPS      constantsAVX2<>+448(SB), Y10
+	VFMADD231PS  constantsAVX2<>+480(SB), Y8, Y10
+	VMOVUPS      constantsAVX2<>+448(SB), Y11
+	VFMADD231PS  constantsAVX2<>+480(SB), Y9, Y11
+	VFMADD213PS  constantsAVX2<>+416(SB), Y8, Y10
+	VFMADD213PS  constantsAVX2<>+416(SB), Y9, Y11
+	VFMADD213PS  constantsAVX2<>+32(SB), Y8, Y10
+	VFMADD213PS  constantsAVX2<>+32(SB), Y9, Y11
 	VFMADD231PS  Y0, Y10, Y4
 	VFMADD231PS  Y1, Y11, Y2
 	VSUBPS       352(BX), Y4, Y0
 	VSUBPS       352(BX), Y2, Y1
 	VMULPS       384(BX), Y0, Y2
 	VMULPS       384(BX), Y1, Y0
-	VMAXPS       constants<>+0(SB), Y2, Y1
-	VMAXPS       constants<>+0(SB), Y0, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y2, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y0, Y2
 	VMINPS       416(BX), Y1, Y0
 	VMINPS       416(BX), Y2, Y1
 	VROUNDPS     $0x09, Y0, Y2
 	VROUNDPS     $0x09, Y1, Y4
-	VSUBPS       constants<>+64(SB), Y2, Y8
-	VSUBPS       constants<>+64(SB), Y4, Y2
-	VMAXPS       constants<>+0(SB), Y8, Y4
-	VMAXPS       constants<>+0(SB), Y2, Y8
+	VSUBPS       constantsAVX2<>+64(SB), Y2, Y8
+	VSUBPS       constantsAVX2<>+64(SB), Y4, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y8, Y4
+	VMAXPS       constantsAVX2<>+0(SB), Y2, Y8
 	VMINPS       448(BX), Y4, Y2
 	VMINPS       448(BX), Y8, Y4
 	VSUBPS       Y2, Y0, Y8
 	VSUBPS       Y4, Y1, Y9
 	VCVTTPS2DQ   Y2, Y10
 	VCVTTPS2DQ   Y4, Y2
-	VSUBPS       constants<>+64(SB), Y8, Y4
-	VSUBPS       constants<>+64(SB), Y9, Y11
-	VSUBPS       constants<>+32(SB), Y8, Y12
-	VSUBPS       constants<>+32(SB), Y9, Y13
-	VSUBPS       constants<>+256(SB), Y8, Y14
-	VSUBPS       constants<>+256(SB), Y9, Y15
+	VSUBPS       constantsAVX2<>+64(SB), Y8, Y4
+	VSUBPS       constantsAVX2<>+64(SB), Y9, Y11
+	VSUBPS       constantsAVX2<>+32(SB), Y8, Y12
+	VSUBPS       constantsAVX2<>+32(SB), Y9, Y13
+	VSUBPS       constantsAVX2<>+256(SB), Y8, Y14
+	VSUBPS       constantsAVX2<>+256(SB), Y9, Y15
 	VMOVUPS      Y1, 608(BX)
 	VMULPS       Y4, Y8, Y1
 	VMULPS       Y11, Y9, Y4
-	VMULPS       constants<>+288(SB), Y8, Y11
+	VMULPS       constantsAVX2<>+288(SB), Y8, Y11
 	VMOVUPS      Y0, 640(BX)
-	VMULPS       constants<>+288(SB), Y9, Y0
+	VMULPS       constantsAVX2<>+288(SB), Y9, Y0
 	VMOVUPS      Y7, 672(BX)
 	VMULPS       Y14, Y12, Y7
 	VMULPS       Y15, Y13, Y12
-	VMULPS       constants<>+128(SB), Y8, Y13
-	VMULPS       constants<>+128(SB), Y9, Y8
-	VMOVUPS      constants<>+288(SB), Y9
+	VMULPS       constantsAVX2<>+128(SB), Y8, Y13
+	VMULPS       constantsAVX2<>+128(SB), Y9, Y8
+	VMOVUPS      constantsAVX2<>+288(SB), Y9
 	VSUBPS       Y11, Y9, Y14
 	VSUBPS       Y0, Y9, Y15
-	VSUBPS       constants<>+352(SB), Y11, Y9
-	VSUBPS       constants<>+352(SB), Y0, Y11
+	VSUBPS       constantsAVX2<>+352(SB), Y11, Y9
+	VSUBPS       constantsAVX2<>+352(SB), Y0, Y11
 	VPMINUD      480(BX), Y10, Y0
 	VPMINUD      480(BX), Y2, Y10
 	VMULPS       Y14, Y7, Y2
 	VMULPS       Y15, Y12, Y14
 	VMULPS       Y13, Y7, Y15
 	VMULPS       Y8, Y12, Y7
-	VMOVUPS      constants<>+320(SB), Y12
+	VMOVUPS      constantsAVX2<>+320(SB), Y12
 	VMOVUPS      Y6, 704(BX)
 	VSUBPS       Y13, Y12, Y6
 	VSUBPS       Y8, Y12, Y13
@@ -2145,11 +3854,11 @@ several:
 	VFMADD231PS  896(BX), Y12, Y3
 	VFMADD231PS  864(BX), Y7, Y5
 	VMOVUPS      832(BX), Y0
-	VCMPPS       $0x1e, constants<>+0(SB), Y0, Y1
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y1
 	VMOVUPS      800(BX), Y6
-	VCMPPS       $0x1e, constants<>+0(SB), Y6, Y7
-	VANDPS       constants<>+64(SB), Y1, Y8
-	VANDPS       constants<>+64(SB), Y7, Y1
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y6, Y7
+	VANDPS       constantsAVX2<>+64(SB), Y1, Y8
+	VANDPS       constantsAVX2<>+64(SB), Y7, Y1
 	VSUBPS       192(BX), Y0, Y7
 	VSUBPS       192(BX), Y6, Y9
 	VADDPS       Y3, Y4, Y10
@@ -2164,7 +3873,7 @@ several:
 	VSQRTPS      Y5, Y3
 	VSQRTPS      Y10, Y5
 	VSQRTPS      Y2, Y10
-	VMOVUPS      constants<>+64(SB), Y2
+	VMOVUPS      constantsAVX2<>+64(SB), Y2
 	VDIVPS       Y4, Y2, Y11
 	VDIVPS       Y3, Y2, Y4
 	VDIVPS       Y5, Y2, Y3
@@ -2177,27 +3886,27 @@ several:
 	VMULPS       Y4, Y9, Y7
 	VMULPS       Y10, Y10, Y4
 	VMULPS       Y0, Y0, Y9
-	VANDPS       constants<>+512(SB), Y10, Y11
-	VANDPS       constants<>+512(SB), Y0, Y14
-	VMOVUPS      constants<>+800(SB), Y15
+	VANDPS       constantsAVX2<>+512(SB), Y10, Y11
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y14
+	VMOVUPS      constantsAVX2<>+800(SB), Y15
 	VFMADD213PS  Y2, Y15, Y11
 	VFMADD213PS  Y2, Y15, Y14
 	VMOVUPS      Y5, 960(BX)
-	VMULPS       constants<>+576(SB), Y4, Y5
-	VMULPS       constants<>+576(SB), Y9, Y4
-	VCMPPS       $0x1e, constants<>+0(SB), Y10, Y9
-	VCMPPS       $0x1e, constants<>+0(SB), Y0, Y10
+	VMULPS       constantsAVX2<>+576(SB), Y4, Y5
+	VMULPS       constantsAVX2<>+576(SB), Y9, Y4
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y10, Y9
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y10
 	VMULPS       Y13, Y13, Y0
 	VMOVUPS      Y3, 992(BX)
 	VMULPS       Y7, Y7, Y3
-	VADDPS       constants<>+128(SB), Y5, Y15
+	VADDPS       constantsAVX2<>+128(SB), Y5, Y15
 	VMOVUPS      Y7, 1024(BX)
-	VADDPS       constants<>+128(SB), Y4, Y7
+	VADDPS       constantsAVX2<>+128(SB), Y4, Y7
 	VMOVUPS      Y13, 1056(BX)
 	VDIVPS       Y11, Y2, Y13
 	VDIVPS       Y14, Y2, Y11
-	VMULPS       constants<>+576(SB), Y0, Y14
-	VMULPS       constants<>+576(SB), Y3, Y0
+	VMULPS       constantsAVX2<>+576(SB), Y0, Y14
+	VMULPS       constantsAVX2<>+576(SB), Y3, Y0
 	VROUNDPS     $0x09, Y15, Y3
 	VROUNDPS     $0x09, Y7, Y15
 	VMULPS       Y6, Y6, Y7
@@ -2206,56 +3915,56 @@ several:
 	VMOVUPS      Y1, 1088(BX)
 	VSUBPS       Y15, Y4, Y1
 	VMOVUPS      Y8, 1120(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y5, Y8
-	VCMPPS       $0x11, constants<>+736(SB), Y4, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y4, Y5
 	VCVTTPS2DQ   Y3, Y4
 	VCVTTPS2DQ   Y15, Y3
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y12, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y15
 	VMOVUPS      Y10, 1152(BX)
-	VMOVUPS      constants<>+672(SB), Y10
-	VFMADD231PS  constants<>+704(SB), Y1, Y10
+	VMOVUPS      constantsAVX2<>+672(SB), Y10
+	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y10
 	VMOVUPS      Y9, 1184(BX)
-	VMULPS       constants<>+576(SB), Y7, Y9
-	VMULPS       constants<>+576(SB), Y6, Y7
+	VMULPS       constantsAVX2<>+576(SB), Y7, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y6, Y7
 	VPSLLD       $0x17, Y4, Y6
 	VPSLLD       $0x17, Y3, Y4
-	VFMADD213PS  constants<>+640(SB), Y12, Y15
-	VFMADD213PS  constants<>+640(SB), Y1, Y10
-	VFMADD213PS  constants<>+608(SB), Y12, Y15
-	VFMADD213PS  constants<>+608(SB), Y1, Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y10
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y10
 	VFMADD213PS  Y2, Y12, Y15
 	VFMADD213PS  Y2, Y1, Y10
 	VPADDD       Y6, Y15, Y1
 	VPADDD       Y4, Y10, Y3
 	VANDNPS      Y1, Y8, Y4
 	VANDNPS      Y3, Y5, Y1
-	VMULPS       constants<>+544(SB), Y4, Y3
-	VMULPS       constants<>+544(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y3
+	VMULPS       constantsAVX2<>+544(SB), Y1, Y4
 	VMULPS       Y13, Y3, Y1
 	VMULPS       Y11, Y4, Y3
-	VMOVUPS      constants<>+928(SB), Y4
-	VFMADD231PS  constants<>+960(SB), Y13, Y4
-	VMOVUPS      constants<>+928(SB), Y5
-	VFMADD231PS  constants<>+960(SB), Y11, Y5
+	VMOVUPS      constantsAVX2<>+928(SB), Y4
+	VFMADD231PS  constantsAVX2<>+960(SB), Y13, Y4
+	VMOVUPS      constantsAVX2<>+928(SB), Y5
+	VFMADD231PS  constantsAVX2<>+960(SB), Y11, Y5
 	VMOVUPS      640(BX), Y6
 	VMOVUPS      Y6, (R12)(AX*4)
 	VMOVUPS      608(BX), Y6
 	VMOVUPS      Y6, 32(R12)(AX*4)
-	VFMADD213PS  constants<>+896(SB), Y13, Y4
-	VFMADD213PS  constants<>+896(SB), Y11, Y5
-	VFMADD213PS  constants<>+864(SB), Y13, Y4
-	VFMADD213PS  constants<>+864(SB), Y11, Y5
-	VFMADD213PS  constants<>+832(SB), Y13, Y4
-	VFMADD213PS  constants<>+832(SB), Y11, Y5
-	VADDPS       constants<>+128(SB), Y14, Y6
-	VADDPS       constants<>+128(SB), Y0, Y8
+	VFMADD213PS  constantsAVX2<>+896(SB), Y13, Y4
+	VFMADD213PS  constantsAVX2<>+896(SB), Y11, Y5
+	VFMADD213PS  constantsAVX2<>+864(SB), Y13, Y4
+	VFMADD213PS  constantsAVX2<>+864(SB), Y11, Y5
+	VFMADD213PS  constantsAVX2<>+832(SB), Y13, Y4
+	VFMADD213PS  constantsAVX2<>+832(SB), Y11, Y5
+	VADDPS       constantsAVX2<>+128(SB), Y14, Y6
+	VADDPS       constantsAVX2<>+128(SB), Y0, Y8
 	VROUNDPS     $0x09, Y6, Y10
 	VROUNDPS     $0x09, Y8, Y6
 	VMULPS       Y4, Y1, Y8
 	VMULPS       Y5, Y3, Y1
-	VCMPPS       $0x11, constants<>+736(SB), Y14, Y3
-	VCMPPS       $0x11, constants<>+736(SB), Y0, Y4
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y3
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y4
 	VSUBPS       Y10, Y14, Y5
 	VSUBPS       Y6, Y0, Y11
 	VSUBPS       Y8, Y2, Y0
@@ -2269,70 +3978,70 @@ several:
 	VMOVUPS      576(BX), Y0
 	VBLENDVPS    Y0, 1120(BX), Y14, Y1
 	VBLENDVPS    Y0, 1088(BX), Y6, Y8
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y5, Y0
-	VMOVUPS      constants<>+672(SB), Y6
-	VFMADD231PS  constants<>+704(SB), Y11, Y6
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y6
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y6
 	VPSLLD       $0x17, Y13, Y12
 	VPSLLD       $0x17, Y10, Y13
-	VMOVUPS      constants<>+512(SB), Y10
+	VMOVUPS      constantsAVX2<>+512(SB), Y10
 	VANDPS       1056(BX), Y10, Y14
 	VANDPS       1024(BX), Y10, Y15
-	VMOVUPS      constants<>+800(SB), Y10
+	VMOVUPS      constantsAVX2<>+800(SB), Y10
 	VFMADD213PS  Y2, Y10, Y14
 	VFMADD213PS  Y2, Y10, Y15
 	VMOVUPS      1056(BX), Y10
 	VMOVUPS      Y8, 1216(BX)
-	VCMPPS       $0x1e, constants<>+0(SB), Y10, Y8
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y10, Y8
 	VMOVUPS      1024(BX), Y10
 	VMOVUPS      Y1, 1248(BX)
-	VCMPPS       $0x1e, constants<>+0(SB), Y10, Y1
-	VFMADD213PS  constants<>+640(SB), Y5, Y0
-	VFMADD213PS  constants<>+640(SB), Y11, Y6
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y10, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y6
 	VDIVPS       Y14, Y2, Y10
 	VDIVPS       Y15, Y2, Y14
-	VFMADD213PS  constants<>+608(SB), Y5, Y0
-	VFMADD213PS  constants<>+608(SB), Y11, Y6
+	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y6
 	VFMADD213PS  Y2, Y5, Y0
 	VFMADD213PS  Y2, Y11, Y6
-	VADDPS       constants<>+128(SB), Y9, Y5
-	VADDPS       constants<>+128(SB), Y7, Y11
+	VADDPS       constantsAVX2<>+128(SB), Y9, Y5
+	VADDPS       constantsAVX2<>+128(SB), Y7, Y11
 	VROUNDPS     $0x09, Y5, Y15
 	VROUNDPS     $0x09, Y11, Y5
 	VPADDD       Y12, Y0, Y11
 	VPADDD       Y13, Y6, Y0
 	VANDNPS      Y11, Y3, Y6
 	VANDNPS      Y0, Y4, Y3
-	VMULPS       constants<>+544(SB), Y6, Y0
-	VMULPS       constants<>+544(SB), Y3, Y4
-	VMOVUPS      constants<>+928(SB), Y3
-	VFMADD231PS  constants<>+960(SB), Y10, Y3
-	VMOVUPS      constants<>+928(SB), Y6
-	VFMADD231PS  constants<>+960(SB), Y14, Y6
+	VMULPS       constantsAVX2<>+544(SB), Y6, Y0
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y4
+	VMOVUPS      constantsAVX2<>+928(SB), Y3
+	VFMADD231PS  constantsAVX2<>+960(SB), Y10, Y3
+	VMOVUPS      constantsAVX2<>+928(SB), Y6
+	VFMADD231PS  constantsAVX2<>+960(SB), Y14, Y6
 	VSUBPS       Y15, Y9, Y11
 	VSUBPS       Y5, Y7, Y12
 	VMULPS       Y10, Y0, Y13
 	VMULPS       Y14, Y4, Y0
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y4
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y4
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y9
 	VCVTTPS2DQ   Y15, Y7
 	VCVTTPS2DQ   Y5, Y15
-	VFMADD213PS  constants<>+896(SB), Y10, Y3
-	VFMADD213PS  constants<>+896(SB), Y14, Y6
+	VFMADD213PS  constantsAVX2<>+896(SB), Y10, Y3
+	VFMADD213PS  constantsAVX2<>+896(SB), Y14, Y6
 	VPSLLD       $0x17, Y7, Y5
 	VPSLLD       $0x17, Y15, Y7
-	VFMADD213PS  constants<>+864(SB), Y10, Y3
-	VFMADD213PS  constants<>+864(SB), Y14, Y6
-	VFMADD213PS  constants<>+832(SB), Y10, Y3
-	VFMADD213PS  constants<>+832(SB), Y14, Y6
-	VMOVUPS      constants<>+672(SB), Y10
-	VFMADD231PS  constants<>+704(SB), Y11, Y10
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y12, Y14
+	VFMADD213PS  constantsAVX2<>+864(SB), Y10, Y3
+	VFMADD213PS  constantsAVX2<>+864(SB), Y14, Y6
+	VFMADD213PS  constantsAVX2<>+832(SB), Y10, Y3
+	VFMADD213PS  constantsAVX2<>+832(SB), Y14, Y6
+	VMOVUPS      constantsAVX2<>+672(SB), Y10
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y10
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y14
 	VMULPS       Y3, Y13, Y15
 	VMULPS       Y6, Y0, Y3
-	VFMADD213PS  constants<>+640(SB), Y11, Y10
-	VFMADD213PS  constants<>+640(SB), Y12, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y14
 	VSUBPS       Y15, Y2, Y0
 	VSUBPS       Y3, Y2, Y6
 	VBLENDVPS    Y8, Y0, Y15, Y13
@@ -2341,13 +4050,13 @@ several:
 	VSUBPS       Y13, Y1, Y3
 	VMOVUPS      1216(BX), Y1
 	VSUBPS       Y0, Y1, Y6
-	VFMADD213PS  constants<>+608(SB), Y11, Y10
-	VFMADD213PS  constants<>+608(SB), Y12, Y14
-	VMOVUPS      constants<>+0(SB), Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y10
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y14
+	VMOVUPS      constantsAVX2<>+0(SB), Y0
 	VMAXPS       Y3, Y0, Y1
 	VMAXPS       Y6, Y0, Y3
-	VMULPS       constants<>+544(SB), Y1, Y0
-	VMULPS       constants<>+544(SB), Y3, Y1
+	VMULPS       constantsAVX2<>+544(SB), Y1, Y0
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y1
 	VFMADD213PS  Y2, Y11, Y10
 	VFMADD231PS  Y12, Y14, Y2
 	VMULPS       992(BX), Y0, Y3
@@ -2377,52 +4086,52 @@ single:
 	VFMADD231PS  128(BX), Y0, Y1
 	VFNMADD231PS 128(BX), Y2, Y3
 	VSUBPS       224(BX), Y1, Y0
-	VCMPPS       $0x1e, constants<>+0(SB), Y1, Y2
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y1, Y2
 	VSUBPS       192(BX), Y1, Y4
-	VANDPS       constants<>+64(SB), Y2, Y5
+	VANDPS       constantsAVX2<>+64(SB), Y2, Y5
 	VMOVUPS      256(BX), Y2
 	VFMADD213PS  160(BX), Y2, Y0
 	VMAXPS       288(BX), Y0, Y2
 	VMINPS       320(BX), Y2, Y0
-	VPSUBD       constants<>+96(SB), Y0, Y2
+	VPSUBD       constantsAVX2<>+96(SB), Y0, Y2
 	VPSRAD       $0x17, Y2, Y6
 	VPSLLD       $0x17, Y6, Y2
 	VCVTDQ2PS    Y6, Y7
 	VPSUBD       Y2, Y0, Y6
-	VSUBPS       constants<>+64(SB), Y6, Y0
-	VADDPS       constants<>+64(SB), Y6, Y2
-	VMULPS       constants<>+384(SB), Y7, Y6
+	VSUBPS       constantsAVX2<>+64(SB), Y6, Y0
+	VADDPS       constantsAVX2<>+64(SB), Y6, Y2
+	VMULPS       constantsAVX2<>+384(SB), Y7, Y6
 	VDIVPS       Y2, Y0, Y7
 	VMULPS       Y7, Y7, Y0
-	VMOVUPS      constants<>+448(SB), Y2
-	VFMADD231PS  constants<>+480(SB), Y0, Y2
-	VFMADD213PS  constants<>+416(SB), Y0, Y2
-	VFMADD213PS  constants<>+32(SB), Y0, Y2
+	VMOVUPS      constantsAVX2<>+448(SB), Y2
+	VFMADD231PS  constantsAVX2<>+480(SB), Y0, Y2
+	VFMADD213PS  constantsAVX2<>+416(SB), Y0, Y2
+	VFMADD213PS  constantsAVX2<>+32(SB), Y0, Y2
 	VFMADD231PS  Y7, Y2, Y6
 	VSUBPS       352(BX), Y6, Y0
 	VMULPS       384(BX), Y0, Y2
-	VMAXPS       constants<>+0(SB), Y2, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y2, Y0
 	VMINPS       416(BX), Y0, Y2
 	VROUNDPS     $0x09, Y2, Y0
-	VSUBPS       constants<>+64(SB), Y0, Y6
-	VMAXPS       constants<>+0(SB), Y6, Y0
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y6
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y0
 	VMINPS       448(BX), Y0, Y6
 	VSUBPS       Y6, Y2, Y0
 	VCVTTPS2DQ   Y6, Y7
-	VSUBPS       constants<>+64(SB), Y0, Y6
-	VSUBPS       constants<>+32(SB), Y0, Y8
-	VSUBPS       constants<>+256(SB), Y0, Y9
-	VMULPS       constants<>+288(SB), Y0, Y10
-	VMULPS       constants<>+128(SB), Y0, Y11
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y6
+	VSUBPS       constantsAVX2<>+32(SB), Y0, Y8
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y9
+	VMULPS       constantsAVX2<>+288(SB), Y0, Y10
+	VMULPS       constantsAVX2<>+128(SB), Y0, Y11
 	VPMINUD      480(BX), Y7, Y12
 	VMULPS       Y6, Y0, Y7
 	VPSLLD       $0x02, Y12, Y0
 	VMULPS       Y9, Y8, Y6
-	VMOVUPS      constants<>+288(SB), Y8
+	VMOVUPS      constantsAVX2<>+288(SB), Y8
 	VSUBPS       Y10, Y8, Y9
-	VMOVUPS      constants<>+320(SB), Y8
+	VMOVUPS      constantsAVX2<>+320(SB), Y8
 	VSUBPS       Y11, Y8, Y12
-	VSUBPS       constants<>+352(SB), Y10, Y8
+	VSUBPS       constantsAVX2<>+352(SB), Y10, Y8
 	VMOVUPS      Y0, 1280(BX)
 	MOVL         1280(BX), R8
 	VMOVUPS      (R11)(R8*1), X10
@@ -2463,84 +4172,84 @@ single:
 	VADDPS       544(BX), Y2, Y6
 	VSQRTPS      Y0, Y2
 	VSQRTPS      Y6, Y0
-	VMOVUPS      constants<>+64(SB), Y6
+	VMOVUPS      constantsAVX2<>+64(SB), Y6
 	VDIVPS       Y2, Y6, Y7
 	VDIVPS       Y0, Y6, Y2
 	VMULPS       Y7, Y1, Y0
 	VMULPS       Y2, Y3, Y1
 	VMULPS       Y7, Y4, Y3
 	VMULPS       Y0, Y0, Y4
-	VANDPS       constants<>+512(SB), Y0, Y7
-	VCMPPS       $0x1e, constants<>+0(SB), Y0, Y8
-	VMOVUPS      constants<>+800(SB), Y0
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y7
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y8
+	VMOVUPS      constantsAVX2<>+800(SB), Y0
 	VFMADD213PS  Y6, Y0, Y7
 	VMULPS       Y3, Y3, Y9
-	VANDPS       constants<>+512(SB), Y3, Y10
-	VMULPS       constants<>+576(SB), Y4, Y11
+	VANDPS       constantsAVX2<>+512(SB), Y3, Y10
+	VMULPS       constantsAVX2<>+576(SB), Y4, Y11
 	VFMADD213PS  Y6, Y0, Y10
-	VCMPPS       $0x1e, constants<>+0(SB), Y3, Y0
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y3, Y0
 	VMULPS       Y1, Y1, Y3
-	VMULPS       constants<>+576(SB), Y9, Y1
-	VADDPS       constants<>+128(SB), Y11, Y4
-	VCMPPS       $0x11, constants<>+736(SB), Y11, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y9, Y1
+	VADDPS       constantsAVX2<>+128(SB), Y11, Y4
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y9
 	VDIVPS       Y7, Y6, Y12
-	VMULPS       constants<>+576(SB), Y3, Y7
-	VADDPS       constants<>+128(SB), Y1, Y3
-	VCMPPS       $0x11, constants<>+736(SB), Y1, Y13
+	VMULPS       constantsAVX2<>+576(SB), Y3, Y7
+	VADDPS       constantsAVX2<>+128(SB), Y1, Y3
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y1, Y13
 	VROUNDPS     $0x09, Y4, Y14
 	VDIVPS       Y10, Y6, Y4
-	VADDPS       constants<>+128(SB), Y7, Y10
+	VADDPS       constantsAVX2<>+128(SB), Y7, Y10
 	VROUNDPS     $0x09, Y3, Y15
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y3
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y3
 	VMOVUPS      Y2, 1312(BX)
 	VSUBPS       Y14, Y11, Y2
 	VCVTTPS2DQ   Y14, Y11
 	VROUNDPS     $0x09, Y10, Y14
 	VSUBPS       Y15, Y1, Y10
 	VCVTTPS2DQ   Y15, Y1
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y2, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y15
 	VMOVUPS      Y0, 1344(BX)
 	VPSLLD       $0x17, Y11, Y0
 	VSUBPS       Y14, Y7, Y11
-	VMOVUPS      constants<>+672(SB), Y7
-	VFMADD231PS  constants<>+704(SB), Y10, Y7
+	VMOVUPS      constantsAVX2<>+672(SB), Y7
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y7
 	VMOVUPS      Y5, 1376(BX)
 	VPSLLD       $0x17, Y1, Y5
 	VCVTTPS2DQ   Y14, Y1
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y11, Y14
-	VFMADD213PS  constants<>+640(SB), Y2, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y15
 	VMOVUPS      Y8, 1408(BX)
 	VPSLLD       $0x17, Y1, Y8
-	VFMADD213PS  constants<>+640(SB), Y10, Y7
-	VFMADD213PS  constants<>+640(SB), Y11, Y14
-	VFMADD213PS  constants<>+608(SB), Y2, Y15
-	VFMADD213PS  constants<>+608(SB), Y10, Y7
-	VFMADD213PS  constants<>+608(SB), Y11, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y7
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y7
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y14
 	VFMADD213PS  Y6, Y2, Y15
-	VMOVUPS      constants<>+928(SB), Y1
-	VFMADD231PS  constants<>+960(SB), Y12, Y1
+	VMOVUPS      constantsAVX2<>+928(SB), Y1
+	VFMADD231PS  constantsAVX2<>+960(SB), Y12, Y1
 	VFMADD213PS  Y6, Y10, Y7
-	VMOVUPS      constants<>+928(SB), Y2
-	VFMADD231PS  constants<>+960(SB), Y4, Y2
+	VMOVUPS      constantsAVX2<>+928(SB), Y2
+	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y2
 	VFMADD213PS  Y6, Y11, Y14
 	VPADDD       Y0, Y15, Y10
-	VFMADD213PS  constants<>+896(SB), Y12, Y1
+	VFMADD213PS  constantsAVX2<>+896(SB), Y12, Y1
 	VANDNPS      Y10, Y9, Y0
-	VMULPS       constants<>+544(SB), Y0, Y9
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y9
 	VPADDD       Y5, Y7, Y0
-	VFMADD213PS  constants<>+896(SB), Y4, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y2
 	VANDNPS      Y0, Y13, Y5
-	VMULPS       constants<>+544(SB), Y5, Y0
+	VMULPS       constantsAVX2<>+544(SB), Y5, Y0
 	VMULPS       Y12, Y9, Y5
-	VFMADD213PS  constants<>+864(SB), Y12, Y1
+	VFMADD213PS  constantsAVX2<>+864(SB), Y12, Y1
 	VPADDD       Y8, Y14, Y7
 	VANDNPS      Y7, Y3, Y8
 	VMULPS       Y4, Y0, Y3
-	VFMADD213PS  constants<>+864(SB), Y4, Y2
-	VFMADD213PS  constants<>+832(SB), Y12, Y1
-	VFMADD213PS  constants<>+832(SB), Y4, Y2
+	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y2
+	VFMADD213PS  constantsAVX2<>+832(SB), Y12, Y1
+	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y2
 	VMULPS       Y1, Y5, Y0
 	VMULPS       Y2, Y3, Y1
 	VSUBPS       Y0, Y6, Y2
@@ -2552,9 +4261,9 @@ single:
 	VMOVUPS      1344(BX), Y0
 	VBLENDVPS    Y0, Y3, Y1, Y4
 	VSUBPS       Y4, Y2, Y0
-	VMOVUPS      constants<>+0(SB), Y1
+	VMOVUPS      constantsAVX2<>+0(SB), Y1
 	VMAXPS       Y0, Y1, Y2
-	VMULPS       constants<>+544(SB), Y2, Y0
+	VMULPS       constantsAVX2<>+544(SB), Y2, Y0
 	VMULPS       1312(BX), Y0, Y1
 	VMULPS       Y8, Y1, Y0
 	VMOVUPS      Y0, (R13)(AX*4)
@@ -2562,24 +4271,728 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func addRingAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·addRingAVX2(SB), $736-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func legFactorsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·legFactorsAVX512(SB), $256-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 20(DI), Z0
+	VMULPS.BCST  16(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+	VBROADCASTSS 44(DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 128(BX)
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z2
+	VMOVUPS           64(R10)(AX*4), Z3
+	VSUBPS.BCST       (DI), Z0, Z4
+	VSUBPS.BCST       (DI), Z1, Z0
+	VSUBPS.BCST       4(DI), Z2, Z1
+	VSUBPS.BCST       4(DI), Z3, Z2
+	VMULPS.BCST       8(DI), Z4, Z3
+	VMULPS.BCST       8(DI), Z0, Z5
+	VMULPS.BCST       8(DI), Z1, Z6
+	VMULPS.BCST       8(DI), Z2, Z7
+	VFMADD231PS.BCST  12(DI), Z1, Z3
+	VFMADD231PS.BCST  12(DI), Z2, Z5
+	VFNMADD231PS.BCST 12(DI), Z4, Z6
+	VFNMADD231PS.BCST 12(DI), Z0, Z7
+	VSUBPS            64(BX), Z3, Z0
+	VSUBPS            64(BX), Z5, Z1
+	VBROADCASTSS      24(DI), Z2
+	VFMADD213PS.BCST  16(DI), Z2, Z0
+	VFMADD213PS.BCST  16(DI), Z1, Z2
+	VMAXPS.BCST       28(DI), Z0, Z1
+	VMAXPS.BCST       28(DI), Z2, Z0
+	VMINPS.BCST       32(DI), Z1, Z2
+	VMINPS.BCST       32(DI), Z0, Z1
+	VPSUBD.BCST       12(R14), Z2, Z0
+	VPSUBD.BCST       12(R14), Z1, Z4
+	VPSRAD            $0x17, Z0, Z8
+	VPSRAD            $0x17, Z4, Z0
+	VPSLLD            $0x17, Z8, Z4
+	VPSLLD            $0x17, Z0, Z9
+	VPSUBD            Z4, Z2, Z10
+	VPSUBD            Z9, Z1, Z2
+	VSUBPS.BCST       8(R14), Z10, Z1
+	VSUBPS.BCST       8(R14), Z2, Z4
+	VADDPS.BCST       8(R14), Z10, Z9
+	VADDPS.BCST       8(R14), Z2, Z10
+	VCVTDQ2PS         Z8, Z2
+	VCVTDQ2PS         Z0, Z8
+	VDIVPS            Z9, Z1, Z0
+	VDIVPS            Z10, Z4, Z1
+	VMULPS.BCST       68(R14), Z2, Z4
+	VMULPS.BCST       68(R14), Z8, Z2
+	VMULPS            Z0, Z0, Z8
+	VMULPS            Z1, Z1, Z9
+	VBROADCASTSS      76(R14), Z10
+	VFMADD231PS.BCST  80(R14), Z8, Z10
+	VBROADCASTSS      76(R14), Z11
+	VFMADD231PS.BCST  80(R14), Z9, Z11
+	VFMADD213PS.BCST  72(R14), Z8, Z10
+	VFMADD213PS.BCST  72(R14), Z9, Z11
+	VFMADD213PS.BCST  4(R14), Z8, Z10
+	VFMADD213PS.BCST  4(R14), Z9, Z11
+	VFMADD231PS       Z0, Z10, Z4
+	VFMADD231PS       Z1, Z11, Z2
+	VSUBPS.BCST       36(DI), Z4, Z0
+	VSUBPS.BCST       36(DI), Z2, Z1
+	VMULPS.BCST       40(DI), Z0, Z2
+	VMULPS.BCST       40(DI), Z1, Z0
+	VMAXPS.BCST       (R14), Z2, Z1
+	VMAXPS.BCST       (R14), Z0, Z2
+	VMINPS.BCST       44(DI), Z1, Z0
+	VMINPS.BCST       44(DI), Z2, Z1
+	VRNDSCALEPS       $0x09, Z0, Z2
+	VRNDSCALEPS       $0x09, Z1, Z4
+	VSUBPS.BCST       8(R14), Z2, Z8
+	VSUBPS.BCST       8(R14), Z4, Z2
+	VMAXPS.BCST       (R14), Z8, Z4
+	VMAXPS.BCST       (R14), Z2, Z8
+	VMINPS            128(BX), Z4, Z2
+	VMINPS            128(BX), Z8, Z4
+	VSUBPS            Z2, Z0, Z8
+	VSUBPS            Z4, Z1, Z9
+	VCVTTPS2DQ        Z2, Z10
+	VCVTTPS2DQ        Z4, Z2
+	VSUBPS.BCST       8(R14), Z8, Z4
+	VSUBPS.BCST       8(R14), Z9, Z11
+	VSUBPS.BCST       4(R14), Z8, Z12
+	VSUBPS.BCST       4(R14), Z9, Z13
+	VSUBPS.BCST       32(R14), Z8, Z14
+	VSUBPS.BCST       32(R14), Z9, Z15
+	VMULPS            Z4, Z8, Z16
+	VMULPS            Z11, Z9, Z4
+	VMULPS.BCST       36(R14), Z8, Z11
+	VMULPS.BCST       36(R14), Z9, Z17
+	VMULPS            Z14, Z12, Z18
+	VMULPS            Z15, Z13, Z12
+	VMULPS.BCST       16(R14), Z8, Z13
+	VMULPS.BCST       16(R14), Z9, Z8
+	VBROADCASTSS      36(R14), Z9
+	VSUBPS            Z11, Z9, Z14
+	VSUBPS            Z17, Z9, Z15
+	VSUBPS.BCST       44(R14), Z11, Z9
+	VSUBPS.BCST       44(R14), Z17, Z11
+	VMULPS            Z13, Z18, Z17
+	VMULPS            Z8, Z12, Z19
+	VMULPS            Z14, Z18, Z20
+	VMULPS            Z15, Z12, Z14
+	VBROADCASTSS      40(R14), Z12
+	VSUBPS            Z13, Z12, Z15
+	VSUBPS            Z8, Z12, Z13
+	VMULPS            Z9, Z16, Z8
+	VMULPS            Z11, Z4, Z9
+	VPBROADCASTD      X10, Z11
+	VPBROADCASTD      X2, Z12
+	VMULPS            Z15, Z16, Z18
+	VMULPS            Z13, Z4, Z15
+	VPSUBD.BCST       48(R14), Z11, Z4
+	VPSUBD.BCST       48(R14), Z12, Z11
+	VPMAXSD.BCST      (R14), Z4, Z12
+	VPMAXSD.BCST      (R14), Z11, Z4
+	VPMINSD.BCST      64(DI), Z12, Z11
+	VPMINSD.BCST      64(DI), Z4, Z12
+	VPMINUD.BCST      48(DI), Z10, Z4
+	VPMINUD.BCST      48(DI), Z2, Z10
+	VPSUBD            Z11, Z4, Z2
+	VPSUBD            Z12, Z10, Z13
+	VPCMPUD.BCST      $0x06, 52(R14), Z2, K1
+	KORTESTW          K1, K1
+	JNE               scattered1
+	VMOVD             X11, R8
+	VMOVUPS           (R11)(R8*4), Z16
+	VMOVUPS           64(R11)(R8*4), Z21
+	VPADDD.BCST       (R14), Z2, Z22
+	VPERMI2PS         Z21, Z16, Z22
+	VPADDD.BCST       56(R14), Z2, Z23
+	VPERMI2PS         Z21, Z16, Z23
+	VPADDD.BCST       60(R14), Z2, Z24
+	VPERMI2PS         Z21, Z16, Z24
+	VPADDD.BCST       64(R14), Z2, Z25
+	VPERMI2PS         Z21, Z16, Z25
+
+read1:
+	VPCMPUD.BCST $0x06, 52(R14), Z13, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X12, R8
+	VMOVUPS      (R11)(R8*4), Z2
+	VMOVUPS      64(R11)(R8*4), Z4
+	VPADDD.BCST  (R14), Z13, Z11
+	VPERMI2PS    Z4, Z2, Z11
+	VPADDD.BCST  56(R14), Z13, Z16
+	VPERMI2PS    Z4, Z2, Z16
+	VPADDD.BCST  60(R14), Z13, Z21
+	VPERMI2PS    Z4, Z2, Z21
+	VPADDD.BCST  64(R14), Z13, Z26
+	VPERMI2PS    Z4, Z2, Z26
+
+read2:
+	VCMPPS.BCST      $0x1e, (R14), Z3, K1
+	VBROADCASTSS     (R14), Z2
+	VBLENDMPS.BCST   8(R14), Z2, K1, Z4
+	VCMPPS.BCST      $0x1e, (R14), Z5, K1
+	VBLENDMPS.BCST   8(R14), Z2, K1, Z10
+	VSUBPS.BCST      20(DI), Z3, Z12
+	VSUBPS.BCST      20(DI), Z5, Z13
+	VMULPS           Z22, Z20, Z27
+	VMULPS           Z11, Z14, Z20
+	VMULPS           Z24, Z18, Z11
+	VMULPS           Z21, Z15, Z14
+	VFMADD231PS      Z17, Z23, Z27
+	VFMADD231PS      Z19, Z16, Z20
+	VFMADD231PS      Z8, Z25, Z11
+	VFMADD231PS      Z9, Z26, Z14
+	VADDPS           Z11, Z27, Z8
+	VADDPS           Z14, Z20, Z9
+	VMULPS           Z8, Z8, Z11
+	VMULPS           Z9, Z9, Z8
+	VADDPS.BCST      52(DI), Z11, Z9
+	VADDPS.BCST      52(DI), Z8, Z14
+	VADDPS.BCST      56(DI), Z11, Z15
+	VADDPS.BCST      56(DI), Z8, Z11
+	VSQRTPS          Z9, Z8
+	VSQRTPS          Z14, Z9
+	VSQRTPS          Z15, Z14
+	VSQRTPS          Z11, Z15
+	VBROADCASTSS     8(R14), Z11
+	VDIVPS           Z8, Z11, Z16
+	VDIVPS           Z9, Z11, Z8
+	VDIVPS           Z14, Z11, Z9
+	VDIVPS           Z15, Z11, Z14
+	VMULPS           Z16, Z3, Z15
+	VMULPS           Z8, Z5, Z3
+	VMULPS           Z9, Z6, Z5
+	VMULPS           Z14, Z7, Z6
+	VMULPS           Z16, Z12, Z7
+	VMULPS           Z8, Z13, Z12
+	VMULPS           Z15, Z15, Z8
+	VMULPS           Z3, Z3, Z13
+	VANDPS.BCST      84(R14), Z15, Z16
+	VANDPS.BCST      84(R14), Z3, Z17
+	VBROADCASTSS     120(R14), Z18
+	VFMADD213PS      Z11, Z18, Z16
+	VFMADD213PS      Z11, Z18, Z17
+	VMULPS.BCST      92(R14), Z8, Z19
+	VMULPS.BCST      92(R14), Z13, Z8
+	VMULPS           Z7, Z7, Z13
+	VMULPS           Z12, Z12, Z20
+	VANDPS.BCST      84(R14), Z7, Z21
+	VANDPS.BCST      84(R14), Z12, Z22
+	VADDPS.BCST      16(R14), Z19, Z23
+	VADDPS.BCST      16(R14), Z8, Z24
+	VDIVPS           Z16, Z11, Z25
+	VDIVPS           Z17, Z11, Z16
+	VMULPS.BCST      92(R14), Z13, Z17
+	VMULPS.BCST      92(R14), Z20, Z13
+	VRNDSCALEPS      $0x09, Z23, Z20
+	VRNDSCALEPS      $0x09, Z24, Z23
+	VFMADD213PS      Z11, Z18, Z21
+	VFMADD213PS      Z11, Z18, Z22
+	VADDPS.BCST      16(R14), Z17, Z18
+	VADDPS.BCST      16(R14), Z13, Z24
+	VSUBPS           Z20, Z19, Z26
+	VSUBPS           Z23, Z8, Z27
+	VCVTTPS2DQ       Z20, Z28
+	VCVTTPS2DQ       Z23, Z20
+	VRNDSCALEPS      $0x09, Z18, Z23
+	VRNDSCALEPS      $0x09, Z24, Z18
+	VBROADCASTSS     104(R14), Z24
+	VFMADD231PS.BCST 108(R14), Z26, Z24
+	VBROADCASTSS     104(R14), Z29
+	VFMADD231PS.BCST 108(R14), Z27, Z29
+	VPSLLD           $0x17, Z28, Z30
+	VPSLLD           $0x17, Z20, Z28
+	VDIVPS           Z21, Z11, Z20
+	VDIVPS           Z22, Z11, Z21
+	VMULPS           Z5, Z5, Z22
+	VMULPS           Z6, Z6, Z5
+	VFMADD213PS.BCST 100(R14), Z26, Z24
+	VFMADD213PS.BCST 100(R14), Z27, Z29
+	VMULPS.BCST      92(R14), Z22, Z6
+	VMULPS.BCST      92(R14), Z5, Z22
+	VMOVUPS          Z0, (R12)(AX*4)
+	VBROADCASTSS     136(R14), Z0
+	VFMADD231PS.BCST 140(R14), Z25, Z0
+	VMOVUPS          Z1, 64(R12)(AX*4)
+	VBROADCASTSS     136(R14), Z1
+	VFMADD231PS.BCST 140(R14), Z16, Z1
+	VFMADD213PS.BCST 96(R14), Z26, Z24
+	VFMADD213PS.BCST 96(R14), Z27, Z29
+	VFMADD213PS.BCST 132(R14), Z25, Z0
+	VFMADD213PS.BCST 132(R14), Z16, Z1
+	VFMADD213PS      Z11, Z26, Z24
+	VFMADD213PS      Z11, Z27, Z29
+	VSUBPS           Z23, Z17, Z5
+	VSUBPS           Z18, Z13, Z26
+	VCVTTPS2DQ       Z23, Z27
+	VFMADD213PS.BCST 128(R14), Z25, Z0
+	VCVTTPS2DQ       Z18, Z23
+	VFMADD213PS.BCST 128(R14), Z16, Z1
+	VPADDD           Z30, Z24, Z18
+	VPADDD           Z28, Z29, Z24
+	VCMPPS.BCST      $0x11, 112(R14), Z19, K1
+	VBLENDMPS        Z2, Z18, K1, Z28
+	VCMPPS.BCST      $0x11, 112(R14), Z8, K1
+	VBLENDMPS        Z2, Z24, K1, Z18
+	VMULPS.BCST      88(R14), Z28, Z8
+	VMULPS.BCST      88(R14), Z18, Z19
+	VFMADD213PS.BCST 124(R14), Z25, Z0
+	VFMADD213PS.BCST 124(R14), Z16, Z1
+	VBROADCASTSS     104(R14), Z18
+	VFMADD231PS.BCST 108(R14), Z5, Z18
+	VBROADCASTSS     104(R14), Z24
+	VFMADD231PS.BCST 108(R14), Z26, Z24
+	VMULPS           Z25, Z8, Z28
+	VMULPS           Z16, Z19, Z8
+	VPSLLD           $0x17, Z27, Z16
+	VPSLLD           $0x17, Z23, Z19
+	VBROADCASTSS     136(R14), Z23
+	VFMADD231PS.BCST 140(R14), Z20, Z23
+	VBROADCASTSS     136(R14), Z25
+	VFMADD231PS.BCST 140(R14), Z21, Z25
+	VMULPS           Z0, Z28, Z27
+	VMULPS           Z1, Z8, Z0
+	VFMADD213PS.BCST 100(R14), Z5, Z18
+	VFMADD213PS.BCST 100(R14), Z26, Z24
+	VADDPS.BCST      16(R14), Z6, Z1
+	VADDPS.BCST      16(R14), Z22, Z8
+	VSUBPS           Z27, Z11, Z28
+	VSUBPS           Z0, Z11, Z29
+	VFMADD213PS.BCST 132(R14), Z20, Z23
+	VFMADD213PS.BCST 132(R14), Z21, Z25
+	VRNDSCALEPS      $0x09, Z1, Z30
+	VRNDSCALEPS      $0x09, Z8, Z1
+	VCMPPS.BCST      $0x1e, (R14), Z15, K1
+	VBLENDMPS        Z28, Z27, K1, Z8
+	VCMPPS.BCST      $0x1e, (R14), Z3, K1
+	VBLENDMPS        Z29, Z0, K1, Z15
+	VBROADCASTSS     60(DI), Z0
+	VPMOVD2M         Z0, K1
+	VBLENDMPS        Z4, Z8, K1, Z3
+	VPMOVD2M         Z0, K1
+	VBLENDMPS        Z10, Z15, K1, Z4
+	VFMADD213PS.BCST 96(R14), Z5, Z18
+	VFMADD213PS.BCST 96(R14), Z26, Z24
+	VFMADD213PS.BCST 128(R14), Z20, Z23
+	VFMADD213PS.BCST 128(R14), Z21, Z25
+	VSUBPS           Z30, Z6, Z0
+	VSUBPS           Z1, Z22, Z8
+	VCVTTPS2DQ       Z30, Z10
+	VCVTTPS2DQ       Z1, Z15
+	VFMADD213PS      Z11, Z5, Z18
+	VFMADD213PS      Z11, Z26, Z24
+	VFMADD213PS.BCST 124(R14), Z20, Z23
+	VFMADD213PS.BCST 124(R14), Z21, Z25
+	VBROADCASTSS     104(R14), Z1
+	VFMADD231PS.BCST 108(R14), Z0, Z1
+	VBROADCASTSS     104(R14), Z5
+	VFMADD231PS.BCST 108(R14), Z8, Z5
+	VPSLLD           $0x17, Z10, Z26
+	VPSLLD           $0x17, Z15, Z10
+	VPADDD           Z16, Z18, Z15
+	VPADDD           Z19, Z24, Z16
+	VCMPPS.BCST      $0x11, 112(R14), Z17, K1
+	VBLENDMPS        Z2, Z15, K1, Z18
+	VCMPPS.BCST      $0x11, 112(R14), Z13, K1
+	VBLENDMPS        Z2, Z16, K1, Z15
+	VMULPS.BCST      88(R14), Z18, Z13
+	VMULPS.BCST      88(R14), Z15, Z16
+	VFMADD213PS.BCST 100(R14), Z0, Z1
+	VFMADD213PS.BCST 100(R14), Z8, Z5
+	VMULPS           Z20, Z13, Z15
+	VMULPS           Z21, Z16, Z13
+	VMULPS           Z23, Z15, Z16
+	VMULPS           Z25, Z13, Z15
+	VFMADD213PS.BCST 96(R14), Z0, Z1
+	VFMADD213PS.BCST 96(R14), Z8, Z5
+	VSUBPS           Z16, Z11, Z13
+	VSUBPS           Z15, Z11, Z17
+	VCMPPS.BCST      $0x1e, (R14), Z7, K1
+	VBLENDMPS        Z13, Z16, K1, Z18
+	VCMPPS.BCST      $0x1e, (R14), Z12, K1
+	VBLENDMPS        Z17, Z15, K1, Z7
+	VSUBPS           Z18, Z3, Z12
+	VSUBPS           Z7, Z4, Z3
+	VFMADD213PS      Z11, Z0, Z1
+	VFMADD231PS      Z8, Z5, Z11
+	VBROADCASTSS     (R14), Z0
+	VMAXPS           Z12, Z0, Z4
+	VMAXPS           Z3, Z0, Z5
+	VMULPS.BCST      88(R14), Z4, Z0
+	VMULPS.BCST      88(R14), Z5, Z3
+	VPADDD           Z26, Z1, Z4
+	VPADDD           Z10, Z11, Z1
+	VMULPS           Z9, Z0, Z5
+	VMULPS           Z14, Z3, Z0
+	VCMPPS.BCST      $0x11, 112(R14), Z6, K1
+	VBLENDMPS        Z2, Z4, K1, Z3
+	VCMPPS.BCST      $0x11, 112(R14), Z22, K1
+	VBLENDMPS        Z2, Z1, K1, Z4
+	VMULPS           Z3, Z5, Z1
+	VMULPS           Z4, Z0, Z2
+	VMOVUPS          Z1, (R13)(AX*4)
+	VMOVUPS          Z2, 64(R13)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VSUBPS.BCST       (DI), Z0, Z2
+	VSUBPS.BCST       4(DI), Z1, Z0
+	VMULPS.BCST       8(DI), Z2, Z1
+	VMULPS.BCST       8(DI), Z0, Z3
+	VFMADD231PS.BCST  12(DI), Z0, Z1
+	VFNMADD231PS.BCST 12(DI), Z2, Z3
+	VSUBPS            64(BX), Z1, Z0
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBROADCASTSS      (R14), Z2
+	VBLENDMPS.BCST    8(R14), Z2, K1, Z4
+	VSUBPS.BCST       20(DI), Z1, Z5
+	VBROADCASTSS      24(DI), Z6
+	VFMADD213PS.BCST  16(DI), Z6, Z0
+	VMAXPS.BCST       28(DI), Z0, Z6
+	VMINPS.BCST       32(DI), Z6, Z0
+	VPSUBD.BCST       12(R14), Z0, Z6
+	VPSRAD            $0x17, Z6, Z7
+	VPSLLD            $0x17, Z7, Z6
+	VCVTDQ2PS         Z7, Z8
+	VPSUBD            Z6, Z0, Z7
+	VSUBPS.BCST       8(R14), Z7, Z0
+	VADDPS.BCST       8(R14), Z7, Z6
+	VMULPS.BCST       68(R14), Z8, Z7
+	VDIVPS            Z6, Z0, Z8
+	VMULPS            Z8, Z8, Z0
+	VBROADCASTSS      76(R14), Z6
+	VFMADD231PS.BCST  80(R14), Z0, Z6
+	VFMADD213PS.BCST  72(R14), Z0, Z6
+	VFMADD213PS.BCST  4(R14), Z0, Z6
+	VFMADD231PS       Z8, Z6, Z7
+	VSUBPS.BCST       36(DI), Z7, Z0
+	VMULPS.BCST       40(DI), Z0, Z6
+	VMAXPS.BCST       (R14), Z6, Z0
+	VMINPS.BCST       44(DI), Z0, Z6
+	VRNDSCALEPS       $0x09, Z6, Z0
+	VSUBPS.BCST       8(R14), Z0, Z7
+	VMAXPS.BCST       (R14), Z7, Z0
+	VMINPS            128(BX), Z0, Z7
+	VSUBPS            Z7, Z6, Z0
+	VCVTTPS2DQ        Z7, Z8
+	VSUBPS.BCST       8(R14), Z0, Z7
+	VSUBPS.BCST       4(R14), Z0, Z9
+	VSUBPS.BCST       32(R14), Z0, Z10
+	VMULPS.BCST       36(R14), Z0, Z11
+	VMULPS.BCST       16(R14), Z0, Z12
+	VPBROADCASTD      X8, Z13
+	VMULPS            Z7, Z0, Z14
+	VPSUBD.BCST       48(R14), Z13, Z0
+	VMULPS            Z10, Z9, Z7
+	VBROADCASTSS      36(R14), Z9
+	VSUBPS            Z11, Z9, Z10
+	VBROADCASTSS      40(R14), Z9
+	VSUBPS            Z12, Z9, Z13
+	VSUBPS.BCST       44(R14), Z11, Z9
+	VPMAXSD.BCST      (R14), Z0, Z11
+	VPMINUD.BCST      48(DI), Z8, Z0
+	VMULPS            Z12, Z7, Z8
+	VMULPS            Z10, Z7, Z12
+	VMULPS            Z13, Z14, Z7
+	VMULPS            Z9, Z14, Z10
+	VPMINSD.BCST      64(DI), Z11, Z9
+	VMOVUPS           Z6, (R12)(AX*4)
+	VPSUBD            Z9, Z0, Z6
+	VPCMPUD.BCST      $0x06, 52(R14), Z6, K1
+	KORTESTW          K1, K1
+	JNE               scattered3
+	VMOVD             X9, R8
+	VMOVUPS           (R11)(R8*4), Z11
+	VMOVUPS           64(R11)(R8*4), Z13
+	VPADDD.BCST       (R14), Z6, Z14
+	VPERMI2PS         Z13, Z11, Z14
+	VPADDD.BCST       56(R14), Z6, Z15
+	VPERMI2PS         Z13, Z11, Z15
+	VPADDD.BCST       60(R14), Z6, Z16
+	VPERMI2PS         Z13, Z11, Z16
+	VPADDD.BCST       64(R14), Z6, Z17
+	VPERMI2PS         Z13, Z11, Z17
+
+read3:
+	VMULPS           Z14, Z12, Z0
+	VMULPS           Z16, Z7, Z6
+	VFMADD231PS      Z8, Z15, Z0
+	VFMADD231PS      Z10, Z17, Z6
+	VADDPS           Z6, Z0, Z7
+	VMULPS           Z7, Z7, Z0
+	VADDPS.BCST      52(DI), Z0, Z6
+	VADDPS.BCST      56(DI), Z0, Z7
+	VSQRTPS          Z6, Z0
+	VSQRTPS          Z7, Z6
+	VBROADCASTSS     8(R14), Z7
+	VDIVPS           Z0, Z7, Z8
+	VDIVPS           Z6, Z7, Z0
+	VMULPS           Z8, Z1, Z6
+	VMULPS           Z0, Z3, Z1
+	VMULPS           Z8, Z5, Z3
+	VMULPS           Z6, Z6, Z5
+	VANDPS.BCST      84(R14), Z6, Z8
+	VMULPS           Z3, Z3, Z9
+	VBROADCASTSS     120(R14), Z10
+	VFMADD213PS      Z7, Z10, Z8
+	VANDPS.BCST      84(R14), Z3, Z11
+	VMULPS           Z1, Z1, Z12
+	VMULPS.BCST      92(R14), Z5, Z1
+	VFMADD213PS      Z7, Z10, Z11
+	VMULPS.BCST      92(R14), Z9, Z5
+	VMULPS.BCST      92(R14), Z12, Z9
+	VADDPS.BCST      16(R14), Z1, Z10
+	VDIVPS           Z8, Z7, Z12
+	VADDPS.BCST      16(R14), Z5, Z8
+	VDIVPS           Z11, Z7, Z13
+	VRNDSCALEPS      $0x09, Z10, Z11
+	VADDPS.BCST      16(R14), Z9, Z10
+	VRNDSCALEPS      $0x09, Z8, Z14
+	VSUBPS           Z11, Z1, Z8
+	VCVTTPS2DQ       Z11, Z15
+	VSUBPS           Z14, Z5, Z11
+	VCVTTPS2DQ       Z14, Z16
+	VRNDSCALEPS      $0x09, Z10, Z14
+	VBROADCASTSS     104(R14), Z10
+	VFMADD231PS.BCST 108(R14), Z8, Z10
+	VPSLLD           $0x17, Z15, Z17
+	VBROADCASTSS     104(R14), Z15
+	VFMADD231PS.BCST 108(R14), Z11, Z15
+	VPSLLD           $0x17, Z16, Z18
+	VSUBPS           Z14, Z9, Z16
+	VCVTTPS2DQ       Z14, Z19
+	VBROADCASTSS     136(R14), Z14
+	VFMADD231PS.BCST 140(R14), Z12, Z14
+	VFMADD213PS.BCST 100(R14), Z8, Z10
+	VBROADCASTSS     104(R14), Z20
+	VFMADD231PS.BCST 108(R14), Z16, Z20
+	VFMADD213PS.BCST 100(R14), Z11, Z15
+	VBROADCASTSS     136(R14), Z21
+	VFMADD231PS.BCST 140(R14), Z13, Z21
+	VPSLLD           $0x17, Z19, Z22
+	VFMADD213PS.BCST 132(R14), Z12, Z14
+	VFMADD213PS.BCST 96(R14), Z8, Z10
+	VFMADD213PS.BCST 100(R14), Z16, Z20
+	VFMADD213PS.BCST 96(R14), Z11, Z15
+	VFMADD213PS.BCST 132(R14), Z13, Z21
+	VFMADD213PS.BCST 128(R14), Z12, Z14
+	VFMADD213PS      Z7, Z8, Z10
+	VFMADD213PS.BCST 96(R14), Z16, Z20
+	VFMADD213PS      Z7, Z11, Z15
+	VFMADD213PS.BCST 128(R14), Z13, Z21
+	VFMADD213PS.BCST 124(R14), Z12, Z14
+	VPADDD           Z17, Z10, Z8
+	VFMADD213PS      Z7, Z16, Z20
+	VCMPPS.BCST      $0x11, 112(R14), Z1, K1
+	VBLENDMPS        Z2, Z8, K1, Z10
+	VPADDD           Z18, Z15, Z1
+	VMULPS.BCST      88(R14), Z10, Z8
+	VCMPPS.BCST      $0x11, 112(R14), Z5, K1
+	VBLENDMPS        Z2, Z1, K1, Z10
+	VFMADD213PS.BCST 124(R14), Z13, Z21
+	VMULPS.BCST      88(R14), Z10, Z1
+	VMULPS           Z12, Z8, Z5
+	VPADDD           Z22, Z20, Z8
+	VMULPS           Z13, Z1, Z10
+	VCMPPS.BCST      $0x11, 112(R14), Z9, K1
+	VBLENDMPS        Z2, Z8, K1, Z1
+	VMULPS           Z14, Z5, Z2
+	VMULPS           Z21, Z10, Z5
+	VSUBPS           Z2, Z7, Z8
+	VSUBPS           Z5, Z7, Z9
+	VCMPPS.BCST      $0x1e, (R14), Z6, K1
+	VBLENDMPS        Z8, Z2, K1, Z7
+	VBROADCASTSS     60(DI), Z2
+	VPMOVD2M         Z2, K1
+	VBLENDMPS        Z4, Z7, K1, Z6
+	VCMPPS.BCST      $0x1e, (R14), Z3, K1
+	VBLENDMPS        Z9, Z5, K1, Z2
+	VSUBPS           Z2, Z6, Z3
+	VBROADCASTSS     (R14), Z2
+	VMAXPS           Z3, Z2, Z4
+	VMULPS.BCST      88(R14), Z4, Z2
+	VMULPS           Z0, Z2, Z3
+	VMULPS           Z1, Z3, Z0
+	VMOVUPS          Z0, (R13)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z4, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X22
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z22, Z22
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z22, Z22
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z22, Z22
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X23
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z23, Z23
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z23, Z23
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z23, Z23
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X24
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z24, Z24
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z24, Z24
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z24, Z24
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X25
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z25, Z25
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z25, Z25
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z25, Z25
+	VUNPCKLPS    Z23, Z22, Z16
+	VUNPCKLPS    Z25, Z24, Z21
+	VUNPCKHPS    Z23, Z22, Z22
+	VUNPCKHPS    Z25, Z24, Z23
+	VUNPCKLPD    Z23, Z22, Z24
+	VUNPCKHPD    Z23, Z22, Z25
+	VUNPCKLPD    Z21, Z16, Z22
+	VUNPCKHPD    Z21, Z16, Z23
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z10, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X11
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z11, Z11
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z11, Z11
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z11, Z11
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X16
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z16, Z16
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z16, Z16
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z16, Z16
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X21
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z21, Z21
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z21, Z21
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z21, Z21
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X26
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z26, Z26
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z26, Z26
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z26, Z26
+	VUNPCKLPS    Z16, Z11, Z2
+	VUNPCKLPS    Z26, Z21, Z4
+	VUNPCKHPS    Z16, Z11, Z11
+	VUNPCKHPS    Z26, Z21, Z16
+	VUNPCKLPD    Z16, Z11, Z21
+	VUNPCKHPD    Z16, Z11, Z26
+	VUNPCKLPD    Z4, Z2, Z11
+	VUNPCKHPD    Z4, Z2, Z16
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z0, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X14
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z14, Z14
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z14, Z14
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z14, Z14
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X15
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z15, Z15
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z15, Z15
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z15, Z15
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X16
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z16, Z16
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z16, Z16
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z16, Z16
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X17
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z17, Z17
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z17, Z17
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z17, Z17
+	VUNPCKLPS    Z15, Z14, Z11
+	VUNPCKLPS    Z17, Z16, Z13
+	VUNPCKHPS    Z15, Z14, Z14
+	VUNPCKHPS    Z17, Z16, Z15
+	VUNPCKLPD    Z15, Z14, Z16
+	VUNPCKHPD    Z15, Z14, Z17
+	VUNPCKLPD    Z13, Z11, Z14
+	VUNPCKHPD    Z13, Z11, Z15
+	JMP          read3
+
+// func addRingAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addRingAVX2(SB), $736-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -2598,11 +5011,10 @@ TEXT ·addRingAVX2(SB), $736-28
 	VMOVUPS      Y1, 256(BX)
 	VBROADCASTSS 32(DI), Y1
 	VMOVUPS      Y1, 288(BX)
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 320(BX)
 	VBROADCASTSS 36(DI), Y0
 	VMOVUPS      Y0, 352(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -2620,48 +5032,48 @@ several:
 	VMULPS      Y0, Y0, Y4
 	VFMADD231PS Y1, Y1, Y3
 	VFMADD231PS Y2, Y2, Y4
-	VMAXPS      constants<>+64(SB), Y3, Y0
-	VMAXPS      constants<>+64(SB), Y4, Y1
+	VMAXPS      constantsAVX2<>+64(SB), Y3, Y0
+	VMAXPS      constantsAVX2<>+64(SB), Y4, Y1
 	VSQRTPS     Y0, Y2
 	VSQRTPS     Y1, Y3
-	VPSUBD      constants<>+96(SB), Y0, Y4
-	VPSUBD      constants<>+96(SB), Y1, Y5
+	VPSUBD      constantsAVX2<>+96(SB), Y0, Y4
+	VPSUBD      constantsAVX2<>+96(SB), Y1, Y5
 	VPSRAD      $0x17, Y4, Y6
 	VPSRAD      $0x17, Y5, Y4
 	VPSLLD      $0x17, Y6, Y5
 	VPSLLD      $0x17, Y4, Y7
 	VPSUBD      Y5, Y0, Y8
 	VPSUBD      Y7, Y1, Y0
-	VSUBPS      constants<>+64(SB), Y8, Y1
-	VSUBPS      constants<>+64(SB), Y0, Y5
-	VADDPS      constants<>+64(SB), Y8, Y7
-	VADDPS      constants<>+64(SB), Y0, Y8
+	VSUBPS      constantsAVX2<>+64(SB), Y8, Y1
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y5
+	VADDPS      constantsAVX2<>+64(SB), Y8, Y7
+	VADDPS      constantsAVX2<>+64(SB), Y0, Y8
 	VCVTDQ2PS   Y6, Y0
 	VCVTDQ2PS   Y4, Y6
 	VDIVPS      Y7, Y1, Y4
 	VDIVPS      Y8, Y5, Y1
-	VMULPS      constants<>+384(SB), Y0, Y5
-	VMULPS      constants<>+384(SB), Y6, Y0
-	VMOVUPS     constants<>+992(SB), Y6
+	VMULPS      constantsAVX2<>+384(SB), Y0, Y5
+	VMULPS      constantsAVX2<>+384(SB), Y6, Y0
+	VMOVUPS     constantsAVX2<>+992(SB), Y6
 	VDIVPS      Y2, Y6, Y7
 	VDIVPS      Y3, Y6, Y8
 	VCMPPS      $0x1e, 96(BX), Y2, Y6
 	VCMPPS      $0x1e, 96(BX), Y3, Y2
 	VMULPS      Y4, Y4, Y3
 	VMULPS      Y1, Y1, Y9
-	VMOVUPS     constants<>+448(SB), Y10
-	VFMADD231PS constants<>+480(SB), Y3, Y10
-	VMOVUPS     constants<>+448(SB), Y11
-	VFMADD231PS constants<>+480(SB), Y9, Y11
+	VMOVUPS     constantsAVX2<>+448(SB), Y10
+	VFMADD231PS constantsAVX2<>+480(SB), Y3, Y10
+	VMOVUPS     constantsAVX2<>+448(SB), Y11
+	VFMADD231PS constantsAVX2<>+480(SB), Y9, Y11
 	VANDNPS     Y7, Y6, Y12
 	VANDNPS     Y8, Y2, Y6
-	VFMADD213PS constants<>+416(SB), Y3, Y10
-	VFMADD213PS constants<>+416(SB), Y9, Y11
-	VFMADD213PS constants<>+32(SB), Y3, Y10
-	VFMADD213PS constants<>+32(SB), Y9, Y11
+	VFMADD213PS constantsAVX2<>+416(SB), Y3, Y10
+	VFMADD213PS constantsAVX2<>+416(SB), Y9, Y11
+	VFMADD213PS constantsAVX2<>+32(SB), Y3, Y10
+	VFMADD213PS constantsAVX2<>+32(SB), Y9, Y11
 	VFMADD231PS Y4, Y10, Y5
 	VFMADD231PS Y1, Y11, Y0
-	VMOVUPS     constants<>+128(SB), Y1
+	VMOVUPS     constantsAVX2<>+128(SB), Y1
 	VFMSUB213PS 128(BX), Y1, Y5
 	VFMSUB213PS 128(BX), Y1, Y0
 	VMULPS      160(BX), Y5, Y2
@@ -2670,20 +5082,20 @@ several:
 	VMOVUPS     32(R9)(AX*4), Y4
 	VSUBPS      224(BX), Y0, Y5
 	VSUBPS      224(BX), Y4, Y0
-	VMAXPS      constants<>+0(SB), Y2, Y4
-	VMAXPS      constants<>+0(SB), Y3, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y4
+	VMAXPS      constantsAVX2<>+0(SB), Y3, Y2
 	VMINPS      192(BX), Y4, Y3
 	VMINPS      192(BX), Y2, Y4
-	VANDPS      constants<>+512(SB), Y5, Y2
-	VANDPS      constants<>+512(SB), Y0, Y5
+	VANDPS      constantsAVX2<>+512(SB), Y5, Y2
+	VANDPS      constantsAVX2<>+512(SB), Y0, Y5
 	VMOVUPS     (R10)(AX*4), Y0
 	VMOVUPS     32(R10)(AX*4), Y7
 	VSUBPS      256(BX), Y0, Y8
 	VSUBPS      256(BX), Y7, Y0
 	VROUNDPS    $0x09, Y3, Y7
 	VROUNDPS    $0x09, Y4, Y9
-	VANDPS      constants<>+512(SB), Y8, Y10
-	VANDPS      constants<>+512(SB), Y0, Y8
+	VANDPS      constantsAVX2<>+512(SB), Y8, Y10
+	VANDPS      constantsAVX2<>+512(SB), Y0, Y8
 	VMAXPS      Y10, Y2, Y0
 	VMAXPS      Y8, Y5, Y2
 	VCMPPS      $0x11, 288(BX), Y0, Y5
@@ -2692,43 +5104,43 @@ several:
 	VANDNPS     Y6, Y0, Y5
 	VMOVUPS     (R11)(AX*4), Y0
 	VMOVUPS     32(R11)(AX*4), Y6
-	VSUBPS      constants<>+64(SB), Y7, Y8
-	VSUBPS      constants<>+64(SB), Y9, Y7
-	VMAXPS      constants<>+0(SB), Y8, Y9
-	VMAXPS      constants<>+0(SB), Y7, Y8
+	VSUBPS      constantsAVX2<>+64(SB), Y7, Y8
+	VSUBPS      constantsAVX2<>+64(SB), Y9, Y7
+	VMAXPS      constantsAVX2<>+0(SB), Y8, Y9
+	VMAXPS      constantsAVX2<>+0(SB), Y7, Y8
 	VMINPS      320(BX), Y9, Y7
 	VMINPS      320(BX), Y8, Y9
 	VSUBPS      Y7, Y3, Y8
 	VSUBPS      Y9, Y4, Y3
 	VCVTTPS2DQ  Y7, Y4
 	VCVTTPS2DQ  Y9, Y7
-	VSUBPS      constants<>+64(SB), Y8, Y9
-	VSUBPS      constants<>+64(SB), Y3, Y10
-	VSUBPS      constants<>+32(SB), Y8, Y11
-	VSUBPS      constants<>+32(SB), Y3, Y12
-	VSUBPS      constants<>+256(SB), Y8, Y13
-	VSUBPS      constants<>+256(SB), Y3, Y14
+	VSUBPS      constantsAVX2<>+64(SB), Y8, Y9
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y10
+	VSUBPS      constantsAVX2<>+32(SB), Y8, Y11
+	VSUBPS      constantsAVX2<>+32(SB), Y3, Y12
+	VSUBPS      constantsAVX2<>+256(SB), Y8, Y13
+	VSUBPS      constantsAVX2<>+256(SB), Y3, Y14
 	VMULPS      Y9, Y8, Y15
 	VMULPS      Y10, Y3, Y9
-	VMULPS      constants<>+288(SB), Y8, Y10
+	VMULPS      constantsAVX2<>+288(SB), Y8, Y10
 	VMOVUPS     Y5, 384(BX)
-	VMULPS      constants<>+288(SB), Y3, Y5
+	VMULPS      constantsAVX2<>+288(SB), Y3, Y5
 	VMOVUPS     Y6, 416(BX)
 	VMULPS      Y13, Y11, Y6
 	VMULPS      Y14, Y12, Y11
 	VMULPS      Y1, Y8, Y12
 	VMULPS      Y1, Y3, Y8
-	VMOVUPS     constants<>+288(SB), Y1
+	VMOVUPS     constantsAVX2<>+288(SB), Y1
 	VSUBPS      Y10, Y1, Y3
 	VSUBPS      Y5, Y1, Y13
-	VSUBPS      constants<>+352(SB), Y10, Y1
-	VSUBPS      constants<>+352(SB), Y5, Y10
+	VSUBPS      constantsAVX2<>+352(SB), Y10, Y1
+	VSUBPS      constantsAVX2<>+352(SB), Y5, Y10
 	VMULPS      Y12, Y6, Y5
 	VMULPS      Y8, Y11, Y14
 	VMOVUPS     Y0, 448(BX)
 	VMULPS      Y3, Y6, Y0
 	VMULPS      Y13, Y11, Y3
-	VMOVUPS     constants<>+320(SB), Y6
+	VMOVUPS     constantsAVX2<>+320(SB), Y6
 	VSUBPS      Y12, Y6, Y11
 	VSUBPS      Y8, Y6, Y12
 	VMULPS      Y1, Y15, Y6
@@ -2803,7 +5215,7 @@ several:
 	VFMADD231PS 576(BX), Y13, Y3
 	VADDPS      Y2, Y1, Y4
 	VADDPS      Y3, Y0, Y1
-	VMOVUPS     constants<>+0(SB), Y0
+	VMOVUPS     constantsAVX2<>+0(SB), Y0
 	VMAXPS      Y4, Y0, Y2
 	VMAXPS      Y1, Y0, Y3
 	VMOVUPS     544(BX), Y0
@@ -2826,62 +5238,62 @@ single:
 	VSUBPS      64(BX), Y1, Y0
 	VMULPS      Y2, Y2, Y1
 	VFMADD231PS Y0, Y0, Y1
-	VMAXPS      constants<>+64(SB), Y1, Y0
+	VMAXPS      constantsAVX2<>+64(SB), Y1, Y0
 	VSQRTPS     Y0, Y1
-	VPSUBD      constants<>+96(SB), Y0, Y2
+	VPSUBD      constantsAVX2<>+96(SB), Y0, Y2
 	VPSRAD      $0x17, Y2, Y3
 	VPSLLD      $0x17, Y3, Y2
 	VCVTDQ2PS   Y3, Y4
 	VPSUBD      Y2, Y0, Y3
-	VSUBPS      constants<>+64(SB), Y3, Y0
-	VADDPS      constants<>+64(SB), Y3, Y2
-	VMULPS      constants<>+384(SB), Y4, Y3
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y0
+	VADDPS      constantsAVX2<>+64(SB), Y3, Y2
+	VMULPS      constantsAVX2<>+384(SB), Y4, Y3
 	VDIVPS      Y2, Y0, Y4
-	VMOVUPS     constants<>+992(SB), Y0
+	VMOVUPS     constantsAVX2<>+992(SB), Y0
 	VDIVPS      Y1, Y0, Y2
 	VCMPPS      $0x1e, 96(BX), Y1, Y0
 	VMULPS      Y4, Y4, Y1
-	VMOVUPS     constants<>+448(SB), Y5
-	VFMADD231PS constants<>+480(SB), Y1, Y5
+	VMOVUPS     constantsAVX2<>+448(SB), Y5
+	VFMADD231PS constantsAVX2<>+480(SB), Y1, Y5
 	VANDNPS     Y2, Y0, Y6
-	VFMADD213PS constants<>+416(SB), Y1, Y5
-	VFMADD213PS constants<>+32(SB), Y1, Y5
+	VFMADD213PS constantsAVX2<>+416(SB), Y1, Y5
+	VFMADD213PS constantsAVX2<>+32(SB), Y1, Y5
 	VFMADD231PS Y4, Y5, Y3
 	VMOVUPS     (R9)(AX*4), Y0
 	VSUBPS      224(BX), Y0, Y1
-	VANDPS      constants<>+512(SB), Y1, Y0
+	VANDPS      constantsAVX2<>+512(SB), Y1, Y0
 	VMOVUPS     (R10)(AX*4), Y1
-	VMOVUPS     constants<>+128(SB), Y2
+	VMOVUPS     constantsAVX2<>+128(SB), Y2
 	VFMSUB213PS 128(BX), Y2, Y3
 	VSUBPS      256(BX), Y1, Y4
-	VANDPS      constants<>+512(SB), Y4, Y1
+	VANDPS      constantsAVX2<>+512(SB), Y4, Y1
 	VMAXPS      Y1, Y0, Y4
 	VMULPS      160(BX), Y3, Y0
 	VCMPPS      $0x11, 288(BX), Y4, Y1
 	VMOVUPS     (R11)(AX*4), Y3
 	VANDNPS     Y6, Y1, Y4
-	VMAXPS      constants<>+0(SB), Y0, Y1
+	VMAXPS      constantsAVX2<>+0(SB), Y0, Y1
 	VMINPS      192(BX), Y1, Y0
 	VROUNDPS    $0x09, Y0, Y1
-	VSUBPS      constants<>+64(SB), Y1, Y5
-	VMAXPS      constants<>+0(SB), Y5, Y1
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y5
+	VMAXPS      constantsAVX2<>+0(SB), Y5, Y1
 	VMINPS      320(BX), Y1, Y5
 	VSUBPS      Y5, Y0, Y1
 	VCVTTPS2DQ  Y5, Y0
-	VSUBPS      constants<>+64(SB), Y1, Y5
-	VSUBPS      constants<>+32(SB), Y1, Y6
-	VSUBPS      constants<>+256(SB), Y1, Y7
-	VMULPS      constants<>+288(SB), Y1, Y8
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y5
+	VSUBPS      constantsAVX2<>+32(SB), Y1, Y6
+	VSUBPS      constantsAVX2<>+256(SB), Y1, Y7
+	VMULPS      constantsAVX2<>+288(SB), Y1, Y8
 	VMULPS      Y2, Y1, Y9
 	VPMINUD     352(BX), Y0, Y2
 	VMULPS      Y5, Y1, Y0
 	VPSLLD      $0x02, Y2, Y1
 	VMULPS      Y7, Y6, Y2
-	VMOVUPS     constants<>+288(SB), Y5
+	VMOVUPS     constantsAVX2<>+288(SB), Y5
 	VSUBPS      Y8, Y5, Y6
-	VMOVUPS     constants<>+320(SB), Y5
+	VMOVUPS     constantsAVX2<>+320(SB), Y5
 	VSUBPS      Y9, Y5, Y7
-	VSUBPS      constants<>+352(SB), Y8, Y5
+	VSUBPS      constantsAVX2<>+352(SB), Y8, Y5
 	VMOVUPS     Y1, 672(BX)
 	MOVL        672(BX), R8
 	VMOVUPS     (R12)(R8*1), X8
@@ -2916,7 +5328,7 @@ single:
 	VFMADD231PS Y11, Y5, Y7
 	VFMADD231PS Y6, Y8, Y0
 	VADDPS      Y0, Y7, Y1
-	VMOVUPS     constants<>+0(SB), Y0
+	VMOVUPS     constantsAVX2<>+0(SB), Y0
 	VMAXPS      Y1, Y0, Y2
 	VFMADD231PS Y4, Y2, Y3
 	VMOVUPS     Y3, (R11)(AX*4)
@@ -2924,24 +5336,469 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func ringFactorsAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·ringFactorsAVX2(SB), $256-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func addRingAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addRingAVX512(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 20(DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          64(R10)(AX*4), Z3
+	VSUBPS.BCST      (DI), Z0, Z4
+	VSUBPS.BCST      (DI), Z1, Z0
+	VSUBPS.BCST      4(DI), Z2, Z1
+	VSUBPS.BCST      4(DI), Z3, Z2
+	VMULPS           Z4, Z4, Z3
+	VMULPS           Z0, Z0, Z4
+	VFMADD231PS      Z1, Z1, Z3
+	VFMADD231PS      Z2, Z2, Z4
+	VMAXPS.BCST      8(R14), Z3, Z0
+	VMAXPS.BCST      8(R14), Z4, Z1
+	VSQRTPS          Z0, Z2
+	VSQRTPS          Z1, Z3
+	VPSUBD.BCST      12(R14), Z0, Z4
+	VPSUBD.BCST      12(R14), Z1, Z5
+	VPSRAD           $0x17, Z4, Z6
+	VPSRAD           $0x17, Z5, Z4
+	VPSLLD           $0x17, Z6, Z5
+	VPSLLD           $0x17, Z4, Z7
+	VPSUBD           Z5, Z0, Z8
+	VPSUBD           Z7, Z1, Z0
+	VSUBPS.BCST      8(R14), Z8, Z1
+	VSUBPS.BCST      8(R14), Z0, Z5
+	VADDPS.BCST      8(R14), Z8, Z7
+	VADDPS.BCST      8(R14), Z0, Z8
+	VCVTDQ2PS        Z6, Z0
+	VCVTDQ2PS        Z4, Z6
+	VDIVPS           Z7, Z1, Z4
+	VDIVPS           Z8, Z5, Z1
+	VMULPS.BCST      68(R14), Z0, Z5
+	VMULPS.BCST      68(R14), Z6, Z0
+	VBROADCASTSS     144(R14), Z6
+	VDIVPS           Z2, Z6, Z7
+	VDIVPS           Z3, Z6, Z8
+	VMULPS           Z4, Z4, Z6
+	VMULPS           Z1, Z1, Z9
+	VBROADCASTSS     76(R14), Z10
+	VFMADD231PS.BCST 80(R14), Z6, Z10
+	VBROADCASTSS     76(R14), Z11
+	VFMADD231PS.BCST 80(R14), Z9, Z11
+	VCMPPS.BCST      $0x1e, 8(DI), Z2, K1
+	VBLENDMPS.BCST   (R14), Z7, K1, Z12
+	VCMPPS.BCST      $0x1e, 8(DI), Z3, K1
+	VBLENDMPS.BCST   (R14), Z8, K1, Z2
+	VFMADD213PS.BCST 72(R14), Z6, Z10
+	VFMADD213PS.BCST 72(R14), Z9, Z11
+	VFMADD213PS.BCST 4(R14), Z6, Z10
+	VFMADD213PS.BCST 4(R14), Z9, Z11
+	VFMADD231PS      Z4, Z10, Z5
+	VFMADD231PS      Z1, Z11, Z0
+	VBROADCASTSS     16(R14), Z1
+	VFMSUB213PS.BCST 12(DI), Z1, Z5
+	VFMSUB213PS.BCST 12(DI), Z1, Z0
+	VMULPS.BCST      16(DI), Z5, Z3
+	VMULPS.BCST      16(DI), Z0, Z4
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z5
+	VSUBPS.BCST      24(DI), Z0, Z6
+	VSUBPS.BCST      24(DI), Z5, Z0
+	VMAXPS.BCST      (R14), Z3, Z5
+	VMAXPS.BCST      (R14), Z4, Z3
+	VMINPS.BCST      20(DI), Z5, Z4
+	VMINPS.BCST      20(DI), Z3, Z5
+	VANDPS.BCST      84(R14), Z6, Z3
+	VANDPS.BCST      84(R14), Z0, Z6
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          64(R10)(AX*4), Z7
+	VSUBPS.BCST      28(DI), Z0, Z8
+	VSUBPS.BCST      28(DI), Z7, Z0
+	VRNDSCALEPS      $0x09, Z4, Z7
+	VRNDSCALEPS      $0x09, Z5, Z9
+	VANDPS.BCST      84(R14), Z8, Z10
+	VANDPS.BCST      84(R14), Z0, Z8
+	VMAXPS           Z10, Z3, Z0
+	VMAXPS           Z8, Z6, Z3
+	VCMPPS.BCST      $0x11, 32(DI), Z0, K1
+	VBLENDMPS.BCST   (R14), Z12, K1, Z6
+	VCMPPS.BCST      $0x11, 32(DI), Z3, K1
+	VBLENDMPS.BCST   (R14), Z2, K1, Z0
+	VMOVUPS          (R11)(AX*4), Z2
+	VMOVUPS          64(R11)(AX*4), Z3
+	VSUBPS.BCST      8(R14), Z7, Z8
+	VSUBPS.BCST      8(R14), Z9, Z7
+	VMAXPS.BCST      (R14), Z8, Z9
+	VMAXPS.BCST      (R14), Z7, Z8
+	VMINPS           64(BX), Z9, Z7
+	VMINPS           64(BX), Z8, Z9
+	VSUBPS           Z7, Z4, Z8
+	VSUBPS           Z9, Z5, Z4
+	VCVTTPS2DQ       Z7, Z5
+	VCVTTPS2DQ       Z9, Z7
+	VSUBPS.BCST      8(R14), Z8, Z9
+	VSUBPS.BCST      8(R14), Z4, Z10
+	VSUBPS.BCST      4(R14), Z8, Z11
+	VSUBPS.BCST      4(R14), Z4, Z12
+	VSUBPS.BCST      32(R14), Z8, Z13
+	VSUBPS.BCST      32(R14), Z4, Z14
+	VMULPS           Z9, Z8, Z15
+	VMULPS           Z10, Z4, Z9
+	VMULPS.BCST      36(R14), Z8, Z10
+	VMULPS.BCST      36(R14), Z4, Z16
+	VMULPS           Z13, Z11, Z17
+	VMULPS           Z14, Z12, Z11
+	VMULPS           Z1, Z8, Z12
+	VMULPS           Z1, Z4, Z8
+	VBROADCASTSS     36(R14), Z1
+	VSUBPS           Z10, Z1, Z4
+	VSUBPS           Z16, Z1, Z13
+	VSUBPS.BCST      44(R14), Z10, Z1
+	VSUBPS.BCST      44(R14), Z16, Z10
+	VMULPS           Z12, Z17, Z14
+	VMULPS           Z8, Z11, Z16
+	VMULPS           Z4, Z17, Z18
+	VMULPS           Z13, Z11, Z4
+	VBROADCASTSS     40(R14), Z11
+	VSUBPS           Z12, Z11, Z13
+	VSUBPS           Z8, Z11, Z12
+	VMULPS           Z1, Z15, Z8
+	VMULPS           Z10, Z9, Z1
+	VPBROADCASTD     X5, Z10
+	VPBROADCASTD     X7, Z11
+	VMULPS           Z13, Z15, Z17
+	VMULPS           Z12, Z9, Z13
+	VPSUBD.BCST      48(R14), Z10, Z9
+	VPSUBD.BCST      48(R14), Z11, Z10
+	VPMAXSD.BCST     (R14), Z9, Z11
+	VPMAXSD.BCST     (R14), Z10, Z9
+	VPMINSD.BCST     40(DI), Z11, Z10
+	VPMINSD.BCST     40(DI), Z9, Z11
+	VPMINUD.BCST     36(DI), Z5, Z9
+	VPMINUD.BCST     36(DI), Z7, Z5
+	VPSUBD           Z10, Z9, Z7
+	VPSUBD           Z11, Z5, Z12
+	VPCMPUD.BCST     $0x06, 52(R14), Z7, K1
+	KORTESTW         K1, K1
+	JNE              scattered1
+	VMOVD            X10, R8
+	VMOVUPS          (R12)(R8*4), Z15
+	VMOVUPS          64(R12)(R8*4), Z19
+	VPADDD.BCST      (R14), Z7, Z20
+	VPERMI2PS        Z19, Z15, Z20
+	VPADDD.BCST      56(R14), Z7, Z21
+	VPERMI2PS        Z19, Z15, Z21
+	VPADDD.BCST      60(R14), Z7, Z22
+	VPERMI2PS        Z19, Z15, Z22
+	VPADDD.BCST      64(R14), Z7, Z23
+	VPERMI2PS        Z19, Z15, Z23
+
+read1:
+	VPCMPUD.BCST $0x06, 52(R14), Z12, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X11, R8
+	VMOVUPS      (R12)(R8*4), Z7
+	VMOVUPS      64(R12)(R8*4), Z9
+	VPADDD.BCST  (R14), Z12, Z10
+	VPERMI2PS    Z9, Z7, Z10
+	VPADDD.BCST  56(R14), Z12, Z15
+	VPERMI2PS    Z9, Z7, Z15
+	VPADDD.BCST  60(R14), Z12, Z19
+	VPERMI2PS    Z9, Z7, Z19
+	VPADDD.BCST  64(R14), Z12, Z24
+	VPERMI2PS    Z9, Z7, Z24
+
+read2:
+	VMULPS       Z20, Z18, Z5
+	VMULPS       Z10, Z4, Z7
+	VMULPS       Z22, Z17, Z4
+	VMULPS       Z19, Z13, Z9
+	VFMADD231PS  Z14, Z21, Z5
+	VFMADD231PS  Z16, Z15, Z7
+	VFMADD231PS  Z8, Z23, Z4
+	VFMADD231PS  Z1, Z24, Z9
+	VADDPS       Z4, Z5, Z1
+	VADDPS       Z9, Z7, Z4
+	VBROADCASTSS (R14), Z5
+	VMAXPS       Z1, Z5, Z7
+	VMAXPS       Z4, Z5, Z1
+	VFMADD231PS  Z6, Z7, Z2
+	VFMADD231PS  Z0, Z1, Z3
+	VMOVUPS      Z2, (R11)(AX*4)
+	VMOVUPS      Z3, 64(R11)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VSUBPS.BCST      (DI), Z0, Z2
+	VSUBPS.BCST      4(DI), Z1, Z0
+	VMULPS           Z2, Z2, Z1
+	VFMADD231PS      Z0, Z0, Z1
+	VMAXPS.BCST      8(R14), Z1, Z0
+	VSQRTPS          Z0, Z1
+	VPSUBD.BCST      12(R14), Z0, Z2
+	VPSRAD           $0x17, Z2, Z3
+	VPSLLD           $0x17, Z3, Z2
+	VCVTDQ2PS        Z3, Z4
+	VPSUBD           Z2, Z0, Z3
+	VSUBPS.BCST      8(R14), Z3, Z0
+	VADDPS.BCST      8(R14), Z3, Z2
+	VMULPS.BCST      68(R14), Z4, Z3
+	VDIVPS           Z2, Z0, Z4
+	VBROADCASTSS     144(R14), Z0
+	VDIVPS           Z1, Z0, Z2
+	VMULPS           Z4, Z4, Z0
+	VBROADCASTSS     76(R14), Z5
+	VFMADD231PS.BCST 80(R14), Z0, Z5
+	VCMPPS.BCST      $0x1e, 8(DI), Z1, K1
+	VBLENDMPS.BCST   (R14), Z2, K1, Z6
+	VFMADD213PS.BCST 72(R14), Z0, Z5
+	VFMADD213PS.BCST 4(R14), Z0, Z5
+	VFMADD231PS      Z4, Z5, Z3
+	VMOVUPS          (R9)(AX*4), Z0
+	VSUBPS.BCST      24(DI), Z0, Z1
+	VANDPS.BCST      84(R14), Z1, Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VBROADCASTSS     16(R14), Z2
+	VFMSUB213PS.BCST 12(DI), Z2, Z3
+	VSUBPS.BCST      28(DI), Z1, Z4
+	VANDPS.BCST      84(R14), Z4, Z1
+	VMAXPS           Z1, Z0, Z4
+	VMULPS.BCST      16(DI), Z3, Z0
+	VCMPPS.BCST      $0x11, 32(DI), Z4, K1
+	VBLENDMPS.BCST   (R14), Z6, K1, Z1
+	VMOVUPS          (R11)(AX*4), Z3
+	VMAXPS.BCST      (R14), Z0, Z4
+	VMINPS.BCST      20(DI), Z4, Z0
+	VRNDSCALEPS      $0x09, Z0, Z4
+	VSUBPS.BCST      8(R14), Z4, Z5
+	VMAXPS.BCST      (R14), Z5, Z4
+	VMINPS           64(BX), Z4, Z5
+	VSUBPS           Z5, Z0, Z4
+	VCVTTPS2DQ       Z5, Z0
+	VSUBPS.BCST      8(R14), Z4, Z5
+	VSUBPS.BCST      4(R14), Z4, Z6
+	VSUBPS.BCST      32(R14), Z4, Z7
+	VMULPS.BCST      36(R14), Z4, Z8
+	VMULPS           Z2, Z4, Z9
+	VPBROADCASTD     X0, Z2
+	VMULPS           Z5, Z4, Z10
+	VPSUBD.BCST      48(R14), Z2, Z4
+	VMULPS           Z7, Z6, Z2
+	VBROADCASTSS     36(R14), Z5
+	VSUBPS           Z8, Z5, Z6
+	VBROADCASTSS     40(R14), Z5
+	VSUBPS           Z9, Z5, Z7
+	VSUBPS.BCST      44(R14), Z8, Z5
+	VPMAXSD.BCST     (R14), Z4, Z8
+	VPMINUD.BCST     36(DI), Z0, Z4
+	VMULPS           Z9, Z2, Z0
+	VMULPS           Z6, Z2, Z9
+	VMULPS           Z7, Z10, Z2
+	VMULPS           Z5, Z10, Z6
+	VPMINSD.BCST     40(DI), Z8, Z5
+	VPSUBD           Z5, Z4, Z7
+	VPCMPUD.BCST     $0x06, 52(R14), Z7, K1
+	KORTESTW         K1, K1
+	JNE              scattered3
+	VMOVD            X5, R8
+	VMOVUPS          (R12)(R8*4), Z8
+	VMOVUPS          64(R12)(R8*4), Z10
+	VPADDD.BCST      (R14), Z7, Z11
+	VPERMI2PS        Z10, Z8, Z11
+	VPADDD.BCST      56(R14), Z7, Z12
+	VPERMI2PS        Z10, Z8, Z12
+	VPADDD.BCST      60(R14), Z7, Z13
+	VPERMI2PS        Z10, Z8, Z13
+	VPADDD.BCST      64(R14), Z7, Z14
+	VPERMI2PS        Z10, Z8, Z14
+
+read3:
+	VMULPS       Z11, Z9, Z4
+	VMULPS       Z13, Z2, Z5
+	VFMADD231PS  Z0, Z12, Z4
+	VFMADD231PS  Z6, Z14, Z5
+	VADDPS       Z5, Z4, Z0
+	VBROADCASTSS (R14), Z2
+	VMAXPS       Z0, Z2, Z4
+	VFMADD231PS  Z1, Z4, Z3
+	VMOVUPS      Z3, (R11)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z9, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X21
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z21, Z21
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z21, Z21
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z21, Z21
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X22
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z22, Z22
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z22, Z22
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z22, Z22
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X23
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z23, Z23
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z23, Z23
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z23, Z23
+	VUNPCKLPS    Z21, Z20, Z15
+	VUNPCKLPS    Z23, Z22, Z19
+	VUNPCKHPS    Z21, Z20, Z20
+	VUNPCKHPS    Z23, Z22, Z21
+	VUNPCKLPD    Z21, Z20, Z22
+	VUNPCKHPD    Z21, Z20, Z23
+	VUNPCKLPD    Z19, Z15, Z20
+	VUNPCKHPD    Z19, Z15, Z21
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z5, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X10
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z10, Z10
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z10, Z10
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z10, Z10
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X15
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z15, Z15
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z15, Z15
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z15, Z15
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X19
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z19, Z19
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z19, Z19
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z19, Z19
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X24
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z24, Z24
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z24, Z24
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z24, Z24
+	VUNPCKLPS    Z15, Z10, Z7
+	VUNPCKLPS    Z24, Z19, Z9
+	VUNPCKHPS    Z15, Z10, Z10
+	VUNPCKHPS    Z24, Z19, Z15
+	VUNPCKLPD    Z15, Z10, Z19
+	VUNPCKHPD    Z15, Z10, Z24
+	VUNPCKLPD    Z9, Z7, Z10
+	VUNPCKHPD    Z9, Z7, Z15
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z4, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X11
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z11, Z11
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z11, Z11
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z11, Z11
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X12
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z12, Z12
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z12, Z12
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z12, Z12
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X13
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z13, Z13
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z13, Z13
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z13, Z13
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X14
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z14, Z14
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z14, Z14
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z14, Z14
+	VUNPCKLPS    Z12, Z11, Z8
+	VUNPCKLPS    Z14, Z13, Z10
+	VUNPCKHPS    Z12, Z11, Z11
+	VUNPCKHPS    Z14, Z13, Z12
+	VUNPCKLPD    Z12, Z11, Z13
+	VUNPCKHPD    Z12, Z11, Z14
+	VUNPCKLPD    Z10, Z8, Z11
+	VUNPCKHPD    Z10, Z8, Z12
+	JMP          read3
+
+// func ringFactorsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·ringFactorsAVX2(SB), $256-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -2954,7 +5811,6 @@ TEXT ·ringFactorsAVX2(SB), $256-28
 	VMOVUPS      Y0, 160(BX)
 	VBROADCASTSS 20(DI), Y0
 	VMOVUPS      Y0, 192(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -2972,54 +5828,54 @@ several:
 	VMULPS      Y0, Y0, Y4
 	VFMADD231PS Y1, Y1, Y3
 	VFMADD231PS Y2, Y2, Y4
-	VMAXPS      constants<>+64(SB), Y3, Y0
-	VMAXPS      constants<>+64(SB), Y4, Y1
+	VMAXPS      constantsAVX2<>+64(SB), Y3, Y0
+	VMAXPS      constantsAVX2<>+64(SB), Y4, Y1
 	VSQRTPS     Y0, Y2
 	VSQRTPS     Y1, Y3
-	VPSUBD      constants<>+96(SB), Y0, Y4
-	VPSUBD      constants<>+96(SB), Y1, Y5
+	VPSUBD      constantsAVX2<>+96(SB), Y0, Y4
+	VPSUBD      constantsAVX2<>+96(SB), Y1, Y5
 	VPSRAD      $0x17, Y4, Y6
 	VPSRAD      $0x17, Y5, Y4
 	VPSLLD      $0x17, Y6, Y5
 	VPSLLD      $0x17, Y4, Y7
 	VPSUBD      Y5, Y0, Y8
 	VPSUBD      Y7, Y1, Y0
-	VSUBPS      constants<>+64(SB), Y8, Y1
-	VSUBPS      constants<>+64(SB), Y0, Y5
-	VADDPS      constants<>+64(SB), Y8, Y7
-	VADDPS      constants<>+64(SB), Y0, Y8
+	VSUBPS      constantsAVX2<>+64(SB), Y8, Y1
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y5
+	VADDPS      constantsAVX2<>+64(SB), Y8, Y7
+	VADDPS      constantsAVX2<>+64(SB), Y0, Y8
 	VCVTDQ2PS   Y6, Y0
 	VCVTDQ2PS   Y4, Y6
 	VDIVPS      Y7, Y1, Y4
 	VDIVPS      Y8, Y5, Y1
-	VMULPS      constants<>+384(SB), Y0, Y5
-	VMULPS      constants<>+384(SB), Y6, Y0
-	VMOVUPS     constants<>+992(SB), Y6
+	VMULPS      constantsAVX2<>+384(SB), Y0, Y5
+	VMULPS      constantsAVX2<>+384(SB), Y6, Y0
+	VMOVUPS     constantsAVX2<>+992(SB), Y6
 	VDIVPS      Y2, Y6, Y7
 	VDIVPS      Y3, Y6, Y8
 	VCMPPS      $0x1e, 96(BX), Y2, Y6
 	VCMPPS      $0x1e, 96(BX), Y3, Y2
 	VMULPS      Y4, Y4, Y3
 	VMULPS      Y1, Y1, Y9
-	VMOVUPS     constants<>+448(SB), Y10
-	VFMADD231PS constants<>+480(SB), Y3, Y10
-	VMOVUPS     constants<>+448(SB), Y11
-	VFMADD231PS constants<>+480(SB), Y9, Y11
+	VMOVUPS     constantsAVX2<>+448(SB), Y10
+	VFMADD231PS constantsAVX2<>+480(SB), Y3, Y10
+	VMOVUPS     constantsAVX2<>+448(SB), Y11
+	VFMADD231PS constantsAVX2<>+480(SB), Y9, Y11
 	VANDNPS     Y7, Y6, Y12
 	VANDNPS     Y8, Y2, Y6
-	VFMADD213PS constants<>+416(SB), Y3, Y10
-	VFMADD213PS constants<>+416(SB), Y9, Y11
-	VFMADD213PS constants<>+32(SB), Y3, Y10
-	VFMADD213PS constants<>+32(SB), Y9, Y11
+	VFMADD213PS constantsAVX2<>+416(SB), Y3, Y10
+	VFMADD213PS constantsAVX2<>+416(SB), Y9, Y11
+	VFMADD213PS constantsAVX2<>+32(SB), Y3, Y10
+	VFMADD213PS constantsAVX2<>+32(SB), Y9, Y11
 	VFMADD231PS Y4, Y10, Y5
 	VFMADD231PS Y1, Y11, Y0
-	VMOVUPS     constants<>+128(SB), Y1
+	VMOVUPS     constantsAVX2<>+128(SB), Y1
 	VFMSUB213PS 128(BX), Y1, Y5
 	VFMSUB213PS 128(BX), Y1, Y0
 	VMULPS      160(BX), Y5, Y1
 	VMULPS      160(BX), Y0, Y2
-	VMAXPS      constants<>+0(SB), Y1, Y0
-	VMAXPS      constants<>+0(SB), Y2, Y1
+	VMAXPS      constantsAVX2<>+0(SB), Y1, Y0
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y1
 	VMINPS      192(BX), Y0, Y2
 	VMINPS      192(BX), Y1, Y0
 	VMOVUPS     Y2, (R11)(AX*4)
@@ -3040,31 +5896,31 @@ single:
 	VSUBPS      64(BX), Y1, Y0
 	VMULPS      Y2, Y2, Y1
 	VFMADD231PS Y0, Y0, Y1
-	VMAXPS      constants<>+64(SB), Y1, Y0
+	VMAXPS      constantsAVX2<>+64(SB), Y1, Y0
 	VSQRTPS     Y0, Y1
-	VPSUBD      constants<>+96(SB), Y0, Y2
+	VPSUBD      constantsAVX2<>+96(SB), Y0, Y2
 	VPSRAD      $0x17, Y2, Y3
 	VPSLLD      $0x17, Y3, Y2
 	VCVTDQ2PS   Y3, Y4
 	VPSUBD      Y2, Y0, Y3
-	VSUBPS      constants<>+64(SB), Y3, Y0
-	VADDPS      constants<>+64(SB), Y3, Y2
-	VMULPS      constants<>+384(SB), Y4, Y3
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y0
+	VADDPS      constantsAVX2<>+64(SB), Y3, Y2
+	VMULPS      constantsAVX2<>+384(SB), Y4, Y3
 	VDIVPS      Y2, Y0, Y4
-	VMOVUPS     constants<>+992(SB), Y0
+	VMOVUPS     constantsAVX2<>+992(SB), Y0
 	VDIVPS      Y1, Y0, Y2
 	VCMPPS      $0x1e, 96(BX), Y1, Y0
 	VMULPS      Y4, Y4, Y1
-	VMOVUPS     constants<>+448(SB), Y5
-	VFMADD231PS constants<>+480(SB), Y1, Y5
+	VMOVUPS     constantsAVX2<>+448(SB), Y5
+	VFMADD231PS constantsAVX2<>+480(SB), Y1, Y5
 	VANDNPS     Y2, Y0, Y6
-	VFMADD213PS constants<>+416(SB), Y1, Y5
-	VFMADD213PS constants<>+32(SB), Y1, Y5
+	VFMADD213PS constantsAVX2<>+416(SB), Y1, Y5
+	VFMADD213PS constantsAVX2<>+32(SB), Y1, Y5
 	VFMADD231PS Y4, Y5, Y3
-	VMOVUPS     constants<>+128(SB), Y0
+	VMOVUPS     constantsAVX2<>+128(SB), Y0
 	VFMSUB213PS 128(BX), Y0, Y3
 	VMULPS      160(BX), Y3, Y0
-	VMAXPS      constants<>+0(SB), Y0, Y1
+	VMAXPS      constantsAVX2<>+0(SB), Y0, Y1
 	VMINPS      192(BX), Y1, Y0
 	VMOVUPS     Y0, (R11)(AX*4)
 	VMOVUPS     Y6, (R12)(AX*4)
@@ -3072,31 +5928,160 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func ringedBlocksAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·ringedBlocksAVX2(SB), $160-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func ringFactorsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·ringFactorsAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          64(R10)(AX*4), Z3
+	VSUBPS.BCST      (DI), Z0, Z4
+	VSUBPS.BCST      (DI), Z1, Z0
+	VSUBPS.BCST      4(DI), Z2, Z1
+	VSUBPS.BCST      4(DI), Z3, Z2
+	VMULPS           Z4, Z4, Z3
+	VMULPS           Z0, Z0, Z4
+	VFMADD231PS      Z1, Z1, Z3
+	VFMADD231PS      Z2, Z2, Z4
+	VMAXPS.BCST      8(R14), Z3, Z0
+	VMAXPS.BCST      8(R14), Z4, Z1
+	VSQRTPS          Z0, Z2
+	VSQRTPS          Z1, Z3
+	VPSUBD.BCST      12(R14), Z0, Z4
+	VPSUBD.BCST      12(R14), Z1, Z5
+	VPSRAD           $0x17, Z4, Z6
+	VPSRAD           $0x17, Z5, Z4
+	VPSLLD           $0x17, Z6, Z5
+	VPSLLD           $0x17, Z4, Z7
+	VPSUBD           Z5, Z0, Z8
+	VPSUBD           Z7, Z1, Z0
+	VSUBPS.BCST      8(R14), Z8, Z1
+	VSUBPS.BCST      8(R14), Z0, Z5
+	VADDPS.BCST      8(R14), Z8, Z7
+	VADDPS.BCST      8(R14), Z0, Z8
+	VCVTDQ2PS        Z6, Z0
+	VCVTDQ2PS        Z4, Z6
+	VDIVPS           Z7, Z1, Z4
+	VDIVPS           Z8, Z5, Z1
+	VMULPS.BCST      68(R14), Z0, Z5
+	VMULPS.BCST      68(R14), Z6, Z0
+	VBROADCASTSS     144(R14), Z6
+	VDIVPS           Z2, Z6, Z7
+	VDIVPS           Z3, Z6, Z8
+	VMULPS           Z4, Z4, Z6
+	VMULPS           Z1, Z1, Z9
+	VBROADCASTSS     76(R14), Z10
+	VFMADD231PS.BCST 80(R14), Z6, Z10
+	VBROADCASTSS     76(R14), Z11
+	VFMADD231PS.BCST 80(R14), Z9, Z11
+	VCMPPS.BCST      $0x1e, 8(DI), Z2, K1
+	VBLENDMPS.BCST   (R14), Z7, K1, Z12
+	VCMPPS.BCST      $0x1e, 8(DI), Z3, K1
+	VBLENDMPS.BCST   (R14), Z8, K1, Z2
+	VFMADD213PS.BCST 72(R14), Z6, Z10
+	VFMADD213PS.BCST 72(R14), Z9, Z11
+	VFMADD213PS.BCST 4(R14), Z6, Z10
+	VFMADD213PS.BCST 4(R14), Z9, Z11
+	VFMADD231PS      Z4, Z10, Z5
+	VFMADD231PS      Z1, Z11, Z0
+	VBROADCASTSS     16(R14), Z1
+	VFMSUB213PS.BCST 12(DI), Z1, Z5
+	VFMSUB213PS.BCST 12(DI), Z1, Z0
+	VMULPS.BCST      16(DI), Z5, Z1
+	VMULPS.BCST      16(DI), Z0, Z3
+	VMAXPS.BCST      (R14), Z1, Z0
+	VMAXPS.BCST      (R14), Z3, Z1
+	VMINPS.BCST      20(DI), Z0, Z3
+	VMINPS.BCST      20(DI), Z1, Z0
+	VMOVUPS          Z3, (R11)(AX*4)
+	VMOVUPS          Z0, 64(R11)(AX*4)
+	VMOVUPS          Z12, (R12)(AX*4)
+	VMOVUPS          Z2, 64(R12)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VSUBPS.BCST      (DI), Z0, Z2
+	VSUBPS.BCST      4(DI), Z1, Z0
+	VMULPS           Z2, Z2, Z1
+	VFMADD231PS      Z0, Z0, Z1
+	VMAXPS.BCST      8(R14), Z1, Z0
+	VSQRTPS          Z0, Z1
+	VPSUBD.BCST      12(R14), Z0, Z2
+	VPSRAD           $0x17, Z2, Z3
+	VPSLLD           $0x17, Z3, Z2
+	VCVTDQ2PS        Z3, Z4
+	VPSUBD           Z2, Z0, Z3
+	VSUBPS.BCST      8(R14), Z3, Z0
+	VADDPS.BCST      8(R14), Z3, Z2
+	VMULPS.BCST      68(R14), Z4, Z3
+	VDIVPS           Z2, Z0, Z4
+	VBROADCASTSS     144(R14), Z0
+	VDIVPS           Z1, Z0, Z2
+	VMULPS           Z4, Z4, Z0
+	VBROADCASTSS     76(R14), Z5
+	VFMADD231PS.BCST 80(R14), Z0, Z5
+	VCMPPS.BCST      $0x1e, 8(DI), Z1, K1
+	VBLENDMPS.BCST   (R14), Z2, K1, Z6
+	VFMADD213PS.BCST 72(R14), Z0, Z5
+	VFMADD213PS.BCST 4(R14), Z0, Z5
+	VFMADD231PS      Z4, Z5, Z3
+	VBROADCASTSS     16(R14), Z0
+	VFMSUB213PS.BCST 12(DI), Z0, Z3
+	VMULPS.BCST      16(DI), Z3, Z0
+	VMAXPS.BCST      (R14), Z0, Z1
+	VMINPS.BCST      20(DI), Z1, Z0
+	VMOVUPS          Z0, (R11)(AX*4)
+	VMOVUPS          Z6, (R12)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func ringedBlocksAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·ringedBlocksAVX2(SB), $160-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
 	VBROADCASTSS 8(DI), Y0
 	VMOVUPS      Y0, 96(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -3169,16 +6154,103 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func interpolatePairAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·interpolatePairAVX2(SB), $224-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func ringedBlocksAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·ringedBlocksAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ        64(AX), R8
+	CMPQ        R8, CX
+	JGT         severalDone
+	VMOVUPS     (R9)(AX*4), Z0
+	VMOVUPS     64(R9)(AX*4), Z1
+	VMOVUPS     128(R9)(AX*4), Z2
+	VMOVUPS     192(R9)(AX*4), Z3
+	VSUBPS.BCST (DI), Z0, Z4
+	VSUBPS.BCST (DI), Z1, Z0
+	VSUBPS.BCST (DI), Z2, Z1
+	VSUBPS.BCST (DI), Z3, Z2
+	VMOVUPS     (R10)(AX*4), Z3
+	VMOVUPS     64(R10)(AX*4), Z5
+	VMOVUPS     128(R10)(AX*4), Z6
+	VMOVUPS     192(R10)(AX*4), Z7
+	VSUBPS.BCST 4(DI), Z3, Z8
+	VSUBPS.BCST 4(DI), Z5, Z3
+	VSUBPS.BCST 4(DI), Z6, Z5
+	VSUBPS.BCST 4(DI), Z7, Z6
+	VMOVUPS     (R11)(AX*4), Z7
+	VMOVUPS     64(R11)(AX*4), Z9
+	VMOVUPS     128(R11)(AX*4), Z10
+	VMOVUPS     192(R11)(AX*4), Z11
+	VADDPS.BCST 8(DI), Z7, Z12
+	VADDPS.BCST 8(DI), Z9, Z7
+	VADDPS.BCST 8(DI), Z10, Z9
+	VADDPS.BCST 8(DI), Z11, Z10
+	VMULPS      Z4, Z4, Z11
+	VMULPS      Z0, Z0, Z4
+	VMULPS      Z1, Z1, Z0
+	VMULPS      Z2, Z2, Z1
+	VFMADD231PS Z8, Z8, Z11
+	VFMADD231PS Z3, Z3, Z4
+	VFMADD231PS Z5, Z5, Z0
+	VFMADD231PS Z6, Z6, Z1
+	VSQRTPS     Z11, Z2
+	VSQRTPS     Z4, Z3
+	VSQRTPS     Z0, Z4
+	VSQRTPS     Z1, Z0
+	VSUBPS      Z2, Z12, Z1
+	VSUBPS      Z3, Z7, Z2
+	VSUBPS      Z4, Z9, Z3
+	VSUBPS      Z0, Z10, Z4
+	VMOVUPS     Z1, (R12)(AX*4)
+	VMOVUPS     Z2, 64(R12)(AX*4)
+	VMOVUPS     Z3, 128(R12)(AX*4)
+	VMOVUPS     Z4, 192(R12)(AX*4)
+	ADDQ        $0x40, AX
+	JMP         several
+
+severalDone:
+single:
+	LEAQ        16(AX), R8
+	CMPQ        R8, CX
+	JGT         singleDone
+	VMOVUPS     (R9)(AX*4), Z0
+	VSUBPS.BCST (DI), Z0, Z1
+	VMOVUPS     (R10)(AX*4), Z0
+	VSUBPS.BCST 4(DI), Z0, Z2
+	VMOVUPS     (R11)(AX*4), Z0
+	VADDPS.BCST 8(DI), Z0, Z3
+	VMULPS      Z1, Z1, Z0
+	VFMADD231PS Z2, Z2, Z0
+	VSQRTPS     Z0, Z1
+	VSUBPS      Z1, Z3, Z0
+	VMOVUPS     Z0, (R12)(AX*4)
+	ADDQ        $0x10, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func interpolatePairAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·interpolatePairAVX2(SB), $224-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -3186,13 +6258,10 @@ TEXT ·interpolatePairAVX2(SB), $224-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -3330,26 +6399,224 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func surviveAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·surviveAVX2(SB), $128-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func interpolatePairAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·interpolatePairAVX512(SB), $320-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ         32(AX), R8
+	CMPQ         R8, CX
+	JGT          severalDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VMOVUPS      64(R9)(AX*4), Z1
+	VMULPS.BCST  (DI), Z0, Z2
+	VMULPS.BCST  (DI), Z1, Z0
+	VRNDSCALEPS  $0x09, Z2, Z1
+	VRNDSCALEPS  $0x09, Z0, Z3
+	VCVTTPS2DQ   Z1, Z4
+	VCVTTPS2DQ   Z3, Z5
+	VSUBPS       Z1, Z2, Z6
+	VSUBPS       Z3, Z0, Z1
+	VPMINUD.BCST 4(DI), Z4, Z0
+	VPMINUD.BCST 4(DI), Z5, Z2
+	VPSLLD       $0x04, Z0, Z3
+	VPSLLD       $0x04, Z2, Z0
+	VMOVUPS      Z3, 64(BX)
+	MOVL         64(BX), R8
+	VMOVUPS      (R10)(R8*1), X2
+	MOVL         80(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z2, Z2
+	MOVL         96(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z2, Z2
+	MOVL         112(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z2, Z2
+	VMOVUPS      Z0, 128(BX)
+	MOVL         128(BX), R8
+	VMOVUPS      (R10)(R8*1), X4
+	MOVL         144(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z4, Z4
+	MOVL         160(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z4, Z4
+	MOVL         176(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z4, Z4
+	MOVL         68(BX), R8
+	VMOVUPS      (R10)(R8*1), X5
+	MOVL         84(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z5, Z5
+	MOVL         100(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z5, Z5
+	MOVL         116(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z5, Z5
+	MOVL         132(BX), R8
+	VMOVUPS      (R10)(R8*1), X7
+	MOVL         148(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z7, Z7
+	MOVL         164(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z7, Z7
+	MOVL         180(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z7, Z7
+	MOVL         72(BX), R8
+	VMOVUPS      (R10)(R8*1), X8
+	MOVL         88(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z8, Z8
+	MOVL         104(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z8, Z8
+	MOVL         120(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z8, Z8
+	MOVL         136(BX), R8
+	VMOVUPS      (R10)(R8*1), X9
+	MOVL         152(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z9, Z9
+	MOVL         168(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z9, Z9
+	MOVL         184(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z9, Z9
+	MOVL         76(BX), R8
+	VMOVUPS      (R10)(R8*1), X10
+	MOVL         92(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z10, Z10
+	MOVL         108(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z10, Z10
+	MOVL         124(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z10, Z10
+	MOVL         140(BX), R8
+	VMOVUPS      (R10)(R8*1), X3
+	MOVL         156(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z3, Z3
+	MOVL         172(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z3, Z3
+	MOVL         188(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z3, Z3
+	VUNPCKLPS    Z5, Z2, Z0
+	VUNPCKLPS    Z7, Z4, Z11
+	VUNPCKHPS    Z5, Z2, Z12
+	VUNPCKHPS    Z7, Z4, Z2
+	VUNPCKLPS    Z10, Z8, Z4
+	VUNPCKLPS    Z3, Z9, Z5
+	VUNPCKHPS    Z10, Z8, Z7
+	VUNPCKHPS    Z3, Z9, Z8
+	VUNPCKLPD    Z4, Z0, Z3
+	VUNPCKLPD    Z5, Z11, Z9
+	VUNPCKHPD    Z4, Z0, Z10
+	VUNPCKHPD    Z5, Z11, Z0
+	VUNPCKLPD    Z7, Z12, Z4
+	VUNPCKLPD    Z8, Z2, Z5
+	VUNPCKHPD    Z7, Z12, Z11
+	VUNPCKHPD    Z8, Z2, Z7
+	VMOVUPS      (R11)(AX*4), Z2
+	VMOVUPS      64(R11)(AX*4), Z8
+	VFMADD231PS  Z6, Z10, Z3
+	VFMADD231PS  Z1, Z0, Z9
+	VFMADD231PS  Z6, Z11, Z4
+	VFMADD231PS  Z1, Z7, Z5
+	VMULPS       Z3, Z2, Z0
+	VMULPS       Z9, Z8, Z1
+	VMOVUPS      Z0, (R12)(AX*4)
+	VMOVUPS      Z1, 64(R12)(AX*4)
+	VMOVUPS      (R11)(AX*4), Z0
+	VMOVUPS      64(R11)(AX*4), Z1
+	VMULPS       Z4, Z0, Z2
+	VMULPS       Z5, Z1, Z0
+	VMOVUPS      Z2, (R13)(AX*4)
+	VMOVUPS      Z0, 64(R13)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          several
+
+severalDone:
+single:
+	LEAQ         16(AX), R8
+	CMPQ         R8, CX
+	JGT          singleDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VMULPS.BCST  (DI), Z0, Z1
+	VRNDSCALEPS  $0x09, Z1, Z0
+	VCVTTPS2DQ   Z0, Z2
+	VSUBPS       Z0, Z1, Z3
+	VPMINUD.BCST 4(DI), Z2, Z0
+	VPSLLD       $0x04, Z0, Z1
+	VMOVUPS      Z1, 192(BX)
+	MOVL         192(BX), R8
+	VMOVUPS      (R10)(R8*1), X0
+	MOVL         208(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z0, Z0
+	MOVL         224(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z0, Z0
+	MOVL         240(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z0, Z0
+	MOVL         196(BX), R8
+	VMOVUPS      (R10)(R8*1), X2
+	MOVL         212(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z2, Z2
+	MOVL         228(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z2, Z2
+	MOVL         244(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z2, Z2
+	MOVL         200(BX), R8
+	VMOVUPS      (R10)(R8*1), X4
+	MOVL         216(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z4, Z4
+	MOVL         232(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z4, Z4
+	MOVL         248(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z4, Z4
+	MOVL         204(BX), R8
+	VMOVUPS      (R10)(R8*1), X5
+	MOVL         220(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*1), Z5, Z5
+	MOVL         236(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*1), Z5, Z5
+	MOVL         252(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*1), Z5, Z5
+	VUNPCKLPS    Z2, Z0, Z1
+	VUNPCKHPS    Z2, Z0, Z6
+	VUNPCKLPS    Z5, Z4, Z0
+	VUNPCKHPS    Z5, Z4, Z2
+	VUNPCKLPD    Z0, Z1, Z4
+	VUNPCKHPD    Z0, Z1, Z5
+	VUNPCKLPD    Z2, Z6, Z0
+	VUNPCKHPD    Z2, Z6, Z1
+	VMOVUPS      (R11)(AX*4), Z2
+	VFMADD231PS  Z3, Z5, Z4
+	VFMADD231PS  Z3, Z1, Z0
+	VMULPS       Z4, Z2, Z1
+	VMOVUPS      Z1, (R12)(AX*4)
+	VMOVUPS      (R11)(AX*4), Z1
+	VMULPS       Z0, Z1, Z2
+	VMOVUPS      Z2, (R13)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func surviveAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·surviveAVX2(SB), $128-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         32(AX), R8
@@ -3359,10 +6626,10 @@ several:
 	VMOVUPS      32(R9)(AX*4), Y1
 	VMOVUPS      64(R9)(AX*4), Y2
 	VMOVUPS      96(R9)(AX*4), Y3
-	VXORPS       constants<>+1024(SB), Y0, Y4
-	VXORPS       constants<>+1024(SB), Y1, Y0
-	VXORPS       constants<>+1024(SB), Y2, Y1
-	VXORPS       constants<>+1024(SB), Y3, Y2
+	VXORPS       constantsAVX2<>+1024(SB), Y0, Y4
+	VXORPS       constantsAVX2<>+1024(SB), Y1, Y0
+	VXORPS       constantsAVX2<>+1024(SB), Y2, Y1
+	VXORPS       constantsAVX2<>+1024(SB), Y3, Y2
 	VMOVUPS      (R10)(AX*4), Y3
 	VMOVUPS      32(R10)(AX*4), Y5
 	VMOVUPS      64(R10)(AX*4), Y6
@@ -3371,55 +6638,55 @@ several:
 	VFNMADD231PS 32(BX), Y5, Y0
 	VFNMADD231PS 32(BX), Y6, Y1
 	VFNMADD231PS 32(BX), Y7, Y2
-	VMULPS       constants<>+1056(SB), Y4, Y3
-	VMULPS       constants<>+1056(SB), Y0, Y4
-	VMULPS       constants<>+1056(SB), Y1, Y0
-	VMULPS       constants<>+1056(SB), Y2, Y1
-	VADDPS       constants<>+128(SB), Y3, Y2
-	VADDPS       constants<>+128(SB), Y4, Y5
-	VADDPS       constants<>+128(SB), Y0, Y6
-	VADDPS       constants<>+128(SB), Y1, Y7
-	VCMPPS       $0x11, constants<>+736(SB), Y3, Y8
-	VCMPPS       $0x11, constants<>+736(SB), Y4, Y9
+	VMULPS       constantsAVX2<>+1056(SB), Y4, Y3
+	VMULPS       constantsAVX2<>+1056(SB), Y0, Y4
+	VMULPS       constantsAVX2<>+1056(SB), Y1, Y0
+	VMULPS       constantsAVX2<>+1056(SB), Y2, Y1
+	VADDPS       constantsAVX2<>+128(SB), Y3, Y2
+	VADDPS       constantsAVX2<>+128(SB), Y4, Y5
+	VADDPS       constantsAVX2<>+128(SB), Y0, Y6
+	VADDPS       constantsAVX2<>+128(SB), Y1, Y7
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y4, Y9
 	VROUNDPS     $0x09, Y2, Y10
 	VROUNDPS     $0x09, Y5, Y2
 	VROUNDPS     $0x09, Y6, Y5
 	VROUNDPS     $0x09, Y7, Y6
-	VCMPPS       $0x11, constants<>+736(SB), Y0, Y7
-	VCMPPS       $0x11, constants<>+736(SB), Y1, Y11
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y7
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y1, Y11
 	VSUBPS       Y10, Y3, Y12
 	VSUBPS       Y2, Y4, Y3
 	VSUBPS       Y5, Y0, Y4
 	VSUBPS       Y6, Y1, Y0
 	VCVTTPS2DQ   Y10, Y1
 	VCVTTPS2DQ   Y2, Y10
-	VMOVUPS      constants<>+672(SB), Y2
-	VFMADD231PS  constants<>+704(SB), Y12, Y2
-	VMOVUPS      constants<>+672(SB), Y13
-	VFMADD231PS  constants<>+704(SB), Y3, Y13
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y4, Y14
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y0, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y2
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y2
+	VMOVUPS      constantsAVX2<>+672(SB), Y13
+	VFMADD231PS  constantsAVX2<>+704(SB), Y3, Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y4, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y15
 	VMOVUPS      Y11, 64(BX)
 	VCVTTPS2DQ   Y5, Y11
 	VCVTTPS2DQ   Y6, Y5
 	VPSLLD       $0x17, Y1, Y6
 	VPSLLD       $0x17, Y10, Y1
-	VFMADD213PS  constants<>+640(SB), Y12, Y2
-	VFMADD213PS  constants<>+640(SB), Y3, Y13
-	VFMADD213PS  constants<>+640(SB), Y4, Y14
-	VFMADD213PS  constants<>+640(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y2
+	VFMADD213PS  constantsAVX2<>+640(SB), Y3, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y4, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y15
 	VPSLLD       $0x17, Y11, Y10
 	VPSLLD       $0x17, Y5, Y11
-	VFMADD213PS  constants<>+608(SB), Y12, Y2
-	VFMADD213PS  constants<>+608(SB), Y3, Y13
-	VFMADD213PS  constants<>+608(SB), Y4, Y14
-	VFMADD213PS  constants<>+608(SB), Y0, Y15
-	VFMADD213PS  constants<>+64(SB), Y12, Y2
-	VFMADD213PS  constants<>+64(SB), Y3, Y13
-	VFMADD213PS  constants<>+64(SB), Y4, Y14
-	VFMADD213PS  constants<>+64(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y2
+	VFMADD213PS  constantsAVX2<>+608(SB), Y3, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y4, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y2
+	VFMADD213PS  constantsAVX2<>+64(SB), Y3, Y13
+	VFMADD213PS  constantsAVX2<>+64(SB), Y4, Y14
+	VFMADD213PS  constantsAVX2<>+64(SB), Y0, Y15
 	VPADDD       Y6, Y2, Y0
 	VPADDD       Y1, Y13, Y2
 	VPADDD       Y10, Y14, Y1
@@ -3442,21 +6709,21 @@ single:
 	CMPQ         R8, CX
 	JGT          singleDone
 	VMOVUPS      (R9)(AX*4), Y0
-	VXORPS       constants<>+1024(SB), Y0, Y1
+	VXORPS       constantsAVX2<>+1024(SB), Y0, Y1
 	VMOVUPS      (R10)(AX*4), Y0
 	VFNMADD231PS 32(BX), Y0, Y1
-	VMULPS       constants<>+1056(SB), Y1, Y0
-	VADDPS       constants<>+128(SB), Y0, Y1
-	VCMPPS       $0x11, constants<>+736(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+1056(SB), Y1, Y0
+	VADDPS       constantsAVX2<>+128(SB), Y0, Y1
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y2
 	VROUNDPS     $0x09, Y1, Y3
 	VSUBPS       Y3, Y0, Y1
 	VCVTTPS2DQ   Y3, Y0
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y1, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y3
 	VPSLLD       $0x17, Y0, Y4
-	VFMADD213PS  constants<>+640(SB), Y1, Y3
-	VFMADD213PS  constants<>+608(SB), Y1, Y3
-	VFMADD213PS  constants<>+64(SB), Y1, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y3
+	VFMADD213PS  constantsAVX2<>+64(SB), Y1, Y3
 	VPADDD       Y4, Y3, Y0
 	VANDNPS      Y0, Y2, Y1
 	VMOVUPS      Y1, (R11)(AX*4)
@@ -3464,16 +6731,142 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func followMassAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·followMassAVX2(SB), $544-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func surviveAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·surviveAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ              64(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           128(R9)(AX*4), Z2
+	VMOVUPS           192(R9)(AX*4), Z3
+	VXORPS.BCST       148(R14), Z0, Z4
+	VXORPS.BCST       148(R14), Z1, Z0
+	VXORPS.BCST       148(R14), Z2, Z1
+	VXORPS.BCST       148(R14), Z3, Z2
+	VMOVUPS           (R10)(AX*4), Z3
+	VMOVUPS           64(R10)(AX*4), Z5
+	VMOVUPS           128(R10)(AX*4), Z6
+	VMOVUPS           192(R10)(AX*4), Z7
+	VFNMADD231PS.BCST (DI), Z3, Z4
+	VFNMADD231PS.BCST (DI), Z5, Z0
+	VFNMADD231PS.BCST (DI), Z6, Z1
+	VFNMADD231PS.BCST (DI), Z7, Z2
+	VMULPS.BCST       152(R14), Z4, Z3
+	VMULPS.BCST       152(R14), Z0, Z4
+	VMULPS.BCST       152(R14), Z1, Z0
+	VMULPS.BCST       152(R14), Z2, Z1
+	VADDPS.BCST       16(R14), Z3, Z2
+	VADDPS.BCST       16(R14), Z4, Z5
+	VADDPS.BCST       16(R14), Z0, Z6
+	VADDPS.BCST       16(R14), Z1, Z7
+	VRNDSCALEPS       $0x09, Z2, Z8
+	VRNDSCALEPS       $0x09, Z5, Z2
+	VRNDSCALEPS       $0x09, Z6, Z5
+	VRNDSCALEPS       $0x09, Z7, Z6
+	VSUBPS            Z8, Z3, Z7
+	VSUBPS            Z2, Z4, Z9
+	VSUBPS            Z5, Z0, Z10
+	VSUBPS            Z6, Z1, Z11
+	VCVTTPS2DQ        Z8, Z12
+	VCVTTPS2DQ        Z2, Z8
+	VBROADCASTSS      104(R14), Z2
+	VFMADD231PS.BCST  108(R14), Z7, Z2
+	VBROADCASTSS      104(R14), Z13
+	VFMADD231PS.BCST  108(R14), Z9, Z13
+	VBROADCASTSS      104(R14), Z14
+	VFMADD231PS.BCST  108(R14), Z10, Z14
+	VBROADCASTSS      104(R14), Z15
+	VFMADD231PS.BCST  108(R14), Z11, Z15
+	VCVTTPS2DQ        Z5, Z16
+	VCVTTPS2DQ        Z6, Z5
+	VPSLLD            $0x17, Z12, Z6
+	VPSLLD            $0x17, Z8, Z12
+	VFMADD213PS.BCST  100(R14), Z7, Z2
+	VFMADD213PS.BCST  100(R14), Z9, Z13
+	VFMADD213PS.BCST  100(R14), Z10, Z14
+	VFMADD213PS.BCST  100(R14), Z11, Z15
+	VPSLLD            $0x17, Z16, Z8
+	VPSLLD            $0x17, Z5, Z16
+	VFMADD213PS.BCST  96(R14), Z7, Z2
+	VFMADD213PS.BCST  96(R14), Z9, Z13
+	VFMADD213PS.BCST  96(R14), Z10, Z14
+	VFMADD213PS.BCST  96(R14), Z11, Z15
+	VFMADD213PS.BCST  8(R14), Z7, Z2
+	VFMADD213PS.BCST  8(R14), Z9, Z13
+	VFMADD213PS.BCST  8(R14), Z10, Z14
+	VFMADD213PS.BCST  8(R14), Z11, Z15
+	VPADDD            Z6, Z2, Z5
+	VPADDD            Z12, Z13, Z2
+	VPADDD            Z8, Z14, Z6
+	VPADDD            Z16, Z15, Z7
+	VCMPPS.BCST       $0x11, 112(R14), Z3, K1
+	VBLENDMPS.BCST    (R14), Z5, K1, Z8
+	VCMPPS.BCST       $0x11, 112(R14), Z4, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z3
+	VCMPPS.BCST       $0x11, 112(R14), Z0, K1
+	VBLENDMPS.BCST    (R14), Z6, K1, Z2
+	VCMPPS.BCST       $0x11, 112(R14), Z1, K1
+	VBLENDMPS.BCST    (R14), Z7, K1, Z0
+	VMOVUPS           Z8, (R11)(AX*4)
+	VMOVUPS           Z3, 64(R11)(AX*4)
+	VMOVUPS           Z2, 128(R11)(AX*4)
+	VMOVUPS           Z0, 192(R11)(AX*4)
+	ADDQ              $0x40, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VXORPS.BCST       148(R14), Z0, Z1
+	VMOVUPS           (R10)(AX*4), Z0
+	VFNMADD231PS.BCST (DI), Z0, Z1
+	VMULPS.BCST       152(R14), Z1, Z0
+	VADDPS.BCST       16(R14), Z0, Z1
+	VRNDSCALEPS       $0x09, Z1, Z2
+	VSUBPS            Z2, Z0, Z1
+	VCVTTPS2DQ        Z2, Z3
+	VBROADCASTSS      104(R14), Z2
+	VFMADD231PS.BCST  108(R14), Z1, Z2
+	VPSLLD            $0x17, Z3, Z4
+	VFMADD213PS.BCST  100(R14), Z1, Z2
+	VFMADD213PS.BCST  96(R14), Z1, Z2
+	VFMADD213PS.BCST  8(R14), Z1, Z2
+	VPADDD            Z4, Z2, Z1
+	VCMPPS.BCST       $0x11, 112(R14), Z0, K1
+	VBLENDMPS.BCST    (R14), Z1, K1, Z2
+	VMOVUPS           Z2, (R11)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func followMassAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·followMassAVX2(SB), $544-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -3481,13 +6874,10 @@ TEXT ·followMassAVX2(SB), $544-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	VCMPPS       $0x00, constants<>+0(SB), Y0, Y1
+	VCMPPS       $0x00, constantsAVX2<>+0(SB), Y0, Y1
 	VMOVUPS      Y1, 64(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -3518,8 +6908,8 @@ several:
 	VMULPS      Y9, Y13, Y12
 	VMULPS      Y10, Y14, Y13
 	VMULPS      Y11, Y15, Y14
-	VMULPS      constants<>+1088(SB), Y5, Y15
-	VMULPS      constants<>+1088(SB), Y0, Y5
+	VMULPS      constantsAVX2<>+1088(SB), Y5, Y15
+	VMULPS      constantsAVX2<>+1088(SB), Y0, Y5
 	VADDPS      Y6, Y4, Y0
 	VMOVUPS     Y14, 192(BX)
 	VADDPS      96(BX), Y7, Y14
@@ -3536,8 +6926,8 @@ several:
 	VMOVUPS     Y5, 288(BX)
 	VADDPS      Y3, Y8, Y5
 	VADDPS      Y14, Y9, Y3
-	VMULPS      constants<>+128(SB), Y7, Y14
-	VMULPS      constants<>+128(SB), Y13, Y7
+	VMULPS      constantsAVX2<>+128(SB), Y7, Y14
+	VMULPS      constantsAVX2<>+128(SB), Y13, Y7
 	VSUBPS      Y10, Y5, Y13
 	VSUBPS      Y11, Y3, Y5
 	VMULPS      Y13, Y2, Y3
@@ -3554,14 +6944,14 @@ several:
 	VMULPS      Y0, Y2, Y7
 	MOVQ        40(SI), DX
 	VMOVUPS     4(DX)(AX*4), Y13
-	MOVQ        40(SI), DX
 	VMOVUPS     Y15, 384(BX)
+	MOVQ        40(SI), DX
 	VMOVUPS     36(DX)(AX*4), Y15
-	MOVQ        40(SI), DX
 	VMOVUPS     Y11, 416(BX)
-	VMOVUPS     (DX)(AX*4), Y11
 	MOVQ        40(SI), DX
+	VMOVUPS     (DX)(AX*4), Y11
 	VMOVUPS     Y10, 448(BX)
+	MOVQ        40(SI), DX
 	VMOVUPS     32(DX)(AX*4), Y10
 	VMOVUPS     Y6, 480(BX)
 	VSUBPS      Y11, Y13, Y6
@@ -3572,8 +6962,8 @@ several:
 	VMOVUPS     Y12, 32(DX)(AX*4)
 	VFMADD231PS 32(BX), Y6, Y14
 	VFMADD231PS 32(BX), Y11, Y0
-	VMAXPS      constants<>+1120(SB), Y14, Y6
-	VMAXPS      constants<>+1120(SB), Y0, Y10
+	VMAXPS      constantsAVX2<>+1120(SB), Y14, Y6
+	VMAXPS      constantsAVX2<>+1120(SB), Y0, Y10
 	VDIVPS      Y6, Y5, Y0
 	VDIVPS      Y10, Y7, Y5
 	VMOVUPS     64(BX), Y6
@@ -3585,7 +6975,7 @@ several:
 	VMOVUPS     Y7, (DX)(AX*4)
 	MOVQ        56(SI), DX
 	VMOVUPS     Y0, 32(DX)(AX*4)
-	VMOVUPS     constants<>+0(SB), Y0
+	VMOVUPS     constantsAVX2<>+0(SB), Y0
 	VMAXPS      Y5, Y0, Y2
 	VMAXPS      Y3, Y0, Y5
 	MOVQ        64(SI), DX
@@ -3629,8 +7019,8 @@ several:
 	VMOVUPS     36(DX)(AX*4), Y2
 	VFMADD231PS 224(BX), Y1, Y3
 	VFMADD231PS 192(BX), Y2, Y0
-	VMULPS      constants<>+128(SB), Y3, Y1
-	VMULPS      constants<>+128(SB), Y0, Y2
+	VMULPS      constantsAVX2<>+128(SB), Y3, Y1
+	VMULPS      constantsAVX2<>+128(SB), Y0, Y2
 	MOVQ        96(SI), DX
 	VMOVUPS     Y1, (DX)(AX*4)
 	MOVQ        96(SI), DX
@@ -3657,7 +7047,7 @@ single:
 	VADDPS      Y10, Y4, Y11
 	VMULPS      Y4, Y6, Y10
 	VMULPS      Y5, Y7, Y6
-	VMULPS      constants<>+1088(SB), Y8, Y7
+	VMULPS      constantsAVX2<>+1088(SB), Y8, Y7
 	VMOVUPS     4(R13)(AX*4), Y8
 	VMOVUPS     (R13)(AX*4), Y12
 	VSUBPS      Y5, Y11, Y13
@@ -3677,11 +7067,11 @@ single:
 	VMOVUPS     32(BX), Y2
 	VFMADD213PS Y11, Y2, Y14
 	VADDPS      Y5, Y4, Y2
-	VMULPS      constants<>+128(SB), Y8, Y4
+	VMULPS      constantsAVX2<>+128(SB), Y8, Y4
 	VFMADD231PS Y3, Y5, Y0
 	VMULPS      Y11, Y1, Y3
 	VMULPS      Y9, Y7, Y5
-	VMAXPS      constants<>+1120(SB), Y14, Y7
+	VMAXPS      constantsAVX2<>+1120(SB), Y14, Y7
 	VMULPS      Y2, Y5, Y8
 	VDIVPS      Y7, Y3, Y2
 	VMULPS      Y0, Y4, Y3
@@ -3690,7 +7080,7 @@ single:
 	VSUBPS      Y4, Y1, Y0
 	MOVQ        56(SI), DX
 	VMOVUPS     Y4, (DX)(AX*4)
-	VMOVUPS     constants<>+0(SB), Y1
+	VMOVUPS     constantsAVX2<>+0(SB), Y1
 	VMAXPS      Y0, Y1, Y2
 	MOVQ        64(SI), DX
 	VMOVUPS     Y2, (DX)(AX*4)
@@ -3704,23 +7094,251 @@ single:
 	MOVQ        88(SI), DX
 	VMOVUPS     4(DX)(AX*4), Y0
 	VFMADD231PS Y6, Y0, Y1
-	VMULPS      constants<>+128(SB), Y1, Y0
+	VMULPS      constantsAVX2<>+128(SB), Y1, Y0
 	MOVQ        96(SI), DX
 	VMOVUPS     Y0, (DX)(AX*4)
 	ADDQ        $0x08, AX
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func lineFactorsAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·lineFactorsAVX2(SB), $2464-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func followMassAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·followMassAVX512(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS (DI), Z0
+	VCMPPS.BCST  $0x00, (R14), Z0, K1
+	VPMOVM2D     K1, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          4(R9)(AX*4), Z2
+	VMOVUPS          68(R9)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z4
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMOVUPS          4(R10)(AX*4), Z6
+	VMOVUPS          68(R10)(AX*4), Z7
+	VMOVUPS          (R11)(AX*4), Z8
+	VMOVUPS          64(R11)(AX*4), Z9
+	VMOVUPS          4(R11)(AX*4), Z10
+	VMOVUPS          68(R11)(AX*4), Z11
+	VMULPS           Z4, Z0, Z12
+	VMULPS           Z5, Z1, Z13
+	VMULPS           Z6, Z2, Z14
+	VMULPS           Z7, Z3, Z15
+	VADDPS           Z2, Z0, Z16
+	VADDPS           Z3, Z1, Z17
+	VMULPS           Z8, Z12, Z18
+	VMULPS           Z9, Z13, Z12
+	VMULPS           Z10, Z14, Z13
+	VMULPS           Z11, Z15, Z14
+	VMULPS.BCST      156(R14), Z16, Z15
+	VMULPS.BCST      156(R14), Z17, Z16
+	VADDPS           Z6, Z4, Z17
+	VADDPS           Z7, Z5, Z19
+	VMOVUPS          (R12)(AX*4), Z20
+	VMOVUPS          64(R12)(AX*4), Z21
+	VADDPS           Z20, Z8, Z22
+	VADDPS           Z21, Z9, Z20
+	VMULPS           Z17, Z15, Z21
+	VMULPS           Z19, Z16, Z17
+	VMOVUPS          4(R13)(AX*4), Z19
+	VMOVUPS          68(R13)(AX*4), Z23
+	VSUBPS           Z10, Z22, Z24
+	VSUBPS           Z11, Z20, Z22
+	VMOVUPS          (R13)(AX*4), Z20
+	VMOVUPS          64(R13)(AX*4), Z25
+	VSUBPS           Z20, Z19, Z26
+	VSUBPS           Z25, Z23, Z19
+	VMULPS           Z24, Z21, Z20
+	VMULPS           Z22, Z17, Z21
+	MOVQ             40(SI), DX
+	VMOVUPS          4(DX)(AX*4), Z17
+	MOVQ             40(SI), DX
+	VMOVUPS          68(DX)(AX*4), Z22
+	MOVQ             40(SI), DX
+	VMOVUPS          (DX)(AX*4), Z23
+	MOVQ             40(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z24
+	VMULPS           Z26, Z20, Z25
+	VMULPS           Z19, Z21, Z27
+	VSUBPS           Z23, Z17, Z28
+	VSUBPS           Z24, Z22, Z17
+	MOVQ             48(SI), DX
+	VMOVUPS          Z18, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z12, 64(DX)(AX*4)
+	VSUBPS           Z2, Z0, Z22
+	VSUBPS           Z3, Z1, Z0
+	VFMADD231PS.BCST (DI), Z28, Z26
+	VFMADD231PS.BCST (DI), Z17, Z19
+	VMULPS           Z8, Z4, Z1
+	VMULPS           Z9, Z5, Z2
+	VMULPS.BCST      16(R14), Z22, Z3
+	VMULPS.BCST      16(R14), Z0, Z17
+	VSUBPS           Z6, Z4, Z0
+	VSUBPS           Z7, Z5, Z4
+	VFMADD231PS      Z10, Z6, Z1
+	VFMADD231PS      Z11, Z7, Z2
+	VMAXPS.BCST      160(R14), Z26, Z5
+	VMAXPS.BCST      160(R14), Z19, Z6
+	VDIVPS           Z5, Z25, Z7
+	VDIVPS           Z6, Z27, Z5
+	VMULPS           Z0, Z15, Z6
+	VMULPS           Z4, Z16, Z0
+	VADDPS           Z10, Z8, Z4
+	VADDPS           Z11, Z9, Z8
+	VMULPS           Z1, Z3, Z9
+	VMULPS           Z2, Z17, Z1
+	VMULPS           Z4, Z6, Z2
+	VMULPS           Z8, Z0, Z3
+	VMOVUPS          64(BX), Z0
+	VPMOVD2M         Z0, K1
+	VBLENDMPS        Z20, Z7, K1, Z4
+	VPMOVD2M         Z0, K1
+	VBLENDMPS        Z21, Z5, K1, Z6
+	VSUBPS           Z4, Z20, Z0
+	VSUBPS           Z6, Z21, Z5
+	MOVQ             56(SI), DX
+	VMOVUPS          Z4, (DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z6, 64(DX)(AX*4)
+	VBROADCASTSS     (R14), Z4
+	VMAXPS           Z0, Z4, Z6
+	VMAXPS           Z5, Z4, Z0
+	MOVQ             64(SI), DX
+	VMOVUPS          Z6, (DX)(AX*4)
+	MOVQ             64(SI), DX
+	VMOVUPS          Z0, 64(DX)(AX*4)
+	MOVQ             72(SI), DX
+	VMOVUPS          Z9, (DX)(AX*4)
+	MOVQ             72(SI), DX
+	VMOVUPS          Z1, 64(DX)(AX*4)
+	MOVQ             80(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	MOVQ             80(SI), DX
+	VMOVUPS          Z3, 64(DX)(AX*4)
+	MOVQ             88(SI), DX
+	VMOVUPS          (DX)(AX*4), Z0
+	MOVQ             88(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z1
+	VMULPS           Z0, Z18, Z2
+	VMULPS           Z1, Z12, Z0
+	MOVQ             88(SI), DX
+	VMOVUPS          4(DX)(AX*4), Z1
+	MOVQ             88(SI), DX
+	VMOVUPS          68(DX)(AX*4), Z3
+	VFMADD231PS      Z13, Z1, Z2
+	VFMADD231PS      Z14, Z3, Z0
+	VMULPS.BCST      16(R14), Z2, Z1
+	VMULPS.BCST      16(R14), Z0, Z2
+	MOVQ             96(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	MOVQ             96(SI), DX
+	VMOVUPS          Z2, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ         16(AX), R8
+	CMPQ         R8, CX
+	JGT          singleDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VMOVUPS      4(R9)(AX*4), Z1
+	VMOVUPS      (R10)(AX*4), Z2
+	VMOVUPS      4(R10)(AX*4), Z3
+	VMOVUPS      (R11)(AX*4), Z4
+	VMOVUPS      4(R11)(AX*4), Z5
+	VMULPS       Z2, Z0, Z6
+	VMULPS       Z3, Z1, Z7
+	VADDPS       Z1, Z0, Z8
+	VADDPS       Z3, Z2, Z9
+	VMOVUPS      (R12)(AX*4), Z10
+	VADDPS       Z10, Z4, Z11
+	VMULPS       Z4, Z6, Z10
+	VMULPS       Z5, Z7, Z6
+	VMULPS.BCST  156(R14), Z8, Z7
+	VMOVUPS      4(R13)(AX*4), Z8
+	VMOVUPS      (R13)(AX*4), Z12
+	VSUBPS       Z5, Z11, Z13
+	VSUBPS       Z12, Z8, Z11
+	MOVQ         40(SI), DX
+	VMOVUPS      4(DX)(AX*4), Z8
+	VMULPS       Z9, Z7, Z12
+	MOVQ         40(SI), DX
+	VMOVUPS      (DX)(AX*4), Z9
+	VSUBPS       Z9, Z8, Z14
+	MOVQ         48(SI), DX
+	VMOVUPS      Z10, (DX)(AX*4)
+	VSUBPS       Z1, Z0, Z8
+	VMULPS       Z4, Z2, Z0
+	VMULPS       Z13, Z12, Z1
+	VSUBPS       Z3, Z2, Z9
+	VBROADCASTSS (DI), Z2
+	VFMADD213PS  Z11, Z2, Z14
+	VADDPS       Z5, Z4, Z2
+	VMULPS.BCST  16(R14), Z8, Z4
+	VFMADD231PS  Z3, Z5, Z0
+	VMULPS       Z11, Z1, Z3
+	VMULPS       Z9, Z7, Z5
+	VMAXPS.BCST  160(R14), Z14, Z7
+	VMULPS       Z2, Z5, Z8
+	VDIVPS       Z7, Z3, Z2
+	VMULPS       Z0, Z4, Z3
+	VMOVUPS      64(BX), Z0
+	VPMOVD2M     Z0, K1
+	VBLENDMPS    Z1, Z2, K1, Z4
+	VSUBPS       Z4, Z1, Z0
+	MOVQ         56(SI), DX
+	VMOVUPS      Z4, (DX)(AX*4)
+	VBROADCASTSS (R14), Z1
+	VMAXPS       Z0, Z1, Z2
+	MOVQ         64(SI), DX
+	VMOVUPS      Z2, (DX)(AX*4)
+	MOVQ         72(SI), DX
+	VMOVUPS      Z3, (DX)(AX*4)
+	MOVQ         80(SI), DX
+	VMOVUPS      Z8, (DX)(AX*4)
+	MOVQ         88(SI), DX
+	VMOVUPS      (DX)(AX*4), Z0
+	VMULPS       Z0, Z10, Z1
+	MOVQ         88(SI), DX
+	VMOVUPS      4(DX)(AX*4), Z0
+	VFMADD231PS  Z6, Z0, Z1
+	VMULPS.BCST  16(R14), Z1, Z0
+	MOVQ         96(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func lineFactorsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·lineFactorsAVX2(SB), $2464-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -3728,8 +7346,6 @@ TEXT ·lineFactorsAVX2(SB), $2464-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -3744,15 +7360,14 @@ TEXT ·lineFactorsAVX2(SB), $2464-28
 	VMOVUPS      Y0, 192(BX)
 	VBROADCASTSS 24(DI), Y0
 	VMOVUPS      Y0, 224(BX)
-	VSUBPS       constants<>+64(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y1
 	VMOVUPS      Y1, 256(BX)
 	VBROADCASTSS 28(DI), Y1
 	VMOVUPS      Y1, 288(BX)
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 320(BX)
 	VBROADCASTSS 32(DI), Y0
 	VMOVUPS      Y0, 352(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -3788,35 +7403,35 @@ several:
 	VFMADD231PS  128(BX), Y6, Y13
 	VMULPS       96(BX), Y5, Y0
 	VMULPS       96(BX), Y6, Y1
-	VMOVUPS      constants<>+0(SB), Y2
+	VMOVUPS      constantsAVX2<>+0(SB), Y2
 	VSUBPS       Y7, Y2, Y5
 	VSUBPS       Y9, Y2, Y6
 	VFNMADD231PS 128(BX), Y3, Y0
 	VFNMADD231PS 128(BX), Y4, Y1
 	VSUBPS       Y7, Y12, Y3
 	VSUBPS       Y9, Y13, Y4
-	VANDPS       constants<>+512(SB), Y5, Y8
-	VANDPS       constants<>+512(SB), Y6, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y8
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y5
 	VCMPPS       $0x11, Y2, Y7, Y6
 	VCMPPS       $0x11, Y2, Y9, Y14
-	VANDPS       constants<>+512(SB), Y3, Y15
+	VANDPS       constantsAVX2<>+512(SB), Y3, Y15
 	VMOVUPS      Y3, 384(BX)
-	VANDPS       constants<>+512(SB), Y4, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y3
 	VMOVUPS      Y4, 416(BX)
 	VSUBPS       Y10, Y0, Y4
 	VMOVUPS      Y9, 448(BX)
 	VSUBPS       Y11, Y1, Y9
 	VMOVUPS      Y7, 480(BX)
-	VMAXPS       constants<>+1152(SB), Y15, Y7
-	VMAXPS       constants<>+1152(SB), Y3, Y15
+	VMAXPS       constantsAVX2<>+1152(SB), Y15, Y7
+	VMAXPS       constantsAVX2<>+1152(SB), Y3, Y15
 	VDIVPS       Y7, Y8, Y3
 	VDIVPS       Y15, Y5, Y7
 	VCMPPS       $0x11, Y2, Y12, Y5
 	VCMPPS       $0x11, Y2, Y13, Y8
 	VMAXPS       Y2, Y3, Y15
 	VMAXPS       Y2, Y7, Y3
-	VMINPS       constants<>+64(SB), Y15, Y7
-	VMINPS       constants<>+64(SB), Y3, Y15
+	VMINPS       constantsAVX2<>+64(SB), Y15, Y7
+	VMINPS       constantsAVX2<>+64(SB), Y3, Y15
 	VMOVUPS      Y10, Y3
 	VFMADD231PS  Y4, Y7, Y3
 	VMOVUPS      Y11, Y2
@@ -3826,7 +7441,7 @@ several:
 	VBLENDVPS    Y14, Y2, Y11, Y3
 	VANDPS       Y7, Y6, Y2
 	VANDPS       Y15, Y14, Y6
-	VMOVUPS      constants<>+64(SB), Y10
+	VMOVUPS      constantsAVX2<>+64(SB), Y10
 	VSUBPS       Y7, Y10, Y11
 	VSUBPS       Y15, Y10, Y14
 	VMOVUPS      Y6, 544(BX)
@@ -3840,17 +7455,17 @@ several:
 	VMAXPS       Y12, Y1, Y5
 	VMOVUPS      448(BX), Y8
 	VMAXPS       512(BX), Y8, Y11
-	VCMPPS       $0x11, constants<>+0(SB), Y5, Y14
-	VCMPPS       $0x11, constants<>+0(SB), Y11, Y5
+	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y5, Y14
+	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y11, Y5
 	VBLENDVPS    Y14, Y13, Y15, Y11
 	VBLENDVPS    Y5, Y3, Y0, Y15
 	VBLENDVPS    Y14, Y2, Y6, Y0
 	VBLENDVPS    Y5, 544(BX), Y7, Y6
-	VMAXPS       constants<>+0(SB), Y1, Y5
-	VMAXPS       constants<>+0(SB), Y8, Y1
-	VMAXPS       constants<>+0(SB), Y12, Y7
+	VMAXPS       constantsAVX2<>+0(SB), Y1, Y5
+	VMAXPS       constantsAVX2<>+0(SB), Y8, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y12, Y7
 	VMOVUPS      512(BX), Y8
-	VMAXPS       constants<>+0(SB), Y8, Y12
+	VMAXPS       constantsAVX2<>+0(SB), Y8, Y12
 	VSUBPS       Y2, Y0, Y8
 	VSUBPS       544(BX), Y6, Y0
 	VMOVUPS      384(BX), Y2
@@ -3871,8 +7486,8 @@ several:
 	VMULPS       Y9, Y15, Y4
 	VMAXPS       Y10, Y5, Y8
 	VMAXPS       Y10, Y1, Y9
-	VMAXPS       constants<>+1152(SB), Y6, Y15
-	VMAXPS       constants<>+1152(SB), Y0, Y6
+	VMAXPS       constantsAVX2<>+1152(SB), Y6, Y15
+	VMAXPS       constantsAVX2<>+1152(SB), Y0, Y6
 	VMULPS       Y2, Y11, Y0
 	VMULPS       Y14, Y4, Y11
 	VMULPS       Y2, Y0, Y4
@@ -3881,16 +7496,16 @@ several:
 	VCVTDQ2PS    Y9, Y11
 	VDIVPS       Y15, Y4, Y14
 	VDIVPS       Y6, Y0, Y4
-	VMOVUPS      constants<>+1184(SB), Y0
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y2
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y11
+	VMOVUPS      constantsAVX2<>+1184(SB), Y0
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y2
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y11
 	VMOVUPS      Y6, 704(BX)
 	VSUBPS       160(BX), Y2, Y6
 	VSUBPS       160(BX), Y11, Y2
 	VMULPS       192(BX), Y6, Y11
 	VMULPS       192(BX), Y2, Y6
-	VMAXPS       constants<>+0(SB), Y11, Y2
-	VMAXPS       constants<>+0(SB), Y6, Y11
+	VMAXPS       constantsAVX2<>+0(SB), Y11, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y11
 	VMINPS       256(BX), Y2, Y6
 	VMINPS       256(BX), Y11, Y2
 	VCVTTPS2DQ   Y6, Y11
@@ -3906,38 +7521,38 @@ several:
 	MOVL         752(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
 	VMOVUPS      Y2, 768(BX)
-	VMOVUPS      Y15, 800(BX)
 	MOVQ         40(SI), DX
+	VMOVUPS      Y15, 800(BX)
 	MOVL         768(BX), R8
 	VMOVUPS      (DX)(R8*1), X15
 	MOVL         784(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y15, Y15
-	VMOVUPS      Y1, 832(BX)
 	MOVQ         40(SI), DX
+	VMOVUPS      Y1, 832(BX)
 	MOVL         740(BX), R8
 	VMOVUPS      (DX)(R8*1), X1
 	MOVL         756(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y1, Y1
-	VMOVUPS      Y5, 864(BX)
 	MOVQ         40(SI), DX
+	VMOVUPS      Y5, 864(BX)
 	MOVL         772(BX), R8
 	VMOVUPS      (DX)(R8*1), X5
 	MOVL         788(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y5, Y5
-	VMOVUPS      Y3, 896(BX)
 	MOVQ         40(SI), DX
+	VMOVUPS      Y3, 896(BX)
 	MOVL         744(BX), R8
 	VMOVUPS      (DX)(R8*1), X3
 	MOVL         760(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y3, Y3
-	VMOVUPS      Y13, 928(BX)
 	MOVQ         40(SI), DX
+	VMOVUPS      Y13, 928(BX)
 	MOVL         776(BX), R8
 	VMOVUPS      (DX)(R8*1), X13
 	MOVL         792(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
-	VMOVUPS      Y4, 960(BX)
 	MOVQ         40(SI), DX
+	VMOVUPS      Y4, 960(BX)
 	MOVL         748(BX), R8
 	VMOVUPS      (DX)(R8*1), X4
 	MOVL         764(BX), R8
@@ -3961,8 +7576,8 @@ several:
 	VMAXPS       Y10, Y12, Y2
 	VCVTDQ2PS    Y1, Y3
 	VCVTDQ2PS    Y2, Y5
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y3
-	VFMSUB213PS  constants<>+1216(SB), Y5, Y0
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y3
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y5, Y0
 	VFMADD213PS  Y14, Y4, Y4
 	VFMADD213PS  960(BX), Y6, Y6
 	VSUBPS       160(BX), Y3, Y5
@@ -3971,8 +7586,8 @@ several:
 	VSQRTPS      Y6, Y4
 	VMULPS       192(BX), Y5, Y6
 	VMULPS       192(BX), Y3, Y5
-	VMAXPS       constants<>+0(SB), Y6, Y3
-	VMAXPS       constants<>+0(SB), Y5, Y6
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y3
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y6
 	VMINPS       256(BX), Y3, Y5
 	VMINPS       256(BX), Y6, Y3
 	VCVTTPS2DQ   Y5, Y6
@@ -4013,8 +7628,8 @@ several:
 	VMOVUPS      (DX)(R8*1), X15
 	MOVL         1048(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y15, Y15
-	VMOVUPS      Y12, 1056(BX)
 	MOVQ         40(SI), DX
+	VMOVUPS      Y12, 1056(BX)
 	MOVL         1004(BX), R8
 	VMOVUPS      (DX)(R8*1), X12
 	MOVL         1020(BX), R8
@@ -4049,66 +7664,66 @@ several:
 	VMULPS       Y2, Y2, Y14
 	VMULPS       Y5, Y5, Y15
 	VMOVUPS      Y8, 1088(BX)
-	VMULPS       constants<>+576(SB), Y14, Y8
-	VMULPS       constants<>+576(SB), Y15, Y14
-	VADDPS       constants<>+128(SB), Y8, Y15
+	VMULPS       constantsAVX2<>+576(SB), Y14, Y8
+	VMULPS       constantsAVX2<>+576(SB), Y15, Y14
+	VADDPS       constantsAVX2<>+128(SB), Y8, Y15
 	VMOVUPS      Y6, 1120(BX)
-	VADDPS       constants<>+128(SB), Y14, Y6
+	VADDPS       constantsAVX2<>+128(SB), Y14, Y6
 	VMOVUPS      Y4, 1152(BX)
 	VROUNDPS     $0x09, Y15, Y4
 	VROUNDPS     $0x09, Y6, Y15
 	VSUBPS       Y4, Y8, Y6
 	VMOVUPS      Y0, 1184(BX)
 	VSUBPS       Y15, Y14, Y0
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y3
-	VCMPPS       $0x11, constants<>+736(SB), Y14, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y3
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y8
 	VCVTTPS2DQ   Y4, Y14
 	VCVTTPS2DQ   Y15, Y4
-	VMOVUPS      constants<>+672(SB), Y15
-	VFMADD231PS  constants<>+704(SB), Y6, Y15
-	VMOVUPS      constants<>+672(SB), Y12
-	VFMADD231PS  constants<>+704(SB), Y0, Y12
+	VMOVUPS      constantsAVX2<>+672(SB), Y15
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y15
+	VMOVUPS      constantsAVX2<>+672(SB), Y12
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y12
 	VPSLLD       $0x17, Y14, Y1
 	VPSLLD       $0x17, Y4, Y14
-	VFMADD213PS  constants<>+640(SB), Y6, Y15
-	VFMADD213PS  constants<>+640(SB), Y0, Y12
-	VFMADD213PS  constants<>+608(SB), Y6, Y15
-	VFMADD213PS  constants<>+608(SB), Y0, Y12
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y15
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y12
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y15
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y12
 	VFMADD213PS  Y10, Y6, Y15
 	VFMADD213PS  Y10, Y0, Y12
 	VPADDD       Y1, Y15, Y0
 	VPADDD       Y14, Y12, Y1
 	VANDNPS      Y0, Y3, Y4
 	VANDNPS      Y1, Y8, Y0
-	VMULPS       constants<>+544(SB), Y4, Y1
-	VMULPS       constants<>+544(SB), Y0, Y3
-	VANDPS       constants<>+512(SB), Y2, Y0
-	VANDPS       constants<>+512(SB), Y5, Y4
-	VMOVUPS      constants<>+800(SB), Y6
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y1
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y4
+	VMOVUPS      constantsAVX2<>+800(SB), Y6
 	VFMADD213PS  Y10, Y6, Y0
 	VFMADD213PS  Y10, Y6, Y4
 	VDIVPS       Y0, Y10, Y8
 	VDIVPS       Y4, Y10, Y0
 	VMULPS       Y8, Y1, Y4
 	VMULPS       Y0, Y3, Y12
-	VMOVUPS      constants<>+928(SB), Y14
-	VFMADD231PS  constants<>+960(SB), Y8, Y14
-	VMOVUPS      constants<>+928(SB), Y15
-	VFMADD231PS  constants<>+960(SB), Y0, Y15
-	VFMADD213PS  constants<>+896(SB), Y8, Y14
-	VFMADD213PS  constants<>+896(SB), Y0, Y15
-	VFMADD213PS  constants<>+864(SB), Y8, Y14
-	VFMADD213PS  constants<>+864(SB), Y0, Y15
-	VFMADD213PS  constants<>+832(SB), Y8, Y14
-	VFMADD213PS  constants<>+832(SB), Y0, Y15
+	VMOVUPS      constantsAVX2<>+928(SB), Y14
+	VFMADD231PS  constantsAVX2<>+960(SB), Y8, Y14
+	VMOVUPS      constantsAVX2<>+928(SB), Y15
+	VFMADD231PS  constantsAVX2<>+960(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+896(SB), Y8, Y14
+	VFMADD213PS  constantsAVX2<>+896(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+864(SB), Y8, Y14
+	VFMADD213PS  constantsAVX2<>+864(SB), Y0, Y15
+	VFMADD213PS  constantsAVX2<>+832(SB), Y8, Y14
+	VFMADD213PS  constantsAVX2<>+832(SB), Y0, Y15
 	VMULPS       Y14, Y4, Y0
 	VMULPS       Y15, Y12, Y4
 	VMULPS       Y11, Y11, Y8
 	VMULPS       Y13, Y13, Y12
-	VMULPS       constants<>+576(SB), Y8, Y14
-	VMULPS       constants<>+576(SB), Y12, Y8
-	VADDPS       constants<>+128(SB), Y14, Y12
-	VADDPS       constants<>+128(SB), Y8, Y15
+	VMULPS       constantsAVX2<>+576(SB), Y8, Y14
+	VMULPS       constantsAVX2<>+576(SB), Y12, Y8
+	VADDPS       constantsAVX2<>+128(SB), Y14, Y12
+	VADDPS       constantsAVX2<>+128(SB), Y8, Y15
 	VMOVUPS      Y3, 1216(BX)
 	VROUNDPS     $0x09, Y12, Y3
 	VROUNDPS     $0x09, Y15, Y12
@@ -4116,22 +7731,22 @@ several:
 	VMOVUPS      Y1, 1248(BX)
 	VSUBPS       Y12, Y8, Y1
 	VMOVUPS      Y4, 1280(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y14, Y4
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y14
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y4
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y14
 	VCVTTPS2DQ   Y3, Y8
 	VCVTTPS2DQ   Y12, Y3
-	VMOVUPS      constants<>+672(SB), Y12
-	VFMADD231PS  constants<>+704(SB), Y15, Y12
+	VMOVUPS      constantsAVX2<>+672(SB), Y12
+	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y12
 	VMOVUPS      Y0, 1312(BX)
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y1, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y0
 	VMOVUPS      Y5, 1344(BX)
 	VPSLLD       $0x17, Y8, Y5
 	VPSLLD       $0x17, Y3, Y8
-	VFMADD213PS  constants<>+640(SB), Y15, Y12
-	VFMADD213PS  constants<>+640(SB), Y1, Y0
-	VFMADD213PS  constants<>+608(SB), Y15, Y12
-	VFMADD213PS  constants<>+608(SB), Y1, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y12
+	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y12
+	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y0
 	VFMADD213PS  Y10, Y15, Y12
 	VFMADD213PS  Y10, Y1, Y0
 	VSUBPS       864(BX), Y7, Y1
@@ -4141,10 +7756,10 @@ several:
 	VPADDD       Y8, Y0, Y5
 	VANDNPS      Y3, Y4, Y0
 	VANDNPS      Y5, Y14, Y3
-	VMULPS       constants<>+544(SB), Y0, Y4
-	VMULPS       constants<>+544(SB), Y3, Y0
-	VANDPS       constants<>+512(SB), Y11, Y3
-	VANDPS       constants<>+512(SB), Y13, Y5
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y4
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y11, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y13, Y5
 	VFMADD213PS  Y10, Y6, Y3
 	VFMADD213PS  Y10, Y6, Y5
 	VSUBPS       928(BX), Y9, Y6
@@ -4154,22 +7769,22 @@ several:
 	VDIVPS       Y5, Y10, Y3
 	VMULPS       Y8, Y4, Y5
 	VMULPS       Y3, Y0, Y12
-	VMOVUPS      constants<>+928(SB), Y14
-	VFMADD231PS  constants<>+960(SB), Y8, Y14
-	VMOVUPS      constants<>+928(SB), Y15
-	VFMADD231PS  constants<>+960(SB), Y3, Y15
-	VFMADD213PS  constants<>+896(SB), Y8, Y14
-	VFMADD213PS  constants<>+896(SB), Y3, Y15
-	VFMADD213PS  constants<>+864(SB), Y8, Y14
-	VFMADD213PS  constants<>+864(SB), Y3, Y15
-	VFMADD213PS  constants<>+832(SB), Y8, Y14
-	VFMADD213PS  constants<>+832(SB), Y3, Y15
+	VMOVUPS      constantsAVX2<>+928(SB), Y14
+	VFMADD231PS  constantsAVX2<>+960(SB), Y8, Y14
+	VMOVUPS      constantsAVX2<>+928(SB), Y15
+	VFMADD231PS  constantsAVX2<>+960(SB), Y3, Y15
+	VFMADD213PS  constantsAVX2<>+896(SB), Y8, Y14
+	VFMADD213PS  constantsAVX2<>+896(SB), Y3, Y15
+	VFMADD213PS  constantsAVX2<>+864(SB), Y8, Y14
+	VFMADD213PS  constantsAVX2<>+864(SB), Y3, Y15
+	VFMADD213PS  constantsAVX2<>+832(SB), Y8, Y14
+	VFMADD213PS  constantsAVX2<>+832(SB), Y3, Y15
 	VMULPS       Y14, Y5, Y3
 	VMULPS       Y15, Y12, Y5
-	VCMPPS       $0x1e, constants<>+0(SB), Y2, Y8
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y2, Y8
 	VMOVUPS      1344(BX), Y12
-	VCMPPS       $0x1e, constants<>+0(SB), Y12, Y14
-	VMOVUPS      constants<>+1024(SB), Y15
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y12, Y14
+	VMOVUPS      constantsAVX2<>+1024(SB), Y15
 	VMOVUPS      Y9, 1376(BX)
 	VXORPS       1312(BX), Y15, Y9
 	VMOVUPS      Y6, 1408(BX)
@@ -4180,10 +7795,10 @@ several:
 	VBLENDVPS    Y8, Y9, Y7, Y1
 	VMOVUPS      1280(BX), Y7
 	VBLENDVPS    Y14, Y6, Y7, Y9
-	VANDPS       constants<>+1248(SB), Y8, Y6
-	VANDPS       constants<>+1248(SB), Y14, Y7
-	VCMPPS       $0x1e, constants<>+0(SB), Y11, Y8
-	VCMPPS       $0x1e, constants<>+0(SB), Y13, Y14
+	VANDPS       constantsAVX2<>+1248(SB), Y8, Y6
+	VANDPS       constantsAVX2<>+1248(SB), Y14, Y7
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y11, Y8
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y13, Y14
 	VMOVUPS      Y0, 1504(BX)
 	VXORPS       Y15, Y3, Y0
 	VMOVUPS      Y4, 1536(BX)
@@ -4202,16 +7817,16 @@ several:
 	VSUBPS       1344(BX), Y13, Y3
 	VADDPS       Y11, Y2, Y4
 	VADDPS       1344(BX), Y13, Y6
-	VMOVUPS      constants<>+64(SB), Y7
+	VMOVUPS      constantsAVX2<>+64(SB), Y7
 	VDIVPS       Y1, Y7, Y8
 	VDIVPS       Y3, Y7, Y9
 	VMULPS       Y1, Y4, Y10
-	VANDPS       constants<>+512(SB), Y1, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y4
 	VMULPS       Y3, Y6, Y1
-	VANDPS       constants<>+512(SB), Y3, Y6
-	VMOVUPS      constants<>+1312(SB), Y3
-	VFNMADD213PS constants<>+128(SB), Y3, Y10
-	VFNMADD213PS constants<>+128(SB), Y1, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y3, Y6
+	VMOVUPS      constantsAVX2<>+1312(SB), Y3
+	VFNMADD213PS constantsAVX2<>+128(SB), Y3, Y10
+	VFNMADD213PS constantsAVX2<>+128(SB), Y1, Y3
 	VMULPS       Y8, Y5, Y1
 	VMULPS       Y9, Y0, Y11
 	VMOVUPS      1248(BX), Y12
@@ -4222,33 +7837,33 @@ several:
 	VADDPS       1504(BX), Y14, Y12
 	VDIVPS       Y5, Y13, Y14
 	VDIVPS       Y0, Y15, Y13
-	VANDPS       constants<>+512(SB), Y5, Y15
-	VANDPS       constants<>+512(SB), Y0, Y5
-	VCMPPS       $0x11, constants<>+1280(SB), Y15, Y0
-	VCMPPS       $0x11, constants<>+1280(SB), Y5, Y15
-	VMULPS       constants<>+128(SB), Y7, Y5
-	VMULPS       constants<>+128(SB), Y12, Y7
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y15
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y5
+	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y15, Y0
+	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y5, Y15
+	VMULPS       constantsAVX2<>+128(SB), Y7, Y5
+	VMULPS       constantsAVX2<>+128(SB), Y12, Y7
 	VSUBPS       Y2, Y14, Y12
 	VSUBPS       1344(BX), Y13, Y2
 	VMULPS       Y8, Y12, Y13
 	VMULPS       Y9, Y2, Y8
-	VCMPPS       $0x11, constants<>+128(SB), Y4, Y2
-	VCMPPS       $0x11, constants<>+128(SB), Y6, Y9
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y4, Y2
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y6, Y9
 	VORPS        Y0, Y2, Y12
 	VORPS        Y15, Y9, Y0
 	VBLENDVPS    Y12, Y10, Y13, Y2
 	VBLENDVPS    Y0, Y3, Y8, Y9
-	VCMPPS       $0x11, constants<>+1344(SB), Y4, Y0
-	VCMPPS       $0x11, constants<>+1344(SB), Y6, Y3
+	VCMPPS       $0x11, constantsAVX2<>+1344(SB), Y4, Y0
+	VCMPPS       $0x11, constantsAVX2<>+1344(SB), Y6, Y3
 	VBLENDVPS    Y0, Y5, Y1, Y4
 	VBLENDVPS    Y3, Y7, Y11, Y0
-	VMAXPS       constants<>+0(SB), Y2, Y1
-	VMAXPS       constants<>+0(SB), Y9, Y2
-	VMINPS       constants<>+64(SB), Y1, Y3
-	VMINPS       constants<>+64(SB), Y2, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y2, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y9, Y2
+	VMINPS       constantsAVX2<>+64(SB), Y1, Y3
+	VMINPS       constantsAVX2<>+64(SB), Y2, Y1
 	VMULPS       1184(BX), Y3, Y2
 	VMULPS       1152(BX), Y1, Y5
-	VMOVUPS      constants<>+64(SB), Y6
+	VMOVUPS      constantsAVX2<>+64(SB), Y6
 	VSUBPS       Y3, Y6, Y7
 	VSUBPS       Y1, Y6, Y3
 	VMOVUPS      1120(BX), Y1
@@ -4267,8 +7882,8 @@ several:
 	VFMADD231PS  1376(BX), Y2, Y10
 	VMAXPS       Y6, Y3, Y11
 	VMAXPS       Y6, Y5, Y12
-	VPSUBD       constants<>+96(SB), Y11, Y13
-	VPSUBD       constants<>+96(SB), Y12, Y14
+	VPSUBD       constantsAVX2<>+96(SB), Y11, Y13
+	VPSUBD       constantsAVX2<>+96(SB), Y12, Y14
 	VPSRAD       $0x17, Y13, Y15
 	VPSRAD       $0x17, Y14, Y13
 	VPSLLD       $0x17, Y15, Y14
@@ -4285,8 +7900,8 @@ several:
 	VCVTDQ2PS    Y13, Y15
 	VDIVPS       Y14, Y2, Y13
 	VDIVPS       Y9, Y12, Y2
-	VMULPS       constants<>+384(SB), Y11, Y9
-	VMULPS       constants<>+384(SB), Y15, Y11
+	VMULPS       constantsAVX2<>+384(SB), Y11, Y9
+	VMULPS       constantsAVX2<>+384(SB), Y15, Y11
 	VMULPS       Y3, Y3, Y12
 	VMULPS       Y5, Y5, Y3
 	VFMADD231PS  Y7, Y7, Y12
@@ -4295,34 +7910,34 @@ several:
 	VMAXPS       Y6, Y3, Y7
 	VMULPS       Y13, Y13, Y3
 	VMULPS       Y2, Y2, Y10
-	VMOVUPS      constants<>+448(SB), Y12
-	VFMADD231PS  constants<>+480(SB), Y3, Y12
-	VMOVUPS      constants<>+448(SB), Y14
-	VFMADD231PS  constants<>+480(SB), Y10, Y14
-	VFMADD213PS  constants<>+416(SB), Y3, Y12
-	VFMADD213PS  constants<>+416(SB), Y10, Y14
-	VFMADD213PS  constants<>+32(SB), Y3, Y12
-	VFMADD213PS  constants<>+32(SB), Y10, Y14
+	VMOVUPS      constantsAVX2<>+448(SB), Y12
+	VFMADD231PS  constantsAVX2<>+480(SB), Y3, Y12
+	VMOVUPS      constantsAVX2<>+448(SB), Y14
+	VFMADD231PS  constantsAVX2<>+480(SB), Y10, Y14
+	VFMADD213PS  constantsAVX2<>+416(SB), Y3, Y12
+	VFMADD213PS  constantsAVX2<>+416(SB), Y10, Y14
+	VFMADD213PS  constantsAVX2<>+32(SB), Y3, Y12
+	VFMADD213PS  constantsAVX2<>+32(SB), Y10, Y14
 	VFMADD231PS  Y13, Y12, Y9
 	VFMADD231PS  Y2, Y14, Y11
-	VPSUBD       constants<>+96(SB), Y5, Y2
-	VPSUBD       constants<>+96(SB), Y7, Y3
+	VPSUBD       constantsAVX2<>+96(SB), Y5, Y2
+	VPSUBD       constantsAVX2<>+96(SB), Y7, Y3
 	VPSRAD       $0x17, Y2, Y10
 	VPSRAD       $0x17, Y3, Y2
 	VSUBPS       160(BX), Y9, Y3
 	VSUBPS       160(BX), Y11, Y9
 	VMULPS       192(BX), Y3, Y11
 	VMULPS       192(BX), Y9, Y3
-	VMAXPS       constants<>+0(SB), Y11, Y9
-	VMAXPS       constants<>+0(SB), Y3, Y11
+	VMAXPS       constantsAVX2<>+0(SB), Y11, Y9
+	VMAXPS       constantsAVX2<>+0(SB), Y3, Y11
 	VMINPS       224(BX), Y9, Y3
 	VMINPS       224(BX), Y11, Y9
 	VROUNDPS     $0x09, Y3, Y11
 	VROUNDPS     $0x09, Y9, Y12
 	VSUBPS       Y6, Y11, Y13
 	VSUBPS       Y6, Y12, Y11
-	VMAXPS       constants<>+0(SB), Y13, Y12
-	VMAXPS       constants<>+0(SB), Y11, Y13
+	VMAXPS       constantsAVX2<>+0(SB), Y13, Y12
+	VMAXPS       constantsAVX2<>+0(SB), Y11, Y13
 	VMINPS       320(BX), Y12, Y11
 	VMINPS       320(BX), Y13, Y12
 	VSUBPS       Y11, Y3, Y13
@@ -4337,11 +7952,11 @@ several:
 	VPSLLD       $0x02, Y9, Y15
 	VMULPS       Y12, Y13, Y9
 	VMULPS       Y14, Y3, Y12
-	VSUBPS       constants<>+32(SB), Y13, Y14
-	VSUBPS       constants<>+32(SB), Y3, Y8
-	VSUBPS       constants<>+256(SB), Y13, Y1
+	VSUBPS       constantsAVX2<>+32(SB), Y13, Y14
+	VSUBPS       constantsAVX2<>+32(SB), Y3, Y8
+	VSUBPS       constantsAVX2<>+256(SB), Y13, Y1
 	VMOVUPS      Y0, 1632(BX)
-	VSUBPS       constants<>+256(SB), Y3, Y0
+	VSUBPS       constantsAVX2<>+256(SB), Y3, Y0
 	VMOVUPS      Y4, 1664(BX)
 	VSQRTPS      800(BX), Y4
 	VMOVUPS      Y4, 1696(BX)
@@ -4349,21 +7964,21 @@ several:
 	VMOVUPS      Y4, 1728(BX)
 	VMULPS       Y1, Y14, Y4
 	VMULPS       Y0, Y8, Y1
-	VMULPS       constants<>+288(SB), Y13, Y0
-	VMULPS       constants<>+288(SB), Y3, Y8
-	VMULPS       constants<>+128(SB), Y13, Y14
-	VMULPS       constants<>+128(SB), Y3, Y13
-	VMOVUPS      constants<>+288(SB), Y3
+	VMULPS       constantsAVX2<>+288(SB), Y13, Y0
+	VMULPS       constantsAVX2<>+288(SB), Y3, Y8
+	VMULPS       constantsAVX2<>+128(SB), Y13, Y14
+	VMULPS       constantsAVX2<>+128(SB), Y3, Y13
+	VMOVUPS      constantsAVX2<>+288(SB), Y3
 	VSUBPS       Y0, Y3, Y6
 	VMOVUPS      Y7, 1760(BX)
 	VSUBPS       Y8, Y3, Y7
-	VSUBPS       constants<>+352(SB), Y0, Y3
-	VSUBPS       constants<>+352(SB), Y8, Y0
+	VSUBPS       constantsAVX2<>+352(SB), Y0, Y3
+	VSUBPS       constantsAVX2<>+352(SB), Y8, Y0
 	VMULPS       Y6, Y4, Y8
 	VMULPS       Y7, Y1, Y6
 	VMULPS       Y14, Y4, Y7
 	VMULPS       Y13, Y1, Y4
-	VMOVUPS      constants<>+320(SB), Y1
+	VMOVUPS      constantsAVX2<>+320(SB), Y1
 	VMOVUPS      Y5, 1792(BX)
 	VSUBPS       Y14, Y1, Y5
 	VSUBPS       Y13, Y1, Y14
@@ -4393,20 +8008,20 @@ several:
 	VMOVUPS      (DX)(R8*1), X14
 	MOVL         1876(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y14, Y14
-	VMOVUPS      Y2, 1888(BX)
 	MOVQ         48(SI), DX
+	VMOVUPS      Y2, 1888(BX)
 	MOVL         1832(BX), R8
 	VMOVUPS      (DX)(R8*1), X2
 	MOVL         1848(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y2, Y2
-	VMOVUPS      Y10, 1920(BX)
 	MOVQ         48(SI), DX
+	VMOVUPS      Y10, 1920(BX)
 	MOVL         1864(BX), R8
 	VMOVUPS      (DX)(R8*1), X10
 	MOVL         1880(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
-	VMOVUPS      Y3, 1952(BX)
 	MOVQ         48(SI), DX
+	VMOVUPS      Y3, 1952(BX)
 	MOVL         1836(BX), R8
 	VMOVUPS      (DX)(R8*1), X3
 	MOVL         1852(BX), R8
@@ -4444,7 +8059,7 @@ several:
 	VFMADD231PS  1952(BX), Y4, Y0
 	VADDPS       Y6, Y2, Y1
 	VADDPS       Y0, Y3, Y2
-	VMOVUPS      constants<>+0(SB), Y0
+	VMOVUPS      constantsAVX2<>+0(SB), Y0
 	VMAXPS       Y1, Y0, Y3
 	VMAXPS       Y2, Y0, Y1
 	VMOVUPS      1920(BX), Y2
@@ -4455,18 +8070,18 @@ several:
 	VPSUBD       Y4, Y7, Y8
 	VMOVUPS      1760(BX), Y4
 	VPSUBD       Y6, Y4, Y7
-	VSUBPS       constants<>+64(SB), Y8, Y4
-	VSUBPS       constants<>+64(SB), Y7, Y6
-	VADDPS       constants<>+64(SB), Y8, Y9
-	VADDPS       constants<>+64(SB), Y7, Y8
+	VSUBPS       constantsAVX2<>+64(SB), Y8, Y4
+	VSUBPS       constantsAVX2<>+64(SB), Y7, Y6
+	VADDPS       constantsAVX2<>+64(SB), Y8, Y9
+	VADDPS       constantsAVX2<>+64(SB), Y7, Y8
 	VCVTDQ2PS    Y2, Y7
 	VCVTDQ2PS    Y5, Y2
 	VMULPS       1664(BX), Y3, Y5
 	VMULPS       1632(BX), Y1, Y3
 	VDIVPS       Y9, Y4, Y1
 	VDIVPS       Y8, Y6, Y4
-	VMULPS       constants<>+384(SB), Y7, Y6
-	VMULPS       constants<>+384(SB), Y2, Y7
+	VMULPS       constantsAVX2<>+384(SB), Y7, Y6
+	VMULPS       constantsAVX2<>+384(SB), Y2, Y7
 	VMULPS       608(BX), Y5, Y2
 	VMULPS       576(BX), Y3, Y5
 	VMOVUPS      1120(BX), Y3
@@ -4487,17 +8102,17 @@ several:
 	VMULPS       Y4, Y4, Y9
 	VDIVPS       Y11, Y5, Y10
 	VDIVPS       Y3, Y8, Y5
-	VMOVUPS      constants<>+448(SB), Y3
-	VFMADD231PS  constants<>+480(SB), Y2, Y3
-	VMOVUPS      constants<>+448(SB), Y8
-	VFMADD231PS  constants<>+480(SB), Y9, Y8
-	VFMADD213PS  constants<>+416(SB), Y2, Y3
-	VFMADD213PS  constants<>+416(SB), Y9, Y8
-	VFMADD213PS  constants<>+32(SB), Y2, Y3
-	VFMADD213PS  constants<>+32(SB), Y9, Y8
+	VMOVUPS      constantsAVX2<>+448(SB), Y3
+	VFMADD231PS  constantsAVX2<>+480(SB), Y2, Y3
+	VMOVUPS      constantsAVX2<>+448(SB), Y8
+	VFMADD231PS  constantsAVX2<>+480(SB), Y9, Y8
+	VFMADD213PS  constantsAVX2<>+416(SB), Y2, Y3
+	VFMADD213PS  constantsAVX2<>+416(SB), Y9, Y8
+	VFMADD213PS  constantsAVX2<>+32(SB), Y2, Y3
+	VFMADD213PS  constantsAVX2<>+32(SB), Y9, Y8
 	VFMADD231PS  Y1, Y3, Y6
 	VFMADD231PS  Y4, Y8, Y7
-	VMOVUPS      constants<>+128(SB), Y1
+	VMOVUPS      constantsAVX2<>+128(SB), Y1
 	VFMSUB213PS  160(BX), Y1, Y6
 	VFMSUB213PS  160(BX), Y1, Y7
 	VMULPS       192(BX), Y6, Y1
@@ -4538,43 +8153,43 @@ single:
 	VFNMADD231PS 128(BX), Y4, Y5
 	VFMADD231PS  128(BX), Y2, Y6
 	VFNMADD231PS 128(BX), Y1, Y7
-	VMOVUPS      constants<>+0(SB), Y0
+	VMOVUPS      constantsAVX2<>+0(SB), Y0
 	VSUBPS       Y3, Y0, Y1
 	VCMPPS       $0x11, Y0, Y3, Y2
 	VSUBPS       Y3, Y6, Y4
 	VSUBPS       Y5, Y7, Y8
 	VCMPPS       $0x11, Y0, Y6, Y9
 	VMAXPS       Y6, Y3, Y10
-	VANDPS       constants<>+512(SB), Y1, Y11
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y11
 	VCMPPS       $0x11, Y0, Y10, Y1
-	VANDPS       constants<>+512(SB), Y4, Y10
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y10
 	VMAXPS       Y0, Y3, Y12
-	VMAXPS       constants<>+1152(SB), Y10, Y3
+	VMAXPS       constantsAVX2<>+1152(SB), Y10, Y3
 	VMAXPS       Y0, Y6, Y10
 	VDIVPS       Y3, Y11, Y6
 	VMULPS       Y4, Y4, Y3
-	VMAXPS       constants<>+64(SB), Y12, Y11
-	VMAXPS       constants<>+64(SB), Y10, Y13
+	VMAXPS       constantsAVX2<>+64(SB), Y12, Y11
+	VMAXPS       constantsAVX2<>+64(SB), Y10, Y13
 	VCVTDQ2PS    Y11, Y14
 	VCVTDQ2PS    Y13, Y15
 	VFMADD231PS  Y8, Y8, Y3
 	VMOVUPS      Y13, 2048(BX)
-	VMOVUPS      constants<>+1184(SB), Y13
-	VFMSUB213PS  constants<>+1216(SB), Y13, Y14
-	VFMSUB213PS  constants<>+1216(SB), Y15, Y13
-	VMAXPS       constants<>+1152(SB), Y3, Y15
+	VMOVUPS      constantsAVX2<>+1184(SB), Y13
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y13, Y14
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y15, Y13
+	VMAXPS       constantsAVX2<>+1152(SB), Y3, Y15
 	VSUBPS       160(BX), Y14, Y3
 	VSUBPS       160(BX), Y13, Y14
 	VMAXPS       Y0, Y6, Y13
 	VMULPS       192(BX), Y3, Y6
-	VMINPS       constants<>+64(SB), Y13, Y3
+	VMINPS       constantsAVX2<>+64(SB), Y13, Y3
 	VMULPS       192(BX), Y14, Y13
 	VMOVUPS      Y5, Y14
 	VFMADD231PS  Y8, Y3, Y14
 	VMOVUPS      Y11, 2080(BX)
 	VANDPS       Y3, Y2, Y11
 	VMOVUPS      Y10, 2112(BX)
-	VMOVUPS      constants<>+64(SB), Y10
+	VMOVUPS      constantsAVX2<>+64(SB), Y10
 	VMOVUPS      Y12, 2144(BX)
 	VSUBPS       Y3, Y10, Y12
 	VMOVUPS      Y15, 2176(BX)
@@ -4663,89 +8278,89 @@ single:
 	VDIVPS       Y4, Y11, Y2
 	VDIVPS       Y6, Y5, Y7
 	VMULPS       Y2, Y2, Y5
-	VANDPS       constants<>+512(SB), Y2, Y9
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y9
 	VCMPPS       $0x1e, Y0, Y2, Y12
-	VMOVUPS      constants<>+800(SB), Y13
+	VMOVUPS      constantsAVX2<>+800(SB), Y13
 	VFMADD213PS  Y10, Y13, Y9
-	VANDPS       constants<>+1248(SB), Y12, Y14
-	VMULPS       constants<>+576(SB), Y5, Y15
+	VANDPS       constantsAVX2<>+1248(SB), Y12, Y14
+	VMULPS       constantsAVX2<>+576(SB), Y5, Y15
 	VADDPS       Y10, Y14, Y5
 	VMOVUPS      Y3, 2272(BX)
 	VMULPS       Y7, Y7, Y3
 	VMOVUPS      Y1, 2304(BX)
-	VANDPS       constants<>+512(SB), Y7, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y7, Y1
 	VMOVUPS      Y11, 2336(BX)
 	VCMPPS       $0x1e, Y0, Y7, Y11
 	VFMADD213PS  Y10, Y13, Y1
-	VADDPS       constants<>+128(SB), Y15, Y13
+	VADDPS       constantsAVX2<>+128(SB), Y15, Y13
 	VMOVUPS      Y8, 2368(BX)
 	VDIVPS       Y9, Y10, Y8
-	VMULPS       constants<>+576(SB), Y3, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y3, Y9
 	VBLENDVPS    Y11, Y5, Y14, Y3
 	VROUNDPS     $0x09, Y13, Y5
 	VDIVPS       Y1, Y10, Y13
 	VSUBPS       Y5, Y15, Y1
-	VCMPPS       $0x11, constants<>+736(SB), Y15, Y14
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y14
 	VCVTTPS2DQ   Y5, Y15
-	VMOVUPS      constants<>+672(SB), Y5
-	VFMADD231PS  constants<>+704(SB), Y1, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y5
 	VPSLLD       $0x17, Y15, Y0
-	VFMADD213PS  constants<>+640(SB), Y1, Y5
-	VFMADD213PS  constants<>+608(SB), Y1, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y5
 	VFMADD213PS  Y10, Y1, Y5
 	VPADDD       Y0, Y5, Y1
 	VANDNPS      Y1, Y14, Y0
-	VMOVUPS      constants<>+928(SB), Y1
-	VFMADD231PS  constants<>+960(SB), Y8, Y1
-	VMULPS       constants<>+544(SB), Y0, Y5
+	VMOVUPS      constantsAVX2<>+928(SB), Y1
+	VFMADD231PS  constantsAVX2<>+960(SB), Y8, Y1
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y5
 	VMULPS       Y8, Y5, Y0
-	VFMADD213PS  constants<>+896(SB), Y8, Y1
-	VFMADD213PS  constants<>+864(SB), Y8, Y1
-	VFMADD213PS  constants<>+832(SB), Y8, Y1
+	VFMADD213PS  constantsAVX2<>+896(SB), Y8, Y1
+	VFMADD213PS  constantsAVX2<>+864(SB), Y8, Y1
+	VFMADD213PS  constantsAVX2<>+832(SB), Y8, Y1
 	VMULPS       Y1, Y0, Y8
-	VADDPS       constants<>+128(SB), Y9, Y0
+	VADDPS       constantsAVX2<>+128(SB), Y9, Y0
 	VROUNDPS     $0x09, Y0, Y1
 	VSUBPS       Y1, Y9, Y0
-	VCMPPS       $0x11, constants<>+736(SB), Y9, Y14
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y14
 	VCVTTPS2DQ   Y1, Y9
-	VMOVUPS      constants<>+672(SB), Y1
-	VFMADD231PS  constants<>+704(SB), Y0, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y1
 	VPSLLD       $0x17, Y9, Y15
-	VFMADD213PS  constants<>+640(SB), Y0, Y1
-	VFMADD213PS  constants<>+608(SB), Y0, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y1
 	VFMADD213PS  Y10, Y0, Y1
 	VPADDD       Y15, Y1, Y0
 	VANDNPS      Y0, Y14, Y1
-	VMOVUPS      constants<>+928(SB), Y0
-	VFMADD231PS  constants<>+960(SB), Y13, Y0
-	VMULPS       constants<>+544(SB), Y1, Y9
+	VMOVUPS      constantsAVX2<>+928(SB), Y0
+	VFMADD231PS  constantsAVX2<>+960(SB), Y13, Y0
+	VMULPS       constantsAVX2<>+544(SB), Y1, Y9
 	VMULPS       Y13, Y9, Y1
-	VFMADD213PS  constants<>+896(SB), Y13, Y0
-	VFMADD213PS  constants<>+864(SB), Y13, Y0
-	VFMADD213PS  constants<>+832(SB), Y13, Y0
+	VFMADD213PS  constantsAVX2<>+896(SB), Y13, Y0
+	VFMADD213PS  constantsAVX2<>+864(SB), Y13, Y0
+	VFMADD213PS  constantsAVX2<>+832(SB), Y13, Y0
 	VMULPS       Y0, Y1, Y13
-	VXORPS       constants<>+1024(SB), Y8, Y0
+	VXORPS       constantsAVX2<>+1024(SB), Y8, Y0
 	VBLENDVPS    Y12, Y0, Y8, Y1
 	VSUBPS       Y2, Y7, Y0
 	VSUBPS       Y9, Y5, Y8
-	VXORPS       constants<>+1024(SB), Y13, Y12
+	VXORPS       constantsAVX2<>+1024(SB), Y13, Y12
 	VADDPS       Y7, Y2, Y14
 	VBLENDVPS    Y11, Y12, Y13, Y7
 	VADDPS       Y9, Y5, Y11
 	VSUBPS       Y1, Y7, Y5
 	VDIVPS       Y0, Y10, Y1
-	VANDPS       constants<>+512(SB), Y0, Y7
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y7
 	VMULPS       Y0, Y14, Y9
-	VCMPPS       $0x11, constants<>+128(SB), Y7, Y0
-	VCMPPS       $0x11, constants<>+1344(SB), Y7, Y12
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y7, Y0
+	VCMPPS       $0x11, constantsAVX2<>+1344(SB), Y7, Y12
 	VADDPS       Y3, Y5, Y7
-	VMULPS       constants<>+128(SB), Y11, Y3
-	VMOVUPS      constants<>+1312(SB), Y5
-	VFNMADD213PS constants<>+128(SB), Y5, Y9
+	VMULPS       constantsAVX2<>+128(SB), Y11, Y3
+	VMOVUPS      constantsAVX2<>+1312(SB), Y5
+	VFNMADD213PS constantsAVX2<>+128(SB), Y5, Y9
 	VDIVPS       Y7, Y8, Y5
-	VANDPS       constants<>+512(SB), Y7, Y8
+	VANDPS       constantsAVX2<>+512(SB), Y7, Y8
 	VSQRTPS      2176(BX), Y11
-	VCMPPS       $0x11, constants<>+1280(SB), Y8, Y13
+	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y8, Y13
 	VSUBPS       Y4, Y6, Y8
 	VORPS        Y13, Y0, Y14
 	VMULPS       Y6, Y4, Y0
@@ -4754,7 +8369,7 @@ single:
 	VSUBPS       Y2, Y5, Y3
 	VMULPS       Y1, Y3, Y2
 	VBLENDVPS    Y14, Y9, Y2, Y1
-	VMAXPS       constants<>+0(SB), Y1, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y1, Y2
 	VMINPS       Y10, Y2, Y1
 	VMULPS       Y4, Y1, Y2
 	VSUBPS       Y1, Y10, Y3
@@ -4767,7 +8382,7 @@ single:
 	VFMADD231PS  Y1, Y8, Y4
 	VMAXPS       Y10, Y2, Y1
 	VMULPS       Y2, Y2, Y5
-	VPSUBD       constants<>+96(SB), Y1, Y2
+	VPSUBD       constantsAVX2<>+96(SB), Y1, Y2
 	VPSRAD       $0x17, Y2, Y6
 	VPSLLD       $0x17, Y6, Y2
 	VCVTDQ2PS    Y6, Y8
@@ -4775,59 +8390,59 @@ single:
 	VFMADD231PS  Y3, Y3, Y5
 	VSUBPS       Y10, Y6, Y1
 	VADDPS       Y10, Y6, Y2
-	VMULPS       constants<>+384(SB), Y8, Y3
+	VMULPS       constantsAVX2<>+384(SB), Y8, Y3
 	VDIVPS       Y2, Y1, Y6
 	VMAXPS       Y10, Y5, Y1
-	VPSUBD       constants<>+96(SB), Y1, Y2
+	VPSUBD       constantsAVX2<>+96(SB), Y1, Y2
 	VPSRAD       $0x17, Y2, Y5
 	VPSLLD       $0x17, Y5, Y2
 	VCVTDQ2PS    Y5, Y8
 	VPSUBD       Y2, Y1, Y5
 	VSUBPS       Y10, Y5, Y1
 	VADDPS       Y10, Y5, Y2
-	VMULPS       constants<>+384(SB), Y8, Y5
+	VMULPS       constantsAVX2<>+384(SB), Y8, Y5
 	VDIVPS       Y2, Y1, Y8
 	VMULPS       Y6, Y6, Y1
-	VMOVUPS      constants<>+448(SB), Y2
-	VFMADD231PS  constants<>+480(SB), Y1, Y2
-	VFMADD213PS  constants<>+416(SB), Y1, Y2
+	VMOVUPS      constantsAVX2<>+448(SB), Y2
+	VFMADD231PS  constantsAVX2<>+480(SB), Y1, Y2
+	VFMADD213PS  constantsAVX2<>+416(SB), Y1, Y2
 	VMULPS       Y8, Y8, Y9
-	VMOVUPS      constants<>+448(SB), Y12
-	VFMADD231PS  constants<>+480(SB), Y9, Y12
-	VFMADD213PS  constants<>+32(SB), Y1, Y2
-	VFMADD213PS  constants<>+416(SB), Y9, Y12
+	VMOVUPS      constantsAVX2<>+448(SB), Y12
+	VFMADD231PS  constantsAVX2<>+480(SB), Y9, Y12
+	VFMADD213PS  constantsAVX2<>+32(SB), Y1, Y2
+	VFMADD213PS  constantsAVX2<>+416(SB), Y9, Y12
 	VFMADD231PS  Y6, Y2, Y3
-	VFMADD213PS  constants<>+32(SB), Y9, Y12
+	VFMADD213PS  constantsAVX2<>+32(SB), Y9, Y12
 	VSUBPS       160(BX), Y3, Y1
 	VMULPS       192(BX), Y1, Y2
 	VFMADD231PS  Y8, Y12, Y5
-	VMAXPS       constants<>+0(SB), Y2, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y2, Y1
 	VMINPS       224(BX), Y1, Y2
 	VROUNDPS     $0x09, Y2, Y1
-	VMOVUPS      constants<>+128(SB), Y3
+	VMOVUPS      constantsAVX2<>+128(SB), Y3
 	VFMSUB213PS  160(BX), Y3, Y5
 	VSUBPS       Y10, Y1, Y6
-	VMAXPS       constants<>+0(SB), Y6, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y1
 	VMULPS       192(BX), Y5, Y6
 	VMINPS       320(BX), Y1, Y5
 	VSUBPS       Y5, Y2, Y1
 	VCVTTPS2DQ   Y5, Y2
-	VMAXPS       constants<>+0(SB), Y6, Y5
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y5
 	VMINPS       224(BX), Y5, Y6
 	VSUBPS       Y10, Y1, Y5
-	VSUBPS       constants<>+32(SB), Y1, Y8
-	VSUBPS       constants<>+256(SB), Y1, Y9
-	VMULPS       constants<>+288(SB), Y1, Y10
+	VSUBPS       constantsAVX2<>+32(SB), Y1, Y8
+	VSUBPS       constantsAVX2<>+256(SB), Y1, Y9
+	VMULPS       constantsAVX2<>+288(SB), Y1, Y10
 	VMULPS       Y3, Y1, Y12
 	VPMINUD      352(BX), Y2, Y3
 	VMULPS       Y5, Y1, Y2
 	VPSLLD       $0x02, Y3, Y1
 	VMULPS       Y9, Y8, Y3
-	VMOVUPS      constants<>+288(SB), Y5
+	VMOVUPS      constantsAVX2<>+288(SB), Y5
 	VSUBPS       Y10, Y5, Y8
-	VMOVUPS      constants<>+320(SB), Y5
+	VMOVUPS      constantsAVX2<>+320(SB), Y5
 	VSUBPS       Y12, Y5, Y9
-	VSUBPS       constants<>+352(SB), Y10, Y5
+	VSUBPS       constantsAVX2<>+352(SB), Y10, Y5
 	VMOVUPS      Y1, 2400(BX)
 	MOVQ         48(SI), DX
 	MOVL         2400(BX), R8
@@ -4868,7 +8483,7 @@ single:
 	VFMADD231PS  Y14, Y5, Y6
 	VFMADD231PS  Y8, Y9, Y2
 	VADDPS       Y2, Y6, Y1
-	VMOVUPS      constants<>+0(SB), Y2
+	VMOVUPS      constantsAVX2<>+0(SB), Y2
 	VMAXPS       Y1, Y2, Y3
 	VMULPS       Y7, Y3, Y1
 	VMULPS       2272(BX), Y1, Y2
@@ -4881,16 +8496,1312 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func areaFactorsAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·areaFactorsAVX2(SB), $1440-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func lineFactorsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·lineFactorsAVX512(SB), $1152-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 24(DI), Z0
+	VSUBPS.BCST  8(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 128(BX)
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z2
+	VMOVUPS           64(R10)(AX*4), Z3
+	VMOVUPS           (R11)(AX*4), Z4
+	VMOVUPS           64(R11)(AX*4), Z5
+	VMOVUPS           (R12)(AX*4), Z6
+	VMOVUPS           64(R12)(AX*4), Z7
+	VADDPS.BCST       (DI), Z0, Z8
+	VADDPS.BCST       (DI), Z1, Z0
+	VADDPS.BCST       4(DI), Z2, Z1
+	VADDPS.BCST       4(DI), Z3, Z2
+	VADDPS.BCST       (DI), Z4, Z3
+	VADDPS.BCST       (DI), Z5, Z4
+	VADDPS.BCST       4(DI), Z6, Z5
+	VADDPS.BCST       4(DI), Z7, Z6
+	VMULPS.BCST       8(DI), Z8, Z7
+	VMULPS.BCST       8(DI), Z0, Z9
+	VMULPS.BCST       8(DI), Z1, Z10
+	VMULPS.BCST       8(DI), Z2, Z11
+	VMULPS.BCST       8(DI), Z3, Z12
+	VMULPS.BCST       8(DI), Z4, Z13
+	VFMADD231PS.BCST  12(DI), Z1, Z7
+	VFMADD231PS.BCST  12(DI), Z2, Z9
+	VFNMADD231PS.BCST 12(DI), Z8, Z10
+	VFNMADD231PS.BCST 12(DI), Z0, Z11
+	VFMADD231PS.BCST  12(DI), Z5, Z12
+	VFMADD231PS.BCST  12(DI), Z6, Z13
+	VMULPS.BCST       8(DI), Z5, Z0
+	VMULPS.BCST       8(DI), Z6, Z1
+	VBROADCASTSS      (R14), Z2
+	VSUBPS            Z7, Z2, Z5
+	VSUBPS            Z9, Z2, Z6
+	VFNMADD231PS.BCST 12(DI), Z3, Z0
+	VFNMADD231PS.BCST 12(DI), Z4, Z1
+	VSUBPS            Z7, Z12, Z3
+	VSUBPS            Z9, Z13, Z4
+	VANDPS.BCST       84(R14), Z5, Z8
+	VANDPS.BCST       84(R14), Z6, Z5
+	VMAXPS            Z12, Z7, Z6
+	VMAXPS            Z13, Z9, Z14
+	VANDPS.BCST       84(R14), Z3, Z15
+	VANDPS.BCST       84(R14), Z4, Z16
+	VSUBPS            Z10, Z0, Z17
+	VSUBPS            Z11, Z1, Z18
+	VMAXPS.BCST       164(R14), Z15, Z19
+	VMAXPS.BCST       164(R14), Z16, Z15
+	VDIVPS            Z19, Z8, Z16
+	VDIVPS            Z15, Z5, Z8
+	VMAXPS            Z2, Z7, Z5
+	VMAXPS            Z2, Z9, Z15
+	VMAXPS            Z2, Z12, Z19
+	VMAXPS            Z2, Z13, Z20
+	VMULPS            Z3, Z3, Z21
+	VMULPS            Z4, Z4, Z22
+	VMAXPS.BCST       8(R14), Z5, Z23
+	VMAXPS.BCST       8(R14), Z15, Z24
+	VCVTDQ2PS         Z23, Z25
+	VCVTDQ2PS         Z24, Z26
+	VFMADD231PS       Z17, Z17, Z21
+	VFMADD231PS       Z18, Z18, Z22
+	VMAXPS.BCST       8(R14), Z19, Z27
+	VMAXPS.BCST       8(R14), Z20, Z28
+	VBROADCASTSS      168(R14), Z29
+	VFMSUB213PS.BCST  172(R14), Z29, Z25
+	VFMSUB213PS.BCST  172(R14), Z29, Z26
+	VMAXPS.BCST       164(R14), Z21, Z30
+	VMAXPS.BCST       164(R14), Z22, Z21
+	VMAXPS            Z2, Z16, Z22
+	VMAXPS            Z2, Z8, Z16
+	VMINPS.BCST       8(R14), Z22, Z8
+	VMINPS.BCST       8(R14), Z16, Z22
+	VMOVUPS           Z10, Z16
+	VFMADD231PS       Z17, Z8, Z16
+	VMOVUPS           Z11, Z31
+	VFMADD231PS       Z18, Z22, Z31
+	VMOVUPS           Z15, 192(BX)
+	VSUBPS.BCST       16(DI), Z25, Z15
+	VSUBPS.BCST       16(DI), Z26, Z25
+	VMULPS.BCST       20(DI), Z15, Z26
+	VMULPS.BCST       20(DI), Z25, Z15
+	VCMPPS            $0x11, Z2, Z7, K1
+	VBLENDMPS         Z16, Z10, K1, Z25
+	VCMPPS            $0x11, Z2, Z9, K1
+	VBLENDMPS         Z31, Z11, K1, Z10
+	VCMPPS            $0x11, Z2, Z7, K1
+	VBROADCASTSS      (R14), Z11
+	VBLENDMPS         Z8, Z11, K1, Z16
+	VCMPPS            $0x11, Z2, Z9, K1
+	VBLENDMPS         Z22, Z11, K1, Z7
+	VBROADCASTSS      8(R14), Z9
+	VSUBPS            Z8, Z9, Z31
+	VMOVUPS           Z20, 256(BX)
+	VSUBPS            Z22, Z9, Z20
+	VCMPPS            $0x11, Z2, Z12, K1
+	VMOVUPS           Z5, 320(BX)
+	VBLENDMPS         Z8, Z9, K1, Z5
+	VCMPPS            $0x11, Z2, Z13, K1
+	VBLENDMPS         Z22, Z9, K1, Z8
+	VCMPPS            $0x11, Z2, Z6, K1
+	VBLENDMPS         Z16, Z5, K1, Z22
+	VCMPPS            $0x11, Z2, Z14, K1
+	VBLENDMPS         Z7, Z8, K1, Z5
+	VFNMADD213PS      Z0, Z31, Z17
+	VFNMADD213PS      Z1, Z20, Z18
+	VSUBPS            Z16, Z22, Z8
+	VSUBPS            Z7, Z5, Z16
+	VMOVUPS           (R13)(AX*4), Z5
+	VMOVUPS           64(R13)(AX*4), Z7
+	VMAXPS            Z2, Z26, Z20
+	VMAXPS            Z2, Z15, Z22
+	VMINPS            64(BX), Z20, Z15
+	VMINPS            64(BX), Z22, Z20
+	VCMPPS            $0x11, Z2, Z12, K1
+	VBLENDMPS         Z17, Z0, K1, Z22
+	VCMPPS            $0x11, Z2, Z13, K1
+	VBLENDMPS         Z18, Z1, K1, Z0
+	VCMPPS            $0x11, Z2, Z6, K1
+	VBLENDMPS         Z25, Z22, K1, Z1
+	VCMPPS            $0x11, Z2, Z14, K1
+	VBLENDMPS         Z10, Z0, K1, Z6
+	VMOVUPS           (R13)(AX*4), Z0
+	VMOVUPS           64(R13)(AX*4), Z12
+	VMULPS            Z0, Z5, Z13
+	VMULPS            Z12, Z7, Z0
+	VCVTTPS2DQ        Z15, Z5
+	VCVTTPS2DQ        Z20, Z7
+	VCVTDQ2PS         Z27, Z12
+	VCVTDQ2PS         Z28, Z14
+	VMULPS            Z3, Z13, Z15
+	VMULPS            Z4, Z0, Z13
+	VPMINUD.BCST      28(DI), Z5, Z0
+	VPMINUD.BCST      28(DI), Z7, Z5
+	VPSLLD            $0x04, Z0, Z7
+	VPSLLD            $0x04, Z5, Z0
+	VMULPS            Z3, Z15, Z5
+	VMULPS            Z4, Z13, Z3
+	VMOVUPS           Z7, 384(BX)
+	MOVQ              40(SI), DX
+	MOVL              384(BX), R8
+	VMOVUPS           (DX)(R8*1), X4
+	MOVL              400(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z4, Z4
+	MOVL              416(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z4, Z4
+	MOVL              432(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z4, Z4
+	VMOVUPS           Z0, 448(BX)
+	MOVQ              40(SI), DX
+	MOVL              448(BX), R8
+	VMOVUPS           (DX)(R8*1), X13
+	MOVL              464(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z13, Z13
+	MOVL              480(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z13, Z13
+	MOVL              496(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z13, Z13
+	MOVQ              40(SI), DX
+	MOVL              388(BX), R8
+	VMOVUPS           (DX)(R8*1), X15
+	MOVL              404(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z15, Z15
+	MOVL              420(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z15, Z15
+	MOVL              436(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z15, Z15
+	MOVQ              40(SI), DX
+	MOVL              452(BX), R8
+	VMOVUPS           (DX)(R8*1), X17
+	MOVL              468(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z17, Z17
+	MOVL              484(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z17, Z17
+	MOVL              500(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z17, Z17
+	VDIVPS            Z30, Z5, Z18
+	VDIVPS            Z21, Z3, Z5
+	MOVQ              40(SI), DX
+	MOVL              392(BX), R8
+	VMOVUPS           (DX)(R8*1), X3
+	MOVL              408(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z3, Z3
+	MOVL              424(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z3, Z3
+	MOVL              440(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z3, Z3
+	MOVQ              40(SI), DX
+	MOVL              456(BX), R8
+	VMOVUPS           (DX)(R8*1), X20
+	MOVL              472(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z20, Z20
+	MOVL              488(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z20, Z20
+	MOVL              504(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z20, Z20
+	MOVQ              40(SI), DX
+	MOVL              396(BX), R8
+	VMOVUPS           (DX)(R8*1), X22
+	MOVL              412(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z22, Z22
+	MOVL              428(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z22, Z22
+	MOVL              444(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z22, Z22
+	MOVQ              40(SI), DX
+	MOVL              460(BX), R8
+	VMOVUPS           (DX)(R8*1), X7
+	MOVL              476(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z7, Z7
+	MOVL              492(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z7, Z7
+	MOVL              508(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z7, Z7
+	VFMSUB213PS.BCST  172(R14), Z29, Z12
+	VFMSUB213PS.BCST  172(R14), Z14, Z29
+	VSUBPS.BCST       16(DI), Z12, Z0
+	VSUBPS.BCST       16(DI), Z29, Z12
+	VMULPS.BCST       20(DI), Z0, Z14
+	VMULPS.BCST       20(DI), Z12, Z0
+	VMAXPS            Z2, Z14, Z12
+	VMAXPS            Z2, Z0, Z14
+	VUNPCKLPS         Z15, Z4, Z0
+	VUNPCKLPS         Z17, Z13, Z4
+	VMINPS            64(BX), Z12, Z13
+	VMINPS            64(BX), Z14, Z12
+	VCVTTPS2DQ        Z13, Z14
+	VCVTTPS2DQ        Z12, Z13
+	VUNPCKLPS         Z22, Z3, Z12
+	VUNPCKLPS         Z7, Z20, Z3
+	VUNPCKLPD         Z12, Z0, Z7
+	VUNPCKLPD         Z3, Z4, Z15
+	VUNPCKHPD         Z12, Z0, Z17
+	VUNPCKHPD         Z3, Z4, Z0
+	VFMADD231PS       Z17, Z23, Z7
+	VFMADD231PS       Z0, Z24, Z15
+	VPMINUD.BCST      28(DI), Z14, Z0
+	VPMINUD.BCST      28(DI), Z13, Z3
+	VPSLLD            $0x04, Z0, Z4
+	VPSLLD            $0x04, Z3, Z0
+	VMOVUPS           Z4, 512(BX)
+	MOVQ              40(SI), DX
+	MOVL              512(BX), R8
+	VMOVUPS           (DX)(R8*1), X3
+	MOVL              528(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z3, Z3
+	MOVL              544(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z3, Z3
+	MOVL              560(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z3, Z3
+	VMOVUPS           Z0, 576(BX)
+	MOVQ              40(SI), DX
+	MOVL              576(BX), R8
+	VMOVUPS           (DX)(R8*1), X12
+	MOVL              592(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z12, Z12
+	MOVL              608(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z12, Z12
+	MOVL              624(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z12, Z12
+	MOVQ              40(SI), DX
+	MOVL              516(BX), R8
+	VMOVUPS           (DX)(R8*1), X13
+	MOVL              532(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z13, Z13
+	MOVL              548(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z13, Z13
+	MOVL              564(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z13, Z13
+	MOVQ              40(SI), DX
+	MOVL              580(BX), R8
+	VMOVUPS           (DX)(R8*1), X14
+	MOVL              596(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z14, Z14
+	MOVL              612(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z14, Z14
+	MOVL              628(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z14, Z14
+	MOVQ              40(SI), DX
+	MOVL              520(BX), R8
+	VMOVUPS           (DX)(R8*1), X17
+	MOVL              536(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z17, Z17
+	MOVL              552(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z17, Z17
+	MOVL              568(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z17, Z17
+	MOVQ              40(SI), DX
+	MOVL              584(BX), R8
+	VMOVUPS           (DX)(R8*1), X20
+	MOVL              600(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z20, Z20
+	MOVL              616(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z20, Z20
+	MOVL              632(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z20, Z20
+	MOVQ              40(SI), DX
+	MOVL              524(BX), R8
+	VMOVUPS           (DX)(R8*1), X22
+	MOVL              540(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z22, Z22
+	MOVL              556(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z22, Z22
+	MOVL              572(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z22, Z22
+	MOVQ              40(SI), DX
+	MOVL              588(BX), R8
+	VMOVUPS           (DX)(R8*1), X4
+	MOVL              604(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z4, Z4
+	MOVL              620(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z4, Z4
+	MOVL              636(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z4, Z4
+	VFMADD213PS       Z18, Z7, Z7
+	VFMADD213PS       Z5, Z15, Z15
+	VSQRTPS           Z7, Z0
+	VSQRTPS           Z15, Z7
+	VUNPCKLPS         Z13, Z3, Z15
+	VUNPCKLPS         Z14, Z12, Z3
+	VUNPCKLPS         Z22, Z17, Z12
+	VUNPCKLPS         Z4, Z20, Z13
+	VUNPCKLPD         Z12, Z15, Z4
+	VUNPCKLPD         Z13, Z3, Z14
+	VUNPCKHPD         Z12, Z15, Z17
+	VUNPCKHPD         Z13, Z3, Z12
+	VFMADD231PS       Z17, Z27, Z4
+	VFMADD231PS       Z12, Z28, Z14
+	VDIVPS            Z0, Z25, Z3
+	VDIVPS            Z7, Z10, Z12
+	VFMADD231PS       Z4, Z4, Z18
+	VFMADD231PS       Z14, Z14, Z5
+	VSQRTPS           Z18, Z4
+	VSQRTPS           Z5, Z13
+	VMULPS            Z3, Z3, Z5
+	VMULPS            Z12, Z12, Z14
+	VANDPS.BCST       84(R14), Z3, Z15
+	VANDPS.BCST       84(R14), Z12, Z17
+	VBROADCASTSS      120(R14), Z18
+	VFMADD213PS       Z9, Z18, Z15
+	VFMADD213PS       Z9, Z18, Z17
+	VMULPS.BCST       92(R14), Z5, Z20
+	VMULPS.BCST       92(R14), Z14, Z5
+	VCMPPS            $0x1e, Z2, Z3, K1
+	VBLENDMPS.BCST    176(R14), Z11, K1, Z14
+	VCMPPS            $0x1e, Z2, Z12, K1
+	VBLENDMPS.BCST    176(R14), Z11, K1, Z22
+	VADDPS            Z9, Z14, Z23
+	VADDPS            Z9, Z22, Z24
+	VADDPS.BCST       16(R14), Z20, Z26
+	VADDPS.BCST       16(R14), Z5, Z27
+	VDIVPS            Z15, Z9, Z28
+	VDIVPS            Z17, Z9, Z15
+	VDIVPS            Z4, Z1, Z17
+	VDIVPS            Z13, Z6, Z29
+	VRNDSCALEPS       $0x09, Z26, Z31
+	VRNDSCALEPS       $0x09, Z27, Z26
+	VSUBPS            Z31, Z20, Z27
+	VMOVUPS           Z16, 640(BX)
+	VSUBPS            Z26, Z5, Z16
+	VMOVUPS           Z8, 704(BX)
+	VCVTTPS2DQ        Z31, Z8
+	VCVTTPS2DQ        Z26, Z31
+	VBROADCASTSS      104(R14), Z26
+	VFMADD231PS.BCST  108(R14), Z27, Z26
+	VMOVUPS           Z21, 768(BX)
+	VBROADCASTSS      104(R14), Z21
+	VFMADD231PS.BCST  108(R14), Z16, Z21
+	VMOVUPS           Z30, 832(BX)
+	VPSLLD            $0x17, Z8, Z30
+	VPSLLD            $0x17, Z31, Z8
+	VFMADD213PS.BCST  100(R14), Z27, Z26
+	VFMADD213PS.BCST  100(R14), Z16, Z21
+	VCMPPS            $0x1e, Z2, Z17, K1
+	VBLENDMPS         Z23, Z14, K1, Z31
+	VCMPPS            $0x1e, Z2, Z29, K1
+	VBLENDMPS         Z24, Z22, K1, Z14
+	VFMADD213PS.BCST  96(R14), Z27, Z26
+	VFMADD213PS.BCST  96(R14), Z16, Z21
+	VFMADD213PS       Z9, Z27, Z26
+	VFMADD213PS       Z9, Z16, Z21
+	VPADDD            Z30, Z26, Z16
+	VPADDD            Z8, Z21, Z22
+	VCMPPS.BCST       $0x11, 112(R14), Z20, K1
+	VBLENDMPS         Z11, Z16, K1, Z8
+	VCMPPS.BCST       $0x11, 112(R14), Z5, K1
+	VBLENDMPS         Z11, Z22, K1, Z16
+	VMULPS.BCST       88(R14), Z8, Z5
+	VMULPS.BCST       88(R14), Z16, Z8
+	VBROADCASTSS      136(R14), Z16
+	VFMADD231PS.BCST  140(R14), Z28, Z16
+	VBROADCASTSS      136(R14), Z20
+	VFMADD231PS.BCST  140(R14), Z15, Z20
+	VMULPS            Z28, Z5, Z21
+	VMULPS            Z15, Z8, Z22
+	VFMADD213PS.BCST  132(R14), Z28, Z16
+	VFMADD213PS.BCST  132(R14), Z15, Z20
+	VFMADD213PS.BCST  128(R14), Z28, Z16
+	VFMADD213PS.BCST  128(R14), Z15, Z20
+	VFMADD213PS.BCST  124(R14), Z28, Z16
+	VFMADD213PS.BCST  124(R14), Z15, Z20
+	VMULPS            Z16, Z21, Z15
+	VMULPS            Z20, Z22, Z16
+	VMULPS            Z17, Z17, Z20
+	VMULPS            Z29, Z29, Z21
+	VMULPS.BCST       92(R14), Z20, Z22
+	VMULPS.BCST       92(R14), Z21, Z20
+	VADDPS.BCST       16(R14), Z22, Z21
+	VADDPS.BCST       16(R14), Z20, Z23
+	VRNDSCALEPS       $0x09, Z21, Z24
+	VRNDSCALEPS       $0x09, Z23, Z21
+	VSUBPS            Z24, Z22, Z23
+	VSUBPS            Z21, Z20, Z26
+	VCVTTPS2DQ        Z24, Z27
+	VCVTTPS2DQ        Z21, Z24
+	VSUBPS            320(BX), Z19, Z21
+	VMOVUPS           256(BX), Z19
+	VSUBPS            192(BX), Z19, Z28
+	VBROADCASTSS      104(R14), Z19
+	VFMADD231PS.BCST  108(R14), Z23, Z19
+	VBROADCASTSS      104(R14), Z30
+	VFMADD231PS.BCST  108(R14), Z26, Z30
+	VMOVUPS           Z28, 896(BX)
+	VPSLLD            $0x17, Z27, Z28
+	VPSLLD            $0x17, Z24, Z27
+	VSUBPS            Z25, Z1, Z24
+	VSUBPS            Z10, Z6, Z1
+	VFMADD213PS.BCST  100(R14), Z23, Z19
+	VFMADD213PS.BCST  100(R14), Z26, Z30
+	VFMADD213PS.BCST  96(R14), Z23, Z19
+	VFMADD213PS.BCST  96(R14), Z26, Z30
+	VFMADD213PS       Z9, Z23, Z19
+	VFMADD213PS       Z9, Z26, Z30
+	VPADDD            Z28, Z19, Z6
+	VPADDD            Z27, Z30, Z19
+	VCMPPS.BCST       $0x11, 112(R14), Z22, K1
+	VBLENDMPS         Z11, Z6, K1, Z23
+	VCMPPS.BCST       $0x11, 112(R14), Z20, K1
+	VBLENDMPS         Z11, Z19, K1, Z6
+	VMULPS.BCST       88(R14), Z23, Z11
+	VMULPS.BCST       88(R14), Z6, Z19
+	VANDPS.BCST       84(R14), Z17, Z6
+	VANDPS.BCST       84(R14), Z29, Z20
+	VFMADD213PS       Z9, Z18, Z6
+	VFMADD213PS       Z9, Z18, Z20
+	VDIVPS            Z6, Z9, Z18
+	VDIVPS            Z20, Z9, Z6
+	VMULPS            Z18, Z11, Z20
+	VMULPS            Z6, Z19, Z22
+	VBROADCASTSS      136(R14), Z23
+	VFMADD231PS.BCST  140(R14), Z18, Z23
+	VBROADCASTSS      136(R14), Z26
+	VFMADD231PS.BCST  140(R14), Z6, Z26
+	VFMADD213PS.BCST  132(R14), Z18, Z23
+	VFMADD213PS.BCST  132(R14), Z6, Z26
+	VFMADD213PS.BCST  128(R14), Z18, Z23
+	VFMADD213PS.BCST  128(R14), Z6, Z26
+	VFMADD213PS.BCST  124(R14), Z18, Z23
+	VFMADD213PS.BCST  124(R14), Z6, Z26
+	VMULPS            Z23, Z20, Z6
+	VMULPS            Z26, Z22, Z18
+	VXORPS.BCST       148(R14), Z15, Z20
+	VXORPS.BCST       148(R14), Z16, Z22
+	VCMPPS            $0x1e, Z2, Z3, K1
+	VBLENDMPS         Z20, Z15, K1, Z23
+	VCMPPS            $0x1e, Z2, Z12, K1
+	VBLENDMPS         Z22, Z16, K1, Z15
+	VXORPS.BCST       148(R14), Z6, Z16
+	VXORPS.BCST       148(R14), Z18, Z20
+	VCMPPS            $0x1e, Z2, Z17, K1
+	VBLENDMPS         Z16, Z6, K1, Z22
+	VCMPPS            $0x1e, Z2, Z29, K1
+	VBLENDMPS         Z20, Z18, K1, Z6
+	VSUBPS            Z23, Z22, Z16
+	VSUBPS            Z15, Z6, Z18
+	VADDPS            Z31, Z16, Z6
+	VADDPS            Z14, Z18, Z15
+	VSUBPS            Z3, Z17, Z14
+	VSUBPS            Z12, Z29, Z16
+	VADDPS            Z17, Z3, Z18
+	VADDPS            Z29, Z12, Z17
+	VDIVPS            Z14, Z9, Z20
+	VDIVPS            Z16, Z9, Z22
+	VMULPS            Z14, Z18, Z23
+	VANDPS.BCST       84(R14), Z14, Z18
+	VMULPS            Z16, Z17, Z14
+	VANDPS.BCST       84(R14), Z16, Z17
+	VBROADCASTSS      184(R14), Z16
+	VFNMADD213PS.BCST 16(R14), Z16, Z23
+	VFNMADD213PS.BCST 16(R14), Z14, Z16
+	VMULPS            Z20, Z6, Z14
+	VMULPS            Z22, Z15, Z26
+	VSUBPS            Z11, Z5, Z27
+	VSUBPS            Z19, Z8, Z28
+	VADDPS            Z11, Z5, Z29
+	VADDPS            Z19, Z8, Z5
+	VDIVPS            Z6, Z27, Z8
+	VDIVPS            Z15, Z28, Z11
+	VANDPS.BCST       84(R14), Z6, Z19
+	VANDPS.BCST       84(R14), Z15, Z6
+	VCMPPS.BCST       $0x11, 180(R14), Z19, K1
+	VPMOVM2D          K1, Z15
+	VCMPPS.BCST       $0x11, 180(R14), Z6, K1
+	VPMOVM2D          K1, Z19
+	VMULPS.BCST       16(R14), Z29, Z6
+	VMULPS.BCST       16(R14), Z5, Z27
+	VCMPPS.BCST       $0x11, 188(R14), Z18, K1
+	VBLENDMPS         Z6, Z14, K1, Z5
+	VCMPPS.BCST       $0x11, 16(R14), Z18, K1
+	VPMOVM2D          K1, Z6
+	VCMPPS.BCST       $0x11, 188(R14), Z17, K1
+	VBLENDMPS         Z27, Z26, K1, Z14
+	VCMPPS.BCST       $0x11, 16(R14), Z17, K1
+	VPMOVM2D          K1, Z18
+	VORPS             Z15, Z6, Z17
+	VORPS             Z19, Z18, Z6
+	VSUBPS            Z3, Z8, Z15
+	VSUBPS            Z12, Z11, Z3
+	VMULPS            Z20, Z15, Z8
+	VMULPS            Z22, Z3, Z11
+	VPMOVD2M          Z17, K1
+	VBLENDMPS         Z23, Z8, K1, Z3
+	VPMOVD2M          Z6, K1
+	VBLENDMPS         Z16, Z11, K1, Z8
+	VMAXPS            Z2, Z3, Z6
+	VMAXPS            Z2, Z8, Z3
+	VMINPS            Z9, Z6, Z8
+	VMINPS            Z9, Z3, Z6
+	VMULPS            Z0, Z8, Z3
+	VMULPS            Z7, Z6, Z11
+	VSUBPS            Z8, Z9, Z12
+	VSUBPS            Z6, Z9, Z8
+	VFMADD213PS       Z3, Z4, Z12
+	VFMADD213PS       Z11, Z13, Z8
+	VDIVPS            Z12, Z3, Z6
+	VDIVPS            Z8, Z11, Z3
+	VFMADD213PS       320(BX), Z6, Z21
+	VMOVUPS           192(BX), Z8
+	VFMADD231PS       896(BX), Z3, Z8
+	VFMADD231PS       Z6, Z24, Z25
+	VFMADD231PS       Z3, Z1, Z10
+	VMAXPS            Z9, Z21, Z1
+	VMAXPS            Z9, Z8, Z11
+	VPSUBD.BCST       12(R14), Z1, Z12
+	VPSUBD.BCST       12(R14), Z11, Z15
+	VPSRAD            $0x17, Z12, Z16
+	VPSRAD            $0x17, Z15, Z12
+	VPSLLD            $0x17, Z16, Z15
+	VPSLLD            $0x17, Z12, Z17
+	VPSUBD            Z15, Z1, Z18
+	VPSUBD            Z17, Z11, Z1
+	VSUBPS            Z9, Z18, Z11
+	VSUBPS            Z9, Z1, Z15
+	VADDPS            Z9, Z18, Z17
+	VADDPS            Z9, Z1, Z18
+	VCVTDQ2PS         Z16, Z1
+	VCVTDQ2PS         Z12, Z16
+	VMULPS            Z21, Z21, Z12
+	VMULPS            Z8, Z8, Z19
+	VDIVPS            Z17, Z11, Z8
+	VDIVPS            Z18, Z15, Z11
+	VMULPS.BCST       68(R14), Z1, Z15
+	VMULPS.BCST       68(R14), Z16, Z1
+	VFMADD231PS       Z25, Z25, Z12
+	VFMADD231PS       Z10, Z10, Z19
+	VMAXPS            Z9, Z12, Z10
+	VMAXPS            Z9, Z19, Z12
+	VPSUBD.BCST       12(R14), Z10, Z16
+	VPSUBD.BCST       12(R14), Z12, Z17
+	VPSRAD            $0x17, Z16, Z18
+	VPSRAD            $0x17, Z17, Z16
+	VPSLLD            $0x17, Z18, Z17
+	VPSLLD            $0x17, Z16, Z19
+	VPSUBD            Z17, Z10, Z20
+	VPSUBD            Z19, Z12, Z10
+	VSUBPS            Z9, Z20, Z12
+	VSUBPS            Z9, Z10, Z17
+	VMULPS            Z8, Z8, Z19
+	VMULPS            Z11, Z11, Z21
+	VADDPS            Z9, Z20, Z22
+	VADDPS            Z9, Z10, Z20
+	VCVTDQ2PS         Z18, Z10
+	VCVTDQ2PS         Z16, Z18
+	VBROADCASTSS      76(R14), Z16
+	VFMADD231PS.BCST  80(R14), Z19, Z16
+	VBROADCASTSS      76(R14), Z23
+	VFMADD231PS.BCST  80(R14), Z21, Z23
+	VDIVPS            Z22, Z12, Z24
+	VDIVPS            Z20, Z17, Z12
+	VMULPS.BCST       68(R14), Z10, Z17
+	VMULPS.BCST       68(R14), Z18, Z10
+	VFMADD213PS.BCST  72(R14), Z19, Z16
+	VFMADD213PS.BCST  72(R14), Z21, Z23
+	VFMADD213PS.BCST  4(R14), Z19, Z16
+	VFMADD213PS.BCST  4(R14), Z21, Z23
+	VMULPS            Z24, Z24, Z18
+	VMULPS            Z12, Z12, Z19
+	VFMADD231PS       Z8, Z16, Z15
+	VFMADD231PS       Z11, Z23, Z1
+	VBROADCASTSS      76(R14), Z8
+	VFMADD231PS.BCST  80(R14), Z18, Z8
+	VBROADCASTSS      76(R14), Z11
+	VFMADD231PS.BCST  80(R14), Z19, Z11
+	VSUBPS.BCST       16(DI), Z15, Z16
+	VSUBPS.BCST       16(DI), Z1, Z15
+	VFMADD213PS.BCST  72(R14), Z18, Z8
+	VFMADD213PS.BCST  72(R14), Z19, Z11
+	VMULPS.BCST       20(DI), Z16, Z1
+	VMULPS.BCST       20(DI), Z15, Z16
+	VSQRTPS           832(BX), Z15
+	VSQRTPS           768(BX), Z20
+	VSUBPS            Z0, Z4, Z21
+	VSUBPS            Z7, Z13, Z22
+	VMAXPS            Z2, Z1, Z23
+	VMAXPS            Z2, Z16, Z1
+	VMINPS.BCST       24(DI), Z23, Z16
+	VMINPS.BCST       24(DI), Z1, Z23
+	VRNDSCALEPS       $0x09, Z16, Z1
+	VRNDSCALEPS       $0x09, Z23, Z25
+	VFMADD213PS.BCST  4(R14), Z18, Z8
+	VFMADD213PS.BCST  4(R14), Z19, Z11
+	VFMADD213PS       Z0, Z6, Z21
+	VFMADD213PS       Z7, Z3, Z22
+	VSUBPS            Z9, Z1, Z3
+	VSUBPS            Z9, Z25, Z1
+	VMULPS            Z4, Z0, Z6
+	VMULPS            Z13, Z7, Z0
+	VMAXPS            Z2, Z3, Z4
+	VMAXPS            Z2, Z1, Z3
+	VMINPS            128(BX), Z4, Z1
+	VMINPS            128(BX), Z3, Z4
+	VSUBPS            Z1, Z16, Z3
+	VSUBPS            Z4, Z23, Z7
+	VCVTTPS2DQ        Z1, Z13
+	VCVTTPS2DQ        Z4, Z1
+	VFMADD231PS       Z24, Z8, Z17
+	VFMADD231PS       Z12, Z11, Z10
+	VSUBPS            Z9, Z3, Z4
+	VSUBPS            Z9, Z7, Z8
+	VSUBPS.BCST       4(R14), Z3, Z9
+	VSUBPS.BCST       4(R14), Z7, Z11
+	VSUBPS.BCST       32(R14), Z3, Z12
+	VSUBPS.BCST       32(R14), Z7, Z16
+	VMULPS            Z4, Z3, Z18
+	VMULPS            Z8, Z7, Z4
+	VMULPS.BCST       36(R14), Z3, Z8
+	VMULPS.BCST       36(R14), Z7, Z19
+	VMULPS            Z12, Z9, Z23
+	VMULPS            Z16, Z11, Z9
+	VMULPS.BCST       16(R14), Z3, Z11
+	VMULPS.BCST       16(R14), Z7, Z3
+	VBROADCASTSS      36(R14), Z7
+	VSUBPS            Z8, Z7, Z12
+	VSUBPS            Z19, Z7, Z16
+	VSUBPS.BCST       44(R14), Z8, Z7
+	VSUBPS.BCST       44(R14), Z19, Z8
+	VMULPS            Z11, Z23, Z19
+	VMULPS            Z3, Z9, Z24
+	VMULPS            Z12, Z23, Z25
+	VMULPS            Z16, Z9, Z12
+	VBROADCASTSS      40(R14), Z9
+	VSUBPS            Z11, Z9, Z16
+	VSUBPS            Z3, Z9, Z11
+	VMULPS            Z7, Z18, Z3
+	VMULPS            Z8, Z4, Z7
+	VPBROADCASTD      X13, Z8
+	VPBROADCASTD      X1, Z9
+	VMULPS            Z16, Z18, Z23
+	VMULPS            Z11, Z4, Z16
+	VPSUBD.BCST       48(R14), Z8, Z4
+	VPSUBD.BCST       48(R14), Z9, Z8
+	VPMAXSD           Z2, Z4, Z9
+	VPMAXSD           Z2, Z8, Z4
+	VPMINSD.BCST      36(DI), Z9, Z8
+	VPMINSD.BCST      36(DI), Z4, Z9
+	VPMINUD.BCST      32(DI), Z13, Z4
+	VPMINUD.BCST      32(DI), Z1, Z11
+	VPSUBD            Z8, Z4, Z1
+	VPSUBD            Z9, Z11, Z13
+	MOVQ              48(SI), DX
+	VPCMPUD.BCST      $0x06, 52(R14), Z1, K1
+	KORTESTW          K1, K1
+	JNE               scattered1
+	VMOVD             X8, R8
+	VMOVUPS           (DX)(R8*4), Z18
+	VMOVUPS           64(DX)(R8*4), Z26
+	VPADDD.BCST       (R14), Z1, Z27
+	VPERMI2PS         Z26, Z18, Z27
+	VPADDD.BCST       56(R14), Z1, Z28
+	VPERMI2PS         Z26, Z18, Z28
+	VPADDD.BCST       60(R14), Z1, Z29
+	VPERMI2PS         Z26, Z18, Z29
+	VPADDD.BCST       64(R14), Z1, Z30
+	VPERMI2PS         Z26, Z18, Z30
+
+read1:
+	MOVQ         48(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z13, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X9, R8
+	VMOVUPS      (DX)(R8*4), Z1
+	VMOVUPS      64(DX)(R8*4), Z4
+	VPADDD.BCST  (R14), Z13, Z8
+	VPERMI2PS    Z4, Z1, Z8
+	VPADDD.BCST  56(R14), Z13, Z18
+	VPERMI2PS    Z4, Z1, Z18
+	VPADDD.BCST  60(R14), Z13, Z26
+	VPERMI2PS    Z4, Z1, Z26
+	VPADDD.BCST  64(R14), Z13, Z31
+	VPERMI2PS    Z4, Z1, Z31
+
+read2:
+	VBROADCASTSS     16(R14), Z1
+	VFMSUB213PS.BCST 16(DI), Z1, Z17
+	VFMSUB213PS.BCST 16(DI), Z1, Z10
+	VMULPS.BCST      20(DI), Z17, Z1
+	VMULPS.BCST      20(DI), Z10, Z4
+	VMAXPS           Z2, Z1, Z9
+	VMAXPS           Z2, Z4, Z1
+	VMINPS.BCST      24(DI), Z9, Z4
+	VMINPS.BCST      24(DI), Z1, Z9
+	MOVQ             56(SI), DX
+	VMOVUPS          Z4, (DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z9, 64(DX)(AX*4)
+	VMULPS           Z27, Z25, Z1
+	VMULPS           Z8, Z12, Z4
+	VMULPS           Z29, Z23, Z8
+	VMULPS           Z26, Z16, Z9
+	VFMADD231PS      Z19, Z28, Z1
+	VFMADD231PS      Z24, Z18, Z4
+	VFMADD231PS      Z3, Z30, Z8
+	VFMADD231PS      Z7, Z31, Z9
+	VADDPS           Z8, Z1, Z3
+	VADDPS           Z9, Z4, Z1
+	VMAXPS           Z3, Z2, Z4
+	VMAXPS           Z1, Z2, Z3
+	VMULPS           Z5, Z4, Z1
+	VMULPS           Z14, Z3, Z2
+	VMULPS           704(BX), Z1, Z3
+	VMULPS           640(BX), Z2, Z1
+	VMULPS           Z15, Z3, Z2
+	VMULPS           Z20, Z1, Z3
+	VMULPS           Z21, Z2, Z1
+	VMULPS           Z22, Z3, Z2
+	VDIVPS           Z6, Z1, Z3
+	VDIVPS           Z0, Z2, Z1
+	MOVQ             64(SI), DX
+	VMOVUPS          Z3, (DX)(AX*4)
+	MOVQ             64(SI), DX
+	VMOVUPS          Z1, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VMOVUPS           (R11)(AX*4), Z2
+	VMOVUPS           (R12)(AX*4), Z3
+	VADDPS.BCST       (DI), Z0, Z4
+	VADDPS.BCST       4(DI), Z1, Z0
+	VADDPS.BCST       (DI), Z2, Z1
+	VADDPS.BCST       4(DI), Z3, Z2
+	VMULPS.BCST       8(DI), Z4, Z3
+	VMULPS.BCST       8(DI), Z0, Z5
+	VMULPS.BCST       8(DI), Z1, Z6
+	VMULPS.BCST       8(DI), Z2, Z7
+	VFMADD231PS.BCST  12(DI), Z0, Z3
+	VFNMADD231PS.BCST 12(DI), Z4, Z5
+	VFMADD231PS.BCST  12(DI), Z2, Z6
+	VFNMADD231PS.BCST 12(DI), Z1, Z7
+	VBROADCASTSS      (R14), Z0
+	VSUBPS            Z3, Z0, Z1
+	VMAXPS            Z0, Z3, Z2
+	VSUBPS            Z3, Z6, Z4
+	VSUBPS            Z5, Z7, Z8
+	VMAXPS            Z6, Z3, Z9
+	VMAXPS            Z0, Z6, Z10
+	VANDPS.BCST       84(R14), Z1, Z11
+	VMAXPS.BCST       8(R14), Z2, Z1
+	VANDPS.BCST       84(R14), Z4, Z12
+	VMULPS            Z4, Z4, Z13
+	VMAXPS.BCST       164(R14), Z12, Z14
+	VCVTDQ2PS         Z1, Z12
+	VDIVPS            Z14, Z11, Z15
+	VMAXPS.BCST       8(R14), Z10, Z11
+	VFMADD231PS       Z8, Z8, Z13
+	VCVTDQ2PS         Z11, Z14
+	VBROADCASTSS      168(R14), Z16
+	VFMSUB213PS.BCST  172(R14), Z16, Z12
+	VFMSUB213PS.BCST  172(R14), Z14, Z16
+	VMAXPS.BCST       164(R14), Z13, Z14
+	VSUBPS.BCST       16(DI), Z12, Z13
+	VSUBPS.BCST       16(DI), Z16, Z12
+	VMULPS.BCST       20(DI), Z13, Z16
+	VMAXPS            Z0, Z15, Z13
+	VMAXPS            Z0, Z16, Z15
+	VMINPS.BCST       8(R14), Z13, Z16
+	VMINPS            64(BX), Z15, Z13
+	VMOVUPS           Z5, Z15
+	VFMADD231PS       Z8, Z16, Z15
+	VCMPPS            $0x11, Z0, Z3, K1
+	VBROADCASTSS      (R14), Z17
+	VBLENDMPS         Z16, Z17, K1, Z18
+	VBROADCASTSS      8(R14), Z19
+	VSUBPS            Z16, Z19, Z20
+	VCMPPS            $0x11, Z0, Z6, K1
+	VBLENDMPS         Z16, Z19, K1, Z21
+	VCVTTPS2DQ        Z13, Z16
+	VCMPPS            $0x11, Z0, Z9, K1
+	VBLENDMPS         Z18, Z21, K1, Z13
+	VMULPS.BCST       20(DI), Z12, Z21
+	VSUBPS            Z18, Z13, Z12
+	VFNMADD213PS      Z7, Z20, Z8
+	VMOVUPS           (R13)(AX*4), Z13
+	VCMPPS            $0x11, Z0, Z3, K1
+	VBLENDMPS         Z15, Z5, K1, Z18
+	VMOVUPS           (R13)(AX*4), Z3
+	VMULPS            Z3, Z13, Z5
+	VPMINUD.BCST      28(DI), Z16, Z3
+	VMAXPS            Z0, Z21, Z13
+	VPSLLD            $0x04, Z3, Z15
+	VMINPS            64(BX), Z13, Z3
+	VMOVUPS           Z15, 960(BX)
+	MOVQ              40(SI), DX
+	MOVL              960(BX), R8
+	VMOVUPS           (DX)(R8*1), X13
+	MOVL              976(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z13, Z13
+	MOVL              992(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z13, Z13
+	MOVL              1008(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z13, Z13
+	VCMPPS            $0x11, Z0, Z6, K1
+	VBLENDMPS         Z8, Z7, K1, Z16
+	VMULPS            Z4, Z5, Z6
+	VCMPPS            $0x11, Z0, Z9, K1
+	VBLENDMPS         Z18, Z16, K1, Z5
+	MOVQ              40(SI), DX
+	MOVL              964(BX), R8
+	VMOVUPS           (DX)(R8*1), X7
+	MOVL              980(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z7, Z7
+	MOVL              996(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z7, Z7
+	MOVL              1012(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z7, Z7
+	MOVQ              40(SI), DX
+	MOVL              968(BX), R8
+	VMOVUPS           (DX)(R8*1), X8
+	MOVL              984(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z8, Z8
+	MOVL              1000(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z8, Z8
+	MOVL              1016(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z8, Z8
+	MOVQ              40(SI), DX
+	MOVL              972(BX), R8
+	VMOVUPS           (DX)(R8*1), X9
+	MOVL              988(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z9, Z9
+	MOVL              1004(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z9, Z9
+	MOVL              1020(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z9, Z9
+	VCVTTPS2DQ        Z3, Z15
+	VMULPS            Z4, Z6, Z3
+	VPMINUD.BCST      28(DI), Z15, Z4
+	VDIVPS            Z14, Z3, Z6
+	VPSLLD            $0x04, Z4, Z3
+	VMOVUPS           Z3, 1024(BX)
+	MOVQ              40(SI), DX
+	MOVL              1024(BX), R8
+	VMOVUPS           (DX)(R8*1), X4
+	MOVL              1040(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z4, Z4
+	MOVL              1056(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z4, Z4
+	MOVL              1072(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z4, Z4
+	MOVQ              40(SI), DX
+	MOVL              1028(BX), R8
+	VMOVUPS           (DX)(R8*1), X15
+	MOVL              1044(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z15, Z15
+	MOVL              1060(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z15, Z15
+	MOVL              1076(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z15, Z15
+	MOVQ              40(SI), DX
+	MOVL              1032(BX), R8
+	VMOVUPS           (DX)(R8*1), X16
+	MOVL              1048(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z16, Z16
+	MOVL              1064(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z16, Z16
+	MOVL              1080(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z16, Z16
+	MOVQ              40(SI), DX
+	MOVL              1036(BX), R8
+	VMOVUPS           (DX)(R8*1), X20
+	MOVL              1052(BX), R8
+	VINSERTF32X4      $0x01, (DX)(R8*1), Z20, Z20
+	MOVL              1068(BX), R8
+	VINSERTF32X4      $0x02, (DX)(R8*1), Z20, Z20
+	MOVL              1084(BX), R8
+	VINSERTF32X4      $0x03, (DX)(R8*1), Z20, Z20
+	VSUBPS            Z2, Z10, Z3
+	VSUBPS            Z18, Z5, Z10
+	VUNPCKLPS         Z7, Z13, Z21
+	VUNPCKLPS         Z9, Z8, Z7
+	VUNPCKLPD         Z7, Z21, Z8
+	VUNPCKHPD         Z7, Z21, Z9
+	VFMADD231PS       Z9, Z1, Z8
+	VUNPCKLPS         Z15, Z4, Z1
+	VUNPCKLPS         Z20, Z16, Z4
+	VFMADD213PS       Z6, Z8, Z8
+	VUNPCKLPD         Z4, Z1, Z7
+	VUNPCKHPD         Z4, Z1, Z9
+	VFMADD231PS       Z9, Z11, Z7
+	VSQRTPS           Z8, Z1
+	VFMADD231PS       Z7, Z7, Z6
+	VSQRTPS           Z6, Z4
+	VDIVPS            Z1, Z18, Z6
+	VDIVPS            Z4, Z5, Z7
+	VMULPS            Z6, Z6, Z5
+	VANDPS.BCST       84(R14), Z6, Z8
+	VCMPPS            $0x1e, Z0, Z6, K1
+	VBLENDMPS.BCST    176(R14), Z17, K1, Z9
+	VBROADCASTSS      120(R14), Z11
+	VFMADD213PS       Z19, Z11, Z8
+	VADDPS            Z19, Z9, Z13
+	VMULPS.BCST       92(R14), Z5, Z15
+	VADDPS.BCST       16(R14), Z15, Z5
+	VDIVPS            Z8, Z19, Z16
+	VMULPS            Z7, Z7, Z8
+	VANDPS.BCST       84(R14), Z7, Z20
+	VCMPPS            $0x1e, Z0, Z7, K1
+	VBLENDMPS         Z13, Z9, K1, Z21
+	VFMADD213PS       Z19, Z11, Z20
+	VRNDSCALEPS       $0x09, Z5, Z9
+	VSUBPS            Z6, Z7, Z5
+	VMULPS.BCST       92(R14), Z8, Z11
+	VADDPS            Z7, Z6, Z8
+	VSUBPS            Z9, Z15, Z13
+	VCVTTPS2DQ        Z9, Z22
+	VADDPS.BCST       16(R14), Z11, Z9
+	VDIVPS            Z20, Z19, Z23
+	VDIVPS            Z5, Z19, Z20
+	VANDPS.BCST       84(R14), Z5, Z24
+	VBROADCASTSS      104(R14), Z25
+	VFMADD231PS.BCST  108(R14), Z13, Z25
+	VPSLLD            $0x17, Z22, Z26
+	VRNDSCALEPS       $0x09, Z9, Z22
+	VCMPPS.BCST       $0x11, 16(R14), Z24, K1
+	VPMOVM2D          K1, Z9
+	VMULPS            Z5, Z8, Z27
+	VSUBPS            Z22, Z11, Z5
+	VBROADCASTSS      136(R14), Z8
+	VFMADD231PS.BCST  140(R14), Z16, Z8
+	VFMADD213PS.BCST  100(R14), Z13, Z25
+	VCVTTPS2DQ        Z22, Z28
+	VBROADCASTSS      184(R14), Z22
+	VFNMADD213PS.BCST 16(R14), Z22, Z27
+	VBROADCASTSS      104(R14), Z22
+	VFMADD231PS.BCST  108(R14), Z5, Z22
+	VPSLLD            $0x17, Z28, Z29
+	VFMADD213PS.BCST  132(R14), Z16, Z8
+	VFMADD213PS.BCST  96(R14), Z13, Z25
+	VBROADCASTSS      136(R14), Z28
+	VFMADD231PS.BCST  140(R14), Z23, Z28
+	VFMADD213PS.BCST  100(R14), Z5, Z22
+	VFMADD213PS.BCST  128(R14), Z16, Z8
+	VFMADD213PS       Z19, Z13, Z25
+	VFMADD213PS.BCST  132(R14), Z23, Z28
+	VFMADD213PS.BCST  96(R14), Z5, Z22
+	VFMADD213PS.BCST  124(R14), Z16, Z8
+	VPADDD            Z26, Z25, Z13
+	VCMPPS.BCST       $0x11, 112(R14), Z15, K1
+	VBLENDMPS         Z17, Z13, K1, Z25
+	VFMADD213PS.BCST  128(R14), Z23, Z28
+	VMULPS.BCST       88(R14), Z25, Z13
+	VFMADD213PS       Z19, Z5, Z22
+	VMULPS            Z16, Z13, Z5
+	VFMADD213PS.BCST  124(R14), Z23, Z28
+	VPADDD            Z29, Z22, Z15
+	VMULPS            Z8, Z5, Z16
+	VCMPPS.BCST       $0x11, 112(R14), Z11, K1
+	VBLENDMPS         Z17, Z15, K1, Z5
+	VMULPS.BCST       88(R14), Z5, Z8
+	VXORPS.BCST       148(R14), Z16, Z5
+	VCMPPS            $0x1e, Z0, Z6, K1
+	VBLENDMPS         Z5, Z16, K1, Z11
+	VMULPS            Z23, Z8, Z5
+	VSUBPS            Z8, Z13, Z15
+	VADDPS            Z8, Z13, Z16
+	VMULPS            Z28, Z5, Z8
+	VMULPS.BCST       16(R14), Z16, Z5
+	VXORPS.BCST       148(R14), Z8, Z13
+	VCMPPS            $0x1e, Z0, Z7, K1
+	VBLENDMPS         Z13, Z8, K1, Z16
+	VSQRTPS           Z14, Z7
+	VSUBPS            Z11, Z16, Z8
+	VSUBPS            Z1, Z4, Z11
+	VADDPS            Z21, Z8, Z13
+	VMULPS            Z20, Z13, Z8
+	VDIVPS            Z13, Z15, Z14
+	VANDPS.BCST       84(R14), Z13, Z15
+	VMULPS            Z4, Z1, Z13
+	VCMPPS.BCST       $0x11, 180(R14), Z15, K1
+	VPMOVM2D          K1, Z16
+	VORPS             Z16, Z9, Z15
+	VCMPPS.BCST       $0x11, 188(R14), Z24, K1
+	VBLENDMPS         Z5, Z8, K1, Z9
+	VSUBPS            Z6, Z14, Z5
+	VMULPS            Z20, Z5, Z6
+	VPMOVD2M          Z15, K1
+	VBLENDMPS         Z27, Z6, K1, Z5
+	VMAXPS            Z0, Z5, Z6
+	VMINPS            Z19, Z6, Z5
+	VMULPS            Z1, Z5, Z6
+	VSUBPS            Z5, Z19, Z8
+	VFMADD213PS       Z6, Z8, Z4
+	VDIVPS            Z4, Z6, Z5
+	VFMADD231PS       Z5, Z3, Z2
+	VFMADD231PS       Z5, Z10, Z18
+	VFMADD231PS       Z5, Z11, Z1
+	VMAXPS            Z19, Z2, Z3
+	VMULPS            Z2, Z2, Z4
+	VPSUBD.BCST       12(R14), Z3, Z2
+	VPSRAD            $0x17, Z2, Z5
+	VPSLLD            $0x17, Z5, Z2
+	VCVTDQ2PS         Z5, Z6
+	VPSUBD            Z2, Z3, Z5
+	VFMADD231PS       Z18, Z18, Z4
+	VSUBPS            Z19, Z5, Z2
+	VADDPS            Z19, Z5, Z3
+	VMULPS.BCST       68(R14), Z6, Z5
+	VDIVPS            Z3, Z2, Z6
+	VMAXPS            Z19, Z4, Z2
+	VPSUBD.BCST       12(R14), Z2, Z3
+	VPSRAD            $0x17, Z3, Z4
+	VPSLLD            $0x17, Z4, Z3
+	VCVTDQ2PS         Z4, Z8
+	VPSUBD            Z3, Z2, Z4
+	VSUBPS            Z19, Z4, Z2
+	VADDPS            Z19, Z4, Z3
+	VMULPS.BCST       68(R14), Z8, Z4
+	VDIVPS            Z3, Z2, Z8
+	VMULPS            Z6, Z6, Z2
+	VBROADCASTSS      76(R14), Z3
+	VFMADD231PS.BCST  80(R14), Z2, Z3
+	VFMADD213PS.BCST  72(R14), Z2, Z3
+	VMULPS            Z8, Z8, Z10
+	VBROADCASTSS      76(R14), Z11
+	VFMADD231PS.BCST  80(R14), Z10, Z11
+	VFMADD213PS.BCST  4(R14), Z2, Z3
+	VFMADD213PS.BCST  72(R14), Z10, Z11
+	VFMADD231PS       Z6, Z3, Z5
+	VFMADD213PS.BCST  4(R14), Z10, Z11
+	VSUBPS.BCST       16(DI), Z5, Z2
+	VMULPS.BCST       20(DI), Z2, Z3
+	VFMADD231PS       Z8, Z11, Z4
+	VMAXPS            Z0, Z3, Z2
+	VMINPS.BCST       24(DI), Z2, Z3
+	VRNDSCALEPS       $0x09, Z3, Z2
+	VBROADCASTSS      16(R14), Z5
+	VFMSUB213PS.BCST  16(DI), Z5, Z4
+	VSUBPS            Z19, Z2, Z6
+	VMAXPS            Z0, Z6, Z2
+	VMULPS.BCST       20(DI), Z4, Z6
+	VMINPS            128(BX), Z2, Z4
+	VSUBPS            Z4, Z3, Z2
+	VCVTTPS2DQ        Z4, Z3
+	VMAXPS            Z0, Z6, Z4
+	VMINPS.BCST       24(DI), Z4, Z6
+	VSUBPS            Z19, Z2, Z4
+	VSUBPS.BCST       4(R14), Z2, Z8
+	VSUBPS.BCST       32(R14), Z2, Z10
+	VMULPS.BCST       36(R14), Z2, Z11
+	VMULPS            Z5, Z2, Z14
+	VPBROADCASTD      X3, Z5
+	VMULPS            Z4, Z2, Z15
+	VPSUBD.BCST       48(R14), Z5, Z2
+	VMULPS            Z10, Z8, Z4
+	VBROADCASTSS      36(R14), Z5
+	VSUBPS            Z11, Z5, Z8
+	VBROADCASTSS      40(R14), Z5
+	VSUBPS            Z14, Z5, Z10
+	VSUBPS.BCST       44(R14), Z11, Z5
+	VPMAXSD           Z0, Z2, Z11
+	VPMINUD.BCST      32(DI), Z3, Z2
+	VMULPS            Z14, Z4, Z3
+	VMULPS            Z8, Z4, Z14
+	VMULPS            Z10, Z15, Z4
+	VMULPS            Z5, Z15, Z8
+	VPMINSD.BCST      36(DI), Z11, Z5
+	MOVQ              56(SI), DX
+	VMOVUPS           Z6, (DX)(AX*4)
+	VPSUBD            Z5, Z2, Z6
+	MOVQ              48(SI), DX
+	VPCMPUD.BCST      $0x06, 52(R14), Z6, K1
+	KORTESTW          K1, K1
+	JNE               scattered3
+	VMOVD             X5, R8
+	VMOVUPS           (DX)(R8*4), Z10
+	VMOVUPS           64(DX)(R8*4), Z11
+	VPADDD.BCST       (R14), Z6, Z15
+	VPERMI2PS         Z11, Z10, Z15
+	VPADDD.BCST       56(R14), Z6, Z16
+	VPERMI2PS         Z11, Z10, Z16
+	VPADDD.BCST       60(R14), Z6, Z17
+	VPERMI2PS         Z11, Z10, Z17
+	VPADDD.BCST       64(R14), Z6, Z18
+	VPERMI2PS         Z11, Z10, Z18
+
+read3:
+	VMULPS      Z15, Z14, Z2
+	VMULPS      Z17, Z4, Z5
+	VFMADD231PS Z3, Z16, Z2
+	VFMADD231PS Z8, Z18, Z5
+	VADDPS      Z5, Z2, Z3
+	VMAXPS      Z3, Z0, Z2
+	VMULPS      Z9, Z2, Z0
+	VMULPS      Z12, Z0, Z2
+	VMULPS      Z7, Z2, Z0
+	VMULPS      Z1, Z0, Z2
+	VDIVPS      Z13, Z2, Z0
+	MOVQ        64(SI), DX
+	VMOVUPS     Z0, (DX)(AX*4)
+	ADDQ        $0x10, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z4, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X27
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z27, Z27
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z27, Z27
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X29
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z29, Z29
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z29, Z29
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z29, Z29
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X30
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z30, Z30
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z30, Z30
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z30, Z30
+	VUNPCKLPS    Z28, Z27, Z18
+	VUNPCKLPS    Z30, Z29, Z26
+	VUNPCKHPS    Z28, Z27, Z27
+	VUNPCKHPS    Z30, Z29, Z28
+	VUNPCKLPD    Z28, Z27, Z29
+	VUNPCKHPD    Z28, Z27, Z30
+	VUNPCKLPD    Z26, Z18, Z27
+	VUNPCKHPD    Z26, Z18, Z28
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z11, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X8
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z8, Z8
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z8, Z8
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z8, Z8
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X18
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z18, Z18
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z18, Z18
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z18, Z18
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X26
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X31
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z31, Z31
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z31, Z31
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z31, Z31
+	VUNPCKLPS    Z18, Z8, Z1
+	VUNPCKLPS    Z31, Z26, Z4
+	VUNPCKHPS    Z18, Z8, Z8
+	VUNPCKHPS    Z31, Z26, Z18
+	VUNPCKLPD    Z18, Z8, Z26
+	VUNPCKHPD    Z18, Z8, Z31
+	VUNPCKLPD    Z4, Z1, Z8
+	VUNPCKHPD    Z4, Z1, Z18
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z2, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X15
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z15, Z15
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z15, Z15
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z15, Z15
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X16
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z16, Z16
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z16, Z16
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z16, Z16
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X17
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z17, Z17
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z17, Z17
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z17, Z17
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X18
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z18, Z18
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z18, Z18
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z18, Z18
+	VUNPCKLPS    Z16, Z15, Z10
+	VUNPCKLPS    Z18, Z17, Z11
+	VUNPCKHPS    Z16, Z15, Z15
+	VUNPCKHPS    Z18, Z17, Z16
+	VUNPCKLPD    Z16, Z15, Z17
+	VUNPCKHPD    Z16, Z15, Z18
+	VUNPCKLPD    Z11, Z10, Z15
+	VUNPCKHPD    Z11, Z10, Z16
+	JMP          read3
+
+// func areaFactorsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·areaFactorsAVX2(SB), $1440-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -4898,8 +9809,6 @@ TEXT ·areaFactorsAVX2(SB), $1440-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -4914,11 +9823,10 @@ TEXT ·areaFactorsAVX2(SB), $1440-28
 	VMOVUPS      Y0, 192(BX)
 	VBROADCASTSS 24(DI), Y0
 	VMOVUPS      Y0, 224(BX)
-	VSUBPS       constants<>+64(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y1
 	VMOVUPS      Y1, 256(BX)
 	VBROADCASTSS 28(DI), Y0
 	VMOVUPS      Y0, 288(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -4954,25 +9862,25 @@ several:
 	VFMADD231PS  128(BX), Y6, Y13
 	VMULPS       96(BX), Y5, Y0
 	VMULPS       96(BX), Y6, Y1
-	VMOVUPS      constants<>+64(SB), Y2
+	VMOVUPS      constantsAVX2<>+64(SB), Y2
 	VSUBPS       Y7, Y2, Y5
 	VSUBPS       Y9, Y2, Y6
 	VFNMADD231PS 128(BX), Y3, Y0
 	VFNMADD231PS 128(BX), Y4, Y1
 	VSUBPS       Y7, Y12, Y3
 	VSUBPS       Y9, Y13, Y4
-	VANDPS       constants<>+512(SB), Y5, Y8
-	VANDPS       constants<>+512(SB), Y6, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y8
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y5
 	VCMPPS       $0x11, Y2, Y7, Y6
 	VCMPPS       $0x11, Y2, Y9, Y14
-	VANDPS       constants<>+512(SB), Y3, Y15
-	VANDPS       constants<>+512(SB), Y4, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y3, Y15
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y3
 	VSUBPS       Y10, Y0, Y4
 	VMOVUPS      Y14, 320(BX)
 	VSUBPS       Y11, Y1, Y14
 	VMOVUPS      Y6, 352(BX)
-	VMAXPS       constants<>+1152(SB), Y15, Y6
-	VMAXPS       constants<>+1152(SB), Y3, Y15
+	VMAXPS       constantsAVX2<>+1152(SB), Y15, Y6
+	VMAXPS       constantsAVX2<>+1152(SB), Y3, Y15
 	VDIVPS       Y6, Y8, Y3
 	VDIVPS       Y15, Y5, Y6
 	VCMPPS       $0x11, Y2, Y12, Y5
@@ -4987,8 +9895,8 @@ several:
 	VMAXPS       Y2, Y9, Y7
 	VMAXPS       Y2, Y12, Y9
 	VMAXPS       Y2, Y13, Y12
-	VMAXPS       constants<>+0(SB), Y3, Y13
-	VMAXPS       constants<>+0(SB), Y6, Y3
+	VMAXPS       constantsAVX2<>+0(SB), Y3, Y13
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y3
 	VMINPS       Y2, Y13, Y6
 	VMINPS       Y2, Y3, Y13
 	VMOVUPS      Y10, Y3
@@ -5017,11 +9925,11 @@ several:
 	VBLENDVPS    Y0, Y6, Y2, Y1
 	VMOVUPS      448(BX), Y0
 	VBLENDVPS    Y0, Y5, Y4, Y2
-	VMOVUPS      constants<>+1184(SB), Y0
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y3
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y10
-	VFMSUB213PS  constants<>+1216(SB), Y0, Y11
-	VFMSUB213PS  constants<>+1216(SB), Y13, Y0
+	VMOVUPS      constantsAVX2<>+1184(SB), Y0
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y3
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y10
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y11
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y13, Y0
 	VSUBPS       160(BX), Y3, Y4
 	VSUBPS       160(BX), Y10, Y3
 	VSUBPS       160(BX), Y11, Y10
@@ -5030,14 +9938,14 @@ several:
 	VMULPS       192(BX), Y3, Y4
 	VMULPS       192(BX), Y10, Y3
 	VMULPS       192(BX), Y11, Y10
-	VMAXPS       constants<>+0(SB), Y0, Y11
-	VMAXPS       constants<>+0(SB), Y4, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y0, Y11
+	VMAXPS       constantsAVX2<>+0(SB), Y4, Y0
 	VMINPS       256(BX), Y11, Y4
 	VMINPS       256(BX), Y0, Y11
 	VCVTTPS2DQ   Y4, Y0
 	VCVTTPS2DQ   Y11, Y4
-	VMAXPS       constants<>+0(SB), Y3, Y11
-	VMAXPS       constants<>+0(SB), Y10, Y3
+	VMAXPS       constantsAVX2<>+0(SB), Y3, Y11
+	VMAXPS       constantsAVX2<>+0(SB), Y10, Y3
 	VMINPS       256(BX), Y11, Y10
 	VMINPS       256(BX), Y3, Y11
 	VPMINUD      288(BX), Y0, Y3
@@ -5145,15 +10053,15 @@ several:
 	VUNPCKHPD    Y3, Y0, Y5
 	VFMADD231PS  Y9, Y15, Y10
 	VFMADD231PS  640(BX), Y5, Y12
-	VMULPS       constants<>+576(SB), Y2, Y0
-	VMULPS       constants<>+576(SB), Y13, Y2
-	VANDPS       constants<>+512(SB), Y11, Y3
-	VANDPS       constants<>+512(SB), Y6, Y5
-	VMOVUPS      constants<>+800(SB), Y13
-	VFMADD213PS  constants<>+64(SB), Y13, Y3
-	VFMADD213PS  constants<>+64(SB), Y13, Y5
-	VADDPS       constants<>+128(SB), Y0, Y14
-	VADDPS       constants<>+128(SB), Y2, Y15
+	VMULPS       constantsAVX2<>+576(SB), Y2, Y0
+	VMULPS       constantsAVX2<>+576(SB), Y13, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y11, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y5
+	VMOVUPS      constantsAVX2<>+800(SB), Y13
+	VFMADD213PS  constantsAVX2<>+64(SB), Y13, Y3
+	VFMADD213PS  constantsAVX2<>+64(SB), Y13, Y5
+	VADDPS       constantsAVX2<>+128(SB), Y0, Y14
+	VADDPS       constantsAVX2<>+128(SB), Y2, Y15
 	VMOVUPS      Y4, 736(BX)
 	VMOVUPS      608(BX), Y4
 	VMOVUPS      Y1, 768(BX)
@@ -5163,7 +10071,7 @@ several:
 	VDIVPS       Y12, Y4, Y10
 	VROUNDPS     $0x09, Y14, Y4
 	VROUNDPS     $0x09, Y15, Y14
-	VMOVUPS      constants<>+64(SB), Y15
+	VMOVUPS      constantsAVX2<>+64(SB), Y15
 	VMOVUPS      Y12, 832(BX)
 	VDIVPS       Y3, Y15, Y12
 	VDIVPS       Y5, Y15, Y3
@@ -5171,62 +10079,62 @@ several:
 	VMOVUPS      Y6, 864(BX)
 	VSUBPS       Y14, Y2, Y6
 	VMOVUPS      Y11, 896(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y0, Y11
-	VCMPPS       $0x11, constants<>+736(SB), Y2, Y0
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y11
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y0
 	VCVTTPS2DQ   Y4, Y2
 	VCVTTPS2DQ   Y14, Y4
-	VMOVUPS      constants<>+672(SB), Y14
-	VFMADD231PS  constants<>+704(SB), Y5, Y14
-	VMOVUPS      constants<>+672(SB), Y13
-	VFMADD231PS  constants<>+704(SB), Y6, Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y13
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y13
 	VMOVUPS      Y7, 928(BX)
 	VPSLLD       $0x17, Y2, Y7
 	VPSLLD       $0x17, Y4, Y2
-	VFMADD213PS  constants<>+640(SB), Y5, Y14
-	VFMADD213PS  constants<>+640(SB), Y6, Y13
-	VFMADD213PS  constants<>+608(SB), Y5, Y14
-	VFMADD213PS  constants<>+608(SB), Y6, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y13
 	VFMADD213PS  Y15, Y5, Y14
 	VFMADD213PS  Y15, Y6, Y13
 	VPADDD       Y7, Y14, Y4
 	VPADDD       Y2, Y13, Y5
 	VANDNPS      Y4, Y11, Y2
 	VANDNPS      Y5, Y0, Y4
-	VMULPS       constants<>+544(SB), Y2, Y0
-	VMULPS       constants<>+544(SB), Y4, Y2
-	VMOVUPS      constants<>+928(SB), Y4
-	VFMADD231PS  constants<>+960(SB), Y12, Y4
-	VMOVUPS      constants<>+928(SB), Y5
-	VFMADD231PS  constants<>+960(SB), Y3, Y5
+	VMULPS       constantsAVX2<>+544(SB), Y2, Y0
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y2
+	VMOVUPS      constantsAVX2<>+928(SB), Y4
+	VFMADD231PS  constantsAVX2<>+960(SB), Y12, Y4
+	VMOVUPS      constantsAVX2<>+928(SB), Y5
+	VFMADD231PS  constantsAVX2<>+960(SB), Y3, Y5
 	VMULPS       Y12, Y0, Y6
 	VMULPS       Y3, Y2, Y7
-	VFMADD213PS  constants<>+896(SB), Y12, Y4
-	VFMADD213PS  constants<>+896(SB), Y3, Y5
-	VFMADD213PS  constants<>+864(SB), Y12, Y4
-	VFMADD213PS  constants<>+864(SB), Y3, Y5
-	VFMADD213PS  constants<>+832(SB), Y12, Y4
-	VFMADD213PS  constants<>+832(SB), Y3, Y5
+	VFMADD213PS  constantsAVX2<>+896(SB), Y12, Y4
+	VFMADD213PS  constantsAVX2<>+896(SB), Y3, Y5
+	VFMADD213PS  constantsAVX2<>+864(SB), Y12, Y4
+	VFMADD213PS  constantsAVX2<>+864(SB), Y3, Y5
+	VFMADD213PS  constantsAVX2<>+832(SB), Y12, Y4
+	VFMADD213PS  constantsAVX2<>+832(SB), Y3, Y5
 	VMULPS       Y4, Y6, Y3
 	VMULPS       Y5, Y7, Y4
 	VMULPS       Y1, Y1, Y5
 	VMULPS       Y10, Y10, Y6
-	VMULPS       constants<>+576(SB), Y5, Y7
-	VMULPS       constants<>+576(SB), Y6, Y5
-	VADDPS       constants<>+128(SB), Y7, Y6
-	VADDPS       constants<>+128(SB), Y5, Y11
+	VMULPS       constantsAVX2<>+576(SB), Y5, Y7
+	VMULPS       constantsAVX2<>+576(SB), Y6, Y5
+	VADDPS       constantsAVX2<>+128(SB), Y7, Y6
+	VADDPS       constantsAVX2<>+128(SB), Y5, Y11
 	VROUNDPS     $0x09, Y6, Y12
 	VROUNDPS     $0x09, Y11, Y6
 	VSUBPS       Y12, Y7, Y11
 	VSUBPS       Y6, Y5, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y14
-	VCMPPS       $0x11, constants<>+736(SB), Y5, Y7
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y14
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y7
 	VCVTTPS2DQ   Y12, Y5
 	VCVTTPS2DQ   Y6, Y12
-	VMOVUPS      constants<>+672(SB), Y6
-	VFMADD231PS  constants<>+704(SB), Y11, Y6
+	VMOVUPS      constantsAVX2<>+672(SB), Y6
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y6
 	VMOVUPS      Y4, 960(BX)
-	VMOVUPS      constants<>+672(SB), Y4
-	VFMADD231PS  constants<>+704(SB), Y13, Y4
+	VMOVUPS      constantsAVX2<>+672(SB), Y4
+	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y4
 	VMOVUPS      Y3, 992(BX)
 	VSUBPS       Y8, Y9, Y3
 	VMOVUPS      640(BX), Y9
@@ -5234,21 +10142,21 @@ several:
 	VSUBPS       928(BX), Y9, Y3
 	VPSLLD       $0x17, Y5, Y9
 	VPSLLD       $0x17, Y12, Y5
-	VFMADD213PS  constants<>+640(SB), Y11, Y6
-	VFMADD213PS  constants<>+640(SB), Y13, Y4
-	VFMADD213PS  constants<>+608(SB), Y11, Y6
-	VFMADD213PS  constants<>+608(SB), Y13, Y4
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y6
+	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y4
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y6
+	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y4
 	VFMADD213PS  Y15, Y11, Y6
 	VFMADD213PS  Y15, Y13, Y4
 	VPADDD       Y9, Y6, Y11
 	VPADDD       Y5, Y4, Y6
 	VANDNPS      Y11, Y14, Y4
 	VANDNPS      Y6, Y7, Y5
-	VMULPS       constants<>+544(SB), Y4, Y6
-	VMULPS       constants<>+544(SB), Y5, Y4
-	VANDPS       constants<>+512(SB), Y1, Y5
-	VANDPS       constants<>+512(SB), Y10, Y7
-	VMOVUPS      constants<>+800(SB), Y9
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y6
+	VMULPS       constantsAVX2<>+544(SB), Y5, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y10, Y7
+	VMOVUPS      constantsAVX2<>+800(SB), Y9
 	VFMADD213PS  Y15, Y9, Y5
 	VFMADD213PS  Y15, Y9, Y7
 	VSUBPS       Y6, Y0, Y9
@@ -5257,23 +10165,23 @@ several:
 	VDIVPS       Y7, Y15, Y5
 	VMULPS       Y2, Y6, Y7
 	VMULPS       Y5, Y4, Y6
-	VMOVUPS      constants<>+928(SB), Y4
-	VFMADD231PS  constants<>+960(SB), Y2, Y4
-	VMOVUPS      constants<>+928(SB), Y11
-	VFMADD231PS  constants<>+960(SB), Y5, Y11
-	VFMADD213PS  constants<>+896(SB), Y2, Y4
-	VFMADD213PS  constants<>+896(SB), Y5, Y11
-	VFMADD213PS  constants<>+864(SB), Y2, Y4
-	VFMADD213PS  constants<>+864(SB), Y5, Y11
-	VFMADD213PS  constants<>+832(SB), Y2, Y4
-	VFMADD213PS  constants<>+832(SB), Y5, Y11
+	VMOVUPS      constantsAVX2<>+928(SB), Y4
+	VFMADD231PS  constantsAVX2<>+960(SB), Y2, Y4
+	VMOVUPS      constantsAVX2<>+928(SB), Y11
+	VFMADD231PS  constantsAVX2<>+960(SB), Y5, Y11
+	VFMADD213PS  constantsAVX2<>+896(SB), Y2, Y4
+	VFMADD213PS  constantsAVX2<>+896(SB), Y5, Y11
+	VFMADD213PS  constantsAVX2<>+864(SB), Y2, Y4
+	VFMADD213PS  constantsAVX2<>+864(SB), Y5, Y11
+	VFMADD213PS  constantsAVX2<>+832(SB), Y2, Y4
+	VFMADD213PS  constantsAVX2<>+832(SB), Y5, Y11
 	VMULPS       Y4, Y7, Y2
 	VMULPS       Y11, Y6, Y4
 	VMOVUPS      896(BX), Y5
-	VCMPPS       $0x1e, constants<>+0(SB), Y5, Y6
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y5, Y6
 	VMOVUPS      864(BX), Y7
-	VCMPPS       $0x1e, constants<>+0(SB), Y7, Y11
-	VMOVUPS      constants<>+1024(SB), Y12
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y7, Y11
+	VMOVUPS      constantsAVX2<>+1024(SB), Y12
 	VXORPS       992(BX), Y12, Y13
 	VXORPS       960(BX), Y12, Y14
 	VMOVUPS      Y3, 1056(BX)
@@ -5282,10 +10190,10 @@ several:
 	VBLENDVPS    Y6, Y13, Y3, Y8
 	VMOVUPS      960(BX), Y3
 	VBLENDVPS    Y11, Y14, Y3, Y13
-	VANDPS       constants<>+1248(SB), Y6, Y3
-	VANDPS       constants<>+1248(SB), Y11, Y6
-	VCMPPS       $0x1e, constants<>+0(SB), Y1, Y11
-	VCMPPS       $0x1e, constants<>+0(SB), Y10, Y14
+	VANDPS       constantsAVX2<>+1248(SB), Y6, Y3
+	VANDPS       constantsAVX2<>+1248(SB), Y11, Y6
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y1, Y11
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y10, Y14
 	VMOVUPS      Y0, 1120(BX)
 	VXORPS       Y12, Y2, Y0
 	VMOVUPS      Y9, 1152(BX)
@@ -5308,32 +10216,32 @@ several:
 	VDIVPS       Y6, Y7, Y8
 	VMOVUPS      1120(BX), Y7
 	VDIVPS       Y0, Y7, Y9
-	VMOVUPS      constants<>+64(SB), Y7
+	VMOVUPS      constantsAVX2<>+64(SB), Y7
 	VDIVPS       Y2, Y7, Y10
 	VDIVPS       Y3, Y7, Y11
 	VMULPS       Y2, Y4, Y12
-	VANDPS       constants<>+512(SB), Y2, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y4
 	VMULPS       Y3, Y1, Y2
-	VANDPS       constants<>+512(SB), Y3, Y1
-	VCMPPS       $0x11, constants<>+128(SB), Y4, Y3
-	VCMPPS       $0x11, constants<>+128(SB), Y1, Y4
-	VMOVUPS      constants<>+1312(SB), Y1
-	VFNMADD213PS constants<>+128(SB), Y1, Y12
-	VFNMADD213PS constants<>+128(SB), Y2, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y3, Y1
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y4, Y3
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y1, Y4
+	VMOVUPS      constantsAVX2<>+1312(SB), Y1
+	VFNMADD213PS constantsAVX2<>+128(SB), Y1, Y12
+	VFNMADD213PS constantsAVX2<>+128(SB), Y2, Y1
 	VSUBPS       Y5, Y8, Y2
 	VSUBPS       864(BX), Y9, Y5
 	VMULPS       Y10, Y2, Y8
 	VMULPS       Y11, Y5, Y2
-	VANDPS       constants<>+512(SB), Y6, Y5
-	VANDPS       constants<>+512(SB), Y0, Y9
-	VCMPPS       $0x11, constants<>+1280(SB), Y5, Y10
-	VCMPPS       $0x11, constants<>+1280(SB), Y9, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y9
+	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y5, Y10
+	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y9, Y5
 	VORPS        Y10, Y3, Y9
 	VORPS        Y5, Y4, Y3
 	VBLENDVPS    Y9, Y12, Y8, Y4
 	VBLENDVPS    Y3, Y1, Y2, Y5
-	VMAXPS       constants<>+0(SB), Y4, Y1
-	VMAXPS       constants<>+0(SB), Y5, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y4, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y2
 	VMINPS       Y7, Y1, Y3
 	VMINPS       Y7, Y2, Y1
 	VMULPS       768(BX), Y3, Y2
@@ -5350,8 +10258,8 @@ several:
 	VFMADD213PS  1088(BX), Y3, Y1
 	VMOVUPS      1056(BX), Y3
 	VFMADD213PS  928(BX), Y3, Y2
-	VPSUBD       constants<>+96(SB), Y1, Y3
-	VPSUBD       constants<>+96(SB), Y2, Y4
+	VPSUBD       constantsAVX2<>+96(SB), Y1, Y3
+	VPSUBD       constantsAVX2<>+96(SB), Y2, Y4
 	VPSRAD       $0x17, Y3, Y5
 	VPSRAD       $0x17, Y4, Y3
 	VPSLLD       $0x17, Y5, Y4
@@ -5366,26 +10274,26 @@ several:
 	VCVTDQ2PS    Y3, Y5
 	VDIVPS       Y8, Y2, Y3
 	VDIVPS       Y9, Y4, Y2
-	VMULPS       constants<>+384(SB), Y1, Y4
-	VMULPS       constants<>+384(SB), Y5, Y1
+	VMULPS       constantsAVX2<>+384(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+384(SB), Y5, Y1
 	VMULPS       Y3, Y3, Y5
 	VMULPS       Y2, Y2, Y7
-	VMOVUPS      constants<>+448(SB), Y8
-	VFMADD231PS  constants<>+480(SB), Y5, Y8
-	VMOVUPS      constants<>+448(SB), Y9
-	VFMADD231PS  constants<>+480(SB), Y7, Y9
-	VFMADD213PS  constants<>+416(SB), Y5, Y8
-	VFMADD213PS  constants<>+416(SB), Y7, Y9
-	VFMADD213PS  constants<>+32(SB), Y5, Y8
-	VFMADD213PS  constants<>+32(SB), Y7, Y9
+	VMOVUPS      constantsAVX2<>+448(SB), Y8
+	VFMADD231PS  constantsAVX2<>+480(SB), Y5, Y8
+	VMOVUPS      constantsAVX2<>+448(SB), Y9
+	VFMADD231PS  constantsAVX2<>+480(SB), Y7, Y9
+	VFMADD213PS  constantsAVX2<>+416(SB), Y5, Y8
+	VFMADD213PS  constantsAVX2<>+416(SB), Y7, Y9
+	VFMADD213PS  constantsAVX2<>+32(SB), Y5, Y8
+	VFMADD213PS  constantsAVX2<>+32(SB), Y7, Y9
 	VFMADD231PS  Y3, Y8, Y4
 	VFMADD231PS  Y2, Y9, Y1
 	VSUBPS       160(BX), Y4, Y2
 	VSUBPS       160(BX), Y1, Y3
 	VMULPS       192(BX), Y2, Y1
 	VMULPS       192(BX), Y3, Y2
-	VMAXPS       constants<>+0(SB), Y1, Y3
-	VMAXPS       constants<>+0(SB), Y2, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y1, Y3
+	VMAXPS       constantsAVX2<>+0(SB), Y2, Y1
 	VMINPS       224(BX), Y3, Y2
 	VMINPS       224(BX), Y1, Y3
 	MOVQ         40(SI), DX
@@ -5420,37 +10328,37 @@ single:
 	VFNMADD231PS 128(BX), Y4, Y5
 	VFMADD231PS  128(BX), Y2, Y6
 	VFNMADD231PS 128(BX), Y1, Y7
-	VMOVUPS      constants<>+64(SB), Y0
+	VMOVUPS      constantsAVX2<>+64(SB), Y0
 	VSUBPS       Y3, Y0, Y1
 	VCMPPS       $0x11, Y0, Y3, Y2
 	VSUBPS       Y3, Y6, Y4
 	VSUBPS       Y5, Y7, Y8
 	VCMPPS       $0x11, Y0, Y6, Y9
 	VMAXPS       Y6, Y3, Y10
-	VANDPS       constants<>+512(SB), Y1, Y11
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y11
 	VCMPPS       $0x11, Y0, Y10, Y1
-	VANDPS       constants<>+512(SB), Y4, Y10
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y10
 	VMAXPS       Y0, Y3, Y4
-	VMAXPS       constants<>+1152(SB), Y10, Y3
+	VMAXPS       constantsAVX2<>+1152(SB), Y10, Y3
 	VMAXPS       Y0, Y6, Y10
 	VDIVPS       Y3, Y11, Y6
 	VCVTDQ2PS    Y4, Y3
 	VCVTDQ2PS    Y10, Y11
-	VMOVUPS      constants<>+1184(SB), Y12
-	VFMSUB213PS  constants<>+1216(SB), Y12, Y3
-	VFMSUB213PS  constants<>+1216(SB), Y11, Y12
+	VMOVUPS      constantsAVX2<>+1184(SB), Y12
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y12, Y3
+	VFMSUB213PS  constantsAVX2<>+1216(SB), Y11, Y12
 	VSUBPS       160(BX), Y3, Y11
 	VSUBPS       160(BX), Y12, Y3
 	VMULPS       192(BX), Y11, Y12
 	VMULPS       192(BX), Y3, Y11
-	VMAXPS       constants<>+0(SB), Y6, Y3
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y3
 	VMINPS       Y0, Y3, Y6
-	VMAXPS       constants<>+0(SB), Y12, Y3
+	VMAXPS       constantsAVX2<>+0(SB), Y12, Y3
 	VMOVUPS      Y5, Y12
 	VFMADD231PS  Y8, Y6, Y12
 	VSUBPS       Y6, Y0, Y13
 	VMINPS       256(BX), Y3, Y6
-	VMAXPS       constants<>+0(SB), Y11, Y3
+	VMAXPS       constantsAVX2<>+0(SB), Y11, Y3
 	VCVTTPS2DQ   Y6, Y11
 	VMINPS       256(BX), Y3, Y6
 	VFNMADD213PS Y7, Y13, Y8
@@ -5510,91 +10418,91 @@ single:
 	VDIVPS       Y1, Y6, Y3
 	VDIVPS       Y7, Y8, Y5
 	VMULPS       Y3, Y3, Y6
-	VANDPS       constants<>+512(SB), Y3, Y8
-	VCMPPS       $0x1e, constants<>+0(SB), Y3, Y9
-	VMOVUPS      constants<>+800(SB), Y10
+	VANDPS       constantsAVX2<>+512(SB), Y3, Y8
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y3, Y9
+	VMOVUPS      constantsAVX2<>+800(SB), Y10
 	VFMADD213PS  Y0, Y10, Y8
-	VANDPS       constants<>+1248(SB), Y9, Y11
-	VMULPS       constants<>+576(SB), Y6, Y12
+	VANDPS       constantsAVX2<>+1248(SB), Y9, Y11
+	VMULPS       constantsAVX2<>+576(SB), Y6, Y12
 	VMULPS       Y5, Y5, Y6
-	VANDPS       constants<>+512(SB), Y5, Y13
-	VCMPPS       $0x1e, constants<>+0(SB), Y5, Y14
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y13
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y5, Y14
 	VFMADD213PS  Y0, Y10, Y13
 	VADDPS       Y0, Y11, Y10
-	VADDPS       constants<>+128(SB), Y12, Y15
+	VADDPS       constantsAVX2<>+128(SB), Y12, Y15
 	VMOVUPS      Y2, 1248(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y12, Y2
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y12, Y2
 	VMOVUPS      Y4, 1280(BX)
 	VDIVPS       Y8, Y0, Y4
-	VMULPS       constants<>+576(SB), Y6, Y8
+	VMULPS       constantsAVX2<>+576(SB), Y6, Y8
 	VSUBPS       Y3, Y5, Y6
 	VMOVUPS      Y7, 1312(BX)
 	VBLENDVPS    Y14, Y10, Y11, Y7
 	VROUNDPS     $0x09, Y15, Y10
 	VADDPS       Y5, Y3, Y11
 	VDIVPS       Y13, Y0, Y5
-	VADDPS       constants<>+128(SB), Y8, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y8, Y15
+	VADDPS       constantsAVX2<>+128(SB), Y8, Y13
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y15
 	VMOVUPS      Y1, 1344(BX)
 	VSUBPS       Y10, Y12, Y1
 	VCVTTPS2DQ   Y10, Y12
 	VMULPS       Y6, Y11, Y10
 	VROUNDPS     $0x09, Y13, Y11
-	VMOVUPS      constants<>+672(SB), Y13
-	VFMADD231PS  constants<>+704(SB), Y1, Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y13
+	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y13
 	VMOVUPS      Y3, 1376(BX)
 	VPSLLD       $0x17, Y12, Y3
-	VMOVUPS      constants<>+1312(SB), Y12
-	VFNMADD213PS constants<>+128(SB), Y12, Y10
+	VMOVUPS      constantsAVX2<>+1312(SB), Y12
+	VFNMADD213PS constantsAVX2<>+128(SB), Y12, Y10
 	VSUBPS       Y11, Y8, Y12
 	VCVTTPS2DQ   Y11, Y8
-	VFMADD213PS  constants<>+640(SB), Y1, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y13
 	VPSLLD       $0x17, Y8, Y11
-	VFMADD213PS  constants<>+608(SB), Y1, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y13
 	VFMADD213PS  Y0, Y1, Y13
 	VPADDD       Y3, Y13, Y1
-	VMOVUPS      constants<>+928(SB), Y3
-	VFMADD231PS  constants<>+960(SB), Y4, Y3
+	VMOVUPS      constantsAVX2<>+928(SB), Y3
+	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y3
 	VANDNPS      Y1, Y2, Y8
-	VMOVUPS      constants<>+672(SB), Y1
-	VFMADD231PS  constants<>+704(SB), Y12, Y1
-	VMULPS       constants<>+544(SB), Y8, Y2
+	VMOVUPS      constantsAVX2<>+672(SB), Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y1
+	VMULPS       constantsAVX2<>+544(SB), Y8, Y2
 	VMULPS       Y4, Y2, Y8
-	VFMADD213PS  constants<>+896(SB), Y4, Y3
-	VFMADD213PS  constants<>+640(SB), Y12, Y1
-	VFMADD213PS  constants<>+864(SB), Y4, Y3
-	VFMADD213PS  constants<>+608(SB), Y12, Y1
-	VFMADD213PS  constants<>+832(SB), Y4, Y3
+	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y1
+	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y1
+	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y3
 	VFMADD213PS  Y0, Y12, Y1
-	VMOVUPS      constants<>+928(SB), Y4
-	VFMADD231PS  constants<>+960(SB), Y5, Y4
+	VMOVUPS      constantsAVX2<>+928(SB), Y4
+	VFMADD231PS  constantsAVX2<>+960(SB), Y5, Y4
 	VMULPS       Y3, Y8, Y12
 	VDIVPS       Y6, Y0, Y3
 	VPADDD       Y11, Y1, Y8
-	VFMADD213PS  constants<>+896(SB), Y5, Y4
+	VFMADD213PS  constantsAVX2<>+896(SB), Y5, Y4
 	VANDNPS      Y8, Y15, Y1
-	VANDPS       constants<>+512(SB), Y6, Y8
-	VMULPS       constants<>+544(SB), Y1, Y6
-	VXORPS       constants<>+1024(SB), Y12, Y1
-	VCMPPS       $0x11, constants<>+128(SB), Y8, Y11
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y8
+	VMULPS       constantsAVX2<>+544(SB), Y1, Y6
+	VXORPS       constantsAVX2<>+1024(SB), Y12, Y1
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y8, Y11
 	VBLENDVPS    Y9, Y1, Y12, Y8
 	VMULPS       Y5, Y6, Y1
-	VFMADD213PS  constants<>+864(SB), Y5, Y4
+	VFMADD213PS  constantsAVX2<>+864(SB), Y5, Y4
 	VSUBPS       Y6, Y2, Y9
-	VFMADD213PS  constants<>+832(SB), Y5, Y4
+	VFMADD213PS  constantsAVX2<>+832(SB), Y5, Y4
 	VMULPS       Y4, Y1, Y2
-	VXORPS       constants<>+1024(SB), Y2, Y1
+	VXORPS       constantsAVX2<>+1024(SB), Y2, Y1
 	VBLENDVPS    Y14, Y1, Y2, Y4
 	VSUBPS       Y8, Y4, Y1
 	VADDPS       Y7, Y1, Y2
 	VDIVPS       Y2, Y9, Y1
-	VANDPS       constants<>+512(SB), Y2, Y4
-	VCMPPS       $0x11, constants<>+1280(SB), Y4, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y4
+	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y4, Y5
 	VORPS        Y5, Y11, Y4
 	VSUBPS       1376(BX), Y1, Y5
 	VMULPS       Y3, Y5, Y1
 	VBLENDVPS    Y4, Y10, Y1, Y3
-	VMAXPS       constants<>+0(SB), Y3, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y3, Y1
 	VMINPS       Y0, Y1, Y3
 	VMULPS       1344(BX), Y3, Y1
 	VSUBPS       Y3, Y0, Y4
@@ -5603,24 +10511,24 @@ single:
 	VDIVPS       Y4, Y1, Y3
 	VMOVUPS      1248(BX), Y1
 	VFMADD213PS  1280(BX), Y1, Y3
-	VPSUBD       constants<>+96(SB), Y3, Y1
+	VPSUBD       constantsAVX2<>+96(SB), Y3, Y1
 	VPSRAD       $0x17, Y1, Y4
 	VPSLLD       $0x17, Y4, Y1
 	VCVTDQ2PS    Y4, Y5
 	VPSUBD       Y1, Y3, Y4
 	VSUBPS       Y0, Y4, Y1
 	VADDPS       Y0, Y4, Y3
-	VMULPS       constants<>+384(SB), Y5, Y0
+	VMULPS       constantsAVX2<>+384(SB), Y5, Y0
 	VDIVPS       Y3, Y1, Y4
 	VMULPS       Y4, Y4, Y1
-	VMOVUPS      constants<>+448(SB), Y3
-	VFMADD231PS  constants<>+480(SB), Y1, Y3
-	VFMADD213PS  constants<>+416(SB), Y1, Y3
-	VFMADD213PS  constants<>+32(SB), Y1, Y3
+	VMOVUPS      constantsAVX2<>+448(SB), Y3
+	VFMADD231PS  constantsAVX2<>+480(SB), Y1, Y3
+	VFMADD213PS  constantsAVX2<>+416(SB), Y1, Y3
+	VFMADD213PS  constantsAVX2<>+32(SB), Y1, Y3
 	VFMADD231PS  Y4, Y3, Y0
 	VSUBPS       160(BX), Y0, Y1
 	VMULPS       192(BX), Y1, Y0
-	VMAXPS       constants<>+0(SB), Y0, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y0, Y1
 	VMINPS       224(BX), Y1, Y0
 	MOVQ         40(SI), DX
 	VMOVUPS      Y0, (DX)(AX*4)
@@ -5630,16 +10538,809 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func growPuffAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·growPuffAVX2(SB), $2944-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func areaFactorsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·areaFactorsAVX512(SB), $704-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 24(DI), Z0
+	VSUBPS.BCST  8(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z2
+	VMOVUPS           64(R10)(AX*4), Z3
+	VMOVUPS           (R11)(AX*4), Z4
+	VMOVUPS           64(R11)(AX*4), Z5
+	VMOVUPS           (R12)(AX*4), Z6
+	VMOVUPS           64(R12)(AX*4), Z7
+	VADDPS.BCST       (DI), Z0, Z8
+	VADDPS.BCST       (DI), Z1, Z0
+	VADDPS.BCST       4(DI), Z2, Z1
+	VADDPS.BCST       4(DI), Z3, Z2
+	VADDPS.BCST       (DI), Z4, Z3
+	VADDPS.BCST       (DI), Z5, Z4
+	VADDPS.BCST       4(DI), Z6, Z5
+	VADDPS.BCST       4(DI), Z7, Z6
+	VMULPS.BCST       8(DI), Z8, Z7
+	VMULPS.BCST       8(DI), Z0, Z9
+	VMULPS.BCST       8(DI), Z1, Z10
+	VMULPS.BCST       8(DI), Z2, Z11
+	VMULPS.BCST       8(DI), Z3, Z12
+	VMULPS.BCST       8(DI), Z4, Z13
+	VFMADD231PS.BCST  12(DI), Z1, Z7
+	VFMADD231PS.BCST  12(DI), Z2, Z9
+	VFNMADD231PS.BCST 12(DI), Z8, Z10
+	VFNMADD231PS.BCST 12(DI), Z0, Z11
+	VFMADD231PS.BCST  12(DI), Z5, Z12
+	VFMADD231PS.BCST  12(DI), Z6, Z13
+	VMULPS.BCST       8(DI), Z5, Z0
+	VMULPS.BCST       8(DI), Z6, Z1
+	VBROADCASTSS      8(R14), Z2
+	VSUBPS            Z7, Z2, Z5
+	VSUBPS            Z9, Z2, Z6
+	VFNMADD231PS.BCST 12(DI), Z3, Z0
+	VFNMADD231PS.BCST 12(DI), Z4, Z1
+	VSUBPS            Z7, Z12, Z3
+	VSUBPS            Z9, Z13, Z4
+	VANDPS.BCST       84(R14), Z5, Z8
+	VANDPS.BCST       84(R14), Z6, Z5
+	VMAXPS            Z12, Z7, Z6
+	VMAXPS            Z13, Z9, Z14
+	VANDPS.BCST       84(R14), Z3, Z15
+	VANDPS.BCST       84(R14), Z4, Z3
+	VSUBPS            Z10, Z0, Z4
+	VSUBPS            Z11, Z1, Z16
+	VMAXPS.BCST       164(R14), Z15, Z17
+	VMAXPS.BCST       164(R14), Z3, Z15
+	VDIVPS            Z17, Z8, Z3
+	VDIVPS            Z15, Z5, Z8
+	VMAXPS            Z2, Z7, Z5
+	VMAXPS            Z2, Z9, Z15
+	VMAXPS            Z2, Z12, Z17
+	VMAXPS            Z2, Z13, Z18
+	VCVTDQ2PS         Z5, Z19
+	VCVTDQ2PS         Z15, Z20
+	VCVTDQ2PS         Z17, Z21
+	VCVTDQ2PS         Z18, Z22
+	VBROADCASTSS      168(R14), Z23
+	VFMSUB213PS.BCST  172(R14), Z23, Z19
+	VFMSUB213PS.BCST  172(R14), Z23, Z20
+	VFMSUB213PS.BCST  172(R14), Z23, Z21
+	VFMSUB213PS.BCST  172(R14), Z22, Z23
+	VSUBPS.BCST       16(DI), Z19, Z22
+	VSUBPS.BCST       16(DI), Z20, Z19
+	VSUBPS.BCST       16(DI), Z21, Z20
+	VSUBPS.BCST       16(DI), Z23, Z21
+	VMAXPS.BCST       (R14), Z3, Z23
+	VMAXPS.BCST       (R14), Z8, Z3
+	VMINPS            Z2, Z23, Z8
+	VMINPS            Z2, Z3, Z23
+	VMOVUPS           Z10, Z3
+	VFMADD231PS       Z4, Z8, Z3
+	VMOVUPS           Z11, Z24
+	VFMADD231PS       Z16, Z23, Z24
+	VSUBPS            Z8, Z2, Z25
+	VSUBPS            Z23, Z2, Z8
+	VMULPS.BCST       20(DI), Z22, Z23
+	VMULPS.BCST       20(DI), Z19, Z22
+	VMULPS.BCST       20(DI), Z20, Z19
+	VMULPS.BCST       20(DI), Z21, Z20
+	VFNMADD213PS      Z0, Z25, Z4
+	VFNMADD213PS      Z1, Z8, Z16
+	VCMPPS            $0x11, Z2, Z7, K1
+	VBLENDMPS         Z3, Z10, K1, Z8
+	VCMPPS            $0x11, Z2, Z9, K1
+	VBLENDMPS         Z24, Z11, K1, Z3
+	VMAXPS.BCST       (R14), Z23, Z7
+	VMAXPS.BCST       (R14), Z22, Z9
+	VMINPS            64(BX), Z7, Z10
+	VMINPS            64(BX), Z9, Z7
+	VCVTTPS2DQ        Z10, Z9
+	VCVTTPS2DQ        Z7, Z10
+	VCMPPS            $0x11, Z2, Z12, K1
+	VBLENDMPS         Z4, Z0, K1, Z7
+	VCMPPS            $0x11, Z2, Z13, K1
+	VBLENDMPS         Z16, Z1, K1, Z0
+	VCMPPS            $0x11, Z2, Z6, K1
+	VBLENDMPS         Z8, Z7, K1, Z1
+	VCMPPS            $0x11, Z2, Z14, K1
+	VBLENDMPS         Z3, Z0, K1, Z4
+	VPMINUD.BCST      28(DI), Z9, Z0
+	VPMINUD.BCST      28(DI), Z10, Z6
+	VPSLLD            $0x04, Z0, Z7
+	VPSLLD            $0x04, Z6, Z0
+	VMOVUPS           Z7, 128(BX)
+	MOVL              128(BX), R8
+	VMOVUPS           (R13)(R8*1), X6
+	MOVL              144(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z6, Z6
+	MOVL              160(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z6, Z6
+	MOVL              176(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z6, Z6
+	VMOVUPS           Z0, 192(BX)
+	MOVL              192(BX), R8
+	VMOVUPS           (R13)(R8*1), X9
+	MOVL              208(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z9, Z9
+	MOVL              224(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z9, Z9
+	MOVL              240(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z9, Z9
+	MOVL              132(BX), R8
+	VMOVUPS           (R13)(R8*1), X10
+	MOVL              148(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z10, Z10
+	MOVL              164(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z10, Z10
+	MOVL              180(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z10, Z10
+	MOVL              196(BX), R8
+	VMOVUPS           (R13)(R8*1), X11
+	MOVL              212(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z11, Z11
+	MOVL              228(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z11, Z11
+	MOVL              244(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z11, Z11
+	MOVL              136(BX), R8
+	VMOVUPS           (R13)(R8*1), X12
+	MOVL              152(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z12, Z12
+	MOVL              168(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z12, Z12
+	MOVL              184(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z12, Z12
+	MOVL              200(BX), R8
+	VMOVUPS           (R13)(R8*1), X13
+	MOVL              216(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z13, Z13
+	MOVL              232(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z13, Z13
+	MOVL              248(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z13, Z13
+	MOVL              140(BX), R8
+	VMOVUPS           (R13)(R8*1), X14
+	MOVL              156(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z14, Z14
+	MOVL              172(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z14, Z14
+	MOVL              188(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z14, Z14
+	MOVL              204(BX), R8
+	VMOVUPS           (R13)(R8*1), X7
+	MOVL              220(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z7, Z7
+	MOVL              236(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z7, Z7
+	MOVL              252(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z7, Z7
+	VMAXPS.BCST       (R14), Z19, Z0
+	VMAXPS.BCST       (R14), Z20, Z16
+	VMINPS            64(BX), Z0, Z19
+	VMINPS            64(BX), Z16, Z0
+	VCVTTPS2DQ        Z19, Z16
+	VCVTTPS2DQ        Z0, Z19
+	VPMINUD.BCST      28(DI), Z16, Z0
+	VPMINUD.BCST      28(DI), Z19, Z16
+	VPSLLD            $0x04, Z0, Z19
+	VPSLLD            $0x04, Z16, Z0
+	VMOVUPS           Z19, 256(BX)
+	MOVL              256(BX), R8
+	VMOVUPS           (R13)(R8*1), X16
+	MOVL              272(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z16, Z16
+	MOVL              288(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z16, Z16
+	MOVL              304(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z16, Z16
+	VMOVUPS           Z0, 320(BX)
+	MOVL              320(BX), R8
+	VMOVUPS           (R13)(R8*1), X20
+	MOVL              336(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z20, Z20
+	MOVL              352(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z20, Z20
+	MOVL              368(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z20, Z20
+	MOVL              260(BX), R8
+	VMOVUPS           (R13)(R8*1), X21
+	MOVL              276(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z21, Z21
+	MOVL              292(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z21, Z21
+	MOVL              308(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z21, Z21
+	MOVL              324(BX), R8
+	VMOVUPS           (R13)(R8*1), X22
+	MOVL              340(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z22, Z22
+	MOVL              356(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z22, Z22
+	MOVL              372(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z22, Z22
+	MOVL              264(BX), R8
+	VMOVUPS           (R13)(R8*1), X23
+	MOVL              280(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z23, Z23
+	MOVL              296(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z23, Z23
+	MOVL              312(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z23, Z23
+	MOVL              328(BX), R8
+	VMOVUPS           (R13)(R8*1), X24
+	MOVL              344(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z24, Z24
+	MOVL              360(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z24, Z24
+	MOVL              376(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z24, Z24
+	MOVL              268(BX), R8
+	VMOVUPS           (R13)(R8*1), X25
+	MOVL              284(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z25, Z25
+	MOVL              300(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z25, Z25
+	MOVL              316(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z25, Z25
+	MOVL              332(BX), R8
+	VMOVUPS           (R13)(R8*1), X19
+	MOVL              348(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z19, Z19
+	MOVL              364(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z19, Z19
+	MOVL              380(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z19, Z19
+	VUNPCKLPS         Z10, Z6, Z0
+	VUNPCKLPS         Z11, Z9, Z6
+	VUNPCKLPS         Z14, Z12, Z9
+	VUNPCKLPS         Z7, Z13, Z10
+	VUNPCKLPD         Z9, Z0, Z7
+	VUNPCKLPD         Z10, Z6, Z11
+	VUNPCKHPD         Z9, Z0, Z12
+	VUNPCKHPD         Z10, Z6, Z0
+	VFMADD231PS       Z5, Z12, Z7
+	VFMADD231PS       Z15, Z0, Z11
+	VDIVPS            Z7, Z8, Z0
+	VDIVPS            Z11, Z3, Z6
+	VUNPCKLPS         Z21, Z16, Z3
+	VUNPCKLPS         Z22, Z20, Z8
+	VUNPCKLPS         Z25, Z23, Z9
+	VUNPCKLPS         Z19, Z24, Z10
+	VUNPCKLPD         Z9, Z3, Z12
+	VUNPCKLPD         Z10, Z8, Z13
+	VUNPCKHPD         Z9, Z3, Z14
+	VUNPCKHPD         Z10, Z8, Z3
+	VFMADD231PS       Z17, Z14, Z12
+	VFMADD231PS       Z18, Z3, Z13
+	VDIVPS            Z12, Z1, Z3
+	VDIVPS            Z13, Z4, Z1
+	VMULPS            Z0, Z0, Z4
+	VMULPS            Z6, Z6, Z8
+	VANDPS.BCST       84(R14), Z0, Z9
+	VANDPS.BCST       84(R14), Z6, Z10
+	VBROADCASTSS      120(R14), Z14
+	VFMADD213PS       Z2, Z14, Z9
+	VFMADD213PS       Z2, Z14, Z10
+	VMULPS.BCST       92(R14), Z4, Z16
+	VMULPS.BCST       92(R14), Z8, Z4
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBROADCASTSS      (R14), Z8
+	VBLENDMPS.BCST    176(R14), Z8, K1, Z19
+	VCMPPS.BCST       $0x1e, (R14), Z6, K1
+	VBLENDMPS.BCST    176(R14), Z8, K1, Z20
+	VADDPS            Z2, Z19, Z21
+	VADDPS            Z2, Z20, Z22
+	VADDPS.BCST       16(R14), Z16, Z23
+	VADDPS.BCST       16(R14), Z4, Z24
+	VDIVPS            Z9, Z2, Z25
+	VDIVPS            Z10, Z2, Z9
+	VRNDSCALEPS       $0x09, Z23, Z10
+	VRNDSCALEPS       $0x09, Z24, Z23
+	VMULPS            Z3, Z3, Z24
+	VMULPS            Z1, Z1, Z26
+	VSUBPS            Z10, Z16, Z27
+	VSUBPS            Z23, Z4, Z28
+	VCVTTPS2DQ        Z10, Z29
+	VCVTTPS2DQ        Z23, Z10
+	VMULPS.BCST       92(R14), Z24, Z23
+	VMULPS.BCST       92(R14), Z26, Z24
+	VBROADCASTSS      104(R14), Z26
+	VFMADD231PS.BCST  108(R14), Z27, Z26
+	VBROADCASTSS      104(R14), Z30
+	VFMADD231PS.BCST  108(R14), Z28, Z30
+	VPSLLD            $0x17, Z29, Z31
+	VPSLLD            $0x17, Z10, Z29
+	VCMPPS.BCST       $0x1e, (R14), Z3, K1
+	VBLENDMPS         Z21, Z19, K1, Z10
+	VADDPS.BCST       16(R14), Z23, Z19
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBLENDMPS         Z22, Z20, K1, Z21
+	VADDPS.BCST       16(R14), Z24, Z20
+	VFMADD213PS.BCST  100(R14), Z27, Z26
+	VFMADD213PS.BCST  100(R14), Z28, Z30
+	VRNDSCALEPS       $0x09, Z19, Z22
+	VRNDSCALEPS       $0x09, Z20, Z19
+	VFMADD213PS.BCST  96(R14), Z27, Z26
+	VFMADD213PS.BCST  96(R14), Z28, Z30
+	VFMADD213PS       Z2, Z27, Z26
+	VFMADD213PS       Z2, Z28, Z30
+	VBROADCASTSS      136(R14), Z20
+	VFMADD231PS.BCST  140(R14), Z25, Z20
+	VBROADCASTSS      136(R14), Z27
+	VFMADD231PS.BCST  140(R14), Z9, Z27
+	VPADDD            Z31, Z26, Z28
+	VPADDD            Z29, Z30, Z26
+	VCMPPS.BCST       $0x11, 112(R14), Z16, K1
+	VBLENDMPS         Z8, Z28, K1, Z29
+	VCMPPS.BCST       $0x11, 112(R14), Z4, K1
+	VBLENDMPS         Z8, Z26, K1, Z16
+	VMULPS.BCST       88(R14), Z29, Z4
+	VMULPS.BCST       88(R14), Z16, Z26
+	VFMADD213PS.BCST  132(R14), Z25, Z20
+	VFMADD213PS.BCST  132(R14), Z9, Z27
+	VSUBPS            Z22, Z23, Z16
+	VSUBPS            Z19, Z24, Z28
+	VMULPS            Z25, Z4, Z29
+	VMULPS            Z9, Z26, Z30
+	VCVTTPS2DQ        Z22, Z31
+	VCVTTPS2DQ        Z19, Z22
+	VSUBPS            Z5, Z17, Z19
+	VSUBPS            Z15, Z18, Z17
+	VFMADD213PS.BCST  128(R14), Z25, Z20
+	VFMADD213PS.BCST  128(R14), Z9, Z27
+	VPSLLD            $0x17, Z31, Z18
+	VPSLLD            $0x17, Z22, Z31
+	VFMADD213PS.BCST  124(R14), Z25, Z20
+	VFMADD213PS.BCST  124(R14), Z9, Z27
+	VBROADCASTSS      104(R14), Z9
+	VFMADD231PS.BCST  108(R14), Z16, Z9
+	VBROADCASTSS      104(R14), Z22
+	VFMADD231PS.BCST  108(R14), Z28, Z22
+	VMULPS            Z20, Z29, Z25
+	VMULPS            Z27, Z30, Z20
+	VFMADD213PS.BCST  100(R14), Z16, Z9
+	VFMADD213PS.BCST  100(R14), Z28, Z22
+	VANDPS.BCST       84(R14), Z3, Z27
+	VANDPS.BCST       84(R14), Z1, Z29
+	VFMADD213PS       Z2, Z14, Z27
+	VFMADD213PS       Z2, Z14, Z29
+	VFMADD213PS.BCST  96(R14), Z16, Z9
+	VFMADD213PS.BCST  96(R14), Z28, Z22
+	VDIVPS            Z27, Z2, Z14
+	VDIVPS            Z29, Z2, Z27
+	VFMADD213PS       Z2, Z16, Z9
+	VFMADD213PS       Z2, Z28, Z22
+	VXORPS.BCST       148(R14), Z25, Z16
+	VXORPS.BCST       148(R14), Z20, Z28
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z16, Z25, K1, Z29
+	VCMPPS.BCST       $0x1e, (R14), Z6, K1
+	VBLENDMPS         Z28, Z20, K1, Z16
+	VSUBPS            Z0, Z3, Z20
+	VSUBPS            Z6, Z1, Z25
+	VPADDD            Z18, Z9, Z28
+	VPADDD            Z31, Z22, Z9
+	VCMPPS.BCST       $0x11, 112(R14), Z23, K1
+	VBLENDMPS         Z8, Z28, K1, Z18
+	VCMPPS.BCST       $0x11, 112(R14), Z24, K1
+	VBLENDMPS         Z8, Z9, K1, Z22
+	VMULPS.BCST       88(R14), Z18, Z8
+	VMULPS.BCST       88(R14), Z22, Z9
+	VDIVPS            Z20, Z2, Z18
+	VDIVPS            Z25, Z2, Z22
+	VANDPS.BCST       84(R14), Z20, Z23
+	VANDPS.BCST       84(R14), Z25, Z24
+	VMULPS            Z14, Z8, Z28
+	VMULPS            Z27, Z9, Z30
+	VBROADCASTSS      136(R14), Z31
+	VFMADD231PS.BCST  140(R14), Z14, Z31
+	VMOVUPS           Z15, 384(BX)
+	VBROADCASTSS      136(R14), Z15
+	VFMADD231PS.BCST  140(R14), Z27, Z15
+	VMOVUPS           Z17, 448(BX)
+	VSUBPS            Z8, Z4, Z17
+	VSUBPS            Z9, Z26, Z4
+	VCMPPS.BCST       $0x11, 16(R14), Z23, K1
+	VPMOVM2D          K1, Z8
+	VCMPPS.BCST       $0x11, 16(R14), Z24, K1
+	VPMOVM2D          K1, Z9
+	VFMADD213PS.BCST  132(R14), Z14, Z31
+	VFMADD213PS.BCST  132(R14), Z27, Z15
+	VFMADD213PS.BCST  128(R14), Z14, Z31
+	VFMADD213PS.BCST  128(R14), Z27, Z15
+	VFMADD213PS.BCST  124(R14), Z14, Z31
+	VFMADD213PS.BCST  124(R14), Z27, Z15
+	VMULPS            Z31, Z28, Z14
+	VMULPS            Z15, Z30, Z23
+	VADDPS            Z3, Z0, Z15
+	VADDPS            Z1, Z6, Z24
+	VXORPS.BCST       148(R14), Z14, Z26
+	VXORPS.BCST       148(R14), Z23, Z27
+	VCMPPS.BCST       $0x1e, (R14), Z3, K1
+	VBLENDMPS         Z26, Z14, K1, Z28
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBLENDMPS         Z27, Z23, K1, Z3
+	VSUBPS            Z29, Z28, Z1
+	VSUBPS            Z16, Z3, Z14
+	VMULPS            Z20, Z15, Z3
+	VMULPS            Z25, Z24, Z15
+	VADDPS            Z10, Z1, Z16
+	VADDPS            Z21, Z14, Z1
+	VBROADCASTSS      184(R14), Z10
+	VFNMADD213PS.BCST 16(R14), Z10, Z3
+	VFNMADD213PS.BCST 16(R14), Z15, Z10
+	VDIVPS            Z16, Z17, Z14
+	VDIVPS            Z1, Z4, Z15
+	VANDPS.BCST       84(R14), Z16, Z4
+	VANDPS.BCST       84(R14), Z1, Z17
+	VCMPPS.BCST       $0x11, 180(R14), Z4, K1
+	VPMOVM2D          K1, Z20
+	VCMPPS.BCST       $0x11, 180(R14), Z17, K1
+	VPMOVM2D          K1, Z4
+	VORPS             Z20, Z8, Z17
+	VORPS             Z4, Z9, Z8
+	VSUBPS            Z0, Z14, Z4
+	VSUBPS            Z6, Z15, Z0
+	VMULPS            Z18, Z4, Z6
+	VMULPS            Z22, Z0, Z4
+	VPMOVD2M          Z17, K1
+	VBLENDMPS         Z3, Z6, K1, Z0
+	VPMOVD2M          Z8, K1
+	VBLENDMPS         Z10, Z4, K1, Z3
+	VMAXPS.BCST       (R14), Z0, Z4
+	VMAXPS.BCST       (R14), Z3, Z0
+	VMINPS            Z2, Z4, Z3
+	VMINPS            Z2, Z0, Z4
+	VMULPS            Z7, Z3, Z0
+	VMULPS            Z11, Z4, Z6
+	VSUBPS            Z3, Z2, Z7
+	VSUBPS            Z4, Z2, Z3
+	VFMADD213PS       Z0, Z7, Z12
+	VFMADD213PS       Z6, Z3, Z13
+	VDIVPS            Z12, Z0, Z3
+	VDIVPS            Z13, Z6, Z0
+	VFMADD231PS       Z3, Z19, Z5
+	VMOVUPS           448(BX), Z3
+	VFMADD213PS       384(BX), Z3, Z0
+	VPSUBD.BCST       12(R14), Z5, Z3
+	VPSUBD.BCST       12(R14), Z0, Z4
+	VPSRAD            $0x17, Z3, Z6
+	VPSRAD            $0x17, Z4, Z3
+	VPSLLD            $0x17, Z6, Z4
+	VPSLLD            $0x17, Z3, Z7
+	VPSUBD            Z4, Z5, Z8
+	VPSUBD            Z7, Z0, Z4
+	VSUBPS            Z2, Z8, Z0
+	VSUBPS            Z2, Z4, Z5
+	VADDPS            Z2, Z8, Z7
+	VADDPS            Z2, Z4, Z8
+	VCVTDQ2PS         Z6, Z2
+	VCVTDQ2PS         Z3, Z4
+	VDIVPS            Z7, Z0, Z3
+	VDIVPS            Z8, Z5, Z0
+	VMULPS.BCST       68(R14), Z2, Z5
+	VMULPS.BCST       68(R14), Z4, Z2
+	VMULPS            Z3, Z3, Z4
+	VMULPS            Z0, Z0, Z6
+	VBROADCASTSS      76(R14), Z7
+	VFMADD231PS.BCST  80(R14), Z4, Z7
+	VBROADCASTSS      76(R14), Z8
+	VFMADD231PS.BCST  80(R14), Z6, Z8
+	VFMADD213PS.BCST  72(R14), Z4, Z7
+	VFMADD213PS.BCST  72(R14), Z6, Z8
+	VFMADD213PS.BCST  4(R14), Z4, Z7
+	VFMADD213PS.BCST  4(R14), Z6, Z8
+	VFMADD231PS       Z3, Z7, Z5
+	VFMADD231PS       Z0, Z8, Z2
+	VSUBPS.BCST       16(DI), Z5, Z0
+	VSUBPS.BCST       16(DI), Z2, Z3
+	VMULPS.BCST       20(DI), Z0, Z2
+	VMULPS.BCST       20(DI), Z3, Z0
+	VMAXPS.BCST       (R14), Z2, Z3
+	VMAXPS.BCST       (R14), Z0, Z2
+	VMINPS.BCST       24(DI), Z3, Z0
+	VMINPS.BCST       24(DI), Z2, Z3
+	MOVQ              40(SI), DX
+	VMOVUPS           Z0, (DX)(AX*4)
+	MOVQ              40(SI), DX
+	VMOVUPS           Z3, 64(DX)(AX*4)
+	MOVQ              48(SI), DX
+	VMOVUPS           Z16, (DX)(AX*4)
+	MOVQ              48(SI), DX
+	VMOVUPS           Z1, 64(DX)(AX*4)
+	ADDQ              $0x20, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VMOVUPS           (R11)(AX*4), Z2
+	VMOVUPS           (R12)(AX*4), Z3
+	VADDPS.BCST       (DI), Z0, Z4
+	VADDPS.BCST       4(DI), Z1, Z0
+	VADDPS.BCST       (DI), Z2, Z1
+	VADDPS.BCST       4(DI), Z3, Z2
+	VMULPS.BCST       8(DI), Z4, Z3
+	VMULPS.BCST       8(DI), Z0, Z5
+	VMULPS.BCST       8(DI), Z1, Z6
+	VMULPS.BCST       8(DI), Z2, Z7
+	VFMADD231PS.BCST  12(DI), Z0, Z3
+	VFNMADD231PS.BCST 12(DI), Z4, Z5
+	VFMADD231PS.BCST  12(DI), Z2, Z6
+	VFNMADD231PS.BCST 12(DI), Z1, Z7
+	VBROADCASTSS      8(R14), Z0
+	VSUBPS            Z3, Z0, Z1
+	VMAXPS            Z0, Z3, Z2
+	VSUBPS            Z3, Z6, Z4
+	VSUBPS            Z5, Z7, Z8
+	VMAXPS            Z6, Z3, Z9
+	VMAXPS            Z0, Z6, Z10
+	VANDPS.BCST       84(R14), Z1, Z11
+	VCVTDQ2PS         Z2, Z1
+	VANDPS.BCST       84(R14), Z4, Z12
+	VCVTDQ2PS         Z10, Z4
+	VMAXPS.BCST       164(R14), Z12, Z13
+	VDIVPS            Z13, Z11, Z12
+	VBROADCASTSS      168(R14), Z11
+	VFMSUB213PS.BCST  172(R14), Z11, Z1
+	VFMSUB213PS.BCST  172(R14), Z4, Z11
+	VSUBPS.BCST       16(DI), Z1, Z4
+	VSUBPS.BCST       16(DI), Z11, Z1
+	VMULPS.BCST       20(DI), Z4, Z11
+	VMULPS.BCST       20(DI), Z1, Z4
+	VMAXPS.BCST       (R14), Z11, Z1
+	VMINPS            64(BX), Z1, Z11
+	VMAXPS.BCST       (R14), Z12, Z1
+	VCVTTPS2DQ        Z11, Z12
+	VMINPS            Z0, Z1, Z11
+	VMAXPS.BCST       (R14), Z4, Z1
+	VMOVUPS           Z5, Z4
+	VFMADD231PS       Z8, Z11, Z4
+	VSUBPS            Z11, Z0, Z13
+	VMINPS            64(BX), Z1, Z11
+	VPMINUD.BCST      28(DI), Z12, Z1
+	VCVTTPS2DQ        Z11, Z12
+	VPSLLD            $0x04, Z1, Z11
+	VFNMADD213PS      Z7, Z13, Z8
+	VMOVUPS           Z11, 512(BX)
+	MOVL              512(BX), R8
+	VMOVUPS           (R13)(R8*1), X1
+	MOVL              528(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z1, Z1
+	MOVL              544(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z1, Z1
+	MOVL              560(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z1, Z1
+	MOVL              516(BX), R8
+	VMOVUPS           (R13)(R8*1), X13
+	MOVL              532(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z13, Z13
+	MOVL              548(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z13, Z13
+	MOVL              564(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z13, Z13
+	VCMPPS            $0x11, Z0, Z3, K1
+	VBLENDMPS         Z4, Z5, K1, Z14
+	MOVL              520(BX), R8
+	VMOVUPS           (R13)(R8*1), X3
+	MOVL              536(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z3, Z3
+	MOVL              552(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z3, Z3
+	MOVL              568(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z3, Z3
+	MOVL              524(BX), R8
+	VMOVUPS           (R13)(R8*1), X4
+	MOVL              540(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z4, Z4
+	MOVL              556(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z4, Z4
+	MOVL              572(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z4, Z4
+	VPMINUD.BCST      28(DI), Z12, Z5
+	VSUBPS            Z2, Z10, Z11
+	VPSLLD            $0x04, Z5, Z12
+	VCMPPS            $0x11, Z0, Z6, K1
+	VBLENDMPS         Z8, Z7, K1, Z5
+	VMOVUPS           Z12, 576(BX)
+	MOVL              576(BX), R8
+	VMOVUPS           (R13)(R8*1), X6
+	MOVL              592(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z6, Z6
+	MOVL              608(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z6, Z6
+	MOVL              624(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z6, Z6
+	VCMPPS            $0x11, Z0, Z9, K1
+	VBLENDMPS         Z14, Z5, K1, Z7
+	MOVL              580(BX), R8
+	VMOVUPS           (R13)(R8*1), X5
+	MOVL              596(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z5, Z5
+	MOVL              612(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z5, Z5
+	MOVL              628(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z5, Z5
+	MOVL              584(BX), R8
+	VMOVUPS           (R13)(R8*1), X8
+	MOVL              600(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z8, Z8
+	MOVL              616(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z8, Z8
+	MOVL              632(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z8, Z8
+	MOVL              588(BX), R8
+	VMOVUPS           (R13)(R8*1), X9
+	MOVL              604(BX), R8
+	VINSERTF32X4      $0x01, (R13)(R8*1), Z9, Z9
+	MOVL              620(BX), R8
+	VINSERTF32X4      $0x02, (R13)(R8*1), Z9, Z9
+	MOVL              636(BX), R8
+	VINSERTF32X4      $0x03, (R13)(R8*1), Z9, Z9
+	VUNPCKLPS         Z13, Z1, Z12
+	VUNPCKLPS         Z4, Z3, Z1
+	VUNPCKLPD         Z1, Z12, Z3
+	VUNPCKHPD         Z1, Z12, Z4
+	VFMADD231PS       Z2, Z4, Z3
+	VUNPCKLPS         Z5, Z6, Z1
+	VUNPCKLPS         Z9, Z8, Z4
+	VUNPCKLPD         Z4, Z1, Z5
+	VUNPCKHPD         Z4, Z1, Z6
+	VFMADD231PS       Z6, Z10, Z5
+	VDIVPS            Z3, Z14, Z1
+	VDIVPS            Z5, Z7, Z4
+	VMULPS            Z1, Z1, Z6
+	VANDPS.BCST       84(R14), Z1, Z7
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBROADCASTSS      (R14), Z8
+	VBLENDMPS.BCST    176(R14), Z8, K1, Z9
+	VBROADCASTSS      120(R14), Z10
+	VFMADD213PS       Z0, Z10, Z7
+	VADDPS            Z0, Z9, Z12
+	VMULPS.BCST       92(R14), Z6, Z13
+	VMULPS            Z4, Z4, Z6
+	VANDPS.BCST       84(R14), Z4, Z14
+	VCMPPS.BCST       $0x1e, (R14), Z4, K1
+	VBLENDMPS         Z12, Z9, K1, Z15
+	VADDPS.BCST       16(R14), Z13, Z9
+	VDIVPS            Z7, Z0, Z12
+	VFMADD213PS       Z0, Z10, Z14
+	VMULPS.BCST       92(R14), Z6, Z7
+	VSUBPS            Z1, Z4, Z6
+	VADDPS            Z4, Z1, Z10
+	VRNDSCALEPS       $0x09, Z9, Z16
+	VADDPS.BCST       16(R14), Z7, Z9
+	VDIVPS            Z6, Z0, Z17
+	VANDPS.BCST       84(R14), Z6, Z18
+	VSUBPS            Z16, Z13, Z19
+	VCVTTPS2DQ        Z16, Z20
+	VDIVPS            Z14, Z0, Z16
+	VRNDSCALEPS       $0x09, Z9, Z14
+	VCMPPS.BCST       $0x11, 16(R14), Z18, K1
+	VPMOVM2D          K1, Z9
+	VMULPS            Z6, Z10, Z18
+	VBROADCASTSS      104(R14), Z6
+	VFMADD231PS.BCST  108(R14), Z19, Z6
+	VPSLLD            $0x17, Z20, Z10
+	VSUBPS            Z14, Z7, Z20
+	VCVTTPS2DQ        Z14, Z21
+	VBROADCASTSS      184(R14), Z14
+	VFNMADD213PS.BCST 16(R14), Z14, Z18
+	VBROADCASTSS      136(R14), Z14
+	VFMADD231PS.BCST  140(R14), Z12, Z14
+	VFMADD213PS.BCST  100(R14), Z19, Z6
+	VBROADCASTSS      104(R14), Z22
+	VFMADD231PS.BCST  108(R14), Z20, Z22
+	VPSLLD            $0x17, Z21, Z23
+	VFMADD213PS.BCST  132(R14), Z12, Z14
+	VFMADD213PS.BCST  96(R14), Z19, Z6
+	VFMADD213PS.BCST  100(R14), Z20, Z22
+	VBROADCASTSS      136(R14), Z21
+	VFMADD231PS.BCST  140(R14), Z16, Z21
+	VFMADD213PS.BCST  128(R14), Z12, Z14
+	VFMADD213PS       Z0, Z19, Z6
+	VFMADD213PS.BCST  96(R14), Z20, Z22
+	VFMADD213PS.BCST  132(R14), Z16, Z21
+	VFMADD213PS.BCST  124(R14), Z12, Z14
+	VPADDD            Z10, Z6, Z19
+	VFMADD213PS       Z0, Z20, Z22
+	VCMPPS.BCST       $0x11, 112(R14), Z13, K1
+	VBLENDMPS         Z8, Z19, K1, Z6
+	VFMADD213PS.BCST  128(R14), Z16, Z21
+	VMULPS.BCST       88(R14), Z6, Z10
+	VMULPS            Z12, Z10, Z6
+	VPADDD            Z23, Z22, Z12
+	VCMPPS.BCST       $0x11, 112(R14), Z7, K1
+	VBLENDMPS         Z8, Z12, K1, Z13
+	VFMADD213PS.BCST  124(R14), Z16, Z21
+	VMULPS.BCST       88(R14), Z13, Z7
+	VMULPS            Z14, Z6, Z8
+	VMULPS            Z16, Z7, Z6
+	VXORPS.BCST       148(R14), Z8, Z12
+	VSUBPS            Z7, Z10, Z13
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBLENDMPS         Z12, Z8, K1, Z7
+	VMULPS            Z21, Z6, Z8
+	VXORPS.BCST       148(R14), Z8, Z6
+	VCMPPS.BCST       $0x1e, (R14), Z4, K1
+	VBLENDMPS         Z6, Z8, K1, Z10
+	VSUBPS            Z7, Z10, Z4
+	VADDPS            Z15, Z4, Z6
+	VDIVPS            Z6, Z13, Z4
+	VANDPS.BCST       84(R14), Z6, Z7
+	VCMPPS.BCST       $0x11, 180(R14), Z7, K1
+	VPMOVM2D          K1, Z8
+	VORPS             Z8, Z9, Z7
+	VSUBPS            Z1, Z4, Z8
+	VMULPS            Z17, Z8, Z1
+	VPMOVD2M          Z7, K1
+	VBLENDMPS         Z18, Z1, K1, Z4
+	VMAXPS.BCST       (R14), Z4, Z1
+	VMINPS            Z0, Z1, Z4
+	VMULPS            Z3, Z4, Z1
+	VSUBPS            Z4, Z0, Z3
+	VFMADD213PS       Z1, Z3, Z5
+	VDIVPS            Z5, Z1, Z3
+	VFMADD231PS       Z3, Z11, Z2
+	VPSUBD.BCST       12(R14), Z2, Z1
+	VPSRAD            $0x17, Z1, Z3
+	VPSLLD            $0x17, Z3, Z1
+	VCVTDQ2PS         Z3, Z4
+	VPSUBD            Z1, Z2, Z3
+	VSUBPS            Z0, Z3, Z1
+	VADDPS            Z0, Z3, Z2
+	VMULPS.BCST       68(R14), Z4, Z0
+	VDIVPS            Z2, Z1, Z3
+	VMULPS            Z3, Z3, Z1
+	VBROADCASTSS      76(R14), Z2
+	VFMADD231PS.BCST  80(R14), Z1, Z2
+	VFMADD213PS.BCST  72(R14), Z1, Z2
+	VFMADD213PS.BCST  4(R14), Z1, Z2
+	VFMADD231PS       Z3, Z2, Z0
+	VSUBPS.BCST       16(DI), Z0, Z1
+	VMULPS.BCST       20(DI), Z1, Z0
+	VMAXPS.BCST       (R14), Z0, Z1
+	VMINPS.BCST       24(DI), Z1, Z0
+	MOVQ              40(SI), DX
+	VMOVUPS           Z0, (DX)(AX*4)
+	MOVQ              48(SI), DX
+	VMOVUPS           Z6, (DX)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func growPuffAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·growPuffAVX2(SB), $2944-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -5647,8 +11348,6 @@ TEXT ·growPuffAVX2(SB), $2944-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -5659,7 +11358,7 @@ TEXT ·growPuffAVX2(SB), $2944-28
 	VMOVUPS      Y0, 128(BX)
 	VBROADCASTSS 16(DI), Y0
 	VMOVUPS      Y0, 160(BX)
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 192(BX)
 	VBROADCASTSS 20(DI), Y0
 	VMOVUPS      Y0, 224(BX)
@@ -5676,7 +11375,7 @@ TEXT ·growPuffAVX2(SB), $2944-28
 	VBROADCASTSS 44(DI), Y0
 	VMOVUPS      Y0, 416(BX)
 	VBROADCASTSS 48(DI), Y0
-	VXORPS       constants<>+1376(SB), Y0, Y1
+	VXORPS       constantsAVX2<>+1376(SB), Y0, Y1
 	VMOVUPS      Y1, 448(BX)
 	VBROADCASTSS 52(DI), Y0
 	VMOVUPS      Y0, 480(BX)
@@ -5710,7 +11409,6 @@ TEXT ·growPuffAVX2(SB), $2944-28
 	VMOVUPS      Y0, 928(BX)
 	VBROADCASTSS 112(DI), Y0
 	VMOVUPS      Y0, 960(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -5725,47 +11423,47 @@ several:
 	VSUBPS      96(BX), Y2, Y3
 	VMULPS      128(BX), Y1, Y4
 	VMULPS      128(BX), Y3, Y1
-	VMAXPS      constants<>+0(SB), Y4, Y3
-	VMAXPS      constants<>+0(SB), Y1, Y4
+	VMAXPS      constantsAVX2<>+0(SB), Y4, Y3
+	VMAXPS      constantsAVX2<>+0(SB), Y1, Y4
 	VMINPS      160(BX), Y3, Y1
 	VMINPS      160(BX), Y4, Y3
 	VROUNDPS    $0x09, Y1, Y4
 	VROUNDPS    $0x09, Y3, Y5
-	VSUBPS      constants<>+64(SB), Y4, Y6
-	VSUBPS      constants<>+64(SB), Y5, Y4
-	VMAXPS      constants<>+0(SB), Y6, Y5
-	VMAXPS      constants<>+0(SB), Y4, Y6
+	VSUBPS      constantsAVX2<>+64(SB), Y4, Y6
+	VSUBPS      constantsAVX2<>+64(SB), Y5, Y4
+	VMAXPS      constantsAVX2<>+0(SB), Y6, Y5
+	VMAXPS      constantsAVX2<>+0(SB), Y4, Y6
 	VMINPS      192(BX), Y5, Y4
 	VMINPS      192(BX), Y6, Y5
 	VSUBPS      Y4, Y1, Y6
 	VSUBPS      Y5, Y3, Y1
 	VCVTTPS2DQ  Y4, Y3
 	VCVTTPS2DQ  Y5, Y4
-	VSUBPS      constants<>+64(SB), Y6, Y5
-	VSUBPS      constants<>+64(SB), Y1, Y7
-	VSUBPS      constants<>+32(SB), Y6, Y8
-	VSUBPS      constants<>+32(SB), Y1, Y9
-	VSUBPS      constants<>+256(SB), Y6, Y10
-	VSUBPS      constants<>+256(SB), Y1, Y11
+	VSUBPS      constantsAVX2<>+64(SB), Y6, Y5
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y7
+	VSUBPS      constantsAVX2<>+32(SB), Y6, Y8
+	VSUBPS      constantsAVX2<>+32(SB), Y1, Y9
+	VSUBPS      constantsAVX2<>+256(SB), Y6, Y10
+	VSUBPS      constantsAVX2<>+256(SB), Y1, Y11
 	VMULPS      Y5, Y6, Y12
 	VMULPS      Y7, Y1, Y5
-	VMULPS      constants<>+288(SB), Y6, Y7
-	VMULPS      constants<>+288(SB), Y1, Y13
+	VMULPS      constantsAVX2<>+288(SB), Y6, Y7
+	VMULPS      constantsAVX2<>+288(SB), Y1, Y13
 	VMULPS      Y10, Y8, Y14
 	VMULPS      Y11, Y9, Y8
-	VMULPS      constants<>+128(SB), Y6, Y9
-	VMULPS      constants<>+128(SB), Y1, Y6
-	VMOVUPS     constants<>+288(SB), Y1
+	VMULPS      constantsAVX2<>+128(SB), Y6, Y9
+	VMULPS      constantsAVX2<>+128(SB), Y1, Y6
+	VMOVUPS     constantsAVX2<>+288(SB), Y1
 	VSUBPS      Y7, Y1, Y10
 	VSUBPS      Y13, Y1, Y11
-	VSUBPS      constants<>+352(SB), Y7, Y1
-	VSUBPS      constants<>+352(SB), Y13, Y7
+	VSUBPS      constantsAVX2<>+352(SB), Y7, Y1
+	VSUBPS      constantsAVX2<>+352(SB), Y13, Y7
 	VMULPS      Y9, Y14, Y13
 	VMULPS      Y6, Y8, Y15
 	VMOVUPS     Y2, 992(BX)
 	VMULPS      Y10, Y14, Y2
 	VMULPS      Y11, Y8, Y10
-	VMOVUPS     constants<>+320(SB), Y8
+	VMOVUPS     constantsAVX2<>+320(SB), Y8
 	VSUBPS      Y9, Y8, Y11
 	VSUBPS      Y6, Y8, Y9
 	VMULPS      Y1, Y12, Y6
@@ -5934,8 +11632,8 @@ several:
 	VSQRTPS     Y1, Y9
 	VMOVUPS     Y5, (R13)(AX*4)
 	VMOVUPS     Y9, 32(R13)(AX*4)
-	VFMADD231PS constants<>+1408(SB), Y5, Y4
-	VFMADD231PS constants<>+1408(SB), Y9, Y0
+	VFMADD231PS constantsAVX2<>+1408(SB), Y5, Y4
+	VFMADD231PS constantsAVX2<>+1408(SB), Y9, Y0
 	VMOVUPS     Y12, 1408(BX)
 	MOVQ        40(SI), DX
 	MOVL        1408(BX), R8
@@ -5969,14 +11667,14 @@ several:
 	VMOVUPS     (DX)(R8*1), X0
 	MOVL        1432(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
-	VMOVUPS     Y15, 1472(BX)
 	MOVQ        40(SI), DX
+	VMOVUPS     Y15, 1472(BX)
 	MOVL        1448(BX), R8
 	VMOVUPS     (DX)(R8*1), X15
 	MOVL        1464(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y15, Y15
-	VMOVUPS     Y7, 1504(BX)
 	MOVQ        40(SI), DX
+	VMOVUPS     Y7, 1504(BX)
 	MOVL        1420(BX), R8
 	VMOVUPS     (DX)(R8*1), X7
 	MOVL        1436(BX), R8
@@ -6093,7 +11791,7 @@ several:
 	VFMADD213PS 512(BX), Y0, Y1
 	VMULPS      1632(BX), Y0, Y4
 	VMULPS      1600(BX), Y0, Y5
-	VMOVUPS     constants<>+1056(SB), Y6
+	VMOVUPS     constantsAVX2<>+1056(SB), Y6
 	VMULPS      1088(BX), Y6, Y7
 	VMULPS      992(BX), Y6, Y8
 	VMOVUPS     1632(BX), Y6
@@ -6113,8 +11811,8 @@ several:
 	VMOVUPS     Y5, (DX)(AX*4)
 	MOVQ        64(SI), DX
 	VMOVUPS     Y6, 32(DX)(AX*4)
-	VFMADD231PS constants<>+1408(SB), Y5, Y3
-	VFMADD231PS constants<>+1408(SB), Y6, Y1
+	VFMADD231PS constantsAVX2<>+1408(SB), Y5, Y3
+	VFMADD231PS constantsAVX2<>+1408(SB), Y6, Y1
 	VMOVUPS     1152(BX), Y4
 	VPMINUD     640(BX), Y4, Y5
 	VMOVUPS     1120(BX), Y6
@@ -6151,20 +11849,20 @@ several:
 	VMOVUPS     (DX)(R8*1), X15
 	MOVL        1748(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y15, Y15
-	VMOVUPS     Y9, 1760(BX)
 	MOVQ        72(SI), DX
+	VMOVUPS     Y9, 1760(BX)
 	MOVL        1704(BX), R8
 	VMOVUPS     (DX)(R8*1), X9
 	MOVL        1720(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y9, Y9
-	VMOVUPS     Y8, 1792(BX)
 	MOVQ        72(SI), DX
+	VMOVUPS     Y8, 1792(BX)
 	MOVL        1736(BX), R8
 	VMOVUPS     (DX)(R8*1), X8
 	MOVL        1752(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y8, Y8
-	VMOVUPS     Y7, 1824(BX)
 	MOVQ        72(SI), DX
+	VMOVUPS     Y7, 1824(BX)
 	MOVL        1708(BX), R8
 	VMOVUPS     (DX)(R8*1), X7
 	MOVL        1724(BX), R8
@@ -6206,8 +11904,8 @@ several:
 	VPMINUD     672(BX), Y5, Y6
 	VPSLLD      $0x02, Y4, Y7
 	VPSLLD      $0x02, Y6, Y4
-	VMINPS      constants<>+64(SB), Y1, Y6
-	VMINPS      constants<>+64(SB), Y0, Y1
+	VMINPS      constantsAVX2<>+64(SB), Y1, Y6
+	VMINPS      constantsAVX2<>+64(SB), Y0, Y1
 	VMOVUPS     Y7, 1856(BX)
 	MOVQ        80(SI), DX
 	MOVL        1856(BX), R8
@@ -6281,7 +11979,7 @@ several:
 	VFMADD231PS 1184(BX), Y6, Y4
 	VADDPS      Y5, Y0, Y1
 	VADDPS      Y4, Y3, Y0
-	VMOVUPS     constants<>+128(SB), Y3
+	VMOVUPS     constantsAVX2<>+128(SB), Y3
 	VADDPS      1824(BX), Y3, Y4
 	VADDPS      1664(BX), Y3, Y5
 	VROUNDPS    $0x09, Y4, Y3
@@ -6290,22 +11988,22 @@ several:
 	VSUBPS      Y3, Y5, Y6
 	VMOVUPS     1664(BX), Y7
 	VSUBPS      Y4, Y7, Y8
-	VCMPPS      $0x11, constants<>+736(SB), Y5, Y9
-	VCMPPS      $0x11, constants<>+736(SB), Y7, Y5
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y5, Y9
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y7, Y5
 	VCVTTPS2DQ  Y3, Y7
 	VCVTTPS2DQ  Y4, Y3
-	VMOVUPS     constants<>+672(SB), Y4
-	VFMADD231PS constants<>+704(SB), Y6, Y4
-	VMOVUPS     constants<>+672(SB), Y12
-	VFMADD231PS constants<>+704(SB), Y8, Y12
+	VMOVUPS     constantsAVX2<>+672(SB), Y4
+	VFMADD231PS constantsAVX2<>+704(SB), Y6, Y4
+	VMOVUPS     constantsAVX2<>+672(SB), Y12
+	VFMADD231PS constantsAVX2<>+704(SB), Y8, Y12
 	VPSLLD      $0x17, Y7, Y15
 	VPSLLD      $0x17, Y3, Y7
-	VFMADD213PS constants<>+640(SB), Y6, Y4
-	VFMADD213PS constants<>+640(SB), Y8, Y12
-	VFMADD213PS constants<>+608(SB), Y6, Y4
-	VFMADD213PS constants<>+608(SB), Y8, Y12
-	VFMADD213PS constants<>+64(SB), Y6, Y4
-	VFMADD213PS constants<>+64(SB), Y8, Y12
+	VFMADD213PS constantsAVX2<>+640(SB), Y6, Y4
+	VFMADD213PS constantsAVX2<>+640(SB), Y8, Y12
+	VFMADD213PS constantsAVX2<>+608(SB), Y6, Y4
+	VFMADD213PS constantsAVX2<>+608(SB), Y8, Y12
+	VFMADD213PS constantsAVX2<>+64(SB), Y6, Y4
+	VFMADD213PS constantsAVX2<>+64(SB), Y8, Y12
 	VPADDD      Y15, Y4, Y3
 	VPADDD      Y7, Y12, Y4
 	VANDNPS     Y3, Y9, Y6
@@ -6325,7 +12023,7 @@ several:
 	VMOVUPS     1952(BX), Y3
 	MOVQ        104(SI), DX
 	VMOVUPS     Y3, 32(DX)(AX*4)
-	VMOVUPS     constants<>+0(SB), Y3
+	VMOVUPS     constantsAVX2<>+0(SB), Y3
 	MOVQ        112(SI), DX
 	VMOVUPS     Y3, (DX)(AX*4)
 	MOVQ        112(SI), DX
@@ -6438,7 +12136,7 @@ several:
 	VFMADD213PS 768(BX), Y7, Y6
 	VSQRTPS     Y15, Y7
 	VSQRTPS     Y1, Y8
-	VMOVUPS     constants<>+0(SB), Y1
+	VMOVUPS     constantsAVX2<>+0(SB), Y1
 	VMAXPS      Y0, Y1, Y15
 	VMAXPS      Y6, Y1, Y0
 	MOVQ        128(SI), DX
@@ -6460,14 +12158,14 @@ several:
 	VMOVUPS     (DX)(R8*1), X15
 	MOVL        2104(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y15, Y15
-	VMOVUPS     Y8, 2144(BX)
 	MOVQ        136(SI), DX
+	VMOVUPS     Y8, 2144(BX)
 	MOVL        2120(BX), R8
 	VMOVUPS     (DX)(R8*1), X8
 	MOVL        2136(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y8, Y8
-	VMOVUPS     Y7, 2176(BX)
 	MOVQ        136(SI), DX
+	VMOVUPS     Y7, 2176(BX)
 	MOVL        2092(BX), R8
 	VMOVUPS     (DX)(R8*1), X7
 	MOVL        2108(BX), R8
@@ -6577,10 +12275,10 @@ several:
 	VFMADD231PS 1184(BX), Y6, Y4
 	VADDPS      Y2, Y0, Y3
 	VADDPS      Y4, Y1, Y0
-	VMAXPS      constants<>+0(SB), Y3, Y1
-	VMAXPS      constants<>+0(SB), Y0, Y2
-	VMINPS      constants<>+256(SB), Y1, Y0
-	VMINPS      constants<>+256(SB), Y2, Y1
+	VMAXPS      constantsAVX2<>+0(SB), Y3, Y1
+	VMAXPS      constantsAVX2<>+0(SB), Y0, Y2
+	VMINPS      constantsAVX2<>+256(SB), Y1, Y0
+	VMINPS      constantsAVX2<>+256(SB), Y2, Y1
 	MOVQ        160(SI), DX
 	VMOVUPS     Y0, (DX)(AX*4)
 	MOVQ        160(SI), DX
@@ -6604,28 +12302,28 @@ single:
 	VFMADD213PS 32(BX), Y1, Y0
 	VSUBPS      96(BX), Y0, Y1
 	VMULPS      128(BX), Y1, Y2
-	VMAXPS      constants<>+0(SB), Y2, Y1
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y1
 	VMINPS      160(BX), Y1, Y2
 	VROUNDPS    $0x09, Y2, Y1
-	VSUBPS      constants<>+64(SB), Y1, Y3
-	VMAXPS      constants<>+0(SB), Y3, Y1
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y3
+	VMAXPS      constantsAVX2<>+0(SB), Y3, Y1
 	VMINPS      192(BX), Y1, Y3
 	VSUBPS      Y3, Y2, Y1
 	VCVTTPS2DQ  Y3, Y2
-	VSUBPS      constants<>+64(SB), Y1, Y3
-	VSUBPS      constants<>+32(SB), Y1, Y4
-	VSUBPS      constants<>+256(SB), Y1, Y5
-	VMULPS      constants<>+288(SB), Y1, Y6
-	VMULPS      constants<>+128(SB), Y1, Y7
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y3
+	VSUBPS      constantsAVX2<>+32(SB), Y1, Y4
+	VSUBPS      constantsAVX2<>+256(SB), Y1, Y5
+	VMULPS      constantsAVX2<>+288(SB), Y1, Y6
+	VMULPS      constantsAVX2<>+128(SB), Y1, Y7
 	VPMINUD     256(BX), Y2, Y8
 	VMULPS      Y3, Y1, Y9
 	VPSLLD      $0x02, Y8, Y1
 	VMULPS      Y5, Y4, Y3
-	VMOVUPS     constants<>+288(SB), Y4
+	VMOVUPS     constantsAVX2<>+288(SB), Y4
 	VSUBPS      Y6, Y4, Y5
-	VMOVUPS     constants<>+320(SB), Y4
+	VMOVUPS     constantsAVX2<>+320(SB), Y4
 	VSUBPS      Y7, Y4, Y8
-	VSUBPS      constants<>+352(SB), Y6, Y4
+	VSUBPS      constantsAVX2<>+352(SB), Y6, Y4
 	VMOVUPS     Y1, 2272(BX)
 	MOVL        2272(BX), R8
 	VMOVUPS     (R10)(R8*1), X6
@@ -6674,20 +12372,20 @@ single:
 	VMOVUPS     (DX)(R8*1), X12
 	MOVL        2352(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y12, Y12
-	VMOVUPS     Y0, 2368(BX)
 	MOVQ        40(SI), DX
+	VMOVUPS     Y0, 2368(BX)
 	MOVL        2340(BX), R8
 	VMOVUPS     (DX)(R8*1), X0
 	MOVL        2356(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
-	VMOVUPS     Y2, 2400(BX)
 	MOVQ        40(SI), DX
+	VMOVUPS     Y2, 2400(BX)
 	MOVL        2344(BX), R8
 	VMOVUPS     (DX)(R8*1), X2
 	MOVL        2360(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y2, Y2
-	VMOVUPS     Y2, 2432(BX)
 	MOVQ        40(SI), DX
+	VMOVUPS     Y2, 2432(BX)
 	MOVL        2348(BX), R8
 	VMOVUPS     (DX)(R8*1), X2
 	MOVL        2364(BX), R8
@@ -6779,24 +12477,24 @@ single:
 	VMOVUPS     (DX)(R8*1), X6
 	MOVL        2548(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y6, Y6
-	VMOVUPS     Y5, 2560(BX)
 	MOVQ        72(SI), DX
+	VMOVUPS     Y5, 2560(BX)
 	MOVL        2536(BX), R8
 	VMOVUPS     (DX)(R8*1), X5
 	MOVL        2552(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y5, Y5
-	VMOVUPS     Y5, 2592(BX)
 	MOVQ        72(SI), DX
+	VMOVUPS     Y5, 2592(BX)
 	MOVL        2540(BX), R8
 	VMOVUPS     (DX)(R8*1), X5
 	MOVL        2556(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y5, Y5
 	VPSLLD      $0x02, Y8, Y2
-	VMOVUPS     constants<>+1056(SB), Y8
+	VMOVUPS     constantsAVX2<>+1056(SB), Y8
 	VMOVUPS     Y2, 2624(BX)
 	VMULPS      2368(BX), Y8, Y2
 	VMOVUPS     Y9, (R13)(AX*4)
-	VFMADD231PS constants<>+1408(SB), Y9, Y13
+	VFMADD231PS constantsAVX2<>+1408(SB), Y9, Y13
 	VMULPS      Y1, Y0, Y8
 	VFMADD213PS 608(BX), Y8, Y1
 	VUNPCKLPS   Y12, Y10, Y8
@@ -6855,10 +12553,10 @@ single:
 	VINSERTF128 $0x01, (DX)(R8*1), Y5, Y5
 	VMOVUPS     320(BX), Y6
 	VFMADD213PS 512(BX), Y6, Y13
-	VMOVUPS     constants<>+128(SB), Y14
+	VMOVUPS     constantsAVX2<>+128(SB), Y14
 	VADDPS      2656(BX), Y14, Y15
 	VMOVUPS     2656(BX), Y14
-	VCMPPS      $0x11, constants<>+736(SB), Y14, Y6
+	VCMPPS      $0x11, constantsAVX2<>+736(SB), Y14, Y6
 	VMOVUPS     Y6, 2688(BX)
 	VMOVUPS     2400(BX), Y6
 	VMOVUPS     Y11, 2720(BX)
@@ -6874,11 +12572,11 @@ single:
 	VINSERTF128 $0x01, (DX)(R8*1), Y4, Y4
 	MOVQ        56(SI), DX
 	VMOVUPS     Y13, (DX)(AX*4)
-	VFMADD231PS constants<>+1408(SB), Y8, Y13
+	VFMADD231PS constantsAVX2<>+1408(SB), Y8, Y13
 	MOVQ        64(SI), DX
 	VMOVUPS     Y8, (DX)(AX*4)
 	VSUBPS      Y11, Y14, Y8
-	VMINPS      constants<>+64(SB), Y15, Y12
+	VMINPS      constantsAVX2<>+64(SB), Y15, Y12
 	VCVTTPS2DQ  Y11, Y14
 	VMOVUPS     704(BX), Y11
 	VBLENDVPS   Y11, 736(BX), Y12, Y15
@@ -6890,8 +12588,8 @@ single:
 	VMAXPS      Y13, Y0, Y12
 	VPSLLD      $0x17, Y14, Y13
 	VBLENDVPS   Y2, Y12, Y0, Y14
-	VMOVUPS     constants<>+672(SB), Y0
-	VFMADD231PS constants<>+704(SB), Y8, Y0
+	VMOVUPS     constantsAVX2<>+672(SB), Y0
+	VFMADD231PS constantsAVX2<>+704(SB), Y8, Y0
 	VUNPCKLPS   Y9, Y1, Y2
 	VUNPCKHPS   Y9, Y1, Y12
 	VUNPCKLPS   Y5, Y10, Y1
@@ -6902,7 +12600,7 @@ single:
 	VUNPCKHPD   Y9, Y12, Y2
 	VMULPS      Y5, Y7, Y9
 	VMULPS      Y1, Y3, Y5
-	VFMADD213PS constants<>+640(SB), Y8, Y0
+	VFMADD213PS constantsAVX2<>+640(SB), Y8, Y0
 	VFMADD231PS 2720(BX), Y10, Y9
 	VFMADD231PS 2560(BX), Y2, Y5
 	MOVQ        120(SI), DX
@@ -6918,7 +12616,7 @@ single:
 	VMOVUPS     2400(BX), Y6
 	VPMINUD     832(BX), Y6, Y10
 	VPMINUD     896(BX), Y6, Y12
-	VFMADD213PS constants<>+608(SB), Y8, Y0
+	VFMADD213PS constantsAVX2<>+608(SB), Y8, Y0
 	VPSLLD      $0x02, Y10, Y6
 	VPSLLD      $0x02, Y12, Y10
 	VADDPS      Y5, Y9, Y12
@@ -6930,7 +12628,7 @@ single:
 	VMOVUPS     (DX)(R8*1), X4
 	MOVL        2800(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y4, Y4
-	VFMADD213PS constants<>+64(SB), Y8, Y0
+	VFMADD213PS constantsAVX2<>+64(SB), Y8, Y0
 	MOVQ        136(SI), DX
 	MOVL        2788(BX), R8
 	VMOVUPS     (DX)(R8*1), X8
@@ -6969,7 +12667,7 @@ single:
 	MOVQ        104(SI), DX
 	VMOVUPS     Y15, (DX)(AX*4)
 	VUNPCKLPS   Y2, Y1, Y13
-	VMOVUPS     constants<>+0(SB), Y14
+	VMOVUPS     constantsAVX2<>+0(SB), Y14
 	MOVQ        112(SI), DX
 	VMOVUPS     Y14, (DX)(AX*4)
 	VUNPCKHPS   Y2, Y1, Y15
@@ -7033,7 +12731,7 @@ single:
 	VMOVUPS     Y1, (DX)(AX*4)
 	VADDPS      Y0, Y6, Y1
 	VMAXPS      Y14, Y1, Y0
-	VMINPS      constants<>+256(SB), Y0, Y1
+	VMINPS      constantsAVX2<>+256(SB), Y0, Y1
 	MOVQ        160(SI), DX
 	VMOVUPS     Y1, (DX)(AX*4)
 	MOVQ        168(SI), DX
@@ -7042,16 +12740,2228 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func centreLineAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·centreLineAVX2(SB), $96-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func growPuffAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·growPuffAVX512(SB), $576-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 16(DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+	VBROADCASTSS 192(R14), Z0
+	VXORPS.BCST  48(DI), Z0, Z1
+	VMOVUPS      Z1, 128(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VBROADCASTSS     4(DI), Z2
+	VFMADD213PS.BCST (DI), Z2, Z0
+	VFMADD213PS.BCST (DI), Z1, Z2
+	VSUBPS.BCST      8(DI), Z0, Z1
+	VSUBPS.BCST      8(DI), Z2, Z3
+	VMULPS.BCST      12(DI), Z1, Z4
+	VMULPS.BCST      12(DI), Z3, Z1
+	VMAXPS.BCST      (R14), Z4, Z3
+	VMAXPS.BCST      (R14), Z1, Z4
+	VMINPS.BCST      16(DI), Z3, Z1
+	VMINPS.BCST      16(DI), Z4, Z3
+	VRNDSCALEPS      $0x09, Z1, Z4
+	VRNDSCALEPS      $0x09, Z3, Z5
+	VSUBPS.BCST      8(R14), Z4, Z6
+	VSUBPS.BCST      8(R14), Z5, Z4
+	VMAXPS.BCST      (R14), Z6, Z5
+	VMAXPS.BCST      (R14), Z4, Z6
+	VMINPS           64(BX), Z5, Z4
+	VMINPS           64(BX), Z6, Z5
+	VSUBPS           Z4, Z1, Z6
+	VSUBPS           Z5, Z3, Z1
+	VCVTTPS2DQ       Z4, Z3
+	VCVTTPS2DQ       Z5, Z4
+	VSUBPS.BCST      8(R14), Z6, Z5
+	VSUBPS.BCST      8(R14), Z1, Z7
+	VSUBPS.BCST      4(R14), Z6, Z8
+	VSUBPS.BCST      4(R14), Z1, Z9
+	VSUBPS.BCST      32(R14), Z6, Z10
+	VSUBPS.BCST      32(R14), Z1, Z11
+	VMULPS           Z5, Z6, Z12
+	VMULPS           Z7, Z1, Z5
+	VMULPS.BCST      36(R14), Z6, Z7
+	VMULPS.BCST      36(R14), Z1, Z13
+	VMULPS           Z10, Z8, Z14
+	VMULPS           Z11, Z9, Z8
+	VMULPS.BCST      16(R14), Z6, Z9
+	VMULPS.BCST      16(R14), Z1, Z6
+	VBROADCASTSS     36(R14), Z1
+	VSUBPS           Z7, Z1, Z10
+	VSUBPS           Z13, Z1, Z11
+	VSUBPS.BCST      44(R14), Z7, Z1
+	VSUBPS.BCST      44(R14), Z13, Z7
+	VMULPS           Z9, Z14, Z13
+	VMULPS           Z6, Z8, Z15
+	VMULPS           Z10, Z14, Z16
+	VMULPS           Z11, Z8, Z10
+	VBROADCASTSS     40(R14), Z8
+	VSUBPS           Z9, Z8, Z11
+	VSUBPS           Z6, Z8, Z9
+	VMULPS           Z1, Z12, Z6
+	VMULPS           Z7, Z5, Z1
+	VPBROADCASTD     X3, Z7
+	VPBROADCASTD     X4, Z8
+	VMULPS           Z11, Z12, Z14
+	VMULPS           Z9, Z5, Z11
+	VPSUBD.BCST      48(R14), Z7, Z5
+	VPSUBD.BCST      48(R14), Z8, Z7
+	VPMAXSD.BCST     (R14), Z5, Z8
+	VPMAXSD.BCST     (R14), Z7, Z5
+	VPMINSD.BCST     116(DI), Z8, Z7
+	VPMINSD.BCST     116(DI), Z5, Z9
+	VPMINUD.BCST     24(DI), Z3, Z12
+	VPMINUD.BCST     24(DI), Z4, Z17
+	VPSUBD           Z7, Z12, Z18
+	VPSUBD           Z9, Z17, Z19
+	VPCMPUD.BCST     $0x06, 52(R14), Z18, K1
+	KORTESTW         K1, K1
+	JNE              scattered1
+	VMOVD            X7, R8
+	VMOVUPS          (R10)(R8*4), Z20
+	VMOVUPS          64(R10)(R8*4), Z21
+	VPADDD.BCST      (R14), Z18, Z22
+	VPERMI2PS        Z21, Z20, Z22
+	VPADDD.BCST      56(R14), Z18, Z23
+	VPERMI2PS        Z21, Z20, Z23
+	VPADDD.BCST      60(R14), Z18, Z24
+	VPERMI2PS        Z21, Z20, Z24
+	VPADDD.BCST      64(R14), Z18, Z25
+	VPERMI2PS        Z21, Z20, Z25
+
+read1:
+	VPCMPUD.BCST $0x06, 52(R14), Z19, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X9, R8
+	VMOVUPS      (R10)(R8*4), Z7
+	VMOVUPS      64(R10)(R8*4), Z12
+	VPADDD.BCST  (R14), Z19, Z18
+	VPERMI2PS    Z12, Z7, Z18
+	VPADDD.BCST  56(R14), Z19, Z20
+	VPERMI2PS    Z12, Z7, Z20
+	VPADDD.BCST  60(R14), Z19, Z21
+	VPERMI2PS    Z12, Z7, Z21
+	VPADDD.BCST  64(R14), Z19, Z26
+	VPERMI2PS    Z12, Z7, Z26
+
+read2:
+	VPMINSD.BCST 120(DI), Z8, Z7
+	VPMINSD.BCST 120(DI), Z5, Z9
+	VPMINUD.BCST 36(DI), Z3, Z12
+	VPMINUD.BCST 36(DI), Z4, Z17
+	VPSUBD       Z7, Z12, Z19
+	VPSUBD       Z9, Z17, Z27
+	VMULPS       Z22, Z16, Z28
+	VMULPS       Z18, Z10, Z22
+	VMULPS       Z24, Z14, Z18
+	VMULPS       Z21, Z11, Z24
+	VFMADD231PS  Z13, Z23, Z28
+	VFMADD231PS  Z15, Z20, Z22
+	VFMADD231PS  Z6, Z25, Z18
+	VFMADD231PS  Z1, Z26, Z24
+	VPCMPUD.BCST $0x06, 52(R14), Z19, K1
+	KORTESTW     K1, K1
+	JNE          scattered3
+	VMOVD        X7, R8
+	VMOVUPS      (R11)(R8*4), Z20
+	VMOVUPS      64(R11)(R8*4), Z21
+	VPADDD.BCST  (R14), Z19, Z23
+	VPERMI2PS    Z21, Z20, Z23
+	VPADDD.BCST  56(R14), Z19, Z25
+	VPERMI2PS    Z21, Z20, Z25
+	VPADDD.BCST  60(R14), Z19, Z26
+	VPERMI2PS    Z21, Z20, Z26
+	VPADDD.BCST  64(R14), Z19, Z29
+	VPERMI2PS    Z21, Z20, Z29
+
+read3:
+	VPCMPUD.BCST $0x06, 52(R14), Z27, K1
+	KORTESTW     K1, K1
+	JNE          scattered4
+	VMOVD        X9, R8
+	VMOVUPS      (R11)(R8*4), Z7
+	VMOVUPS      64(R11)(R8*4), Z12
+	VPADDD.BCST  (R14), Z27, Z19
+	VPERMI2PS    Z12, Z7, Z19
+	VPADDD.BCST  56(R14), Z27, Z20
+	VPERMI2PS    Z12, Z7, Z20
+	VPADDD.BCST  60(R14), Z27, Z21
+	VPERMI2PS    Z12, Z7, Z21
+	VPADDD.BCST  64(R14), Z27, Z30
+	VPERMI2PS    Z12, Z7, Z30
+
+read4:
+	VPMINSD.BCST     124(DI), Z8, Z7
+	VPMINSD.BCST     124(DI), Z5, Z9
+	VADDPS           Z18, Z28, Z12
+	VADDPS           Z24, Z22, Z17
+	VPMINUD.BCST     52(DI), Z3, Z18
+	VPMINUD.BCST     52(DI), Z4, Z22
+	VMULPS           Z23, Z16, Z24
+	VMULPS           Z19, Z10, Z23
+	VMULPS           Z26, Z14, Z19
+	VMULPS           Z21, Z11, Z26
+	VFMADD231PS      Z13, Z25, Z24
+	VFMADD231PS      Z15, Z20, Z23
+	VFMADD231PS      Z6, Z29, Z19
+	VFMADD231PS      Z1, Z30, Z26
+	VMULPS.BCST      32(DI), Z12, Z20
+	VMULPS.BCST      32(DI), Z17, Z21
+	VPSUBD           Z7, Z18, Z25
+	VPSUBD           Z9, Z22, Z27
+	VFMADD213PS.BCST 44(DI), Z20, Z12
+	VFMADD213PS.BCST 44(DI), Z21, Z17
+	VADDPS           Z19, Z24, Z20
+	VADDPS           Z26, Z23, Z19
+	MOVQ             40(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z25, K1
+	KORTESTW         K1, K1
+	JNE              scattered5
+	VMOVD            X7, R8
+	VMOVUPS          (DX)(R8*4), Z21
+	VMOVUPS          64(DX)(R8*4), Z23
+	VPADDD.BCST      (R14), Z25, Z24
+	VPERMI2PS        Z23, Z21, Z24
+	VPADDD.BCST      56(R14), Z25, Z26
+	VPERMI2PS        Z23, Z21, Z26
+	VPADDD.BCST      60(R14), Z25, Z28
+	VPERMI2PS        Z23, Z21, Z28
+	VPADDD.BCST      64(R14), Z25, Z29
+	VPERMI2PS        Z23, Z21, Z29
+
+read5:
+	MOVQ         40(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z27, K1
+	KORTESTW     K1, K1
+	JNE          scattered6
+	VMOVD        X9, R8
+	VMOVUPS      (DX)(R8*4), Z7
+	VMOVUPS      64(DX)(R8*4), Z18
+	VPADDD.BCST  (R14), Z27, Z21
+	VPERMI2PS    Z18, Z7, Z21
+	VPADDD.BCST  56(R14), Z27, Z23
+	VPERMI2PS    Z18, Z7, Z23
+	VPADDD.BCST  60(R14), Z27, Z25
+	VPERMI2PS    Z18, Z7, Z25
+	VPADDD.BCST  64(R14), Z27, Z30
+	VPERMI2PS    Z18, Z7, Z30
+
+read6:
+	VPMINSD.BCST     128(DI), Z8, Z7
+	VPMINSD.BCST     128(DI), Z5, Z9
+	VBROADCASTSS     32(DI), Z18
+	VFMADD213PS.BCST 28(DI), Z18, Z20
+	VFMADD213PS.BCST 28(DI), Z18, Z19
+	VBROADCASTSS     40(DI), Z22
+	VMAXPS           Z12, Z22, Z27
+	VMAXPS           Z17, Z22, Z12
+	VSQRTPS          Z27, Z17
+	VSQRTPS          Z12, Z22
+	VMOVUPS          Z20, (R12)(AX*4)
+	VMOVUPS          Z19, 64(R12)(AX*4)
+	VMOVUPS          Z17, (R13)(AX*4)
+	VMOVUPS          Z22, 64(R13)(AX*4)
+	VFMADD231PS.BCST 196(R14), Z17, Z20
+	VFMADD231PS.BCST 196(R14), Z22, Z19
+	VMULPS           Z24, Z16, Z12
+	VMULPS           Z21, Z10, Z17
+	VBROADCASTSS     20(DI), Z21
+	VMAXPS           Z20, Z21, Z22
+	VMAXPS           Z19, Z21, Z20
+	VMOVUPS          128(BX), Z19
+	VPMOVD2M         Z19, K1
+	VBLENDMPS        Z22, Z21, K1, Z24
+	VPMOVD2M         Z19, K1
+	VBLENDMPS        Z20, Z21, K1, Z22
+	VFMADD231PS      Z13, Z26, Z12
+	VFMADD231PS      Z15, Z23, Z17
+	VMULPS           Z28, Z14, Z20
+	VMULPS           Z25, Z11, Z21
+	VPMINUD.BCST     60(DI), Z3, Z23
+	VPMINUD.BCST     60(DI), Z4, Z25
+	VPSUBD           Z7, Z23, Z26
+	VPSUBD           Z9, Z25, Z27
+	VFMADD231PS      Z6, Z29, Z20
+	VFMADD231PS      Z1, Z30, Z21
+	MOVQ             48(SI), DX
+	VMOVUPS          Z22, 192(BX)
+	VPCMPUD.BCST     $0x06, 52(R14), Z26, K1
+	KORTESTW         K1, K1
+	JNE              scattered7
+	VMOVD            X7, R8
+	VMOVUPS          (DX)(R8*4), Z28
+	VMOVUPS          64(DX)(R8*4), Z29
+	VPADDD.BCST      (R14), Z26, Z30
+	VPERMI2PS        Z29, Z28, Z30
+	VPADDD.BCST      56(R14), Z26, Z31
+	VPERMI2PS        Z29, Z28, Z31
+	VPADDD.BCST      60(R14), Z26, Z19
+	VPERMI2PS        Z29, Z28, Z19
+	VPADDD.BCST      64(R14), Z26, Z22
+	VPERMI2PS        Z29, Z28, Z22
+
+read7:
+	MOVQ         48(SI), DX
+	VMOVUPS      Z24, 256(BX)
+	VPCMPUD.BCST $0x06, 52(R14), Z27, K1
+	KORTESTW     K1, K1
+	JNE          scattered8
+	VMOVD        X9, R8
+	VMOVUPS      (DX)(R8*4), Z7
+	VMOVUPS      64(DX)(R8*4), Z23
+	VPADDD.BCST  (R14), Z27, Z26
+	VPERMI2PS    Z23, Z7, Z26
+	VPADDD.BCST  56(R14), Z27, Z28
+	VPERMI2PS    Z23, Z7, Z28
+	VPADDD.BCST  60(R14), Z27, Z29
+	VPERMI2PS    Z23, Z7, Z29
+	VPADDD.BCST  64(R14), Z27, Z24
+	VPERMI2PS    Z23, Z7, Z24
+
+read8:
+	VMULPS.BCST      152(R14), Z0, Z7
+	VMULPS.BCST      152(R14), Z2, Z0
+	VADDPS           Z20, Z12, Z2
+	VADDPS           Z21, Z17, Z9
+	VPMINSD.BCST     132(DI), Z8, Z12
+	VPMINSD.BCST     132(DI), Z5, Z17
+	VMULPS           Z30, Z16, Z20
+	VMULPS           Z26, Z10, Z21
+	VMULPS           Z19, Z14, Z23
+	VMULPS           Z29, Z11, Z19
+	VFMADD231PS      Z13, Z31, Z20
+	VFMADD231PS      Z15, Z28, Z21
+	VFMADD231PS      Z6, Z22, Z23
+	VFMADD231PS      Z1, Z24, Z19
+	VMULPS           Z2, Z18, Z22
+	VMULPS           Z9, Z18, Z24
+	VPMINUD.BCST     72(DI), Z3, Z25
+	VPMINUD.BCST     72(DI), Z4, Z26
+	VFMADD213PS.BCST 68(DI), Z22, Z2
+	VFMADD213PS.BCST 68(DI), Z24, Z9
+	VADDPS           Z23, Z20, Z22
+	VADDPS           Z19, Z21, Z20
+	VPSUBD           Z12, Z25, Z19
+	VPSUBD           Z17, Z26, Z21
+	MOVQ             72(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z19, K1
+	KORTESTW         K1, K1
+	JNE              scattered9
+	VMOVD            X12, R8
+	VMOVUPS          (DX)(R8*4), Z23
+	VMOVUPS          64(DX)(R8*4), Z24
+	VPADDD.BCST      (R14), Z19, Z27
+	VPERMI2PS        Z24, Z23, Z27
+	VPADDD.BCST      56(R14), Z19, Z28
+	VPERMI2PS        Z24, Z23, Z28
+	VPADDD.BCST      60(R14), Z19, Z29
+	VPERMI2PS        Z24, Z23, Z29
+	VPADDD.BCST      64(R14), Z19, Z30
+	VPERMI2PS        Z24, Z23, Z30
+
+read9:
+	MOVQ         72(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z21, K1
+	KORTESTW     K1, K1
+	JNE          scattered10
+	VMOVD        X17, R8
+	VMOVUPS      (DX)(R8*4), Z12
+	VMOVUPS      64(DX)(R8*4), Z19
+	VPADDD.BCST  (R14), Z21, Z23
+	VPERMI2PS    Z19, Z12, Z23
+	VPADDD.BCST  56(R14), Z21, Z24
+	VPERMI2PS    Z19, Z12, Z24
+	VPADDD.BCST  60(R14), Z21, Z25
+	VPERMI2PS    Z19, Z12, Z25
+	VPADDD.BCST  64(R14), Z21, Z31
+	VPERMI2PS    Z19, Z12, Z31
+
+read10:
+	VFMADD213PS.BCST 56(DI), Z18, Z22
+	VFMADD213PS.BCST 56(DI), Z18, Z20
+	VBROADCASTSS     64(DI), Z12
+	VMAXPS           Z2, Z12, Z17
+	VMAXPS           Z9, Z12, Z2
+	VSQRTPS          Z17, Z9
+	VSQRTPS          Z2, Z12
+	MOVQ             56(SI), DX
+	VMOVUPS          Z22, (DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z20, 64(DX)(AX*4)
+	MOVQ             64(SI), DX
+	VMOVUPS          Z9, (DX)(AX*4)
+	MOVQ             64(SI), DX
+	VMOVUPS          Z12, 64(DX)(AX*4)
+	VFMADD231PS.BCST 196(R14), Z9, Z22
+	VFMADD231PS.BCST 196(R14), Z12, Z20
+	VMOVUPS          256(BX), Z2
+	VMAXPS           Z22, Z2, Z9
+	VMOVUPS          192(BX), Z12
+	VMAXPS           Z20, Z12, Z17
+	VMOVUPS          128(BX), Z19
+	VPMOVD2M         Z19, K1
+	VBLENDMPS        Z9, Z2, K1, Z20
+	VPMOVD2M         Z19, K1
+	VBLENDMPS        Z17, Z12, K1, Z2
+	VMULPS           Z27, Z16, Z9
+	VMULPS           Z23, Z10, Z12
+	VMULPS           Z29, Z14, Z17
+	VMULPS           Z25, Z11, Z19
+	VPMINSD.BCST     136(DI), Z8, Z21
+	VPMINSD.BCST     136(DI), Z5, Z22
+	VFMADD231PS      Z13, Z28, Z9
+	VFMADD231PS      Z15, Z24, Z12
+	VFMADD231PS      Z6, Z30, Z17
+	VFMADD231PS      Z1, Z31, Z19
+	VPMINUD.BCST     76(DI), Z3, Z23
+	VPMINUD.BCST     76(DI), Z4, Z24
+	VPSUBD           Z21, Z23, Z25
+	VPSUBD           Z22, Z24, Z26
+	MOVQ             80(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z25, K1
+	KORTESTW         K1, K1
+	JNE              scattered11
+	VMOVD            X21, R8
+	VMOVUPS          (DX)(R8*4), Z27
+	VMOVUPS          64(DX)(R8*4), Z28
+	VPADDD.BCST      (R14), Z25, Z29
+	VPERMI2PS        Z28, Z27, Z29
+	VPADDD.BCST      56(R14), Z25, Z30
+	VPERMI2PS        Z28, Z27, Z30
+	VPADDD.BCST      60(R14), Z25, Z31
+	VPERMI2PS        Z28, Z27, Z31
+	VPADDD.BCST      64(R14), Z25, Z18
+	VPERMI2PS        Z28, Z27, Z18
+
+read11:
+	MOVQ         80(SI), DX
+	VMOVUPS      Z2, 320(BX)
+	VPCMPUD.BCST $0x06, 52(R14), Z26, K1
+	KORTESTW     K1, K1
+	JNE          scattered12
+	VMOVD        X22, R8
+	VMOVUPS      (DX)(R8*4), Z21
+	VMOVUPS      64(DX)(R8*4), Z23
+	VPADDD.BCST  (R14), Z26, Z25
+	VPERMI2PS    Z23, Z21, Z25
+	VPADDD.BCST  56(R14), Z26, Z27
+	VPERMI2PS    Z23, Z21, Z27
+	VPADDD.BCST  60(R14), Z26, Z28
+	VPERMI2PS    Z23, Z21, Z28
+	VPADDD.BCST  64(R14), Z26, Z2
+	VPERMI2PS    Z23, Z21, Z2
+
+read12:
+	VADDPS           Z17, Z9, Z21
+	VADDPS           Z19, Z12, Z9
+	VADDPS.BCST      16(R14), Z7, Z12
+	VADDPS.BCST      16(R14), Z0, Z17
+	VMINPS.BCST      8(R14), Z21, Z19
+	VMINPS.BCST      8(R14), Z9, Z21
+	VBROADCASTSS     80(DI), Z9
+	VPMOVD2M         Z9, K1
+	VBLENDMPS.BCST   84(DI), Z19, K1, Z22
+	VPMOVD2M         Z9, K1
+	VBLENDMPS.BCST   84(DI), Z21, K1, Z19
+	VRNDSCALEPS      $0x09, Z12, Z9
+	VRNDSCALEPS      $0x09, Z17, Z12
+	VMULPS           Z29, Z16, Z17
+	VMULPS           Z25, Z10, Z21
+	VMULPS           Z31, Z14, Z23
+	VMULPS           Z28, Z11, Z24
+	VFMADD231PS      Z13, Z30, Z17
+	VFMADD231PS      Z15, Z27, Z21
+	VFMADD231PS      Z6, Z18, Z23
+	VFMADD231PS      Z1, Z2, Z24
+	VSUBPS           Z9, Z7, Z2
+	VSUBPS           Z12, Z0, Z18
+	VCVTTPS2DQ       Z9, Z25
+	VCVTTPS2DQ       Z12, Z9
+	VPMINSD.BCST     140(DI), Z8, Z12
+	VPMINSD.BCST     140(DI), Z5, Z26
+	VADDPS           Z23, Z17, Z27
+	VADDPS           Z24, Z21, Z17
+	VBROADCASTSS     104(R14), Z21
+	VFMADD231PS.BCST 108(R14), Z2, Z21
+	VBROADCASTSS     104(R14), Z23
+	VFMADD231PS.BCST 108(R14), Z18, Z23
+	VPSLLD           $0x17, Z25, Z24
+	VPSLLD           $0x17, Z9, Z25
+	VFMADD213PS.BCST 100(R14), Z2, Z21
+	VFMADD213PS.BCST 100(R14), Z18, Z23
+	VFMADD213PS.BCST 96(R14), Z2, Z21
+	VFMADD213PS.BCST 96(R14), Z18, Z23
+	VFMADD213PS.BCST 8(R14), Z2, Z21
+	VFMADD213PS.BCST 8(R14), Z18, Z23
+	VPMINUD.BCST     92(DI), Z3, Z2
+	VPMINUD.BCST     92(DI), Z4, Z9
+	VPADDD           Z24, Z21, Z18
+	VPADDD           Z25, Z23, Z21
+	VCMPPS.BCST      $0x11, 112(R14), Z7, K1
+	VBLENDMPS.BCST   (R14), Z18, K1, Z23
+	VCMPPS.BCST      $0x11, 112(R14), Z0, K1
+	VBLENDMPS.BCST   (R14), Z21, K1, Z7
+	MOVQ             88(SI), DX
+	VMOVUPS          Z23, (DX)(AX*4)
+	MOVQ             88(SI), DX
+	VMOVUPS          Z7, 64(DX)(AX*4)
+	MOVQ             96(SI), DX
+	VMOVUPS          Z20, (DX)(AX*4)
+	VMOVUPS          320(BX), Z0
+	MOVQ             96(SI), DX
+	VMOVUPS          Z0, 64(DX)(AX*4)
+	MOVQ             104(SI), DX
+	VMOVUPS          Z22, (DX)(AX*4)
+	MOVQ             104(SI), DX
+	VMOVUPS          Z19, 64(DX)(AX*4)
+	VBROADCASTSS     (R14), Z0
+	MOVQ             112(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             112(SI), DX
+	VMOVUPS          Z0, 64(DX)(AX*4)
+	VPSUBD           Z12, Z2, Z7
+	VPSUBD           Z26, Z9, Z18
+	MOVQ             120(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z7, K1
+	KORTESTW         K1, K1
+	JNE              scattered13
+	VMOVD            X12, R8
+	VMOVUPS          (DX)(R8*4), Z19
+	VMOVUPS          64(DX)(R8*4), Z20
+	VPADDD.BCST      (R14), Z7, Z21
+	VPERMI2PS        Z20, Z19, Z21
+	VPADDD.BCST      56(R14), Z7, Z22
+	VPERMI2PS        Z20, Z19, Z22
+	VPADDD.BCST      60(R14), Z7, Z23
+	VPERMI2PS        Z20, Z19, Z23
+	VPADDD.BCST      64(R14), Z7, Z24
+	VPERMI2PS        Z20, Z19, Z24
+
+read13:
+	MOVQ         120(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z18, K1
+	KORTESTW     K1, K1
+	JNE          scattered14
+	VMOVD        X26, R8
+	VMOVUPS      (DX)(R8*4), Z2
+	VMOVUPS      64(DX)(R8*4), Z7
+	VPADDD.BCST  (R14), Z18, Z12
+	VPERMI2PS    Z7, Z2, Z12
+	VPADDD.BCST  56(R14), Z18, Z19
+	VPERMI2PS    Z7, Z2, Z19
+	VPADDD.BCST  60(R14), Z18, Z20
+	VPERMI2PS    Z7, Z2, Z20
+	VPADDD.BCST  64(R14), Z18, Z25
+	VPERMI2PS    Z7, Z2, Z25
+
+read14:
+	VPMINSD.BCST     144(DI), Z8, Z2
+	VPMINSD.BCST     144(DI), Z5, Z7
+	VPMINUD.BCST     96(DI), Z3, Z9
+	VPMINUD.BCST     96(DI), Z4, Z18
+	VPSUBD           Z2, Z9, Z26
+	VPSUBD           Z7, Z18, Z28
+	VPMINSD.BCST     148(DI), Z8, Z29
+	VPMINSD.BCST     148(DI), Z5, Z8
+	VPMINUD.BCST     104(DI), Z3, Z5
+	VPMINUD.BCST     104(DI), Z4, Z3
+	VFMADD213PS.BCST 112(DI), Z27, Z27
+	VFMADD213PS.BCST 112(DI), Z17, Z17
+	VBROADCASTSS     108(DI), Z4
+	VMAXPS           Z27, Z4, Z30
+	VMAXPS           Z17, Z4, Z27
+	VSQRTPS          Z30, Z4
+	VSQRTPS          Z27, Z17
+	VMULPS           Z21, Z16, Z27
+	VMULPS           Z12, Z10, Z21
+	VMULPS           Z23, Z14, Z12
+	VMULPS           Z20, Z11, Z23
+	VFMADD231PS      Z13, Z22, Z27
+	VFMADD231PS      Z15, Z19, Z21
+	VFMADD231PS      Z6, Z24, Z12
+	VFMADD231PS      Z1, Z25, Z23
+	MOVQ             136(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z26, K1
+	KORTESTW         K1, K1
+	JNE              scattered15
+	VMOVD            X2, R8
+	VMOVUPS          (DX)(R8*4), Z19
+	VMOVUPS          64(DX)(R8*4), Z20
+	VPADDD.BCST      (R14), Z26, Z22
+	VPERMI2PS        Z20, Z19, Z22
+	VPADDD.BCST      56(R14), Z26, Z24
+	VPERMI2PS        Z20, Z19, Z24
+	VPADDD.BCST      60(R14), Z26, Z25
+	VPERMI2PS        Z20, Z19, Z25
+	VPADDD.BCST      64(R14), Z26, Z30
+	VPERMI2PS        Z20, Z19, Z30
+
+read15:
+	MOVQ         136(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z28, K1
+	KORTESTW     K1, K1
+	JNE          scattered16
+	VMOVD        X7, R8
+	VMOVUPS      (DX)(R8*4), Z2
+	VMOVUPS      64(DX)(R8*4), Z9
+	VPADDD.BCST  (R14), Z28, Z19
+	VPERMI2PS    Z9, Z2, Z19
+	VPADDD.BCST  56(R14), Z28, Z20
+	VPERMI2PS    Z9, Z2, Z20
+	VPADDD.BCST  60(R14), Z28, Z26
+	VPERMI2PS    Z9, Z2, Z26
+	VPADDD.BCST  64(R14), Z28, Z31
+	VPERMI2PS    Z9, Z2, Z31
+
+read16:
+	VPSUBD       Z29, Z5, Z2
+	VPSUBD       Z8, Z3, Z7
+	VADDPS       Z12, Z27, Z9
+	VADDPS       Z23, Z21, Z12
+	MOVQ         152(SI), DX
+	VMOVUPS      Z17, 384(BX)
+	VPCMPUD.BCST $0x06, 52(R14), Z2, K1
+	KORTESTW     K1, K1
+	JNE          scattered17
+	VMOVD        X29, R8
+	VMOVUPS      (DX)(R8*4), Z18
+	VMOVUPS      64(DX)(R8*4), Z21
+	VPADDD.BCST  (R14), Z2, Z23
+	VPERMI2PS    Z21, Z18, Z23
+	VPADDD.BCST  56(R14), Z2, Z27
+	VPERMI2PS    Z21, Z18, Z27
+	VPADDD.BCST  60(R14), Z2, Z28
+	VPERMI2PS    Z21, Z18, Z28
+	VPADDD.BCST  64(R14), Z2, Z17
+	VPERMI2PS    Z21, Z18, Z17
+
+read17:
+	MOVQ         152(SI), DX
+	VMOVUPS      Z4, 448(BX)
+	VPCMPUD.BCST $0x06, 52(R14), Z7, K1
+	KORTESTW     K1, K1
+	JNE          scattered18
+	VMOVD        X8, R8
+	VMOVUPS      (DX)(R8*4), Z2
+	VMOVUPS      64(DX)(R8*4), Z5
+	VPADDD.BCST  (R14), Z7, Z18
+	VPERMI2PS    Z5, Z2, Z18
+	VPADDD.BCST  56(R14), Z7, Z21
+	VPERMI2PS    Z5, Z2, Z21
+	VPADDD.BCST  60(R14), Z7, Z29
+	VPERMI2PS    Z5, Z2, Z29
+	VPADDD.BCST  64(R14), Z7, Z4
+	VPERMI2PS    Z5, Z2, Z4
+
+read18:
+	VBROADCASTSS     32(DI), Z2
+	VFMADD213PS.BCST 88(DI), Z2, Z9
+	VFMADD213PS.BCST 88(DI), Z2, Z12
+	VMAXPS           Z9, Z0, Z2
+	VMAXPS           Z12, Z0, Z3
+	MOVQ             128(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	MOVQ             128(SI), DX
+	VMOVUPS          Z3, 64(DX)(AX*4)
+	VMULPS           Z22, Z16, Z2
+	VMULPS           Z19, Z10, Z3
+	VMULPS           Z25, Z14, Z5
+	VMULPS           Z26, Z11, Z7
+	VFMADD231PS      Z13, Z24, Z2
+	VFMADD231PS      Z15, Z20, Z3
+	VFMADD231PS      Z6, Z30, Z5
+	VFMADD231PS      Z1, Z31, Z7
+	VMULPS           Z23, Z16, Z8
+	VMULPS           Z18, Z10, Z9
+	VADDPS           Z5, Z2, Z10
+	VADDPS           Z7, Z3, Z2
+	VMULPS           Z28, Z14, Z3
+	VMULPS           Z29, Z11, Z5
+	VFMADD231PS      Z13, Z27, Z8
+	VFMADD231PS      Z15, Z21, Z9
+	VMULPS.BCST      100(DI), Z10, Z7
+	VMULPS.BCST      100(DI), Z2, Z10
+	VFMADD231PS      Z6, Z17, Z3
+	VFMADD231PS      Z1, Z4, Z5
+	MOVQ             144(SI), DX
+	VMOVUPS          Z7, (DX)(AX*4)
+	MOVQ             144(SI), DX
+	VMOVUPS          Z10, 64(DX)(AX*4)
+	VADDPS           Z3, Z8, Z1
+	VADDPS           Z5, Z9, Z2
+	VMAXPS           Z0, Z1, Z3
+	VMAXPS           Z0, Z2, Z1
+	VMINPS.BCST      32(R14), Z3, Z0
+	VMINPS.BCST      32(R14), Z1, Z2
+	MOVQ             160(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             160(SI), DX
+	VMOVUPS          Z2, 64(DX)(AX*4)
+	VMOVUPS          448(BX), Z0
+	MOVQ             168(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	VMOVUPS          384(BX), Z0
+	MOVQ             168(SI), DX
+	VMOVUPS          Z0, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VBROADCASTSS     4(DI), Z1
+	VFMADD213PS.BCST (DI), Z1, Z0
+	VSUBPS.BCST      8(DI), Z0, Z1
+	VMULPS.BCST      12(DI), Z1, Z2
+	VMAXPS.BCST      (R14), Z2, Z1
+	VMINPS.BCST      16(DI), Z1, Z2
+	VRNDSCALEPS      $0x09, Z2, Z1
+	VSUBPS.BCST      8(R14), Z1, Z3
+	VMAXPS.BCST      (R14), Z3, Z1
+	VMINPS           64(BX), Z1, Z3
+	VSUBPS           Z3, Z2, Z1
+	VCVTTPS2DQ       Z3, Z2
+	VSUBPS.BCST      8(R14), Z1, Z3
+	VSUBPS.BCST      4(R14), Z1, Z4
+	VSUBPS.BCST      32(R14), Z1, Z5
+	VMULPS.BCST      36(R14), Z1, Z6
+	VMULPS.BCST      16(R14), Z1, Z7
+	VPBROADCASTD     X2, Z8
+	VMULPS           Z3, Z1, Z9
+	VPSUBD.BCST      48(R14), Z8, Z1
+	VMULPS           Z5, Z4, Z3
+	VBROADCASTSS     36(R14), Z4
+	VSUBPS           Z6, Z4, Z5
+	VBROADCASTSS     40(R14), Z4
+	VSUBPS           Z7, Z4, Z8
+	VSUBPS.BCST      44(R14), Z6, Z4
+	VPMAXSD.BCST     (R14), Z1, Z6
+	VPMINUD.BCST     24(DI), Z2, Z1
+	VMULPS           Z7, Z3, Z10
+	VMULPS           Z5, Z3, Z7
+	VMULPS           Z8, Z9, Z3
+	VMULPS           Z4, Z9, Z5
+	VPMINSD.BCST     116(DI), Z6, Z4
+	VPMINSD.BCST     120(DI), Z6, Z8
+	VPSUBD           Z4, Z1, Z9
+	VPMINUD.BCST     36(DI), Z2, Z11
+	VPCMPUD.BCST     $0x06, 52(R14), Z9, K1
+	KORTESTW         K1, K1
+	JNE              scattered19
+	VMOVD            X4, R8
+	VMOVUPS          (R10)(R8*4), Z12
+	VMOVUPS          64(R10)(R8*4), Z13
+	VPADDD.BCST      (R14), Z9, Z14
+	VPERMI2PS        Z13, Z12, Z14
+	VPADDD.BCST      56(R14), Z9, Z15
+	VPERMI2PS        Z13, Z12, Z15
+	VPADDD.BCST      60(R14), Z9, Z16
+	VPERMI2PS        Z13, Z12, Z16
+	VPADDD.BCST      64(R14), Z9, Z17
+	VPERMI2PS        Z13, Z12, Z17
+
+read19:
+	VPSUBD       Z8, Z11, Z1
+	VPMINSD.BCST 124(DI), Z6, Z4
+	VPCMPUD.BCST $0x06, 52(R14), Z1, K1
+	KORTESTW     K1, K1
+	JNE          scattered20
+	VMOVD        X8, R8
+	VMOVUPS      (R11)(R8*4), Z9
+	VMOVUPS      64(R11)(R8*4), Z12
+	VPADDD.BCST  (R14), Z1, Z13
+	VPERMI2PS    Z12, Z9, Z13
+	VPADDD.BCST  56(R14), Z1, Z18
+	VPERMI2PS    Z12, Z9, Z18
+	VPADDD.BCST  60(R14), Z1, Z19
+	VPERMI2PS    Z12, Z9, Z19
+	VPADDD.BCST  64(R14), Z1, Z20
+	VPERMI2PS    Z12, Z9, Z20
+
+read20:
+	VPMINUD.BCST 52(DI), Z2, Z1
+	VPMINSD.BCST 128(DI), Z6, Z8
+	VPSUBD       Z4, Z1, Z9
+	VPMINUD.BCST 60(DI), Z2, Z11
+	MOVQ         40(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z9, K1
+	KORTESTW     K1, K1
+	JNE          scattered21
+	VMOVD        X4, R8
+	VMOVUPS      (DX)(R8*4), Z12
+	VMOVUPS      64(DX)(R8*4), Z21
+	VPADDD.BCST  (R14), Z9, Z22
+	VPERMI2PS    Z21, Z12, Z22
+	VPADDD.BCST  56(R14), Z9, Z23
+	VPERMI2PS    Z21, Z12, Z23
+	VPADDD.BCST  60(R14), Z9, Z24
+	VPERMI2PS    Z21, Z12, Z24
+	VPADDD.BCST  64(R14), Z9, Z25
+	VPERMI2PS    Z21, Z12, Z25
+
+read21:
+	VPSUBD       Z8, Z11, Z1
+	VPMINSD.BCST 132(DI), Z6, Z4
+	MOVQ         48(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z1, K1
+	KORTESTW     K1, K1
+	JNE          scattered22
+	VMOVD        X8, R8
+	VMOVUPS      (DX)(R8*4), Z9
+	VMOVUPS      64(DX)(R8*4), Z12
+	VPADDD.BCST  (R14), Z1, Z21
+	VPERMI2PS    Z12, Z9, Z21
+	VPADDD.BCST  56(R14), Z1, Z26
+	VPERMI2PS    Z12, Z9, Z26
+	VPADDD.BCST  60(R14), Z1, Z27
+	VPERMI2PS    Z12, Z9, Z27
+	VPADDD.BCST  64(R14), Z1, Z28
+	VPERMI2PS    Z12, Z9, Z28
+
+read22:
+	VPMINUD.BCST     72(DI), Z2, Z1
+	VPMINSD.BCST     136(DI), Z6, Z8
+	VPSUBD           Z4, Z1, Z9
+	VPMINUD.BCST     76(DI), Z2, Z11
+	VMULPS.BCST      152(R14), Z0, Z12
+	VMULPS           Z14, Z7, Z0
+	VMULPS           Z16, Z3, Z14
+	VFMADD231PS      Z10, Z15, Z0
+	VFMADD231PS      Z5, Z17, Z14
+	VMULPS           Z13, Z7, Z15
+	VMULPS           Z19, Z3, Z13
+	VFMADD231PS      Z10, Z18, Z15
+	VFMADD231PS      Z5, Z20, Z13
+	VMULPS           Z22, Z7, Z16
+	VADDPS           Z14, Z0, Z17
+	VMULPS           Z24, Z3, Z0
+	VFMADD231PS      Z10, Z23, Z16
+	VMULPS.BCST      32(DI), Z17, Z14
+	VFMADD231PS      Z5, Z25, Z0
+	VADDPS           Z13, Z15, Z18
+	VMULPS           Z21, Z7, Z13
+	VMULPS           Z27, Z3, Z15
+	VFMADD213PS.BCST 44(DI), Z14, Z17
+	MOVQ             72(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z9, K1
+	KORTESTW         K1, K1
+	JNE              scattered23
+	VMOVD            X4, R8
+	VMOVUPS          (DX)(R8*4), Z14
+	VMOVUPS          64(DX)(R8*4), Z19
+	VPADDD.BCST      (R14), Z9, Z20
+	VPERMI2PS        Z19, Z14, Z20
+	VPADDD.BCST      56(R14), Z9, Z21
+	VPERMI2PS        Z19, Z14, Z21
+	VPADDD.BCST      60(R14), Z9, Z22
+	VPERMI2PS        Z19, Z14, Z22
+	VPADDD.BCST      64(R14), Z9, Z23
+	VPERMI2PS        Z19, Z14, Z23
+
+read23:
+	VBROADCASTSS     32(DI), Z1
+	VFMADD213PS.BCST 28(DI), Z1, Z18
+	VPSUBD           Z8, Z11, Z4
+	VFMADD231PS      Z10, Z26, Z13
+	VADDPS           Z0, Z16, Z9
+	VFMADD231PS      Z5, Z28, Z15
+	MOVQ             80(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z4, K1
+	KORTESTW         K1, K1
+	JNE              scattered24
+	VMOVD            X8, R8
+	VMOVUPS          (DX)(R8*4), Z0
+	VMOVUPS          64(DX)(R8*4), Z14
+	VPADDD.BCST      (R14), Z4, Z16
+	VPERMI2PS        Z14, Z0, Z16
+	VPADDD.BCST      56(R14), Z4, Z19
+	VPERMI2PS        Z14, Z0, Z19
+	VPADDD.BCST      60(R14), Z4, Z24
+	VPERMI2PS        Z14, Z0, Z24
+	VPADDD.BCST      64(R14), Z4, Z25
+	VPERMI2PS        Z14, Z0, Z25
+
+read24:
+	VADDPS.BCST      16(R14), Z12, Z0
+	VPMINSD.BCST     140(DI), Z6, Z4
+	VBROADCASTSS     40(DI), Z8
+	VMAXPS           Z17, Z8, Z11
+	VMULPS           Z9, Z1, Z8
+	VSQRTPS          Z11, Z14
+	VMOVUPS          Z18, (R12)(AX*4)
+	VRNDSCALEPS      $0x09, Z0, Z11
+	VPMINUD.BCST     92(DI), Z2, Z0
+	VADDPS           Z15, Z13, Z17
+	VFMADD213PS.BCST 68(DI), Z8, Z9
+	VPSUBD           Z4, Z0, Z8
+	VPMINSD.BCST     144(DI), Z6, Z13
+	VSUBPS           Z11, Z12, Z15
+	VCVTTPS2DQ       Z11, Z26
+	VFMADD213PS.BCST 56(DI), Z1, Z17
+	MOVQ             120(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z8, K1
+	KORTESTW         K1, K1
+	JNE              scattered25
+	VMOVD            X4, R8
+	VMOVUPS          (DX)(R8*4), Z11
+	VMOVUPS          64(DX)(R8*4), Z27
+	VPADDD.BCST      (R14), Z8, Z28
+	VPERMI2PS        Z27, Z11, Z28
+	VPADDD.BCST      56(R14), Z8, Z29
+	VPERMI2PS        Z27, Z11, Z29
+	VPADDD.BCST      60(R14), Z8, Z30
+	VPERMI2PS        Z27, Z11, Z30
+	VPADDD.BCST      64(R14), Z8, Z31
+	VPERMI2PS        Z27, Z11, Z31
+
+read25:
+	VPMINUD.BCST     96(DI), Z2, Z0
+	VPMINSD.BCST     148(DI), Z6, Z4
+	VBROADCASTSS     104(R14), Z6
+	VFMADD231PS.BCST 108(R14), Z15, Z6
+	VBROADCASTSS     64(DI), Z8
+	VMAXPS           Z9, Z8, Z11
+	VPSLLD           $0x17, Z26, Z8
+	VSQRTPS          Z11, Z9
+	VPMINUD.BCST     104(DI), Z2, Z11
+	VMULPS           Z20, Z7, Z2
+	VMOVUPS          Z14, (R13)(AX*4)
+	VFMADD231PS.BCST 196(R14), Z14, Z18
+	MOVQ             56(SI), DX
+	VMOVUPS          Z17, (DX)(AX*4)
+	VMULPS           Z22, Z3, Z14
+	VFMADD231PS      Z10, Z21, Z2
+	VFMADD231PS      Z5, Z23, Z14
+	VMULPS           Z16, Z7, Z20
+	VBROADCASTSS     20(DI), Z16
+	VMAXPS           Z18, Z16, Z21
+	VMULPS           Z24, Z3, Z18
+	VMOVUPS          128(BX), Z22
+	VPMOVD2M         Z22, K1
+	VBLENDMPS        Z21, Z16, K1, Z23
+	VFMADD213PS.BCST 100(R14), Z15, Z6
+	VPSUBD           Z13, Z0, Z16
+	VFMADD231PS      Z10, Z19, Z20
+	MOVQ             64(SI), DX
+	VMOVUPS          Z9, (DX)(AX*4)
+	VFMADD231PS.BCST 196(R14), Z9, Z17
+	VADDPS           Z14, Z2, Z9
+	VFMADD231PS      Z5, Z25, Z18
+	VFMADD213PS.BCST 96(R14), Z15, Z6
+	VMINPS.BCST      8(R14), Z9, Z2
+	VBROADCASTSS     80(DI), Z9
+	VPMOVD2M         Z9, K1
+	VBLENDMPS.BCST   84(DI), Z2, K1, Z14
+	VMAXPS           Z17, Z23, Z2
+	VMULPS           Z28, Z7, Z9
+	VPMOVD2M         Z22, K1
+	VBLENDMPS        Z2, Z23, K1, Z17
+	VADDPS           Z18, Z20, Z2
+	VMULPS           Z30, Z3, Z18
+	MOVQ             136(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z16, K1
+	KORTESTW         K1, K1
+	JNE              scattered26
+	VMOVD            X13, R8
+	VMOVUPS          (DX)(R8*4), Z19
+	VMOVUPS          64(DX)(R8*4), Z20
+	VPADDD.BCST      (R14), Z16, Z21
+	VPERMI2PS        Z20, Z19, Z21
+	VPADDD.BCST      56(R14), Z16, Z22
+	VPERMI2PS        Z20, Z19, Z22
+	VPADDD.BCST      60(R14), Z16, Z23
+	VPERMI2PS        Z20, Z19, Z23
+	VPADDD.BCST      64(R14), Z16, Z24
+	VPERMI2PS        Z20, Z19, Z24
+
+read26:
+	VFMADD213PS.BCST 8(R14), Z15, Z6
+	VFMADD231PS      Z10, Z29, Z9
+	VPSUBD           Z4, Z11, Z0
+	VFMADD213PS.BCST 112(DI), Z2, Z2
+	VFMADD231PS      Z5, Z31, Z18
+	MOVQ             152(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z0, K1
+	KORTESTW         K1, K1
+	JNE              scattered27
+	VMOVD            X4, R8
+	VMOVUPS          (DX)(R8*4), Z13
+	VMOVUPS          64(DX)(R8*4), Z15
+	VPADDD.BCST      (R14), Z0, Z16
+	VPERMI2PS        Z15, Z13, Z16
+	VPADDD.BCST      56(R14), Z0, Z19
+	VPERMI2PS        Z15, Z13, Z19
+	VPADDD.BCST      60(R14), Z0, Z20
+	VPERMI2PS        Z15, Z13, Z20
+	VPADDD.BCST      64(R14), Z0, Z25
+	VPERMI2PS        Z15, Z13, Z25
+
+read27:
+	VPADDD           Z8, Z6, Z0
+	VCMPPS.BCST      $0x11, 112(R14), Z12, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z4
+	VBROADCASTSS     108(DI), Z0
+	VMAXPS           Z2, Z0, Z6
+	MOVQ             88(SI), DX
+	VMOVUPS          Z4, (DX)(AX*4)
+	VADDPS           Z18, Z9, Z0
+	MOVQ             96(SI), DX
+	VMOVUPS          Z17, (DX)(AX*4)
+	VSQRTPS          Z6, Z2
+	MOVQ             104(SI), DX
+	VMOVUPS          Z14, (DX)(AX*4)
+	VBROADCASTSS     (R14), Z4
+	MOVQ             112(SI), DX
+	VMOVUPS          Z4, (DX)(AX*4)
+	VFMADD213PS.BCST 88(DI), Z1, Z0
+	VMAXPS           Z0, Z4, Z1
+	MOVQ             128(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	VMULPS           Z21, Z7, Z0
+	VMULPS           Z23, Z3, Z1
+	VFMADD231PS      Z10, Z22, Z0
+	VFMADD231PS      Z5, Z24, Z1
+	VMULPS           Z16, Z7, Z6
+	VMULPS           Z20, Z3, Z7
+	VFMADD231PS      Z10, Z19, Z6
+	VFMADD231PS      Z5, Z25, Z7
+	VADDPS           Z1, Z0, Z3
+	VMULPS.BCST      100(DI), Z3, Z0
+	VADDPS           Z7, Z6, Z1
+	MOVQ             144(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	VMAXPS           Z4, Z1, Z0
+	VMINPS.BCST      32(R14), Z0, Z1
+	MOVQ             160(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	MOVQ             168(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z12, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X22
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X23
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z23, Z23
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z23, Z23
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z23, Z23
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X24
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z24, Z24
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z24, Z24
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z24, Z24
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X25
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z25, Z25
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z25, Z25
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z25, Z25
+	VUNPCKLPS    Z23, Z22, Z20
+	VUNPCKLPS    Z25, Z24, Z21
+	VUNPCKHPS    Z23, Z22, Z22
+	VUNPCKHPS    Z25, Z24, Z23
+	VUNPCKLPD    Z23, Z22, Z24
+	VUNPCKHPD    Z23, Z22, Z25
+	VUNPCKLPD    Z21, Z20, Z22
+	VUNPCKHPD    Z21, Z20, Z23
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z17, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X18
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z18, Z18
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z18, Z18
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z18, Z18
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X20
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X21
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z21, Z21
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z21, Z21
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z21, Z21
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X26
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z26, Z26
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z26, Z26
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z26, Z26
+	VUNPCKLPS    Z20, Z18, Z7
+	VUNPCKLPS    Z26, Z21, Z12
+	VUNPCKHPS    Z20, Z18, Z18
+	VUNPCKHPS    Z26, Z21, Z20
+	VUNPCKLPD    Z20, Z18, Z21
+	VUNPCKHPD    Z20, Z18, Z26
+	VUNPCKLPD    Z12, Z7, Z18
+	VUNPCKHPD    Z12, Z7, Z20
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z12, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X23
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z23, Z23
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z23, Z23
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z23, Z23
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X25
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z25, Z25
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z25, Z25
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z25, Z25
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X26
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z26, Z26
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z26, Z26
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z26, Z26
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X29
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z29, Z29
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z29, Z29
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z29, Z29
+	VUNPCKLPS    Z25, Z23, Z20
+	VUNPCKLPS    Z29, Z26, Z21
+	VUNPCKHPS    Z25, Z23, Z23
+	VUNPCKHPS    Z29, Z26, Z25
+	VUNPCKLPD    Z25, Z23, Z26
+	VUNPCKHPD    Z25, Z23, Z29
+	VUNPCKLPD    Z21, Z20, Z23
+	VUNPCKHPD    Z21, Z20, Z25
+	JMP          read3
+
+scattered4:
+	VMOVUPS      Z17, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X19
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z19, Z19
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z19, Z19
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z19, Z19
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X20
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z20, Z20
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z20, Z20
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z20, Z20
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X21
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z21, Z21
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z21, Z21
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z21, Z21
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X30
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z30, Z30
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z30, Z30
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z30, Z30
+	VUNPCKLPS    Z20, Z19, Z7
+	VUNPCKLPS    Z30, Z21, Z12
+	VUNPCKHPS    Z20, Z19, Z19
+	VUNPCKHPS    Z30, Z21, Z20
+	VUNPCKLPD    Z20, Z19, Z21
+	VUNPCKHPD    Z20, Z19, Z30
+	VUNPCKLPD    Z12, Z7, Z19
+	VUNPCKHPD    Z12, Z7, Z20
+	JMP          read4
+
+scattered5:
+	VMOVUPS      Z18, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X26
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X29
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z29, Z29
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z29, Z29
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z29, Z29
+	VUNPCKLPS    Z26, Z24, Z21
+	VUNPCKLPS    Z29, Z28, Z23
+	VUNPCKHPS    Z26, Z24, Z24
+	VUNPCKHPS    Z29, Z28, Z26
+	VUNPCKLPD    Z26, Z24, Z28
+	VUNPCKHPD    Z26, Z24, Z29
+	VUNPCKLPD    Z23, Z21, Z24
+	VUNPCKHPD    Z23, Z21, Z26
+	JMP          read5
+
+scattered6:
+	VMOVUPS      Z22, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X21
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X30
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z30, Z30
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z30, Z30
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z30, Z30
+	VUNPCKLPS    Z23, Z21, Z7
+	VUNPCKLPS    Z30, Z25, Z18
+	VUNPCKHPS    Z23, Z21, Z21
+	VUNPCKHPS    Z30, Z25, Z23
+	VUNPCKLPD    Z23, Z21, Z25
+	VUNPCKHPD    Z23, Z21, Z30
+	VUNPCKLPD    Z18, Z7, Z21
+	VUNPCKHPD    Z18, Z7, Z23
+	JMP          read6
+
+scattered7:
+	VMOVUPS      Z23, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X30
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z30, Z30
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z30, Z30
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z30, Z30
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X31
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z31, Z31
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z31, Z31
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z31, Z31
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X19
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X22
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
+	VUNPCKLPS    Z31, Z30, Z28
+	VUNPCKLPS    Z22, Z19, Z29
+	VUNPCKHPS    Z31, Z30, Z30
+	VUNPCKHPS    Z22, Z19, Z31
+	VUNPCKLPD    Z31, Z30, Z19
+	VUNPCKHPD    Z31, Z30, Z22
+	VUNPCKLPD    Z29, Z28, Z30
+	VUNPCKHPD    Z29, Z28, Z31
+	JMP          read7
+
+scattered8:
+	VMOVUPS      Z25, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X26
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X29
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z29, Z29
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z29, Z29
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z29, Z29
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	VUNPCKLPS    Z28, Z26, Z7
+	VUNPCKLPS    Z24, Z29, Z23
+	VUNPCKHPS    Z28, Z26, Z26
+	VUNPCKHPS    Z24, Z29, Z28
+	VUNPCKLPD    Z28, Z26, Z29
+	VUNPCKHPD    Z28, Z26, Z24
+	VUNPCKLPD    Z23, Z7, Z26
+	VUNPCKHPD    Z23, Z7, Z28
+	JMP          read8
+
+scattered9:
+	VMOVUPS      Z25, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X27
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z27, Z27
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z27, Z27
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X29
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z29, Z29
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z29, Z29
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z29, Z29
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X30
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z30, Z30
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z30, Z30
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z30, Z30
+	VUNPCKLPS    Z28, Z27, Z23
+	VUNPCKLPS    Z30, Z29, Z24
+	VUNPCKHPS    Z28, Z27, Z27
+	VUNPCKHPS    Z30, Z29, Z28
+	VUNPCKLPD    Z28, Z27, Z29
+	VUNPCKHPD    Z28, Z27, Z30
+	VUNPCKLPD    Z24, Z23, Z27
+	VUNPCKHPD    Z24, Z23, Z28
+	JMP          read9
+
+scattered10:
+	VMOVUPS      Z26, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X31
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z31, Z31
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z31, Z31
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z31, Z31
+	VUNPCKLPS    Z24, Z23, Z12
+	VUNPCKLPS    Z31, Z25, Z19
+	VUNPCKHPS    Z24, Z23, Z23
+	VUNPCKHPS    Z31, Z25, Z24
+	VUNPCKLPD    Z24, Z23, Z25
+	VUNPCKHPD    Z24, Z23, Z31
+	VUNPCKLPD    Z19, Z12, Z23
+	VUNPCKHPD    Z19, Z12, Z24
+	JMP          read10
+
+scattered11:
+	VMOVUPS      Z23, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X29
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z29, Z29
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z29, Z29
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z29, Z29
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X30
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z30, Z30
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z30, Z30
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z30, Z30
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X31
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z31, Z31
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z31, Z31
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z31, Z31
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X18
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z18, Z18
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z18, Z18
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z18, Z18
+	VUNPCKLPS    Z30, Z29, Z27
+	VUNPCKLPS    Z18, Z31, Z28
+	VUNPCKHPS    Z30, Z29, Z29
+	VUNPCKHPS    Z18, Z31, Z30
+	VUNPCKLPD    Z30, Z29, Z31
+	VUNPCKHPD    Z30, Z29, Z18
+	VUNPCKLPD    Z28, Z27, Z29
+	VUNPCKHPD    Z28, Z27, Z30
+	JMP          read11
+
+scattered12:
+	VMOVUPS      Z24, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X27
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z27, Z27
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z27, Z27
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X2
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z2, Z2
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z2, Z2
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z2, Z2
+	VUNPCKLPS    Z27, Z25, Z21
+	VUNPCKLPS    Z2, Z28, Z23
+	VUNPCKHPS    Z27, Z25, Z25
+	VUNPCKHPS    Z2, Z28, Z27
+	VUNPCKLPD    Z27, Z25, Z28
+	VUNPCKHPD    Z27, Z25, Z2
+	VUNPCKLPD    Z23, Z21, Z25
+	VUNPCKHPD    Z23, Z21, Z27
+	JMP          read12
+
+scattered13:
+	VMOVUPS      Z2, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X21
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X22
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	VUNPCKLPS    Z22, Z21, Z19
+	VUNPCKLPS    Z24, Z23, Z20
+	VUNPCKHPS    Z22, Z21, Z21
+	VUNPCKHPS    Z24, Z23, Z22
+	VUNPCKLPD    Z22, Z21, Z23
+	VUNPCKHPD    Z22, Z21, Z24
+	VUNPCKLPD    Z20, Z19, Z21
+	VUNPCKHPD    Z20, Z19, Z22
+	JMP          read13
+
+scattered14:
+	VMOVUPS      Z9, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X12
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z12, Z12
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z12, Z12
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z12, Z12
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X19
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X20
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	VUNPCKLPS    Z19, Z12, Z2
+	VUNPCKLPS    Z25, Z20, Z7
+	VUNPCKHPS    Z19, Z12, Z12
+	VUNPCKHPS    Z25, Z20, Z19
+	VUNPCKLPD    Z19, Z12, Z20
+	VUNPCKHPD    Z19, Z12, Z25
+	VUNPCKLPD    Z7, Z2, Z12
+	VUNPCKHPD    Z7, Z2, Z19
+	JMP          read14
+
+scattered15:
+	VMOVUPS      Z9, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X22
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X30
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z30, Z30
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z30, Z30
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z30, Z30
+	VUNPCKLPS    Z24, Z22, Z19
+	VUNPCKLPS    Z30, Z25, Z20
+	VUNPCKHPS    Z24, Z22, Z22
+	VUNPCKHPS    Z30, Z25, Z24
+	VUNPCKLPD    Z24, Z22, Z25
+	VUNPCKHPD    Z24, Z22, Z30
+	VUNPCKLPD    Z20, Z19, Z22
+	VUNPCKHPD    Z20, Z19, Z24
+	JMP          read15
+
+scattered16:
+	VMOVUPS      Z18, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X19
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X20
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X26
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X31
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z31, Z31
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z31, Z31
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z31, Z31
+	VUNPCKLPS    Z20, Z19, Z2
+	VUNPCKLPS    Z31, Z26, Z9
+	VUNPCKHPS    Z20, Z19, Z19
+	VUNPCKHPS    Z31, Z26, Z20
+	VUNPCKLPD    Z20, Z19, Z26
+	VUNPCKHPD    Z20, Z19, Z31
+	VUNPCKLPD    Z9, Z2, Z19
+	VUNPCKHPD    Z9, Z2, Z20
+	JMP          read16
+
+scattered17:
+	VMOVUPS      Z5, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X27
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z27, Z27
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z27, Z27
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X17
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z17, Z17
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z17, Z17
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z17, Z17
+	VUNPCKLPS    Z27, Z23, Z18
+	VUNPCKLPS    Z17, Z28, Z21
+	VUNPCKHPS    Z27, Z23, Z23
+	VUNPCKHPS    Z17, Z28, Z27
+	VUNPCKLPD    Z27, Z23, Z28
+	VUNPCKHPD    Z27, Z23, Z17
+	VUNPCKLPD    Z21, Z18, Z23
+	VUNPCKHPD    Z21, Z18, Z27
+	JMP          read17
+
+scattered18:
+	VMOVUPS      Z3, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X18
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z18, Z18
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z18, Z18
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z18, Z18
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X21
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X29
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z29, Z29
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z29, Z29
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z29, Z29
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X4
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z4, Z4
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z4, Z4
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z4, Z4
+	VUNPCKLPS    Z21, Z18, Z2
+	VUNPCKLPS    Z4, Z29, Z5
+	VUNPCKHPS    Z21, Z18, Z18
+	VUNPCKHPS    Z4, Z29, Z21
+	VUNPCKLPD    Z21, Z18, Z29
+	VUNPCKHPD    Z21, Z18, Z4
+	VUNPCKLPD    Z5, Z2, Z18
+	VUNPCKHPD    Z5, Z2, Z21
+	JMP          read18
+
+scattered19:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X14
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z14, Z14
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z14, Z14
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z14, Z14
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X15
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z15, Z15
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z15, Z15
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z15, Z15
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X16
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z16, Z16
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z16, Z16
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z16, Z16
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X17
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z17, Z17
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z17, Z17
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z17, Z17
+	VUNPCKLPS    Z15, Z14, Z12
+	VUNPCKLPS    Z17, Z16, Z13
+	VUNPCKHPS    Z15, Z14, Z14
+	VUNPCKHPS    Z17, Z16, Z15
+	VUNPCKLPD    Z15, Z14, Z16
+	VUNPCKHPD    Z15, Z14, Z17
+	VUNPCKLPD    Z13, Z12, Z14
+	VUNPCKHPD    Z13, Z12, Z15
+	JMP          read19
+
+scattered20:
+	VMOVUPS      Z11, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X13
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z13, Z13
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z13, Z13
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z13, Z13
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X18
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z18, Z18
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z18, Z18
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z18, Z18
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X19
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z19, Z19
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z19, Z19
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z19, Z19
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X20
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z20, Z20
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z20, Z20
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z20, Z20
+	VUNPCKLPS    Z18, Z13, Z9
+	VUNPCKLPS    Z20, Z19, Z12
+	VUNPCKHPS    Z18, Z13, Z13
+	VUNPCKHPS    Z20, Z19, Z18
+	VUNPCKLPD    Z18, Z13, Z19
+	VUNPCKHPD    Z18, Z13, Z20
+	VUNPCKLPD    Z12, Z9, Z13
+	VUNPCKHPD    Z12, Z9, Z18
+	JMP          read20
+
+scattered21:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X22
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	VUNPCKLPS    Z23, Z22, Z12
+	VUNPCKLPS    Z25, Z24, Z21
+	VUNPCKHPS    Z23, Z22, Z22
+	VUNPCKHPS    Z25, Z24, Z23
+	VUNPCKLPD    Z23, Z22, Z24
+	VUNPCKHPD    Z23, Z22, Z25
+	VUNPCKLPD    Z21, Z12, Z22
+	VUNPCKHPD    Z21, Z12, Z23
+	JMP          read21
+
+scattered22:
+	VMOVUPS      Z11, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X21
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X26
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X27
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z27, Z27
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z27, Z27
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	VUNPCKLPS    Z26, Z21, Z9
+	VUNPCKLPS    Z28, Z27, Z12
+	VUNPCKHPS    Z26, Z21, Z21
+	VUNPCKHPS    Z28, Z27, Z26
+	VUNPCKLPD    Z26, Z21, Z27
+	VUNPCKHPD    Z26, Z21, Z28
+	VUNPCKLPD    Z12, Z9, Z21
+	VUNPCKHPD    Z12, Z9, Z26
+	JMP          read22
+
+scattered23:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X21
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X22
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	VUNPCKLPS    Z21, Z20, Z14
+	VUNPCKLPS    Z23, Z22, Z19
+	VUNPCKHPS    Z21, Z20, Z20
+	VUNPCKHPS    Z23, Z22, Z21
+	VUNPCKLPD    Z21, Z20, Z22
+	VUNPCKHPD    Z21, Z20, Z23
+	VUNPCKLPD    Z19, Z14, Z20
+	VUNPCKHPD    Z19, Z14, Z21
+	JMP          read23
+
+scattered24:
+	VMOVUPS      Z11, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X16
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z16, Z16
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z16, Z16
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z16, Z16
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X19
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	VUNPCKLPS    Z19, Z16, Z0
+	VUNPCKLPS    Z25, Z24, Z14
+	VUNPCKHPS    Z19, Z16, Z16
+	VUNPCKHPS    Z25, Z24, Z19
+	VUNPCKLPD    Z19, Z16, Z24
+	VUNPCKHPD    Z19, Z16, Z25
+	VUNPCKLPD    Z14, Z0, Z16
+	VUNPCKHPD    Z14, Z0, Z19
+	JMP          read24
+
+scattered25:
+	VMOVUPS      Z0, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X29
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z29, Z29
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z29, Z29
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z29, Z29
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X30
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z30, Z30
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z30, Z30
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z30, Z30
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X31
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z31, Z31
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z31, Z31
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z31, Z31
+	VUNPCKLPS    Z29, Z28, Z11
+	VUNPCKLPS    Z31, Z30, Z27
+	VUNPCKHPS    Z29, Z28, Z28
+	VUNPCKHPS    Z31, Z30, Z29
+	VUNPCKLPD    Z29, Z28, Z30
+	VUNPCKHPD    Z29, Z28, Z31
+	VUNPCKLPD    Z27, Z11, Z28
+	VUNPCKHPD    Z27, Z11, Z29
+	JMP          read25
+
+scattered26:
+	VMOVUPS      Z0, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X21
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X22
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	VUNPCKLPS    Z22, Z21, Z19
+	VUNPCKLPS    Z24, Z23, Z20
+	VUNPCKHPS    Z22, Z21, Z21
+	VUNPCKHPS    Z24, Z23, Z22
+	VUNPCKLPD    Z22, Z21, Z23
+	VUNPCKHPD    Z22, Z21, Z24
+	VUNPCKLPD    Z20, Z19, Z21
+	VUNPCKHPD    Z20, Z19, Z22
+	JMP          read26
+
+scattered27:
+	VMOVUPS      Z11, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X16
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z16, Z16
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z16, Z16
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z16, Z16
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X19
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X20
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	VUNPCKLPS    Z19, Z16, Z13
+	VUNPCKLPS    Z25, Z20, Z15
+	VUNPCKHPS    Z19, Z16, Z16
+	VUNPCKHPS    Z25, Z20, Z19
+	VUNPCKLPD    Z19, Z16, Z20
+	VUNPCKHPD    Z19, Z16, Z25
+	VUNPCKLPD    Z15, Z13, Z16
+	VUNPCKHPD    Z15, Z13, Z19
+	JMP          read27
+
+// func centreLineAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·centreLineAVX2(SB), $96-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -7059,11 +14969,8 @@ TEXT ·centreLineAVX2(SB), $96-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -7071,36 +14978,36 @@ several:
 	JGT         severalDone
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     32(R9)(AX*4), Y1
-	VADDPS      constants<>+1120(SB), Y0, Y2
-	VADDPS      constants<>+1120(SB), Y1, Y0
-	VPSUBD      constants<>+96(SB), Y2, Y1
-	VPSUBD      constants<>+96(SB), Y0, Y3
+	VADDPS      constantsAVX2<>+1120(SB), Y0, Y2
+	VADDPS      constantsAVX2<>+1120(SB), Y1, Y0
+	VPSUBD      constantsAVX2<>+96(SB), Y2, Y1
+	VPSUBD      constantsAVX2<>+96(SB), Y0, Y3
 	VPSRAD      $0x17, Y1, Y4
 	VPSRAD      $0x17, Y3, Y1
 	VPSLLD      $0x17, Y4, Y3
 	VPSLLD      $0x17, Y1, Y5
 	VPSUBD      Y3, Y2, Y6
 	VPSUBD      Y5, Y0, Y2
-	VSUBPS      constants<>+64(SB), Y6, Y0
-	VSUBPS      constants<>+64(SB), Y2, Y3
-	VADDPS      constants<>+64(SB), Y6, Y5
-	VADDPS      constants<>+64(SB), Y2, Y6
+	VSUBPS      constantsAVX2<>+64(SB), Y6, Y0
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y3
+	VADDPS      constantsAVX2<>+64(SB), Y6, Y5
+	VADDPS      constantsAVX2<>+64(SB), Y2, Y6
 	VCVTDQ2PS   Y4, Y2
 	VCVTDQ2PS   Y1, Y4
 	VDIVPS      Y5, Y0, Y1
 	VDIVPS      Y6, Y3, Y0
-	VMULPS      constants<>+384(SB), Y2, Y3
-	VMULPS      constants<>+384(SB), Y4, Y2
+	VMULPS      constantsAVX2<>+384(SB), Y2, Y3
+	VMULPS      constantsAVX2<>+384(SB), Y4, Y2
 	VMULPS      Y1, Y1, Y4
 	VMULPS      Y0, Y0, Y5
-	VMOVUPS     constants<>+448(SB), Y6
-	VFMADD231PS constants<>+480(SB), Y4, Y6
-	VMOVUPS     constants<>+448(SB), Y7
-	VFMADD231PS constants<>+480(SB), Y5, Y7
-	VFMADD213PS constants<>+416(SB), Y4, Y6
-	VFMADD213PS constants<>+416(SB), Y5, Y7
-	VFMADD213PS constants<>+32(SB), Y4, Y6
-	VFMADD213PS constants<>+32(SB), Y5, Y7
+	VMOVUPS     constantsAVX2<>+448(SB), Y6
+	VFMADD231PS constantsAVX2<>+480(SB), Y4, Y6
+	VMOVUPS     constantsAVX2<>+448(SB), Y7
+	VFMADD231PS constantsAVX2<>+480(SB), Y5, Y7
+	VFMADD213PS constantsAVX2<>+416(SB), Y4, Y6
+	VFMADD213PS constantsAVX2<>+416(SB), Y5, Y7
+	VFMADD213PS constantsAVX2<>+32(SB), Y4, Y6
+	VFMADD213PS constantsAVX2<>+32(SB), Y5, Y7
 	VFMADD231PS Y1, Y6, Y3
 	VFMADD231PS Y0, Y7, Y2
 	VMOVUPS     Y3, (R10)(AX*4)
@@ -7119,11 +15026,11 @@ several:
 	VMOVUPS     32(R9)(AX*4), Y2
 	VMULPS      32(BX), Y0, Y3
 	VMULPS      32(BX), Y2, Y0
-	VMULPS      constants<>+992(SB), Y6, Y2
-	VMULPS      constants<>+992(SB), Y1, Y6
+	VMULPS      constantsAVX2<>+992(SB), Y6, Y2
+	VMULPS      constantsAVX2<>+992(SB), Y1, Y6
 	VMOVUPS     (R11)(AX*4), Y1
 	VMOVUPS     32(R11)(AX*4), Y7
-	VMOVUPS     constants<>+64(SB), Y8
+	VMOVUPS     constantsAVX2<>+64(SB), Y8
 	VSUBPS      Y1, Y8, Y9
 	VSUBPS      Y7, Y8, Y1
 	VDIVPS      Y4, Y2, Y7
@@ -7132,8 +15039,8 @@ several:
 	VMOVUPS     32(R13)(AX*4), Y5
 	VMULPS      Y9, Y3, Y6
 	VMULPS      Y1, Y0, Y3
-	VMULPS      constants<>+544(SB), Y6, Y0
-	VMULPS      constants<>+544(SB), Y3, Y1
+	VMULPS      constantsAVX2<>+544(SB), Y6, Y0
+	VMULPS      constantsAVX2<>+544(SB), Y3, Y1
 	VDIVPS      Y4, Y0, Y3
 	VDIVPS      Y5, Y1, Y0
 	MOVQ        40(SI), DX
@@ -7155,21 +15062,21 @@ single:
 	CMPQ        R8, CX
 	JGT         singleDone
 	VMOVUPS     (R9)(AX*4), Y0
-	VADDPS      constants<>+1120(SB), Y0, Y1
-	VPSUBD      constants<>+96(SB), Y1, Y0
+	VADDPS      constantsAVX2<>+1120(SB), Y0, Y1
+	VPSUBD      constantsAVX2<>+96(SB), Y1, Y0
 	VPSRAD      $0x17, Y0, Y2
 	VPSLLD      $0x17, Y2, Y0
 	VCVTDQ2PS   Y2, Y3
 	VPSUBD      Y0, Y1, Y2
-	VSUBPS      constants<>+64(SB), Y2, Y0
-	VADDPS      constants<>+64(SB), Y2, Y1
-	VMULPS      constants<>+384(SB), Y3, Y2
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y0
+	VADDPS      constantsAVX2<>+64(SB), Y2, Y1
+	VMULPS      constantsAVX2<>+384(SB), Y3, Y2
 	VDIVPS      Y1, Y0, Y3
 	VMULPS      Y3, Y3, Y0
-	VMOVUPS     constants<>+448(SB), Y1
-	VFMADD231PS constants<>+480(SB), Y0, Y1
-	VFMADD213PS constants<>+416(SB), Y0, Y1
-	VFMADD213PS constants<>+32(SB), Y0, Y1
+	VMOVUPS     constantsAVX2<>+448(SB), Y1
+	VFMADD231PS constantsAVX2<>+480(SB), Y0, Y1
+	VFMADD213PS constantsAVX2<>+416(SB), Y0, Y1
+	VFMADD213PS constantsAVX2<>+32(SB), Y0, Y1
 	VFMADD231PS Y3, Y1, Y2
 	VMOVUPS     Y2, (R10)(AX*4)
 	VMOVUPS     (R9)(AX*4), Y0
@@ -7180,13 +15087,13 @@ single:
 	VMULPS      32(BX), Y3, Y4
 	VMOVUPS     (R11)(AX*4), Y3
 	VMULPS      Y0, Y1, Y5
-	VMOVUPS     constants<>+64(SB), Y0
+	VMOVUPS     constantsAVX2<>+64(SB), Y0
 	VSUBPS      Y3, Y0, Y1
 	VMOVUPS     (R13)(AX*4), Y0
-	VMULPS      constants<>+992(SB), Y5, Y3
+	VMULPS      constantsAVX2<>+992(SB), Y5, Y3
 	VMULPS      Y1, Y4, Y5
 	VDIVPS      Y2, Y3, Y1
-	VMULPS      constants<>+544(SB), Y5, Y2
+	VMULPS      constantsAVX2<>+544(SB), Y5, Y2
 	VDIVPS      Y0, Y2, Y3
 	MOVQ        40(SI), DX
 	VMOVUPS     Y1, (DX)(AX*4)
@@ -7197,16 +15104,165 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func estimateErrorsAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·estimateErrorsAVX2(SB), $448-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func centreLineAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·centreLineAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VADDPS.BCST      160(R14), Z0, Z2
+	VADDPS.BCST      160(R14), Z1, Z0
+	VPSUBD.BCST      12(R14), Z2, Z1
+	VPSUBD.BCST      12(R14), Z0, Z3
+	VPSRAD           $0x17, Z1, Z4
+	VPSRAD           $0x17, Z3, Z1
+	VPSLLD           $0x17, Z4, Z3
+	VPSLLD           $0x17, Z1, Z5
+	VPSUBD           Z3, Z2, Z6
+	VPSUBD           Z5, Z0, Z2
+	VSUBPS.BCST      8(R14), Z6, Z0
+	VSUBPS.BCST      8(R14), Z2, Z3
+	VADDPS.BCST      8(R14), Z6, Z5
+	VADDPS.BCST      8(R14), Z2, Z6
+	VCVTDQ2PS        Z4, Z2
+	VCVTDQ2PS        Z1, Z4
+	VDIVPS           Z5, Z0, Z1
+	VDIVPS           Z6, Z3, Z0
+	VMULPS.BCST      68(R14), Z2, Z3
+	VMULPS.BCST      68(R14), Z4, Z2
+	VMULPS           Z1, Z1, Z4
+	VMULPS           Z0, Z0, Z5
+	VBROADCASTSS     76(R14), Z6
+	VFMADD231PS.BCST 80(R14), Z4, Z6
+	VBROADCASTSS     76(R14), Z7
+	VFMADD231PS.BCST 80(R14), Z5, Z7
+	VFMADD213PS.BCST 72(R14), Z4, Z6
+	VFMADD213PS.BCST 72(R14), Z5, Z7
+	VFMADD213PS.BCST 4(R14), Z4, Z6
+	VFMADD213PS.BCST 4(R14), Z5, Z7
+	VFMADD231PS      Z1, Z6, Z3
+	VFMADD231PS      Z0, Z7, Z2
+	VMOVUPS          Z3, (R10)(AX*4)
+	VMOVUPS          Z2, 64(R10)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMULPS.BCST      (DI), Z0, Z2
+	VMULPS.BCST      (DI), Z1, Z0
+	VMOVUPS          (R11)(AX*4), Z1
+	VMOVUPS          64(R11)(AX*4), Z3
+	VMOVUPS          (R12)(AX*4), Z4
+	VMOVUPS          64(R12)(AX*4), Z5
+	VMULPS           Z1, Z2, Z6
+	VMULPS           Z3, Z0, Z1
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z2
+	VMULPS.BCST      (DI), Z0, Z3
+	VMULPS.BCST      (DI), Z2, Z0
+	VMULPS.BCST      144(R14), Z6, Z2
+	VMULPS.BCST      144(R14), Z1, Z6
+	VMOVUPS          (R11)(AX*4), Z1
+	VMOVUPS          64(R11)(AX*4), Z7
+	VBROADCASTSS     8(R14), Z8
+	VSUBPS           Z1, Z8, Z9
+	VSUBPS           Z7, Z8, Z1
+	VDIVPS           Z4, Z2, Z7
+	VDIVPS           Z5, Z6, Z2
+	VMOVUPS          (R13)(AX*4), Z4
+	VMOVUPS          64(R13)(AX*4), Z5
+	VMULPS           Z9, Z3, Z6
+	VMULPS           Z1, Z0, Z3
+	VMULPS.BCST      88(R14), Z6, Z0
+	VMULPS.BCST      88(R14), Z3, Z1
+	VDIVPS           Z4, Z0, Z3
+	VDIVPS           Z5, Z1, Z0
+	MOVQ             40(SI), DX
+	VMOVUPS          Z7, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z2, 64(DX)(AX*4)
+	VADDPS           Z3, Z7, Z1
+	VADDPS           Z0, Z2, Z3
+	MOVQ             48(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          Z3, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS.BCST      160(R14), Z0, Z1
+	VPSUBD.BCST      12(R14), Z1, Z0
+	VPSRAD           $0x17, Z0, Z2
+	VPSLLD           $0x17, Z2, Z0
+	VCVTDQ2PS        Z2, Z3
+	VPSUBD           Z0, Z1, Z2
+	VSUBPS.BCST      8(R14), Z2, Z0
+	VADDPS.BCST      8(R14), Z2, Z1
+	VMULPS.BCST      68(R14), Z3, Z2
+	VDIVPS           Z1, Z0, Z3
+	VMULPS           Z3, Z3, Z0
+	VBROADCASTSS     76(R14), Z1
+	VFMADD231PS.BCST 80(R14), Z0, Z1
+	VFMADD213PS.BCST 72(R14), Z0, Z1
+	VFMADD213PS.BCST 4(R14), Z0, Z1
+	VFMADD231PS      Z3, Z1, Z2
+	VMOVUPS          Z2, (R10)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMULPS.BCST      (DI), Z0, Z1
+	VMOVUPS          (R11)(AX*4), Z0
+	VMOVUPS          (R12)(AX*4), Z2
+	VMOVUPS          (R9)(AX*4), Z3
+	VMULPS.BCST      (DI), Z3, Z4
+	VMOVUPS          (R11)(AX*4), Z3
+	VMULPS           Z0, Z1, Z5
+	VBROADCASTSS     8(R14), Z0
+	VSUBPS           Z3, Z0, Z1
+	VMOVUPS          (R13)(AX*4), Z0
+	VMULPS.BCST      144(R14), Z5, Z3
+	VMULPS           Z1, Z4, Z5
+	VDIVPS           Z2, Z3, Z1
+	VMULPS.BCST      88(R14), Z5, Z2
+	VDIVPS           Z0, Z2, Z3
+	MOVQ             40(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	VADDPS           Z3, Z1, Z0
+	MOVQ             48(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func estimateErrorsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·estimateErrorsAVX2(SB), $448-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -7214,11 +15270,8 @@ TEXT ·estimateErrorsAVX2(SB), $448-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -7247,10 +15300,10 @@ several:
 	VMAXPS       Y1, Y7, Y11
 	VDIVPS       Y10, Y2, Y12
 	VDIVPS       Y11, Y3, Y10
-	VFNMADD231PS constants<>+224(SB), Y5, Y14
-	VFNMADD231PS constants<>+224(SB), Y6, Y4
-	VFMADD231PS  constants<>+1472(SB), Y8, Y14
-	VFMADD231PS  constants<>+1472(SB), Y9, Y4
+	VFNMADD231PS constantsAVX2<>+224(SB), Y5, Y14
+	VFNMADD231PS constantsAVX2<>+224(SB), Y6, Y4
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y8, Y14
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y9, Y4
 	VMOVUPS      (R12)(AX*4), Y5
 	VMOVUPS      32(R12)(AX*4), Y6
 	VMOVUPS      4(R12)(AX*4), Y8
@@ -7261,9 +15314,9 @@ several:
 	VMOVUPS      Y3, 64(BX)
 	VMOVUPS      44(R12)(AX*4), Y3
 	VMOVUPS      Y2, 96(BX)
-	VANDPS       constants<>+512(SB), Y14, Y2
-	VANDPS       constants<>+512(SB), Y4, Y14
-	VMOVUPS      constants<>+64(SB), Y4
+	VANDPS       constantsAVX2<>+512(SB), Y14, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y14
+	VMOVUPS      constantsAVX2<>+64(SB), Y4
 	VMOVUPS      Y1, 128(BX)
 	VMINPS       Y2, Y4, Y1
 	VMINPS       Y14, Y4, Y2
@@ -7277,30 +15330,30 @@ several:
 	VADDPS       Y3, Y9, Y6
 	VADDPS       Y12, Y4, Y3
 	VADDPS       Y10, Y4, Y8
-	VFNMADD231PS constants<>+224(SB), Y2, Y1
-	VFNMADD231PS constants<>+224(SB), Y6, Y5
-	VPSUBD       constants<>+96(SB), Y3, Y2
-	VPSUBD       constants<>+96(SB), Y8, Y6
+	VFNMADD231PS constantsAVX2<>+224(SB), Y2, Y1
+	VFNMADD231PS constantsAVX2<>+224(SB), Y6, Y5
+	VPSUBD       constantsAVX2<>+96(SB), Y3, Y2
+	VPSUBD       constantsAVX2<>+96(SB), Y8, Y6
 	VPSRAD       $0x17, Y2, Y9
 	VPSRAD       $0x17, Y6, Y2
 	VPSLLD       $0x17, Y9, Y6
 	VPSLLD       $0x17, Y2, Y10
 	VPSUBD       Y6, Y3, Y12
 	VPSUBD       Y10, Y8, Y3
-	VFMADD231PS  constants<>+1472(SB), Y11, Y1
-	VFMADD231PS  constants<>+1472(SB), Y13, Y5
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y11, Y1
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y13, Y5
 	VMOVUPS      8(R12)(AX*4), Y6
 	VMOVUPS      40(R12)(AX*4), Y8
-	VADDPS       constants<>+1120(SB), Y6, Y10
-	VADDPS       constants<>+1120(SB), Y8, Y6
+	VADDPS       constantsAVX2<>+1120(SB), Y6, Y10
+	VADDPS       constantsAVX2<>+1120(SB), Y8, Y6
 	VSUBPS       Y4, Y12, Y8
 	VSUBPS       Y4, Y3, Y11
 	VADDPS       Y4, Y12, Y13
 	VADDPS       Y4, Y3, Y12
-	VANDPS       constants<>+512(SB), Y1, Y3
-	VANDPS       constants<>+512(SB), Y5, Y1
-	VMULPS       constants<>+1504(SB), Y3, Y5
-	VMULPS       constants<>+1504(SB), Y1, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y1
+	VMULPS       constantsAVX2<>+1504(SB), Y3, Y5
+	VMULPS       constantsAVX2<>+1504(SB), Y1, Y3
 	VDIVPS       Y13, Y8, Y1
 	VDIVPS       Y12, Y11, Y8
 	VCVTDQ2PS    Y9, Y11
@@ -7310,8 +15363,8 @@ several:
 	VMAXPS       Y7, Y0, Y3
 	VMOVUPS      128(BX), Y6
 	VMAXPS       Y7, Y6, Y10
-	VMULPS       constants<>+384(SB), Y11, Y12
-	VMULPS       constants<>+384(SB), Y9, Y11
+	VMULPS       constantsAVX2<>+384(SB), Y11, Y12
+	VMULPS       constantsAVX2<>+384(SB), Y9, Y11
 	VMOVUPS      96(BX), Y9
 	VSUBPS       Y0, Y9, Y13
 	VMOVUPS      64(BX), Y14
@@ -7323,30 +15376,30 @@ several:
 	VMULPS       Y8, Y8, Y14
 	VMOVUPS      Y9, 256(BX)
 	VMOVUPS      192(BX), Y9
-	VFMADD231PS  constants<>+1440(SB), Y9, Y2
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y9, Y2
 	VMOVUPS      160(BX), Y9
-	VFMADD231PS  constants<>+1440(SB), Y9, Y5
-	VMOVUPS      constants<>+448(SB), Y9
-	VFMADD231PS  constants<>+480(SB), Y7, Y9
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y9, Y5
+	VMOVUPS      constantsAVX2<>+448(SB), Y9
+	VFMADD231PS  constantsAVX2<>+480(SB), Y7, Y9
 	VMOVUPS      Y15, 288(BX)
-	VMOVUPS      constants<>+448(SB), Y15
-	VFMADD231PS  constants<>+480(SB), Y14, Y15
-	VFMADD213PS  constants<>+416(SB), Y7, Y9
-	VFMADD213PS  constants<>+416(SB), Y14, Y15
-	VFMADD213PS  constants<>+32(SB), Y7, Y9
-	VFMADD213PS  constants<>+32(SB), Y14, Y15
+	VMOVUPS      constantsAVX2<>+448(SB), Y15
+	VFMADD231PS  constantsAVX2<>+480(SB), Y14, Y15
+	VFMADD213PS  constantsAVX2<>+416(SB), Y7, Y9
+	VFMADD213PS  constantsAVX2<>+416(SB), Y14, Y15
+	VFMADD213PS  constantsAVX2<>+32(SB), Y7, Y9
+	VFMADD213PS  constantsAVX2<>+32(SB), Y14, Y15
 	VFMADD231PS  Y1, Y9, Y12
 	VFMADD231PS  Y8, Y15, Y11
-	VMOVUPS      constants<>+32(SB), Y1
+	VMOVUPS      constantsAVX2<>+32(SB), Y1
 	VFMSUB213PS  Y4, Y1, Y12
 	VFMSUB213PS  Y4, Y1, Y11
 	VMAXPS       Y12, Y4, Y1
 	VMAXPS       Y11, Y4, Y7
-	VMOVUPS      constants<>+1536(SB), Y4
+	VMOVUPS      constantsAVX2<>+1536(SB), Y4
 	VMINPS       Y1, Y4, Y8
 	VMINPS       Y7, Y4, Y1
-	VMULPS       constants<>+1440(SB), Y8, Y4
-	VMULPS       constants<>+1440(SB), Y1, Y7
+	VMULPS       constantsAVX2<>+1440(SB), Y8, Y4
+	VMULPS       constantsAVX2<>+1440(SB), Y1, Y7
 	VMOVUPS      (R13)(AX*4), Y1
 	VMOVUPS      32(R13)(AX*4), Y8
 	VMOVUPS      4(R13)(AX*4), Y9
@@ -7364,14 +15417,14 @@ several:
 	VADDPS       Y3, Y8, Y1
 	VADDPS       Y15, Y9, Y3
 	VADDPS       Y13, Y11, Y8
-	VFNMADD231PS constants<>+224(SB), Y3, Y6
-	VFNMADD231PS constants<>+224(SB), Y8, Y1
-	VFMADD231PS  constants<>+1472(SB), Y12, Y6
-	VFMADD231PS  constants<>+1472(SB), Y14, Y1
+	VFNMADD231PS constantsAVX2<>+224(SB), Y3, Y6
+	VFNMADD231PS constantsAVX2<>+224(SB), Y8, Y1
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y12, Y6
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y14, Y1
 	VMOVUPS      8(R13)(AX*4), Y3
 	VMOVUPS      40(R13)(AX*4), Y8
-	VANDPS       constants<>+512(SB), Y6, Y9
-	VANDPS       constants<>+512(SB), Y1, Y6
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y9
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y6
 	VMULPS       Y9, Y4, Y1
 	VMULPS       Y6, Y7, Y4
 	MOVQ         40(SI), DX
@@ -7400,20 +15453,20 @@ several:
 	VADDPS       Y14, Y7, Y6
 	VADDPS       Y8, Y9, Y7
 	VADDPS       Y12, Y10, Y8
-	VFNMADD231PS constants<>+224(SB), Y7, Y15
-	VFNMADD231PS constants<>+224(SB), Y8, Y6
-	VFMADD231PS  constants<>+1472(SB), Y3, Y15
-	VFMADD231PS  constants<>+1472(SB), Y4, Y6
+	VFNMADD231PS constantsAVX2<>+224(SB), Y7, Y15
+	VFNMADD231PS constantsAVX2<>+224(SB), Y8, Y6
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y3, Y15
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y4, Y6
 	MOVQ         40(SI), DX
 	VMOVUPS      8(DX)(AX*4), Y3
 	MOVQ         40(SI), DX
 	VMOVUPS      40(DX)(AX*4), Y4
 	VADDPS       Y11, Y2, Y7
 	VADDPS       Y1, Y5, Y8
-	VANDPS       constants<>+512(SB), Y15, Y1
-	VANDPS       constants<>+512(SB), Y6, Y9
-	VMULPS       constants<>+1440(SB), Y1, Y6
-	VMULPS       constants<>+1440(SB), Y9, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y15, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y9
+	VMULPS       constantsAVX2<>+1440(SB), Y1, Y6
+	VMULPS       constantsAVX2<>+1440(SB), Y9, Y1
 	VDIVPS       Y3, Y6, Y9
 	VDIVPS       Y4, Y1, Y3
 	VADDPS       Y9, Y2, Y4
@@ -7430,7 +15483,7 @@ several:
 	VMOVUPS      8(DX)(AX*4), Y0
 	MOVQ         40(SI), DX
 	VMOVUPS      40(DX)(AX*4), Y2
-	VMOVUPS      constants<>+1568(SB), Y3
+	VMOVUPS      constantsAVX2<>+1568(SB), Y3
 	VSUBPS       Y0, Y3, Y4
 	VSUBPS       Y2, Y3, Y0
 	VDIVPS       Y4, Y6, Y2
@@ -7467,7 +15520,7 @@ single:
 	VMOVUPS      8(R12)(AX*4), Y6
 	VMOVUPS      12(R12)(AX*4), Y8
 	VMOVUPS      16(R12)(AX*4), Y9
-	VFNMADD231PS constants<>+224(SB), Y2, Y7
+	VFNMADD231PS constantsAVX2<>+224(SB), Y2, Y7
 	VADDPS       Y9, Y3, Y2
 	VADDPS       Y8, Y5, Y3
 	VMOVUPS      32(BX), Y5
@@ -7476,33 +15529,33 @@ single:
 	VDIVPS       Y8, Y1, Y10
 	VSUBPS       Y0, Y1, Y8
 	VMAXPS       Y5, Y1, Y11
-	VFNMADD231PS constants<>+224(SB), Y3, Y2
-	VFMADD231PS  constants<>+1472(SB), Y4, Y7
-	VFMADD231PS  constants<>+1472(SB), Y6, Y2
+	VFNMADD231PS constantsAVX2<>+224(SB), Y3, Y2
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y4, Y7
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y6, Y2
 	VMOVUPS      8(R12)(AX*4), Y1
-	VANDPS       constants<>+512(SB), Y7, Y3
-	VADDPS       constants<>+1120(SB), Y1, Y4
-	VMOVUPS      constants<>+64(SB), Y1
+	VANDPS       constantsAVX2<>+512(SB), Y7, Y3
+	VADDPS       constantsAVX2<>+1120(SB), Y1, Y4
+	VMOVUPS      constantsAVX2<>+64(SB), Y1
 	VMINPS       Y3, Y1, Y5
-	VANDPS       constants<>+512(SB), Y2, Y3
-	VMULPS       constants<>+1504(SB), Y3, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y3
+	VMULPS       constantsAVX2<>+1504(SB), Y3, Y2
 	VADDPS       Y10, Y1, Y3
 	VDIVPS       Y4, Y2, Y6
-	VPSUBD       constants<>+96(SB), Y3, Y2
+	VPSUBD       constantsAVX2<>+96(SB), Y3, Y2
 	VPSRAD       $0x17, Y2, Y4
 	VPSLLD       $0x17, Y4, Y2
 	VCVTDQ2PS    Y4, Y7
 	VPSUBD       Y2, Y3, Y4
 	VSUBPS       Y1, Y4, Y2
 	VADDPS       Y1, Y4, Y3
-	VMULPS       constants<>+384(SB), Y7, Y4
+	VMULPS       constantsAVX2<>+384(SB), Y7, Y4
 	VDIVPS       Y3, Y2, Y7
-	VFMADD231PS  constants<>+1440(SB), Y5, Y6
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y5, Y6
 	VMULPS       Y7, Y7, Y2
-	VMOVUPS      constants<>+448(SB), Y3
-	VFMADD231PS  constants<>+480(SB), Y2, Y3
-	VFMADD213PS  constants<>+416(SB), Y2, Y3
-	VFMADD213PS  constants<>+32(SB), Y2, Y3
+	VMOVUPS      constantsAVX2<>+448(SB), Y3
+	VFMADD231PS  constantsAVX2<>+480(SB), Y2, Y3
+	VFMADD213PS  constantsAVX2<>+416(SB), Y2, Y3
+	VFMADD213PS  constantsAVX2<>+32(SB), Y2, Y3
 	VFMADD231PS  Y7, Y3, Y4
 	VMOVUPS      (R13)(AX*4), Y2
 	VMOVUPS      4(R13)(AX*4), Y3
@@ -7511,14 +15564,14 @@ single:
 	VMOVUPS      16(R13)(AX*4), Y10
 	VADDPS       Y10, Y2, Y12
 	VADDPS       Y7, Y3, Y2
-	VMOVUPS      constants<>+32(SB), Y3
+	VMOVUPS      constantsAVX2<>+32(SB), Y3
 	VFMSUB213PS  Y1, Y3, Y4
-	VFNMADD231PS constants<>+224(SB), Y2, Y12
+	VFNMADD231PS constantsAVX2<>+224(SB), Y2, Y12
 	VMAXPS       Y4, Y1, Y2
-	VMOVUPS      constants<>+1536(SB), Y1
+	VMOVUPS      constantsAVX2<>+1536(SB), Y1
 	VMINPS       Y2, Y1, Y3
-	VFMADD231PS  constants<>+1472(SB), Y5, Y12
-	VMULPS       constants<>+1440(SB), Y3, Y1
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y5, Y12
+	VMULPS       constantsAVX2<>+1440(SB), Y3, Y1
 	VMOVUPS      8(R13)(AX*4), Y2
 	MOVQ         40(SI), DX
 	VMOVUPS      (DX)(AX*4), Y3
@@ -7532,15 +15585,15 @@ single:
 	VMOVUPS      16(DX)(AX*4), Y10
 	VADDPS       Y10, Y3, Y13
 	VADDPS       Y7, Y4, Y3
-	VANDPS       constants<>+512(SB), Y12, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y12, Y4
 	VMULPS       Y4, Y1, Y7
-	VFNMADD231PS constants<>+224(SB), Y3, Y13
+	VFNMADD231PS constantsAVX2<>+224(SB), Y3, Y13
 	MOVQ         40(SI), DX
 	VMOVUPS      8(DX)(AX*4), Y1
 	VDIVPS       Y2, Y7, Y3
-	VFMADD231PS  constants<>+1472(SB), Y5, Y13
-	VANDPS       constants<>+512(SB), Y13, Y2
-	VMULPS       constants<>+1440(SB), Y2, Y4
+	VFMADD231PS  constantsAVX2<>+1472(SB), Y5, Y13
+	VANDPS       constantsAVX2<>+512(SB), Y13, Y2
+	VMULPS       constantsAVX2<>+1440(SB), Y2, Y4
 	VDIVPS       Y1, Y4, Y2
 	VADDPS       Y3, Y6, Y1
 	VADDPS       Y2, Y6, Y3
@@ -7550,7 +15603,7 @@ single:
 	VMOVUPS      Y0, (DX)(AX*4)
 	MOVQ         40(SI), DX
 	VMOVUPS      8(DX)(AX*4), Y0
-	VMOVUPS      constants<>+1568(SB), Y2
+	VMOVUPS      constantsAVX2<>+1568(SB), Y2
 	VSUBPS       Y0, Y2, Y3
 	VDIVPS       Y3, Y4, Y0
 	VADDPS       Y0, Y1, Y2
@@ -7562,24 +15615,365 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func bothDistancesAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·bothDistancesAVX2(SB), $192-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func estimateErrorsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·estimateErrorsAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           8(R9)(AX*4), Z0
+	VMOVUPS           72(R9)(AX*4), Z1
+	VMOVUPS           8(R10)(AX*4), Z2
+	VMOVUPS           72(R10)(AX*4), Z3
+	VMOVUPS           (R11)(AX*4), Z4
+	VMOVUPS           64(R11)(AX*4), Z5
+	VMOVUPS           4(R11)(AX*4), Z6
+	VMOVUPS           68(R11)(AX*4), Z7
+	VMOVUPS           8(R11)(AX*4), Z8
+	VMOVUPS           72(R11)(AX*4), Z9
+	VMOVUPS           12(R11)(AX*4), Z10
+	VMOVUPS           76(R11)(AX*4), Z11
+	VMOVUPS           16(R11)(AX*4), Z12
+	VMOVUPS           80(R11)(AX*4), Z13
+	VADDPS            Z12, Z4, Z14
+	VADDPS            Z13, Z5, Z4
+	VADDPS            Z10, Z6, Z5
+	VADDPS            Z11, Z7, Z6
+	VBROADCASTSS      (DI), Z7
+	VMAXPS            Z0, Z7, Z10
+	VMAXPS            Z1, Z7, Z11
+	VDIVPS            Z10, Z2, Z12
+	VDIVPS            Z11, Z3, Z10
+	VFNMADD231PS.BCST 28(R14), Z5, Z14
+	VFNMADD231PS.BCST 28(R14), Z6, Z4
+	VFMADD231PS.BCST  204(R14), Z8, Z14
+	VFMADD231PS.BCST  204(R14), Z9, Z4
+	VMOVUPS           (R12)(AX*4), Z5
+	VMOVUPS           64(R12)(AX*4), Z6
+	VMOVUPS           4(R12)(AX*4), Z8
+	VMOVUPS           68(R12)(AX*4), Z9
+	VMOVUPS           8(R12)(AX*4), Z11
+	VMOVUPS           72(R12)(AX*4), Z13
+	VMOVUPS           12(R12)(AX*4), Z15
+	VMOVUPS           76(R12)(AX*4), Z16
+	VANDPS.BCST       84(R14), Z14, Z17
+	VANDPS.BCST       84(R14), Z4, Z14
+	VBROADCASTSS      8(R14), Z4
+	VMINPS            Z17, Z4, Z18
+	VMINPS            Z14, Z4, Z17
+	VMOVUPS           16(R12)(AX*4), Z14
+	VMOVUPS           80(R12)(AX*4), Z19
+	VADDPS            Z14, Z5, Z20
+	VADDPS            Z19, Z6, Z5
+	VADDPS            Z15, Z8, Z6
+	VADDPS            Z16, Z9, Z8
+	VADDPS            Z12, Z4, Z9
+	VADDPS            Z10, Z4, Z12
+	VFNMADD231PS.BCST 28(R14), Z6, Z20
+	VFNMADD231PS.BCST 28(R14), Z8, Z5
+	VPSUBD.BCST       12(R14), Z9, Z6
+	VPSUBD.BCST       12(R14), Z12, Z8
+	VPSRAD            $0x17, Z6, Z10
+	VPSRAD            $0x17, Z8, Z6
+	VPSLLD            $0x17, Z10, Z8
+	VPSLLD            $0x17, Z6, Z14
+	VPSUBD            Z8, Z9, Z15
+	VPSUBD            Z14, Z12, Z8
+	VFMADD231PS.BCST  204(R14), Z11, Z20
+	VFMADD231PS.BCST  204(R14), Z13, Z5
+	VMOVUPS           8(R12)(AX*4), Z9
+	VMOVUPS           72(R12)(AX*4), Z11
+	VADDPS.BCST       160(R14), Z9, Z12
+	VADDPS.BCST       160(R14), Z11, Z9
+	VSUBPS            Z4, Z15, Z11
+	VSUBPS            Z4, Z8, Z13
+	VADDPS            Z4, Z15, Z14
+	VADDPS            Z4, Z8, Z15
+	VANDPS.BCST       84(R14), Z20, Z8
+	VANDPS.BCST       84(R14), Z5, Z16
+	VMULPS.BCST       208(R14), Z8, Z5
+	VMULPS.BCST       208(R14), Z16, Z8
+	VDIVPS            Z14, Z11, Z16
+	VDIVPS            Z15, Z13, Z11
+	VCVTDQ2PS         Z10, Z13
+	VCVTDQ2PS         Z6, Z10
+	VDIVPS            Z12, Z5, Z6
+	VDIVPS            Z9, Z8, Z5
+	VMAXPS            Z7, Z0, Z8
+	VMAXPS            Z7, Z1, Z9
+	VMULPS.BCST       68(R14), Z13, Z12
+	VMULPS.BCST       68(R14), Z10, Z13
+	VSUBPS            Z0, Z2, Z10
+	VSUBPS            Z1, Z3, Z14
+	VMAXPS            Z7, Z2, Z15
+	VMAXPS            Z7, Z3, Z2
+	VMULPS            Z16, Z16, Z3
+	VMULPS            Z11, Z11, Z7
+	VFMADD231PS.BCST  200(R14), Z18, Z6
+	VFMADD231PS.BCST  200(R14), Z17, Z5
+	VBROADCASTSS      76(R14), Z17
+	VFMADD231PS.BCST  80(R14), Z3, Z17
+	VBROADCASTSS      76(R14), Z18
+	VFMADD231PS.BCST  80(R14), Z7, Z18
+	VFMADD213PS.BCST  72(R14), Z3, Z17
+	VFMADD213PS.BCST  72(R14), Z7, Z18
+	VFMADD213PS.BCST  4(R14), Z3, Z17
+	VFMADD213PS.BCST  4(R14), Z7, Z18
+	VFMADD231PS       Z16, Z17, Z12
+	VFMADD231PS       Z11, Z18, Z13
+	VBROADCASTSS      4(R14), Z3
+	VFMSUB213PS       Z4, Z3, Z12
+	VFMSUB213PS       Z4, Z3, Z13
+	VMAXPS            Z12, Z4, Z3
+	VMAXPS            Z13, Z4, Z7
+	VBROADCASTSS      212(R14), Z4
+	VMINPS            Z3, Z4, Z11
+	VMINPS            Z7, Z4, Z3
+	VMULPS.BCST       200(R14), Z11, Z4
+	VMULPS.BCST       200(R14), Z3, Z7
+	VMOVUPS           (R13)(AX*4), Z3
+	VMOVUPS           64(R13)(AX*4), Z11
+	VMOVUPS           4(R13)(AX*4), Z12
+	VMOVUPS           68(R13)(AX*4), Z13
+	VMOVUPS           8(R13)(AX*4), Z16
+	VMOVUPS           72(R13)(AX*4), Z17
+	VMOVUPS           12(R13)(AX*4), Z18
+	VMOVUPS           76(R13)(AX*4), Z19
+	VMOVUPS           16(R13)(AX*4), Z20
+	VMOVUPS           80(R13)(AX*4), Z21
+	VADDPS            Z20, Z3, Z22
+	VADDPS            Z21, Z11, Z3
+	VADDPS            Z18, Z12, Z11
+	VADDPS            Z19, Z13, Z12
+	VFNMADD231PS.BCST 28(R14), Z11, Z22
+	VFNMADD231PS.BCST 28(R14), Z12, Z3
+	VFMADD231PS.BCST  204(R14), Z16, Z22
+	VFMADD231PS.BCST  204(R14), Z17, Z3
+	VMOVUPS           8(R13)(AX*4), Z11
+	VMOVUPS           72(R13)(AX*4), Z12
+	VANDPS.BCST       84(R14), Z22, Z13
+	VANDPS.BCST       84(R14), Z3, Z16
+	VMULPS            Z13, Z4, Z3
+	VMULPS            Z16, Z7, Z4
+	MOVQ              40(SI), DX
+	VMOVUPS           (DX)(AX*4), Z7
+	MOVQ              40(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z13
+	MOVQ              40(SI), DX
+	VMOVUPS           4(DX)(AX*4), Z16
+	MOVQ              40(SI), DX
+	VMOVUPS           68(DX)(AX*4), Z17
+	VDIVPS            Z11, Z3, Z18
+	VDIVPS            Z12, Z4, Z3
+	MOVQ              40(SI), DX
+	VMOVUPS           8(DX)(AX*4), Z4
+	MOVQ              40(SI), DX
+	VMOVUPS           72(DX)(AX*4), Z11
+	MOVQ              40(SI), DX
+	VMOVUPS           12(DX)(AX*4), Z12
+	MOVQ              40(SI), DX
+	VMOVUPS           76(DX)(AX*4), Z19
+	MOVQ              40(SI), DX
+	VMOVUPS           16(DX)(AX*4), Z20
+	MOVQ              40(SI), DX
+	VMOVUPS           80(DX)(AX*4), Z21
+	VADDPS            Z20, Z7, Z22
+	VADDPS            Z21, Z13, Z7
+	VADDPS            Z12, Z16, Z13
+	VADDPS            Z19, Z17, Z12
+	VFNMADD231PS.BCST 28(R14), Z13, Z22
+	VFNMADD231PS.BCST 28(R14), Z12, Z7
+	VFMADD231PS.BCST  204(R14), Z4, Z22
+	VFMADD231PS.BCST  204(R14), Z11, Z7
+	MOVQ              40(SI), DX
+	VMOVUPS           8(DX)(AX*4), Z4
+	MOVQ              40(SI), DX
+	VMOVUPS           72(DX)(AX*4), Z11
+	VADDPS            Z18, Z6, Z12
+	VADDPS            Z3, Z5, Z13
+	VANDPS.BCST       84(R14), Z22, Z3
+	VANDPS.BCST       84(R14), Z7, Z16
+	VMULPS.BCST       200(R14), Z3, Z7
+	VMULPS.BCST       200(R14), Z16, Z3
+	VDIVPS            Z4, Z7, Z16
+	VDIVPS            Z11, Z3, Z4
+	VADDPS            Z16, Z6, Z11
+	VADDPS            Z4, Z5, Z6
+	VMULPS            Z0, Z11, Z4
+	VMULPS            Z1, Z6, Z0
+	VDIVPS            Z8, Z4, Z1
+	VDIVPS            Z9, Z0, Z4
+	MOVQ              48(SI), DX
+	VMOVUPS           Z1, (DX)(AX*4)
+	MOVQ              48(SI), DX
+	VMOVUPS           Z4, 64(DX)(AX*4)
+	MOVQ              40(SI), DX
+	VMOVUPS           8(DX)(AX*4), Z0
+	MOVQ              40(SI), DX
+	VMOVUPS           72(DX)(AX*4), Z1
+	VBROADCASTSS      216(R14), Z4
+	VSUBPS            Z0, Z4, Z5
+	VSUBPS            Z1, Z4, Z0
+	VDIVPS            Z5, Z7, Z1
+	VDIVPS            Z0, Z3, Z4
+	VADDPS            Z1, Z12, Z0
+	VADDPS            Z4, Z13, Z1
+	VMULPS            Z10, Z0, Z3
+	VMULPS            Z14, Z1, Z0
+	VDIVPS            Z15, Z3, Z1
+	VDIVPS            Z2, Z0, Z3
+	MOVQ              56(SI), DX
+	VMOVUPS           Z1, (DX)(AX*4)
+	MOVQ              56(SI), DX
+	VMOVUPS           Z3, 64(DX)(AX*4)
+	ADDQ              $0x20, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           8(R9)(AX*4), Z0
+	VMOVUPS           8(R10)(AX*4), Z1
+	VMOVUPS           (R11)(AX*4), Z2
+	VMOVUPS           4(R11)(AX*4), Z3
+	VMOVUPS           8(R11)(AX*4), Z4
+	VMOVUPS           12(R11)(AX*4), Z5
+	VMOVUPS           16(R11)(AX*4), Z6
+	VADDPS            Z6, Z2, Z7
+	VADDPS            Z5, Z3, Z2
+	VMOVUPS           (R12)(AX*4), Z3
+	VMOVUPS           4(R12)(AX*4), Z5
+	VMOVUPS           8(R12)(AX*4), Z6
+	VMOVUPS           12(R12)(AX*4), Z8
+	VMOVUPS           16(R12)(AX*4), Z9
+	VFNMADD231PS.BCST 28(R14), Z2, Z7
+	VADDPS            Z9, Z3, Z2
+	VADDPS            Z8, Z5, Z3
+	VBROADCASTSS      (DI), Z5
+	VMAXPS            Z0, Z5, Z8
+	VMAXPS            Z5, Z0, Z9
+	VDIVPS            Z8, Z1, Z10
+	VSUBPS            Z0, Z1, Z8
+	VMAXPS            Z5, Z1, Z11
+	VFNMADD231PS.BCST 28(R14), Z3, Z2
+	VFMADD231PS.BCST  204(R14), Z4, Z7
+	VFMADD231PS.BCST  204(R14), Z6, Z2
+	VMOVUPS           8(R12)(AX*4), Z1
+	VANDPS.BCST       84(R14), Z7, Z3
+	VADDPS.BCST       160(R14), Z1, Z4
+	VBROADCASTSS      8(R14), Z1
+	VMINPS            Z3, Z1, Z5
+	VANDPS.BCST       84(R14), Z2, Z3
+	VMULPS.BCST       208(R14), Z3, Z2
+	VADDPS            Z10, Z1, Z3
+	VDIVPS            Z4, Z2, Z6
+	VPSUBD.BCST       12(R14), Z3, Z2
+	VPSRAD            $0x17, Z2, Z4
+	VPSLLD            $0x17, Z4, Z2
+	VCVTDQ2PS         Z4, Z7
+	VPSUBD            Z2, Z3, Z4
+	VSUBPS            Z1, Z4, Z2
+	VADDPS            Z1, Z4, Z3
+	VMULPS.BCST       68(R14), Z7, Z4
+	VDIVPS            Z3, Z2, Z7
+	VFMADD231PS.BCST  200(R14), Z5, Z6
+	VMULPS            Z7, Z7, Z2
+	VBROADCASTSS      76(R14), Z3
+	VFMADD231PS.BCST  80(R14), Z2, Z3
+	VFMADD213PS.BCST  72(R14), Z2, Z3
+	VFMADD213PS.BCST  4(R14), Z2, Z3
+	VFMADD231PS       Z7, Z3, Z4
+	VMOVUPS           (R13)(AX*4), Z2
+	VMOVUPS           4(R13)(AX*4), Z3
+	VMOVUPS           8(R13)(AX*4), Z5
+	VMOVUPS           12(R13)(AX*4), Z7
+	VMOVUPS           16(R13)(AX*4), Z10
+	VADDPS            Z10, Z2, Z12
+	VADDPS            Z7, Z3, Z2
+	VBROADCASTSS      4(R14), Z3
+	VFMSUB213PS       Z1, Z3, Z4
+	VFNMADD231PS.BCST 28(R14), Z2, Z12
+	VMAXPS            Z4, Z1, Z2
+	VBROADCASTSS      212(R14), Z1
+	VMINPS            Z2, Z1, Z3
+	VFMADD231PS.BCST  204(R14), Z5, Z12
+	VMULPS.BCST       200(R14), Z3, Z1
+	VMOVUPS           8(R13)(AX*4), Z2
+	MOVQ              40(SI), DX
+	VMOVUPS           (DX)(AX*4), Z3
+	MOVQ              40(SI), DX
+	VMOVUPS           4(DX)(AX*4), Z4
+	MOVQ              40(SI), DX
+	VMOVUPS           8(DX)(AX*4), Z5
+	MOVQ              40(SI), DX
+	VMOVUPS           12(DX)(AX*4), Z7
+	MOVQ              40(SI), DX
+	VMOVUPS           16(DX)(AX*4), Z10
+	VADDPS            Z10, Z3, Z13
+	VADDPS            Z7, Z4, Z3
+	VANDPS.BCST       84(R14), Z12, Z4
+	VMULPS            Z4, Z1, Z7
+	VFNMADD231PS.BCST 28(R14), Z3, Z13
+	MOVQ              40(SI), DX
+	VMOVUPS           8(DX)(AX*4), Z1
+	VDIVPS            Z2, Z7, Z3
+	VFMADD231PS.BCST  204(R14), Z5, Z13
+	VANDPS.BCST       84(R14), Z13, Z2
+	VMULPS.BCST       200(R14), Z2, Z4
+	VDIVPS            Z1, Z4, Z2
+	VADDPS            Z3, Z6, Z1
+	VADDPS            Z2, Z6, Z3
+	VMULPS            Z0, Z3, Z2
+	VDIVPS            Z9, Z2, Z0
+	MOVQ              48(SI), DX
+	VMOVUPS           Z0, (DX)(AX*4)
+	MOVQ              40(SI), DX
+	VMOVUPS           8(DX)(AX*4), Z0
+	VBROADCASTSS      216(R14), Z2
+	VSUBPS            Z0, Z2, Z3
+	VDIVPS            Z3, Z4, Z0
+	VADDPS            Z0, Z1, Z2
+	VMULPS            Z8, Z2, Z0
+	VDIVPS            Z11, Z0, Z1
+	MOVQ              56(SI), DX
+	VMOVUPS           Z1, (DX)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func bothDistancesAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·bothDistancesAVX2(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -7588,7 +15982,6 @@ TEXT ·bothDistancesAVX2(SB), $192-28
 	VMOVUPS      Y0, 96(BX)
 	VBROADCASTSS 12(DI), Y0
 	VMOVUPS      Y0, 128(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         32(AX), R8
@@ -7630,22 +16023,22 @@ several:
 	VMULPS       Y9, Y9, Y1
 	VMULPS       Y10, Y10, Y2
 	VMULPS       Y11, Y11, Y5
-	VMAXPS       constants<>+64(SB), Y7, Y6
-	VMAXPS       constants<>+64(SB), Y9, Y7
+	VMAXPS       constantsAVX2<>+64(SB), Y7, Y6
+	VMAXPS       constantsAVX2<>+64(SB), Y9, Y7
 	VFMADD231PS  Y12, Y12, Y0
 	VFMADD231PS  Y13, Y13, Y1
 	VFMADD231PS  Y3, Y3, Y2
 	VFMADD231PS  Y4, Y4, Y5
-	VMAXPS       constants<>+64(SB), Y10, Y3
-	VMAXPS       constants<>+64(SB), Y11, Y4
+	VMAXPS       constantsAVX2<>+64(SB), Y10, Y3
+	VMAXPS       constantsAVX2<>+64(SB), Y11, Y4
 	VSQRTPS      Y0, Y8
 	VSQRTPS      Y1, Y0
 	VSQRTPS      Y2, Y1
 	VSQRTPS      Y5, Y2
-	VMAXPS       constants<>+64(SB), Y8, Y5
-	VMAXPS       constants<>+64(SB), Y0, Y8
-	VMAXPS       constants<>+64(SB), Y1, Y0
-	VMAXPS       constants<>+64(SB), Y2, Y1
+	VMAXPS       constantsAVX2<>+64(SB), Y8, Y5
+	VMAXPS       constantsAVX2<>+64(SB), Y0, Y8
+	VMAXPS       constantsAVX2<>+64(SB), Y1, Y0
+	VMAXPS       constantsAVX2<>+64(SB), Y2, Y1
 	VMOVUPS      Y5, (R11)(AX*4)
 	VMOVUPS      Y8, 32(R11)(AX*4)
 	VMOVUPS      Y0, 64(R11)(AX*4)
@@ -7671,26 +16064,133 @@ single:
 	VFMADD231PS  128(BX), Y0, Y1
 	VFNMADD231PS 128(BX), Y2, Y3
 	VMULPS       Y1, Y1, Y0
-	VMAXPS       constants<>+64(SB), Y1, Y2
+	VMAXPS       constantsAVX2<>+64(SB), Y1, Y2
 	VFMADD231PS  Y3, Y3, Y0
 	VSQRTPS      Y0, Y1
-	VMAXPS       constants<>+64(SB), Y1, Y0
+	VMAXPS       constantsAVX2<>+64(SB), Y1, Y0
 	VMOVUPS      Y0, (R11)(AX*4)
 	VMOVUPS      Y2, (R12)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func addExactRoundAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·addExactRoundAVX2(SB), $576-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func bothDistancesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·bothDistancesAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ              64(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           128(R9)(AX*4), Z2
+	VMOVUPS           192(R9)(AX*4), Z3
+	VMOVUPS           (R10)(AX*4), Z4
+	VMOVUPS           64(R10)(AX*4), Z5
+	VMOVUPS           128(R10)(AX*4), Z6
+	VMOVUPS           192(R10)(AX*4), Z7
+	VSUBPS.BCST       (DI), Z0, Z8
+	VSUBPS.BCST       (DI), Z1, Z0
+	VSUBPS.BCST       (DI), Z2, Z1
+	VSUBPS.BCST       (DI), Z3, Z2
+	VSUBPS.BCST       4(DI), Z4, Z3
+	VSUBPS.BCST       4(DI), Z5, Z4
+	VSUBPS.BCST       4(DI), Z6, Z5
+	VSUBPS.BCST       4(DI), Z7, Z6
+	VMULPS.BCST       8(DI), Z8, Z7
+	VMULPS.BCST       8(DI), Z0, Z9
+	VMULPS.BCST       8(DI), Z1, Z10
+	VMULPS.BCST       8(DI), Z2, Z11
+	VMULPS.BCST       8(DI), Z3, Z12
+	VMULPS.BCST       8(DI), Z4, Z13
+	VFMADD231PS.BCST  12(DI), Z3, Z7
+	VFMADD231PS.BCST  12(DI), Z4, Z9
+	VFMADD231PS.BCST  12(DI), Z5, Z10
+	VFMADD231PS.BCST  12(DI), Z6, Z11
+	VMULPS.BCST       8(DI), Z5, Z3
+	VMULPS.BCST       8(DI), Z6, Z4
+	VFNMADD231PS.BCST 12(DI), Z8, Z12
+	VFNMADD231PS.BCST 12(DI), Z0, Z13
+	VFNMADD231PS.BCST 12(DI), Z1, Z3
+	VFNMADD231PS.BCST 12(DI), Z2, Z4
+	VMULPS            Z7, Z7, Z0
+	VMULPS            Z9, Z9, Z1
+	VMULPS            Z10, Z10, Z2
+	VMULPS            Z11, Z11, Z5
+	VMAXPS.BCST       8(R14), Z7, Z6
+	VMAXPS.BCST       8(R14), Z9, Z7
+	VFMADD231PS       Z12, Z12, Z0
+	VFMADD231PS       Z13, Z13, Z1
+	VFMADD231PS       Z3, Z3, Z2
+	VFMADD231PS       Z4, Z4, Z5
+	VMAXPS.BCST       8(R14), Z10, Z3
+	VMAXPS.BCST       8(R14), Z11, Z4
+	VSQRTPS           Z0, Z8
+	VSQRTPS           Z1, Z0
+	VSQRTPS           Z2, Z1
+	VSQRTPS           Z5, Z2
+	VMAXPS.BCST       8(R14), Z8, Z5
+	VMAXPS.BCST       8(R14), Z0, Z8
+	VMAXPS.BCST       8(R14), Z1, Z0
+	VMAXPS.BCST       8(R14), Z2, Z1
+	VMOVUPS           Z5, (R11)(AX*4)
+	VMOVUPS           Z8, 64(R11)(AX*4)
+	VMOVUPS           Z0, 128(R11)(AX*4)
+	VMOVUPS           Z1, 192(R11)(AX*4)
+	VMOVUPS           Z6, (R12)(AX*4)
+	VMOVUPS           Z7, 64(R12)(AX*4)
+	VMOVUPS           Z3, 128(R12)(AX*4)
+	VMOVUPS           Z4, 192(R12)(AX*4)
+	ADDQ              $0x40, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VSUBPS.BCST       (DI), Z0, Z2
+	VSUBPS.BCST       4(DI), Z1, Z0
+	VMULPS.BCST       8(DI), Z2, Z1
+	VMULPS.BCST       8(DI), Z0, Z3
+	VFMADD231PS.BCST  12(DI), Z0, Z1
+	VFNMADD231PS.BCST 12(DI), Z2, Z3
+	VMULPS            Z1, Z1, Z0
+	VMAXPS.BCST       8(R14), Z1, Z2
+	VFMADD231PS       Z3, Z3, Z0
+	VSQRTPS           Z0, Z1
+	VMAXPS.BCST       8(R14), Z1, Z0
+	VMOVUPS           Z0, (R11)(AX*4)
+	VMOVUPS           Z2, (R12)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func addExactRoundAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addExactRoundAVX2(SB), $576-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -7698,8 +16198,6 @@ TEXT ·addExactRoundAVX2(SB), $576-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -7708,11 +16206,10 @@ TEXT ·addExactRoundAVX2(SB), $576-28
 	VMOVUPS      Y0, 96(BX)
 	VBROADCASTSS 12(DI), Y0
 	VMOVUPS      Y0, 128(BX)
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 160(BX)
 	VBROADCASTSS 16(DI), Y0
 	VMOVUPS      Y0, 192(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -7732,10 +16229,10 @@ several:
 	VMULPS      Y5, Y2, Y3
 	VMOVUPS     (R12)(AX*4), Y2
 	VMOVUPS     32(R12)(AX*4), Y4
-	VPSUBD      constants<>+96(SB), Y2, Y5
-	VPSUBD      constants<>+96(SB), Y4, Y9
-	VMULPS      constants<>+992(SB), Y8, Y10
-	VMULPS      constants<>+992(SB), Y3, Y8
+	VPSUBD      constantsAVX2<>+96(SB), Y2, Y5
+	VPSUBD      constantsAVX2<>+96(SB), Y4, Y9
+	VMULPS      constantsAVX2<>+992(SB), Y8, Y10
+	VMULPS      constantsAVX2<>+992(SB), Y3, Y8
 	VPSRAD      $0x17, Y5, Y3
 	VPSRAD      $0x17, Y9, Y5
 	VPSLLD      $0x17, Y3, Y9
@@ -7744,75 +16241,75 @@ several:
 	VDIVPS      Y7, Y8, Y6
 	VPSUBD      Y9, Y2, Y7
 	VPSUBD      Y11, Y4, Y2
-	VSUBPS      constants<>+64(SB), Y7, Y4
-	VSUBPS      constants<>+64(SB), Y2, Y8
-	VADDPS      constants<>+64(SB), Y7, Y9
-	VADDPS      constants<>+64(SB), Y2, Y7
+	VSUBPS      constantsAVX2<>+64(SB), Y7, Y4
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y8
+	VADDPS      constantsAVX2<>+64(SB), Y7, Y9
+	VADDPS      constantsAVX2<>+64(SB), Y2, Y7
 	VCVTDQ2PS   Y3, Y2
 	VCVTDQ2PS   Y5, Y3
 	VDIVPS      Y9, Y4, Y5
 	VDIVPS      Y7, Y8, Y4
-	VMULPS      constants<>+384(SB), Y2, Y7
-	VMULPS      constants<>+384(SB), Y3, Y2
+	VMULPS      constantsAVX2<>+384(SB), Y2, Y7
+	VMULPS      constantsAVX2<>+384(SB), Y3, Y2
 	VMULPS      Y5, Y5, Y3
 	VMULPS      Y4, Y4, Y8
-	VMOVUPS     constants<>+448(SB), Y9
-	VFMADD231PS constants<>+480(SB), Y3, Y9
-	VMOVUPS     constants<>+448(SB), Y10
-	VFMADD231PS constants<>+480(SB), Y8, Y10
-	VFMADD213PS constants<>+416(SB), Y3, Y9
-	VFMADD213PS constants<>+416(SB), Y8, Y10
-	VFMADD213PS constants<>+32(SB), Y3, Y9
-	VFMADD213PS constants<>+32(SB), Y8, Y10
+	VMOVUPS     constantsAVX2<>+448(SB), Y9
+	VFMADD231PS constantsAVX2<>+480(SB), Y3, Y9
+	VMOVUPS     constantsAVX2<>+448(SB), Y10
+	VFMADD231PS constantsAVX2<>+480(SB), Y8, Y10
+	VFMADD213PS constantsAVX2<>+416(SB), Y3, Y9
+	VFMADD213PS constantsAVX2<>+416(SB), Y8, Y10
+	VFMADD213PS constantsAVX2<>+32(SB), Y3, Y9
+	VFMADD213PS constantsAVX2<>+32(SB), Y8, Y10
 	VFMADD231PS Y5, Y9, Y7
 	VFMADD231PS Y4, Y10, Y2
 	VSUBPS      64(BX), Y7, Y3
 	VSUBPS      64(BX), Y2, Y4
 	VMULPS      96(BX), Y3, Y2
 	VMULPS      96(BX), Y4, Y3
-	VMAXPS      constants<>+0(SB), Y2, Y4
-	VMAXPS      constants<>+0(SB), Y3, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y4
+	VMAXPS      constantsAVX2<>+0(SB), Y3, Y2
 	VMINPS      128(BX), Y4, Y3
 	VMINPS      128(BX), Y2, Y4
 	VROUNDPS    $0x09, Y3, Y2
 	VROUNDPS    $0x09, Y4, Y5
-	VSUBPS      constants<>+64(SB), Y2, Y7
-	VSUBPS      constants<>+64(SB), Y5, Y2
-	VMAXPS      constants<>+0(SB), Y7, Y5
-	VMAXPS      constants<>+0(SB), Y2, Y7
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y7
+	VSUBPS      constantsAVX2<>+64(SB), Y5, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y7, Y5
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y7
 	VMINPS      160(BX), Y5, Y2
 	VMINPS      160(BX), Y7, Y5
 	VSUBPS      Y2, Y3, Y7
 	VSUBPS      Y5, Y4, Y3
 	VCVTTPS2DQ  Y2, Y4
 	VCVTTPS2DQ  Y5, Y2
-	VSUBPS      constants<>+64(SB), Y7, Y5
-	VSUBPS      constants<>+64(SB), Y3, Y8
-	VSUBPS      constants<>+32(SB), Y7, Y9
-	VSUBPS      constants<>+32(SB), Y3, Y10
-	VSUBPS      constants<>+256(SB), Y7, Y11
-	VSUBPS      constants<>+256(SB), Y3, Y13
+	VSUBPS      constantsAVX2<>+64(SB), Y7, Y5
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y8
+	VSUBPS      constantsAVX2<>+32(SB), Y7, Y9
+	VSUBPS      constantsAVX2<>+32(SB), Y3, Y10
+	VSUBPS      constantsAVX2<>+256(SB), Y7, Y11
+	VSUBPS      constantsAVX2<>+256(SB), Y3, Y13
 	VMULPS      Y5, Y7, Y14
 	VMULPS      Y8, Y3, Y5
-	VMULPS      constants<>+288(SB), Y7, Y8
-	VMULPS      constants<>+288(SB), Y3, Y15
+	VMULPS      constantsAVX2<>+288(SB), Y7, Y8
+	VMULPS      constantsAVX2<>+288(SB), Y3, Y15
 	VMOVUPS     Y1, 224(BX)
 	VMULPS      Y11, Y9, Y1
 	VMULPS      Y13, Y10, Y9
-	VMULPS      constants<>+128(SB), Y7, Y10
-	VMULPS      constants<>+128(SB), Y3, Y7
-	VMOVUPS     constants<>+288(SB), Y3
+	VMULPS      constantsAVX2<>+128(SB), Y7, Y10
+	VMULPS      constantsAVX2<>+128(SB), Y3, Y7
+	VMOVUPS     constantsAVX2<>+288(SB), Y3
 	VSUBPS      Y8, Y3, Y11
 	VSUBPS      Y15, Y3, Y13
-	VSUBPS      constants<>+352(SB), Y8, Y3
-	VSUBPS      constants<>+352(SB), Y15, Y8
+	VSUBPS      constantsAVX2<>+352(SB), Y8, Y3
+	VSUBPS      constantsAVX2<>+352(SB), Y15, Y8
 	VMULPS      Y10, Y1, Y15
 	VMOVUPS     Y6, 256(BX)
 	VMULPS      Y7, Y9, Y6
 	VMOVUPS     Y0, 288(BX)
 	VMULPS      Y11, Y1, Y0
 	VMULPS      Y13, Y9, Y1
-	VMOVUPS     constants<>+320(SB), Y9
+	VMOVUPS     constantsAVX2<>+320(SB), Y9
 	VSUBPS      Y10, Y9, Y11
 	VSUBPS      Y7, Y9, Y10
 	VMULPS      Y3, Y14, Y7
@@ -7887,7 +16384,7 @@ several:
 	VFMADD231PS 416(BX), Y6, Y2
 	VADDPS      Y1, Y3, Y4
 	VADDPS      Y2, Y0, Y1
-	VMOVUPS     constants<>+0(SB), Y0
+	VMOVUPS     constantsAVX2<>+0(SB), Y0
 	VMAXPS      Y4, Y0, Y2
 	VMAXPS      Y1, Y0, Y3
 	VMOVUPS     384(BX), Y0
@@ -7910,48 +16407,48 @@ single:
 	VMOVUPS     (R11)(AX*4), Y1
 	VMOVUPS     (R12)(AX*4), Y3
 	VMOVUPS     (R12)(AX*4), Y4
-	VPSUBD      constants<>+96(SB), Y4, Y5
+	VPSUBD      constantsAVX2<>+96(SB), Y4, Y5
 	VMULPS      Y1, Y2, Y6
 	VPSRAD      $0x17, Y5, Y1
 	VPSLLD      $0x17, Y1, Y2
 	VCVTDQ2PS   Y1, Y5
 	VPSUBD      Y2, Y4, Y1
-	VMULPS      constants<>+992(SB), Y6, Y2
-	VSUBPS      constants<>+64(SB), Y1, Y4
-	VADDPS      constants<>+64(SB), Y1, Y6
-	VMULPS      constants<>+384(SB), Y5, Y1
+	VMULPS      constantsAVX2<>+992(SB), Y6, Y2
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y4
+	VADDPS      constantsAVX2<>+64(SB), Y1, Y6
+	VMULPS      constantsAVX2<>+384(SB), Y5, Y1
 	VDIVPS      Y3, Y2, Y5
 	VDIVPS      Y6, Y4, Y2
 	VMULPS      Y2, Y2, Y3
-	VMOVUPS     constants<>+448(SB), Y4
-	VFMADD231PS constants<>+480(SB), Y3, Y4
-	VFMADD213PS constants<>+416(SB), Y3, Y4
-	VFMADD213PS constants<>+32(SB), Y3, Y4
+	VMOVUPS     constantsAVX2<>+448(SB), Y4
+	VFMADD231PS constantsAVX2<>+480(SB), Y3, Y4
+	VFMADD213PS constantsAVX2<>+416(SB), Y3, Y4
+	VFMADD213PS constantsAVX2<>+32(SB), Y3, Y4
 	VFMADD231PS Y2, Y4, Y1
 	VSUBPS      64(BX), Y1, Y2
 	VMULPS      96(BX), Y2, Y1
-	VMAXPS      constants<>+0(SB), Y1, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y1, Y2
 	VMINPS      128(BX), Y2, Y1
 	VROUNDPS    $0x09, Y1, Y2
-	VSUBPS      constants<>+64(SB), Y2, Y3
-	VMAXPS      constants<>+0(SB), Y3, Y2
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y3
+	VMAXPS      constantsAVX2<>+0(SB), Y3, Y2
 	VMINPS      160(BX), Y2, Y3
 	VSUBPS      Y3, Y1, Y2
 	VCVTTPS2DQ  Y3, Y1
-	VSUBPS      constants<>+64(SB), Y2, Y3
-	VSUBPS      constants<>+32(SB), Y2, Y4
-	VSUBPS      constants<>+256(SB), Y2, Y6
-	VMULPS      constants<>+288(SB), Y2, Y7
-	VMULPS      constants<>+128(SB), Y2, Y8
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y3
+	VSUBPS      constantsAVX2<>+32(SB), Y2, Y4
+	VSUBPS      constantsAVX2<>+256(SB), Y2, Y6
+	VMULPS      constantsAVX2<>+288(SB), Y2, Y7
+	VMULPS      constantsAVX2<>+128(SB), Y2, Y8
 	VPMINUD     192(BX), Y1, Y9
 	VMULPS      Y3, Y2, Y1
 	VPSLLD      $0x02, Y9, Y2
 	VMULPS      Y6, Y4, Y3
-	VMOVUPS     constants<>+288(SB), Y4
+	VMOVUPS     constantsAVX2<>+288(SB), Y4
 	VSUBPS      Y7, Y4, Y6
-	VMOVUPS     constants<>+320(SB), Y4
+	VMOVUPS     constantsAVX2<>+320(SB), Y4
 	VSUBPS      Y8, Y4, Y9
-	VSUBPS      constants<>+352(SB), Y7, Y4
+	VSUBPS      constantsAVX2<>+352(SB), Y7, Y4
 	VMOVUPS     Y2, 512(BX)
 	MOVL        512(BX), R8
 	VMOVUPS     (R13)(R8*1), X7
@@ -7986,7 +16483,7 @@ single:
 	VFMADD231PS Y11, Y4, Y9
 	VFMADD231PS Y6, Y7, Y1
 	VADDPS      Y1, Y9, Y2
-	VMOVUPS     constants<>+0(SB), Y1
+	VMOVUPS     constantsAVX2<>+0(SB), Y1
 	VMAXPS      Y2, Y1, Y3
 	VFMADD231PS Y5, Y3, Y0
 	VMOVUPS     Y0, (R9)(AX*4)
@@ -7994,16 +16491,424 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func addExactCoherentAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·addExactCoherentAVX2(SB), $800-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func addExactRoundAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addExactRoundAVX512(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 12(DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          64(R10)(AX*4), Z3
+	VMULPS.BCST      (DI), Z2, Z4
+	VMULPS.BCST      (DI), Z3, Z2
+	VMOVUPS          (R11)(AX*4), Z3
+	VMOVUPS          64(R11)(AX*4), Z5
+	VMOVUPS          (R12)(AX*4), Z6
+	VMOVUPS          64(R12)(AX*4), Z7
+	VMULPS           Z3, Z4, Z8
+	VMULPS           Z5, Z2, Z3
+	VMOVUPS          (R12)(AX*4), Z2
+	VMOVUPS          64(R12)(AX*4), Z4
+	VPSUBD.BCST      12(R14), Z2, Z5
+	VPSUBD.BCST      12(R14), Z4, Z9
+	VMULPS.BCST      144(R14), Z8, Z10
+	VMULPS.BCST      144(R14), Z3, Z8
+	VPSRAD           $0x17, Z5, Z3
+	VPSRAD           $0x17, Z9, Z5
+	VPSLLD           $0x17, Z3, Z9
+	VPSLLD           $0x17, Z5, Z11
+	VDIVPS           Z6, Z10, Z12
+	VDIVPS           Z7, Z8, Z6
+	VPSUBD           Z9, Z2, Z7
+	VPSUBD           Z11, Z4, Z2
+	VSUBPS.BCST      8(R14), Z7, Z4
+	VSUBPS.BCST      8(R14), Z2, Z8
+	VADDPS.BCST      8(R14), Z7, Z9
+	VADDPS.BCST      8(R14), Z2, Z7
+	VCVTDQ2PS        Z3, Z2
+	VCVTDQ2PS        Z5, Z3
+	VDIVPS           Z9, Z4, Z5
+	VDIVPS           Z7, Z8, Z4
+	VMULPS.BCST      68(R14), Z2, Z7
+	VMULPS.BCST      68(R14), Z3, Z2
+	VMULPS           Z5, Z5, Z3
+	VMULPS           Z4, Z4, Z8
+	VBROADCASTSS     76(R14), Z9
+	VFMADD231PS.BCST 80(R14), Z3, Z9
+	VBROADCASTSS     76(R14), Z10
+	VFMADD231PS.BCST 80(R14), Z8, Z10
+	VFMADD213PS.BCST 72(R14), Z3, Z9
+	VFMADD213PS.BCST 72(R14), Z8, Z10
+	VFMADD213PS.BCST 4(R14), Z3, Z9
+	VFMADD213PS.BCST 4(R14), Z8, Z10
+	VFMADD231PS      Z5, Z9, Z7
+	VFMADD231PS      Z4, Z10, Z2
+	VSUBPS.BCST      4(DI), Z7, Z3
+	VSUBPS.BCST      4(DI), Z2, Z4
+	VMULPS.BCST      8(DI), Z3, Z2
+	VMULPS.BCST      8(DI), Z4, Z3
+	VMAXPS.BCST      (R14), Z2, Z4
+	VMAXPS.BCST      (R14), Z3, Z2
+	VMINPS.BCST      12(DI), Z4, Z3
+	VMINPS.BCST      12(DI), Z2, Z4
+	VRNDSCALEPS      $0x09, Z3, Z2
+	VRNDSCALEPS      $0x09, Z4, Z5
+	VSUBPS.BCST      8(R14), Z2, Z7
+	VSUBPS.BCST      8(R14), Z5, Z2
+	VMAXPS.BCST      (R14), Z7, Z5
+	VMAXPS.BCST      (R14), Z2, Z7
+	VMINPS           64(BX), Z5, Z2
+	VMINPS           64(BX), Z7, Z5
+	VSUBPS           Z2, Z3, Z7
+	VSUBPS           Z5, Z4, Z3
+	VCVTTPS2DQ       Z2, Z4
+	VCVTTPS2DQ       Z5, Z2
+	VSUBPS.BCST      8(R14), Z7, Z5
+	VSUBPS.BCST      8(R14), Z3, Z8
+	VSUBPS.BCST      4(R14), Z7, Z9
+	VSUBPS.BCST      4(R14), Z3, Z10
+	VSUBPS.BCST      32(R14), Z7, Z11
+	VSUBPS.BCST      32(R14), Z3, Z13
+	VMULPS           Z5, Z7, Z14
+	VMULPS           Z8, Z3, Z5
+	VMULPS.BCST      36(R14), Z7, Z8
+	VMULPS.BCST      36(R14), Z3, Z15
+	VMULPS           Z11, Z9, Z16
+	VMULPS           Z13, Z10, Z9
+	VMULPS.BCST      16(R14), Z7, Z10
+	VMULPS.BCST      16(R14), Z3, Z7
+	VBROADCASTSS     36(R14), Z3
+	VSUBPS           Z8, Z3, Z11
+	VSUBPS           Z15, Z3, Z13
+	VSUBPS.BCST      44(R14), Z8, Z3
+	VSUBPS.BCST      44(R14), Z15, Z8
+	VMULPS           Z10, Z16, Z15
+	VMULPS           Z7, Z9, Z17
+	VMULPS           Z11, Z16, Z18
+	VMULPS           Z13, Z9, Z11
+	VBROADCASTSS     40(R14), Z9
+	VSUBPS           Z10, Z9, Z13
+	VSUBPS           Z7, Z9, Z10
+	VMULPS           Z3, Z14, Z7
+	VMULPS           Z8, Z5, Z3
+	VPBROADCASTD     X4, Z8
+	VPBROADCASTD     X2, Z9
+	VMULPS           Z13, Z14, Z16
+	VMULPS           Z10, Z5, Z13
+	VPSUBD.BCST      48(R14), Z8, Z5
+	VPSUBD.BCST      48(R14), Z9, Z8
+	VPMAXSD.BCST     (R14), Z5, Z9
+	VPMAXSD.BCST     (R14), Z8, Z5
+	VPMINSD.BCST     20(DI), Z9, Z8
+	VPMINSD.BCST     20(DI), Z5, Z9
+	VPMINUD.BCST     16(DI), Z4, Z5
+	VPMINUD.BCST     16(DI), Z2, Z4
+	VPSUBD           Z8, Z5, Z2
+	VPSUBD           Z9, Z4, Z10
+	VPCMPUD.BCST     $0x06, 52(R14), Z2, K1
+	KORTESTW         K1, K1
+	JNE              scattered1
+	VMOVD            X8, R8
+	VMOVUPS          (R13)(R8*4), Z14
+	VMOVUPS          64(R13)(R8*4), Z19
+	VPADDD.BCST      (R14), Z2, Z20
+	VPERMI2PS        Z19, Z14, Z20
+	VPADDD.BCST      56(R14), Z2, Z21
+	VPERMI2PS        Z19, Z14, Z21
+	VPADDD.BCST      60(R14), Z2, Z22
+	VPERMI2PS        Z19, Z14, Z22
+	VPADDD.BCST      64(R14), Z2, Z23
+	VPERMI2PS        Z19, Z14, Z23
+
+read1:
+	VPCMPUD.BCST $0x06, 52(R14), Z10, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X9, R8
+	VMOVUPS      (R13)(R8*4), Z2
+	VMOVUPS      64(R13)(R8*4), Z5
+	VPADDD.BCST  (R14), Z10, Z8
+	VPERMI2PS    Z5, Z2, Z8
+	VPADDD.BCST  56(R14), Z10, Z14
+	VPERMI2PS    Z5, Z2, Z14
+	VPADDD.BCST  60(R14), Z10, Z19
+	VPERMI2PS    Z5, Z2, Z19
+	VPADDD.BCST  64(R14), Z10, Z24
+	VPERMI2PS    Z5, Z2, Z24
+
+read2:
+	VMULPS       Z20, Z18, Z2
+	VMULPS       Z8, Z11, Z4
+	VMULPS       Z22, Z16, Z5
+	VMULPS       Z19, Z13, Z8
+	VFMADD231PS  Z15, Z21, Z2
+	VFMADD231PS  Z17, Z14, Z4
+	VFMADD231PS  Z7, Z23, Z5
+	VFMADD231PS  Z3, Z24, Z8
+	VADDPS       Z5, Z2, Z3
+	VADDPS       Z8, Z4, Z2
+	VBROADCASTSS (R14), Z4
+	VMAXPS       Z3, Z4, Z5
+	VMAXPS       Z2, Z4, Z3
+	VFMADD231PS  Z12, Z5, Z0
+	VFMADD231PS  Z6, Z3, Z1
+	VMOVUPS      Z0, (R9)(AX*4)
+	VMOVUPS      Z1, 64(R9)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VMULPS.BCST      (DI), Z1, Z2
+	VMOVUPS          (R11)(AX*4), Z1
+	VMOVUPS          (R12)(AX*4), Z3
+	VMOVUPS          (R12)(AX*4), Z4
+	VPSUBD.BCST      12(R14), Z4, Z5
+	VMULPS           Z1, Z2, Z6
+	VPSRAD           $0x17, Z5, Z1
+	VPSLLD           $0x17, Z1, Z2
+	VCVTDQ2PS        Z1, Z5
+	VPSUBD           Z2, Z4, Z1
+	VMULPS.BCST      144(R14), Z6, Z2
+	VSUBPS.BCST      8(R14), Z1, Z4
+	VADDPS.BCST      8(R14), Z1, Z6
+	VMULPS.BCST      68(R14), Z5, Z1
+	VDIVPS           Z3, Z2, Z5
+	VDIVPS           Z6, Z4, Z2
+	VMULPS           Z2, Z2, Z3
+	VBROADCASTSS     76(R14), Z4
+	VFMADD231PS.BCST 80(R14), Z3, Z4
+	VFMADD213PS.BCST 72(R14), Z3, Z4
+	VFMADD213PS.BCST 4(R14), Z3, Z4
+	VFMADD231PS      Z2, Z4, Z1
+	VSUBPS.BCST      4(DI), Z1, Z2
+	VMULPS.BCST      8(DI), Z2, Z1
+	VMAXPS.BCST      (R14), Z1, Z2
+	VMINPS.BCST      12(DI), Z2, Z1
+	VRNDSCALEPS      $0x09, Z1, Z2
+	VSUBPS.BCST      8(R14), Z2, Z3
+	VMAXPS.BCST      (R14), Z3, Z2
+	VMINPS           64(BX), Z2, Z3
+	VSUBPS           Z3, Z1, Z2
+	VCVTTPS2DQ       Z3, Z1
+	VSUBPS.BCST      8(R14), Z2, Z3
+	VSUBPS.BCST      4(R14), Z2, Z4
+	VSUBPS.BCST      32(R14), Z2, Z6
+	VMULPS.BCST      36(R14), Z2, Z7
+	VMULPS.BCST      16(R14), Z2, Z8
+	VPBROADCASTD     X1, Z9
+	VMULPS           Z3, Z2, Z10
+	VPSUBD.BCST      48(R14), Z9, Z2
+	VMULPS           Z6, Z4, Z3
+	VBROADCASTSS     36(R14), Z4
+	VSUBPS           Z7, Z4, Z6
+	VBROADCASTSS     40(R14), Z4
+	VSUBPS           Z8, Z4, Z9
+	VSUBPS.BCST      44(R14), Z7, Z4
+	VPMAXSD.BCST     (R14), Z2, Z7
+	VPMINUD.BCST     16(DI), Z1, Z2
+	VMULPS           Z8, Z3, Z1
+	VMULPS           Z6, Z3, Z8
+	VMULPS           Z9, Z10, Z3
+	VMULPS           Z4, Z10, Z6
+	VPMINSD.BCST     20(DI), Z7, Z4
+	VPSUBD           Z4, Z2, Z7
+	VPCMPUD.BCST     $0x06, 52(R14), Z7, K1
+	KORTESTW         K1, K1
+	JNE              scattered3
+	VMOVD            X4, R8
+	VMOVUPS          (R13)(R8*4), Z9
+	VMOVUPS          64(R13)(R8*4), Z10
+	VPADDD.BCST      (R14), Z7, Z11
+	VPERMI2PS        Z10, Z9, Z11
+	VPADDD.BCST      56(R14), Z7, Z12
+	VPERMI2PS        Z10, Z9, Z12
+	VPADDD.BCST      60(R14), Z7, Z13
+	VPERMI2PS        Z10, Z9, Z13
+	VPADDD.BCST      64(R14), Z7, Z14
+	VPERMI2PS        Z10, Z9, Z14
+
+read3:
+	VMULPS       Z11, Z8, Z2
+	VMULPS       Z13, Z3, Z4
+	VFMADD231PS  Z1, Z12, Z2
+	VFMADD231PS  Z6, Z14, Z4
+	VADDPS       Z4, Z2, Z1
+	VBROADCASTSS (R14), Z2
+	VMAXPS       Z1, Z2, Z3
+	VFMADD231PS  Z5, Z3, Z0
+	VMOVUPS      Z0, (R9)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z5, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R13)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (R13)(R8*4), X21
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z21, Z21
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z21, Z21
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z21, Z21
+	MOVL         8(BX), R8
+	VMOVUPS      (R13)(R8*4), X22
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z22, Z22
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z22, Z22
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z22, Z22
+	MOVL         12(BX), R8
+	VMOVUPS      (R13)(R8*4), X23
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z23, Z23
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z23, Z23
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z23, Z23
+	VUNPCKLPS    Z21, Z20, Z14
+	VUNPCKLPS    Z23, Z22, Z19
+	VUNPCKHPS    Z21, Z20, Z20
+	VUNPCKHPS    Z23, Z22, Z21
+	VUNPCKLPD    Z21, Z20, Z22
+	VUNPCKHPD    Z21, Z20, Z23
+	VUNPCKLPD    Z19, Z14, Z20
+	VUNPCKHPD    Z19, Z14, Z21
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z4, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R13)(R8*4), X8
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z8, Z8
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z8, Z8
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z8, Z8
+	MOVL         4(BX), R8
+	VMOVUPS      (R13)(R8*4), X14
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z14, Z14
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z14, Z14
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z14, Z14
+	MOVL         8(BX), R8
+	VMOVUPS      (R13)(R8*4), X19
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z19, Z19
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z19, Z19
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z19, Z19
+	MOVL         12(BX), R8
+	VMOVUPS      (R13)(R8*4), X24
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z24, Z24
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z24, Z24
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z24, Z24
+	VUNPCKLPS    Z14, Z8, Z2
+	VUNPCKLPS    Z24, Z19, Z5
+	VUNPCKHPS    Z14, Z8, Z8
+	VUNPCKHPS    Z24, Z19, Z14
+	VUNPCKLPD    Z14, Z8, Z19
+	VUNPCKHPD    Z14, Z8, Z24
+	VUNPCKLPD    Z5, Z2, Z8
+	VUNPCKHPD    Z5, Z2, Z14
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z2, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R13)(R8*4), X11
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z11, Z11
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z11, Z11
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z11, Z11
+	MOVL         4(BX), R8
+	VMOVUPS      (R13)(R8*4), X12
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z12, Z12
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z12, Z12
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z12, Z12
+	MOVL         8(BX), R8
+	VMOVUPS      (R13)(R8*4), X13
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z13, Z13
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z13, Z13
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z13, Z13
+	MOVL         12(BX), R8
+	VMOVUPS      (R13)(R8*4), X14
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z14, Z14
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z14, Z14
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z14, Z14
+	VUNPCKLPS    Z12, Z11, Z9
+	VUNPCKLPS    Z14, Z13, Z10
+	VUNPCKHPS    Z12, Z11, Z11
+	VUNPCKHPS    Z14, Z13, Z12
+	VUNPCKLPD    Z12, Z11, Z13
+	VUNPCKHPD    Z12, Z11, Z14
+	VUNPCKLPD    Z10, Z9, Z11
+	VUNPCKHPD    Z10, Z9, Z12
+	JMP          read3
+
+// func addExactCoherentAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addExactCoherentAVX2(SB), $800-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -8011,8 +16916,6 @@ TEXT ·addExactCoherentAVX2(SB), $800-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -8029,11 +16932,10 @@ TEXT ·addExactCoherentAVX2(SB), $800-28
 	VMOVUPS      Y0, 224(BX)
 	VBROADCASTSS 28(DI), Y0
 	VMOVUPS      Y0, 256(BX)
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 288(BX)
 	VBROADCASTSS 32(DI), Y0
 	VMOVUPS      Y0, 320(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -8057,7 +16959,7 @@ several:
 	VFMADD231PS  128(BX), Y2, Y5
 	VFNMADD231PS 128(BX), Y4, Y6
 	VFNMADD231PS 128(BX), Y0, Y7
-	VMOVUPS      constants<>+64(SB), Y0
+	VMOVUPS      constantsAVX2<>+64(SB), Y0
 	VDIVPS       Y8, Y0, Y1
 	VDIVPS       Y9, Y0, Y2
 	VMOVUPS      (R12)(AX*4), Y4
@@ -8066,19 +16968,19 @@ several:
 	VSUBPS       Y8, Y0, Y4
 	VMOVUPS      (R13)(AX*4), Y8
 	VMOVUPS      32(R13)(AX*4), Y10
-	VCMPPS       $0x12, constants<>+0(SB), Y3, Y11
-	VCMPPS       $0x12, constants<>+0(SB), Y5, Y12
-	VMOVUPS      constants<>+0(SB), Y13
+	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y3, Y11
+	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y5, Y12
+	VMOVUPS      constantsAVX2<>+0(SB), Y13
 	VMAXPS       Y9, Y13, Y14
 	VMAXPS       Y4, Y13, Y9
 	VMULPS       Y8, Y14, Y4
 	VMULPS       Y10, Y9, Y8
 	VMAXPS       Y0, Y3, Y9
 	VMAXPS       Y0, Y5, Y3
-	VPSUBD       constants<>+96(SB), Y9, Y5
-	VPSUBD       constants<>+96(SB), Y3, Y10
-	VMULPS       constants<>+544(SB), Y4, Y14
-	VMULPS       constants<>+544(SB), Y8, Y4
+	VPSUBD       constantsAVX2<>+96(SB), Y9, Y5
+	VPSUBD       constantsAVX2<>+96(SB), Y3, Y10
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y14
+	VMULPS       constantsAVX2<>+544(SB), Y8, Y4
 	VPSRAD       $0x17, Y5, Y8
 	VPSRAD       $0x17, Y10, Y5
 	VPSLLD       $0x17, Y8, Y10
@@ -8099,41 +17001,41 @@ several:
 	VCVTDQ2PS    Y5, Y8
 	VDIVPS       Y7, Y2, Y5
 	VDIVPS       Y13, Y6, Y2
-	VMULPS       constants<>+576(SB), Y9, Y6
-	VMULPS       constants<>+576(SB), Y4, Y7
-	VMULPS       constants<>+384(SB), Y1, Y4
-	VMULPS       constants<>+384(SB), Y8, Y1
-	VADDPS       constants<>+128(SB), Y6, Y8
-	VADDPS       constants<>+128(SB), Y7, Y9
-	VCMPPS       $0x11, constants<>+736(SB), Y6, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y7, Y14
+	VMULPS       constantsAVX2<>+576(SB), Y9, Y6
+	VMULPS       constantsAVX2<>+576(SB), Y4, Y7
+	VMULPS       constantsAVX2<>+384(SB), Y1, Y4
+	VMULPS       constantsAVX2<>+384(SB), Y8, Y1
+	VADDPS       constantsAVX2<>+128(SB), Y6, Y8
+	VADDPS       constantsAVX2<>+128(SB), Y7, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y6, Y13
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y14
 	VROUNDPS     $0x09, Y8, Y15
 	VROUNDPS     $0x09, Y9, Y8
 	VSUBPS       Y15, Y6, Y9
 	VSUBPS       Y8, Y7, Y6
 	VCVTTPS2DQ   Y15, Y7
 	VCVTTPS2DQ   Y8, Y15
-	VMOVUPS      constants<>+672(SB), Y8
-	VFMADD231PS  constants<>+704(SB), Y9, Y8
+	VMOVUPS      constantsAVX2<>+672(SB), Y8
+	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y8
 	VMOVUPS      Y1, 352(BX)
-	VMOVUPS      constants<>+672(SB), Y1
-	VFMADD231PS  constants<>+704(SB), Y6, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y1
 	VMOVUPS      Y4, 384(BX)
 	VPSLLD       $0x17, Y7, Y4
 	VPSLLD       $0x17, Y15, Y7
 	VMULPS       Y5, Y5, Y15
 	VMOVUPS      Y5, 416(BX)
 	VMULPS       Y2, Y2, Y5
-	VFMADD213PS  constants<>+640(SB), Y9, Y8
-	VFMADD213PS  constants<>+640(SB), Y6, Y1
-	VFMADD213PS  constants<>+608(SB), Y9, Y8
-	VFMADD213PS  constants<>+608(SB), Y6, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y8
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y8
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y1
 	VFMADD213PS  Y0, Y9, Y8
 	VFMADD213PS  Y0, Y6, Y1
-	VMOVUPS      constants<>+448(SB), Y6
-	VFMADD231PS  constants<>+480(SB), Y15, Y6
-	VMOVUPS      constants<>+448(SB), Y9
-	VFMADD231PS  constants<>+480(SB), Y5, Y9
+	VMOVUPS      constantsAVX2<>+448(SB), Y6
+	VFMADD231PS  constantsAVX2<>+480(SB), Y15, Y6
+	VMOVUPS      constantsAVX2<>+448(SB), Y9
+	VFMADD231PS  constantsAVX2<>+480(SB), Y5, Y9
 	VPADDD       Y4, Y8, Y0
 	VPADDD       Y7, Y1, Y4
 	VANDNPS      Y0, Y13, Y1
@@ -8144,14 +17046,14 @@ several:
 	VMOVUPS      (DX)(AX*4), Y0
 	MOVQ         40(SI), DX
 	VMOVUPS      32(DX)(AX*4), Y3
-	VFMADD213PS  constants<>+416(SB), Y15, Y6
-	VFMADD213PS  constants<>+416(SB), Y5, Y9
+	VFMADD213PS  constantsAVX2<>+416(SB), Y15, Y6
+	VFMADD213PS  constantsAVX2<>+416(SB), Y5, Y9
 	VANDNPS      Y4, Y11, Y7
 	VANDNPS      Y1, Y12, Y4
 	VMULPS       160(BX), Y7, Y1
 	VMULPS       160(BX), Y4, Y7
-	VFMADD213PS  constants<>+32(SB), Y15, Y6
-	VFMADD213PS  constants<>+32(SB), Y5, Y9
+	VFMADD213PS  constantsAVX2<>+32(SB), Y15, Y6
+	VFMADD213PS  constantsAVX2<>+32(SB), Y5, Y9
 	VMOVUPS      416(BX), Y4
 	VFMADD213PS  384(BX), Y4, Y6
 	VFMADD213PS  352(BX), Y2, Y9
@@ -8159,49 +17061,49 @@ several:
 	VSUBPS       192(BX), Y9, Y4
 	VMULPS       224(BX), Y2, Y5
 	VMULPS       224(BX), Y4, Y2
-	VMAXPS       constants<>+0(SB), Y5, Y4
-	VMAXPS       constants<>+0(SB), Y2, Y5
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y4
+	VMAXPS       constantsAVX2<>+0(SB), Y2, Y5
 	VMINPS       256(BX), Y4, Y2
 	VMINPS       256(BX), Y5, Y4
 	VROUNDPS     $0x09, Y2, Y5
 	VROUNDPS     $0x09, Y4, Y6
-	VSUBPS       constants<>+64(SB), Y5, Y8
-	VSUBPS       constants<>+64(SB), Y6, Y5
-	VMAXPS       constants<>+0(SB), Y8, Y6
-	VMAXPS       constants<>+0(SB), Y5, Y8
+	VSUBPS       constantsAVX2<>+64(SB), Y5, Y8
+	VSUBPS       constantsAVX2<>+64(SB), Y6, Y5
+	VMAXPS       constantsAVX2<>+0(SB), Y8, Y6
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y8
 	VMINPS       288(BX), Y6, Y5
 	VMINPS       288(BX), Y8, Y6
 	VSUBPS       Y5, Y2, Y8
 	VSUBPS       Y6, Y4, Y2
 	VCVTTPS2DQ   Y5, Y4
 	VCVTTPS2DQ   Y6, Y5
-	VSUBPS       constants<>+64(SB), Y8, Y6
-	VSUBPS       constants<>+64(SB), Y2, Y9
-	VSUBPS       constants<>+32(SB), Y8, Y10
-	VSUBPS       constants<>+32(SB), Y2, Y11
-	VSUBPS       constants<>+256(SB), Y8, Y12
-	VSUBPS       constants<>+256(SB), Y2, Y13
+	VSUBPS       constantsAVX2<>+64(SB), Y8, Y6
+	VSUBPS       constantsAVX2<>+64(SB), Y2, Y9
+	VSUBPS       constantsAVX2<>+32(SB), Y8, Y10
+	VSUBPS       constantsAVX2<>+32(SB), Y2, Y11
+	VSUBPS       constantsAVX2<>+256(SB), Y8, Y12
+	VSUBPS       constantsAVX2<>+256(SB), Y2, Y13
 	VMULPS       Y6, Y8, Y14
 	VMULPS       Y9, Y2, Y6
-	VMULPS       constants<>+288(SB), Y8, Y9
-	VMULPS       constants<>+288(SB), Y2, Y15
+	VMULPS       constantsAVX2<>+288(SB), Y8, Y9
+	VMULPS       constantsAVX2<>+288(SB), Y2, Y15
 	VMOVUPS      Y3, 448(BX)
 	VMULPS       Y12, Y10, Y3
 	VMULPS       Y13, Y11, Y10
-	VMULPS       constants<>+128(SB), Y8, Y11
-	VMULPS       constants<>+128(SB), Y2, Y8
-	VMOVUPS      constants<>+288(SB), Y2
+	VMULPS       constantsAVX2<>+128(SB), Y8, Y11
+	VMULPS       constantsAVX2<>+128(SB), Y2, Y8
+	VMOVUPS      constantsAVX2<>+288(SB), Y2
 	VSUBPS       Y9, Y2, Y12
 	VSUBPS       Y15, Y2, Y13
-	VSUBPS       constants<>+352(SB), Y9, Y2
-	VSUBPS       constants<>+352(SB), Y15, Y9
+	VSUBPS       constantsAVX2<>+352(SB), Y9, Y2
+	VSUBPS       constantsAVX2<>+352(SB), Y15, Y9
 	VMULPS       Y11, Y3, Y15
 	VMOVUPS      Y7, 480(BX)
 	VMULPS       Y8, Y10, Y7
 	VMOVUPS      Y0, 512(BX)
 	VMULPS       Y12, Y3, Y0
 	VMULPS       Y13, Y10, Y3
-	VMOVUPS      constants<>+320(SB), Y10
+	VMOVUPS      constantsAVX2<>+320(SB), Y10
 	VSUBPS       Y11, Y10, Y12
 	VSUBPS       Y8, Y10, Y11
 	VMULPS       Y2, Y14, Y8
@@ -8239,14 +17141,14 @@ several:
 	VMOVUPS      (DX)(R8*1), X14
 	MOVL         568(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y14, Y14
-	VMOVUPS      Y1, 608(BX)
 	MOVQ         48(SI), DX
+	VMOVUPS      Y1, 608(BX)
 	MOVL         584(BX), R8
 	VMOVUPS      (DX)(R8*1), X1
 	MOVL         600(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y1, Y1
-	VMOVUPS      Y2, 640(BX)
 	MOVQ         48(SI), DX
+	VMOVUPS      Y2, 640(BX)
 	MOVL         556(BX), R8
 	VMOVUPS      (DX)(R8*1), X2
 	MOVL         572(BX), R8
@@ -8284,7 +17186,7 @@ several:
 	VFMADD231PS  640(BX), Y7, Y3
 	VADDPS       Y1, Y2, Y4
 	VADDPS       Y3, Y0, Y1
-	VMOVUPS      constants<>+0(SB), Y0
+	VMOVUPS      constantsAVX2<>+0(SB), Y0
 	VMAXPS       Y4, Y0, Y2
 	VMAXPS       Y1, Y0, Y3
 	VMOVUPS      608(BX), Y0
@@ -8308,22 +17210,22 @@ single:
 	VSUBPS       32(BX), Y0, Y2
 	VSUBPS       64(BX), Y1, Y0
 	VMOVUPS      (R11)(AX*4), Y1
-	VMOVUPS      constants<>+64(SB), Y3
+	VMOVUPS      constantsAVX2<>+64(SB), Y3
 	VDIVPS       Y1, Y3, Y4
 	VMOVUPS      (R12)(AX*4), Y1
 	VSUBPS       Y1, Y3, Y5
 	VMULPS       96(BX), Y2, Y1
 	VMULPS       96(BX), Y0, Y6
 	VMOVUPS      (R13)(AX*4), Y7
-	VMOVUPS      constants<>+0(SB), Y8
+	VMOVUPS      constantsAVX2<>+0(SB), Y8
 	VMAXPS       Y5, Y8, Y9
 	VFMADD231PS  128(BX), Y0, Y1
 	VFNMADD231PS 128(BX), Y2, Y6
 	VMULPS       Y7, Y9, Y0
-	VMULPS       constants<>+544(SB), Y0, Y2
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y2
 	VCMPPS       $0x12, Y8, Y1, Y0
 	VMAXPS       Y3, Y1, Y5
-	VPSUBD       constants<>+96(SB), Y5, Y1
+	VPSUBD       constantsAVX2<>+96(SB), Y5, Y1
 	VPSRAD       $0x17, Y1, Y7
 	VMULPS       Y4, Y2, Y1
 	VMULPS       Y4, Y6, Y2
@@ -8333,24 +17235,24 @@ single:
 	VSUBPS       Y3, Y7, Y4
 	VMULPS       Y2, Y2, Y5
 	VADDPS       Y3, Y7, Y2
-	VMULPS       constants<>+384(SB), Y6, Y7
-	VMULPS       constants<>+576(SB), Y5, Y6
+	VMULPS       constantsAVX2<>+384(SB), Y6, Y7
+	VMULPS       constantsAVX2<>+576(SB), Y5, Y6
 	VDIVPS       Y2, Y4, Y5
-	VADDPS       constants<>+128(SB), Y6, Y2
-	VCMPPS       $0x11, constants<>+736(SB), Y6, Y4
+	VADDPS       constantsAVX2<>+128(SB), Y6, Y2
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y6, Y4
 	VROUNDPS     $0x09, Y2, Y9
 	VSUBPS       Y9, Y6, Y2
 	VCVTTPS2DQ   Y9, Y6
-	VMOVUPS      constants<>+672(SB), Y9
-	VFMADD231PS  constants<>+704(SB), Y2, Y9
+	VMOVUPS      constantsAVX2<>+672(SB), Y9
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y9
 	VPSLLD       $0x17, Y6, Y10
 	VMULPS       Y5, Y5, Y6
-	VMOVUPS      constants<>+448(SB), Y11
-	VFMADD231PS  constants<>+480(SB), Y6, Y11
-	VFMADD213PS  constants<>+640(SB), Y2, Y9
-	VFMADD213PS  constants<>+416(SB), Y6, Y11
-	VFMADD213PS  constants<>+608(SB), Y2, Y9
-	VFMADD213PS  constants<>+32(SB), Y6, Y11
+	VMOVUPS      constantsAVX2<>+448(SB), Y11
+	VFMADD231PS  constantsAVX2<>+480(SB), Y6, Y11
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y9
+	VFMADD213PS  constantsAVX2<>+416(SB), Y6, Y11
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y9
+	VFMADD213PS  constantsAVX2<>+32(SB), Y6, Y11
 	VFMADD213PS  Y3, Y2, Y9
 	MOVQ         40(SI), DX
 	VMOVUPS      (DX)(AX*4), Y2
@@ -8371,19 +17273,19 @@ single:
 	VSUBPS       Y5, Y4, Y1
 	VCVTTPS2DQ   Y5, Y4
 	VSUBPS       Y3, Y1, Y5
-	VSUBPS       constants<>+32(SB), Y1, Y3
-	VSUBPS       constants<>+256(SB), Y1, Y6
-	VMULPS       constants<>+288(SB), Y1, Y7
-	VMULPS       constants<>+128(SB), Y1, Y9
+	VSUBPS       constantsAVX2<>+32(SB), Y1, Y3
+	VSUBPS       constantsAVX2<>+256(SB), Y1, Y6
+	VMULPS       constantsAVX2<>+288(SB), Y1, Y7
+	VMULPS       constantsAVX2<>+128(SB), Y1, Y9
 	VPMINUD      320(BX), Y4, Y10
 	VMULPS       Y5, Y1, Y4
 	VPSLLD       $0x02, Y10, Y1
 	VMULPS       Y6, Y3, Y5
-	VMOVUPS      constants<>+288(SB), Y3
+	VMOVUPS      constantsAVX2<>+288(SB), Y3
 	VSUBPS       Y7, Y3, Y6
-	VMOVUPS      constants<>+320(SB), Y3
+	VMOVUPS      constantsAVX2<>+320(SB), Y3
 	VSUBPS       Y9, Y3, Y10
-	VSUBPS       constants<>+352(SB), Y7, Y3
+	VSUBPS       constantsAVX2<>+352(SB), Y7, Y3
 	VMOVUPS      Y1, 736(BX)
 	MOVQ         48(SI), DX
 	MOVL         736(BX), R8
@@ -8430,16 +17332,998 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func sampleShapeAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·sampleShapeAVX2(SB), $928-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func addExactCoherentAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addExactCoherentAVX512(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 28(DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z2
+	VMOVUPS           64(R10)(AX*4), Z3
+	VSUBPS.BCST       (DI), Z0, Z4
+	VSUBPS.BCST       (DI), Z1, Z0
+	VSUBPS.BCST       4(DI), Z2, Z1
+	VSUBPS.BCST       4(DI), Z3, Z2
+	VMULPS.BCST       8(DI), Z4, Z3
+	VMULPS.BCST       8(DI), Z0, Z5
+	VMULPS.BCST       8(DI), Z1, Z6
+	VMULPS.BCST       8(DI), Z2, Z7
+	VMOVUPS           (R11)(AX*4), Z8
+	VMOVUPS           64(R11)(AX*4), Z9
+	VFMADD231PS.BCST  12(DI), Z1, Z3
+	VFMADD231PS.BCST  12(DI), Z2, Z5
+	VFNMADD231PS.BCST 12(DI), Z4, Z6
+	VFNMADD231PS.BCST 12(DI), Z0, Z7
+	VBROADCASTSS      8(R14), Z0
+	VDIVPS            Z8, Z0, Z1
+	VDIVPS            Z9, Z0, Z2
+	VMOVUPS           (R12)(AX*4), Z4
+	VMOVUPS           64(R12)(AX*4), Z8
+	VSUBPS            Z4, Z0, Z9
+	VSUBPS            Z8, Z0, Z4
+	VMOVUPS           (R13)(AX*4), Z8
+	VMOVUPS           64(R13)(AX*4), Z10
+	VMAXPS            Z0, Z3, Z11
+	VMAXPS            Z0, Z5, Z12
+	VBROADCASTSS      (R14), Z13
+	VMAXPS            Z9, Z13, Z14
+	VMAXPS            Z4, Z13, Z9
+	VMULPS            Z8, Z14, Z4
+	VMULPS            Z10, Z9, Z8
+	VPSUBD.BCST       12(R14), Z11, Z9
+	VPSUBD.BCST       12(R14), Z12, Z10
+	VPSRAD            $0x17, Z9, Z14
+	VPSRAD            $0x17, Z10, Z9
+	VMULPS.BCST       88(R14), Z4, Z10
+	VMULPS.BCST       88(R14), Z8, Z4
+	VPSLLD            $0x17, Z14, Z8
+	VPSLLD            $0x17, Z9, Z15
+	VPSUBD            Z8, Z11, Z16
+	VPSUBD            Z15, Z12, Z8
+	VSUBPS            Z0, Z16, Z11
+	VSUBPS            Z0, Z8, Z12
+	VMULPS            Z1, Z10, Z15
+	VMULPS            Z2, Z4, Z10
+	VMULPS            Z1, Z6, Z4
+	VMULPS            Z2, Z7, Z1
+	VADDPS            Z0, Z16, Z2
+	VADDPS            Z0, Z8, Z6
+	VCVTDQ2PS         Z14, Z7
+	VCVTDQ2PS         Z9, Z8
+	VMULPS            Z4, Z4, Z9
+	VMULPS            Z1, Z1, Z4
+	VDIVPS            Z2, Z11, Z1
+	VDIVPS            Z6, Z12, Z2
+	VMULPS.BCST       68(R14), Z7, Z6
+	VMULPS.BCST       68(R14), Z8, Z7
+	VMULPS.BCST       92(R14), Z9, Z8
+	VMULPS.BCST       92(R14), Z4, Z9
+	VADDPS.BCST       16(R14), Z8, Z4
+	VADDPS.BCST       16(R14), Z9, Z11
+	VRNDSCALEPS       $0x09, Z4, Z12
+	VRNDSCALEPS       $0x09, Z11, Z4
+	VSUBPS            Z12, Z8, Z11
+	VSUBPS            Z4, Z9, Z14
+	VCVTTPS2DQ        Z12, Z16
+	VCVTTPS2DQ        Z4, Z12
+	VMULPS            Z1, Z1, Z4
+	VMULPS            Z2, Z2, Z17
+	VBROADCASTSS      104(R14), Z18
+	VFMADD231PS.BCST  108(R14), Z11, Z18
+	VBROADCASTSS      104(R14), Z19
+	VFMADD231PS.BCST  108(R14), Z14, Z19
+	VPSLLD            $0x17, Z16, Z20
+	VPSLLD            $0x17, Z12, Z16
+	VBROADCASTSS      76(R14), Z12
+	VFMADD231PS.BCST  80(R14), Z4, Z12
+	VBROADCASTSS      76(R14), Z21
+	VFMADD231PS.BCST  80(R14), Z17, Z21
+	VFMADD213PS.BCST  100(R14), Z11, Z18
+	VFMADD213PS.BCST  100(R14), Z14, Z19
+	VFMADD213PS.BCST  72(R14), Z4, Z12
+	VFMADD213PS.BCST  72(R14), Z17, Z21
+	VFMADD213PS.BCST  96(R14), Z11, Z18
+	VFMADD213PS.BCST  96(R14), Z14, Z19
+	VFMADD213PS.BCST  4(R14), Z4, Z12
+	VFMADD213PS.BCST  4(R14), Z17, Z21
+	VFMADD213PS       Z0, Z11, Z18
+	VFMADD213PS       Z0, Z14, Z19
+	VFMADD231PS       Z1, Z12, Z6
+	VFMADD231PS       Z2, Z21, Z7
+	VPADDD            Z20, Z18, Z1
+	VPADDD            Z16, Z19, Z2
+	VCMPPS.BCST       $0x11, 112(R14), Z8, K1
+	VBLENDMPS.BCST    (R14), Z1, K1, Z4
+	VCMPPS.BCST       $0x11, 112(R14), Z9, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z1
+	VMULPS            Z4, Z15, Z2
+	VMULPS            Z1, Z10, Z4
+	MOVQ              40(SI), DX
+	VMOVUPS           (DX)(AX*4), Z1
+	MOVQ              40(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z8
+	VSUBPS.BCST       20(DI), Z6, Z9
+	VSUBPS.BCST       20(DI), Z7, Z6
+	VCMPPS            $0x12, Z13, Z3, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z7
+	VCMPPS            $0x12, Z13, Z5, K1
+	VBLENDMPS.BCST    (R14), Z4, K1, Z2
+	VMULPS.BCST       16(DI), Z7, Z3
+	VMULPS.BCST       16(DI), Z2, Z4
+	VMULPS.BCST       24(DI), Z9, Z2
+	VMULPS.BCST       24(DI), Z6, Z5
+	VMAXPS            Z13, Z2, Z6
+	VMAXPS            Z13, Z5, Z2
+	VMINPS.BCST       28(DI), Z6, Z5
+	VMINPS.BCST       28(DI), Z2, Z6
+	VRNDSCALEPS       $0x09, Z5, Z2
+	VRNDSCALEPS       $0x09, Z6, Z7
+	VSUBPS            Z0, Z2, Z9
+	VSUBPS            Z0, Z7, Z2
+	VMAXPS            Z13, Z9, Z7
+	VMAXPS            Z13, Z2, Z9
+	VMINPS            64(BX), Z7, Z2
+	VMINPS            64(BX), Z9, Z7
+	VSUBPS            Z2, Z5, Z9
+	VSUBPS            Z7, Z6, Z5
+	VCVTTPS2DQ        Z2, Z6
+	VCVTTPS2DQ        Z7, Z2
+	VSUBPS            Z0, Z9, Z7
+	VSUBPS            Z0, Z5, Z10
+	VSUBPS.BCST       4(R14), Z9, Z0
+	VSUBPS.BCST       4(R14), Z5, Z11
+	VSUBPS.BCST       32(R14), Z9, Z12
+	VSUBPS.BCST       32(R14), Z5, Z14
+	VMULPS            Z7, Z9, Z15
+	VMULPS            Z10, Z5, Z7
+	VMULPS.BCST       36(R14), Z9, Z10
+	VMULPS.BCST       36(R14), Z5, Z16
+	VMULPS            Z12, Z0, Z17
+	VMULPS            Z14, Z11, Z0
+	VMULPS.BCST       16(R14), Z9, Z11
+	VMULPS.BCST       16(R14), Z5, Z9
+	VBROADCASTSS      36(R14), Z5
+	VSUBPS            Z10, Z5, Z12
+	VSUBPS            Z16, Z5, Z14
+	VSUBPS.BCST       44(R14), Z10, Z5
+	VSUBPS.BCST       44(R14), Z16, Z10
+	VMULPS            Z11, Z17, Z16
+	VMULPS            Z9, Z0, Z18
+	VMULPS            Z12, Z17, Z19
+	VMULPS            Z14, Z0, Z12
+	VBROADCASTSS      40(R14), Z0
+	VSUBPS            Z11, Z0, Z14
+	VSUBPS            Z9, Z0, Z11
+	VMULPS            Z5, Z15, Z0
+	VMULPS            Z10, Z7, Z5
+	VPBROADCASTD      X6, Z9
+	VPBROADCASTD      X2, Z10
+	VMULPS            Z14, Z15, Z17
+	VMULPS            Z11, Z7, Z14
+	VPSUBD.BCST       48(R14), Z9, Z7
+	VPSUBD.BCST       48(R14), Z10, Z9
+	VPMAXSD           Z13, Z7, Z10
+	VPMAXSD           Z13, Z9, Z7
+	VPMINSD.BCST      36(DI), Z10, Z9
+	VPMINSD.BCST      36(DI), Z7, Z10
+	VPMINUD.BCST      32(DI), Z6, Z7
+	VPMINUD.BCST      32(DI), Z2, Z6
+	VPSUBD            Z9, Z7, Z2
+	VPSUBD            Z10, Z6, Z11
+	MOVQ              48(SI), DX
+	VPCMPUD.BCST      $0x06, 52(R14), Z2, K1
+	KORTESTW          K1, K1
+	JNE               scattered1
+	VMOVD             X9, R8
+	VMOVUPS           (DX)(R8*4), Z15
+	VMOVUPS           64(DX)(R8*4), Z20
+	VPADDD.BCST       (R14), Z2, Z21
+	VPERMI2PS         Z20, Z15, Z21
+	VPADDD.BCST       56(R14), Z2, Z22
+	VPERMI2PS         Z20, Z15, Z22
+	VPADDD.BCST       60(R14), Z2, Z23
+	VPERMI2PS         Z20, Z15, Z23
+	VPADDD.BCST       64(R14), Z2, Z24
+	VPERMI2PS         Z20, Z15, Z24
+
+read1:
+	MOVQ         48(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z11, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X10, R8
+	VMOVUPS      (DX)(R8*4), Z2
+	VMOVUPS      64(DX)(R8*4), Z7
+	VPADDD.BCST  (R14), Z11, Z9
+	VPERMI2PS    Z7, Z2, Z9
+	VPADDD.BCST  56(R14), Z11, Z15
+	VPERMI2PS    Z7, Z2, Z15
+	VPADDD.BCST  60(R14), Z11, Z20
+	VPERMI2PS    Z7, Z2, Z20
+	VPADDD.BCST  64(R14), Z11, Z25
+	VPERMI2PS    Z7, Z2, Z25
+
+read2:
+	VMULPS      Z21, Z19, Z2
+	VMULPS      Z9, Z12, Z6
+	VMULPS      Z23, Z17, Z7
+	VMULPS      Z20, Z14, Z9
+	VFMADD231PS Z16, Z22, Z2
+	VFMADD231PS Z18, Z15, Z6
+	VFMADD231PS Z0, Z24, Z7
+	VFMADD231PS Z5, Z25, Z9
+	VADDPS      Z7, Z2, Z0
+	VADDPS      Z9, Z6, Z2
+	VMAXPS      Z0, Z13, Z5
+	VMAXPS      Z2, Z13, Z0
+	VFMADD231PS Z3, Z5, Z1
+	VFMADD231PS Z4, Z0, Z8
+	MOVQ        40(SI), DX
+	VMOVUPS     Z1, (DX)(AX*4)
+	MOVQ        40(SI), DX
+	VMOVUPS     Z8, 64(DX)(AX*4)
+	ADDQ        $0x20, AX
+	JMP         several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VSUBPS.BCST       (DI), Z0, Z2
+	VSUBPS.BCST       4(DI), Z1, Z0
+	VMOVUPS           (R11)(AX*4), Z1
+	VBROADCASTSS      8(R14), Z3
+	VDIVPS            Z1, Z3, Z4
+	VMOVUPS           (R12)(AX*4), Z1
+	VSUBPS            Z1, Z3, Z5
+	VMULPS.BCST       8(DI), Z2, Z1
+	VMULPS.BCST       8(DI), Z0, Z6
+	VMOVUPS           (R13)(AX*4), Z7
+	VBROADCASTSS      (R14), Z8
+	VMAXPS            Z5, Z8, Z9
+	VFMADD231PS.BCST  12(DI), Z0, Z1
+	VFNMADD231PS.BCST 12(DI), Z2, Z6
+	VMULPS            Z7, Z9, Z0
+	VMULPS.BCST       88(R14), Z0, Z2
+	VMAXPS            Z3, Z1, Z0
+	VPSUBD.BCST       12(R14), Z0, Z5
+	VPSRAD            $0x17, Z5, Z7
+	VPSLLD            $0x17, Z7, Z5
+	VMULPS            Z4, Z2, Z9
+	VMULPS            Z4, Z6, Z2
+	VPSUBD            Z5, Z0, Z4
+	VCVTDQ2PS         Z7, Z0
+	VSUBPS            Z3, Z4, Z5
+	VADDPS            Z3, Z4, Z6
+	VMULPS            Z2, Z2, Z4
+	VMULPS.BCST       68(R14), Z0, Z2
+	VDIVPS            Z6, Z5, Z0
+	VMULPS.BCST       92(R14), Z4, Z5
+	VADDPS.BCST       16(R14), Z5, Z4
+	VRNDSCALEPS       $0x09, Z4, Z6
+	VSUBPS            Z6, Z5, Z4
+	VCVTTPS2DQ        Z6, Z7
+	VBROADCASTSS      104(R14), Z6
+	VFMADD231PS.BCST  108(R14), Z4, Z6
+	VPSLLD            $0x17, Z7, Z10
+	VMULPS            Z0, Z0, Z7
+	VBROADCASTSS      76(R14), Z11
+	VFMADD231PS.BCST  80(R14), Z7, Z11
+	VFMADD213PS.BCST  100(R14), Z4, Z6
+	VFMADD213PS.BCST  72(R14), Z7, Z11
+	VFMADD213PS.BCST  96(R14), Z4, Z6
+	VFMADD213PS.BCST  4(R14), Z7, Z11
+	VFMADD213PS       Z3, Z4, Z6
+	MOVQ              40(SI), DX
+	VMOVUPS           (DX)(AX*4), Z4
+	VFMADD231PS       Z0, Z11, Z2
+	VPADDD            Z10, Z6, Z0
+	VCMPPS.BCST       $0x11, 112(R14), Z5, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z6
+	VMULPS            Z6, Z9, Z0
+	VSUBPS.BCST       20(DI), Z2, Z5
+	VCMPPS            $0x12, Z8, Z1, K1
+	VBLENDMPS.BCST    (R14), Z0, K1, Z2
+	VMULPS.BCST       16(DI), Z2, Z0
+	VMULPS.BCST       24(DI), Z5, Z1
+	VMAXPS            Z8, Z1, Z2
+	VMINPS.BCST       28(DI), Z2, Z1
+	VRNDSCALEPS       $0x09, Z1, Z2
+	VSUBPS            Z3, Z2, Z5
+	VMAXPS            Z8, Z5, Z2
+	VMINPS            64(BX), Z2, Z5
+	VSUBPS            Z5, Z1, Z2
+	VCVTTPS2DQ        Z5, Z1
+	VSUBPS            Z3, Z2, Z5
+	VSUBPS.BCST       4(R14), Z2, Z3
+	VSUBPS.BCST       32(R14), Z2, Z6
+	VMULPS.BCST       36(R14), Z2, Z7
+	VMULPS.BCST       16(R14), Z2, Z9
+	VPBROADCASTD      X1, Z10
+	VMULPS            Z5, Z2, Z11
+	VPSUBD.BCST       48(R14), Z10, Z2
+	VMULPS            Z6, Z3, Z5
+	VBROADCASTSS      36(R14), Z3
+	VSUBPS            Z7, Z3, Z6
+	VBROADCASTSS      40(R14), Z3
+	VSUBPS            Z9, Z3, Z10
+	VSUBPS.BCST       44(R14), Z7, Z3
+	VPMAXSD           Z8, Z2, Z7
+	VPMINUD.BCST      32(DI), Z1, Z2
+	VMULPS            Z9, Z5, Z1
+	VMULPS            Z6, Z5, Z9
+	VMULPS            Z10, Z11, Z5
+	VMULPS            Z3, Z11, Z6
+	VPMINSD.BCST      36(DI), Z7, Z3
+	VPSUBD            Z3, Z2, Z7
+	MOVQ              48(SI), DX
+	VPCMPUD.BCST      $0x06, 52(R14), Z7, K1
+	KORTESTW          K1, K1
+	JNE               scattered3
+	VMOVD             X3, R8
+	VMOVUPS           (DX)(R8*4), Z10
+	VMOVUPS           64(DX)(R8*4), Z11
+	VPADDD.BCST       (R14), Z7, Z12
+	VPERMI2PS         Z11, Z10, Z12
+	VPADDD.BCST       56(R14), Z7, Z13
+	VPERMI2PS         Z11, Z10, Z13
+	VPADDD.BCST       60(R14), Z7, Z14
+	VPERMI2PS         Z11, Z10, Z14
+	VPADDD.BCST       64(R14), Z7, Z15
+	VPERMI2PS         Z11, Z10, Z15
+
+read3:
+	VMULPS      Z12, Z9, Z2
+	VMULPS      Z14, Z5, Z3
+	VFMADD231PS Z1, Z13, Z2
+	VFMADD231PS Z6, Z15, Z3
+	VADDPS      Z3, Z2, Z1
+	VMAXPS      Z1, Z8, Z2
+	VFMADD231PS Z0, Z2, Z4
+	MOVQ        40(SI), DX
+	VMOVUPS     Z4, (DX)(AX*4)
+	ADDQ        $0x10, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z7, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X21
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X22
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	VUNPCKLPS    Z22, Z21, Z15
+	VUNPCKLPS    Z24, Z23, Z20
+	VUNPCKHPS    Z22, Z21, Z21
+	VUNPCKHPS    Z24, Z23, Z22
+	VUNPCKLPD    Z22, Z21, Z23
+	VUNPCKHPD    Z22, Z21, Z24
+	VUNPCKLPD    Z20, Z15, Z21
+	VUNPCKHPD    Z20, Z15, Z22
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z6, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X9
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z9, Z9
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z9, Z9
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z9, Z9
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X15
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z15, Z15
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z15, Z15
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z15, Z15
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X20
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	VUNPCKLPS    Z15, Z9, Z2
+	VUNPCKLPS    Z25, Z20, Z7
+	VUNPCKHPS    Z15, Z9, Z9
+	VUNPCKHPS    Z25, Z20, Z15
+	VUNPCKLPD    Z15, Z9, Z20
+	VUNPCKHPD    Z15, Z9, Z25
+	VUNPCKLPD    Z7, Z2, Z9
+	VUNPCKHPD    Z7, Z2, Z15
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z2, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X12
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z12, Z12
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z12, Z12
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z12, Z12
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X13
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z13, Z13
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z13, Z13
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z13, Z13
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X14
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z14, Z14
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z14, Z14
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z14, Z14
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X15
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z15, Z15
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z15, Z15
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z15, Z15
+	VUNPCKLPS    Z13, Z12, Z10
+	VUNPCKLPS    Z15, Z14, Z11
+	VUNPCKHPS    Z13, Z12, Z12
+	VUNPCKHPS    Z15, Z14, Z13
+	VUNPCKLPD    Z13, Z12, Z14
+	VUNPCKHPD    Z13, Z12, Z15
+	VUNPCKLPD    Z11, Z10, Z12
+	VUNPCKHPD    Z11, Z10, Z13
+	JMP          read3
+
+// func copyBlocksAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·copyBlocksAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+
+several:
+	LEAQ    32(AX), R8
+	CMPQ    R8, CX
+	JGT     severalDone
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    (R10)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS (R9)(R8*8), Y0
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    4(R10)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS (R9)(R8*8), Y1
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    8(R10)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS (R9)(R8*8), Y2
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    12(R10)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS (R9)(R8*8), Y3
+	VMOVUPS Y0, (R11)(AX*4)
+	VMOVUPS Y1, 32(R11)(AX*4)
+	VMOVUPS Y2, 64(R11)(AX*4)
+	VMOVUPS Y3, 96(R11)(AX*4)
+	ADDQ    $0x20, AX
+	JMP     several
+
+severalDone:
+single:
+	LEAQ    8(AX), R8
+	CMPQ    R8, CX
+	JGT     singleDone
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    (R10)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS (R9)(R8*8), Y0
+	VMOVUPS Y0, (R11)(AX*4)
+	ADDQ    $0x08, AX
+	JMP     single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func copyBlocksAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·copyBlocksAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ         64(AX), R8
+	CMPQ         R8, CX
+	JGT          severalDone
+	MOVQ         AX, R8
+	SHRQ         $0x01, R8
+	MOVL         (R10)(R8*1), R8
+	CMPL         R8, (DI)
+	CMOVLCC      (DI), R8
+	SHLQ         $0x02, R8
+	VMOVUPS      (R9)(R8*8), Y0
+	MOVQ         AX, R8
+	SHRQ         $0x01, R8
+	MOVL         4(R10)(R8*1), R8
+	CMPL         R8, (DI)
+	CMOVLCC      (DI), R8
+	SHLQ         $0x02, R8
+	VINSERTF32X8 $0x01, (R9)(R8*8), Z0, Z0
+	MOVQ         AX, R8
+	SHRQ         $0x01, R8
+	MOVL         8(R10)(R8*1), R8
+	CMPL         R8, (DI)
+	CMOVLCC      (DI), R8
+	SHLQ         $0x02, R8
+	VMOVUPS      (R9)(R8*8), Y1
+	MOVQ         AX, R8
+	SHRQ         $0x01, R8
+	MOVL         12(R10)(R8*1), R8
+	CMPL         R8, (DI)
+	CMOVLCC      (DI), R8
+	SHLQ         $0x02, R8
+	VINSERTF32X8 $0x01, (R9)(R8*8), Z1, Z1
+	MOVQ         AX, R8
+	SHRQ         $0x01, R8
+	MOVL         16(R10)(R8*1), R8
+	CMPL         R8, (DI)
+	CMOVLCC      (DI), R8
+	SHLQ         $0x02, R8
+	VMOVUPS      (R9)(R8*8), Y2
+	MOVQ         AX, R8
+	SHRQ         $0x01, R8
+	MOVL         20(R10)(R8*1), R8
+	CMPL         R8, (DI)
+	CMOVLCC      (DI), R8
+	SHLQ         $0x02, R8
+	VINSERTF32X8 $0x01, (R9)(R8*8), Z2, Z2
+	MOVQ         AX, R8
+	SHRQ         $0x01, R8
+	MOVL         24(R10)(R8*1), R8
+	CMPL         R8, (DI)
+	CMOVLCC      (DI), R8
+	SHLQ         $0x02, R8
+	VMOVUPS      (R9)(R8*8), Y3
+	MOVQ         AX, R8
+	SHRQ         $0x01, R8
+	MOVL         28(R10)(R8*1), R8
+	CMPL         R8, (DI)
+	CMOVLCC      (DI), R8
+	SHLQ         $0x02, R8
+	VINSERTF32X8 $0x01, (R9)(R8*8), Z3, Z3
+	VMOVUPS      Z0, (R11)(AX*4)
+	VMOVUPS      Z1, 64(R11)(AX*4)
+	VMOVUPS      Z2, 128(R11)(AX*4)
+	VMOVUPS      Z3, 192(R11)(AX*4)
+	ADDQ         $0x40, AX
+	JMP          several
+
+severalDone:
+single:
+	LEAQ         16(AX), R8
+	CMPQ         R8, CX
+	JGT          singleDone
+	MOVQ         AX, R8
+	SHRQ         $0x01, R8
+	MOVL         (R10)(R8*1), R8
+	CMPL         R8, (DI)
+	CMOVLCC      (DI), R8
+	SHLQ         $0x02, R8
+	VMOVUPS      (R9)(R8*8), Y0
+	MOVQ         AX, R8
+	SHRQ         $0x01, R8
+	MOVL         4(R10)(R8*1), R8
+	CMPL         R8, (DI)
+	CMOVLCC      (DI), R8
+	SHLQ         $0x02, R8
+	VINSERTF32X8 $0x01, (R9)(R8*8), Z0, Z0
+	VMOVUPS      Z0, (R11)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func addToBlocksAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addToBlocksAVX2(SB), $96-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         31(SP), BX
+	ANDQ         $-32, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	VBROADCASTSS (DI), Y0
+	VMOVUPS      Y0, 32(BX)
+
+several:
+	LEAQ        32(AX), R8
+	CMPQ        R8, CX
+	JGT         severalDone
+	MOVQ        AX, R8
+	SHRQ        $0x01, R8
+	MOVL        (R10)(R8*1), R8
+	CMPL        R8, 4(DI)
+	CMOVLCC     4(DI), R8
+	SHLQ        $0x02, R8
+	VMOVUPS     (R9)(R8*8), Y0
+	MOVQ        AX, R8
+	SHRQ        $0x01, R8
+	MOVL        4(R10)(R8*1), R8
+	CMPL        R8, 4(DI)
+	CMOVLCC     4(DI), R8
+	SHLQ        $0x02, R8
+	VMOVUPS     (R9)(R8*8), Y1
+	MOVQ        AX, R8
+	SHRQ        $0x01, R8
+	MOVL        8(R10)(R8*1), R8
+	CMPL        R8, 4(DI)
+	CMOVLCC     4(DI), R8
+	SHLQ        $0x02, R8
+	VMOVUPS     (R9)(R8*8), Y2
+	MOVQ        AX, R8
+	SHRQ        $0x01, R8
+	MOVL        12(R10)(R8*1), R8
+	CMPL        R8, 4(DI)
+	CMOVLCC     4(DI), R8
+	SHLQ        $0x02, R8
+	VMOVUPS     (R9)(R8*8), Y3
+	VMOVUPS     (R11)(AX*4), Y4
+	VMOVUPS     32(R11)(AX*4), Y5
+	VMOVUPS     64(R11)(AX*4), Y6
+	VMOVUPS     96(R11)(AX*4), Y7
+	VFMADD231PS 32(BX), Y4, Y0
+	VFMADD231PS 32(BX), Y5, Y1
+	VFMADD231PS 32(BX), Y6, Y2
+	VFMADD231PS 32(BX), Y7, Y3
+	MOVQ        AX, R8
+	SHRQ        $0x01, R8
+	MOVL        (R10)(R8*1), R8
+	CMPL        R8, 4(DI)
+	CMOVLCC     4(DI), R8
+	SHLQ        $0x02, R8
+	VMOVUPS     Y0, (R9)(R8*8)
+	MOVQ        AX, R8
+	SHRQ        $0x01, R8
+	MOVL        4(R10)(R8*1), R8
+	CMPL        R8, 4(DI)
+	CMOVLCC     4(DI), R8
+	SHLQ        $0x02, R8
+	VMOVUPS     Y1, (R9)(R8*8)
+	MOVQ        AX, R8
+	SHRQ        $0x01, R8
+	MOVL        8(R10)(R8*1), R8
+	CMPL        R8, 4(DI)
+	CMOVLCC     4(DI), R8
+	SHLQ        $0x02, R8
+	VMOVUPS     Y2, (R9)(R8*8)
+	MOVQ        AX, R8
+	SHRQ        $0x01, R8
+	MOVL        12(R10)(R8*1), R8
+	CMPL        R8, 4(DI)
+	CMOVLCC     4(DI), R8
+	SHLQ        $0x02, R8
+	VMOVUPS     Y3, (R9)(R8*8)
+	ADDQ        $0x20, AX
+	JMP         several
+
+severalDone:
+single:
+	LEAQ        8(AX), R8
+	CMPQ        R8, CX
+	JGT         singleDone
+	MOVQ        AX, R8
+	SHRQ        $0x01, R8
+	MOVL        (R10)(R8*1), R8
+	CMPL        R8, 4(DI)
+	CMOVLCC     4(DI), R8
+	SHLQ        $0x02, R8
+	VMOVUPS     (R9)(R8*8), Y0
+	VMOVUPS     (R11)(AX*4), Y1
+	VFMADD231PS 32(BX), Y1, Y0
+	MOVQ        AX, R8
+	SHRQ        $0x01, R8
+	MOVL        (R10)(R8*1), R8
+	CMPL        R8, 4(DI)
+	CMOVLCC     4(DI), R8
+	SHLQ        $0x02, R8
+	VMOVUPS     Y0, (R9)(R8*8)
+	ADDQ        $0x08, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func addToBlocksAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addToBlocksAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             64(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             (R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VMOVUPS          (R9)(R8*8), Y0
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             4(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VINSERTF32X8     $0x01, (R9)(R8*8), Z0, Z0
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             8(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VMOVUPS          (R9)(R8*8), Y1
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             12(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VINSERTF32X8     $0x01, (R9)(R8*8), Z1, Z1
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             16(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VMOVUPS          (R9)(R8*8), Y2
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             20(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VINSERTF32X8     $0x01, (R9)(R8*8), Z2, Z2
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             24(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VMOVUPS          (R9)(R8*8), Y3
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             28(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VINSERTF32X8     $0x01, (R9)(R8*8), Z3, Z3
+	VMOVUPS          (R11)(AX*4), Z4
+	VMOVUPS          64(R11)(AX*4), Z5
+	VMOVUPS          128(R11)(AX*4), Z6
+	VMOVUPS          192(R11)(AX*4), Z7
+	VFMADD231PS.BCST (DI), Z4, Z0
+	VFMADD231PS.BCST (DI), Z5, Z1
+	VFMADD231PS.BCST (DI), Z6, Z2
+	VFMADD231PS.BCST (DI), Z7, Z3
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             (R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VMOVUPS          Y0, (R9)(R8*8)
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             4(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VEXTRACTF32X8    $0x01, Z0, (R9)(R8*8)
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             8(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VMOVUPS          Y1, (R9)(R8*8)
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             12(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VEXTRACTF32X8    $0x01, Z1, (R9)(R8*8)
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             16(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VMOVUPS          Y2, (R9)(R8*8)
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             20(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VEXTRACTF32X8    $0x01, Z2, (R9)(R8*8)
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             24(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VMOVUPS          Y3, (R9)(R8*8)
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             28(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VEXTRACTF32X8    $0x01, Z3, (R9)(R8*8)
+	ADDQ             $0x40, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             (R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VMOVUPS          (R9)(R8*8), Y0
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             4(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VINSERTF32X8     $0x01, (R9)(R8*8), Z0, Z0
+	VMOVUPS          (R11)(AX*4), Z1
+	VFMADD231PS.BCST (DI), Z1, Z0
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             (R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VMOVUPS          Y0, (R9)(R8*8)
+	MOVQ             AX, R8
+	SHRQ             $0x01, R8
+	MOVL             4(R10)(R8*1), R8
+	CMPL             R8, 4(DI)
+	CMOVLCC          4(DI), R8
+	SHLQ             $0x02, R8
+	VEXTRACTF32X8    $0x01, Z0, (R9)(R8*8)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func sampleShapeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·sampleShapeAVX2(SB), $928-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -8447,10 +18331,8 @@ TEXT ·sampleShapeAVX2(SB), $928-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
@@ -8464,7 +18346,6 @@ TEXT ·sampleShapeAVX2(SB), $928-28
 	VMOVUPS      Y0, 192(BX)
 	VBROADCASTSS 24(DI), Y0
 	VMOVUPS      Y0, 224(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -8474,40 +18355,40 @@ several:
 	VMOVUPS     32(R9)(AX*4), Y1
 	VROUNDPS    $0x09, Y0, Y2
 	VROUNDPS    $0x09, Y1, Y3
-	VSUBPS      constants<>+64(SB), Y2, Y4
-	VSUBPS      constants<>+64(SB), Y3, Y2
-	VMAXPS      constants<>+0(SB), Y4, Y3
-	VMAXPS      constants<>+0(SB), Y2, Y4
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y4
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y4, Y3
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y4
 	VMINPS      32(BX), Y3, Y2
 	VMINPS      32(BX), Y4, Y3
 	VSUBPS      Y2, Y0, Y4
 	VSUBPS      Y3, Y1, Y0
 	VCVTTPS2DQ  Y2, Y1
 	VCVTTPS2DQ  Y3, Y2
-	VSUBPS      constants<>+64(SB), Y4, Y3
-	VSUBPS      constants<>+64(SB), Y0, Y5
-	VSUBPS      constants<>+32(SB), Y4, Y6
-	VSUBPS      constants<>+32(SB), Y0, Y7
-	VSUBPS      constants<>+256(SB), Y4, Y8
-	VSUBPS      constants<>+256(SB), Y0, Y9
+	VSUBPS      constantsAVX2<>+64(SB), Y4, Y3
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y5
+	VSUBPS      constantsAVX2<>+32(SB), Y4, Y6
+	VSUBPS      constantsAVX2<>+32(SB), Y0, Y7
+	VSUBPS      constantsAVX2<>+256(SB), Y4, Y8
+	VSUBPS      constantsAVX2<>+256(SB), Y0, Y9
 	VMULPS      Y3, Y4, Y10
 	VMULPS      Y5, Y0, Y3
-	VMULPS      constants<>+288(SB), Y4, Y5
-	VMULPS      constants<>+288(SB), Y0, Y11
+	VMULPS      constantsAVX2<>+288(SB), Y4, Y5
+	VMULPS      constantsAVX2<>+288(SB), Y0, Y11
 	VMULPS      Y8, Y6, Y12
 	VMULPS      Y9, Y7, Y6
-	VMULPS      constants<>+128(SB), Y4, Y7
-	VMULPS      constants<>+128(SB), Y0, Y4
-	VMOVUPS     constants<>+288(SB), Y0
+	VMULPS      constantsAVX2<>+128(SB), Y4, Y7
+	VMULPS      constantsAVX2<>+128(SB), Y0, Y4
+	VMOVUPS     constantsAVX2<>+288(SB), Y0
 	VSUBPS      Y5, Y0, Y8
 	VSUBPS      Y11, Y0, Y9
-	VSUBPS      constants<>+352(SB), Y5, Y0
-	VSUBPS      constants<>+352(SB), Y11, Y5
+	VSUBPS      constantsAVX2<>+352(SB), Y5, Y0
+	VSUBPS      constantsAVX2<>+352(SB), Y11, Y5
 	VMULPS      Y7, Y12, Y11
 	VMULPS      Y4, Y6, Y13
 	VMULPS      Y8, Y12, Y14
 	VMULPS      Y9, Y6, Y8
-	VMOVUPS     constants<>+320(SB), Y6
+	VMOVUPS     constantsAVX2<>+320(SB), Y6
 	VSUBPS      Y7, Y6, Y9
 	VSUBPS      Y4, Y6, Y7
 	VMULPS      Y0, Y10, Y4
@@ -8679,8 +18560,8 @@ several:
 	VINSERTF128 $0x01, (R12)(R8*1), Y3, Y3
 	VPSLLD      $0x02, Y15, Y4
 	VPSLLD      $0x02, Y0, Y15
-	VMAXPS      constants<>+1600(SB), Y6, Y0
-	VMAXPS      constants<>+1600(SB), Y1, Y6
+	VMAXPS      constantsAVX2<>+1600(SB), Y6, Y0
+	VMAXPS      constantsAVX2<>+1600(SB), Y1, Y6
 	MOVL        552(BX), R8
 	VMOVUPS     (R12)(R8*1), X1
 	MOVL        568(BX), R8
@@ -8803,12 +18684,12 @@ several:
 	VMOVUPS     Y1, (DX)(AX*4)
 	MOVQ        64(SI), DX
 	VMOVUPS     Y0, 32(DX)(AX*4)
-	VMOVUPS     constants<>+64(SB), Y0
+	VMOVUPS     constantsAVX2<>+64(SB), Y0
 	MOVQ        72(SI), DX
 	VMOVUPS     Y0, (DX)(AX*4)
 	MOVQ        72(SI), DX
 	VMOVUPS     Y0, 32(DX)(AX*4)
-	VMOVUPS     constants<>+0(SB), Y0
+	VMOVUPS     constantsAVX2<>+0(SB), Y0
 	MOVQ        80(SI), DX
 	VMOVUPS     Y0, (DX)(AX*4)
 	MOVQ        80(SI), DX
@@ -8837,25 +18718,25 @@ single:
 	JGT         singleDone
 	VMOVUPS     (R9)(AX*4), Y0
 	VROUNDPS    $0x09, Y0, Y1
-	VSUBPS      constants<>+64(SB), Y1, Y2
-	VMAXPS      constants<>+0(SB), Y2, Y1
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y1
 	VMINPS      32(BX), Y1, Y2
 	VSUBPS      Y2, Y0, Y1
 	VCVTTPS2DQ  Y2, Y0
-	VSUBPS      constants<>+64(SB), Y1, Y2
-	VSUBPS      constants<>+32(SB), Y1, Y3
-	VSUBPS      constants<>+256(SB), Y1, Y4
-	VMULPS      constants<>+288(SB), Y1, Y5
-	VMULPS      constants<>+128(SB), Y1, Y6
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y2
+	VSUBPS      constantsAVX2<>+32(SB), Y1, Y3
+	VSUBPS      constantsAVX2<>+256(SB), Y1, Y4
+	VMULPS      constantsAVX2<>+288(SB), Y1, Y5
+	VMULPS      constantsAVX2<>+128(SB), Y1, Y6
 	VPMINUD     64(BX), Y0, Y7
 	VMULPS      Y2, Y1, Y8
 	VPSLLD      $0x02, Y7, Y1
 	VMULPS      Y4, Y3, Y2
-	VMOVUPS     constants<>+288(SB), Y3
+	VMOVUPS     constantsAVX2<>+288(SB), Y3
 	VSUBPS      Y5, Y3, Y4
-	VMOVUPS     constants<>+320(SB), Y3
+	VMOVUPS     constantsAVX2<>+320(SB), Y3
 	VSUBPS      Y6, Y3, Y7
-	VSUBPS      constants<>+352(SB), Y5, Y3
+	VSUBPS      constantsAVX2<>+352(SB), Y5, Y3
 	VMOVUPS     Y1, 672(BX)
 	MOVL        672(BX), R8
 	VMOVUPS     (R10)(R8*1), X5
@@ -8982,7 +18863,7 @@ single:
 	VMOVUPS     (DX)(R8*1), X0
 	MOVL        860(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
-	VMAXPS      constants<>+1600(SB), Y12, Y7
+	VMAXPS      constantsAVX2<>+1600(SB), Y12, Y7
 	MOVQ        40(SI), DX
 	VMOVUPS     Y7, (DX)(AX*4)
 	VADDPS      Y5, Y1, Y7
@@ -9004,10 +18885,10 @@ single:
 	VADDPS      Y0, Y3, Y1
 	MOVQ        64(SI), DX
 	VMOVUPS     Y1, (DX)(AX*4)
-	VMOVUPS     constants<>+64(SB), Y0
+	VMOVUPS     constantsAVX2<>+64(SB), Y0
 	MOVQ        72(SI), DX
 	VMOVUPS     Y0, (DX)(AX*4)
-	VMOVUPS     constants<>+0(SB), Y0
+	VMOVUPS     constantsAVX2<>+0(SB), Y0
 	MOVQ        80(SI), DX
 	VMOVUPS     Y0, (DX)(AX*4)
 	MOVQ        88(SI), DX
@@ -9021,16 +18902,1010 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func sampleSecondLobeAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·sampleSecondLobeAVX2(SB), $896-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func sampleShapeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·sampleShapeAVX512(SB), $256-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS (DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ         32(AX), R8
+	CMPQ         R8, CX
+	JGT          severalDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VMOVUPS      64(R9)(AX*4), Z1
+	VRNDSCALEPS  $0x09, Z0, Z2
+	VRNDSCALEPS  $0x09, Z1, Z3
+	VSUBPS.BCST  8(R14), Z2, Z4
+	VSUBPS.BCST  8(R14), Z3, Z2
+	VMAXPS.BCST  (R14), Z4, Z3
+	VMAXPS.BCST  (R14), Z2, Z4
+	VMINPS       64(BX), Z3, Z2
+	VMINPS       64(BX), Z4, Z3
+	VSUBPS       Z2, Z0, Z4
+	VSUBPS       Z3, Z1, Z0
+	VCVTTPS2DQ   Z2, Z1
+	VCVTTPS2DQ   Z3, Z2
+	VSUBPS.BCST  8(R14), Z4, Z3
+	VSUBPS.BCST  8(R14), Z0, Z5
+	VSUBPS.BCST  4(R14), Z4, Z6
+	VSUBPS.BCST  4(R14), Z0, Z7
+	VSUBPS.BCST  32(R14), Z4, Z8
+	VSUBPS.BCST  32(R14), Z0, Z9
+	VMULPS       Z3, Z4, Z10
+	VMULPS       Z5, Z0, Z3
+	VMULPS.BCST  36(R14), Z4, Z5
+	VMULPS.BCST  36(R14), Z0, Z11
+	VMULPS       Z8, Z6, Z12
+	VMULPS       Z9, Z7, Z6
+	VMULPS.BCST  16(R14), Z4, Z7
+	VMULPS.BCST  16(R14), Z0, Z4
+	VBROADCASTSS 36(R14), Z0
+	VSUBPS       Z5, Z0, Z8
+	VSUBPS       Z11, Z0, Z9
+	VSUBPS.BCST  44(R14), Z5, Z0
+	VSUBPS.BCST  44(R14), Z11, Z5
+	VMULPS       Z7, Z12, Z11
+	VMULPS       Z4, Z6, Z13
+	VMULPS       Z8, Z12, Z14
+	VMULPS       Z9, Z6, Z8
+	VBROADCASTSS 40(R14), Z6
+	VSUBPS       Z7, Z6, Z9
+	VSUBPS       Z4, Z6, Z7
+	VMULPS       Z0, Z10, Z4
+	VMULPS       Z5, Z3, Z0
+	VPBROADCASTD X1, Z5
+	VPBROADCASTD X2, Z6
+	VMULPS       Z9, Z10, Z12
+	VMULPS       Z7, Z3, Z9
+	VPSUBD.BCST  48(R14), Z5, Z3
+	VPSUBD.BCST  48(R14), Z6, Z5
+	VPMAXSD.BCST (R14), Z3, Z6
+	VPMAXSD.BCST (R14), Z5, Z3
+	VPMINSD.BCST 28(DI), Z6, Z5
+	VPMINSD.BCST 28(DI), Z3, Z7
+	VPMINUD.BCST 4(DI), Z1, Z10
+	VPMINUD.BCST 4(DI), Z2, Z15
+	VPSUBD       Z5, Z10, Z16
+	VPSUBD       Z7, Z15, Z17
+	VPCMPUD.BCST $0x06, 52(R14), Z16, K1
+	KORTESTW     K1, K1
+	JNE          scattered1
+	VMOVD        X5, R8
+	VMOVUPS      (R10)(R8*4), Z18
+	VMOVUPS      64(R10)(R8*4), Z19
+	VPADDD.BCST  (R14), Z16, Z20
+	VPERMI2PS    Z19, Z18, Z20
+	VPADDD.BCST  56(R14), Z16, Z21
+	VPERMI2PS    Z19, Z18, Z21
+	VPADDD.BCST  60(R14), Z16, Z22
+	VPERMI2PS    Z19, Z18, Z22
+	VPADDD.BCST  64(R14), Z16, Z23
+	VPERMI2PS    Z19, Z18, Z23
+
+read1:
+	VPCMPUD.BCST $0x06, 52(R14), Z17, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X7, R8
+	VMOVUPS      (R10)(R8*4), Z5
+	VMOVUPS      64(R10)(R8*4), Z10
+	VPADDD.BCST  (R14), Z17, Z16
+	VPERMI2PS    Z10, Z5, Z16
+	VPADDD.BCST  56(R14), Z17, Z18
+	VPERMI2PS    Z10, Z5, Z18
+	VPADDD.BCST  60(R14), Z17, Z19
+	VPERMI2PS    Z10, Z5, Z19
+	VPADDD.BCST  64(R14), Z17, Z24
+	VPERMI2PS    Z10, Z5, Z24
+
+read2:
+	VPMINSD.BCST 32(DI), Z6, Z5
+	VPMINSD.BCST 32(DI), Z3, Z7
+	VPMINUD.BCST 8(DI), Z1, Z10
+	VPMINUD.BCST 8(DI), Z2, Z15
+	VPSUBD       Z5, Z10, Z17
+	VPSUBD       Z7, Z15, Z25
+	VPCMPUD.BCST $0x06, 52(R14), Z17, K1
+	KORTESTW     K1, K1
+	JNE          scattered3
+	VMOVD        X5, R8
+	VMOVUPS      (R11)(R8*4), Z26
+	VMOVUPS      64(R11)(R8*4), Z27
+	VPADDD.BCST  (R14), Z17, Z28
+	VPERMI2PS    Z27, Z26, Z28
+	VPADDD.BCST  56(R14), Z17, Z29
+	VPERMI2PS    Z27, Z26, Z29
+	VPADDD.BCST  60(R14), Z17, Z30
+	VPERMI2PS    Z27, Z26, Z30
+	VPADDD.BCST  64(R14), Z17, Z31
+	VPERMI2PS    Z27, Z26, Z31
+
+read3:
+	VMOVUPS      Z2, 128(BX)
+	VPCMPUD.BCST $0x06, 52(R14), Z25, K1
+	KORTESTW     K1, K1
+	JNE          scattered4
+	VMOVD        X7, R8
+	VMOVUPS      (R11)(R8*4), Z5
+	VMOVUPS      64(R11)(R8*4), Z10
+	VPADDD.BCST  (R14), Z25, Z17
+	VPERMI2PS    Z10, Z5, Z17
+	VPADDD.BCST  56(R14), Z25, Z26
+	VPERMI2PS    Z10, Z5, Z26
+	VPADDD.BCST  60(R14), Z25, Z27
+	VPERMI2PS    Z10, Z5, Z27
+	VPADDD.BCST  64(R14), Z25, Z2
+	VPERMI2PS    Z10, Z5, Z2
+
+read4:
+	VMULPS       Z20, Z14, Z5
+	VMULPS       Z16, Z8, Z7
+	VMULPS       Z22, Z12, Z10
+	VMULPS       Z19, Z9, Z15
+	VFMADD231PS  Z11, Z21, Z5
+	VFMADD231PS  Z13, Z18, Z7
+	VFMADD231PS  Z4, Z23, Z10
+	VFMADD231PS  Z0, Z24, Z15
+	VMULPS       Z28, Z14, Z16
+	VMULPS       Z17, Z8, Z18
+	VADDPS       Z10, Z5, Z17
+	VADDPS       Z15, Z7, Z5
+	VMULPS       Z30, Z12, Z7
+	VMULPS       Z27, Z9, Z10
+	VFMADD231PS  Z11, Z29, Z16
+	VFMADD231PS  Z13, Z26, Z18
+	VPMINSD.BCST 36(DI), Z6, Z15
+	VPMINSD.BCST 36(DI), Z3, Z19
+	VFMADD231PS  Z4, Z31, Z7
+	VFMADD231PS  Z0, Z2, Z10
+	VPMINUD.BCST 12(DI), Z1, Z2
+	VMOVUPS      128(BX), Z20
+	VPMINUD.BCST 12(DI), Z20, Z21
+	VPSUBD       Z15, Z2, Z22
+	VPSUBD       Z19, Z21, Z23
+	VPCMPUD.BCST $0x06, 52(R14), Z22, K1
+	KORTESTW     K1, K1
+	JNE          scattered5
+	VMOVD        X15, R8
+	VMOVUPS      (R12)(R8*4), Z24
+	VMOVUPS      64(R12)(R8*4), Z25
+	VPADDD.BCST  (R14), Z22, Z26
+	VPERMI2PS    Z25, Z24, Z26
+	VPADDD.BCST  56(R14), Z22, Z27
+	VPERMI2PS    Z25, Z24, Z27
+	VPADDD.BCST  60(R14), Z22, Z28
+	VPERMI2PS    Z25, Z24, Z28
+	VPADDD.BCST  64(R14), Z22, Z29
+	VPERMI2PS    Z25, Z24, Z29
+
+read5:
+	VPCMPUD.BCST $0x06, 52(R14), Z23, K1
+	KORTESTW     K1, K1
+	JNE          scattered6
+	VMOVD        X19, R8
+	VMOVUPS      (R12)(R8*4), Z2
+	VMOVUPS      64(R12)(R8*4), Z15
+	VPADDD.BCST  (R14), Z23, Z22
+	VPERMI2PS    Z15, Z2, Z22
+	VPADDD.BCST  56(R14), Z23, Z24
+	VPERMI2PS    Z15, Z2, Z24
+	VPADDD.BCST  60(R14), Z23, Z25
+	VPERMI2PS    Z15, Z2, Z25
+	VPADDD.BCST  64(R14), Z23, Z30
+	VPERMI2PS    Z15, Z2, Z30
+
+read6:
+	VMOVUPS      Z17, (R13)(AX*4)
+	VMOVUPS      Z5, 64(R13)(AX*4)
+	VADDPS       Z7, Z16, Z2
+	VADDPS       Z10, Z18, Z5
+	VPMINSD.BCST 40(DI), Z6, Z7
+	VPMINSD.BCST 40(DI), Z3, Z6
+	VPMINUD.BCST 16(DI), Z1, Z3
+	VPMINUD.BCST 16(DI), Z20, Z1
+	VMAXPS.BCST  220(R14), Z2, Z10
+	VMAXPS.BCST  220(R14), Z5, Z2
+	MOVQ         40(SI), DX
+	VMOVUPS      Z10, (DX)(AX*4)
+	MOVQ         40(SI), DX
+	VMOVUPS      Z2, 64(DX)(AX*4)
+	VPSUBD       Z7, Z3, Z2
+	VPSUBD       Z6, Z1, Z5
+	MOVQ         56(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z2, K1
+	KORTESTW     K1, K1
+	JNE          scattered7
+	VMOVD        X7, R8
+	VMOVUPS      (DX)(R8*4), Z10
+	VMOVUPS      64(DX)(R8*4), Z15
+	VPADDD.BCST  (R14), Z2, Z16
+	VPERMI2PS    Z15, Z10, Z16
+	VPADDD.BCST  56(R14), Z2, Z17
+	VPERMI2PS    Z15, Z10, Z17
+	VPADDD.BCST  60(R14), Z2, Z18
+	VPERMI2PS    Z15, Z10, Z18
+	VPADDD.BCST  64(R14), Z2, Z19
+	VPERMI2PS    Z15, Z10, Z19
+
+read7:
+	MOVQ         56(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z5, K1
+	KORTESTW     K1, K1
+	JNE          scattered8
+	VMOVD        X6, R8
+	VMOVUPS      (DX)(R8*4), Z2
+	VMOVUPS      64(DX)(R8*4), Z3
+	VPADDD.BCST  (R14), Z5, Z7
+	VPERMI2PS    Z3, Z2, Z7
+	VPADDD.BCST  56(R14), Z5, Z10
+	VPERMI2PS    Z3, Z2, Z10
+	VPADDD.BCST  60(R14), Z5, Z15
+	VPERMI2PS    Z3, Z2, Z15
+	VPADDD.BCST  64(R14), Z5, Z20
+	VPERMI2PS    Z3, Z2, Z20
+
+read8:
+	VMULPS       Z26, Z14, Z1
+	VMULPS       Z22, Z8, Z2
+	VMULPS       Z28, Z12, Z3
+	VMULPS       Z25, Z9, Z5
+	VFMADD231PS  Z11, Z27, Z1
+	VFMADD231PS  Z13, Z24, Z2
+	VFMADD231PS  Z4, Z29, Z3
+	VFMADD231PS  Z0, Z30, Z5
+	VADDPS       Z3, Z1, Z6
+	VADDPS       Z5, Z2, Z1
+	VMULPS       Z16, Z14, Z2
+	VMULPS       Z7, Z8, Z3
+	VMULPS       Z18, Z12, Z5
+	VMULPS       Z15, Z9, Z7
+	MOVQ         48(SI), DX
+	VMOVUPS      Z6, (DX)(AX*4)
+	MOVQ         48(SI), DX
+	VMOVUPS      Z1, 64(DX)(AX*4)
+	VFMADD231PS  Z11, Z17, Z2
+	VFMADD231PS  Z13, Z10, Z3
+	VFMADD231PS  Z4, Z19, Z5
+	VFMADD231PS  Z0, Z20, Z7
+	VADDPS       Z5, Z2, Z0
+	VADDPS       Z7, Z3, Z1
+	MOVQ         64(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         64(SI), DX
+	VMOVUPS      Z1, 64(DX)(AX*4)
+	VBROADCASTSS 8(R14), Z0
+	MOVQ         72(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         72(SI), DX
+	VMOVUPS      Z0, 64(DX)(AX*4)
+	VBROADCASTSS (R14), Z0
+	MOVQ         80(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         80(SI), DX
+	VMOVUPS      Z0, 64(DX)(AX*4)
+	MOVQ         88(SI), DX
+	VMOVUPS      (DX)(AX*4), Z1
+	MOVQ         88(SI), DX
+	VMOVUPS      64(DX)(AX*4), Z2
+	VSUBPS.BCST  24(DI), Z1, Z3
+	VSUBPS.BCST  24(DI), Z2, Z1
+	VMAXPS       Z3, Z0, Z2
+	VMAXPS       Z1, Z0, Z3
+	VADDPS.BCST  20(DI), Z2, Z0
+	VADDPS.BCST  20(DI), Z3, Z1
+	MOVQ         96(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         96(SI), DX
+	VMOVUPS      Z1, 64(DX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          several
+
+severalDone:
+single:
+	LEAQ         16(AX), R8
+	CMPQ         R8, CX
+	JGT          singleDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VRNDSCALEPS  $0x09, Z0, Z1
+	VSUBPS.BCST  8(R14), Z1, Z2
+	VMAXPS.BCST  (R14), Z2, Z1
+	VMINPS       64(BX), Z1, Z2
+	VSUBPS       Z2, Z0, Z1
+	VCVTTPS2DQ   Z2, Z0
+	VSUBPS.BCST  8(R14), Z1, Z2
+	VSUBPS.BCST  4(R14), Z1, Z3
+	VSUBPS.BCST  32(R14), Z1, Z4
+	VMULPS.BCST  36(R14), Z1, Z5
+	VMULPS.BCST  16(R14), Z1, Z6
+	VPBROADCASTD X0, Z7
+	VMULPS       Z2, Z1, Z8
+	VPSUBD.BCST  48(R14), Z7, Z1
+	VMULPS       Z4, Z3, Z2
+	VBROADCASTSS 36(R14), Z3
+	VSUBPS       Z5, Z3, Z4
+	VBROADCASTSS 40(R14), Z3
+	VSUBPS       Z6, Z3, Z7
+	VSUBPS.BCST  44(R14), Z5, Z3
+	VPMAXSD.BCST (R14), Z1, Z5
+	VPMINUD.BCST 4(DI), Z0, Z1
+	VMULPS       Z6, Z2, Z9
+	VMULPS       Z4, Z2, Z6
+	VMULPS       Z7, Z8, Z2
+	VMULPS       Z3, Z8, Z4
+	VPMINSD.BCST 28(DI), Z5, Z3
+	VPMINSD.BCST 32(DI), Z5, Z7
+	VPSUBD       Z3, Z1, Z8
+	VPMINUD.BCST 8(DI), Z0, Z10
+	VPCMPUD.BCST $0x06, 52(R14), Z8, K1
+	KORTESTW     K1, K1
+	JNE          scattered9
+	VMOVD        X3, R8
+	VMOVUPS      (R10)(R8*4), Z11
+	VMOVUPS      64(R10)(R8*4), Z12
+	VPADDD.BCST  (R14), Z8, Z13
+	VPERMI2PS    Z12, Z11, Z13
+	VPADDD.BCST  56(R14), Z8, Z14
+	VPERMI2PS    Z12, Z11, Z14
+	VPADDD.BCST  60(R14), Z8, Z15
+	VPERMI2PS    Z12, Z11, Z15
+	VPADDD.BCST  64(R14), Z8, Z16
+	VPERMI2PS    Z12, Z11, Z16
+
+read9:
+	VPSUBD       Z7, Z10, Z1
+	VPMINSD.BCST 36(DI), Z5, Z3
+	VPCMPUD.BCST $0x06, 52(R14), Z1, K1
+	KORTESTW     K1, K1
+	JNE          scattered10
+	VMOVD        X7, R8
+	VMOVUPS      (R11)(R8*4), Z8
+	VMOVUPS      64(R11)(R8*4), Z11
+	VPADDD.BCST  (R14), Z1, Z12
+	VPERMI2PS    Z11, Z8, Z12
+	VPADDD.BCST  56(R14), Z1, Z17
+	VPERMI2PS    Z11, Z8, Z17
+	VPADDD.BCST  60(R14), Z1, Z18
+	VPERMI2PS    Z11, Z8, Z18
+	VPADDD.BCST  64(R14), Z1, Z19
+	VPERMI2PS    Z11, Z8, Z19
+
+read10:
+	VPMINUD.BCST 12(DI), Z0, Z1
+	VPMINSD.BCST 40(DI), Z5, Z7
+	VPSUBD       Z3, Z1, Z5
+	VPMINUD.BCST 16(DI), Z0, Z8
+	VPCMPUD.BCST $0x06, 52(R14), Z5, K1
+	KORTESTW     K1, K1
+	JNE          scattered11
+	VMOVD        X3, R8
+	VMOVUPS      (R12)(R8*4), Z0
+	VMOVUPS      64(R12)(R8*4), Z10
+	VPADDD.BCST  (R14), Z5, Z11
+	VPERMI2PS    Z10, Z0, Z11
+	VPADDD.BCST  56(R14), Z5, Z20
+	VPERMI2PS    Z10, Z0, Z20
+	VPADDD.BCST  60(R14), Z5, Z21
+	VPERMI2PS    Z10, Z0, Z21
+	VPADDD.BCST  64(R14), Z5, Z22
+	VPERMI2PS    Z10, Z0, Z22
+
+read11:
+	VPSUBD       Z7, Z8, Z0
+	MOVQ         56(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z0, K1
+	KORTESTW     K1, K1
+	JNE          scattered12
+	VMOVD        X7, R8
+	VMOVUPS      (DX)(R8*4), Z1
+	VMOVUPS      64(DX)(R8*4), Z3
+	VPADDD.BCST  (R14), Z0, Z5
+	VPERMI2PS    Z3, Z1, Z5
+	VPADDD.BCST  56(R14), Z0, Z10
+	VPERMI2PS    Z3, Z1, Z10
+	VPADDD.BCST  60(R14), Z0, Z23
+	VPERMI2PS    Z3, Z1, Z23
+	VPADDD.BCST  64(R14), Z0, Z24
+	VPERMI2PS    Z3, Z1, Z24
+
+read12:
+	VMULPS       Z13, Z6, Z0
+	VMULPS       Z15, Z2, Z1
+	VFMADD231PS  Z9, Z14, Z0
+	VFMADD231PS  Z4, Z16, Z1
+	VMULPS       Z12, Z6, Z3
+	VMULPS       Z18, Z2, Z7
+	VFMADD231PS  Z9, Z17, Z3
+	VFMADD231PS  Z4, Z19, Z7
+	VMULPS       Z11, Z6, Z8
+	VADDPS       Z1, Z0, Z11
+	VMULPS       Z21, Z2, Z0
+	VFMADD231PS  Z9, Z20, Z8
+	VMOVUPS      Z11, (R13)(AX*4)
+	VFMADD231PS  Z4, Z22, Z0
+	VADDPS       Z7, Z3, Z1
+	VMULPS       Z5, Z6, Z3
+	VMULPS       Z23, Z2, Z5
+	VMAXPS.BCST  220(R14), Z1, Z2
+	MOVQ         40(SI), DX
+	VMOVUPS      Z2, (DX)(AX*4)
+	VADDPS       Z0, Z8, Z1
+	VFMADD231PS  Z9, Z10, Z3
+	VFMADD231PS  Z4, Z24, Z5
+	MOVQ         48(SI), DX
+	VMOVUPS      Z1, (DX)(AX*4)
+	VADDPS       Z5, Z3, Z0
+	MOVQ         64(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	VBROADCASTSS 8(R14), Z0
+	MOVQ         72(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	VBROADCASTSS (R14), Z0
+	MOVQ         80(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         88(SI), DX
+	VMOVUPS      (DX)(AX*4), Z1
+	VSUBPS.BCST  24(DI), Z1, Z2
+	VMAXPS       Z2, Z0, Z1
+	VADDPS.BCST  20(DI), Z1, Z0
+	MOVQ         96(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z10, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X21
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z21, Z21
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z21, Z21
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z21, Z21
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X22
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X23
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z23, Z23
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z23, Z23
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z23, Z23
+	VUNPCKLPS    Z21, Z20, Z18
+	VUNPCKLPS    Z23, Z22, Z19
+	VUNPCKHPS    Z21, Z20, Z20
+	VUNPCKHPS    Z23, Z22, Z21
+	VUNPCKLPD    Z21, Z20, Z22
+	VUNPCKHPD    Z21, Z20, Z23
+	VUNPCKLPD    Z19, Z18, Z20
+	VUNPCKHPD    Z19, Z18, Z21
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z15, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X16
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z16, Z16
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z16, Z16
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z16, Z16
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X18
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z18, Z18
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z18, Z18
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z18, Z18
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X19
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z19, Z19
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z19, Z19
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z19, Z19
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X24
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z24, Z24
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z24, Z24
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z24, Z24
+	VUNPCKLPS    Z18, Z16, Z5
+	VUNPCKLPS    Z24, Z19, Z10
+	VUNPCKHPS    Z18, Z16, Z16
+	VUNPCKHPS    Z24, Z19, Z18
+	VUNPCKLPD    Z18, Z16, Z19
+	VUNPCKHPD    Z18, Z16, Z24
+	VUNPCKLPD    Z10, Z5, Z16
+	VUNPCKHPD    Z10, Z5, Z18
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z10, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X28
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z28, Z28
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z28, Z28
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z28, Z28
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X29
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z29, Z29
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z29, Z29
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z29, Z29
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X30
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z30, Z30
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z30, Z30
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z30, Z30
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X31
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z31, Z31
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z31, Z31
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z31, Z31
+	VUNPCKLPS    Z29, Z28, Z26
+	VUNPCKLPS    Z31, Z30, Z27
+	VUNPCKHPS    Z29, Z28, Z28
+	VUNPCKHPS    Z31, Z30, Z29
+	VUNPCKLPD    Z29, Z28, Z30
+	VUNPCKHPD    Z29, Z28, Z31
+	VUNPCKLPD    Z27, Z26, Z28
+	VUNPCKHPD    Z27, Z26, Z29
+	JMP          read3
+
+scattered4:
+	VMOVUPS      Z15, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X17
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z17, Z17
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z17, Z17
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z17, Z17
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X26
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z26, Z26
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z26, Z26
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z26, Z26
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X27
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z27, Z27
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z27, Z27
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z27, Z27
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X2
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z2, Z2
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z2, Z2
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z2, Z2
+	VUNPCKLPS    Z26, Z17, Z5
+	VUNPCKLPS    Z2, Z27, Z10
+	VUNPCKHPS    Z26, Z17, Z17
+	VUNPCKHPS    Z2, Z27, Z26
+	VUNPCKLPD    Z26, Z17, Z27
+	VUNPCKHPD    Z26, Z17, Z2
+	VUNPCKLPD    Z10, Z5, Z17
+	VUNPCKHPD    Z10, Z5, Z26
+	JMP          read4
+
+scattered5:
+	VMOVUPS      Z2, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X26
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z26, Z26
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z26, Z26
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z26, Z26
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X27
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z27, Z27
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z27, Z27
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z27, Z27
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X28
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z28, Z28
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z28, Z28
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z28, Z28
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X29
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z29, Z29
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z29, Z29
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z29, Z29
+	VUNPCKLPS    Z27, Z26, Z24
+	VUNPCKLPS    Z29, Z28, Z25
+	VUNPCKHPS    Z27, Z26, Z26
+	VUNPCKHPS    Z29, Z28, Z27
+	VUNPCKLPD    Z27, Z26, Z28
+	VUNPCKHPD    Z27, Z26, Z29
+	VUNPCKLPD    Z25, Z24, Z26
+	VUNPCKHPD    Z25, Z24, Z27
+	JMP          read5
+
+scattered6:
+	VMOVUPS      Z21, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X22
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z22, Z22
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z22, Z22
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z22, Z22
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X24
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z24, Z24
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z24, Z24
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z24, Z24
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X25
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z25, Z25
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z25, Z25
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z25, Z25
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X30
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z30, Z30
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z30, Z30
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z30, Z30
+	VUNPCKLPS    Z24, Z22, Z2
+	VUNPCKLPS    Z30, Z25, Z15
+	VUNPCKHPS    Z24, Z22, Z22
+	VUNPCKHPS    Z30, Z25, Z24
+	VUNPCKLPD    Z24, Z22, Z25
+	VUNPCKHPD    Z24, Z22, Z30
+	VUNPCKLPD    Z15, Z2, Z22
+	VUNPCKHPD    Z15, Z2, Z24
+	JMP          read6
+
+scattered7:
+	VMOVUPS      Z3, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X16
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z16, Z16
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z16, Z16
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z16, Z16
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X17
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z17, Z17
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z17, Z17
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z17, Z17
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X18
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z18, Z18
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z18, Z18
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z18, Z18
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X19
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
+	VUNPCKLPS    Z17, Z16, Z10
+	VUNPCKLPS    Z19, Z18, Z15
+	VUNPCKHPS    Z17, Z16, Z16
+	VUNPCKHPS    Z19, Z18, Z17
+	VUNPCKLPD    Z17, Z16, Z18
+	VUNPCKHPD    Z17, Z16, Z19
+	VUNPCKLPD    Z15, Z10, Z16
+	VUNPCKHPD    Z15, Z10, Z17
+	JMP          read7
+
+scattered8:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X7
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z7, Z7
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z7, Z7
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z7, Z7
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X10
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z10, Z10
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z10, Z10
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z10, Z10
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X15
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z15, Z15
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z15, Z15
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z15, Z15
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X20
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
+	VUNPCKLPS    Z10, Z7, Z2
+	VUNPCKLPS    Z20, Z15, Z3
+	VUNPCKHPS    Z10, Z7, Z7
+	VUNPCKHPS    Z20, Z15, Z10
+	VUNPCKLPD    Z10, Z7, Z15
+	VUNPCKHPD    Z10, Z7, Z20
+	VUNPCKLPD    Z3, Z2, Z7
+	VUNPCKHPD    Z3, Z2, Z10
+	JMP          read8
+
+scattered9:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X13
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z13, Z13
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z13, Z13
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z13, Z13
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X14
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z14, Z14
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z14, Z14
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z14, Z14
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X15
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z15, Z15
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z15, Z15
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z15, Z15
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X16
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z16, Z16
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z16, Z16
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z16, Z16
+	VUNPCKLPS    Z14, Z13, Z11
+	VUNPCKLPS    Z16, Z15, Z12
+	VUNPCKHPS    Z14, Z13, Z13
+	VUNPCKHPS    Z16, Z15, Z14
+	VUNPCKLPD    Z14, Z13, Z15
+	VUNPCKHPD    Z14, Z13, Z16
+	VUNPCKLPD    Z12, Z11, Z13
+	VUNPCKHPD    Z12, Z11, Z14
+	JMP          read9
+
+scattered10:
+	VMOVUPS      Z10, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X12
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z12, Z12
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z12, Z12
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z12, Z12
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X17
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z17, Z17
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z17, Z17
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z17, Z17
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X18
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z18, Z18
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z18, Z18
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z18, Z18
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X19
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z19, Z19
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z19, Z19
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z19, Z19
+	VUNPCKLPS    Z17, Z12, Z8
+	VUNPCKLPS    Z19, Z18, Z11
+	VUNPCKHPS    Z17, Z12, Z12
+	VUNPCKHPS    Z19, Z18, Z17
+	VUNPCKLPD    Z17, Z12, Z18
+	VUNPCKHPD    Z17, Z12, Z19
+	VUNPCKLPD    Z11, Z8, Z12
+	VUNPCKHPD    Z11, Z8, Z17
+	JMP          read10
+
+scattered11:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R12)(R8*4), X11
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z11, Z11
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z11, Z11
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z11, Z11
+	MOVL         4(BX), R8
+	VMOVUPS      (R12)(R8*4), X20
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z20, Z20
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z20, Z20
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z20, Z20
+	MOVL         8(BX), R8
+	VMOVUPS      (R12)(R8*4), X21
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z21, Z21
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z21, Z21
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z21, Z21
+	MOVL         12(BX), R8
+	VMOVUPS      (R12)(R8*4), X22
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R12)(R8*4), Z22, Z22
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R12)(R8*4), Z22, Z22
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R12)(R8*4), Z22, Z22
+	VUNPCKLPS    Z20, Z11, Z0
+	VUNPCKLPS    Z22, Z21, Z10
+	VUNPCKHPS    Z20, Z11, Z11
+	VUNPCKHPS    Z22, Z21, Z20
+	VUNPCKLPD    Z20, Z11, Z21
+	VUNPCKHPD    Z20, Z11, Z22
+	VUNPCKLPD    Z10, Z0, Z11
+	VUNPCKHPD    Z10, Z0, Z20
+	JMP          read11
+
+scattered12:
+	VMOVUPS      Z8, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X5
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z5, Z5
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z5, Z5
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z5, Z5
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X10
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z10, Z10
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z10, Z10
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z10, Z10
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	VUNPCKLPS    Z10, Z5, Z1
+	VUNPCKLPS    Z24, Z23, Z3
+	VUNPCKHPS    Z10, Z5, Z5
+	VUNPCKHPS    Z24, Z23, Z10
+	VUNPCKLPD    Z10, Z5, Z23
+	VUNPCKHPD    Z10, Z5, Z24
+	VUNPCKLPD    Z3, Z1, Z5
+	VUNPCKHPD    Z3, Z1, Z10
+	JMP          read12
+
+// func sampleSecondLobeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·sampleSecondLobeAVX2(SB), $896-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -9038,10 +19913,8 @@ TEXT ·sampleSecondLobeAVX2(SB), $896-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
@@ -9051,7 +19924,6 @@ TEXT ·sampleSecondLobeAVX2(SB), $896-28
 	VMOVUPS      Y0, 128(BX)
 	VBROADCASTSS 16(DI), Y0
 	VMOVUPS      Y0, 160(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -9061,40 +19933,40 @@ several:
 	VMOVUPS     32(R9)(AX*4), Y1
 	VROUNDPS    $0x09, Y0, Y2
 	VROUNDPS    $0x09, Y1, Y3
-	VSUBPS      constants<>+64(SB), Y2, Y4
-	VSUBPS      constants<>+64(SB), Y3, Y2
-	VMAXPS      constants<>+0(SB), Y4, Y3
-	VMAXPS      constants<>+0(SB), Y2, Y4
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y4
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y4, Y3
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y4
 	VMINPS      32(BX), Y3, Y2
 	VMINPS      32(BX), Y4, Y3
 	VSUBPS      Y2, Y0, Y4
 	VSUBPS      Y3, Y1, Y0
 	VCVTTPS2DQ  Y2, Y1
 	VCVTTPS2DQ  Y3, Y2
-	VSUBPS      constants<>+64(SB), Y4, Y3
-	VSUBPS      constants<>+64(SB), Y0, Y5
-	VSUBPS      constants<>+32(SB), Y4, Y6
-	VSUBPS      constants<>+32(SB), Y0, Y7
-	VSUBPS      constants<>+256(SB), Y4, Y8
-	VSUBPS      constants<>+256(SB), Y0, Y9
+	VSUBPS      constantsAVX2<>+64(SB), Y4, Y3
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y5
+	VSUBPS      constantsAVX2<>+32(SB), Y4, Y6
+	VSUBPS      constantsAVX2<>+32(SB), Y0, Y7
+	VSUBPS      constantsAVX2<>+256(SB), Y4, Y8
+	VSUBPS      constantsAVX2<>+256(SB), Y0, Y9
 	VMULPS      Y3, Y4, Y10
 	VMULPS      Y5, Y0, Y3
-	VMULPS      constants<>+288(SB), Y4, Y5
-	VMULPS      constants<>+288(SB), Y0, Y11
+	VMULPS      constantsAVX2<>+288(SB), Y4, Y5
+	VMULPS      constantsAVX2<>+288(SB), Y0, Y11
 	VMULPS      Y8, Y6, Y12
 	VMULPS      Y9, Y7, Y6
-	VMULPS      constants<>+128(SB), Y4, Y7
-	VMULPS      constants<>+128(SB), Y0, Y4
-	VMOVUPS     constants<>+288(SB), Y0
+	VMULPS      constantsAVX2<>+128(SB), Y4, Y7
+	VMULPS      constantsAVX2<>+128(SB), Y0, Y4
+	VMOVUPS     constantsAVX2<>+288(SB), Y0
 	VSUBPS      Y5, Y0, Y8
 	VSUBPS      Y11, Y0, Y9
-	VSUBPS      constants<>+352(SB), Y5, Y0
-	VSUBPS      constants<>+352(SB), Y11, Y5
+	VSUBPS      constantsAVX2<>+352(SB), Y5, Y0
+	VSUBPS      constantsAVX2<>+352(SB), Y11, Y5
 	VMULPS      Y7, Y12, Y11
 	VMULPS      Y4, Y6, Y13
 	VMULPS      Y8, Y12, Y14
 	VMULPS      Y9, Y6, Y8
-	VMOVUPS     constants<>+320(SB), Y6
+	VMOVUPS     constantsAVX2<>+320(SB), Y6
 	VSUBPS      Y7, Y6, Y9
 	VSUBPS      Y4, Y6, Y7
 	VMULPS      Y0, Y10, Y4
@@ -9270,8 +20142,8 @@ several:
 	VINSERTF128 $0x01, (DX)(R8*1), Y3, Y3
 	VPSLLD      $0x02, Y15, Y4
 	VPSLLD      $0x02, Y0, Y15
-	VMAXPS      constants<>+1600(SB), Y6, Y0
-	VMAXPS      constants<>+1600(SB), Y1, Y6
+	VMAXPS      constantsAVX2<>+1600(SB), Y6, Y0
+	VMAXPS      constantsAVX2<>+1600(SB), Y1, Y6
 	VMOVUPS     Y0, (R13)(AX*4)
 	VMOVUPS     Y6, 32(R13)(AX*4)
 	MOVQ        40(SI), DX
@@ -9362,7 +20234,7 @@ several:
 	VMOVUPS     (DX)(R8*1), X13
 	MOVL        572(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y13, Y13
-	VMOVUPS     constants<>+64(SB), Y15
+	VMOVUPS     constantsAVX2<>+64(SB), Y15
 	VMOVUPS     Y11, 608(BX)
 	VMINPS      Y10, Y15, Y11
 	VMINPS      Y0, Y15, Y10
@@ -9396,7 +20268,7 @@ several:
 	VFMADD231PS 320(BX), Y7, Y4
 	VADDPS      Y3, Y1, Y0
 	VADDPS      Y4, Y2, Y1
-	VMOVUPS     constants<>+0(SB), Y2
+	VMOVUPS     constantsAVX2<>+0(SB), Y2
 	VMAXPS      Y0, Y2, Y3
 	VMAXPS      Y1, Y2, Y0
 	MOVQ        64(SI), DX
@@ -9413,25 +20285,25 @@ single:
 	JGT         singleDone
 	VMOVUPS     (R9)(AX*4), Y0
 	VROUNDPS    $0x09, Y0, Y1
-	VSUBPS      constants<>+64(SB), Y1, Y2
-	VMAXPS      constants<>+0(SB), Y2, Y1
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y1
 	VMINPS      32(BX), Y1, Y2
 	VSUBPS      Y2, Y0, Y1
 	VCVTTPS2DQ  Y2, Y0
-	VSUBPS      constants<>+64(SB), Y1, Y2
-	VSUBPS      constants<>+32(SB), Y1, Y3
-	VSUBPS      constants<>+256(SB), Y1, Y4
-	VMULPS      constants<>+288(SB), Y1, Y5
-	VMULPS      constants<>+128(SB), Y1, Y6
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y2
+	VSUBPS      constantsAVX2<>+32(SB), Y1, Y3
+	VSUBPS      constantsAVX2<>+256(SB), Y1, Y4
+	VMULPS      constantsAVX2<>+288(SB), Y1, Y5
+	VMULPS      constantsAVX2<>+128(SB), Y1, Y6
 	VPMINUD     64(BX), Y0, Y7
 	VMULPS      Y2, Y1, Y8
 	VPSLLD      $0x02, Y7, Y1
 	VMULPS      Y4, Y3, Y2
-	VMOVUPS     constants<>+288(SB), Y3
+	VMOVUPS     constantsAVX2<>+288(SB), Y3
 	VSUBPS      Y5, Y3, Y4
-	VMOVUPS     constants<>+320(SB), Y3
+	VMOVUPS     constantsAVX2<>+320(SB), Y3
 	VSUBPS      Y6, Y3, Y7
-	VSUBPS      constants<>+352(SB), Y5, Y3
+	VSUBPS      constantsAVX2<>+352(SB), Y5, Y3
 	VMOVUPS     Y1, 640(BX)
 	MOVL        640(BX), R8
 	VMOVUPS     (R10)(R8*1), X5
@@ -9485,14 +20357,14 @@ single:
 	VMOVUPS     (DX)(R8*1), X15
 	MOVL        724(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y15, Y15
-	VMOVUPS     Y11, 736(BX)
 	MOVQ        40(SI), DX
+	VMOVUPS     Y11, 736(BX)
 	MOVL        712(BX), R8
 	VMOVUPS     (DX)(R8*1), X11
 	MOVL        728(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y11, Y11
-	VMOVUPS     Y11, 768(BX)
 	MOVQ        40(SI), DX
+	VMOVUPS     Y11, 768(BX)
 	MOVL        716(BX), R8
 	VMOVUPS     (DX)(R8*1), X11
 	MOVL        732(BX), R8
@@ -9562,10 +20434,10 @@ single:
 	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
 	VFMADD231PS Y10, Y8, Y1
 	VFMADD231PS Y4, Y9, Y5
-	VMAXPS      constants<>+1600(SB), Y12, Y7
+	VMAXPS      constantsAVX2<>+1600(SB), Y12, Y7
 	VMOVUPS     Y7, (R13)(AX*4)
 	VADDPS      Y5, Y1, Y7
-	VMOVUPS     constants<>+64(SB), Y1
+	VMOVUPS     constantsAVX2<>+64(SB), Y1
 	VMINPS      Y7, Y1, Y5
 	MOVQ        56(SI), DX
 	VMOVUPS     Y5, (DX)(AX*4)
@@ -9583,7 +20455,7 @@ single:
 	VFMADD231PS Y10, Y8, Y3
 	VFMADD231PS Y4, Y5, Y0
 	VADDPS      Y0, Y3, Y1
-	VMOVUPS     constants<>+0(SB), Y0
+	VMOVUPS     constantsAVX2<>+0(SB), Y0
 	VMAXPS      Y1, Y0, Y2
 	MOVQ        64(SI), DX
 	VMOVUPS     Y2, (DX)(AX*4)
@@ -9591,29 +20463,993 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func readTableAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·readTableAVX2(SB), $320-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func sampleSecondLobeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·sampleSecondLobeAVX512(SB), $256-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS (DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ         32(AX), R8
+	CMPQ         R8, CX
+	JGT          severalDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VMOVUPS      64(R9)(AX*4), Z1
+	VRNDSCALEPS  $0x09, Z0, Z2
+	VRNDSCALEPS  $0x09, Z1, Z3
+	VSUBPS.BCST  8(R14), Z2, Z4
+	VSUBPS.BCST  8(R14), Z3, Z2
+	VMAXPS.BCST  (R14), Z4, Z3
+	VMAXPS.BCST  (R14), Z2, Z4
+	VMINPS       64(BX), Z3, Z2
+	VMINPS       64(BX), Z4, Z3
+	VSUBPS       Z2, Z0, Z4
+	VSUBPS       Z3, Z1, Z0
+	VCVTTPS2DQ   Z2, Z1
+	VCVTTPS2DQ   Z3, Z2
+	VSUBPS.BCST  8(R14), Z4, Z3
+	VSUBPS.BCST  8(R14), Z0, Z5
+	VSUBPS.BCST  4(R14), Z4, Z6
+	VSUBPS.BCST  4(R14), Z0, Z7
+	VSUBPS.BCST  32(R14), Z4, Z8
+	VSUBPS.BCST  32(R14), Z0, Z9
+	VMULPS       Z3, Z4, Z10
+	VMULPS       Z5, Z0, Z3
+	VMULPS.BCST  36(R14), Z4, Z5
+	VMULPS.BCST  36(R14), Z0, Z11
+	VMULPS       Z8, Z6, Z12
+	VMULPS       Z9, Z7, Z6
+	VMULPS.BCST  16(R14), Z4, Z7
+	VMULPS.BCST  16(R14), Z0, Z4
+	VBROADCASTSS 36(R14), Z0
+	VSUBPS       Z5, Z0, Z8
+	VSUBPS       Z11, Z0, Z9
+	VSUBPS.BCST  44(R14), Z5, Z0
+	VSUBPS.BCST  44(R14), Z11, Z5
+	VMULPS       Z7, Z12, Z11
+	VMULPS       Z4, Z6, Z13
+	VMULPS       Z8, Z12, Z14
+	VMULPS       Z9, Z6, Z8
+	VBROADCASTSS 40(R14), Z6
+	VSUBPS       Z7, Z6, Z9
+	VSUBPS       Z4, Z6, Z7
+	VMULPS       Z0, Z10, Z4
+	VMULPS       Z5, Z3, Z0
+	VPBROADCASTD X1, Z5
+	VPBROADCASTD X2, Z6
+	VMULPS       Z9, Z10, Z12
+	VMULPS       Z7, Z3, Z9
+	VPSUBD.BCST  48(R14), Z5, Z3
+	VPSUBD.BCST  48(R14), Z6, Z5
+	VPMAXSD.BCST (R14), Z3, Z6
+	VPMAXSD.BCST (R14), Z5, Z3
+	VPMINSD.BCST 20(DI), Z6, Z5
+	VPMINSD.BCST 20(DI), Z3, Z7
+	VPMINUD.BCST 4(DI), Z1, Z10
+	VPMINUD.BCST 4(DI), Z2, Z15
+	VPSUBD       Z5, Z10, Z16
+	VPSUBD       Z7, Z15, Z17
+	VPCMPUD.BCST $0x06, 52(R14), Z16, K1
+	KORTESTW     K1, K1
+	JNE          scattered1
+	VMOVD        X5, R8
+	VMOVUPS      (R10)(R8*4), Z18
+	VMOVUPS      64(R10)(R8*4), Z19
+	VPADDD.BCST  (R14), Z16, Z20
+	VPERMI2PS    Z19, Z18, Z20
+	VPADDD.BCST  56(R14), Z16, Z21
+	VPERMI2PS    Z19, Z18, Z21
+	VPADDD.BCST  60(R14), Z16, Z22
+	VPERMI2PS    Z19, Z18, Z22
+	VPADDD.BCST  64(R14), Z16, Z23
+	VPERMI2PS    Z19, Z18, Z23
+
+read1:
+	VPCMPUD.BCST $0x06, 52(R14), Z17, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X7, R8
+	VMOVUPS      (R10)(R8*4), Z5
+	VMOVUPS      64(R10)(R8*4), Z10
+	VPADDD.BCST  (R14), Z17, Z16
+	VPERMI2PS    Z10, Z5, Z16
+	VPADDD.BCST  56(R14), Z17, Z18
+	VPERMI2PS    Z10, Z5, Z18
+	VPADDD.BCST  60(R14), Z17, Z19
+	VPERMI2PS    Z10, Z5, Z19
+	VPADDD.BCST  64(R14), Z17, Z24
+	VPERMI2PS    Z10, Z5, Z24
+
+read2:
+	VPMINSD.BCST 24(DI), Z6, Z5
+	VPMINSD.BCST 24(DI), Z3, Z7
+	VPMINUD.BCST 8(DI), Z1, Z10
+	VPMINUD.BCST 8(DI), Z2, Z15
+	VPSUBD       Z5, Z10, Z17
+	VPSUBD       Z7, Z15, Z25
+	VPCMPUD.BCST $0x06, 52(R14), Z17, K1
+	KORTESTW     K1, K1
+	JNE          scattered3
+	VMOVD        X5, R8
+	VMOVUPS      (R11)(R8*4), Z26
+	VMOVUPS      64(R11)(R8*4), Z27
+	VPADDD.BCST  (R14), Z17, Z28
+	VPERMI2PS    Z27, Z26, Z28
+	VPADDD.BCST  56(R14), Z17, Z29
+	VPERMI2PS    Z27, Z26, Z29
+	VPADDD.BCST  60(R14), Z17, Z30
+	VPERMI2PS    Z27, Z26, Z30
+	VPADDD.BCST  64(R14), Z17, Z31
+	VPERMI2PS    Z27, Z26, Z31
+
+read3:
+	VMOVUPS      Z2, 128(BX)
+	VPCMPUD.BCST $0x06, 52(R14), Z25, K1
+	KORTESTW     K1, K1
+	JNE          scattered4
+	VMOVD        X7, R8
+	VMOVUPS      (R11)(R8*4), Z5
+	VMOVUPS      64(R11)(R8*4), Z10
+	VPADDD.BCST  (R14), Z25, Z17
+	VPERMI2PS    Z10, Z5, Z17
+	VPADDD.BCST  56(R14), Z25, Z26
+	VPERMI2PS    Z10, Z5, Z26
+	VPADDD.BCST  60(R14), Z25, Z27
+	VPERMI2PS    Z10, Z5, Z27
+	VPADDD.BCST  64(R14), Z25, Z2
+	VPERMI2PS    Z10, Z5, Z2
+
+read4:
+	VMULPS       Z20, Z14, Z5
+	VMULPS       Z16, Z8, Z7
+	VMULPS       Z22, Z12, Z10
+	VMULPS       Z19, Z9, Z15
+	VFMADD231PS  Z11, Z21, Z5
+	VFMADD231PS  Z13, Z18, Z7
+	VFMADD231PS  Z4, Z23, Z10
+	VFMADD231PS  Z0, Z24, Z15
+	VMULPS       Z28, Z14, Z16
+	VMULPS       Z17, Z8, Z18
+	VADDPS       Z10, Z5, Z17
+	VADDPS       Z15, Z7, Z5
+	VMULPS       Z30, Z12, Z7
+	VMULPS       Z27, Z9, Z10
+	VFMADD231PS  Z11, Z29, Z16
+	VFMADD231PS  Z13, Z26, Z18
+	VMOVUPS      Z17, (R12)(AX*4)
+	VMOVUPS      Z5, 64(R12)(AX*4)
+	VFMADD231PS  Z4, Z31, Z7
+	VFMADD231PS  Z0, Z2, Z10
+	VPMINSD.BCST 28(DI), Z6, Z2
+	VPMINSD.BCST 28(DI), Z3, Z5
+	VPMINUD.BCST 12(DI), Z1, Z15
+	VMOVUPS      128(BX), Z17
+	VPMINUD.BCST 12(DI), Z17, Z19
+	VPSUBD       Z2, Z15, Z20
+	VPSUBD       Z5, Z19, Z21
+	MOVQ         40(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z20, K1
+	KORTESTW     K1, K1
+	JNE          scattered5
+	VMOVD        X2, R8
+	VMOVUPS      (DX)(R8*4), Z22
+	VMOVUPS      64(DX)(R8*4), Z23
+	VPADDD.BCST  (R14), Z20, Z24
+	VPERMI2PS    Z23, Z22, Z24
+	VPADDD.BCST  56(R14), Z20, Z25
+	VPERMI2PS    Z23, Z22, Z25
+	VPADDD.BCST  60(R14), Z20, Z26
+	VPERMI2PS    Z23, Z22, Z26
+	VPADDD.BCST  64(R14), Z20, Z27
+	VPERMI2PS    Z23, Z22, Z27
+
+read5:
+	MOVQ         40(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z21, K1
+	KORTESTW     K1, K1
+	JNE          scattered6
+	VMOVD        X5, R8
+	VMOVUPS      (DX)(R8*4), Z2
+	VMOVUPS      64(DX)(R8*4), Z15
+	VPADDD.BCST  (R14), Z21, Z20
+	VPERMI2PS    Z15, Z2, Z20
+	VPADDD.BCST  56(R14), Z21, Z22
+	VPERMI2PS    Z15, Z2, Z22
+	VPADDD.BCST  60(R14), Z21, Z23
+	VPERMI2PS    Z15, Z2, Z23
+	VPADDD.BCST  64(R14), Z21, Z28
+	VPERMI2PS    Z15, Z2, Z28
+
+read6:
+	VADDPS       Z7, Z16, Z2
+	VADDPS       Z10, Z18, Z5
+	VPMINSD.BCST 32(DI), Z6, Z7
+	VPMINSD.BCST 32(DI), Z3, Z6
+	VPMINUD.BCST 16(DI), Z1, Z3
+	VPMINUD.BCST 16(DI), Z17, Z1
+	VMAXPS.BCST  220(R14), Z2, Z10
+	VMAXPS.BCST  220(R14), Z5, Z2
+	VMOVUPS      Z10, (R13)(AX*4)
+	VMOVUPS      Z2, 64(R13)(AX*4)
+	VPSUBD       Z7, Z3, Z2
+	VPSUBD       Z6, Z1, Z5
+	MOVQ         48(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z2, K1
+	KORTESTW     K1, K1
+	JNE          scattered7
+	VMOVD        X7, R8
+	VMOVUPS      (DX)(R8*4), Z10
+	VMOVUPS      64(DX)(R8*4), Z15
+	VPADDD.BCST  (R14), Z2, Z16
+	VPERMI2PS    Z15, Z10, Z16
+	VPADDD.BCST  56(R14), Z2, Z17
+	VPERMI2PS    Z15, Z10, Z17
+	VPADDD.BCST  60(R14), Z2, Z18
+	VPERMI2PS    Z15, Z10, Z18
+	VPADDD.BCST  64(R14), Z2, Z19
+	VPERMI2PS    Z15, Z10, Z19
+
+read7:
+	MOVQ         48(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z5, K1
+	KORTESTW     K1, K1
+	JNE          scattered8
+	VMOVD        X6, R8
+	VMOVUPS      (DX)(R8*4), Z2
+	VMOVUPS      64(DX)(R8*4), Z3
+	VPADDD.BCST  (R14), Z5, Z7
+	VPERMI2PS    Z3, Z2, Z7
+	VPADDD.BCST  56(R14), Z5, Z10
+	VPERMI2PS    Z3, Z2, Z10
+	VPADDD.BCST  60(R14), Z5, Z15
+	VPERMI2PS    Z3, Z2, Z15
+	VPADDD.BCST  64(R14), Z5, Z21
+	VPERMI2PS    Z3, Z2, Z21
+
+read8:
+	VMULPS       Z24, Z14, Z1
+	VMULPS       Z20, Z8, Z2
+	VMULPS       Z26, Z12, Z3
+	VMULPS       Z23, Z9, Z5
+	VFMADD231PS  Z11, Z25, Z1
+	VFMADD231PS  Z13, Z22, Z2
+	VFMADD231PS  Z4, Z27, Z3
+	VFMADD231PS  Z0, Z28, Z5
+	VADDPS       Z3, Z1, Z6
+	VADDPS       Z5, Z2, Z1
+	VMULPS       Z16, Z14, Z2
+	VMULPS       Z7, Z8, Z3
+	VMULPS       Z18, Z12, Z5
+	VMULPS       Z15, Z9, Z7
+	VBROADCASTSS 8(R14), Z8
+	VMINPS       Z6, Z8, Z9
+	VMINPS       Z1, Z8, Z6
+	VFMADD231PS  Z11, Z17, Z2
+	VFMADD231PS  Z13, Z10, Z3
+	VFMADD231PS  Z4, Z19, Z5
+	VFMADD231PS  Z0, Z21, Z7
+	MOVQ         56(SI), DX
+	VMOVUPS      Z9, (DX)(AX*4)
+	MOVQ         56(SI), DX
+	VMOVUPS      Z6, 64(DX)(AX*4)
+	VADDPS       Z5, Z2, Z0
+	VADDPS       Z7, Z3, Z1
+	VBROADCASTSS (R14), Z2
+	VMAXPS       Z0, Z2, Z3
+	VMAXPS       Z1, Z2, Z0
+	MOVQ         64(SI), DX
+	VMOVUPS      Z3, (DX)(AX*4)
+	MOVQ         64(SI), DX
+	VMOVUPS      Z0, 64(DX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          several
+
+severalDone:
+single:
+	LEAQ         16(AX), R8
+	CMPQ         R8, CX
+	JGT          singleDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VRNDSCALEPS  $0x09, Z0, Z1
+	VSUBPS.BCST  8(R14), Z1, Z2
+	VMAXPS.BCST  (R14), Z2, Z1
+	VMINPS       64(BX), Z1, Z2
+	VSUBPS       Z2, Z0, Z1
+	VCVTTPS2DQ   Z2, Z0
+	VSUBPS.BCST  8(R14), Z1, Z2
+	VSUBPS.BCST  4(R14), Z1, Z3
+	VSUBPS.BCST  32(R14), Z1, Z4
+	VMULPS.BCST  36(R14), Z1, Z5
+	VMULPS.BCST  16(R14), Z1, Z6
+	VPBROADCASTD X0, Z7
+	VMULPS       Z2, Z1, Z8
+	VPSUBD.BCST  48(R14), Z7, Z1
+	VMULPS       Z4, Z3, Z2
+	VBROADCASTSS 36(R14), Z3
+	VSUBPS       Z5, Z3, Z4
+	VBROADCASTSS 40(R14), Z3
+	VSUBPS       Z6, Z3, Z7
+	VSUBPS.BCST  44(R14), Z5, Z3
+	VPMAXSD.BCST (R14), Z1, Z5
+	VPMINUD.BCST 4(DI), Z0, Z1
+	VMULPS       Z6, Z2, Z9
+	VMULPS       Z4, Z2, Z6
+	VMULPS       Z7, Z8, Z2
+	VMULPS       Z3, Z8, Z4
+	VPMINSD.BCST 20(DI), Z5, Z3
+	VPMINSD.BCST 24(DI), Z5, Z7
+	VPSUBD       Z3, Z1, Z8
+	VPMINUD.BCST 8(DI), Z0, Z10
+	VPCMPUD.BCST $0x06, 52(R14), Z8, K1
+	KORTESTW     K1, K1
+	JNE          scattered9
+	VMOVD        X3, R8
+	VMOVUPS      (R10)(R8*4), Z11
+	VMOVUPS      64(R10)(R8*4), Z12
+	VPADDD.BCST  (R14), Z8, Z13
+	VPERMI2PS    Z12, Z11, Z13
+	VPADDD.BCST  56(R14), Z8, Z14
+	VPERMI2PS    Z12, Z11, Z14
+	VPADDD.BCST  60(R14), Z8, Z15
+	VPERMI2PS    Z12, Z11, Z15
+	VPADDD.BCST  64(R14), Z8, Z16
+	VPERMI2PS    Z12, Z11, Z16
+
+read9:
+	VPSUBD       Z7, Z10, Z1
+	VPMINSD.BCST 28(DI), Z5, Z3
+	VPCMPUD.BCST $0x06, 52(R14), Z1, K1
+	KORTESTW     K1, K1
+	JNE          scattered10
+	VMOVD        X7, R8
+	VMOVUPS      (R11)(R8*4), Z8
+	VMOVUPS      64(R11)(R8*4), Z11
+	VPADDD.BCST  (R14), Z1, Z12
+	VPERMI2PS    Z11, Z8, Z12
+	VPADDD.BCST  56(R14), Z1, Z17
+	VPERMI2PS    Z11, Z8, Z17
+	VPADDD.BCST  60(R14), Z1, Z18
+	VPERMI2PS    Z11, Z8, Z18
+	VPADDD.BCST  64(R14), Z1, Z19
+	VPERMI2PS    Z11, Z8, Z19
+
+read10:
+	VPMINUD.BCST 12(DI), Z0, Z1
+	VPMINSD.BCST 32(DI), Z5, Z7
+	VPSUBD       Z3, Z1, Z5
+	VPMINUD.BCST 16(DI), Z0, Z8
+	MOVQ         40(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z5, K1
+	KORTESTW     K1, K1
+	JNE          scattered11
+	VMOVD        X3, R8
+	VMOVUPS      (DX)(R8*4), Z0
+	VMOVUPS      64(DX)(R8*4), Z10
+	VPADDD.BCST  (R14), Z5, Z11
+	VPERMI2PS    Z10, Z0, Z11
+	VPADDD.BCST  56(R14), Z5, Z20
+	VPERMI2PS    Z10, Z0, Z20
+	VPADDD.BCST  60(R14), Z5, Z21
+	VPERMI2PS    Z10, Z0, Z21
+	VPADDD.BCST  64(R14), Z5, Z22
+	VPERMI2PS    Z10, Z0, Z22
+
+read11:
+	VPSUBD       Z7, Z8, Z0
+	MOVQ         48(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z0, K1
+	KORTESTW     K1, K1
+	JNE          scattered12
+	VMOVD        X7, R8
+	VMOVUPS      (DX)(R8*4), Z1
+	VMOVUPS      64(DX)(R8*4), Z3
+	VPADDD.BCST  (R14), Z0, Z5
+	VPERMI2PS    Z3, Z1, Z5
+	VPADDD.BCST  56(R14), Z0, Z10
+	VPERMI2PS    Z3, Z1, Z10
+	VPADDD.BCST  60(R14), Z0, Z23
+	VPERMI2PS    Z3, Z1, Z23
+	VPADDD.BCST  64(R14), Z0, Z24
+	VPERMI2PS    Z3, Z1, Z24
+
+read12:
+	VMULPS       Z13, Z6, Z0
+	VMULPS       Z15, Z2, Z1
+	VFMADD231PS  Z9, Z14, Z0
+	VFMADD231PS  Z4, Z16, Z1
+	VMULPS       Z12, Z6, Z3
+	VMULPS       Z18, Z2, Z7
+	VFMADD231PS  Z9, Z17, Z3
+	VFMADD231PS  Z4, Z19, Z7
+	VMULPS       Z11, Z6, Z8
+	VADDPS       Z1, Z0, Z11
+	VMULPS       Z21, Z2, Z0
+	VFMADD231PS  Z9, Z20, Z8
+	VMOVUPS      Z11, (R12)(AX*4)
+	VFMADD231PS  Z4, Z22, Z0
+	VADDPS       Z7, Z3, Z1
+	VMULPS       Z5, Z6, Z3
+	VMULPS       Z23, Z2, Z5
+	VMAXPS.BCST  220(R14), Z1, Z2
+	VMOVUPS      Z2, (R13)(AX*4)
+	VADDPS       Z0, Z8, Z1
+	VFMADD231PS  Z9, Z10, Z3
+	VFMADD231PS  Z4, Z24, Z5
+	VBROADCASTSS 8(R14), Z0
+	VMINPS       Z1, Z0, Z2
+	MOVQ         56(SI), DX
+	VMOVUPS      Z2, (DX)(AX*4)
+	VADDPS       Z5, Z3, Z0
+	VBROADCASTSS (R14), Z1
+	VMAXPS       Z0, Z1, Z2
+	MOVQ         64(SI), DX
+	VMOVUPS      Z2, (DX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z10, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X21
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z21, Z21
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z21, Z21
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z21, Z21
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X22
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X23
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z23, Z23
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z23, Z23
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z23, Z23
+	VUNPCKLPS    Z21, Z20, Z18
+	VUNPCKLPS    Z23, Z22, Z19
+	VUNPCKHPS    Z21, Z20, Z20
+	VUNPCKHPS    Z23, Z22, Z21
+	VUNPCKLPD    Z21, Z20, Z22
+	VUNPCKHPD    Z21, Z20, Z23
+	VUNPCKLPD    Z19, Z18, Z20
+	VUNPCKHPD    Z19, Z18, Z21
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z15, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X16
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z16, Z16
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z16, Z16
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z16, Z16
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X18
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z18, Z18
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z18, Z18
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z18, Z18
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X19
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z19, Z19
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z19, Z19
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z19, Z19
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X24
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z24, Z24
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z24, Z24
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z24, Z24
+	VUNPCKLPS    Z18, Z16, Z5
+	VUNPCKLPS    Z24, Z19, Z10
+	VUNPCKHPS    Z18, Z16, Z16
+	VUNPCKHPS    Z24, Z19, Z18
+	VUNPCKLPD    Z18, Z16, Z19
+	VUNPCKHPD    Z18, Z16, Z24
+	VUNPCKLPD    Z10, Z5, Z16
+	VUNPCKHPD    Z10, Z5, Z18
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z10, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X28
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z28, Z28
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z28, Z28
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z28, Z28
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X29
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z29, Z29
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z29, Z29
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z29, Z29
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X30
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z30, Z30
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z30, Z30
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z30, Z30
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X31
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z31, Z31
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z31, Z31
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z31, Z31
+	VUNPCKLPS    Z29, Z28, Z26
+	VUNPCKLPS    Z31, Z30, Z27
+	VUNPCKHPS    Z29, Z28, Z28
+	VUNPCKHPS    Z31, Z30, Z29
+	VUNPCKLPD    Z29, Z28, Z30
+	VUNPCKHPD    Z29, Z28, Z31
+	VUNPCKLPD    Z27, Z26, Z28
+	VUNPCKHPD    Z27, Z26, Z29
+	JMP          read3
+
+scattered4:
+	VMOVUPS      Z15, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X17
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z17, Z17
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z17, Z17
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z17, Z17
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X26
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z26, Z26
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z26, Z26
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z26, Z26
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X27
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z27, Z27
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z27, Z27
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z27, Z27
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X2
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z2, Z2
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z2, Z2
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z2, Z2
+	VUNPCKLPS    Z26, Z17, Z5
+	VUNPCKLPS    Z2, Z27, Z10
+	VUNPCKHPS    Z26, Z17, Z17
+	VUNPCKHPS    Z2, Z27, Z26
+	VUNPCKLPD    Z26, Z17, Z27
+	VUNPCKHPD    Z26, Z17, Z2
+	VUNPCKLPD    Z10, Z5, Z17
+	VUNPCKHPD    Z10, Z5, Z26
+	JMP          read4
+
+scattered5:
+	VMOVUPS      Z15, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X26
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X27
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z27, Z27
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z27, Z27
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
+	VUNPCKLPS    Z25, Z24, Z22
+	VUNPCKLPS    Z27, Z26, Z23
+	VUNPCKHPS    Z25, Z24, Z24
+	VUNPCKHPS    Z27, Z26, Z25
+	VUNPCKLPD    Z25, Z24, Z26
+	VUNPCKHPD    Z25, Z24, Z27
+	VUNPCKLPD    Z23, Z22, Z24
+	VUNPCKHPD    Z23, Z22, Z25
+	JMP          read5
+
+scattered6:
+	VMOVUPS      Z19, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X22
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	VUNPCKLPS    Z22, Z20, Z2
+	VUNPCKLPS    Z28, Z23, Z15
+	VUNPCKHPS    Z22, Z20, Z20
+	VUNPCKHPS    Z28, Z23, Z22
+	VUNPCKLPD    Z22, Z20, Z23
+	VUNPCKHPD    Z22, Z20, Z28
+	VUNPCKLPD    Z15, Z2, Z20
+	VUNPCKHPD    Z15, Z2, Z22
+	JMP          read6
+
+scattered7:
+	VMOVUPS      Z3, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X16
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z16, Z16
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z16, Z16
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z16, Z16
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X17
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z17, Z17
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z17, Z17
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z17, Z17
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X18
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z18, Z18
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z18, Z18
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z18, Z18
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X19
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
+	VUNPCKLPS    Z17, Z16, Z10
+	VUNPCKLPS    Z19, Z18, Z15
+	VUNPCKHPS    Z17, Z16, Z16
+	VUNPCKHPS    Z19, Z18, Z17
+	VUNPCKLPD    Z17, Z16, Z18
+	VUNPCKHPD    Z17, Z16, Z19
+	VUNPCKLPD    Z15, Z10, Z16
+	VUNPCKHPD    Z15, Z10, Z17
+	JMP          read7
+
+scattered8:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X7
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z7, Z7
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z7, Z7
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z7, Z7
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X10
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z10, Z10
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z10, Z10
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z10, Z10
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X15
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z15, Z15
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z15, Z15
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z15, Z15
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X21
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
+	VUNPCKLPS    Z10, Z7, Z2
+	VUNPCKLPS    Z21, Z15, Z3
+	VUNPCKHPS    Z10, Z7, Z7
+	VUNPCKHPS    Z21, Z15, Z10
+	VUNPCKLPD    Z10, Z7, Z15
+	VUNPCKHPD    Z10, Z7, Z21
+	VUNPCKLPD    Z3, Z2, Z7
+	VUNPCKHPD    Z3, Z2, Z10
+	JMP          read8
+
+scattered9:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X13
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z13, Z13
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z13, Z13
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z13, Z13
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X14
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z14, Z14
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z14, Z14
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z14, Z14
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X15
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z15, Z15
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z15, Z15
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z15, Z15
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X16
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z16, Z16
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z16, Z16
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z16, Z16
+	VUNPCKLPS    Z14, Z13, Z11
+	VUNPCKLPS    Z16, Z15, Z12
+	VUNPCKHPS    Z14, Z13, Z13
+	VUNPCKHPS    Z16, Z15, Z14
+	VUNPCKLPD    Z14, Z13, Z15
+	VUNPCKHPD    Z14, Z13, Z16
+	VUNPCKLPD    Z12, Z11, Z13
+	VUNPCKHPD    Z12, Z11, Z14
+	JMP          read9
+
+scattered10:
+	VMOVUPS      Z10, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X12
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z12, Z12
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z12, Z12
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z12, Z12
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X17
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z17, Z17
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z17, Z17
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z17, Z17
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X18
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z18, Z18
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z18, Z18
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z18, Z18
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X19
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z19, Z19
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z19, Z19
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z19, Z19
+	VUNPCKLPS    Z17, Z12, Z8
+	VUNPCKLPS    Z19, Z18, Z11
+	VUNPCKHPS    Z17, Z12, Z12
+	VUNPCKHPS    Z19, Z18, Z17
+	VUNPCKLPD    Z17, Z12, Z18
+	VUNPCKHPD    Z17, Z12, Z19
+	VUNPCKLPD    Z11, Z8, Z12
+	VUNPCKHPD    Z11, Z8, Z17
+	JMP          read10
+
+scattered11:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X11
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z11, Z11
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z11, Z11
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z11, Z11
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X20
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X21
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X22
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
+	VUNPCKLPS    Z20, Z11, Z0
+	VUNPCKLPS    Z22, Z21, Z10
+	VUNPCKHPS    Z20, Z11, Z11
+	VUNPCKHPS    Z22, Z21, Z20
+	VUNPCKLPD    Z20, Z11, Z21
+	VUNPCKHPD    Z20, Z11, Z22
+	VUNPCKLPD    Z10, Z0, Z11
+	VUNPCKHPD    Z10, Z0, Z20
+	JMP          read11
+
+scattered12:
+	VMOVUPS      Z8, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X5
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z5, Z5
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z5, Z5
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z5, Z5
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X10
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z10, Z10
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z10, Z10
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z10, Z10
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	VUNPCKLPS    Z10, Z5, Z1
+	VUNPCKLPS    Z24, Z23, Z3
+	VUNPCKHPS    Z10, Z5, Z5
+	VUNPCKHPS    Z24, Z23, Z10
+	VUNPCKLPD    Z10, Z5, Z23
+	VUNPCKHPD    Z10, Z5, Z24
+	VUNPCKLPD    Z3, Z1, Z5
+	VUNPCKHPD    Z3, Z1, Z10
+	JMP          read12
+
+// func readTableAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·readTableAVX2(SB), $320-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -9623,40 +21459,40 @@ several:
 	VMOVUPS     32(R9)(AX*4), Y1
 	VROUNDPS    $0x09, Y0, Y2
 	VROUNDPS    $0x09, Y1, Y3
-	VSUBPS      constants<>+64(SB), Y2, Y4
-	VSUBPS      constants<>+64(SB), Y3, Y2
-	VMAXPS      constants<>+0(SB), Y4, Y3
-	VMAXPS      constants<>+0(SB), Y2, Y4
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y4
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y4, Y3
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y4
 	VMINPS      32(BX), Y3, Y2
 	VMINPS      32(BX), Y4, Y3
 	VSUBPS      Y2, Y0, Y4
 	VSUBPS      Y3, Y1, Y0
 	VCVTTPS2DQ  Y2, Y1
 	VCVTTPS2DQ  Y3, Y2
-	VSUBPS      constants<>+64(SB), Y4, Y3
-	VSUBPS      constants<>+64(SB), Y0, Y5
-	VSUBPS      constants<>+32(SB), Y4, Y6
-	VSUBPS      constants<>+32(SB), Y0, Y7
-	VSUBPS      constants<>+256(SB), Y4, Y8
-	VSUBPS      constants<>+256(SB), Y0, Y9
+	VSUBPS      constantsAVX2<>+64(SB), Y4, Y3
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y5
+	VSUBPS      constantsAVX2<>+32(SB), Y4, Y6
+	VSUBPS      constantsAVX2<>+32(SB), Y0, Y7
+	VSUBPS      constantsAVX2<>+256(SB), Y4, Y8
+	VSUBPS      constantsAVX2<>+256(SB), Y0, Y9
 	VMULPS      Y3, Y4, Y10
 	VMULPS      Y5, Y0, Y3
-	VMULPS      constants<>+288(SB), Y4, Y5
-	VMULPS      constants<>+288(SB), Y0, Y11
+	VMULPS      constantsAVX2<>+288(SB), Y4, Y5
+	VMULPS      constantsAVX2<>+288(SB), Y0, Y11
 	VMULPS      Y8, Y6, Y12
 	VMULPS      Y9, Y7, Y6
-	VMULPS      constants<>+128(SB), Y4, Y7
-	VMULPS      constants<>+128(SB), Y0, Y4
-	VMOVUPS     constants<>+288(SB), Y0
+	VMULPS      constantsAVX2<>+128(SB), Y4, Y7
+	VMULPS      constantsAVX2<>+128(SB), Y0, Y4
+	VMOVUPS     constantsAVX2<>+288(SB), Y0
 	VSUBPS      Y5, Y0, Y8
 	VSUBPS      Y11, Y0, Y9
-	VSUBPS      constants<>+352(SB), Y5, Y0
-	VSUBPS      constants<>+352(SB), Y11, Y5
+	VSUBPS      constantsAVX2<>+352(SB), Y5, Y0
+	VSUBPS      constantsAVX2<>+352(SB), Y11, Y5
 	VMULPS      Y7, Y12, Y11
 	VMULPS      Y4, Y6, Y13
 	VMULPS      Y8, Y12, Y14
 	VMULPS      Y9, Y6, Y8
-	VMOVUPS     constants<>+320(SB), Y6
+	VMOVUPS     constantsAVX2<>+320(SB), Y6
 	VSUBPS      Y7, Y6, Y9
 	VSUBPS      Y4, Y6, Y7
 	VMULPS      Y0, Y10, Y4
@@ -9730,7 +21566,7 @@ several:
 	VFMADD231PS 160(BX), Y10, Y2
 	VADDPS      Y3, Y0, Y4
 	VADDPS      Y2, Y1, Y0
-	VMOVUPS     constants<>+0(SB), Y1
+	VMOVUPS     constantsAVX2<>+0(SB), Y1
 	VMAXPS      Y4, Y1, Y2
 	VMAXPS      Y0, Y1, Y3
 	VMOVUPS     Y2, (R11)(AX*4)
@@ -9745,25 +21581,25 @@ single:
 	JGT         singleDone
 	VMOVUPS     (R9)(AX*4), Y0
 	VROUNDPS    $0x09, Y0, Y1
-	VSUBPS      constants<>+64(SB), Y1, Y2
-	VMAXPS      constants<>+0(SB), Y2, Y1
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y1
 	VMINPS      32(BX), Y1, Y2
 	VSUBPS      Y2, Y0, Y1
 	VCVTTPS2DQ  Y2, Y0
-	VSUBPS      constants<>+64(SB), Y1, Y2
-	VSUBPS      constants<>+32(SB), Y1, Y3
-	VSUBPS      constants<>+256(SB), Y1, Y4
-	VMULPS      constants<>+288(SB), Y1, Y5
-	VMULPS      constants<>+128(SB), Y1, Y6
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y2
+	VSUBPS      constantsAVX2<>+32(SB), Y1, Y3
+	VSUBPS      constantsAVX2<>+256(SB), Y1, Y4
+	VMULPS      constantsAVX2<>+288(SB), Y1, Y5
+	VMULPS      constantsAVX2<>+128(SB), Y1, Y6
 	VPMINUD     64(BX), Y0, Y7
 	VMULPS      Y2, Y1, Y0
 	VPSLLD      $0x02, Y7, Y1
 	VMULPS      Y4, Y3, Y2
-	VMOVUPS     constants<>+288(SB), Y3
+	VMOVUPS     constantsAVX2<>+288(SB), Y3
 	VSUBPS      Y5, Y3, Y4
-	VMOVUPS     constants<>+320(SB), Y3
+	VMOVUPS     constantsAVX2<>+320(SB), Y3
 	VSUBPS      Y6, Y3, Y7
-	VSUBPS      constants<>+352(SB), Y5, Y3
+	VSUBPS      constantsAVX2<>+352(SB), Y5, Y3
 	VMOVUPS     Y1, 256(BX)
 	MOVL        256(BX), R8
 	VMOVUPS     (R10)(R8*1), X5
@@ -9798,23 +21634,345 @@ single:
 	VFMADD231PS Y9, Y3, Y7
 	VFMADD231PS Y4, Y5, Y0
 	VADDPS      Y0, Y7, Y1
-	VMOVUPS     constants<>+0(SB), Y0
+	VMOVUPS     constantsAVX2<>+0(SB), Y0
 	VMAXPS      Y1, Y0, Y2
 	VMOVUPS     Y2, (R11)(AX*4)
 	ADDQ        $0x08, AX
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func blendStatesAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·blendStatesAVX2(SB), $1184-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func readTableAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·readTableAVX512(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS (DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ         32(AX), R8
+	CMPQ         R8, CX
+	JGT          severalDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VMOVUPS      64(R9)(AX*4), Z1
+	VRNDSCALEPS  $0x09, Z0, Z2
+	VRNDSCALEPS  $0x09, Z1, Z3
+	VSUBPS.BCST  8(R14), Z2, Z4
+	VSUBPS.BCST  8(R14), Z3, Z2
+	VMAXPS.BCST  (R14), Z4, Z3
+	VMAXPS.BCST  (R14), Z2, Z4
+	VMINPS       64(BX), Z3, Z2
+	VMINPS       64(BX), Z4, Z3
+	VSUBPS       Z2, Z0, Z4
+	VSUBPS       Z3, Z1, Z0
+	VCVTTPS2DQ   Z2, Z1
+	VCVTTPS2DQ   Z3, Z2
+	VSUBPS.BCST  8(R14), Z4, Z3
+	VSUBPS.BCST  8(R14), Z0, Z5
+	VSUBPS.BCST  4(R14), Z4, Z6
+	VSUBPS.BCST  4(R14), Z0, Z7
+	VSUBPS.BCST  32(R14), Z4, Z8
+	VSUBPS.BCST  32(R14), Z0, Z9
+	VMULPS       Z3, Z4, Z10
+	VMULPS       Z5, Z0, Z3
+	VMULPS.BCST  36(R14), Z4, Z5
+	VMULPS.BCST  36(R14), Z0, Z11
+	VMULPS       Z8, Z6, Z12
+	VMULPS       Z9, Z7, Z6
+	VMULPS.BCST  16(R14), Z4, Z7
+	VMULPS.BCST  16(R14), Z0, Z4
+	VBROADCASTSS 36(R14), Z0
+	VSUBPS       Z5, Z0, Z8
+	VSUBPS       Z11, Z0, Z9
+	VSUBPS.BCST  44(R14), Z5, Z0
+	VSUBPS.BCST  44(R14), Z11, Z5
+	VMULPS       Z7, Z12, Z11
+	VMULPS       Z4, Z6, Z13
+	VMULPS       Z8, Z12, Z14
+	VMULPS       Z9, Z6, Z8
+	VBROADCASTSS 40(R14), Z6
+	VSUBPS       Z7, Z6, Z9
+	VSUBPS       Z4, Z6, Z7
+	VMULPS       Z0, Z10, Z4
+	VMULPS       Z5, Z3, Z0
+	VPBROADCASTD X1, Z5
+	VPBROADCASTD X2, Z6
+	VMULPS       Z9, Z10, Z12
+	VMULPS       Z7, Z3, Z9
+	VPSUBD.BCST  48(R14), Z5, Z3
+	VPSUBD.BCST  48(R14), Z6, Z5
+	VPMAXSD.BCST (R14), Z3, Z6
+	VPMAXSD.BCST (R14), Z5, Z3
+	VPMINSD.BCST 8(DI), Z6, Z5
+	VPMINSD.BCST 8(DI), Z3, Z6
+	VPMINUD.BCST 4(DI), Z1, Z3
+	VPMINUD.BCST 4(DI), Z2, Z1
+	VPSUBD       Z5, Z3, Z2
+	VPSUBD       Z6, Z1, Z7
+	VPCMPUD.BCST $0x06, 52(R14), Z2, K1
+	KORTESTW     K1, K1
+	JNE          scattered1
+	VMOVD        X5, R8
+	VMOVUPS      (R10)(R8*4), Z10
+	VMOVUPS      64(R10)(R8*4), Z15
+	VPADDD.BCST  (R14), Z2, Z16
+	VPERMI2PS    Z15, Z10, Z16
+	VPADDD.BCST  56(R14), Z2, Z17
+	VPERMI2PS    Z15, Z10, Z17
+	VPADDD.BCST  60(R14), Z2, Z18
+	VPERMI2PS    Z15, Z10, Z18
+	VPADDD.BCST  64(R14), Z2, Z19
+	VPERMI2PS    Z15, Z10, Z19
+
+read1:
+	VPCMPUD.BCST $0x06, 52(R14), Z7, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X6, R8
+	VMOVUPS      (R10)(R8*4), Z2
+	VMOVUPS      64(R10)(R8*4), Z3
+	VPADDD.BCST  (R14), Z7, Z5
+	VPERMI2PS    Z3, Z2, Z5
+	VPADDD.BCST  56(R14), Z7, Z10
+	VPERMI2PS    Z3, Z2, Z10
+	VPADDD.BCST  60(R14), Z7, Z15
+	VPERMI2PS    Z3, Z2, Z15
+	VPADDD.BCST  64(R14), Z7, Z20
+	VPERMI2PS    Z3, Z2, Z20
+
+read2:
+	VMULPS       Z16, Z14, Z1
+	VMULPS       Z5, Z8, Z2
+	VMULPS       Z18, Z12, Z3
+	VMULPS       Z15, Z9, Z5
+	VFMADD231PS  Z11, Z17, Z1
+	VFMADD231PS  Z13, Z10, Z2
+	VFMADD231PS  Z4, Z19, Z3
+	VFMADD231PS  Z0, Z20, Z5
+	VADDPS       Z3, Z1, Z0
+	VADDPS       Z5, Z2, Z1
+	VBROADCASTSS (R14), Z2
+	VMAXPS       Z0, Z2, Z3
+	VMAXPS       Z1, Z2, Z0
+	VMOVUPS      Z3, (R11)(AX*4)
+	VMOVUPS      Z0, 64(R11)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          several
+
+severalDone:
+single:
+	LEAQ         16(AX), R8
+	CMPQ         R8, CX
+	JGT          singleDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VRNDSCALEPS  $0x09, Z0, Z1
+	VSUBPS.BCST  8(R14), Z1, Z2
+	VMAXPS.BCST  (R14), Z2, Z1
+	VMINPS       64(BX), Z1, Z2
+	VSUBPS       Z2, Z0, Z1
+	VCVTTPS2DQ   Z2, Z0
+	VSUBPS.BCST  8(R14), Z1, Z2
+	VSUBPS.BCST  4(R14), Z1, Z3
+	VSUBPS.BCST  32(R14), Z1, Z4
+	VMULPS.BCST  36(R14), Z1, Z5
+	VMULPS.BCST  16(R14), Z1, Z6
+	VPBROADCASTD X0, Z7
+	VMULPS       Z2, Z1, Z8
+	VPSUBD.BCST  48(R14), Z7, Z1
+	VMULPS       Z4, Z3, Z2
+	VBROADCASTSS 36(R14), Z3
+	VSUBPS       Z5, Z3, Z4
+	VBROADCASTSS 40(R14), Z3
+	VSUBPS       Z6, Z3, Z7
+	VSUBPS.BCST  44(R14), Z5, Z3
+	VPMAXSD.BCST (R14), Z1, Z5
+	VPMINUD.BCST 4(DI), Z0, Z1
+	VMULPS       Z6, Z2, Z0
+	VMULPS       Z4, Z2, Z6
+	VMULPS       Z7, Z8, Z2
+	VMULPS       Z3, Z8, Z4
+	VPMINSD.BCST 8(DI), Z5, Z3
+	VPSUBD       Z3, Z1, Z5
+	VPCMPUD.BCST $0x06, 52(R14), Z5, K1
+	KORTESTW     K1, K1
+	JNE          scattered3
+	VMOVD        X3, R8
+	VMOVUPS      (R10)(R8*4), Z7
+	VMOVUPS      64(R10)(R8*4), Z8
+	VPADDD.BCST  (R14), Z5, Z9
+	VPERMI2PS    Z8, Z7, Z9
+	VPADDD.BCST  56(R14), Z5, Z10
+	VPERMI2PS    Z8, Z7, Z10
+	VPADDD.BCST  60(R14), Z5, Z11
+	VPERMI2PS    Z8, Z7, Z11
+	VPADDD.BCST  64(R14), Z5, Z12
+	VPERMI2PS    Z8, Z7, Z12
+
+read3:
+	VMULPS       Z9, Z6, Z1
+	VMULPS       Z11, Z2, Z3
+	VFMADD231PS  Z0, Z10, Z1
+	VFMADD231PS  Z4, Z12, Z3
+	VADDPS       Z3, Z1, Z0
+	VBROADCASTSS (R14), Z1
+	VMAXPS       Z0, Z1, Z2
+	VMOVUPS      Z2, (R11)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z3, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X16
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z16, Z16
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z16, Z16
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z16, Z16
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X17
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z17, Z17
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z17, Z17
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z17, Z17
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X18
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z18, Z18
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z18, Z18
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z18, Z18
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X19
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z19, Z19
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z19, Z19
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z19, Z19
+	VUNPCKLPS    Z17, Z16, Z10
+	VUNPCKLPS    Z19, Z18, Z15
+	VUNPCKHPS    Z17, Z16, Z16
+	VUNPCKHPS    Z19, Z18, Z17
+	VUNPCKLPD    Z17, Z16, Z18
+	VUNPCKHPD    Z17, Z16, Z19
+	VUNPCKLPD    Z15, Z10, Z16
+	VUNPCKHPD    Z15, Z10, Z17
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X5
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z5, Z5
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z5, Z5
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z5, Z5
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X10
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z10, Z10
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z10, Z10
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z10, Z10
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X15
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z15, Z15
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z15, Z15
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z15, Z15
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X20
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	VUNPCKLPS    Z10, Z5, Z2
+	VUNPCKLPS    Z20, Z15, Z3
+	VUNPCKHPS    Z10, Z5, Z5
+	VUNPCKHPS    Z20, Z15, Z10
+	VUNPCKLPD    Z10, Z5, Z15
+	VUNPCKHPD    Z10, Z5, Z20
+	VUNPCKLPD    Z3, Z2, Z5
+	VUNPCKHPD    Z3, Z2, Z10
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X9
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z9, Z9
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z9, Z9
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z9, Z9
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X10
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z10, Z10
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z10, Z10
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z10, Z10
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X11
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z11, Z11
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z11, Z11
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z11, Z11
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X12
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z12, Z12
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z12, Z12
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z12, Z12
+	VUNPCKLPS    Z10, Z9, Z7
+	VUNPCKLPS    Z12, Z11, Z8
+	VUNPCKHPS    Z10, Z9, Z9
+	VUNPCKHPS    Z12, Z11, Z10
+	VUNPCKLPD    Z10, Z9, Z11
+	VUNPCKHPD    Z10, Z9, Z12
+	VUNPCKLPD    Z8, Z7, Z9
+	VUNPCKHPD    Z8, Z7, Z10
+	JMP          read3
+
+// func blendStatesAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·blendStatesAVX2(SB), $1184-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -9822,8 +21980,6 @@ TEXT ·blendStatesAVX2(SB), $1184-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -9832,14 +21988,13 @@ TEXT ·blendStatesAVX2(SB), $1184-28
 	VMOVUPS      Y0, 96(BX)
 	VBROADCASTSS 12(DI), Y0
 	VMOVUPS      Y0, 128(BX)
-	VSUBPS       constants<>+256(SB), Y0, Y1
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 160(BX)
 	VBROADCASTSS 16(DI), Y0
 	VMOVUPS      Y0, 192(BX)
 	VBROADCASTSS 20(DI), Y0
-	VXORPS       constants<>+1376(SB), Y0, Y1
+	VXORPS       constantsAVX2<>+1376(SB), Y0, Y1
 	VMOVUPS      Y1, 224(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -9851,7 +22006,7 @@ several:
 	VMOVUPS      32(R10)(AX*4), Y3
 	VMOVUPS      (R11)(AX*4), Y4
 	VMOVUPS      32(R11)(AX*4), Y5
-	VMOVUPS      constants<>+64(SB), Y6
+	VMOVUPS      constantsAVX2<>+64(SB), Y6
 	VDIVPS       Y4, Y6, Y7
 	VDIVPS       Y5, Y6, Y4
 	VMOVUPS      (R12)(AX*4), Y5
@@ -9868,8 +22023,8 @@ several:
 	VMINPS       Y12, Y8, Y10
 	VMAXPS       Y6, Y13, Y8
 	VMAXPS       Y6, Y10, Y11
-	VPSUBD       constants<>+96(SB), Y8, Y10
-	VPSUBD       constants<>+96(SB), Y11, Y12
+	VPSUBD       constantsAVX2<>+96(SB), Y8, Y10
+	VPSUBD       constantsAVX2<>+96(SB), Y11, Y12
 	VPSRAD       $0x17, Y10, Y13
 	VPSRAD       $0x17, Y12, Y10
 	VPSLLD       $0x17, Y13, Y12
@@ -9884,35 +22039,35 @@ several:
 	VCVTDQ2PS    Y10, Y13
 	VDIVPS       Y14, Y11, Y10
 	VDIVPS       Y15, Y12, Y11
-	VMULPS       constants<>+384(SB), Y8, Y12
-	VMULPS       constants<>+384(SB), Y13, Y8
+	VMULPS       constantsAVX2<>+384(SB), Y8, Y12
+	VMULPS       constantsAVX2<>+384(SB), Y13, Y8
 	VMULPS       Y10, Y10, Y13
 	VMULPS       Y11, Y11, Y14
-	VMOVUPS      constants<>+448(SB), Y15
-	VFMADD231PS  constants<>+480(SB), Y13, Y15
+	VMOVUPS      constantsAVX2<>+448(SB), Y15
+	VFMADD231PS  constantsAVX2<>+480(SB), Y13, Y15
 	VMOVUPS      Y5, 256(BX)
-	VMOVUPS      constants<>+448(SB), Y5
-	VFMADD231PS  constants<>+480(SB), Y14, Y5
-	VFMADD213PS  constants<>+416(SB), Y13, Y15
-	VFMADD213PS  constants<>+416(SB), Y14, Y5
-	VFMADD213PS  constants<>+32(SB), Y13, Y15
-	VFMADD213PS  constants<>+32(SB), Y14, Y5
+	VMOVUPS      constantsAVX2<>+448(SB), Y5
+	VFMADD231PS  constantsAVX2<>+480(SB), Y14, Y5
+	VFMADD213PS  constantsAVX2<>+416(SB), Y13, Y15
+	VFMADD213PS  constantsAVX2<>+416(SB), Y14, Y5
+	VFMADD213PS  constantsAVX2<>+32(SB), Y13, Y15
+	VFMADD213PS  constantsAVX2<>+32(SB), Y14, Y5
 	VFMADD231PS  Y10, Y15, Y12
 	VFMADD231PS  Y11, Y5, Y8
 	VSUBPS       64(BX), Y12, Y5
 	VSUBPS       64(BX), Y8, Y10
 	VMULPS       96(BX), Y5, Y8
 	VMULPS       96(BX), Y10, Y5
-	VMAXPS       constants<>+0(SB), Y8, Y10
-	VMAXPS       constants<>+0(SB), Y5, Y8
+	VMAXPS       constantsAVX2<>+0(SB), Y8, Y10
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y8
 	VMINPS       128(BX), Y10, Y5
 	VMINPS       128(BX), Y8, Y10
 	VROUNDPS     $0x09, Y5, Y8
 	VROUNDPS     $0x09, Y10, Y11
 	VSUBPS       Y6, Y8, Y12
 	VSUBPS       Y6, Y11, Y8
-	VMAXPS       constants<>+0(SB), Y12, Y11
-	VMAXPS       constants<>+0(SB), Y8, Y12
+	VMAXPS       constantsAVX2<>+0(SB), Y12, Y11
+	VMAXPS       constantsAVX2<>+0(SB), Y8, Y12
 	VMINPS       160(BX), Y11, Y8
 	VMINPS       160(BX), Y12, Y11
 	VSUBPS       Y8, Y5, Y12
@@ -9921,11 +22076,11 @@ several:
 	VCVTTPS2DQ   Y11, Y8
 	VSUBPS       Y6, Y12, Y11
 	VSUBPS       Y6, Y5, Y13
-	VSUBPS       constants<>+32(SB), Y12, Y14
-	VSUBPS       constants<>+32(SB), Y5, Y15
+	VSUBPS       constantsAVX2<>+32(SB), Y12, Y14
+	VSUBPS       constantsAVX2<>+32(SB), Y5, Y15
 	VMOVUPS      Y9, 288(BX)
-	VSUBPS       constants<>+256(SB), Y12, Y9
-	VSUBPS       constants<>+256(SB), Y5, Y6
+	VSUBPS       constantsAVX2<>+256(SB), Y12, Y9
+	VSUBPS       constantsAVX2<>+256(SB), Y5, Y6
 	VMOVUPS      Y4, 320(BX)
 	VMULPS       Y11, Y12, Y4
 	VMULPS       Y13, Y5, Y11
@@ -9933,24 +22088,24 @@ several:
 	VPMINUD      192(BX), Y8, Y10
 	VMULPS       Y9, Y14, Y8
 	VMULPS       Y6, Y15, Y9
-	VMULPS       constants<>+288(SB), Y12, Y6
-	VMULPS       constants<>+288(SB), Y5, Y14
-	VMULPS       constants<>+128(SB), Y12, Y15
-	VMULPS       constants<>+128(SB), Y5, Y12
+	VMULPS       constantsAVX2<>+288(SB), Y12, Y6
+	VMULPS       constantsAVX2<>+288(SB), Y5, Y14
+	VMULPS       constantsAVX2<>+128(SB), Y12, Y15
+	VMULPS       constantsAVX2<>+128(SB), Y5, Y12
 	VPSLLD       $0x02, Y13, Y5
 	VPSLLD       $0x02, Y10, Y13
-	VMOVUPS      constants<>+288(SB), Y10
+	VMOVUPS      constantsAVX2<>+288(SB), Y10
 	VMOVUPS      Y7, 352(BX)
 	VSUBPS       Y6, Y10, Y7
 	VMOVUPS      Y1, 384(BX)
 	VSUBPS       Y14, Y10, Y1
-	VSUBPS       constants<>+352(SB), Y6, Y10
-	VSUBPS       constants<>+352(SB), Y14, Y6
+	VSUBPS       constantsAVX2<>+352(SB), Y6, Y10
+	VSUBPS       constantsAVX2<>+352(SB), Y14, Y6
 	VMULPS       Y7, Y8, Y14
 	VMULPS       Y1, Y9, Y7
 	VMULPS       Y15, Y8, Y1
 	VMULPS       Y12, Y9, Y8
-	VMOVUPS      constants<>+320(SB), Y9
+	VMOVUPS      constantsAVX2<>+320(SB), Y9
 	VMOVUPS      Y0, 416(BX)
 	VSUBPS       Y15, Y9, Y0
 	VSUBPS       Y12, Y9, Y15
@@ -9980,20 +22135,20 @@ several:
 	VMOVUPS      (DX)(R8*1), X15
 	MOVL         500(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y15, Y15
-	VMOVUPS      Y3, 512(BX)
 	MOVQ         40(SI), DX
+	VMOVUPS      Y3, 512(BX)
 	MOVL         456(BX), R8
 	VMOVUPS      (DX)(R8*1), X3
 	MOVL         472(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y3, Y3
-	VMOVUPS      Y2, 544(BX)
 	MOVQ         40(SI), DX
+	VMOVUPS      Y2, 544(BX)
 	MOVL         488(BX), R8
 	VMOVUPS      (DX)(R8*1), X2
 	MOVL         504(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y2, Y2
-	VMOVUPS      Y10, 576(BX)
 	MOVQ         40(SI), DX
+	VMOVUPS      Y10, 576(BX)
 	MOVL         460(BX), R8
 	VMOVUPS      (DX)(R8*1), X10
 	MOVL         476(BX), R8
@@ -10031,14 +22186,14 @@ several:
 	VFMADD231PS  576(BX), Y8, Y5
 	VADDPS       Y4, Y3, Y0
 	VADDPS       Y5, Y2, Y1
-	VMAXPS       constants<>+0(SB), Y0, Y2
-	VMAXPS       constants<>+0(SB), Y1, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y0, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y1, Y0
 	VMINPS       544(BX), Y2, Y1
 	VMINPS       512(BX), Y0, Y2
 	VSUBPS       416(BX), Y1, Y0
 	VSUBPS       384(BX), Y2, Y3
-	VXORPS       constants<>+1024(SB), Y1, Y4
-	VXORPS       constants<>+1024(SB), Y2, Y5
+	VXORPS       constantsAVX2<>+1024(SB), Y1, Y4
+	VXORPS       constantsAVX2<>+1024(SB), Y2, Y5
 	VSUBPS       416(BX), Y4, Y6
 	VSUBPS       384(BX), Y5, Y4
 	VMULPS       352(BX), Y0, Y5
@@ -10047,18 +22202,18 @@ several:
 	VMULPS       320(BX), Y4, Y6
 	VMULPS       Y5, Y5, Y4
 	VMULPS       Y0, Y0, Y7
-	VANDPS       constants<>+512(SB), Y5, Y8
-	VANDPS       constants<>+512(SB), Y0, Y9
-	VMOVUPS      constants<>+800(SB), Y10
-	VFMADD213PS  constants<>+64(SB), Y10, Y8
-	VFMADD213PS  constants<>+64(SB), Y10, Y9
-	VMULPS       constants<>+576(SB), Y4, Y11
-	VMULPS       constants<>+576(SB), Y7, Y4
-	VCMPPS       $0x1e, constants<>+0(SB), Y5, Y7
-	VCMPPS       $0x1e, constants<>+0(SB), Y0, Y5
-	VADDPS       constants<>+128(SB), Y11, Y0
-	VADDPS       constants<>+128(SB), Y4, Y12
-	VMOVUPS      constants<>+64(SB), Y13
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y8
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y9
+	VMOVUPS      constantsAVX2<>+800(SB), Y10
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y8
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y4, Y11
+	VMULPS       constantsAVX2<>+576(SB), Y7, Y4
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y5, Y7
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y5
+	VADDPS       constantsAVX2<>+128(SB), Y11, Y0
+	VADDPS       constantsAVX2<>+128(SB), Y4, Y12
+	VMOVUPS      constantsAVX2<>+64(SB), Y13
 	VDIVPS       Y8, Y13, Y14
 	VDIVPS       Y9, Y13, Y8
 	VADDPS       416(BX), Y1, Y9
@@ -10066,70 +22221,70 @@ several:
 	VROUNDPS     $0x09, Y0, Y2
 	VROUNDPS     $0x09, Y12, Y0
 	VMOVUPS      544(BX), Y12
-	VFNMADD231PS constants<>+32(SB), Y12, Y9
-	VCMPPS       $0x11, constants<>+736(SB), Y11, Y12
+	VFNMADD231PS constantsAVX2<>+32(SB), Y12, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y12
 	VSUBPS       Y2, Y11, Y15
 	VSUBPS       Y0, Y4, Y11
 	VMOVUPS      Y5, 672(BX)
-	VCMPPS       $0x11, constants<>+736(SB), Y4, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y4, Y5
 	VCVTTPS2DQ   Y2, Y4
 	VCVTTPS2DQ   Y0, Y2
 	VMOVUPS      512(BX), Y0
-	VFNMADD231PS constants<>+32(SB), Y0, Y1
-	VMOVUPS      constants<>+672(SB), Y0
-	VFMADD231PS  constants<>+704(SB), Y15, Y0
+	VFNMADD231PS constantsAVX2<>+32(SB), Y0, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y0
 	VMOVUPS      Y7, 704(BX)
-	VMOVUPS      constants<>+672(SB), Y7
-	VFMADD231PS  constants<>+704(SB), Y11, Y7
+	VMOVUPS      constantsAVX2<>+672(SB), Y7
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y7
 	VMULPS       352(BX), Y9, Y10
 	VPSLLD       $0x17, Y4, Y9
 	VPSLLD       $0x17, Y2, Y4
 	VMULPS       320(BX), Y1, Y2
-	VFMADD213PS  constants<>+640(SB), Y15, Y0
-	VFMADD213PS  constants<>+640(SB), Y11, Y7
-	VFMADD213PS  constants<>+608(SB), Y15, Y0
-	VFMADD213PS  constants<>+608(SB), Y11, Y7
+	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y7
+	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y7
 	VFMADD213PS  Y13, Y15, Y0
 	VFMADD213PS  Y13, Y11, Y7
-	VMOVUPS      constants<>+928(SB), Y1
-	VFMADD231PS  constants<>+960(SB), Y14, Y1
-	VMOVUPS      constants<>+928(SB), Y11
-	VFMADD231PS  constants<>+960(SB), Y8, Y11
+	VMOVUPS      constantsAVX2<>+928(SB), Y1
+	VFMADD231PS  constantsAVX2<>+960(SB), Y14, Y1
+	VMOVUPS      constantsAVX2<>+928(SB), Y11
+	VFMADD231PS  constantsAVX2<>+960(SB), Y8, Y11
 	VPADDD       Y9, Y0, Y15
 	VPADDD       Y4, Y7, Y0
 	VANDNPS      Y15, Y12, Y4
 	VANDNPS      Y0, Y5, Y7
-	VMULPS       constants<>+544(SB), Y4, Y0
-	VMULPS       constants<>+544(SB), Y7, Y4
-	VFMADD213PS  constants<>+896(SB), Y14, Y1
-	VFMADD213PS  constants<>+896(SB), Y8, Y11
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y0
+	VMULPS       constantsAVX2<>+544(SB), Y7, Y4
+	VFMADD213PS  constantsAVX2<>+896(SB), Y14, Y1
+	VFMADD213PS  constantsAVX2<>+896(SB), Y8, Y11
 	VMULPS       Y3, Y3, Y5
 	VMULPS       Y6, Y6, Y7
 	VMULPS       Y14, Y0, Y9
 	VMULPS       Y8, Y4, Y0
-	VANDPS       constants<>+512(SB), Y3, Y4
-	VANDPS       constants<>+512(SB), Y6, Y12
-	VMULPS       constants<>+576(SB), Y5, Y15
-	VMULPS       constants<>+576(SB), Y7, Y5
-	VFMADD213PS  constants<>+864(SB), Y14, Y1
-	VFMADD213PS  constants<>+864(SB), Y8, Y11
-	VMOVUPS      constants<>+800(SB), Y7
+	VANDPS       constantsAVX2<>+512(SB), Y3, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y12
+	VMULPS       constantsAVX2<>+576(SB), Y5, Y15
+	VMULPS       constantsAVX2<>+576(SB), Y7, Y5
+	VFMADD213PS  constantsAVX2<>+864(SB), Y14, Y1
+	VFMADD213PS  constantsAVX2<>+864(SB), Y8, Y11
+	VMOVUPS      constantsAVX2<>+800(SB), Y7
 	VFMADD213PS  Y13, Y7, Y4
 	VFMADD213PS  Y13, Y7, Y12
-	VCMPPS       $0x1e, constants<>+0(SB), Y3, Y7
-	VCMPPS       $0x1e, constants<>+0(SB), Y6, Y3
-	VFMADD213PS  constants<>+832(SB), Y14, Y1
-	VFMADD213PS  constants<>+832(SB), Y8, Y11
-	VADDPS       constants<>+128(SB), Y15, Y6
-	VADDPS       constants<>+128(SB), Y5, Y8
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y3, Y7
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y6, Y3
+	VFMADD213PS  constantsAVX2<>+832(SB), Y14, Y1
+	VFMADD213PS  constantsAVX2<>+832(SB), Y8, Y11
+	VADDPS       constantsAVX2<>+128(SB), Y15, Y6
+	VADDPS       constantsAVX2<>+128(SB), Y5, Y8
 	VDIVPS       Y4, Y13, Y14
 	VDIVPS       Y12, Y13, Y4
 	VROUNDPS     $0x09, Y6, Y12
 	VROUNDPS     $0x09, Y8, Y6
 	VMULPS       Y1, Y9, Y8
 	VMULPS       Y11, Y0, Y1
-	VCMPPS       $0x11, constants<>+736(SB), Y15, Y0
-	VCMPPS       $0x11, constants<>+736(SB), Y5, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y0
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y9
 	VSUBPS       Y12, Y15, Y11
 	VSUBPS       Y6, Y5, Y15
 	VSUBPS       Y8, Y13, Y5
@@ -10140,67 +22295,67 @@ several:
 	VCVTTPS2DQ   Y6, Y12
 	VMOVUPS      288(BX), Y6
 	VMOVUPS      Y2, 800(BX)
-	VCMPPS       $0x12, constants<>+0(SB), Y6, Y2
+	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y6, Y2
 	VMOVUPS      256(BX), Y6
 	VMOVUPS      Y2, 832(BX)
-	VCMPPS       $0x12, constants<>+0(SB), Y6, Y2
+	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y6, Y2
 	VMOVUPS      704(BX), Y6
 	VMOVUPS      Y2, 864(BX)
 	VBLENDVPS    Y6, Y5, Y8, Y2
 	VMOVUPS      672(BX), Y5
 	VBLENDVPS    Y5, Y3, Y1, Y6
-	VMOVUPS      constants<>+672(SB), Y1
-	VFMADD231PS  constants<>+704(SB), Y11, Y1
-	VMOVUPS      constants<>+672(SB), Y3
-	VFMADD231PS  constants<>+704(SB), Y15, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y3
 	VPSLLD       $0x17, Y7, Y5
 	VPSLLD       $0x17, Y12, Y7
-	VFMADD213PS  constants<>+640(SB), Y11, Y1
-	VFMADD213PS  constants<>+640(SB), Y15, Y3
-	VFMADD213PS  constants<>+608(SB), Y11, Y1
-	VFMADD213PS  constants<>+608(SB), Y15, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y3
 	VFMADD213PS  Y13, Y11, Y1
 	VFMADD213PS  Y13, Y15, Y3
-	VMOVUPS      constants<>+928(SB), Y8
-	VFMADD231PS  constants<>+960(SB), Y14, Y8
-	VMOVUPS      constants<>+928(SB), Y11
-	VFMADD231PS  constants<>+960(SB), Y4, Y11
+	VMOVUPS      constantsAVX2<>+928(SB), Y8
+	VFMADD231PS  constantsAVX2<>+960(SB), Y14, Y8
+	VMOVUPS      constantsAVX2<>+928(SB), Y11
+	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y11
 	VPADDD       Y5, Y1, Y12
 	VPADDD       Y7, Y3, Y1
 	VANDNPS      Y12, Y0, Y3
 	VANDNPS      Y1, Y9, Y0
-	VMULPS       constants<>+544(SB), Y3, Y1
-	VMULPS       constants<>+544(SB), Y0, Y3
-	VFMADD213PS  constants<>+896(SB), Y14, Y8
-	VFMADD213PS  constants<>+896(SB), Y4, Y11
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y1
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y3
+	VFMADD213PS  constantsAVX2<>+896(SB), Y14, Y8
+	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y11
 	VMULPS       Y10, Y10, Y0
 	VMOVUPS      800(BX), Y5
 	VMULPS       Y5, Y5, Y7
 	VMULPS       Y14, Y1, Y9
 	VMULPS       Y4, Y3, Y1
-	VANDPS       constants<>+512(SB), Y10, Y3
-	VANDPS       constants<>+512(SB), Y5, Y12
-	VMULPS       constants<>+576(SB), Y0, Y15
-	VMULPS       constants<>+576(SB), Y7, Y0
-	VFMADD213PS  constants<>+864(SB), Y14, Y8
-	VFMADD213PS  constants<>+864(SB), Y4, Y11
-	VMOVUPS      constants<>+800(SB), Y7
+	VANDPS       constantsAVX2<>+512(SB), Y10, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y12
+	VMULPS       constantsAVX2<>+576(SB), Y0, Y15
+	VMULPS       constantsAVX2<>+576(SB), Y7, Y0
+	VFMADD213PS  constantsAVX2<>+864(SB), Y14, Y8
+	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y11
+	VMOVUPS      constantsAVX2<>+800(SB), Y7
 	VFMADD213PS  Y13, Y7, Y3
 	VFMADD213PS  Y13, Y7, Y12
-	VCMPPS       $0x1e, constants<>+0(SB), Y10, Y7
-	VCMPPS       $0x1e, constants<>+0(SB), Y5, Y10
-	VFMADD213PS  constants<>+832(SB), Y14, Y8
-	VFMADD213PS  constants<>+832(SB), Y4, Y11
-	VADDPS       constants<>+128(SB), Y15, Y4
-	VADDPS       constants<>+128(SB), Y0, Y5
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y10, Y7
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y5, Y10
+	VFMADD213PS  constantsAVX2<>+832(SB), Y14, Y8
+	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y11
+	VADDPS       constantsAVX2<>+128(SB), Y15, Y4
+	VADDPS       constantsAVX2<>+128(SB), Y0, Y5
 	VDIVPS       Y3, Y13, Y14
 	VDIVPS       Y12, Y13, Y3
 	VROUNDPS     $0x09, Y4, Y12
 	VROUNDPS     $0x09, Y5, Y4
 	VMULPS       Y8, Y9, Y5
 	VMULPS       Y11, Y1, Y8
-	VCMPPS       $0x11, constants<>+736(SB), Y15, Y1
-	VCMPPS       $0x11, constants<>+736(SB), Y0, Y9
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y1
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y9
 	VSUBPS       Y12, Y15, Y11
 	VSUBPS       Y4, Y0, Y15
 	VSUBPS       Y5, Y13, Y0
@@ -10216,35 +22371,35 @@ several:
 	VBLENDVPS    Y0, Y10, Y8, Y4
 	VSUBPS       Y9, Y2, Y0
 	VSUBPS       Y4, Y6, Y2
-	VMOVUPS      constants<>+672(SB), Y4
-	VFMADD231PS  constants<>+704(SB), Y11, Y4
-	VMOVUPS      constants<>+672(SB), Y5
-	VFMADD231PS  constants<>+704(SB), Y15, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y4
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y4
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y5
 	VPSLLD       $0x17, Y7, Y6
 	VPSLLD       $0x17, Y12, Y7
-	VMOVUPS      constants<>+928(SB), Y8
-	VFMADD231PS  constants<>+960(SB), Y14, Y8
-	VMOVUPS      constants<>+928(SB), Y9
-	VFMADD231PS  constants<>+960(SB), Y3, Y9
-	VFMADD213PS  constants<>+640(SB), Y11, Y4
-	VFMADD213PS  constants<>+640(SB), Y15, Y5
-	VFMADD213PS  constants<>+896(SB), Y14, Y8
-	VFMADD213PS  constants<>+896(SB), Y3, Y9
-	VFMADD213PS  constants<>+608(SB), Y11, Y4
-	VFMADD213PS  constants<>+608(SB), Y15, Y5
-	VFMADD213PS  constants<>+864(SB), Y14, Y8
-	VFMADD213PS  constants<>+864(SB), Y3, Y9
+	VMOVUPS      constantsAVX2<>+928(SB), Y8
+	VFMADD231PS  constantsAVX2<>+960(SB), Y14, Y8
+	VMOVUPS      constantsAVX2<>+928(SB), Y9
+	VFMADD231PS  constantsAVX2<>+960(SB), Y3, Y9
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y4
+	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y5
+	VFMADD213PS  constantsAVX2<>+896(SB), Y14, Y8
+	VFMADD213PS  constantsAVX2<>+896(SB), Y3, Y9
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y4
+	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y5
+	VFMADD213PS  constantsAVX2<>+864(SB), Y14, Y8
+	VFMADD213PS  constantsAVX2<>+864(SB), Y3, Y9
 	VFMADD213PS  Y13, Y11, Y4
 	VFMADD213PS  Y13, Y15, Y5
-	VFMADD213PS  constants<>+832(SB), Y14, Y8
-	VFMADD213PS  constants<>+832(SB), Y3, Y9
+	VFMADD213PS  constantsAVX2<>+832(SB), Y14, Y8
+	VFMADD213PS  constantsAVX2<>+832(SB), Y3, Y9
 	VPADDD       Y6, Y4, Y10
 	VPADDD       Y7, Y5, Y4
 	VANDNPS      Y10, Y1, Y5
 	VMOVUPS      960(BX), Y1
 	VANDNPS      Y4, Y1, Y6
-	VMULPS       constants<>+544(SB), Y5, Y1
-	VMULPS       constants<>+544(SB), Y6, Y4
+	VMULPS       constantsAVX2<>+544(SB), Y5, Y1
+	VMULPS       constantsAVX2<>+544(SB), Y6, Y4
 	VMULPS       Y14, Y1, Y5
 	VMULPS       Y3, Y4, Y1
 	VMULPS       Y8, Y5, Y3
@@ -10259,7 +22414,7 @@ several:
 	VADDPS       Y3, Y2, Y0
 	VMINPS       Y13, Y1, Y2
 	VMINPS       Y13, Y0, Y1
-	VMOVUPS      constants<>+128(SB), Y0
+	VMOVUPS      constantsAVX2<>+128(SB), Y0
 	VFMADD213PS  Y0, Y0, Y2
 	VFMADD213PS  Y0, Y0, Y1
 	MOVQ         48(SI), DX
@@ -10300,7 +22455,7 @@ single:
 	VMOVUPS      (R9)(AX*4), Y0
 	VMOVUPS      (R10)(AX*4), Y1
 	VMOVUPS      (R11)(AX*4), Y2
-	VMOVUPS      constants<>+64(SB), Y3
+	VMOVUPS      constantsAVX2<>+64(SB), Y3
 	VDIVPS       Y2, Y3, Y4
 	VMOVUPS      (R12)(AX*4), Y2
 	VSUBPS       32(BX), Y2, Y5
@@ -10309,45 +22464,45 @@ single:
 	VADDPS       Y0, Y5, Y2
 	VMINPS       Y2, Y6, Y7
 	VMAXPS       Y3, Y7, Y2
-	VPSUBD       constants<>+96(SB), Y2, Y6
+	VPSUBD       constantsAVX2<>+96(SB), Y2, Y6
 	VPSRAD       $0x17, Y6, Y7
 	VPSLLD       $0x17, Y7, Y6
 	VCVTDQ2PS    Y7, Y8
 	VPSUBD       Y6, Y2, Y7
 	VSUBPS       Y3, Y7, Y2
 	VADDPS       Y3, Y7, Y6
-	VMULPS       constants<>+384(SB), Y8, Y7
+	VMULPS       constantsAVX2<>+384(SB), Y8, Y7
 	VDIVPS       Y6, Y2, Y8
 	VMULPS       Y8, Y8, Y2
-	VMOVUPS      constants<>+448(SB), Y6
-	VFMADD231PS  constants<>+480(SB), Y2, Y6
-	VFMADD213PS  constants<>+416(SB), Y2, Y6
-	VFMADD213PS  constants<>+32(SB), Y2, Y6
+	VMOVUPS      constantsAVX2<>+448(SB), Y6
+	VFMADD231PS  constantsAVX2<>+480(SB), Y2, Y6
+	VFMADD213PS  constantsAVX2<>+416(SB), Y2, Y6
+	VFMADD213PS  constantsAVX2<>+32(SB), Y2, Y6
 	VFMADD231PS  Y8, Y6, Y7
 	VSUBPS       64(BX), Y7, Y2
 	VMULPS       96(BX), Y2, Y6
-	VMAXPS       constants<>+0(SB), Y6, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y2
 	VMINPS       128(BX), Y2, Y6
 	VROUNDPS     $0x09, Y6, Y2
 	VSUBPS       Y3, Y2, Y7
-	VMAXPS       constants<>+0(SB), Y7, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y7, Y2
 	VMINPS       160(BX), Y2, Y7
 	VSUBPS       Y7, Y6, Y2
 	VCVTTPS2DQ   Y7, Y6
 	VSUBPS       Y3, Y2, Y7
-	VSUBPS       constants<>+32(SB), Y2, Y8
-	VSUBPS       constants<>+256(SB), Y2, Y9
-	VMULPS       constants<>+288(SB), Y2, Y10
-	VMULPS       constants<>+128(SB), Y2, Y11
+	VSUBPS       constantsAVX2<>+32(SB), Y2, Y8
+	VSUBPS       constantsAVX2<>+256(SB), Y2, Y9
+	VMULPS       constantsAVX2<>+288(SB), Y2, Y10
+	VMULPS       constantsAVX2<>+128(SB), Y2, Y11
 	VPMINUD      192(BX), Y6, Y12
 	VMULPS       Y7, Y2, Y6
 	VPSLLD       $0x02, Y12, Y2
 	VMULPS       Y9, Y8, Y7
-	VMOVUPS      constants<>+288(SB), Y8
+	VMOVUPS      constantsAVX2<>+288(SB), Y8
 	VSUBPS       Y10, Y8, Y9
-	VMOVUPS      constants<>+320(SB), Y8
+	VMOVUPS      constantsAVX2<>+320(SB), Y8
 	VSUBPS       Y11, Y8, Y12
-	VSUBPS       constants<>+352(SB), Y10, Y8
+	VSUBPS       constantsAVX2<>+352(SB), Y10, Y8
 	VMOVUPS      Y2, 992(BX)
 	MOVQ         40(SI), DX
 	MOVL         992(BX), R8
@@ -10383,102 +22538,102 @@ single:
 	VUNPCKHPD    Y13, Y12, Y10
 	VMULPS       Y6, Y11, Y12
 	VMULPS       Y2, Y7, Y6
-	VCMPPS       $0x12, constants<>+0(SB), Y5, Y2
+	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y5, Y2
 	VFMADD231PS  Y14, Y8, Y12
 	VFMADD231PS  Y9, Y10, Y6
 	VADDPS       Y6, Y12, Y5
-	VMAXPS       constants<>+0(SB), Y5, Y6
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y6
 	VMINPS       Y1, Y6, Y5
 	VSUBPS       Y0, Y5, Y6
-	VXORPS       constants<>+1024(SB), Y5, Y7
+	VXORPS       constantsAVX2<>+1024(SB), Y5, Y7
 	VADDPS       Y0, Y5, Y8
 	VSUBPS       Y0, Y7, Y5
 	VMULPS       Y4, Y6, Y0
-	VFNMADD231PS constants<>+32(SB), Y1, Y8
+	VFNMADD231PS constantsAVX2<>+32(SB), Y1, Y8
 	VMULPS       Y4, Y5, Y1
 	VMULPS       Y0, Y0, Y5
-	VANDPS       constants<>+512(SB), Y0, Y6
-	VCMPPS       $0x1e, constants<>+0(SB), Y0, Y7
-	VMOVUPS      constants<>+800(SB), Y0
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y6
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y7
+	VMOVUPS      constantsAVX2<>+800(SB), Y0
 	VFMADD213PS  Y3, Y0, Y6
 	VMULPS       Y1, Y1, Y9
-	VANDPS       constants<>+512(SB), Y1, Y10
-	VMULPS       constants<>+576(SB), Y5, Y11
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y10
+	VMULPS       constantsAVX2<>+576(SB), Y5, Y11
 	VFMADD213PS  Y3, Y0, Y10
-	VCMPPS       $0x1e, constants<>+0(SB), Y1, Y5
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y1, Y5
 	VMULPS       Y4, Y8, Y1
-	VMULPS       constants<>+576(SB), Y9, Y4
-	VADDPS       constants<>+128(SB), Y11, Y8
-	VCMPPS       $0x11, constants<>+736(SB), Y11, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y9, Y4
+	VADDPS       constantsAVX2<>+128(SB), Y11, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y9
 	VDIVPS       Y6, Y3, Y12
 	VMULPS       Y1, Y1, Y6
-	VADDPS       constants<>+128(SB), Y4, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y4, Y14
+	VADDPS       constantsAVX2<>+128(SB), Y4, Y13
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y4, Y14
 	VROUNDPS     $0x09, Y8, Y15
 	VDIVPS       Y10, Y3, Y8
-	VANDPS       constants<>+512(SB), Y1, Y10
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y10
 	VMOVUPS      Y2, 1024(BX)
-	VMULPS       constants<>+576(SB), Y6, Y2
+	VMULPS       constantsAVX2<>+576(SB), Y6, Y2
 	VROUNDPS     $0x09, Y13, Y6
 	VFMADD213PS  Y3, Y0, Y10
 	VSUBPS       Y15, Y11, Y0
 	VCVTTPS2DQ   Y15, Y11
-	VCMPPS       $0x1e, constants<>+0(SB), Y1, Y13
-	VADDPS       constants<>+128(SB), Y2, Y1
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y1, Y13
+	VADDPS       constantsAVX2<>+128(SB), Y2, Y1
 	VSUBPS       Y6, Y4, Y15
 	VCVTTPS2DQ   Y6, Y4
-	VMOVUPS      constants<>+672(SB), Y6
-	VFMADD231PS  constants<>+704(SB), Y0, Y6
+	VMOVUPS      constantsAVX2<>+672(SB), Y6
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y6
 	VMOVUPS      Y13, 1056(BX)
 	VPSLLD       $0x17, Y11, Y13
-	VCMPPS       $0x11, constants<>+736(SB), Y2, Y11
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y11
 	VMOVUPS      Y5, 1088(BX)
 	VROUNDPS     $0x09, Y1, Y5
-	VMOVUPS      constants<>+672(SB), Y1
-	VFMADD231PS  constants<>+704(SB), Y15, Y1
+	VMOVUPS      constantsAVX2<>+672(SB), Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y1
 	VMOVUPS      Y11, 1120(BX)
 	VPSLLD       $0x17, Y4, Y11
 	VDIVPS       Y10, Y3, Y4
 	VSUBPS       Y5, Y2, Y10
-	VFMADD213PS  constants<>+640(SB), Y0, Y6
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y6
 	VCVTTPS2DQ   Y5, Y2
-	VFMADD213PS  constants<>+640(SB), Y15, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y1
 	VPSLLD       $0x17, Y2, Y5
-	VFMADD213PS  constants<>+608(SB), Y0, Y6
-	VFMADD213PS  constants<>+608(SB), Y15, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y6
+	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y1
 	VFMADD213PS  Y3, Y0, Y6
-	VMOVUPS      constants<>+928(SB), Y0
-	VFMADD231PS  constants<>+960(SB), Y12, Y0
+	VMOVUPS      constantsAVX2<>+928(SB), Y0
+	VFMADD231PS  constantsAVX2<>+960(SB), Y12, Y0
 	VFMADD213PS  Y3, Y15, Y1
-	VMOVUPS      constants<>+928(SB), Y2
-	VFMADD231PS  constants<>+960(SB), Y8, Y2
+	VMOVUPS      constantsAVX2<>+928(SB), Y2
+	VFMADD231PS  constantsAVX2<>+960(SB), Y8, Y2
 	VPADDD       Y13, Y6, Y15
-	VFMADD213PS  constants<>+896(SB), Y12, Y0
+	VFMADD213PS  constantsAVX2<>+896(SB), Y12, Y0
 	VANDNPS      Y15, Y9, Y6
-	VMOVUPS      constants<>+672(SB), Y9
-	VFMADD231PS  constants<>+704(SB), Y10, Y9
-	VMULPS       constants<>+544(SB), Y6, Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y9
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y9
+	VMULPS       constantsAVX2<>+544(SB), Y6, Y13
 	VPADDD       Y11, Y1, Y6
-	VFMADD213PS  constants<>+896(SB), Y8, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y8, Y2
 	VANDNPS      Y6, Y14, Y1
-	VMOVUPS      constants<>+928(SB), Y6
-	VFMADD231PS  constants<>+960(SB), Y4, Y6
-	VMULPS       constants<>+544(SB), Y1, Y11
+	VMOVUPS      constantsAVX2<>+928(SB), Y6
+	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y6
+	VMULPS       constantsAVX2<>+544(SB), Y1, Y11
 	VMULPS       Y12, Y13, Y1
-	VFMADD213PS  constants<>+864(SB), Y12, Y0
-	VFMADD213PS  constants<>+640(SB), Y10, Y9
+	VFMADD213PS  constantsAVX2<>+864(SB), Y12, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y9
 	VMULPS       Y8, Y11, Y13
-	VFMADD213PS  constants<>+864(SB), Y8, Y2
-	VFMADD213PS  constants<>+896(SB), Y4, Y6
-	VFMADD213PS  constants<>+832(SB), Y12, Y0
-	VFMADD213PS  constants<>+608(SB), Y10, Y9
-	VFMADD213PS  constants<>+832(SB), Y8, Y2
-	VFMADD213PS  constants<>+864(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+864(SB), Y8, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+832(SB), Y12, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y9
+	VFMADD213PS  constantsAVX2<>+832(SB), Y8, Y2
+	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y6
 	VMULPS       Y0, Y1, Y8
 	VFMADD213PS  Y3, Y10, Y9
 	VMULPS       Y2, Y13, Y0
 	VSUBPS       Y8, Y3, Y1
-	VFMADD213PS  constants<>+832(SB), Y4, Y6
+	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y6
 	VSUBPS       Y0, Y3, Y2
 	VBLENDVPS    Y7, Y1, Y8, Y10
 	VPADDD       Y5, Y9, Y1
@@ -10486,7 +22641,7 @@ single:
 	VANDNPS      Y1, Y5, Y7
 	VMOVUPS      1088(BX), Y1
 	VBLENDVPS    Y1, Y2, Y0, Y5
-	VMULPS       constants<>+544(SB), Y7, Y0
+	VMULPS       constantsAVX2<>+544(SB), Y7, Y0
 	VSUBPS       Y5, Y10, Y1
 	VMULPS       Y4, Y0, Y2
 	VMULPS       Y6, Y2, Y0
@@ -10502,7 +22657,7 @@ single:
 	VMOVUPS      (DX)(AX*4), Y4
 	VSUBPS       Y4, Y2, Y5
 	VMINPS       Y3, Y0, Y2
-	VMOVUPS      constants<>+128(SB), Y0
+	VMOVUPS      constantsAVX2<>+128(SB), Y0
 	VFMADD213PS  Y0, Y0, Y2
 	VMOVUPS      224(BX), Y3
 	VBLENDVPS    Y3, Y0, Y2, Y4
@@ -10515,7 +22670,1034 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
+
+// func blendStatesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·blendStatesAVX512(SB), $320-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 12(DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+	VBROADCASTSS 192(R14), Z0
+	VXORPS.BCST  20(DI), Z0, Z1
+	VMOVUPS      Z1, 128(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          64(R10)(AX*4), Z3
+	VMOVUPS          (R11)(AX*4), Z4
+	VMOVUPS          64(R11)(AX*4), Z5
+	VBROADCASTSS     8(R14), Z6
+	VDIVPS           Z4, Z6, Z7
+	VDIVPS           Z5, Z6, Z4
+	VMOVUPS          (R12)(AX*4), Z5
+	VMOVUPS          64(R12)(AX*4), Z8
+	VSUBPS.BCST      (DI), Z5, Z9
+	VSUBPS.BCST      (DI), Z8, Z5
+	VMOVUPS          (R13)(AX*4), Z8
+	VMOVUPS          64(R13)(AX*4), Z10
+	VSUBPS.BCST      (DI), Z8, Z11
+	VSUBPS.BCST      (DI), Z10, Z8
+	VADDPS           Z0, Z9, Z10
+	VADDPS           Z1, Z5, Z12
+	VMINPS           Z10, Z11, Z13
+	VMINPS           Z12, Z8, Z10
+	VMAXPS           Z6, Z13, Z8
+	VMAXPS           Z6, Z10, Z11
+	VPSUBD.BCST      12(R14), Z8, Z10
+	VPSUBD.BCST      12(R14), Z11, Z12
+	VPSRAD           $0x17, Z10, Z13
+	VPSRAD           $0x17, Z12, Z10
+	VPSLLD           $0x17, Z13, Z12
+	VPSLLD           $0x17, Z10, Z14
+	VPSUBD           Z12, Z8, Z15
+	VPSUBD           Z14, Z11, Z8
+	VSUBPS           Z6, Z15, Z11
+	VSUBPS           Z6, Z8, Z12
+	VADDPS           Z6, Z15, Z14
+	VADDPS           Z6, Z8, Z15
+	VCVTDQ2PS        Z13, Z8
+	VCVTDQ2PS        Z10, Z13
+	VDIVPS           Z14, Z11, Z10
+	VDIVPS           Z15, Z12, Z11
+	VMULPS.BCST      68(R14), Z8, Z12
+	VMULPS.BCST      68(R14), Z13, Z8
+	VMULPS           Z10, Z10, Z13
+	VMULPS           Z11, Z11, Z14
+	VBROADCASTSS     76(R14), Z15
+	VFMADD231PS.BCST 80(R14), Z13, Z15
+	VBROADCASTSS     76(R14), Z16
+	VFMADD231PS.BCST 80(R14), Z14, Z16
+	VFMADD213PS.BCST 72(R14), Z13, Z15
+	VFMADD213PS.BCST 72(R14), Z14, Z16
+	VFMADD213PS.BCST 4(R14), Z13, Z15
+	VFMADD213PS.BCST 4(R14), Z14, Z16
+	VFMADD231PS      Z10, Z15, Z12
+	VFMADD231PS      Z11, Z16, Z8
+	VSUBPS.BCST      4(DI), Z12, Z10
+	VSUBPS.BCST      4(DI), Z8, Z11
+	VMULPS.BCST      8(DI), Z10, Z8
+	VMULPS.BCST      8(DI), Z11, Z10
+	VMAXPS.BCST      (R14), Z8, Z11
+	VMAXPS.BCST      (R14), Z10, Z8
+	VMINPS.BCST      12(DI), Z11, Z10
+	VMINPS.BCST      12(DI), Z8, Z11
+	VRNDSCALEPS      $0x09, Z10, Z8
+	VRNDSCALEPS      $0x09, Z11, Z12
+	VSUBPS           Z6, Z8, Z13
+	VSUBPS           Z6, Z12, Z8
+	VMAXPS.BCST      (R14), Z13, Z12
+	VMAXPS.BCST      (R14), Z8, Z13
+	VMINPS           64(BX), Z12, Z8
+	VMINPS           64(BX), Z13, Z12
+	VSUBPS           Z8, Z10, Z13
+	VSUBPS           Z12, Z11, Z10
+	VCVTTPS2DQ       Z8, Z11
+	VCVTTPS2DQ       Z12, Z8
+	VSUBPS           Z6, Z13, Z12
+	VSUBPS           Z6, Z10, Z14
+	VSUBPS.BCST      4(R14), Z13, Z15
+	VSUBPS.BCST      4(R14), Z10, Z16
+	VSUBPS.BCST      32(R14), Z13, Z17
+	VSUBPS.BCST      32(R14), Z10, Z18
+	VMULPS           Z12, Z13, Z19
+	VMULPS           Z14, Z10, Z12
+	VMULPS.BCST      36(R14), Z13, Z14
+	VMULPS.BCST      36(R14), Z10, Z20
+	VMULPS           Z17, Z15, Z21
+	VMULPS           Z18, Z16, Z15
+	VMULPS.BCST      16(R14), Z13, Z16
+	VMULPS.BCST      16(R14), Z10, Z13
+	VBROADCASTSS     36(R14), Z10
+	VSUBPS           Z14, Z10, Z17
+	VSUBPS           Z20, Z10, Z18
+	VSUBPS.BCST      44(R14), Z14, Z10
+	VSUBPS.BCST      44(R14), Z20, Z14
+	VMULPS           Z16, Z21, Z20
+	VMULPS           Z13, Z15, Z22
+	VMULPS           Z17, Z21, Z23
+	VMULPS           Z18, Z15, Z17
+	VBROADCASTSS     40(R14), Z15
+	VSUBPS           Z16, Z15, Z18
+	VSUBPS           Z13, Z15, Z16
+	VMULPS           Z10, Z19, Z13
+	VMULPS           Z14, Z12, Z10
+	VPBROADCASTD     X11, Z14
+	VPBROADCASTD     X8, Z15
+	VMULPS           Z18, Z19, Z21
+	VMULPS           Z16, Z12, Z18
+	VPSUBD.BCST      48(R14), Z14, Z12
+	VPSUBD.BCST      48(R14), Z15, Z14
+	VPMAXSD.BCST     (R14), Z12, Z15
+	VPMAXSD.BCST     (R14), Z14, Z12
+	VPMINSD.BCST     24(DI), Z15, Z14
+	VPMINSD.BCST     24(DI), Z12, Z15
+	VPMINUD.BCST     16(DI), Z11, Z12
+	VPMINUD.BCST     16(DI), Z8, Z11
+	VPSUBD           Z14, Z12, Z8
+	VPSUBD           Z15, Z11, Z16
+	MOVQ             40(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z8, K1
+	KORTESTW         K1, K1
+	JNE              scattered1
+	VMOVD            X14, R8
+	VMOVUPS          (DX)(R8*4), Z19
+	VMOVUPS          64(DX)(R8*4), Z24
+	VPADDD.BCST      (R14), Z8, Z25
+	VPERMI2PS        Z24, Z19, Z25
+	VPADDD.BCST      56(R14), Z8, Z26
+	VPERMI2PS        Z24, Z19, Z26
+	VPADDD.BCST      60(R14), Z8, Z27
+	VPERMI2PS        Z24, Z19, Z27
+	VPADDD.BCST      64(R14), Z8, Z28
+	VPERMI2PS        Z24, Z19, Z28
+
+read1:
+	MOVQ         40(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z16, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X15, R8
+	VMOVUPS      (DX)(R8*4), Z8
+	VMOVUPS      64(DX)(R8*4), Z12
+	VPADDD.BCST  (R14), Z16, Z14
+	VPERMI2PS    Z12, Z8, Z14
+	VPADDD.BCST  56(R14), Z16, Z19
+	VPERMI2PS    Z12, Z8, Z19
+	VPADDD.BCST  60(R14), Z16, Z24
+	VPERMI2PS    Z12, Z8, Z24
+	VPADDD.BCST  64(R14), Z16, Z29
+	VPERMI2PS    Z12, Z8, Z29
+
+read2:
+	VMULPS            Z25, Z23, Z8
+	VMULPS            Z14, Z17, Z11
+	VMULPS            Z27, Z21, Z12
+	VMULPS            Z24, Z18, Z14
+	VFMADD231PS       Z20, Z26, Z8
+	VFMADD231PS       Z22, Z19, Z11
+	VFMADD231PS       Z13, Z28, Z12
+	VFMADD231PS       Z10, Z29, Z14
+	VADDPS            Z12, Z8, Z10
+	VADDPS            Z14, Z11, Z8
+	VMAXPS.BCST       (R14), Z10, Z11
+	VMAXPS.BCST       (R14), Z8, Z10
+	VMINPS            Z2, Z11, Z8
+	VMINPS            Z3, Z10, Z11
+	VSUBPS            Z0, Z8, Z10
+	VSUBPS            Z1, Z11, Z12
+	VXORPS.BCST       148(R14), Z8, Z13
+	VXORPS.BCST       148(R14), Z11, Z14
+	VSUBPS            Z0, Z13, Z15
+	VSUBPS            Z1, Z14, Z13
+	VMULPS            Z7, Z10, Z14
+	VMULPS            Z4, Z12, Z10
+	VMULPS            Z7, Z15, Z12
+	VMULPS            Z4, Z13, Z15
+	VMULPS            Z14, Z14, Z13
+	VMULPS            Z10, Z10, Z16
+	VANDPS.BCST       84(R14), Z14, Z17
+	VANDPS.BCST       84(R14), Z10, Z18
+	VBROADCASTSS      120(R14), Z19
+	VFMADD213PS       Z6, Z19, Z17
+	VFMADD213PS       Z6, Z19, Z18
+	VMULPS.BCST       92(R14), Z13, Z20
+	VMULPS.BCST       92(R14), Z16, Z13
+	VMULPS            Z12, Z12, Z16
+	VMULPS            Z15, Z15, Z21
+	VANDPS.BCST       84(R14), Z12, Z22
+	VANDPS.BCST       84(R14), Z15, Z23
+	VADDPS.BCST       16(R14), Z20, Z24
+	VADDPS.BCST       16(R14), Z13, Z25
+	VDIVPS            Z17, Z6, Z26
+	VDIVPS            Z18, Z6, Z17
+	VMULPS.BCST       92(R14), Z16, Z18
+	VMULPS.BCST       92(R14), Z21, Z16
+	VRNDSCALEPS       $0x09, Z24, Z21
+	VRNDSCALEPS       $0x09, Z25, Z24
+	VFMADD213PS       Z6, Z19, Z22
+	VFMADD213PS       Z6, Z19, Z23
+	VADDPS.BCST       16(R14), Z18, Z25
+	VADDPS.BCST       16(R14), Z16, Z27
+	VSUBPS            Z21, Z20, Z28
+	VSUBPS            Z24, Z13, Z29
+	VCVTTPS2DQ        Z21, Z30
+	VCVTTPS2DQ        Z24, Z21
+	VRNDSCALEPS       $0x09, Z25, Z24
+	VRNDSCALEPS       $0x09, Z27, Z25
+	VBROADCASTSS      104(R14), Z27
+	VFMADD231PS.BCST  108(R14), Z28, Z27
+	VBROADCASTSS      104(R14), Z31
+	VFMADD231PS.BCST  108(R14), Z29, Z31
+	VMOVUPS           Z5, 192(BX)
+	VPSLLD            $0x17, Z30, Z5
+	VPSLLD            $0x17, Z21, Z30
+	VDIVPS            Z22, Z6, Z21
+	VDIVPS            Z23, Z6, Z22
+	VADDPS            Z0, Z8, Z23
+	VADDPS            Z1, Z11, Z0
+	VFMADD213PS.BCST  100(R14), Z28, Z27
+	VFMADD213PS.BCST  100(R14), Z29, Z31
+	VFNMADD231PS.BCST 4(R14), Z2, Z23
+	VBROADCASTSS      136(R14), Z1
+	VFMADD231PS.BCST  140(R14), Z26, Z1
+	VFNMADD231PS.BCST 4(R14), Z3, Z0
+	VBROADCASTSS      136(R14), Z2
+	VFMADD231PS.BCST  140(R14), Z17, Z2
+	VFMADD213PS.BCST  96(R14), Z28, Z27
+	VFMADD213PS.BCST  96(R14), Z29, Z31
+	VMULPS            Z7, Z23, Z3
+	VFMADD213PS.BCST  132(R14), Z26, Z1
+	VSUBPS            Z24, Z18, Z7
+	VFMADD213PS.BCST  132(R14), Z17, Z2
+	VCVTTPS2DQ        Z24, Z8
+	VMULPS            Z4, Z0, Z11
+	VSUBPS            Z25, Z16, Z0
+	VCVTTPS2DQ        Z25, Z4
+	VFMADD213PS       Z6, Z28, Z27
+	VFMADD213PS       Z6, Z29, Z31
+	VBROADCASTSS      104(R14), Z23
+	VFMADD231PS.BCST  108(R14), Z7, Z23
+	VFMADD213PS.BCST  128(R14), Z26, Z1
+	VBROADCASTSS      104(R14), Z24
+	VFMADD231PS.BCST  108(R14), Z0, Z24
+	VFMADD213PS.BCST  128(R14), Z17, Z2
+	VPSLLD            $0x17, Z8, Z25
+	VPSLLD            $0x17, Z4, Z8
+	VPADDD            Z5, Z27, Z4
+	VPADDD            Z30, Z31, Z5
+	VCMPPS.BCST       $0x11, 112(R14), Z20, K1
+	VBLENDMPS.BCST    (R14), Z4, K1, Z27
+	VCMPPS.BCST       $0x11, 112(R14), Z13, K1
+	VBLENDMPS.BCST    (R14), Z5, K1, Z4
+	VMULPS.BCST       88(R14), Z27, Z5
+	VMULPS.BCST       88(R14), Z4, Z13
+	VFMADD213PS.BCST  124(R14), Z26, Z1
+	VFMADD213PS.BCST  124(R14), Z17, Z2
+	VFMADD213PS.BCST  100(R14), Z7, Z23
+	VFMADD213PS.BCST  100(R14), Z0, Z24
+	VMULPS            Z26, Z5, Z4
+	VMULPS            Z17, Z13, Z5
+	VBROADCASTSS      136(R14), Z13
+	VFMADD231PS.BCST  140(R14), Z21, Z13
+	VBROADCASTSS      136(R14), Z17
+	VFMADD231PS.BCST  140(R14), Z22, Z17
+	VMULPS            Z3, Z3, Z20
+	VMULPS            Z11, Z11, Z26
+	VMULPS            Z1, Z4, Z27
+	VMULPS            Z2, Z5, Z1
+	VFMADD213PS.BCST  96(R14), Z7, Z23
+	VFMADD213PS.BCST  96(R14), Z0, Z24
+	VMULPS.BCST       92(R14), Z20, Z2
+	VMULPS.BCST       92(R14), Z26, Z4
+	VSUBPS            Z27, Z6, Z5
+	VSUBPS            Z1, Z6, Z20
+	VFMADD213PS.BCST  132(R14), Z21, Z13
+	VFMADD213PS.BCST  132(R14), Z22, Z17
+	VADDPS.BCST       16(R14), Z2, Z26
+	VADDPS.BCST       16(R14), Z4, Z28
+	VCMPPS.BCST       $0x1e, (R14), Z14, K1
+	VBLENDMPS         Z5, Z27, K1, Z29
+	VCMPPS.BCST       $0x1e, (R14), Z10, K1
+	VBLENDMPS         Z20, Z1, K1, Z5
+	VFMADD213PS       Z6, Z7, Z23
+	VFMADD213PS       Z6, Z0, Z24
+	VRNDSCALEPS       $0x09, Z26, Z0
+	VRNDSCALEPS       $0x09, Z28, Z1
+	VFMADD213PS.BCST  128(R14), Z21, Z13
+	VFMADD213PS.BCST  128(R14), Z22, Z17
+	VANDPS.BCST       84(R14), Z3, Z7
+	VANDPS.BCST       84(R14), Z11, Z10
+	VSUBPS            Z0, Z2, Z14
+	VSUBPS            Z1, Z4, Z20
+	VPADDD            Z25, Z23, Z26
+	VPADDD            Z8, Z24, Z23
+	VCMPPS.BCST       $0x11, 112(R14), Z18, K1
+	VBLENDMPS.BCST    (R14), Z26, K1, Z8
+	VCMPPS.BCST       $0x11, 112(R14), Z16, K1
+	VBLENDMPS.BCST    (R14), Z23, K1, Z18
+	VMULPS.BCST       88(R14), Z8, Z16
+	VMULPS.BCST       88(R14), Z18, Z8
+	VFMADD213PS.BCST  124(R14), Z21, Z13
+	VFMADD213PS.BCST  124(R14), Z22, Z17
+	VBROADCASTSS      104(R14), Z18
+	VFMADD231PS.BCST  108(R14), Z14, Z18
+	VBROADCASTSS      104(R14), Z23
+	VFMADD231PS.BCST  108(R14), Z20, Z23
+	VMULPS            Z21, Z16, Z24
+	VMULPS            Z22, Z8, Z16
+	VCVTTPS2DQ        Z0, Z8
+	VCVTTPS2DQ        Z1, Z0
+	VFMADD213PS       Z6, Z19, Z7
+	VFMADD213PS       Z6, Z19, Z10
+	VMULPS            Z13, Z24, Z1
+	VMULPS            Z17, Z16, Z13
+	VFMADD213PS.BCST  100(R14), Z14, Z18
+	VFMADD213PS.BCST  100(R14), Z20, Z23
+	VPSLLD            $0x17, Z8, Z16
+	VPSLLD            $0x17, Z0, Z8
+	VSUBPS            Z1, Z6, Z0
+	VSUBPS            Z13, Z6, Z17
+	VDIVPS            Z7, Z6, Z19
+	VDIVPS            Z10, Z6, Z7
+	VCMPPS.BCST       $0x1e, (R14), Z12, K1
+	VBLENDMPS         Z0, Z1, K1, Z10
+	VCMPPS.BCST       $0x1e, (R14), Z15, K1
+	VBLENDMPS         Z17, Z13, K1, Z0
+	VSUBPS            Z10, Z29, Z1
+	VSUBPS            Z0, Z5, Z10
+	VFMADD213PS.BCST  96(R14), Z14, Z18
+	VFMADD213PS.BCST  96(R14), Z20, Z23
+	VFMADD213PS       Z6, Z14, Z18
+	VFMADD213PS       Z6, Z20, Z23
+	VBROADCASTSS      136(R14), Z0
+	VFMADD231PS.BCST  140(R14), Z19, Z0
+	VBROADCASTSS      136(R14), Z5
+	VFMADD231PS.BCST  140(R14), Z7, Z5
+	VPADDD            Z16, Z18, Z12
+	VPADDD            Z8, Z23, Z13
+	VCMPPS.BCST       $0x11, 112(R14), Z2, K1
+	VBLENDMPS.BCST    (R14), Z12, K1, Z8
+	VCMPPS.BCST       $0x11, 112(R14), Z4, K1
+	VBLENDMPS.BCST    (R14), Z13, K1, Z2
+	VMULPS.BCST       88(R14), Z8, Z4
+	VMULPS.BCST       88(R14), Z2, Z8
+	VFMADD213PS.BCST  132(R14), Z19, Z0
+	VFMADD213PS.BCST  132(R14), Z7, Z5
+	VMULPS            Z19, Z4, Z2
+	VMULPS            Z7, Z8, Z4
+	VFMADD213PS.BCST  128(R14), Z19, Z0
+	VFMADD213PS.BCST  128(R14), Z7, Z5
+	VFMADD213PS.BCST  124(R14), Z19, Z0
+	VFMADD213PS.BCST  124(R14), Z7, Z5
+	VMULPS            Z0, Z2, Z7
+	VMULPS            Z5, Z4, Z0
+	VSUBPS            Z7, Z6, Z2
+	VSUBPS            Z0, Z6, Z4
+	VCMPPS.BCST       $0x1e, (R14), Z3, K1
+	VBLENDMPS         Z2, Z7, K1, Z5
+	VCMPPS.BCST       $0x1e, (R14), Z11, K1
+	VBLENDMPS         Z4, Z0, K1, Z2
+	VADDPS            Z5, Z1, Z0
+	VADDPS            Z2, Z10, Z1
+	VMINPS            Z6, Z0, Z2
+	VMINPS            Z6, Z1, Z0
+	VBROADCASTSS      16(R14), Z1
+	VFMADD213PS       Z1, Z1, Z2
+	VFMADD213PS       Z1, Z1, Z0
+	MOVQ              48(SI), DX
+	VMOVUPS           (DX)(AX*4), Z3
+	MOVQ              48(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z4
+	MOVQ              56(SI), DX
+	VMOVUPS           (DX)(AX*4), Z5
+	MOVQ              56(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z6
+	MOVQ              48(SI), DX
+	VMOVUPS           (DX)(AX*4), Z7
+	MOVQ              48(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z8
+	VSUBPS            Z7, Z5, Z10
+	VSUBPS            Z8, Z6, Z5
+	VMOVUPS           128(BX), Z6
+	VPMOVD2M          Z6, K1
+	VBLENDMPS         Z1, Z2, K1, Z7
+	VPMOVD2M          Z6, K1
+	VBLENDMPS         Z1, Z0, K1, Z2
+	VCMPPS.BCST       $0x12, (R14), Z9, K1
+	VBLENDMPS.BCST    (R14), Z7, K1, Z0
+	VMOVUPS           192(BX), Z1
+	VCMPPS.BCST       $0x12, (R14), Z1, K1
+	VBLENDMPS.BCST    (R14), Z2, K1, Z6
+	VFMADD231PS       Z0, Z10, Z3
+	VFMADD231PS       Z6, Z5, Z4
+	MOVQ              48(SI), DX
+	VMOVUPS           Z3, (DX)(AX*4)
+	MOVQ              48(SI), DX
+	VMOVUPS           Z4, 64(DX)(AX*4)
+	ADDQ              $0x20, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          (R11)(AX*4), Z2
+	VBROADCASTSS     8(R14), Z3
+	VDIVPS           Z2, Z3, Z4
+	VMOVUPS          (R12)(AX*4), Z2
+	VSUBPS.BCST      (DI), Z2, Z5
+	VMOVUPS          (R13)(AX*4), Z2
+	VSUBPS.BCST      (DI), Z2, Z6
+	VADDPS           Z0, Z5, Z2
+	VMINPS           Z2, Z6, Z7
+	VMAXPS           Z3, Z7, Z2
+	VPSUBD.BCST      12(R14), Z2, Z6
+	VPSRAD           $0x17, Z6, Z7
+	VPSLLD           $0x17, Z7, Z6
+	VCVTDQ2PS        Z7, Z8
+	VPSUBD           Z6, Z2, Z7
+	VSUBPS           Z3, Z7, Z2
+	VADDPS           Z3, Z7, Z6
+	VMULPS.BCST      68(R14), Z8, Z7
+	VDIVPS           Z6, Z2, Z8
+	VMULPS           Z8, Z8, Z2
+	VBROADCASTSS     76(R14), Z6
+	VFMADD231PS.BCST 80(R14), Z2, Z6
+	VFMADD213PS.BCST 72(R14), Z2, Z6
+	VFMADD213PS.BCST 4(R14), Z2, Z6
+	VFMADD231PS      Z8, Z6, Z7
+	VSUBPS.BCST      4(DI), Z7, Z2
+	VMULPS.BCST      8(DI), Z2, Z6
+	VMAXPS.BCST      (R14), Z6, Z2
+	VMINPS.BCST      12(DI), Z2, Z6
+	VRNDSCALEPS      $0x09, Z6, Z2
+	VSUBPS           Z3, Z2, Z7
+	VMAXPS.BCST      (R14), Z7, Z2
+	VMINPS           64(BX), Z2, Z7
+	VSUBPS           Z7, Z6, Z2
+	VCVTTPS2DQ       Z7, Z6
+	VSUBPS           Z3, Z2, Z7
+	VSUBPS.BCST      4(R14), Z2, Z8
+	VSUBPS.BCST      32(R14), Z2, Z9
+	VMULPS.BCST      36(R14), Z2, Z10
+	VMULPS.BCST      16(R14), Z2, Z11
+	VPBROADCASTD     X6, Z12
+	VMULPS           Z7, Z2, Z13
+	VPSUBD.BCST      48(R14), Z12, Z2
+	VMULPS           Z9, Z8, Z7
+	VBROADCASTSS     36(R14), Z8
+	VSUBPS           Z10, Z8, Z9
+	VBROADCASTSS     40(R14), Z8
+	VSUBPS           Z11, Z8, Z12
+	VSUBPS.BCST      44(R14), Z10, Z8
+	VPMAXSD.BCST     (R14), Z2, Z10
+	VPMINUD.BCST     16(DI), Z6, Z2
+	VMULPS           Z11, Z7, Z6
+	VMULPS           Z9, Z7, Z11
+	VMULPS           Z12, Z13, Z7
+	VMULPS           Z8, Z13, Z9
+	VPMINSD.BCST     24(DI), Z10, Z8
+	VPSUBD           Z8, Z2, Z10
+	MOVQ             40(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z10, K1
+	KORTESTW         K1, K1
+	JNE              scattered3
+	VMOVD            X8, R8
+	VMOVUPS          (DX)(R8*4), Z12
+	VMOVUPS          64(DX)(R8*4), Z13
+	VPADDD.BCST      (R14), Z10, Z14
+	VPERMI2PS        Z13, Z12, Z14
+	VPADDD.BCST      56(R14), Z10, Z15
+	VPERMI2PS        Z13, Z12, Z15
+	VPADDD.BCST      60(R14), Z10, Z16
+	VPERMI2PS        Z13, Z12, Z16
+	VPADDD.BCST      64(R14), Z10, Z17
+	VPERMI2PS        Z13, Z12, Z17
+
+read3:
+	VMULPS            Z14, Z11, Z2
+	VMULPS            Z16, Z7, Z8
+	VFMADD231PS       Z6, Z15, Z2
+	VFMADD231PS       Z9, Z17, Z8
+	VADDPS            Z8, Z2, Z6
+	VMAXPS.BCST       (R14), Z6, Z2
+	VMINPS            Z1, Z2, Z6
+	VSUBPS            Z0, Z6, Z2
+	VXORPS.BCST       148(R14), Z6, Z7
+	VADDPS            Z0, Z6, Z8
+	VSUBPS            Z0, Z7, Z6
+	VMULPS            Z4, Z2, Z0
+	VFNMADD231PS.BCST 4(R14), Z1, Z8
+	VMULPS            Z4, Z6, Z1
+	VMULPS            Z0, Z0, Z2
+	VANDPS.BCST       84(R14), Z0, Z6
+	VBROADCASTSS      120(R14), Z7
+	VFMADD213PS       Z3, Z7, Z6
+	VMULPS            Z1, Z1, Z9
+	VANDPS.BCST       84(R14), Z1, Z10
+	VMULPS.BCST       92(R14), Z2, Z11
+	VFMADD213PS       Z3, Z7, Z10
+	VMULPS            Z4, Z8, Z2
+	VMULPS.BCST       92(R14), Z9, Z4
+	VADDPS.BCST       16(R14), Z11, Z8
+	VDIVPS            Z6, Z3, Z9
+	VMULPS            Z2, Z2, Z6
+	VANDPS.BCST       84(R14), Z2, Z12
+	VADDPS.BCST       16(R14), Z4, Z13
+	VDIVPS            Z10, Z3, Z14
+	VRNDSCALEPS       $0x09, Z8, Z10
+	VFMADD213PS       Z3, Z7, Z12
+	VMULPS.BCST       92(R14), Z6, Z7
+	VRNDSCALEPS       $0x09, Z13, Z6
+	VSUBPS            Z10, Z11, Z8
+	VCVTTPS2DQ        Z10, Z13
+	VADDPS.BCST       16(R14), Z7, Z10
+	VSUBPS            Z6, Z4, Z15
+	VCVTTPS2DQ        Z6, Z16
+	VBROADCASTSS      104(R14), Z6
+	VFMADD231PS.BCST  108(R14), Z8, Z6
+	VPSLLD            $0x17, Z13, Z17
+	VRNDSCALEPS       $0x09, Z10, Z13
+	VDIVPS            Z12, Z3, Z10
+	VBROADCASTSS      104(R14), Z12
+	VFMADD231PS.BCST  108(R14), Z15, Z12
+	VPSLLD            $0x17, Z16, Z18
+	VSUBPS            Z13, Z7, Z16
+	VBROADCASTSS      136(R14), Z19
+	VFMADD231PS.BCST  140(R14), Z9, Z19
+	VFMADD213PS.BCST  100(R14), Z8, Z6
+	VCVTTPS2DQ        Z13, Z20
+	VBROADCASTSS      136(R14), Z13
+	VFMADD231PS.BCST  140(R14), Z14, Z13
+	VFMADD213PS.BCST  100(R14), Z15, Z12
+	VBROADCASTSS      104(R14), Z21
+	VFMADD231PS.BCST  108(R14), Z16, Z21
+	VPSLLD            $0x17, Z20, Z22
+	VFMADD213PS.BCST  132(R14), Z9, Z19
+	VFMADD213PS.BCST  96(R14), Z8, Z6
+	VFMADD213PS.BCST  132(R14), Z14, Z13
+	VFMADD213PS.BCST  96(R14), Z15, Z12
+	VFMADD213PS.BCST  100(R14), Z16, Z21
+	VFMADD213PS.BCST  128(R14), Z9, Z19
+	VFMADD213PS       Z3, Z8, Z6
+	VBROADCASTSS      136(R14), Z8
+	VFMADD231PS.BCST  140(R14), Z10, Z8
+	VFMADD213PS.BCST  128(R14), Z14, Z13
+	VFMADD213PS       Z3, Z15, Z12
+	VFMADD213PS.BCST  96(R14), Z16, Z21
+	VFMADD213PS.BCST  124(R14), Z9, Z19
+	VPADDD            Z17, Z6, Z15
+	VFMADD213PS.BCST  132(R14), Z10, Z8
+	VCMPPS.BCST       $0x11, 112(R14), Z11, K1
+	VBLENDMPS.BCST    (R14), Z15, K1, Z6
+	VFMADD213PS.BCST  124(R14), Z14, Z13
+	VMULPS.BCST       88(R14), Z6, Z11
+	VPADDD            Z18, Z12, Z6
+	VFMADD213PS       Z3, Z16, Z21
+	VCMPPS.BCST       $0x11, 112(R14), Z4, K1
+	VBLENDMPS.BCST    (R14), Z6, K1, Z12
+	VMULPS.BCST       88(R14), Z12, Z4
+	VMULPS            Z9, Z11, Z6
+	VFMADD213PS.BCST  128(R14), Z10, Z8
+	VMULPS            Z14, Z4, Z9
+	VMULPS            Z19, Z6, Z4
+	VPADDD            Z22, Z21, Z6
+	VCMPPS.BCST       $0x11, 112(R14), Z7, K1
+	VBLENDMPS.BCST    (R14), Z6, K1, Z11
+	VMULPS            Z13, Z9, Z6
+	VSUBPS            Z4, Z3, Z7
+	VMULPS.BCST       88(R14), Z11, Z9
+	VFMADD213PS.BCST  124(R14), Z10, Z8
+	VSUBPS            Z6, Z3, Z11
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z7, Z4, K1, Z12
+	VMULPS            Z10, Z9, Z0
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBLENDMPS         Z11, Z6, K1, Z4
+	VSUBPS            Z4, Z12, Z1
+	VMULPS            Z8, Z0, Z4
+	VSUBPS            Z4, Z3, Z0
+	VCMPPS.BCST       $0x1e, (R14), Z2, K1
+	VBLENDMPS         Z0, Z4, K1, Z6
+	VADDPS            Z6, Z1, Z0
+	MOVQ              48(SI), DX
+	VMOVUPS           (DX)(AX*4), Z1
+	MOVQ              56(SI), DX
+	VMOVUPS           (DX)(AX*4), Z2
+	MOVQ              48(SI), DX
+	VMOVUPS           (DX)(AX*4), Z4
+	VSUBPS            Z4, Z2, Z6
+	VMINPS            Z3, Z0, Z2
+	VBROADCASTSS      16(R14), Z0
+	VFMADD213PS       Z0, Z0, Z2
+	VMOVUPS           128(BX), Z3
+	VPMOVD2M          Z3, K1
+	VBLENDMPS         Z0, Z2, K1, Z4
+	VCMPPS.BCST       $0x12, (R14), Z5, K1
+	VBLENDMPS.BCST    (R14), Z4, K1, Z0
+	VFMADD231PS       Z0, Z6, Z1
+	MOVQ              48(SI), DX
+	VMOVUPS           Z1, (DX)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z12, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X26
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X27
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z27, Z27
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z27, Z27
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	VUNPCKLPS    Z26, Z25, Z19
+	VUNPCKLPS    Z28, Z27, Z24
+	VUNPCKHPS    Z26, Z25, Z25
+	VUNPCKHPS    Z28, Z27, Z26
+	VUNPCKLPD    Z26, Z25, Z27
+	VUNPCKHPD    Z26, Z25, Z28
+	VUNPCKLPD    Z24, Z19, Z25
+	VUNPCKHPD    Z24, Z19, Z26
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z11, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X14
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z14, Z14
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z14, Z14
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z14, Z14
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X19
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X24
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X29
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z29, Z29
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z29, Z29
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z29, Z29
+	VUNPCKLPS    Z19, Z14, Z8
+	VUNPCKLPS    Z29, Z24, Z12
+	VUNPCKHPS    Z19, Z14, Z14
+	VUNPCKHPS    Z29, Z24, Z19
+	VUNPCKLPD    Z19, Z14, Z24
+	VUNPCKHPD    Z19, Z14, Z29
+	VUNPCKLPD    Z12, Z8, Z14
+	VUNPCKHPD    Z12, Z8, Z19
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z2, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X14
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z14, Z14
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z14, Z14
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z14, Z14
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X15
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z15, Z15
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z15, Z15
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z15, Z15
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X16
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z16, Z16
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z16, Z16
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z16, Z16
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X17
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z17, Z17
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z17, Z17
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z17, Z17
+	VUNPCKLPS    Z15, Z14, Z12
+	VUNPCKLPS    Z17, Z16, Z13
+	VUNPCKHPS    Z15, Z14, Z14
+	VUNPCKHPS    Z17, Z16, Z15
+	VUNPCKLPD    Z15, Z14, Z16
+	VUNPCKHPD    Z15, Z14, Z17
+	VUNPCKLPD    Z13, Z12, Z14
+	VUNPCKHPD    Z13, Z12, Z15
+	JMP          read3
+
+DATA constantsAVX2<>+0(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+8(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+16(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+24(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+32(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+40(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+48(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+56(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+64(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+72(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+80(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+88(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+96(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+104(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+112(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+120(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+128(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+136(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+144(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+152(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+160(SB)/8, $0x4496000044960000
+DATA constantsAVX2<>+168(SB)/8, $0x4496000044960000
+DATA constantsAVX2<>+176(SB)/8, $0x4496000044960000
+DATA constantsAVX2<>+184(SB)/8, $0x4496000044960000
+DATA constantsAVX2<>+192(SB)/8, $0x39da740e39da740e
+DATA constantsAVX2<>+200(SB)/8, $0x39da740e39da740e
+DATA constantsAVX2<>+208(SB)/8, $0x39da740e39da740e
+DATA constantsAVX2<>+216(SB)/8, $0x39da740e39da740e
+DATA constantsAVX2<>+224(SB)/8, $0x4080000040800000
+DATA constantsAVX2<>+232(SB)/8, $0x4080000040800000
+DATA constantsAVX2<>+240(SB)/8, $0x4080000040800000
+DATA constantsAVX2<>+248(SB)/8, $0x4080000040800000
+DATA constantsAVX2<>+256(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+264(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+272(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+280(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+288(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+296(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+304(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+312(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+320(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+328(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+336(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+344(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+352(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+360(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+368(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+376(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+384(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+392(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+400(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+408(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+416(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+424(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+432(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+440(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+448(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+456(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+464(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+472(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+480(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+488(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+496(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+504(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+512(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+520(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+528(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+536(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+544(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+552(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+560(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+568(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+576(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+584(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+592(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+600(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+608(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+616(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+624(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+632(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+640(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+648(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+656(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+664(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+672(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+680(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+688(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+696(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+704(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+712(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+720(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+728(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+736(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+744(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+752(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+760(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+768(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+776(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+784(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+792(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+800(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+808(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+816(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+824(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+832(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+840(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+848(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+856(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+864(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+872(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+880(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+888(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+896(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+904(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+912(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+920(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+928(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+936(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+944(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+952(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+960(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+968(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+976(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+984(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+992(SB)/8, $0x3e22f9833e22f983
+DATA constantsAVX2<>+1000(SB)/8, $0x3e22f9833e22f983
+DATA constantsAVX2<>+1008(SB)/8, $0x3e22f9833e22f983
+DATA constantsAVX2<>+1016(SB)/8, $0x3e22f9833e22f983
+DATA constantsAVX2<>+1024(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1032(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1040(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1048(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1056(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+1064(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+1072(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+1080(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+1088(SB)/8, $0x3e8000003e800000
+DATA constantsAVX2<>+1096(SB)/8, $0x3e8000003e800000
+DATA constantsAVX2<>+1104(SB)/8, $0x3e8000003e800000
+DATA constantsAVX2<>+1112(SB)/8, $0x3e8000003e800000
+DATA constantsAVX2<>+1120(SB)/8, $0x0da242600da24260
+DATA constantsAVX2<>+1128(SB)/8, $0x0da242600da24260
+DATA constantsAVX2<>+1136(SB)/8, $0x0da242600da24260
+DATA constantsAVX2<>+1144(SB)/8, $0x0da242600da24260
+DATA constantsAVX2<>+1152(SB)/8, $0x2b8cbccc2b8cbccc
+DATA constantsAVX2<>+1160(SB)/8, $0x2b8cbccc2b8cbccc
+DATA constantsAVX2<>+1168(SB)/8, $0x2b8cbccc2b8cbccc
+DATA constantsAVX2<>+1176(SB)/8, $0x2b8cbccc2b8cbccc
+DATA constantsAVX2<>+1184(SB)/8, $0x33b1721833b17218
+DATA constantsAVX2<>+1192(SB)/8, $0x33b1721833b17218
+DATA constantsAVX2<>+1200(SB)/8, $0x33b1721833b17218
+DATA constantsAVX2<>+1208(SB)/8, $0x33b1721833b17218
+DATA constantsAVX2<>+1216(SB)/8, $0x42affff142affff1
+DATA constantsAVX2<>+1224(SB)/8, $0x42affff142affff1
+DATA constantsAVX2<>+1232(SB)/8, $0x42affff142affff1
+DATA constantsAVX2<>+1240(SB)/8, $0x42affff142affff1
+DATA constantsAVX2<>+1248(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+1256(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+1264(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+1272(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+1280(SB)/8, $0x26901d7d26901d7d
+DATA constantsAVX2<>+1288(SB)/8, $0x26901d7d26901d7d
+DATA constantsAVX2<>+1296(SB)/8, $0x26901d7d26901d7d
+DATA constantsAVX2<>+1304(SB)/8, $0x26901d7d26901d7d
+DATA constantsAVX2<>+1312(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+1320(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+1328(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+1336(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+1344(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1352(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1360(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1368(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1376(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1384(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1392(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1400(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1408(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+1416(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+1424(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+1432(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+1440(SB)/8, $0x3ec000003ec00000
+DATA constantsAVX2<>+1448(SB)/8, $0x3ec000003ec00000
+DATA constantsAVX2<>+1456(SB)/8, $0x3ec000003ec00000
+DATA constantsAVX2<>+1464(SB)/8, $0x3ec000003ec00000
+DATA constantsAVX2<>+1472(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1480(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1488(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1496(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1504(SB)/8, $0x3cc49ba63cc49ba6
+DATA constantsAVX2<>+1512(SB)/8, $0x3cc49ba63cc49ba6
+DATA constantsAVX2<>+1520(SB)/8, $0x3cc49ba63cc49ba6
+DATA constantsAVX2<>+1528(SB)/8, $0x3cc49ba63cc49ba6
+DATA constantsAVX2<>+1536(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1544(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1552(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1560(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1568(SB)/8, $0x3f8ccccd3f8ccccd
+DATA constantsAVX2<>+1576(SB)/8, $0x3f8ccccd3f8ccccd
+DATA constantsAVX2<>+1584(SB)/8, $0x3f8ccccd3f8ccccd
+DATA constantsAVX2<>+1592(SB)/8, $0x3f8ccccd3f8ccccd
+DATA constantsAVX2<>+1600(SB)/8, $0x3a83126f3a83126f
+DATA constantsAVX2<>+1608(SB)/8, $0x3a83126f3a83126f
+DATA constantsAVX2<>+1616(SB)/8, $0x3a83126f3a83126f
+DATA constantsAVX2<>+1624(SB)/8, $0x3a83126f3a83126f
+GLOBL constantsAVX2<>(SB), RODATA|NOPTR, $1632
+
+DATA constantsAVX512<>+0(SB)/4, $0x00000000
+DATA constantsAVX512<>+4(SB)/4, $0x40000000
+DATA constantsAVX512<>+8(SB)/4, $0x3f800000
+DATA constantsAVX512<>+12(SB)/4, $0x3f3504f3
+DATA constantsAVX512<>+16(SB)/4, $0x3f000000
+DATA constantsAVX512<>+20(SB)/4, $0x44960000
+DATA constantsAVX512<>+24(SB)/4, $0x39da740e
+DATA constantsAVX512<>+28(SB)/4, $0x40800000
+DATA constantsAVX512<>+32(SB)/4, $0x40400000
+DATA constantsAVX512<>+36(SB)/4, $0x3e2aaaab
+DATA constantsAVX512<>+40(SB)/4, $0x3fc00000
+DATA constantsAVX512<>+44(SB)/4, $0x3eaaaaab
+DATA constantsAVX512<>+48(SB)/4, $0x0000000e
+DATA constantsAVX512<>+52(SB)/4, $0x0000001c
+DATA constantsAVX512<>+56(SB)/4, $0x00000001
+DATA constantsAVX512<>+60(SB)/4, $0x00000002
+DATA constantsAVX512<>+64(SB)/4, $0x00000003
+DATA constantsAVX512<>+68(SB)/4, $0x3f317218
+DATA constantsAVX512<>+72(SB)/4, $0x3f2aaaab
+DATA constantsAVX512<>+76(SB)/4, $0x3ecccccd
+DATA constantsAVX512<>+80(SB)/4, $0x3e924925
+DATA constantsAVX512<>+84(SB)/4, $0x7fffffff
+DATA constantsAVX512<>+88(SB)/4, $0x3ecc422a
+DATA constantsAVX512<>+92(SB)/4, $0xbf38aa3b
+DATA constantsAVX512<>+96(SB)/4, $0x3f317096
+DATA constantsAVX512<>+100(SB)/4, $0x3e7601bc
+DATA constantsAVX512<>+104(SB)/4, $0x3d64fe23
+DATA constantsAVX512<>+108(SB)/4, $0x3c1d0166
+DATA constantsAVX512<>+112(SB)/4, $0xc2700000
+DATA constantsAVX512<>+116(SB)/4, $0x40a00000
+DATA constantsAVX512<>+120(SB)/4, $0x3e6d3389
+DATA constantsAVX512<>+124(SB)/4, $0x3ea385fa
+DATA constantsAVX512<>+128(SB)/4, $0xbeb68f87
+DATA constantsAVX512<>+132(SB)/4, $0x3fe40778
+DATA constantsAVX512<>+136(SB)/4, $0xbfe91eea
+DATA constantsAVX512<>+140(SB)/4, $0x3faa466f
+DATA constantsAVX512<>+144(SB)/4, $0x3e22f983
+DATA constantsAVX512<>+148(SB)/4, $0x80000000
+DATA constantsAVX512<>+152(SB)/4, $0x3fb8aa3b
+DATA constantsAVX512<>+156(SB)/4, $0x3e800000
+DATA constantsAVX512<>+160(SB)/4, $0x0da24260
+DATA constantsAVX512<>+164(SB)/4, $0x2b8cbccc
+DATA constantsAVX512<>+168(SB)/4, $0x33b17218
+DATA constantsAVX512<>+172(SB)/4, $0x42affff1
+DATA constantsAVX512<>+176(SB)/4, $0xbf800000
+DATA constantsAVX512<>+180(SB)/4, $0x26901d7d
+DATA constantsAVX512<>+184(SB)/4, $0x3d2aaaab
+DATA constantsAVX512<>+188(SB)/4, $0x3ca3d70a
+DATA constantsAVX512<>+192(SB)/4, $0xffffffff
+DATA constantsAVX512<>+196(SB)/4, $0x4009999a
+DATA constantsAVX512<>+200(SB)/4, $0x3ec00000
+DATA constantsAVX512<>+204(SB)/4, $0x40c00000
+DATA constantsAVX512<>+208(SB)/4, $0x3cc49ba6
+DATA constantsAVX512<>+212(SB)/4, $0x41500000
+DATA constantsAVX512<>+216(SB)/4, $0x3f8ccccd
+DATA constantsAVX512<>+220(SB)/4, $0x3a83126f
+GLOBL constantsAVX512<>(SB), RODATA|NOPTR, $224

@@ -6,7 +6,10 @@ import "github.com/airshed-model/airshed/internal/simd"
 import "unsafe"
 
 //go:noescape
-func faceFluxesAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func faceFluxesAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func faceFluxesAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func faceFluxes(n int, flux, air, a, b, c, d []float32, s scheme) {
 	simd.CheckCount(n)
@@ -32,11 +35,20 @@ func faceFluxes(n int, flux, air, a, b, c, d []float32, s scheme) {
 		simd.Bits(s.capacity),
 		simd.Bits(s.diffusion),
 	}
-	faceFluxesAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		faceFluxesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		faceFluxesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func evenFluxesAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func evenFluxesAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func evenFluxesAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func evenFluxes(n int, flux, before, donor, after []float32, courant, sign float32, s scheme) {
 	simd.CheckCount(n)
@@ -60,11 +72,20 @@ func evenFluxes(n int, flux, before, donor, after []float32, courant, sign float
 		simd.Bits(s.capacity),
 		simd.Bits(s.diffusion),
 	}
-	evenFluxesAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		evenFluxesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		evenFluxesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func applyFluxesAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func applyFluxesAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func applyFluxesAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func applyFluxes(n int, q, density, densityBefore, fluxIn, fluxOut, airIn, airOut []float32) {
 	simd.CheckCount(n)
@@ -89,11 +110,20 @@ func applyFluxes(n int, q, density, densityBefore, fluxIn, fluxOut, airIn, airOu
 		unsafe.Pointer(&fluxOut[0]),
 	}
 	simdScalars := [1]int32{}
-	applyFluxesAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		applyFluxesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		applyFluxesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func applyEvenFluxesAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func applyEvenFluxesAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func applyEvenFluxesAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func applyEvenFluxes(n int, q, inside, fluxIn, fluxOut []float32) {
 	simd.CheckCount(n)
@@ -112,11 +142,20 @@ func applyEvenFluxes(n int, q, inside, fluxIn, fluxOut []float32) {
 		unsafe.Pointer(&inside[0]),
 	}
 	simdScalars := [1]int32{}
-	applyEvenFluxesAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		applyEvenFluxesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		applyEvenFluxesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func addDilutedAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func addDilutedAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func addDilutedAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func addDiluted(n int, q, source, density []float32) {
 	simd.CheckCount(n)
@@ -133,11 +172,17 @@ func addDiluted(n int, q, source, density []float32) {
 		unsafe.Pointer(&density[0]),
 	}
 	simdScalars := [1]int32{}
-	addDilutedAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		addDilutedAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		addDilutedAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func addColumnsAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func addColumnsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func addColumns(n int, sum, values, column []float32, factor, first, end float32) float32 {
 	simd.CheckCount(n)
@@ -157,11 +202,14 @@ func addColumns(n int, sum, values, column []float32, factor, first, end float32
 		simd.Bits(first),
 		simd.Bits(end),
 	}
-	return addColumnsAVX2(n, &simdSlices[0], &simdScalars[0])
+	return addColumnsAVX2(0, n, &simdSlices[0], &simdScalars[0])
 }
 
 //go:noescape
-func blendAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func blendAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func blendAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func blend(n int, q, other []float32, share float32) {
 	simd.CheckCount(n)
@@ -178,11 +226,20 @@ func blend(n int, q, other []float32, share float32) {
 	simdScalars := [1]int32{
 		simd.Bits(share),
 	}
-	blendAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		blendAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		blendAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func relaxAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func relaxAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func relaxAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func relax(n int, q, neighbour, share []float32) {
 	simd.CheckCount(n)
@@ -199,11 +256,20 @@ func relax(n int, q, neighbour, share []float32) {
 		unsafe.Pointer(&neighbour[0]),
 	}
 	simdScalars := [1]int32{}
-	relaxAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		relaxAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		relaxAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func depositAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func depositAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func depositAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func deposit(n int, q, deposited, depth, cleaned []float32) {
 	simd.CheckCount(n)
@@ -222,11 +288,20 @@ func deposit(n int, q, deposited, depth, cleaned []float32) {
 		unsafe.Pointer(&deposited[0]),
 	}
 	simdScalars := [1]int32{}
-	depositAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		depositAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		depositAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func loseAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func loseAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func loseAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func lose(n int, q, lost, share []float32) {
 	simd.CheckCount(n)
@@ -243,11 +318,20 @@ func lose(n int, q, lost, share []float32) {
 		unsafe.Pointer(&lost[0]),
 	}
 	simdScalars := [1]int32{}
-	loseAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		loseAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		loseAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func settleAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func settleAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func settleAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func settle(n int, q, falling, inside []float32, thickness, leaving, passing float32) {
 	simd.CheckCount(n)
@@ -268,11 +352,20 @@ func settle(n int, q, falling, inside []float32, thickness, leaving, passing flo
 		simd.Bits(leaving),
 		simd.Bits(passing),
 	}
-	settleAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		settleAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		settleAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func cleanedDepthAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func cleanedDepthAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func cleanedDepthAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func cleanedDepth(n int, cleaned, resistance, inside []float32, dt float32) {
 	simd.CheckCount(n)
@@ -291,11 +384,17 @@ func cleanedDepth(n int, cleaned, resistance, inside []float32, dt float32) {
 	simdScalars := [1]int32{
 		simd.Bits(dt),
 	}
-	cleanedDepthAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		cleanedDepthAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		cleanedDepthAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func throughTopAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func throughTopAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func throughTop(n int, q, mixing, rise []float32, background, sign float32) float32 {
 	simd.CheckCount(n)
@@ -314,11 +413,14 @@ func throughTop(n int, q, mixing, rise []float32, background, sign float32) floa
 		simd.Bits(background),
 		simd.Bits(sign),
 	}
-	return throughTopAVX2(n, &simdSlices[0], &simdScalars[0])
+	return throughTopAVX2(0, n, &simdSlices[0], &simdScalars[0])
 }
 
 //go:noescape
-func continuityAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func continuityAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func continuityAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func continuity(n int, depth, rise, riseBelow, west, east, south, north, inside []float32, thickness, sweepsX, sweepsY float32) {
 	simd.CheckCount(n)
@@ -349,11 +451,20 @@ func continuity(n int, depth, rise, riseBelow, west, east, south, north, inside 
 		simd.Bits(sweepsX),
 		simd.Bits(sweepsY),
 	}
-	continuityAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		continuityAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		continuityAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func eliminateAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func eliminateAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func eliminateAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func eliminate(n int, fromAbove, fromBelow, below, above, mixing, rise []float32) {
 	simd.CheckCount(n)
@@ -376,11 +487,20 @@ func eliminate(n int, fromAbove, fromBelow, below, above, mixing, rise []float32
 		unsafe.Pointer(&fromAbove[0]),
 	}
 	simdScalars := [1]int32{}
-	eliminateAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		eliminateAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		eliminateAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func extremesAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func extremesAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func extremesAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func extremes(n int, least, greatest, divergence, in, out []float32) {
 	simd.CheckCount(n)
@@ -401,11 +521,20 @@ func extremes(n int, least, greatest, divergence, in, out []float32) {
 		unsafe.Pointer(&divergence[0]),
 	}
 	simdScalars := [1]int32{}
-	extremesAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		extremesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		extremesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func toCourantAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func toCourantAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func toCourantAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func toCourant(n int, air []float32, factor, shift float32) {
 	simd.CheckCount(n)
@@ -421,11 +550,20 @@ func toCourant(n int, air []float32, factor, shift float32) {
 		simd.Bits(factor),
 		simd.Bits(shift),
 	}
-	toCourantAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		toCourantAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		toCourantAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func splitSourceAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func splitSourceAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func splitSourceAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func splitSource(n int, lower, upper, beneath []float32, share, continuation float32) {
 	simd.CheckCount(n)
@@ -445,11 +583,17 @@ func splitSource(n int, lower, upper, beneath []float32, share, continuation flo
 		simd.Bits(share),
 		simd.Bits(continuation),
 	}
-	splitSourceAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		splitSourceAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		splitSourceAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func countOthersAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func countOthersAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func countOthers(n int, values []float32, value float32) float32 {
 	simd.CheckCount(n)
@@ -463,5 +607,5 @@ func countOthers(n int, values []float32, value float32) float32 {
 	simdScalars := [1]int32{
 		simd.Bits(value),
 	}
-	return countOthersAVX2(n, &simdSlices[0], &simdScalars[0])
+	return countOthersAVX2(0, n, &simdSlices[0], &simdScalars[0])
 }

@@ -2,45 +2,12 @@
 
 #include "textflag.h"
 
-DATA constants<>+0(SB)/8, $0x0000000000000000
-DATA constants<>+8(SB)/8, $0x0000000000000000
-DATA constants<>+16(SB)/8, $0x0000000000000000
-DATA constants<>+24(SB)/8, $0x0000000000000000
-DATA constants<>+32(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+40(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+48(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+56(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+64(SB)/8, $0x8000000080000000
-DATA constants<>+72(SB)/8, $0x8000000080000000
-DATA constants<>+80(SB)/8, $0x8000000080000000
-DATA constants<>+88(SB)/8, $0x8000000080000000
-DATA constants<>+96(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+104(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+112(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+120(SB)/8, $0x3e2aaaab3e2aaaab
-DATA constants<>+128(SB)/8, $0x4000000040000000
-DATA constants<>+136(SB)/8, $0x4000000040000000
-DATA constants<>+144(SB)/8, $0x4000000040000000
-DATA constants<>+152(SB)/8, $0x4000000040000000
-DATA constants<>+160(SB)/8, $0x3f8000003f800000
-DATA constants<>+168(SB)/8, $0x3f8000003f800000
-DATA constants<>+176(SB)/8, $0x3f8000003f800000
-DATA constants<>+184(SB)/8, $0x3f8000003f800000
-DATA constants<>+192(SB)/8, $0x1e3ce5081e3ce508
-DATA constants<>+200(SB)/8, $0x1e3ce5081e3ce508
-DATA constants<>+208(SB)/8, $0x1e3ce5081e3ce508
-DATA constants<>+216(SB)/8, $0x1e3ce5081e3ce508
-DATA constants<>+224(SB)/8, $0x3089705f3089705f
-DATA constants<>+232(SB)/8, $0x3089705f3089705f
-DATA constants<>+240(SB)/8, $0x3089705f3089705f
-DATA constants<>+248(SB)/8, $0x3089705f3089705f
-GLOBL constants<>(SB), RODATA|NOPTR, $256
-
-// func faceFluxesAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·faceFluxesAVX2(SB), $256-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func faceFluxesAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·faceFluxesAVX2(SB), $256-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -48,13 +15,10 @@ TEXT ·faceFluxesAVX2(SB), $256-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -70,8 +34,8 @@ several:
 	VMOVUPS      32(R12)(AX*4), Y7
 	VSUBPS       Y4, Y6, Y8
 	VSUBPS       Y5, Y7, Y6
-	VCMPPS       $0x1e, constants<>+0(SB), Y0, Y7
-	VCMPPS       $0x1e, constants<>+0(SB), Y1, Y9
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y7
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y1, Y9
 	VMOVUPS      (R13)(AX*4), Y10
 	VMOVUPS      32(R13)(AX*4), Y11
 	VSUBPS       Y10, Y2, Y12
@@ -82,29 +46,29 @@ several:
 	VSUBPS       Y3, Y5, Y2
 	VBLENDVPS    Y7, Y12, Y8, Y3
 	VBLENDVPS    Y9, Y10, Y6, Y4
-	VANDPS       constants<>+32(SB), Y0, Y5
-	VANDPS       constants<>+32(SB), Y1, Y6
-	VANDPS       constants<>+32(SB), Y14, Y7
-	VANDPS       constants<>+32(SB), Y2, Y8
-	VPAND        constants<>+64(SB), Y14, Y9
-	VPAND        constants<>+64(SB), Y2, Y10
+	VANDPS       constantsAVX2<>+32(SB), Y0, Y5
+	VANDPS       constantsAVX2<>+32(SB), Y1, Y6
+	VANDPS       constantsAVX2<>+32(SB), Y14, Y7
+	VANDPS       constantsAVX2<>+32(SB), Y2, Y8
+	VPAND        constantsAVX2<>+64(SB), Y14, Y9
+	VPAND        constantsAVX2<>+64(SB), Y2, Y10
 	VPXOR        Y9, Y3, Y12
 	VPXOR        Y10, Y4, Y3
-	VMOVUPS      constants<>+96(SB), Y4
-	VFNMADD231PS constants<>+96(SB), Y5, Y4
-	VMOVUPS      constants<>+96(SB), Y15
-	VFNMADD231PS constants<>+96(SB), Y6, Y15
+	VMOVUPS      constantsAVX2<>+96(SB), Y4
+	VFNMADD231PS constantsAVX2<>+96(SB), Y5, Y4
+	VMOVUPS      constantsAVX2<>+96(SB), Y15
+	VFNMADD231PS constantsAVX2<>+96(SB), Y6, Y15
 	VMOVUPS      Y2, 96(BX)
-	VMOVUPS      constants<>+128(SB), Y2
+	VMOVUPS      constantsAVX2<>+128(SB), Y2
 	VMOVUPS      Y14, 128(BX)
 	VSUBPS       Y5, Y2, Y14
 	VMOVUPS      Y1, 160(BX)
 	VSUBPS       Y6, Y2, Y1
 	VMULPS       Y7, Y14, Y2
 	VMULPS       Y8, Y1, Y14
-	VADDPS       constants<>+160(SB), Y5, Y1
+	VADDPS       constantsAVX2<>+160(SB), Y5, Y1
 	VMOVUPS      Y13, 192(BX)
-	VADDPS       constants<>+160(SB), Y6, Y13
+	VADDPS       constantsAVX2<>+160(SB), Y6, Y13
 	VFMADD231PS  Y12, Y1, Y2
 	VFMADD231PS  Y3, Y13, Y14
 	VMULPS       Y2, Y4, Y1
@@ -120,8 +84,8 @@ several:
 	VMULPS       Y3, Y14, Y5
 	VMINPS       Y1, Y2, Y3
 	VMINPS       Y5, Y4, Y1
-	VMAXPS       constants<>+0(SB), Y3, Y2
-	VMAXPS       constants<>+0(SB), Y1, Y3
+	VMAXPS       constantsAVX2<>+0(SB), Y3, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y1, Y3
 	VPXOR        Y9, Y2, Y1
 	VPXOR        Y10, Y3, Y2
 	VFMADD231PS  Y0, Y11, Y1
@@ -148,20 +112,20 @@ single:
 	VMOVUPS      (R11)(AX*4), Y2
 	VMOVUPS      (R12)(AX*4), Y3
 	VSUBPS       Y2, Y3, Y4
-	VCMPPS       $0x1e, constants<>+0(SB), Y0, Y3
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y3
 	VMOVUPS      (R13)(AX*4), Y5
 	VSUBPS       Y5, Y1, Y6
 	VBLENDVPS    Y3, Y1, Y2, Y5
 	VSUBPS       Y1, Y2, Y7
-	VANDPS       constants<>+32(SB), Y0, Y1
-	VMOVUPS      constants<>+96(SB), Y2
-	VFNMADD231PS constants<>+96(SB), Y1, Y2
+	VANDPS       constantsAVX2<>+32(SB), Y0, Y1
+	VMOVUPS      constantsAVX2<>+96(SB), Y2
+	VFNMADD231PS constantsAVX2<>+96(SB), Y1, Y2
 	VBLENDVPS    Y3, Y6, Y4, Y8
-	VMOVUPS      constants<>+128(SB), Y3
+	VMOVUPS      constantsAVX2<>+128(SB), Y3
 	VSUBPS       Y1, Y3, Y4
-	VANDPS       constants<>+32(SB), Y7, Y3
-	VPAND        constants<>+64(SB), Y7, Y6
-	VADDPS       constants<>+160(SB), Y1, Y9
+	VANDPS       constantsAVX2<>+32(SB), Y7, Y3
+	VPAND        constantsAVX2<>+64(SB), Y7, Y6
+	VADDPS       constantsAVX2<>+160(SB), Y1, Y9
 	VPXOR        Y6, Y8, Y10
 	VMOVUPS      32(BX), Y8
 	VSUBPS       Y1, Y8, Y11
@@ -172,7 +136,7 @@ single:
 	VMINPS       Y3, Y9, Y2
 	VMULPS       Y2, Y1, Y3
 	VMINPS       Y4, Y3, Y1
-	VMAXPS       constants<>+0(SB), Y1, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y1, Y2
 	VPXOR        Y6, Y2, Y1
 	VFMADD231PS  Y0, Y5, Y1
 	VFNMADD231PS 64(BX), Y7, Y1
@@ -182,44 +146,180 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func evenFluxesAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·evenFluxesAVX2(SB), $608-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func faceFluxesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·faceFluxesAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z2
+	VMOVUPS           64(R10)(AX*4), Z3
+	VMOVUPS           (R11)(AX*4), Z4
+	VMOVUPS           64(R11)(AX*4), Z5
+	VMOVUPS           (R12)(AX*4), Z6
+	VMOVUPS           64(R12)(AX*4), Z7
+	VSUBPS            Z4, Z6, Z8
+	VSUBPS            Z5, Z7, Z6
+	VMOVUPS           (R13)(AX*4), Z7
+	VMOVUPS           64(R13)(AX*4), Z9
+	VSUBPS            Z7, Z2, Z10
+	VSUBPS            Z9, Z3, Z7
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z2, Z4, K1, Z9
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBLENDMPS         Z3, Z5, K1, Z11
+	VSUBPS            Z2, Z4, Z12
+	VSUBPS            Z3, Z5, Z2
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z10, Z8, K1, Z3
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBLENDMPS         Z7, Z6, K1, Z4
+	VANDPS.BCST       4(R14), Z0, Z5
+	VANDPS.BCST       4(R14), Z1, Z6
+	VANDPS.BCST       4(R14), Z12, Z7
+	VANDPS.BCST       4(R14), Z2, Z8
+	VPANDD.BCST       8(R14), Z12, Z10
+	VPANDD.BCST       8(R14), Z2, Z13
+	VPXORD            Z10, Z3, Z14
+	VPXORD            Z13, Z4, Z3
+	VBROADCASTSS      12(R14), Z4
+	VFNMADD231PS.BCST 12(R14), Z5, Z4
+	VBROADCASTSS      12(R14), Z15
+	VFNMADD231PS.BCST 12(R14), Z6, Z15
+	VBROADCASTSS      16(R14), Z16
+	VSUBPS            Z5, Z16, Z17
+	VSUBPS            Z6, Z16, Z18
+	VADDPS.BCST       20(R14), Z5, Z16
+	VADDPS.BCST       20(R14), Z6, Z19
+	VBROADCASTSS      (DI), Z20
+	VSUBPS            Z5, Z20, Z21
+	VSUBPS            Z6, Z20, Z22
+	VMULPS            Z7, Z17, Z20
+	VMULPS            Z8, Z18, Z17
+	VMULPS            Z14, Z21, Z18
+	VMULPS            Z3, Z22, Z21
+	VFMADD231PS       Z16, Z14, Z20
+	VFMADD231PS       Z19, Z3, Z17
+	VMULPS            Z20, Z4, Z3
+	VMULPS            Z17, Z15, Z4
+	VMINPS            Z7, Z3, Z14
+	VMINPS            Z8, Z4, Z3
+	VMULPS            Z14, Z5, Z4
+	VMULPS            Z3, Z6, Z5
+	VMINPS            Z18, Z4, Z3
+	VMINPS            Z21, Z5, Z4
+	VMAXPS.BCST       (R14), Z3, Z5
+	VMAXPS.BCST       (R14), Z4, Z3
+	VPXORD            Z10, Z5, Z4
+	VPXORD            Z13, Z3, Z5
+	VFMADD231PS       Z0, Z9, Z4
+	VFMADD231PS       Z1, Z11, Z5
+	VFNMADD231PS.BCST 4(DI), Z12, Z4
+	VFNMADD231PS.BCST 4(DI), Z2, Z5
+	MOVQ              40(SI), DX
+	VMOVUPS           Z4, (DX)(AX*4)
+	MOVQ              40(SI), DX
+	VMOVUPS           Z5, 64(DX)(AX*4)
+	ADDQ              $0x20, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VMOVUPS           (R11)(AX*4), Z2
+	VMOVUPS           (R12)(AX*4), Z3
+	VSUBPS            Z2, Z3, Z4
+	VMOVUPS           (R13)(AX*4), Z3
+	VSUBPS            Z3, Z1, Z5
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z1, Z2, K1, Z3
+	VSUBPS            Z1, Z2, Z6
+	VANDPS.BCST       4(R14), Z0, Z1
+	VBROADCASTSS      12(R14), Z2
+	VFNMADD231PS.BCST 12(R14), Z1, Z2
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z5, Z4, K1, Z7
+	VBROADCASTSS      16(R14), Z4
+	VSUBPS            Z1, Z4, Z5
+	VANDPS.BCST       4(R14), Z6, Z4
+	VPANDD.BCST       8(R14), Z6, Z8
+	VADDPS.BCST       20(R14), Z1, Z9
+	VPXORD            Z8, Z7, Z10
+	VBROADCASTSS      (DI), Z7
+	VSUBPS            Z1, Z7, Z11
+	VMULPS            Z4, Z5, Z7
+	VMULPS            Z10, Z11, Z5
+	VFMADD231PS       Z9, Z10, Z7
+	VMULPS            Z7, Z2, Z9
+	VMINPS            Z4, Z9, Z2
+	VMULPS            Z2, Z1, Z4
+	VMINPS            Z5, Z4, Z1
+	VMAXPS.BCST       (R14), Z1, Z2
+	VPXORD            Z8, Z2, Z1
+	VFMADD231PS       Z0, Z3, Z1
+	VFNMADD231PS.BCST 4(DI), Z6, Z1
+	MOVQ              40(SI), DX
+	VMOVUPS           Z1, (DX)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func evenFluxesAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·evenFluxesAVX2(SB), $608-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y1
 	VMOVUPS      Y1, 64(BX)
-	VANDPS       constants<>+32(SB), Y0, Y1
+	VANDPS       constantsAVX2<>+32(SB), Y0, Y1
 	VMOVUPS      Y1, 96(BX)
-	VMOVUPS      constants<>+96(SB), Y0
-	VFNMADD231PS constants<>+96(SB), Y1, Y0
+	VMOVUPS      constantsAVX2<>+96(SB), Y0
+	VFNMADD231PS constantsAVX2<>+96(SB), Y1, Y0
 	VMOVUPS      Y0, 128(BX)
-	VMOVUPS      constants<>+128(SB), Y0
+	VMOVUPS      constantsAVX2<>+128(SB), Y0
 	VSUBPS       Y1, Y0, Y2
 	VMOVUPS      Y2, 160(BX)
-	VADDPS       constants<>+160(SB), Y1, Y0
+	VADDPS       constantsAVX2<>+160(SB), Y1, Y0
 	VMOVUPS      Y0, 192(BX)
 	VBROADCASTSS 8(DI), Y0
 	VSUBPS       Y1, Y0, Y2
 	VMOVUPS      Y2, 224(BX)
 	VBROADCASTSS 12(DI), Y0
 	VMOVUPS      Y0, 256(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         32(AX), R8
@@ -245,18 +345,18 @@ several:
 	VSUBPS       Y1, Y9, Y7
 	VSUBPS       Y2, Y10, Y9
 	VSUBPS       Y3, Y11, Y10
-	VANDPS       constants<>+32(SB), Y12, Y11
-	VANDPS       constants<>+32(SB), Y7, Y13
-	VANDPS       constants<>+32(SB), Y9, Y14
-	VANDPS       constants<>+32(SB), Y10, Y15
+	VANDPS       constantsAVX2<>+32(SB), Y12, Y11
+	VANDPS       constantsAVX2<>+32(SB), Y7, Y13
+	VANDPS       constantsAVX2<>+32(SB), Y9, Y14
+	VANDPS       constantsAVX2<>+32(SB), Y10, Y15
 	VMOVUPS      Y3, 288(BX)
-	VPAND        constants<>+64(SB), Y12, Y3
+	VPAND        constantsAVX2<>+64(SB), Y12, Y3
 	VMOVUPS      Y12, 320(BX)
-	VPAND        constants<>+64(SB), Y7, Y12
+	VPAND        constantsAVX2<>+64(SB), Y7, Y12
 	VMOVUPS      Y7, 352(BX)
-	VPAND        constants<>+64(SB), Y9, Y7
+	VPAND        constantsAVX2<>+64(SB), Y9, Y7
 	VMOVUPS      Y9, 384(BX)
-	VPAND        constants<>+64(SB), Y10, Y9
+	VPAND        constantsAVX2<>+64(SB), Y10, Y9
 	VMOVUPS      Y10, 416(BX)
 	VPXOR        Y3, Y8, Y10
 	VPXOR        Y12, Y4, Y8
@@ -294,10 +394,10 @@ several:
 	VMINPS       Y10, Y0, Y1
 	VMINPS       Y8, Y5, Y0
 	VMINPS       Y4, Y6, Y5
-	VMAXPS       constants<>+0(SB), Y2, Y4
-	VMAXPS       constants<>+0(SB), Y1, Y2
-	VMAXPS       constants<>+0(SB), Y0, Y1
-	VMAXPS       constants<>+0(SB), Y5, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y2, Y4
+	VMAXPS       constantsAVX2<>+0(SB), Y1, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y0, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y0
 	VPXOR        Y3, Y4, Y5
 	VPXOR        Y12, Y2, Y3
 	VPXOR        Y7, Y1, Y2
@@ -339,8 +439,8 @@ single:
 	VSUBPS       Y1, Y0, Y2
 	VMOVUPS      (R11)(AX*4), Y1
 	VSUBPS       Y0, Y1, Y3
-	VANDPS       constants<>+32(SB), Y3, Y1
-	VPAND        constants<>+64(SB), Y3, Y4
+	VANDPS       constantsAVX2<>+32(SB), Y3, Y1
+	VPAND        constantsAVX2<>+64(SB), Y3, Y4
 	VMULPS       160(BX), Y1, Y5
 	VPXOR        Y4, Y2, Y6
 	VMULPS       224(BX), Y6, Y2
@@ -349,7 +449,7 @@ single:
 	VMINPS       Y1, Y6, Y5
 	VMULPS       96(BX), Y5, Y1
 	VMINPS       Y2, Y1, Y5
-	VMAXPS       constants<>+0(SB), Y5, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y1
 	VPXOR        Y4, Y1, Y2
 	VFMADD231PS  32(BX), Y0, Y2
 	VFNMADD231PS 256(BX), Y3, Y2
@@ -359,26 +459,174 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func applyFluxesAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·applyFluxesAVX2(SB), $224-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	MOVQ    16(SI), R11
-	MOVQ    24(SI), R12
-	MOVQ    32(SI), R13
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func evenFluxesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·evenFluxesAVX512(SB), $448-36
+	MOVQ              first+0(FP), AX
+	MOVQ              n+8(FP), CX
+	MOVQ              slices+16(FP), SI
+	MOVQ              scalars+24(FP), DI
+	LEAQ              63(SP), BX
+	ANDQ              $-64, BX
+	MOVQ              (SI), R9
+	MOVQ              8(SI), R10
+	MOVQ              16(SI), R11
+	MOVQ              24(SI), R12
+	LEAQ              constantsAVX512<>+0(SB), R14
+	VBROADCASTSS      4(R14), Z0
+	VANDPS.BCST       (DI), Z0, Z1
+	VMOVUPS           Z1, 64(BX)
+	VBROADCASTSS      12(R14), Z0
+	VFNMADD231PS.BCST 12(R14), Z1, Z0
+	VMOVUPS           Z0, 128(BX)
+	VBROADCASTSS      16(R14), Z0
+	VSUBPS            Z1, Z0, Z2
+	VMOVUPS           Z2, 192(BX)
+	VADDPS.BCST       20(R14), Z1, Z0
+	VMOVUPS           Z0, 256(BX)
+	VBROADCASTSS      8(DI), Z0
+	VSUBPS            Z1, Z0, Z2
+	VMOVUPS           Z2, 320(BX)
+
+several:
+	LEAQ              64(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           128(R9)(AX*4), Z2
+	VMOVUPS           192(R9)(AX*4), Z3
+	VMOVUPS           (R10)(AX*4), Z4
+	VMOVUPS           64(R10)(AX*4), Z5
+	VMOVUPS           128(R10)(AX*4), Z6
+	VMOVUPS           192(R10)(AX*4), Z7
+	VSUBPS            Z4, Z0, Z8
+	VSUBPS            Z5, Z1, Z4
+	VSUBPS            Z6, Z2, Z5
+	VSUBPS            Z7, Z3, Z6
+	VMOVUPS           (R11)(AX*4), Z7
+	VMOVUPS           64(R11)(AX*4), Z9
+	VMOVUPS           128(R11)(AX*4), Z10
+	VMOVUPS           192(R11)(AX*4), Z11
+	VSUBPS            Z0, Z7, Z12
+	VSUBPS            Z1, Z9, Z7
+	VSUBPS            Z2, Z10, Z9
+	VSUBPS            Z3, Z11, Z10
+	VANDPS.BCST       4(R14), Z12, Z11
+	VANDPS.BCST       4(R14), Z7, Z13
+	VANDPS.BCST       4(R14), Z9, Z14
+	VANDPS.BCST       4(R14), Z10, Z15
+	VPANDD.BCST       8(R14), Z12, Z16
+	VPANDD.BCST       8(R14), Z7, Z17
+	VPANDD.BCST       8(R14), Z9, Z18
+	VPANDD.BCST       8(R14), Z10, Z19
+	VPXORD            Z16, Z8, Z20
+	VPXORD            Z17, Z4, Z8
+	VPXORD            Z18, Z5, Z4
+	VPXORD            Z19, Z6, Z5
+	VMULPS            192(BX), Z11, Z6
+	VMULPS            192(BX), Z13, Z21
+	VMULPS            192(BX), Z14, Z22
+	VMULPS            192(BX), Z15, Z23
+	VMULPS            320(BX), Z20, Z24
+	VMULPS            320(BX), Z8, Z25
+	VFMADD231PS       256(BX), Z20, Z6
+	VFMADD231PS       256(BX), Z8, Z21
+	VFMADD231PS       256(BX), Z4, Z22
+	VFMADD231PS       256(BX), Z5, Z23
+	VMULPS            320(BX), Z4, Z8
+	VMULPS            320(BX), Z5, Z4
+	VMULPS            128(BX), Z6, Z5
+	VMULPS            128(BX), Z21, Z6
+	VMULPS            128(BX), Z22, Z20
+	VMULPS            128(BX), Z23, Z21
+	VMINPS            Z11, Z5, Z22
+	VMINPS            Z13, Z6, Z5
+	VMINPS            Z14, Z20, Z6
+	VMINPS            Z15, Z21, Z11
+	VMULPS            64(BX), Z22, Z13
+	VMULPS            64(BX), Z5, Z14
+	VMULPS            64(BX), Z6, Z5
+	VMULPS            64(BX), Z11, Z6
+	VMINPS            Z24, Z13, Z11
+	VMINPS            Z25, Z14, Z13
+	VMINPS            Z8, Z5, Z14
+	VMINPS            Z4, Z6, Z5
+	VMAXPS.BCST       (R14), Z11, Z4
+	VMAXPS.BCST       (R14), Z13, Z6
+	VMAXPS.BCST       (R14), Z14, Z8
+	VMAXPS.BCST       (R14), Z5, Z11
+	VPXORD            Z16, Z4, Z5
+	VPXORD            Z17, Z6, Z4
+	VPXORD            Z18, Z8, Z6
+	VPXORD            Z19, Z11, Z8
+	VFMADD231PS.BCST  (DI), Z0, Z5
+	VFMADD231PS.BCST  (DI), Z1, Z4
+	VFMADD231PS.BCST  (DI), Z2, Z6
+	VFMADD231PS.BCST  (DI), Z3, Z8
+	VFNMADD231PS.BCST 12(DI), Z12, Z5
+	VFNMADD231PS.BCST 12(DI), Z7, Z4
+	VFNMADD231PS.BCST 12(DI), Z9, Z6
+	VFNMADD231PS.BCST 12(DI), Z10, Z8
+	VMULPS.BCST       4(DI), Z5, Z0
+	VMULPS.BCST       4(DI), Z4, Z1
+	VMULPS.BCST       4(DI), Z6, Z2
+	VMULPS.BCST       4(DI), Z8, Z3
+	VMOVUPS           Z0, (R12)(AX*4)
+	VMOVUPS           Z1, 64(R12)(AX*4)
+	VMOVUPS           Z2, 128(R12)(AX*4)
+	VMOVUPS           Z3, 192(R12)(AX*4)
+	ADDQ              $0x40, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VSUBPS            Z1, Z0, Z2
+	VMOVUPS           (R11)(AX*4), Z1
+	VSUBPS            Z0, Z1, Z3
+	VANDPS.BCST       4(R14), Z3, Z1
+	VPANDD.BCST       8(R14), Z3, Z4
+	VMULPS            192(BX), Z1, Z5
+	VPXORD            Z4, Z2, Z6
+	VMULPS            320(BX), Z6, Z2
+	VFMADD231PS       256(BX), Z6, Z5
+	VMULPS            128(BX), Z5, Z6
+	VMINPS            Z1, Z6, Z5
+	VMULPS            64(BX), Z5, Z1
+	VMINPS            Z2, Z1, Z5
+	VMAXPS.BCST       (R14), Z5, Z1
+	VPXORD            Z4, Z1, Z2
+	VFMADD231PS.BCST  (DI), Z0, Z2
+	VFNMADD231PS.BCST 12(DI), Z3, Z2
+	VMULPS.BCST       4(DI), Z2, Z0
+	VMOVUPS           Z0, (R12)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func applyFluxesAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·applyFluxesAVX2(SB), $224-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
 
 several:
 	LEAQ         32(AX), R8
@@ -420,17 +668,17 @@ several:
 	VMOVUPS      64(DX)(AX*4), Y14
 	MOVQ         40(SI), DX
 	VMOVUPS      96(DX)(AX*4), Y15
-	MOVQ         48(SI), DX
 	VMOVUPS      Y9, 32(BX)
+	MOVQ         48(SI), DX
 	VMOVUPS      (DX)(AX*4), Y9
-	MOVQ         48(SI), DX
 	VMOVUPS      Y8, 64(BX)
+	MOVQ         48(SI), DX
 	VMOVUPS      32(DX)(AX*4), Y8
-	MOVQ         48(SI), DX
 	VMOVUPS      Y7, 96(BX)
-	VMOVUPS      64(DX)(AX*4), Y7
 	MOVQ         48(SI), DX
+	VMOVUPS      64(DX)(AX*4), Y7
 	VMOVUPS      Y11, 128(BX)
+	MOVQ         48(SI), DX
 	VMOVUPS      96(DX)(AX*4), Y11
 	VMOVUPS      Y3, 160(BX)
 	VSUBPS       Y9, Y10, Y3
@@ -449,10 +697,10 @@ several:
 	VADDPS       Y3, Y1, Y0
 	VADDPS       Y5, Y2, Y1
 	VADDPS       160(BX), Y6, Y2
-	VCMPPS       $0x11, constants<>+192(SB), Y7, Y3
-	VCMPPS       $0x11, constants<>+192(SB), Y0, Y4
-	VCMPPS       $0x11, constants<>+192(SB), Y1, Y5
-	VCMPPS       $0x11, constants<>+192(SB), Y2, Y6
+	VCMPPS       $0x11, constantsAVX2<>+192(SB), Y7, Y3
+	VCMPPS       $0x11, constantsAVX2<>+192(SB), Y0, Y4
+	VCMPPS       $0x11, constantsAVX2<>+192(SB), Y1, Y5
+	VCMPPS       $0x11, constantsAVX2<>+192(SB), Y2, Y6
 	VANDNPS      Y7, Y3, Y8
 	VANDNPS      Y0, Y4, Y3
 	VANDNPS      Y1, Y5, Y0
@@ -484,32 +732,152 @@ single:
 	VFNMADD231PS Y0, Y3, Y5
 	VDIVPS       Y2, Y5, Y1
 	VADDPS       Y1, Y0, Y2
-	VCMPPS       $0x11, constants<>+192(SB), Y2, Y0
+	VCMPPS       $0x11, constantsAVX2<>+192(SB), Y2, Y0
 	VANDNPS      Y2, Y0, Y1
 	VMOVUPS      Y1, (R9)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func applyEvenFluxesAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·applyEvenFluxesAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	MOVQ    16(SI), R11
-	MOVQ    24(SI), R12
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func applyFluxesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·applyFluxesAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ           64(AX), R8
+	CMPQ           R8, CX
+	JGT            severalDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        64(R9)(AX*4), Z1
+	VMOVUPS        128(R9)(AX*4), Z2
+	VMOVUPS        192(R9)(AX*4), Z3
+	VMOVUPS        (R10)(AX*4), Z4
+	VMOVUPS        64(R10)(AX*4), Z5
+	VMOVUPS        128(R10)(AX*4), Z6
+	VMOVUPS        192(R10)(AX*4), Z7
+	VMOVUPS        (R11)(AX*4), Z8
+	VMOVUPS        64(R11)(AX*4), Z9
+	VMOVUPS        128(R11)(AX*4), Z10
+	VMOVUPS        192(R11)(AX*4), Z11
+	VSUBPS         Z8, Z4, Z12
+	VSUBPS         Z9, Z5, Z4
+	VSUBPS         Z10, Z6, Z5
+	VSUBPS         Z11, Z7, Z6
+	VMOVUPS        (R12)(AX*4), Z7
+	VMOVUPS        64(R12)(AX*4), Z8
+	VMOVUPS        128(R12)(AX*4), Z9
+	VMOVUPS        192(R12)(AX*4), Z10
+	VADDPS         Z12, Z7, Z11
+	VADDPS         Z4, Z8, Z7
+	VADDPS         Z5, Z9, Z8
+	VADDPS         Z6, Z10, Z9
+	VMOVUPS        Z11, (R13)(AX*4)
+	VMOVUPS        Z7, 64(R13)(AX*4)
+	VMOVUPS        Z8, 128(R13)(AX*4)
+	VMOVUPS        Z9, 192(R13)(AX*4)
+	MOVQ           40(SI), DX
+	VMOVUPS        (DX)(AX*4), Z10
+	MOVQ           40(SI), DX
+	VMOVUPS        64(DX)(AX*4), Z13
+	MOVQ           40(SI), DX
+	VMOVUPS        128(DX)(AX*4), Z14
+	MOVQ           40(SI), DX
+	VMOVUPS        192(DX)(AX*4), Z15
+	MOVQ           48(SI), DX
+	VMOVUPS        (DX)(AX*4), Z16
+	MOVQ           48(SI), DX
+	VMOVUPS        64(DX)(AX*4), Z17
+	MOVQ           48(SI), DX
+	VMOVUPS        128(DX)(AX*4), Z18
+	MOVQ           48(SI), DX
+	VMOVUPS        192(DX)(AX*4), Z19
+	VSUBPS         Z16, Z10, Z20
+	VSUBPS         Z17, Z13, Z10
+	VSUBPS         Z18, Z14, Z13
+	VSUBPS         Z19, Z15, Z14
+	VFNMADD231PS   Z0, Z12, Z20
+	VFNMADD231PS   Z1, Z4, Z10
+	VFNMADD231PS   Z2, Z5, Z13
+	VFNMADD231PS   Z3, Z6, Z14
+	VDIVPS         Z11, Z20, Z4
+	VDIVPS         Z7, Z10, Z5
+	VDIVPS         Z8, Z13, Z6
+	VDIVPS         Z9, Z14, Z7
+	VADDPS         Z4, Z0, Z8
+	VADDPS         Z5, Z1, Z0
+	VADDPS         Z6, Z2, Z1
+	VADDPS         Z7, Z3, Z2
+	VCMPPS.BCST    $0x11, 24(R14), Z8, K1
+	VBLENDMPS.BCST (R14), Z8, K1, Z3
+	VCMPPS.BCST    $0x11, 24(R14), Z0, K1
+	VBLENDMPS.BCST (R14), Z0, K1, Z4
+	VCMPPS.BCST    $0x11, 24(R14), Z1, K1
+	VBLENDMPS.BCST (R14), Z1, K1, Z0
+	VCMPPS.BCST    $0x11, 24(R14), Z2, K1
+	VBLENDMPS.BCST (R14), Z2, K1, Z1
+	VMOVUPS        Z3, (R9)(AX*4)
+	VMOVUPS        Z4, 64(R9)(AX*4)
+	VMOVUPS        Z0, 128(R9)(AX*4)
+	VMOVUPS        Z1, 192(R9)(AX*4)
+	ADDQ           $0x40, AX
+	JMP            several
+
+severalDone:
+single:
+	LEAQ           16(AX), R8
+	CMPQ           R8, CX
+	JGT            singleDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        (R10)(AX*4), Z1
+	VMOVUPS        (R11)(AX*4), Z2
+	VSUBPS         Z2, Z1, Z3
+	VMOVUPS        (R12)(AX*4), Z1
+	VADDPS         Z3, Z1, Z2
+	VMOVUPS        Z2, (R13)(AX*4)
+	MOVQ           40(SI), DX
+	VMOVUPS        (DX)(AX*4), Z1
+	MOVQ           48(SI), DX
+	VMOVUPS        (DX)(AX*4), Z4
+	VSUBPS         Z4, Z1, Z5
+	VFNMADD231PS   Z0, Z3, Z5
+	VDIVPS         Z2, Z5, Z1
+	VADDPS         Z1, Z0, Z2
+	VCMPPS.BCST    $0x11, 24(R14), Z2, K1
+	VBLENDMPS.BCST (R14), Z2, K1, Z0
+	VMOVUPS        Z0, (R9)(AX*4)
+	ADDQ           $0x10, AX
+	JMP            single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func applyEvenFluxesAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·applyEvenFluxesAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
 
 several:
 	LEAQ        32(AX), R8
@@ -539,10 +907,10 @@ several:
 	VFMADD231PS Y4, Y8, Y1
 	VFMADD231PS Y5, Y9, Y2
 	VFMADD231PS Y6, Y10, Y3
-	VCMPPS      $0x11, constants<>+192(SB), Y0, Y4
-	VCMPPS      $0x11, constants<>+192(SB), Y1, Y5
-	VCMPPS      $0x11, constants<>+192(SB), Y2, Y6
-	VCMPPS      $0x11, constants<>+192(SB), Y3, Y7
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y0, Y4
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y1, Y5
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y2, Y6
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y3, Y7
 	VANDNPS     Y0, Y4, Y8
 	VANDNPS     Y1, Y5, Y0
 	VANDNPS     Y2, Y6, Y1
@@ -565,31 +933,105 @@ single:
 	VSUBPS      Y2, Y1, Y3
 	VMOVUPS     (R12)(AX*4), Y1
 	VFMADD231PS Y3, Y1, Y0
-	VCMPPS      $0x11, constants<>+192(SB), Y0, Y1
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y0, Y1
 	VANDNPS     Y0, Y1, Y2
 	VMOVUPS     Y2, (R9)(AX*4)
 	ADDQ        $0x08, AX
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func addDilutedAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·addDilutedAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	MOVQ    16(SI), R11
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func applyEvenFluxesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·applyEvenFluxesAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ           64(AX), R8
+	CMPQ           R8, CX
+	JGT            severalDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        64(R9)(AX*4), Z1
+	VMOVUPS        128(R9)(AX*4), Z2
+	VMOVUPS        192(R9)(AX*4), Z3
+	VMOVUPS        (R10)(AX*4), Z4
+	VMOVUPS        64(R10)(AX*4), Z5
+	VMOVUPS        128(R10)(AX*4), Z6
+	VMOVUPS        192(R10)(AX*4), Z7
+	VMOVUPS        (R11)(AX*4), Z8
+	VMOVUPS        64(R11)(AX*4), Z9
+	VMOVUPS        128(R11)(AX*4), Z10
+	VMOVUPS        192(R11)(AX*4), Z11
+	VSUBPS         Z8, Z4, Z12
+	VSUBPS         Z9, Z5, Z4
+	VSUBPS         Z10, Z6, Z5
+	VSUBPS         Z11, Z7, Z6
+	VMOVUPS        (R12)(AX*4), Z7
+	VMOVUPS        64(R12)(AX*4), Z8
+	VMOVUPS        128(R12)(AX*4), Z9
+	VMOVUPS        192(R12)(AX*4), Z10
+	VFMADD231PS    Z12, Z7, Z0
+	VFMADD231PS    Z4, Z8, Z1
+	VFMADD231PS    Z5, Z9, Z2
+	VFMADD231PS    Z6, Z10, Z3
+	VCMPPS.BCST    $0x11, 24(R14), Z0, K1
+	VBLENDMPS.BCST (R14), Z0, K1, Z4
+	VCMPPS.BCST    $0x11, 24(R14), Z1, K1
+	VBLENDMPS.BCST (R14), Z1, K1, Z0
+	VCMPPS.BCST    $0x11, 24(R14), Z2, K1
+	VBLENDMPS.BCST (R14), Z2, K1, Z1
+	VCMPPS.BCST    $0x11, 24(R14), Z3, K1
+	VBLENDMPS.BCST (R14), Z3, K1, Z2
+	VMOVUPS        Z4, (R9)(AX*4)
+	VMOVUPS        Z0, 64(R9)(AX*4)
+	VMOVUPS        Z1, 128(R9)(AX*4)
+	VMOVUPS        Z2, 192(R9)(AX*4)
+	ADDQ           $0x40, AX
+	JMP            several
+
+severalDone:
+single:
+	LEAQ           16(AX), R8
+	CMPQ           R8, CX
+	JGT            singleDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        (R10)(AX*4), Z1
+	VMOVUPS        (R11)(AX*4), Z2
+	VSUBPS         Z2, Z1, Z3
+	VMOVUPS        (R12)(AX*4), Z1
+	VFMADD231PS    Z3, Z1, Z0
+	VCMPPS.BCST    $0x11, 24(R14), Z0, K1
+	VBLENDMPS.BCST (R14), Z0, K1, Z1
+	VMOVUPS        Z1, (R9)(AX*4)
+	ADDQ           $0x10, AX
+	JMP            single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func addDilutedAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addDilutedAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
 
 several:
 	LEAQ    32(AX), R8
@@ -637,16 +1079,77 @@ single:
 	JMP     single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func addColumnsAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·addColumnsAVX2(SB), $160-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func addDilutedAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addDilutedAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ    64(AX), R8
+	CMPQ    R8, CX
+	JGT     severalDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS 64(R9)(AX*4), Z1
+	VMOVUPS 128(R9)(AX*4), Z2
+	VMOVUPS 192(R9)(AX*4), Z3
+	VMOVUPS (R10)(AX*4), Z4
+	VMOVUPS 64(R10)(AX*4), Z5
+	VMOVUPS 128(R10)(AX*4), Z6
+	VMOVUPS 192(R10)(AX*4), Z7
+	VMOVUPS (R11)(AX*4), Z8
+	VMOVUPS 64(R11)(AX*4), Z9
+	VMOVUPS 128(R11)(AX*4), Z10
+	VMOVUPS 192(R11)(AX*4), Z11
+	VDIVPS  Z8, Z4, Z12
+	VDIVPS  Z9, Z5, Z4
+	VDIVPS  Z10, Z6, Z5
+	VDIVPS  Z11, Z7, Z6
+	VADDPS  Z12, Z0, Z7
+	VADDPS  Z4, Z1, Z0
+	VADDPS  Z5, Z2, Z1
+	VADDPS  Z6, Z3, Z2
+	VMOVUPS Z7, (R9)(AX*4)
+	VMOVUPS Z0, 64(R9)(AX*4)
+	VMOVUPS Z1, 128(R9)(AX*4)
+	VMOVUPS Z2, 192(R9)(AX*4)
+	ADDQ    $0x40, AX
+	JMP     several
+
+severalDone:
+single:
+	LEAQ    16(AX), R8
+	CMPQ    R8, CX
+	JGT     singleDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS (R10)(AX*4), Z1
+	VMOVUPS (R11)(AX*4), Z2
+	VDIVPS  Z2, Z1, Z3
+	VADDPS  Z3, Z0, Z1
+	VMOVUPS Z1, (R9)(AX*4)
+	ADDQ    $0x10, AX
+	JMP     single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func addColumnsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addColumnsAVX2(SB), $160-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -660,7 +1163,6 @@ TEXT ·addColumnsAVX2(SB), $160-28
 	VMOVUPS      Y0, 64(BX)
 	VBROADCASTSS 8(DI), Y0
 	VMOVUPS      Y0, 96(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -744,24 +1246,22 @@ singleDone:
 	VADDPS  16(BX), X0, X0
 	VHADDPS X0, X0, X0
 	VHADDPS X0, X0, X0
+	MOVSS   X0, sum+32(FP)
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func blendAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·blendAVX2(SB), $96-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func blendAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·blendAVX2(SB), $96-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -809,24 +1309,81 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func relaxAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·relaxAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	MOVQ    16(SI), R11
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func blendAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·blendAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             64(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          128(R9)(AX*4), Z2
+	VMOVUPS          192(R9)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z4
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMOVUPS          128(R10)(AX*4), Z6
+	VMOVUPS          192(R10)(AX*4), Z7
+	VMOVUPS          (R9)(AX*4), Z8
+	VMOVUPS          64(R9)(AX*4), Z9
+	VMOVUPS          128(R9)(AX*4), Z10
+	VMOVUPS          192(R9)(AX*4), Z11
+	VSUBPS           Z8, Z4, Z12
+	VSUBPS           Z9, Z5, Z4
+	VSUBPS           Z10, Z6, Z5
+	VSUBPS           Z11, Z7, Z6
+	VFMADD231PS.BCST (DI), Z12, Z0
+	VFMADD231PS.BCST (DI), Z4, Z1
+	VFMADD231PS.BCST (DI), Z5, Z2
+	VFMADD231PS.BCST (DI), Z6, Z3
+	VMOVUPS          Z0, (R9)(AX*4)
+	VMOVUPS          Z1, 64(R9)(AX*4)
+	VMOVUPS          Z2, 128(R9)(AX*4)
+	VMOVUPS          Z3, 192(R9)(AX*4)
+	ADDQ             $0x40, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          (R9)(AX*4), Z2
+	VSUBPS           Z2, Z1, Z3
+	VFMADD231PS.BCST (DI), Z3, Z0
+	VMOVUPS          Z0, (R9)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func relaxAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·relaxAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
 
 several:
 	LEAQ        32(AX), R8
@@ -852,10 +1409,10 @@ several:
 	VFMADD231PS Y5, Y8, Y1
 	VFMADD231PS Y6, Y9, Y2
 	VFMADD231PS Y7, Y10, Y3
-	VCMPPS      $0x11, constants<>+192(SB), Y0, Y4
-	VCMPPS      $0x11, constants<>+192(SB), Y1, Y5
-	VCMPPS      $0x11, constants<>+192(SB), Y2, Y6
-	VCMPPS      $0x11, constants<>+192(SB), Y3, Y7
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y0, Y4
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y1, Y5
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y2, Y6
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y3, Y7
 	VANDNPS     Y0, Y4, Y8
 	VANDNPS     Y1, Y5, Y0
 	VANDNPS     Y2, Y6, Y1
@@ -877,32 +1434,100 @@ single:
 	VMOVUPS     (R11)(AX*4), Y2
 	VSUBPS      Y0, Y2, Y3
 	VFMADD231PS Y1, Y3, Y0
-	VCMPPS      $0x11, constants<>+192(SB), Y0, Y1
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y0, Y1
 	VANDNPS     Y0, Y1, Y2
 	VMOVUPS     Y2, (R9)(AX*4)
 	ADDQ        $0x08, AX
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func depositAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·depositAVX2(SB), $96-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	MOVQ    16(SI), R11
-	MOVQ    24(SI), R12
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func relaxAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·relaxAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ           64(AX), R8
+	CMPQ           R8, CX
+	JGT            severalDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        64(R9)(AX*4), Z1
+	VMOVUPS        128(R9)(AX*4), Z2
+	VMOVUPS        192(R9)(AX*4), Z3
+	VMOVUPS        (R10)(AX*4), Z4
+	VMOVUPS        64(R10)(AX*4), Z5
+	VMOVUPS        128(R10)(AX*4), Z6
+	VMOVUPS        192(R10)(AX*4), Z7
+	VMOVUPS        (R11)(AX*4), Z8
+	VMOVUPS        64(R11)(AX*4), Z9
+	VMOVUPS        128(R11)(AX*4), Z10
+	VMOVUPS        192(R11)(AX*4), Z11
+	VSUBPS         Z0, Z8, Z12
+	VSUBPS         Z1, Z9, Z8
+	VSUBPS         Z2, Z10, Z9
+	VSUBPS         Z3, Z11, Z10
+	VFMADD231PS    Z4, Z12, Z0
+	VFMADD231PS    Z5, Z8, Z1
+	VFMADD231PS    Z6, Z9, Z2
+	VFMADD231PS    Z7, Z10, Z3
+	VCMPPS.BCST    $0x11, 24(R14), Z0, K1
+	VBLENDMPS.BCST (R14), Z0, K1, Z4
+	VCMPPS.BCST    $0x11, 24(R14), Z1, K1
+	VBLENDMPS.BCST (R14), Z1, K1, Z0
+	VCMPPS.BCST    $0x11, 24(R14), Z2, K1
+	VBLENDMPS.BCST (R14), Z2, K1, Z1
+	VCMPPS.BCST    $0x11, 24(R14), Z3, K1
+	VBLENDMPS.BCST (R14), Z3, K1, Z2
+	VMOVUPS        Z4, (R9)(AX*4)
+	VMOVUPS        Z0, 64(R9)(AX*4)
+	VMOVUPS        Z1, 128(R9)(AX*4)
+	VMOVUPS        Z2, 192(R9)(AX*4)
+	ADDQ           $0x40, AX
+	JMP            several
+
+severalDone:
+single:
+	LEAQ           16(AX), R8
+	CMPQ           R8, CX
+	JGT            singleDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        (R10)(AX*4), Z1
+	VMOVUPS        (R11)(AX*4), Z2
+	VSUBPS         Z0, Z2, Z3
+	VFMADD231PS    Z1, Z3, Z0
+	VCMPPS.BCST    $0x11, 24(R14), Z0, K1
+	VBLENDMPS.BCST (R14), Z0, K1, Z1
+	VMOVUPS        Z1, (R9)(AX*4)
+	ADDQ           $0x10, AX
+	JMP            single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func depositAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·depositAVX2(SB), $96-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
 
 several:
 	LEAQ        32(AX), R8
@@ -945,10 +1570,10 @@ several:
 	VSUBPS      Y0, Y7, Y4
 	VSUBPS      Y1, Y8, Y5
 	VSUBPS      Y2, Y9, Y6
-	VCMPPS      $0x11, constants<>+192(SB), Y3, Y7
-	VCMPPS      $0x11, constants<>+192(SB), Y4, Y8
-	VCMPPS      $0x11, constants<>+192(SB), Y5, Y9
-	VCMPPS      $0x11, constants<>+192(SB), Y6, Y11
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y3, Y7
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y4, Y8
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y5, Y9
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y6, Y11
 	VANDNPS     Y3, Y7, Y12
 	VANDNPS     Y4, Y8, Y3
 	VANDNPS     Y5, Y9, Y4
@@ -990,7 +1615,7 @@ single:
 	VDIVPS      Y4, Y1, Y3
 	VMULPS      Y3, Y0, Y1
 	VSUBPS      Y1, Y2, Y0
-	VCMPPS      $0x11, constants<>+192(SB), Y0, Y2
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y0, Y2
 	VANDNPS     Y0, Y2, Y3
 	VMOVUPS     Y3, (R9)(AX*4)
 	VMOVUPS     (R12)(AX*4), Y0
@@ -1001,24 +1626,133 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func loseAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·loseAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	MOVQ    16(SI), R11
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func depositAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·depositAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ           64(AX), R8
+	CMPQ           R8, CX
+	JGT            severalDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        64(R9)(AX*4), Z1
+	VMOVUPS        128(R9)(AX*4), Z2
+	VMOVUPS        192(R9)(AX*4), Z3
+	VMOVUPS        (R10)(AX*4), Z4
+	VMOVUPS        64(R10)(AX*4), Z5
+	VMOVUPS        128(R10)(AX*4), Z6
+	VMOVUPS        192(R10)(AX*4), Z7
+	VMOVUPS        (R11)(AX*4), Z8
+	VMOVUPS        64(R11)(AX*4), Z9
+	VMOVUPS        128(R11)(AX*4), Z10
+	VMOVUPS        192(R11)(AX*4), Z11
+	VMOVUPS        (R10)(AX*4), Z12
+	VMOVUPS        64(R10)(AX*4), Z13
+	VMOVUPS        128(R10)(AX*4), Z14
+	VMOVUPS        192(R10)(AX*4), Z15
+	VADDPS         Z12, Z8, Z16
+	VADDPS         Z13, Z9, Z8
+	VADDPS         Z14, Z10, Z9
+	VADDPS         Z15, Z11, Z10
+	VDIVPS         Z16, Z4, Z11
+	VDIVPS         Z8, Z5, Z4
+	VDIVPS         Z9, Z6, Z5
+	VDIVPS         Z10, Z7, Z6
+	VMOVUPS        (R9)(AX*4), Z7
+	VMOVUPS        64(R9)(AX*4), Z8
+	VMOVUPS        128(R9)(AX*4), Z9
+	VMOVUPS        192(R9)(AX*4), Z10
+	VMULPS         Z11, Z0, Z12
+	VMULPS         Z4, Z1, Z0
+	VMULPS         Z5, Z2, Z1
+	VMULPS         Z6, Z3, Z2
+	VSUBPS         Z12, Z7, Z3
+	VSUBPS         Z0, Z8, Z4
+	VSUBPS         Z1, Z9, Z5
+	VSUBPS         Z2, Z10, Z6
+	VCMPPS.BCST    $0x11, 24(R14), Z3, K1
+	VBLENDMPS.BCST (R14), Z3, K1, Z7
+	VCMPPS.BCST    $0x11, 24(R14), Z4, K1
+	VBLENDMPS.BCST (R14), Z4, K1, Z3
+	VCMPPS.BCST    $0x11, 24(R14), Z5, K1
+	VBLENDMPS.BCST (R14), Z5, K1, Z4
+	VCMPPS.BCST    $0x11, 24(R14), Z6, K1
+	VBLENDMPS.BCST (R14), Z6, K1, Z5
+	VMOVUPS        Z7, (R9)(AX*4)
+	VMOVUPS        Z3, 64(R9)(AX*4)
+	VMOVUPS        Z4, 128(R9)(AX*4)
+	VMOVUPS        Z5, 192(R9)(AX*4)
+	VMOVUPS        (R12)(AX*4), Z3
+	VMOVUPS        64(R12)(AX*4), Z4
+	VMOVUPS        128(R12)(AX*4), Z5
+	VMOVUPS        192(R12)(AX*4), Z6
+	VMOVUPS        (R11)(AX*4), Z7
+	VMOVUPS        64(R11)(AX*4), Z8
+	VMOVUPS        128(R11)(AX*4), Z9
+	VMOVUPS        192(R11)(AX*4), Z10
+	VFMADD231PS    Z12, Z7, Z3
+	VFMADD231PS    Z0, Z8, Z4
+	VFMADD231PS    Z1, Z9, Z5
+	VFMADD231PS    Z2, Z10, Z6
+	VMOVUPS        Z3, (R12)(AX*4)
+	VMOVUPS        Z4, 64(R12)(AX*4)
+	VMOVUPS        Z5, 128(R12)(AX*4)
+	VMOVUPS        Z6, 192(R12)(AX*4)
+	ADDQ           $0x40, AX
+	JMP            several
+
+severalDone:
+single:
+	LEAQ           16(AX), R8
+	CMPQ           R8, CX
+	JGT            singleDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        (R10)(AX*4), Z1
+	VMOVUPS        (R11)(AX*4), Z2
+	VMOVUPS        (R10)(AX*4), Z3
+	VADDPS         Z3, Z2, Z4
+	VMOVUPS        (R9)(AX*4), Z2
+	VDIVPS         Z4, Z1, Z3
+	VMULPS         Z3, Z0, Z1
+	VSUBPS         Z1, Z2, Z0
+	VCMPPS.BCST    $0x11, 24(R14), Z0, K1
+	VBLENDMPS.BCST (R14), Z0, K1, Z2
+	VMOVUPS        Z2, (R9)(AX*4)
+	VMOVUPS        (R12)(AX*4), Z0
+	VMOVUPS        (R11)(AX*4), Z2
+	VFMADD231PS    Z1, Z2, Z0
+	VMOVUPS        Z0, (R12)(AX*4)
+	ADDQ           $0x10, AX
+	JMP            single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func loseAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·loseAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
 
 several:
 	LEAQ         32(AX), R8
@@ -1036,10 +1770,10 @@ several:
 	VFNMADD213PS Y1, Y1, Y5
 	VFNMADD213PS Y2, Y2, Y6
 	VFNMADD213PS Y3, Y3, Y7
-	VCMPPS       $0x11, constants<>+192(SB), Y4, Y8
-	VCMPPS       $0x11, constants<>+192(SB), Y5, Y9
-	VCMPPS       $0x11, constants<>+192(SB), Y6, Y10
-	VCMPPS       $0x11, constants<>+192(SB), Y7, Y11
+	VCMPPS       $0x11, constantsAVX2<>+192(SB), Y4, Y8
+	VCMPPS       $0x11, constantsAVX2<>+192(SB), Y5, Y9
+	VCMPPS       $0x11, constantsAVX2<>+192(SB), Y6, Y10
+	VCMPPS       $0x11, constantsAVX2<>+192(SB), Y7, Y11
 	VANDNPS      Y4, Y8, Y12
 	VANDNPS      Y5, Y9, Y4
 	VANDNPS      Y6, Y10, Y5
@@ -1075,7 +1809,7 @@ single:
 	VMOVUPS      (R9)(AX*4), Y0
 	VMOVUPS      (R10)(AX*4), Y1
 	VFNMADD213PS Y0, Y0, Y1
-	VCMPPS       $0x11, constants<>+192(SB), Y1, Y2
+	VCMPPS       $0x11, constantsAVX2<>+192(SB), Y1, Y2
 	VANDNPS      Y1, Y2, Y3
 	VMOVUPS      Y3, (R9)(AX*4)
 	VSUBPS       Y3, Y0, Y1
@@ -1086,30 +1820,108 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func settleAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·settleAVX2(SB), $192-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func loseAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·loseAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ           64(AX), R8
+	CMPQ           R8, CX
+	JGT            severalDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        64(R9)(AX*4), Z1
+	VMOVUPS        128(R9)(AX*4), Z2
+	VMOVUPS        192(R9)(AX*4), Z3
+	VMOVUPS        (R10)(AX*4), Z4
+	VMOVUPS        64(R10)(AX*4), Z5
+	VMOVUPS        128(R10)(AX*4), Z6
+	VMOVUPS        192(R10)(AX*4), Z7
+	VFNMADD213PS   Z0, Z0, Z4
+	VFNMADD213PS   Z1, Z1, Z5
+	VFNMADD213PS   Z2, Z2, Z6
+	VFNMADD213PS   Z3, Z3, Z7
+	VCMPPS.BCST    $0x11, 24(R14), Z4, K1
+	VBLENDMPS.BCST (R14), Z4, K1, Z8
+	VCMPPS.BCST    $0x11, 24(R14), Z5, K1
+	VBLENDMPS.BCST (R14), Z5, K1, Z4
+	VCMPPS.BCST    $0x11, 24(R14), Z6, K1
+	VBLENDMPS.BCST (R14), Z6, K1, Z5
+	VCMPPS.BCST    $0x11, 24(R14), Z7, K1
+	VBLENDMPS.BCST (R14), Z7, K1, Z6
+	VMOVUPS        Z8, (R9)(AX*4)
+	VMOVUPS        Z4, 64(R9)(AX*4)
+	VMOVUPS        Z5, 128(R9)(AX*4)
+	VMOVUPS        Z6, 192(R9)(AX*4)
+	VMOVUPS        (R11)(AX*4), Z7
+	VMOVUPS        64(R11)(AX*4), Z9
+	VMOVUPS        128(R11)(AX*4), Z10
+	VMOVUPS        192(R11)(AX*4), Z11
+	VSUBPS         Z8, Z0, Z12
+	VSUBPS         Z4, Z1, Z0
+	VSUBPS         Z5, Z2, Z1
+	VSUBPS         Z6, Z3, Z2
+	VADDPS         Z12, Z7, Z3
+	VADDPS         Z0, Z9, Z4
+	VADDPS         Z1, Z10, Z0
+	VADDPS         Z2, Z11, Z1
+	VMOVUPS        Z3, (R11)(AX*4)
+	VMOVUPS        Z4, 64(R11)(AX*4)
+	VMOVUPS        Z0, 128(R11)(AX*4)
+	VMOVUPS        Z1, 192(R11)(AX*4)
+	ADDQ           $0x40, AX
+	JMP            several
+
+severalDone:
+single:
+	LEAQ           16(AX), R8
+	CMPQ           R8, CX
+	JGT            singleDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        (R10)(AX*4), Z1
+	VFNMADD213PS   Z0, Z0, Z1
+	VCMPPS.BCST    $0x11, 24(R14), Z1, K1
+	VBLENDMPS.BCST (R14), Z1, K1, Z2
+	VMOVUPS        Z2, (R9)(AX*4)
+	VSUBPS         Z2, Z0, Z1
+	VMOVUPS        (R11)(AX*4), Z0
+	VADDPS         Z1, Z0, Z2
+	VMOVUPS        Z2, (R11)(AX*4)
+	ADDQ           $0x10, AX
+	JMP            single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func settleAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·settleAVX2(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
 	VBROADCASTSS 8(DI), Y0
 	VMOVUPS      Y0, 96(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -1147,14 +1959,14 @@ several:
 	VSUBPS      Y11, Y5, Y4
 	VSUBPS      Y12, Y6, Y5
 	VSUBPS      Y8, Y7, Y6
-	VCMPPS      $0x11, constants<>+192(SB), Y10, Y7
-	VCMPPS      $0x11, constants<>+192(SB), Y11, Y13
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y10, Y7
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y11, Y13
 	VDIVPS      32(BX), Y9, Y14
 	VDIVPS      32(BX), Y4, Y9
 	VDIVPS      32(BX), Y5, Y4
 	VDIVPS      32(BX), Y6, Y5
-	VCMPPS      $0x11, constants<>+192(SB), Y12, Y6
-	VCMPPS      $0x11, constants<>+192(SB), Y8, Y15
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y12, Y6
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y8, Y15
 	VMOVUPS     Y3, 128(BX)
 	VANDNPS     Y10, Y7, Y3
 	VANDNPS     Y11, Y13, Y7
@@ -1164,10 +1976,10 @@ several:
 	VADDPS      Y9, Y1, Y0
 	VADDPS      Y4, Y2, Y1
 	VADDPS      128(BX), Y5, Y2
-	VCMPPS      $0x11, constants<>+192(SB), Y8, Y4
-	VCMPPS      $0x11, constants<>+192(SB), Y0, Y5
-	VCMPPS      $0x11, constants<>+192(SB), Y1, Y9
-	VCMPPS      $0x11, constants<>+192(SB), Y2, Y11
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y8, Y4
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y0, Y5
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y1, Y9
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y2, Y11
 	VANDNPS     Y8, Y4, Y12
 	VANDNPS     Y0, Y5, Y4
 	VANDNPS     Y1, Y9, Y0
@@ -1196,11 +2008,11 @@ single:
 	VMULPS      Y0, Y2, Y3
 	VFMADD231PS 96(BX), Y1, Y3
 	VSUBPS      Y3, Y1, Y2
-	VCMPPS      $0x11, constants<>+192(SB), Y3, Y1
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y3, Y1
 	VANDNPS     Y3, Y1, Y4
 	VDIVPS      32(BX), Y2, Y1
 	VADDPS      Y1, Y0, Y2
-	VCMPPS      $0x11, constants<>+192(SB), Y2, Y0
+	VCMPPS      $0x11, constantsAVX2<>+192(SB), Y2, Y0
 	VANDNPS     Y2, Y0, Y1
 	VMOVUPS     Y1, (R9)(AX*4)
 	VMOVUPS     Y4, (R10)(AX*4)
@@ -1208,26 +2020,134 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func cleanedDepthAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·cleanedDepthAVX2(SB), $96-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func settleAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·settleAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             64(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          128(R9)(AX*4), Z2
+	VMOVUPS          192(R9)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z4
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMOVUPS          128(R10)(AX*4), Z6
+	VMOVUPS          192(R10)(AX*4), Z7
+	VMOVUPS          (R11)(AX*4), Z8
+	VMOVUPS          64(R11)(AX*4), Z9
+	VMOVUPS          128(R11)(AX*4), Z10
+	VMOVUPS          192(R11)(AX*4), Z11
+	VMULPS.BCST      4(DI), Z8, Z12
+	VMULPS.BCST      4(DI), Z9, Z8
+	VMULPS.BCST      4(DI), Z10, Z9
+	VMULPS.BCST      4(DI), Z11, Z10
+	VMULPS.BCST      (DI), Z12, Z11
+	VMULPS.BCST      (DI), Z8, Z12
+	VMULPS.BCST      (DI), Z9, Z8
+	VMULPS.BCST      (DI), Z10, Z9
+	VMULPS           Z0, Z11, Z10
+	VMULPS           Z1, Z12, Z11
+	VMULPS           Z2, Z8, Z12
+	VMULPS           Z3, Z9, Z8
+	VFMADD231PS.BCST 8(DI), Z4, Z10
+	VFMADD231PS.BCST 8(DI), Z5, Z11
+	VFMADD231PS.BCST 8(DI), Z6, Z12
+	VFMADD231PS.BCST 8(DI), Z7, Z8
+	VSUBPS           Z10, Z4, Z9
+	VSUBPS           Z11, Z5, Z4
+	VSUBPS           Z12, Z6, Z5
+	VSUBPS           Z8, Z7, Z6
+	VCMPPS.BCST      $0x11, 24(R14), Z10, K1
+	VBLENDMPS.BCST   (R14), Z10, K1, Z7
+	VCMPPS.BCST      $0x11, 24(R14), Z11, K1
+	VBLENDMPS.BCST   (R14), Z11, K1, Z10
+	VDIVPS.BCST      (DI), Z9, Z11
+	VDIVPS.BCST      (DI), Z4, Z9
+	VDIVPS.BCST      (DI), Z5, Z4
+	VDIVPS.BCST      (DI), Z6, Z5
+	VCMPPS.BCST      $0x11, 24(R14), Z12, K1
+	VBLENDMPS.BCST   (R14), Z12, K1, Z6
+	VCMPPS.BCST      $0x11, 24(R14), Z8, K1
+	VBLENDMPS.BCST   (R14), Z8, K1, Z12
+	VADDPS           Z11, Z0, Z8
+	VADDPS           Z9, Z1, Z0
+	VADDPS           Z4, Z2, Z1
+	VADDPS           Z5, Z3, Z2
+	VCMPPS.BCST      $0x11, 24(R14), Z8, K1
+	VBLENDMPS.BCST   (R14), Z8, K1, Z3
+	VCMPPS.BCST      $0x11, 24(R14), Z0, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z4
+	VCMPPS.BCST      $0x11, 24(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z1, K1, Z0
+	VCMPPS.BCST      $0x11, 24(R14), Z2, K1
+	VBLENDMPS.BCST   (R14), Z2, K1, Z1
+	VMOVUPS          Z3, (R9)(AX*4)
+	VMOVUPS          Z4, 64(R9)(AX*4)
+	VMOVUPS          Z0, 128(R9)(AX*4)
+	VMOVUPS          Z1, 192(R9)(AX*4)
+	VMOVUPS          Z7, (R10)(AX*4)
+	VMOVUPS          Z10, 64(R10)(AX*4)
+	VMOVUPS          Z6, 128(R10)(AX*4)
+	VMOVUPS          Z12, 192(R10)(AX*4)
+	ADDQ             $0x40, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          (R11)(AX*4), Z2
+	VMULPS.BCST      4(DI), Z2, Z3
+	VMULPS.BCST      (DI), Z3, Z2
+	VMULPS           Z0, Z2, Z3
+	VFMADD231PS.BCST 8(DI), Z1, Z3
+	VSUBPS           Z3, Z1, Z2
+	VCMPPS.BCST      $0x11, 24(R14), Z3, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z1
+	VDIVPS.BCST      (DI), Z2, Z3
+	VADDPS           Z3, Z0, Z2
+	VCMPPS.BCST      $0x11, 24(R14), Z2, K1
+	VBLENDMPS.BCST   (R14), Z2, K1, Z0
+	VMOVUPS          Z0, (R9)(AX*4)
+	VMOVUPS          Z1, (R10)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func cleanedDepthAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·cleanedDepthAVX2(SB), $96-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -1253,10 +2173,10 @@ several:
 	VMULPS      Y3, Y6, Y5
 	VMOVUPS     64(R11)(AX*4), Y6
 	VMOVUPS     96(R11)(AX*4), Y11
-	VFMADD213PS constants<>+160(SB), Y0, Y7
-	VFMADD213PS constants<>+160(SB), Y1, Y9
-	VFMADD213PS constants<>+160(SB), Y2, Y6
-	VFMADD213PS constants<>+160(SB), Y3, Y11
+	VFMADD213PS constantsAVX2<>+160(SB), Y0, Y7
+	VFMADD213PS constantsAVX2<>+160(SB), Y1, Y9
+	VFMADD213PS constantsAVX2<>+160(SB), Y2, Y6
+	VFMADD213PS constantsAVX2<>+160(SB), Y3, Y11
 	VDIVPS      Y7, Y10, Y0
 	VDIVPS      Y9, Y8, Y1
 	VDIVPS      Y6, Y4, Y2
@@ -1277,7 +2197,7 @@ single:
 	VMOVUPS     (R10)(AX*4), Y1
 	VMULPS      32(BX), Y1, Y2
 	VMOVUPS     (R11)(AX*4), Y1
-	VFMADD213PS constants<>+160(SB), Y0, Y1
+	VFMADD213PS constantsAVX2<>+160(SB), Y0, Y1
 	VMULPS      Y0, Y2, Y3
 	VDIVPS      Y1, Y3, Y0
 	VMOVUPS     Y0, (R9)(AX*4)
@@ -1285,16 +2205,87 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func throughTopAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·throughTopAVX2(SB), $128-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func cleanedDepthAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·cleanedDepthAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             64(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          128(R9)(AX*4), Z2
+	VMOVUPS          192(R9)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z4
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMOVUPS          128(R10)(AX*4), Z6
+	VMOVUPS          192(R10)(AX*4), Z7
+	VMULPS.BCST      (DI), Z4, Z8
+	VMULPS.BCST      (DI), Z5, Z4
+	VMULPS.BCST      (DI), Z6, Z5
+	VMULPS.BCST      (DI), Z7, Z6
+	VMOVUPS          (R11)(AX*4), Z7
+	VMOVUPS          64(R11)(AX*4), Z9
+	VMULPS           Z0, Z8, Z10
+	VMULPS           Z1, Z4, Z8
+	VMULPS           Z2, Z5, Z4
+	VMULPS           Z3, Z6, Z5
+	VMOVUPS          128(R11)(AX*4), Z6
+	VMOVUPS          192(R11)(AX*4), Z11
+	VFMADD213PS.BCST 20(R14), Z0, Z7
+	VFMADD213PS.BCST 20(R14), Z1, Z9
+	VFMADD213PS.BCST 20(R14), Z2, Z6
+	VFMADD213PS.BCST 20(R14), Z3, Z11
+	VDIVPS           Z7, Z10, Z0
+	VDIVPS           Z9, Z8, Z1
+	VDIVPS           Z6, Z4, Z2
+	VDIVPS           Z11, Z5, Z3
+	VMOVUPS          Z0, (R9)(AX*4)
+	VMOVUPS          Z1, 64(R9)(AX*4)
+	VMOVUPS          Z2, 128(R9)(AX*4)
+	VMOVUPS          Z3, 192(R9)(AX*4)
+	ADDQ             $0x40, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VMULPS.BCST      (DI), Z1, Z2
+	VMOVUPS          (R11)(AX*4), Z1
+	VFMADD213PS.BCST 20(R14), Z0, Z1
+	VMULPS           Z0, Z2, Z3
+	VDIVPS           Z1, Z3, Z0
+	VMOVUPS          Z0, (R9)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func throughTopAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·throughTopAVX2(SB), $128-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -1306,7 +2297,6 @@ TEXT ·throughTopAVX2(SB), $128-28
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -1320,10 +2310,10 @@ several:
 	VMOVUPS     32(R10)(AX*4), Y5
 	VMOVUPS     64(R10)(AX*4), Y6
 	VMOVUPS     96(R10)(AX*4), Y7
-	VMAXPS      constants<>+0(SB), Y4, Y8
-	VMAXPS      constants<>+0(SB), Y5, Y4
-	VMAXPS      constants<>+0(SB), Y6, Y5
-	VMAXPS      constants<>+0(SB), Y7, Y6
+	VMAXPS      constantsAVX2<>+0(SB), Y4, Y8
+	VMAXPS      constantsAVX2<>+0(SB), Y5, Y4
+	VMAXPS      constantsAVX2<>+0(SB), Y6, Y5
+	VMAXPS      constantsAVX2<>+0(SB), Y7, Y6
 	VADDPS      Y8, Y0, Y7
 	VADDPS      Y4, Y1, Y0
 	VADDPS      Y5, Y2, Y1
@@ -1352,10 +2342,10 @@ several:
 	VMULPS      64(BX), Y7, Y3
 	VMULPS      64(BX), Y0, Y4
 	VMULPS      64(BX), Y1, Y0
-	VMAXPS      constants<>+0(SB), Y2, Y1
-	VMAXPS      constants<>+0(SB), Y3, Y2
-	VMAXPS      constants<>+0(SB), Y4, Y3
-	VMAXPS      constants<>+0(SB), Y0, Y4
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y1
+	VMAXPS      constantsAVX2<>+0(SB), Y3, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y4, Y3
+	VMAXPS      constantsAVX2<>+0(SB), Y0, Y4
 	VADDPS      Y2, Y1, Y0
 	VADDPS      Y3, Y0, Y1
 	VADDPS      Y4, Y1, Y0
@@ -1371,7 +2361,7 @@ single:
 	JGT         singleDone
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     (R10)(AX*4), Y1
-	VMAXPS      constants<>+0(SB), Y1, Y2
+	VMAXPS      constantsAVX2<>+0(SB), Y1, Y2
 	VMOVUPS     (R11)(AX*4), Y1
 	VADDPS      Y2, Y0, Y3
 	VSUBPS      32(BX), Y1, Y0
@@ -1379,7 +2369,7 @@ single:
 	VMULPS      Y0, Y3, Y2
 	VFMADD231PS 32(BX), Y1, Y2
 	VMULPS      64(BX), Y2, Y0
-	VMAXPS      constants<>+0(SB), Y0, Y1
+	VMAXPS      constantsAVX2<>+0(SB), Y0, Y1
 	VADDPS      (BX), Y1, Y0
 	VMOVUPS     Y0, (BX)
 	ADDQ        $0x08, AX
@@ -1390,15 +2380,16 @@ singleDone:
 	VADDPS  16(BX), X0, X0
 	VHADDPS X0, X0, X0
 	VHADDPS X0, X0, X0
+	MOVSS   X0, sum+32(FP)
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func continuityAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·continuityAVX2(SB), $192-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func continuityAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·continuityAVX2(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -1406,15 +2397,12 @@ TEXT ·continuityAVX2(SB), $192-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
 	VBROADCASTSS 8(DI), Y0
 	VMOVUPS      Y0, 96(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -1528,26 +2516,151 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func eliminateAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·eliminateAVX2(SB), $96-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	MOVQ    16(SI), R11
-	MOVQ    24(SI), R12
-	MOVQ    32(SI), R13
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func continuityAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·continuityAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             64(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          128(R9)(AX*4), Z2
+	VMOVUPS          192(R9)(AX*4), Z3
+	VMULPS.BCST      (DI), Z0, Z4
+	VMULPS.BCST      (DI), Z1, Z0
+	VMULPS.BCST      (DI), Z2, Z1
+	VMULPS.BCST      (DI), Z3, Z2
+	VMOVUPS          (R10)(AX*4), Z3
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMOVUPS          128(R10)(AX*4), Z6
+	VMOVUPS          192(R10)(AX*4), Z7
+	VMOVUPS          (R11)(AX*4), Z8
+	VMOVUPS          64(R11)(AX*4), Z9
+	VMOVUPS          128(R11)(AX*4), Z10
+	VMOVUPS          192(R11)(AX*4), Z11
+	VSUBPS           Z8, Z3, Z12
+	VSUBPS           Z9, Z5, Z3
+	VSUBPS           Z10, Z6, Z5
+	VSUBPS           Z11, Z7, Z6
+	VMOVUPS          (R12)(AX*4), Z7
+	VMOVUPS          64(R12)(AX*4), Z8
+	VMULPS.BCST      4(DI), Z12, Z9
+	VMULPS.BCST      4(DI), Z3, Z10
+	VMULPS.BCST      4(DI), Z5, Z3
+	VMULPS.BCST      4(DI), Z6, Z5
+	VMOVUPS          128(R12)(AX*4), Z6
+	VMOVUPS          192(R12)(AX*4), Z11
+	VMOVUPS          (R13)(AX*4), Z12
+	VMOVUPS          64(R13)(AX*4), Z13
+	VMOVUPS          128(R13)(AX*4), Z14
+	VMOVUPS          192(R13)(AX*4), Z15
+	VSUBPS           Z12, Z7, Z16
+	VSUBPS           Z13, Z8, Z7
+	VSUBPS           Z14, Z6, Z8
+	VSUBPS           Z15, Z11, Z6
+	VFMADD231PS.BCST 8(DI), Z16, Z9
+	VFMADD231PS.BCST 8(DI), Z7, Z10
+	VFMADD231PS.BCST 8(DI), Z8, Z3
+	VFMADD231PS.BCST 8(DI), Z6, Z5
+	VMULPS           Z9, Z4, Z6
+	VMULPS           Z10, Z0, Z4
+	VMULPS           Z3, Z1, Z0
+	VMULPS           Z5, Z2, Z1
+	VADDPS.BCST      (DI), Z6, Z2
+	VADDPS.BCST      (DI), Z4, Z3
+	VADDPS.BCST      (DI), Z0, Z5
+	VADDPS.BCST      (DI), Z1, Z7
+	MOVQ             40(SI), DX
+	VMOVUPS          Z2, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z3, 64(DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z5, 128(DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z7, 192(DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z2
+	MOVQ             48(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z3
+	MOVQ             48(SI), DX
+	VMOVUPS          128(DX)(AX*4), Z5
+	MOVQ             48(SI), DX
+	VMOVUPS          192(DX)(AX*4), Z7
+	VADDPS           Z6, Z2, Z8
+	VADDPS           Z4, Z3, Z2
+	VADDPS           Z0, Z5, Z3
+	VADDPS           Z1, Z7, Z0
+	MOVQ             56(SI), DX
+	VMOVUPS          Z8, (DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z2, 64(DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z3, 128(DX)(AX*4)
+	MOVQ             56(SI), DX
+	VMOVUPS          Z0, 192(DX)(AX*4)
+	ADDQ             $0x40, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMULPS.BCST      (DI), Z0, Z1
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          (R11)(AX*4), Z2
+	VSUBPS           Z2, Z0, Z3
+	VMOVUPS          (R12)(AX*4), Z0
+	VMOVUPS          (R13)(AX*4), Z2
+	VSUBPS           Z2, Z0, Z4
+	VMULPS.BCST      4(DI), Z3, Z0
+	VFMADD231PS.BCST 8(DI), Z4, Z0
+	VMULPS           Z0, Z1, Z2
+	VADDPS.BCST      (DI), Z2, Z0
+	MOVQ             40(SI), DX
+	VMOVUPS          Z0, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z0
+	VADDPS           Z2, Z0, Z1
+	MOVQ             56(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func eliminateAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·eliminateAVX2(SB), $96-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
 
 several:
 	LEAQ    32(AX), R8
@@ -1561,10 +2674,10 @@ several:
 	VMOVUPS 32(R10)(AX*4), Y5
 	VMOVUPS 64(R10)(AX*4), Y6
 	VMOVUPS 96(R10)(AX*4), Y7
-	VMAXPS  constants<>+0(SB), Y4, Y8
-	VMAXPS  constants<>+0(SB), Y5, Y4
-	VMAXPS  constants<>+0(SB), Y6, Y5
-	VMAXPS  constants<>+0(SB), Y7, Y6
+	VMAXPS  constantsAVX2<>+0(SB), Y4, Y8
+	VMAXPS  constantsAVX2<>+0(SB), Y5, Y4
+	VMAXPS  constantsAVX2<>+0(SB), Y6, Y5
+	VMAXPS  constantsAVX2<>+0(SB), Y7, Y6
 	VADDPS  Y8, Y0, Y7
 	VADDPS  Y4, Y1, Y0
 	VADDPS  Y5, Y2, Y1
@@ -1577,14 +2690,14 @@ several:
 	VMOVUPS 32(R10)(AX*4), Y9
 	VMOVUPS 64(R10)(AX*4), Y10
 	VMOVUPS 96(R10)(AX*4), Y11
-	VXORPS  constants<>+64(SB), Y8, Y12
-	VXORPS  constants<>+64(SB), Y9, Y8
-	VXORPS  constants<>+64(SB), Y10, Y9
-	VXORPS  constants<>+64(SB), Y11, Y10
-	VMAXPS  constants<>+0(SB), Y12, Y11
-	VMAXPS  constants<>+0(SB), Y8, Y12
-	VMAXPS  constants<>+0(SB), Y9, Y8
-	VMAXPS  constants<>+0(SB), Y10, Y9
+	VXORPS  constantsAVX2<>+64(SB), Y8, Y12
+	VXORPS  constantsAVX2<>+64(SB), Y9, Y8
+	VXORPS  constantsAVX2<>+64(SB), Y10, Y9
+	VXORPS  constantsAVX2<>+64(SB), Y11, Y10
+	VMAXPS  constantsAVX2<>+0(SB), Y12, Y11
+	VMAXPS  constantsAVX2<>+0(SB), Y8, Y12
+	VMAXPS  constantsAVX2<>+0(SB), Y9, Y8
+	VMAXPS  constantsAVX2<>+0(SB), Y10, Y9
 	VADDPS  Y11, Y3, Y10
 	VADDPS  Y12, Y4, Y3
 	VADDPS  Y8, Y5, Y4
@@ -1599,7 +2712,7 @@ several:
 	VADDPS  Y2, Y11, Y9
 	VMOVUPS (R11)(AX*4), Y11
 	VMOVUPS 32(R11)(AX*4), Y13
-	VMOVUPS constants<>+160(SB), Y14
+	VMOVUPS constantsAVX2<>+160(SB), Y14
 	VDIVPS  Y12, Y14, Y15
 	VDIVPS  Y6, Y14, Y12
 	VDIVPS  Y8, Y14, Y6
@@ -1657,19 +2770,19 @@ single:
 	JGT     singleDone
 	VMOVUPS (R9)(AX*4), Y0
 	VMOVUPS (R10)(AX*4), Y1
-	VMAXPS  constants<>+0(SB), Y1, Y2
+	VMAXPS  constantsAVX2<>+0(SB), Y1, Y2
 	VMOVUPS (R9)(AX*4), Y1
 	VADDPS  Y2, Y0, Y3
 	VMOVUPS (R10)(AX*4), Y0
-	VXORPS  constants<>+64(SB), Y0, Y2
+	VXORPS  constantsAVX2<>+64(SB), Y0, Y2
 	VMOVUPS (R11)(AX*4), Y0
-	VMAXPS  constants<>+0(SB), Y2, Y4
+	VMAXPS  constantsAVX2<>+0(SB), Y2, Y4
 	VMOVUPS (R11)(AX*4), Y2
 	VADDPS  Y4, Y1, Y5
 	VADDPS  Y3, Y0, Y1
 	VMOVUPS (R12)(AX*4), Y0
 	VMULPS  Y2, Y5, Y4
-	VMOVUPS constants<>+160(SB), Y2
+	VMOVUPS constantsAVX2<>+160(SB), Y2
 	VDIVPS  Y1, Y2, Y5
 	VMULPS  Y5, Y4, Y1
 	VMULPS  Y5, Y3, Y2
@@ -1683,26 +2796,173 @@ single:
 	JMP     single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func extremesAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·extremesAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	MOVQ    16(SI), R11
-	MOVQ    24(SI), R12
-	MOVQ    32(SI), R13
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func eliminateAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·eliminateAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ         64(AX), R8
+	CMPQ         R8, CX
+	JGT          severalDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VMOVUPS      64(R9)(AX*4), Z1
+	VMOVUPS      128(R9)(AX*4), Z2
+	VMOVUPS      192(R9)(AX*4), Z3
+	VMOVUPS      (R10)(AX*4), Z4
+	VMOVUPS      64(R10)(AX*4), Z5
+	VMOVUPS      128(R10)(AX*4), Z6
+	VMOVUPS      192(R10)(AX*4), Z7
+	VMAXPS.BCST  (R14), Z4, Z8
+	VMAXPS.BCST  (R14), Z5, Z4
+	VMAXPS.BCST  (R14), Z6, Z5
+	VMAXPS.BCST  (R14), Z7, Z6
+	VADDPS       Z8, Z0, Z7
+	VADDPS       Z4, Z1, Z0
+	VADDPS       Z5, Z2, Z1
+	VADDPS       Z6, Z3, Z2
+	VMOVUPS      (R9)(AX*4), Z3
+	VMOVUPS      64(R9)(AX*4), Z4
+	VMOVUPS      128(R9)(AX*4), Z5
+	VMOVUPS      192(R9)(AX*4), Z6
+	VMOVUPS      (R10)(AX*4), Z8
+	VMOVUPS      64(R10)(AX*4), Z9
+	VMOVUPS      128(R10)(AX*4), Z10
+	VMOVUPS      192(R10)(AX*4), Z11
+	VXORPS.BCST  8(R14), Z8, Z12
+	VXORPS.BCST  8(R14), Z9, Z8
+	VXORPS.BCST  8(R14), Z10, Z9
+	VXORPS.BCST  8(R14), Z11, Z10
+	VMAXPS.BCST  (R14), Z12, Z11
+	VMAXPS.BCST  (R14), Z8, Z12
+	VMAXPS.BCST  (R14), Z9, Z8
+	VMAXPS.BCST  (R14), Z10, Z9
+	VADDPS       Z11, Z3, Z10
+	VADDPS       Z12, Z4, Z3
+	VADDPS       Z8, Z5, Z4
+	VADDPS       Z9, Z6, Z5
+	VMOVUPS      (R11)(AX*4), Z6
+	VMOVUPS      64(R11)(AX*4), Z8
+	VMOVUPS      128(R11)(AX*4), Z9
+	VMOVUPS      192(R11)(AX*4), Z11
+	VADDPS       Z7, Z6, Z12
+	VADDPS       Z0, Z8, Z6
+	VADDPS       Z1, Z9, Z8
+	VADDPS       Z2, Z11, Z9
+	VMOVUPS      (R11)(AX*4), Z11
+	VMOVUPS      64(R11)(AX*4), Z13
+	VBROADCASTSS 20(R14), Z14
+	VDIVPS       Z12, Z14, Z15
+	VDIVPS       Z6, Z14, Z12
+	VDIVPS       Z8, Z14, Z6
+	VDIVPS       Z9, Z14, Z8
+	VMOVUPS      128(R11)(AX*4), Z9
+	VMOVUPS      192(R11)(AX*4), Z14
+	VMULPS       Z11, Z10, Z16
+	VMULPS       Z13, Z3, Z10
+	VMULPS       Z9, Z4, Z3
+	VMULPS       Z14, Z5, Z4
+	VMOVUPS      (R12)(AX*4), Z5
+	VMOVUPS      64(R12)(AX*4), Z9
+	VMOVUPS      128(R12)(AX*4), Z11
+	VMOVUPS      192(R12)(AX*4), Z13
+	VMULPS       Z15, Z16, Z14
+	VMULPS       Z12, Z10, Z16
+	VMULPS       Z6, Z3, Z10
+	VMULPS       Z8, Z4, Z3
+	VMULPS       Z15, Z7, Z4
+	VMULPS       Z12, Z0, Z7
+	VADDPS       Z14, Z5, Z0
+	VADDPS       Z16, Z9, Z5
+	VADDPS       Z10, Z11, Z9
+	VADDPS       Z3, Z13, Z11
+	VMULPS       Z6, Z1, Z12
+	VMULPS       Z8, Z2, Z1
+	VMOVUPS      Z4, (R13)(AX*4)
+	VMOVUPS      Z7, 64(R13)(AX*4)
+	VDIVPS       Z0, Z14, Z2
+	VDIVPS       Z5, Z16, Z4
+	VMOVUPS      Z12, 128(R13)(AX*4)
+	VMOVUPS      Z1, 192(R13)(AX*4)
+	VDIVPS       Z9, Z10, Z1
+	VDIVPS       Z11, Z3, Z6
+	MOVQ         40(SI), DX
+	VMOVUPS      Z2, (DX)(AX*4)
+	MOVQ         40(SI), DX
+	VMOVUPS      Z4, 64(DX)(AX*4)
+	VMOVUPS      Z0, (R12)(AX*4)
+	VMOVUPS      Z5, 64(R12)(AX*4)
+	MOVQ         40(SI), DX
+	VMOVUPS      Z1, 128(DX)(AX*4)
+	MOVQ         40(SI), DX
+	VMOVUPS      Z6, 192(DX)(AX*4)
+	VMOVUPS      Z9, 128(R12)(AX*4)
+	VMOVUPS      Z11, 192(R12)(AX*4)
+	ADDQ         $0x40, AX
+	JMP          several
+
+severalDone:
+single:
+	LEAQ         16(AX), R8
+	CMPQ         R8, CX
+	JGT          singleDone
+	VMOVUPS      (R9)(AX*4), Z0
+	VMOVUPS      (R10)(AX*4), Z1
+	VMAXPS.BCST  (R14), Z1, Z2
+	VMOVUPS      (R9)(AX*4), Z1
+	VADDPS       Z2, Z0, Z3
+	VMOVUPS      (R10)(AX*4), Z0
+	VXORPS.BCST  8(R14), Z0, Z2
+	VMOVUPS      (R11)(AX*4), Z0
+	VMAXPS.BCST  (R14), Z2, Z4
+	VMOVUPS      (R11)(AX*4), Z2
+	VADDPS       Z4, Z1, Z5
+	VADDPS       Z3, Z0, Z1
+	VMOVUPS      (R12)(AX*4), Z0
+	VMULPS       Z2, Z5, Z4
+	VBROADCASTSS 20(R14), Z2
+	VDIVPS       Z1, Z2, Z5
+	VMULPS       Z5, Z4, Z1
+	VMULPS       Z5, Z3, Z2
+	VADDPS       Z1, Z0, Z3
+	VMOVUPS      Z2, (R13)(AX*4)
+	VDIVPS       Z3, Z1, Z0
+	MOVQ         40(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	VMOVUPS      Z3, (R12)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func extremesAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·extremesAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
 
 several:
 	LEAQ    32(AX), R8
@@ -1810,26 +3070,146 @@ single:
 	JMP     single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func toCourantAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·toCourantAVX2(SB), $128-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func extremesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·extremesAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ    64(AX), R8
+	CMPQ    R8, CX
+	JGT     severalDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS 64(R9)(AX*4), Z1
+	VMOVUPS 128(R9)(AX*4), Z2
+	VMOVUPS 192(R9)(AX*4), Z3
+	VMOVUPS (R10)(AX*4), Z4
+	VMOVUPS 64(R10)(AX*4), Z5
+	VMOVUPS 128(R10)(AX*4), Z6
+	VMOVUPS 192(R10)(AX*4), Z7
+	VMINPS  Z4, Z0, Z8
+	VMINPS  Z5, Z1, Z0
+	VMINPS  Z6, Z2, Z1
+	VMINPS  Z7, Z3, Z2
+	VMOVUPS (R11)(AX*4), Z3
+	VMOVUPS 64(R11)(AX*4), Z4
+	VMOVUPS 128(R11)(AX*4), Z5
+	VMOVUPS 192(R11)(AX*4), Z6
+	VMINPS  Z3, Z8, Z7
+	VMINPS  Z4, Z0, Z3
+	VMINPS  Z5, Z1, Z0
+	VMINPS  Z6, Z2, Z1
+	VMOVUPS Z7, (R9)(AX*4)
+	VMOVUPS Z3, 64(R9)(AX*4)
+	VMOVUPS Z0, 128(R9)(AX*4)
+	VMOVUPS Z1, 192(R9)(AX*4)
+	VMOVUPS (R12)(AX*4), Z0
+	VMOVUPS 64(R12)(AX*4), Z1
+	VMOVUPS 128(R12)(AX*4), Z2
+	VMOVUPS 192(R12)(AX*4), Z3
+	VMOVUPS (R10)(AX*4), Z4
+	VMOVUPS 64(R10)(AX*4), Z5
+	VMOVUPS 128(R10)(AX*4), Z6
+	VMOVUPS 192(R10)(AX*4), Z7
+	VMAXPS  Z4, Z0, Z8
+	VMAXPS  Z5, Z1, Z0
+	VMAXPS  Z6, Z2, Z1
+	VMAXPS  Z7, Z3, Z2
+	VMOVUPS (R11)(AX*4), Z3
+	VMOVUPS 64(R11)(AX*4), Z4
+	VMOVUPS 128(R11)(AX*4), Z5
+	VMOVUPS 192(R11)(AX*4), Z6
+	VMAXPS  Z3, Z8, Z7
+	VMAXPS  Z4, Z0, Z3
+	VMAXPS  Z5, Z1, Z0
+	VMAXPS  Z6, Z2, Z1
+	VMOVUPS Z7, (R12)(AX*4)
+	VMOVUPS Z3, 64(R12)(AX*4)
+	VMOVUPS Z0, 128(R12)(AX*4)
+	VMOVUPS Z1, 192(R12)(AX*4)
+	VMOVUPS (R13)(AX*4), Z0
+	VMOVUPS 64(R13)(AX*4), Z1
+	VMOVUPS 128(R13)(AX*4), Z2
+	VMOVUPS 192(R13)(AX*4), Z3
+	VMOVUPS (R11)(AX*4), Z4
+	VMOVUPS 64(R11)(AX*4), Z5
+	VMOVUPS 128(R11)(AX*4), Z6
+	VMOVUPS 192(R11)(AX*4), Z7
+	VMOVUPS (R10)(AX*4), Z8
+	VMOVUPS 64(R10)(AX*4), Z9
+	VMOVUPS 128(R10)(AX*4), Z10
+	VMOVUPS 192(R10)(AX*4), Z11
+	VSUBPS  Z8, Z4, Z12
+	VSUBPS  Z9, Z5, Z4
+	VSUBPS  Z10, Z6, Z5
+	VSUBPS  Z11, Z7, Z6
+	VMAXPS  Z12, Z0, Z7
+	VMAXPS  Z4, Z1, Z0
+	VMAXPS  Z5, Z2, Z1
+	VMAXPS  Z6, Z3, Z2
+	VMOVUPS Z7, (R13)(AX*4)
+	VMOVUPS Z0, 64(R13)(AX*4)
+	VMOVUPS Z1, 128(R13)(AX*4)
+	VMOVUPS Z2, 192(R13)(AX*4)
+	ADDQ    $0x40, AX
+	JMP     several
+
+severalDone:
+single:
+	LEAQ    16(AX), R8
+	CMPQ    R8, CX
+	JGT     singleDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS (R10)(AX*4), Z1
+	VMINPS  Z1, Z0, Z2
+	VMOVUPS (R11)(AX*4), Z0
+	VMINPS  Z0, Z2, Z1
+	VMOVUPS Z1, (R9)(AX*4)
+	VMOVUPS (R12)(AX*4), Z0
+	VMOVUPS (R10)(AX*4), Z1
+	VMAXPS  Z1, Z0, Z2
+	VMOVUPS (R11)(AX*4), Z0
+	VMAXPS  Z0, Z2, Z1
+	VMOVUPS Z1, (R12)(AX*4)
+	VMOVUPS (R13)(AX*4), Z0
+	VMOVUPS (R11)(AX*4), Z1
+	VMOVUPS (R10)(AX*4), Z2
+	VSUBPS  Z2, Z1, Z3
+	VMAXPS  Z3, Z0, Z1
+	VMOVUPS Z1, (R13)(AX*4)
+	ADDQ    $0x10, AX
+	JMP     single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func toCourantAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·toCourantAVX2(SB), $128-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -1844,14 +3224,14 @@ several:
 	VFMSUB213PS 64(BX), Y4, Y1
 	VFMSUB213PS 64(BX), Y4, Y2
 	VFMSUB213PS 64(BX), Y3, Y4
-	VANDPS      constants<>+32(SB), Y0, Y3
-	VANDPS      constants<>+32(SB), Y1, Y5
-	VANDPS      constants<>+32(SB), Y2, Y6
-	VANDPS      constants<>+32(SB), Y4, Y7
-	VCMPPS      $0x11, constants<>+224(SB), Y3, Y8
-	VCMPPS      $0x11, constants<>+224(SB), Y5, Y3
-	VCMPPS      $0x11, constants<>+224(SB), Y6, Y5
-	VCMPPS      $0x11, constants<>+224(SB), Y7, Y6
+	VANDPS      constantsAVX2<>+32(SB), Y0, Y3
+	VANDPS      constantsAVX2<>+32(SB), Y1, Y5
+	VANDPS      constantsAVX2<>+32(SB), Y2, Y6
+	VANDPS      constantsAVX2<>+32(SB), Y4, Y7
+	VCMPPS      $0x11, constantsAVX2<>+224(SB), Y3, Y8
+	VCMPPS      $0x11, constantsAVX2<>+224(SB), Y5, Y3
+	VCMPPS      $0x11, constantsAVX2<>+224(SB), Y6, Y5
+	VCMPPS      $0x11, constantsAVX2<>+224(SB), Y7, Y6
 	VANDNPS     Y0, Y8, Y7
 	VANDNPS     Y1, Y3, Y0
 	VANDNPS     Y2, Y5, Y1
@@ -1871,36 +3251,94 @@ single:
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     32(BX), Y1
 	VFMSUB213PS 64(BX), Y1, Y0
-	VANDPS      constants<>+32(SB), Y0, Y1
-	VCMPPS      $0x11, constants<>+224(SB), Y1, Y2
+	VANDPS      constantsAVX2<>+32(SB), Y0, Y1
+	VCMPPS      $0x11, constantsAVX2<>+224(SB), Y1, Y2
 	VANDNPS     Y0, Y2, Y1
 	VMOVUPS     Y1, (R9)(AX*4)
 	ADDQ        $0x08, AX
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func splitSourceAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·splitSourceAVX2(SB), $128-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func toCourantAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·toCourantAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             64(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          128(R9)(AX*4), Z2
+	VMOVUPS          192(R9)(AX*4), Z3
+	VBROADCASTSS     (DI), Z4
+	VFMSUB213PS.BCST 4(DI), Z4, Z0
+	VFMSUB213PS.BCST 4(DI), Z4, Z1
+	VFMSUB213PS.BCST 4(DI), Z4, Z2
+	VFMSUB213PS.BCST 4(DI), Z3, Z4
+	VANDPS.BCST      4(R14), Z0, Z3
+	VANDPS.BCST      4(R14), Z1, Z5
+	VANDPS.BCST      4(R14), Z2, Z6
+	VANDPS.BCST      4(R14), Z4, Z7
+	VCMPPS.BCST      $0x11, 28(R14), Z3, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z8
+	VCMPPS.BCST      $0x11, 28(R14), Z5, K1
+	VBLENDMPS.BCST   (R14), Z1, K1, Z0
+	VCMPPS.BCST      $0x11, 28(R14), Z6, K1
+	VBLENDMPS.BCST   (R14), Z2, K1, Z1
+	VCMPPS.BCST      $0x11, 28(R14), Z7, K1
+	VBLENDMPS.BCST   (R14), Z4, K1, Z2
+	VMOVUPS          Z8, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          Z1, 128(R9)(AX*4)
+	VMOVUPS          Z2, 192(R9)(AX*4)
+	ADDQ             $0x40, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VBROADCASTSS     (DI), Z1
+	VFMSUB213PS.BCST 4(DI), Z1, Z0
+	VANDPS.BCST      4(R14), Z0, Z1
+	VCMPPS.BCST      $0x11, 28(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z2
+	VMOVUPS          Z2, (R9)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func splitSourceAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·splitSourceAVX2(SB), $128-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ    32(AX), R8
@@ -1973,16 +3411,102 @@ single:
 	JMP     single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func countOthersAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·countOthersAVX2(SB), $96-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func splitSourceAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·splitSourceAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ        64(AX), R8
+	CMPQ        R8, CX
+	JGT         severalDone
+	VMOVUPS     (R9)(AX*4), Z0
+	VMOVUPS     64(R9)(AX*4), Z1
+	VMOVUPS     128(R9)(AX*4), Z2
+	VMOVUPS     192(R9)(AX*4), Z3
+	VMOVUPS     (R9)(AX*4), Z4
+	VMOVUPS     64(R9)(AX*4), Z5
+	VMOVUPS     128(R9)(AX*4), Z6
+	VMOVUPS     192(R9)(AX*4), Z7
+	VMULPS.BCST (DI), Z4, Z8
+	VMULPS.BCST (DI), Z5, Z4
+	VMULPS.BCST (DI), Z6, Z5
+	VMULPS.BCST (DI), Z7, Z6
+	VMOVUPS     (R10)(AX*4), Z7
+	VMOVUPS     64(R10)(AX*4), Z9
+	VMOVUPS     128(R10)(AX*4), Z10
+	VMOVUPS     192(R10)(AX*4), Z11
+	VMULPS.BCST 4(DI), Z7, Z12
+	VMULPS.BCST 4(DI), Z9, Z7
+	VMULPS.BCST 4(DI), Z10, Z9
+	VMULPS.BCST 4(DI), Z11, Z10
+	VMAXPS      Z12, Z8, Z11
+	VMAXPS      Z7, Z4, Z8
+	VMAXPS      Z9, Z5, Z4
+	VMAXPS      Z10, Z6, Z5
+	VMINPS      Z11, Z0, Z6
+	VMINPS      Z8, Z1, Z0
+	VMINPS      Z4, Z2, Z1
+	VMINPS      Z5, Z3, Z2
+	VMOVUPS     Z6, (R11)(AX*4)
+	VMOVUPS     Z0, 64(R11)(AX*4)
+	VMOVUPS     Z1, 128(R11)(AX*4)
+	VMOVUPS     Z2, 192(R11)(AX*4)
+	VMOVUPS     (R9)(AX*4), Z3
+	VMOVUPS     64(R9)(AX*4), Z4
+	VMOVUPS     128(R9)(AX*4), Z5
+	VMOVUPS     192(R9)(AX*4), Z7
+	VSUBPS      Z6, Z3, Z8
+	VSUBPS      Z0, Z4, Z3
+	VSUBPS      Z1, Z5, Z0
+	VSUBPS      Z2, Z7, Z1
+	VMOVUPS     Z8, (R9)(AX*4)
+	VMOVUPS     Z3, 64(R9)(AX*4)
+	VMOVUPS     Z0, 128(R9)(AX*4)
+	VMOVUPS     Z1, 192(R9)(AX*4)
+	ADDQ        $0x40, AX
+	JMP         several
+
+severalDone:
+single:
+	LEAQ        16(AX), R8
+	CMPQ        R8, CX
+	JGT         singleDone
+	VMOVUPS     (R9)(AX*4), Z0
+	VMOVUPS     (R9)(AX*4), Z1
+	VMULPS.BCST (DI), Z1, Z2
+	VMOVUPS     (R10)(AX*4), Z1
+	VMULPS.BCST 4(DI), Z1, Z3
+	VMAXPS      Z3, Z2, Z1
+	VMINPS      Z1, Z0, Z2
+	VMOVUPS     Z2, (R11)(AX*4)
+	VMOVUPS     (R9)(AX*4), Z0
+	VSUBPS      Z2, Z0, Z1
+	VMOVUPS     Z1, (R9)(AX*4)
+	ADDQ        $0x10, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func countOthersAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·countOthersAVX2(SB), $96-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -1990,7 +3514,6 @@ TEXT ·countOthersAVX2(SB), $96-28
 	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ    32(AX), R8
@@ -2004,10 +3527,10 @@ several:
 	VCMPPS  $0x04, 32(BX), Y1, Y0
 	VCMPPS  $0x04, 32(BX), Y2, Y1
 	VCMPPS  $0x04, 32(BX), Y3, Y2
-	VANDPS  constants<>+160(SB), Y4, Y3
-	VANDPS  constants<>+160(SB), Y0, Y4
-	VANDPS  constants<>+160(SB), Y1, Y0
-	VANDPS  constants<>+160(SB), Y2, Y1
+	VANDPS  constantsAVX2<>+160(SB), Y4, Y3
+	VANDPS  constantsAVX2<>+160(SB), Y0, Y4
+	VANDPS  constantsAVX2<>+160(SB), Y1, Y0
+	VANDPS  constantsAVX2<>+160(SB), Y2, Y1
 	VADDPS  Y4, Y3, Y2
 	VADDPS  Y0, Y2, Y3
 	VADDPS  Y1, Y3, Y0
@@ -2023,7 +3546,7 @@ single:
 	JGT     singleDone
 	VMOVUPS (R9)(AX*4), Y0
 	VCMPPS  $0x04, 32(BX), Y0, Y1
-	VANDPS  constants<>+160(SB), Y1, Y0
+	VANDPS  constantsAVX2<>+160(SB), Y1, Y0
 	VADDPS  (BX), Y0, Y1
 	VMOVUPS Y1, (BX)
 	ADDQ    $0x08, AX
@@ -2034,6 +3557,50 @@ singleDone:
 	VADDPS  16(BX), X0, X0
 	VHADDPS X0, X0, X0
 	VHADDPS X0, X0, X0
+	MOVSS   X0, sum+32(FP)
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
+
+DATA constantsAVX2<>+0(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+8(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+16(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+24(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+32(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+40(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+48(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+56(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+64(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+72(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+80(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+88(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+96(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+104(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+112(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+120(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+128(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+136(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+144(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+152(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+160(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+168(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+176(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+184(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+192(SB)/8, $0x1e3ce5081e3ce508
+DATA constantsAVX2<>+200(SB)/8, $0x1e3ce5081e3ce508
+DATA constantsAVX2<>+208(SB)/8, $0x1e3ce5081e3ce508
+DATA constantsAVX2<>+216(SB)/8, $0x1e3ce5081e3ce508
+DATA constantsAVX2<>+224(SB)/8, $0x3089705f3089705f
+DATA constantsAVX2<>+232(SB)/8, $0x3089705f3089705f
+DATA constantsAVX2<>+240(SB)/8, $0x3089705f3089705f
+DATA constantsAVX2<>+248(SB)/8, $0x3089705f3089705f
+GLOBL constantsAVX2<>(SB), RODATA|NOPTR, $256
+
+DATA constantsAVX512<>+0(SB)/4, $0x00000000
+DATA constantsAVX512<>+4(SB)/4, $0x7fffffff
+DATA constantsAVX512<>+8(SB)/4, $0x80000000
+DATA constantsAVX512<>+12(SB)/4, $0x3e2aaaab
+DATA constantsAVX512<>+16(SB)/4, $0x40000000
+DATA constantsAVX512<>+20(SB)/4, $0x3f800000
+DATA constantsAVX512<>+24(SB)/4, $0x1e3ce508
+DATA constantsAVX512<>+28(SB)/4, $0x3089705f
+GLOBL constantsAVX512<>(SB), RODATA|NOPTR, $32

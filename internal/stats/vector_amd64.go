@@ -6,7 +6,10 @@ import "github.com/airshed-model/airshed/internal/simd"
 import "unsafe"
 
 //go:noescape
-func accumulateAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func accumulateAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func accumulateAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func accumulate(n int, sums, values []float32) {
 	simd.CheckCount(n)
@@ -21,11 +24,20 @@ func accumulate(n int, sums, values []float32) {
 		unsafe.Pointer(&values[0]),
 	}
 	simdScalars := [1]int32{}
-	accumulateAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		accumulateAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		accumulateAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func divideAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func divideAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func divideAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func divide(n int, values []float32, divisor float32) {
 	simd.CheckCount(n)
@@ -40,5 +52,11 @@ func divide(n int, values []float32, divisor float32) {
 	simdScalars := [1]int32{
 		simd.Bits(divisor),
 	}
-	divideAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		divideAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		divideAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }

@@ -2,20 +2,16 @@
 
 #include "textflag.h"
 
-GLOBL constants<>(SB), RODATA|NOPTR, $0
-
-// func accumulateAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·accumulateAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func accumulateAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·accumulateAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
 
 several:
 	LEAQ    32(AX), R8
@@ -53,24 +49,71 @@ single:
 	JMP     single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func divideAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·divideAVX2(SB), $96-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func accumulateAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·accumulateAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ    64(AX), R8
+	CMPQ    R8, CX
+	JGT     severalDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS 64(R9)(AX*4), Z1
+	VMOVUPS 128(R9)(AX*4), Z2
+	VMOVUPS 192(R9)(AX*4), Z3
+	VMOVUPS (R10)(AX*4), Z4
+	VMOVUPS 64(R10)(AX*4), Z5
+	VMOVUPS 128(R10)(AX*4), Z6
+	VMOVUPS 192(R10)(AX*4), Z7
+	VADDPS  Z4, Z0, Z8
+	VADDPS  Z5, Z1, Z0
+	VADDPS  Z6, Z2, Z1
+	VADDPS  Z7, Z3, Z2
+	VMOVUPS Z8, (R9)(AX*4)
+	VMOVUPS Z0, 64(R9)(AX*4)
+	VMOVUPS Z1, 128(R9)(AX*4)
+	VMOVUPS Z2, 192(R9)(AX*4)
+	ADDQ    $0x40, AX
+	JMP     several
+
+severalDone:
+single:
+	LEAQ    16(AX), R8
+	CMPQ    R8, CX
+	JGT     singleDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS (R10)(AX*4), Z1
+	VADDPS  Z1, Z0, Z2
+	VMOVUPS Z2, (R9)(AX*4)
+	ADDQ    $0x10, AX
+	JMP     single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func divideAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·divideAVX2(SB), $96-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ    32(AX), R8
@@ -103,7 +146,55 @@ single:
 	JMP     single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
+
+// func divideAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·divideAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ        64(AX), R8
+	CMPQ        R8, CX
+	JGT         severalDone
+	VMOVUPS     (R9)(AX*4), Z0
+	VMOVUPS     64(R9)(AX*4), Z1
+	VMOVUPS     128(R9)(AX*4), Z2
+	VMOVUPS     192(R9)(AX*4), Z3
+	VDIVPS.BCST (DI), Z0, Z4
+	VDIVPS.BCST (DI), Z1, Z0
+	VDIVPS.BCST (DI), Z2, Z1
+	VDIVPS.BCST (DI), Z3, Z2
+	VMOVUPS     Z4, (R9)(AX*4)
+	VMOVUPS     Z0, 64(R9)(AX*4)
+	VMOVUPS     Z1, 128(R9)(AX*4)
+	VMOVUPS     Z2, 192(R9)(AX*4)
+	ADDQ        $0x40, AX
+	JMP         several
+
+severalDone:
+single:
+	LEAQ        16(AX), R8
+	CMPQ        R8, CX
+	JGT         singleDone
+	VMOVUPS     (R9)(AX*4), Z0
+	VDIVPS.BCST (DI), Z0, Z1
+	VMOVUPS     Z1, (R9)(AX*4)
+	ADDQ        $0x10, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+GLOBL constantsAVX2<>(SB), RODATA|NOPTR, $0
+
+DATA constantsAVX512<>+0(SB)/4, $0x00000000
+GLOBL constantsAVX512<>(SB), RODATA|NOPTR, $4

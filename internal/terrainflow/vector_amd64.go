@@ -6,7 +6,10 @@ import "github.com/airshed-model/airshed/internal/simd"
 import "unsafe"
 
 //go:noescape
-func gradientAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func gradientAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func gradientAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func gradient(n int, u, v, slopeX, slopeY, below, own, above, southBelow, south, southAbove []float32, down, up float32) {
 	simd.CheckCount(n)
@@ -40,11 +43,20 @@ func gradient(n int, u, v, slopeX, slopeY, below, own, above, southBelow, south,
 		simd.Bits(down),
 		simd.Bits(up),
 	}
-	gradientAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		gradientAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		gradientAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func fluxesAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func fluxesAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func fluxesAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func fluxes(n int, outflow, climb, u, south, north, slopeX, slopeSouth, slopeNorth []float32, factor float32) {
 	simd.CheckCount(n)
@@ -73,11 +85,17 @@ func fluxes(n int, outflow, climb, u, south, north, slopeX, slopeSouth, slopeNor
 	simdScalars := [1]int32{
 		simd.Bits(factor),
 	}
-	fluxesAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		fluxesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		fluxesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func balanceAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func balanceAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func balance(n int, gained, inside, outflow, climbBelow, climb, climbAbove, below, own, above []float32, down, up link) float32 {
 	simd.CheckCount(n)
@@ -110,11 +128,14 @@ func balance(n int, gained, inside, outflow, climbBelow, climb, climbAbove, belo
 		simd.Bits(up.conductance),
 		simd.Bits(up.halfPerGap),
 	}
-	return balanceAVX2(n, &simdSlices[0], &simdScalars[0])
+	return balanceAVX2(0, n, &simdSlices[0], &simdScalars[0])
 }
 
 //go:noescape
-func factoriseAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func factoriseAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func factoriseAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func factorise(n int, perPivot, passed, beneath, steepness []float32, sideways, flat, steep float32) {
 	simd.CheckCount(n)
@@ -137,11 +158,20 @@ func factorise(n int, perPivot, passed, beneath, steepness []float32, sideways, 
 		simd.Bits(flat),
 		simd.Bits(steep),
 	}
-	factoriseAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		factoriseAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		factoriseAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func sweepUpAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func sweepUpAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func sweepUpAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func sweepUp(n int, potential, residual, response, direction, below, passed []float32, step float32) {
 	simd.CheckCount(n)
@@ -166,11 +196,17 @@ func sweepUp(n int, potential, residual, response, direction, below, passed []fl
 	simdScalars := [1]int32{
 		simd.Bits(step),
 	}
-	sweepUpAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		sweepUpAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		sweepUpAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func sweepDownAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func sweepDownAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func sweepDown(n int, own, above, perPivot, passed, residual []float32) float32 {
 	simd.CheckCount(n)
@@ -190,11 +226,14 @@ func sweepDown(n int, own, above, perPivot, passed, residual []float32) float32 
 		unsafe.Pointer(&residual[0]),
 	}
 	simdScalars := [1]int32{}
-	return sweepDownAVX2(n, &simdSlices[0], &simdScalars[0])
+	return sweepDownAVX2(0, n, &simdSlices[0], &simdScalars[0])
 }
 
 //go:noescape
-func turnAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func turnAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func turnAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func turn(n int, direction, steepest []float32, kept float32) {
 	simd.CheckCount(n)
@@ -211,5 +250,11 @@ func turn(n int, direction, steepest []float32, kept float32) {
 	simdScalars := [1]int32{
 		simd.Bits(kept),
 	}
-	turnAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		turnAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		turnAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }

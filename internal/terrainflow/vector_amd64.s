@@ -2,21 +2,12 @@
 
 #include "textflag.h"
 
-DATA constants<>+0(SB)/8, $0x4000000040000000
-DATA constants<>+8(SB)/8, $0x4000000040000000
-DATA constants<>+16(SB)/8, $0x4000000040000000
-DATA constants<>+24(SB)/8, $0x4000000040000000
-DATA constants<>+32(SB)/8, $0x3f8000003f800000
-DATA constants<>+40(SB)/8, $0x3f8000003f800000
-DATA constants<>+48(SB)/8, $0x3f8000003f800000
-DATA constants<>+56(SB)/8, $0x3f8000003f800000
-GLOBL constants<>(SB), RODATA|NOPTR, $64
-
-// func gradientAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·gradientAVX2(SB), $160-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func gradientAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·gradientAVX2(SB), $160-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -24,13 +15,10 @@ TEXT ·gradientAVX2(SB), $160-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -153,16 +141,153 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func fluxesAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·fluxesAVX2(SB), $128-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func gradientAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·gradientAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          4(R9)(AX*4), Z0
+	VMOVUPS          68(R9)(AX*4), Z1
+	VMOVUPS          (R9)(AX*4), Z2
+	VMOVUPS          64(R9)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z4
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMOVUPS          4(R11)(AX*4), Z6
+	VMOVUPS          68(R11)(AX*4), Z7
+	VSUBPS           Z6, Z0, Z8
+	VSUBPS           Z7, Z1, Z6
+	VMOVUPS          4(R12)(AX*4), Z7
+	VMOVUPS          68(R12)(AX*4), Z9
+	VSUBPS           Z0, Z7, Z10
+	VSUBPS           Z1, Z9, Z7
+	VMULPS.BCST      (DI), Z8, Z9
+	VMULPS.BCST      (DI), Z6, Z8
+	VSUBPS           Z2, Z0, Z6
+	VSUBPS           Z3, Z1, Z11
+	VMOVUPS          (R13)(AX*4), Z12
+	VMOVUPS          64(R13)(AX*4), Z13
+	VFMADD231PS.BCST 4(DI), Z10, Z9
+	VFMADD231PS.BCST 4(DI), Z7, Z8
+	VMOVUPS          (R11)(AX*4), Z7
+	VMOVUPS          64(R11)(AX*4), Z10
+	VSUBPS           Z7, Z2, Z14
+	VSUBPS           Z10, Z3, Z7
+	VMOVUPS          (R12)(AX*4), Z10
+	VMOVUPS          64(R12)(AX*4), Z15
+	VSUBPS           Z2, Z10, Z16
+	VSUBPS           Z3, Z15, Z2
+	VBROADCASTSS     (DI), Z3
+	VFMADD213PS      Z9, Z3, Z14
+	VFMADD213PS      Z8, Z3, Z7
+	VSUBPS           Z4, Z0, Z10
+	VSUBPS           Z5, Z1, Z0
+	VFMADD231PS.BCST 4(DI), Z16, Z14
+	VFMADD231PS.BCST 4(DI), Z2, Z7
+	VFNMADD231PS     Z12, Z14, Z6
+	VFNMADD231PS     Z13, Z7, Z11
+	MOVQ             40(SI), DX
+	VMOVUPS          Z6, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z11, 64(DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z1
+	MOVQ             48(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z2
+	MOVQ             56(SI), DX
+	VMOVUPS          (DX)(AX*4), Z6
+	MOVQ             56(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z7
+	VSUBPS           Z6, Z4, Z11
+	VSUBPS           Z7, Z5, Z6
+	MOVQ             64(SI), DX
+	VMOVUPS          (DX)(AX*4), Z7
+	MOVQ             64(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z12
+	VSUBPS           Z4, Z7, Z13
+	VSUBPS           Z5, Z12, Z4
+	VFMADD231PS      Z3, Z11, Z9
+	VFMADD231PS      Z3, Z6, Z8
+	VFMADD231PS.BCST 4(DI), Z13, Z9
+	VFMADD231PS.BCST 4(DI), Z4, Z8
+	VFNMADD231PS     Z1, Z9, Z10
+	VFNMADD231PS     Z2, Z8, Z0
+	MOVQ             72(SI), DX
+	VMOVUPS          Z10, (DX)(AX*4)
+	MOVQ             72(SI), DX
+	VMOVUPS          Z0, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          4(R9)(AX*4), Z0
+	VMOVUPS          (R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          4(R11)(AX*4), Z3
+	VSUBPS           Z3, Z0, Z4
+	VMOVUPS          4(R12)(AX*4), Z3
+	VSUBPS           Z0, Z3, Z5
+	VSUBPS           Z1, Z0, Z3
+	VMOVUPS          (R13)(AX*4), Z6
+	VMOVUPS          (R11)(AX*4), Z7
+	VMULPS.BCST      (DI), Z4, Z8
+	VSUBPS           Z7, Z1, Z4
+	VMOVUPS          (R12)(AX*4), Z7
+	VSUBPS           Z1, Z7, Z9
+	VSUBPS           Z2, Z0, Z1
+	VFMADD231PS.BCST 4(DI), Z5, Z8
+	VBROADCASTSS     (DI), Z0
+	VFMADD213PS      Z8, Z0, Z4
+	VFMADD231PS.BCST 4(DI), Z9, Z4
+	VFNMADD231PS     Z6, Z4, Z3
+	MOVQ             40(SI), DX
+	VMOVUPS          Z3, (DX)(AX*4)
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z3
+	MOVQ             56(SI), DX
+	VMOVUPS          (DX)(AX*4), Z4
+	VSUBPS           Z4, Z2, Z5
+	MOVQ             64(SI), DX
+	VMOVUPS          (DX)(AX*4), Z4
+	VSUBPS           Z2, Z4, Z6
+	VFMADD231PS      Z0, Z5, Z8
+	VFMADD231PS.BCST 4(DI), Z6, Z8
+	VFNMADD231PS     Z3, Z8, Z1
+	MOVQ             72(SI), DX
+	VMOVUPS          Z1, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func fluxesAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·fluxesAVX2(SB), $128-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -170,13 +295,10 @@ TEXT ·fluxesAVX2(SB), $128-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	VDIVPS       constants<>+0(SB), Y0, Y1
+	VDIVPS       constantsAVX2<>+0(SB), Y0, Y1
 	VMOVUPS      Y1, 64(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -324,16 +446,182 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func balanceAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·balanceAVX2(SB), $192-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func fluxesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·fluxesAVX512(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS (DI), Z0
+	VDIVPS.BCST  4(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ        64(AX), R8
+	CMPQ        R8, CX
+	JGT         severalDone
+	VMOVUPS     4(R9)(AX*4), Z0
+	VMOVUPS     68(R9)(AX*4), Z1
+	VMOVUPS     132(R9)(AX*4), Z2
+	VMOVUPS     196(R9)(AX*4), Z3
+	VMOVUPS     (R9)(AX*4), Z4
+	VMOVUPS     64(R9)(AX*4), Z5
+	VMOVUPS     128(R9)(AX*4), Z6
+	VMOVUPS     192(R9)(AX*4), Z7
+	VSUBPS      Z4, Z0, Z8
+	VSUBPS      Z5, Z1, Z0
+	VSUBPS      Z6, Z2, Z1
+	VSUBPS      Z7, Z3, Z2
+	VMOVUPS     (R10)(AX*4), Z3
+	VMOVUPS     64(R10)(AX*4), Z4
+	VMOVUPS     128(R10)(AX*4), Z5
+	VMOVUPS     192(R10)(AX*4), Z6
+	VMOVUPS     (R11)(AX*4), Z7
+	VMOVUPS     64(R11)(AX*4), Z9
+	VMOVUPS     128(R11)(AX*4), Z10
+	VMOVUPS     192(R11)(AX*4), Z11
+	VSUBPS      Z7, Z3, Z12
+	VSUBPS      Z9, Z4, Z3
+	VSUBPS      Z10, Z5, Z4
+	VSUBPS      Z11, Z6, Z5
+	VADDPS      Z12, Z8, Z6
+	VADDPS      Z3, Z0, Z7
+	VADDPS      Z4, Z1, Z0
+	VADDPS      Z5, Z2, Z1
+	VMULPS.BCST (DI), Z6, Z2
+	VMULPS.BCST (DI), Z7, Z3
+	VMULPS.BCST (DI), Z0, Z4
+	VMULPS.BCST (DI), Z1, Z0
+	VMOVUPS     Z2, (R12)(AX*4)
+	VMOVUPS     Z3, 64(R12)(AX*4)
+	VMOVUPS     Z4, 128(R12)(AX*4)
+	VMOVUPS     Z0, 192(R12)(AX*4)
+	VMOVUPS     (R13)(AX*4), Z0
+	VMOVUPS     64(R13)(AX*4), Z1
+	VMOVUPS     128(R13)(AX*4), Z2
+	VMOVUPS     192(R13)(AX*4), Z3
+	VMOVUPS     (R9)(AX*4), Z4
+	VMOVUPS     64(R9)(AX*4), Z5
+	VMOVUPS     128(R9)(AX*4), Z6
+	VMOVUPS     192(R9)(AX*4), Z7
+	VMULPS      Z4, Z0, Z8
+	VMULPS      Z5, Z1, Z0
+	VMULPS      Z6, Z2, Z1
+	VMULPS      Z7, Z3, Z2
+	VMOVUPS     4(R13)(AX*4), Z3
+	VMOVUPS     68(R13)(AX*4), Z4
+	VMOVUPS     132(R13)(AX*4), Z5
+	VMOVUPS     196(R13)(AX*4), Z6
+	VMOVUPS     4(R9)(AX*4), Z7
+	VMOVUPS     68(R9)(AX*4), Z9
+	VMOVUPS     132(R9)(AX*4), Z10
+	VMOVUPS     196(R9)(AX*4), Z11
+	VFMADD231PS Z3, Z7, Z8
+	VFMADD231PS Z4, Z9, Z0
+	VFMADD231PS Z5, Z10, Z1
+	VFMADD231PS Z6, Z11, Z2
+	MOVQ        40(SI), DX
+	VMOVUPS     (DX)(AX*4), Z3
+	MOVQ        40(SI), DX
+	VMOVUPS     64(DX)(AX*4), Z4
+	MOVQ        40(SI), DX
+	VMOVUPS     128(DX)(AX*4), Z5
+	MOVQ        40(SI), DX
+	VMOVUPS     192(DX)(AX*4), Z6
+	VMOVUPS     (R11)(AX*4), Z7
+	VMOVUPS     64(R11)(AX*4), Z9
+	VMOVUPS     128(R11)(AX*4), Z10
+	VMOVUPS     192(R11)(AX*4), Z11
+	VFMADD231PS Z3, Z7, Z8
+	VFMADD231PS Z4, Z9, Z0
+	VFMADD231PS Z5, Z10, Z1
+	VFMADD231PS Z6, Z11, Z2
+	MOVQ        48(SI), DX
+	VMOVUPS     (DX)(AX*4), Z3
+	MOVQ        48(SI), DX
+	VMOVUPS     64(DX)(AX*4), Z4
+	MOVQ        48(SI), DX
+	VMOVUPS     128(DX)(AX*4), Z5
+	MOVQ        48(SI), DX
+	VMOVUPS     192(DX)(AX*4), Z6
+	VMOVUPS     (R10)(AX*4), Z7
+	VMOVUPS     64(R10)(AX*4), Z9
+	VMOVUPS     128(R10)(AX*4), Z10
+	VMOVUPS     192(R10)(AX*4), Z11
+	VFMADD231PS Z3, Z7, Z8
+	VFMADD231PS Z4, Z9, Z0
+	VFMADD231PS Z5, Z10, Z1
+	VFMADD231PS Z6, Z11, Z2
+	VMULPS      64(BX), Z8, Z3
+	VMULPS      64(BX), Z0, Z4
+	VMULPS      64(BX), Z1, Z0
+	VMULPS      64(BX), Z2, Z1
+	MOVQ        56(SI), DX
+	VMOVUPS     Z3, (DX)(AX*4)
+	MOVQ        56(SI), DX
+	VMOVUPS     Z4, 64(DX)(AX*4)
+	MOVQ        56(SI), DX
+	VMOVUPS     Z0, 128(DX)(AX*4)
+	MOVQ        56(SI), DX
+	VMOVUPS     Z1, 192(DX)(AX*4)
+	ADDQ        $0x40, AX
+	JMP         several
+
+severalDone:
+single:
+	LEAQ        16(AX), R8
+	CMPQ        R8, CX
+	JGT         singleDone
+	VMOVUPS     4(R9)(AX*4), Z0
+	VMOVUPS     (R9)(AX*4), Z1
+	VSUBPS      Z1, Z0, Z2
+	VMOVUPS     (R10)(AX*4), Z0
+	VMOVUPS     (R11)(AX*4), Z1
+	VSUBPS      Z1, Z0, Z3
+	VADDPS      Z3, Z2, Z0
+	VMULPS.BCST (DI), Z0, Z1
+	VMOVUPS     Z1, (R12)(AX*4)
+	VMOVUPS     (R13)(AX*4), Z0
+	VMOVUPS     (R9)(AX*4), Z1
+	VMULPS      Z1, Z0, Z2
+	VMOVUPS     4(R13)(AX*4), Z0
+	VMOVUPS     4(R9)(AX*4), Z1
+	MOVQ        40(SI), DX
+	VMOVUPS     (DX)(AX*4), Z3
+	VMOVUPS     (R11)(AX*4), Z4
+	MOVQ        48(SI), DX
+	VMOVUPS     (DX)(AX*4), Z5
+	VFMADD231PS Z0, Z1, Z2
+	VMOVUPS     (R10)(AX*4), Z0
+	VFMADD231PS Z3, Z4, Z2
+	VFMADD231PS Z5, Z0, Z2
+	VMULPS      64(BX), Z2, Z0
+	MOVQ        56(SI), DX
+	VMOVUPS     Z0, (DX)(AX*4)
+	ADDQ        $0x10, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func balanceAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·balanceAVX2(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -351,7 +639,6 @@ TEXT ·balanceAVX2(SB), $192-28
 	VMOVUPS      Y0, 96(BX)
 	VBROADCASTSS 12(DI), Y0
 	VMOVUPS      Y0, 128(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         16(AX), R8
@@ -462,30 +749,28 @@ singleDone:
 	VADDPS  16(BX), X0, X0
 	VHADDPS X0, X0, X0
 	VHADDPS X0, X0, X0
+	MOVSS   X0, sum+32(FP)
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func factoriseAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·factoriseAVX2(SB), $160-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func factoriseAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·factoriseAVX2(SB), $160-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
 	VMOVUPS      Y0, 64(BX)
 	VBROADCASTSS 8(DI), Y0
 	VMOVUPS      Y0, 96(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -514,7 +799,7 @@ several:
 	VADDPS      Y7, Y2, Y11
 	VMULPS      Y3, Y4, Y12
 	VMULPS      Y5, Y0, Y4
-	VMOVUPS     constants<>+32(SB), Y0
+	VMOVUPS     constantsAVX2<>+32(SB), Y0
 	VDIVPS      Y8, Y0, Y13
 	VDIVPS      Y9, Y0, Y8
 	VDIVPS      Y10, Y0, Y9
@@ -556,7 +841,7 @@ single:
 	VFMADD213PS 64(BX), Y2, Y0
 	VADDPS      Y0, Y1, Y2
 	VMULPS      Y0, Y1, Y3
-	VMOVUPS     constants<>+32(SB), Y1
+	VMOVUPS     constantsAVX2<>+32(SB), Y1
 	VDIVPS      Y2, Y1, Y4
 	VMOVUPS     Y4, (R11)(AX*4)
 	VMULPS      Y4, Y0, Y1
@@ -567,16 +852,112 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func sweepUpAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·sweepUpAVX2(SB), $96-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func factoriseAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·factoriseAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             64(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          128(R9)(AX*4), Z2
+	VMOVUPS          192(R9)(AX*4), Z3
+	VADDPS.BCST      (DI), Z0, Z4
+	VADDPS.BCST      (DI), Z1, Z0
+	VADDPS.BCST      (DI), Z2, Z1
+	VADDPS.BCST      (DI), Z3, Z2
+	VMOVUPS          (R10)(AX*4), Z3
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMOVUPS          128(R10)(AX*4), Z6
+	VMOVUPS          192(R10)(AX*4), Z7
+	VBROADCASTSS     8(DI), Z8
+	VFMADD213PS.BCST 4(DI), Z8, Z3
+	VFMADD213PS.BCST 4(DI), Z8, Z5
+	VFMADD213PS.BCST 4(DI), Z8, Z6
+	VFMADD213PS.BCST 4(DI), Z8, Z7
+	VADDPS           Z3, Z4, Z8
+	VADDPS           Z5, Z0, Z9
+	VADDPS           Z6, Z1, Z10
+	VADDPS           Z7, Z2, Z11
+	VMULPS           Z3, Z4, Z12
+	VMULPS           Z5, Z0, Z4
+	VBROADCASTSS     8(R14), Z0
+	VDIVPS           Z8, Z0, Z13
+	VDIVPS           Z9, Z0, Z8
+	VDIVPS           Z10, Z0, Z9
+	VDIVPS           Z11, Z0, Z10
+	VMULPS           Z6, Z1, Z0
+	VMULPS           Z7, Z2, Z1
+	VMOVUPS          Z13, (R11)(AX*4)
+	VMOVUPS          Z8, 64(R11)(AX*4)
+	VMOVUPS          Z9, 128(R11)(AX*4)
+	VMOVUPS          Z10, 192(R11)(AX*4)
+	VMULPS           Z13, Z3, Z2
+	VMULPS           Z8, Z5, Z3
+	VMULPS           Z9, Z6, Z5
+	VMULPS           Z10, Z7, Z6
+	VMULPS           Z13, Z12, Z7
+	VMULPS           Z8, Z4, Z11
+	VMOVUPS          Z2, (R12)(AX*4)
+	VMOVUPS          Z3, 64(R12)(AX*4)
+	VMOVUPS          Z5, 128(R12)(AX*4)
+	VMOVUPS          Z6, 192(R12)(AX*4)
+	VMULPS           Z9, Z0, Z2
+	VMULPS           Z10, Z1, Z0
+	VMOVUPS          Z7, (R9)(AX*4)
+	VMOVUPS          Z11, 64(R9)(AX*4)
+	VMOVUPS          Z2, 128(R9)(AX*4)
+	VMOVUPS          Z0, 192(R9)(AX*4)
+	ADDQ             $0x40, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS.BCST      (DI), Z0, Z1
+	VMOVUPS          (R10)(AX*4), Z0
+	VBROADCASTSS     8(DI), Z2
+	VFMADD213PS.BCST 4(DI), Z2, Z0
+	VADDPS           Z0, Z1, Z2
+	VMULPS           Z0, Z1, Z3
+	VBROADCASTSS     8(R14), Z1
+	VDIVPS           Z2, Z1, Z4
+	VMOVUPS          Z4, (R11)(AX*4)
+	VMULPS           Z4, Z0, Z1
+	VMULPS           Z4, Z3, Z0
+	VMOVUPS          Z1, (R12)(AX*4)
+	VMOVUPS          Z0, (R9)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func sweepUpAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·sweepUpAVX2(SB), $96-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -584,11 +965,8 @@ TEXT ·sweepUpAVX2(SB), $96-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ         32(AX), R8
@@ -671,16 +1049,114 @@ single:
 	JMP          single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func sweepDownAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·sweepDownAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
+// func sweepUpAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·sweepUpAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ              64(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           128(R9)(AX*4), Z2
+	VMOVUPS           192(R9)(AX*4), Z3
+	VMOVUPS           (R10)(AX*4), Z4
+	VMOVUPS           64(R10)(AX*4), Z5
+	VMOVUPS           128(R10)(AX*4), Z6
+	VMOVUPS           192(R10)(AX*4), Z7
+	VFNMADD231PS.BCST (DI), Z4, Z0
+	VFNMADD231PS.BCST (DI), Z5, Z1
+	VFNMADD231PS.BCST (DI), Z6, Z2
+	VFNMADD231PS.BCST (DI), Z7, Z3
+	VMOVUPS           Z0, (R9)(AX*4)
+	VMOVUPS           Z1, 64(R9)(AX*4)
+	VMOVUPS           Z2, 128(R9)(AX*4)
+	VMOVUPS           Z3, 192(R9)(AX*4)
+	VMOVUPS           (R11)(AX*4), Z0
+	VMOVUPS           64(R11)(AX*4), Z1
+	VMOVUPS           128(R11)(AX*4), Z2
+	VMOVUPS           192(R11)(AX*4), Z3
+	VMOVUPS           (R12)(AX*4), Z4
+	VMOVUPS           64(R12)(AX*4), Z5
+	VMOVUPS           128(R12)(AX*4), Z6
+	VMOVUPS           192(R12)(AX*4), Z7
+	VFNMADD231PS.BCST (DI), Z4, Z0
+	VFNMADD231PS.BCST (DI), Z5, Z1
+	VFNMADD231PS.BCST (DI), Z6, Z2
+	VFNMADD231PS.BCST (DI), Z7, Z3
+	VMOVUPS           Z0, (R11)(AX*4)
+	VMOVUPS           Z1, 64(R11)(AX*4)
+	VMOVUPS           Z2, 128(R11)(AX*4)
+	VMOVUPS           Z3, 192(R11)(AX*4)
+	VMOVUPS           (R13)(AX*4), Z4
+	VMOVUPS           64(R13)(AX*4), Z5
+	VMOVUPS           128(R13)(AX*4), Z6
+	VMOVUPS           192(R13)(AX*4), Z7
+	MOVQ              40(SI), DX
+	VMOVUPS           (DX)(AX*4), Z8
+	MOVQ              40(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z9
+	MOVQ              40(SI), DX
+	VMOVUPS           128(DX)(AX*4), Z10
+	MOVQ              40(SI), DX
+	VMOVUPS           192(DX)(AX*4), Z11
+	VFMADD231PS       Z4, Z8, Z0
+	VFMADD231PS       Z5, Z9, Z1
+	VFMADD231PS       Z6, Z10, Z2
+	VFMADD231PS       Z7, Z11, Z3
+	VMOVUPS           Z0, (R12)(AX*4)
+	VMOVUPS           Z1, 64(R12)(AX*4)
+	VMOVUPS           Z2, 128(R12)(AX*4)
+	VMOVUPS           Z3, 192(R12)(AX*4)
+	ADDQ              $0x40, AX
+	JMP               several
+
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VFNMADD231PS.BCST (DI), Z1, Z0
+	VMOVUPS           Z0, (R9)(AX*4)
+	VMOVUPS           (R11)(AX*4), Z0
+	VMOVUPS           (R12)(AX*4), Z1
+	VFNMADD231PS.BCST (DI), Z1, Z0
+	VMOVUPS           Z0, (R11)(AX*4)
+	VMOVUPS           (R13)(AX*4), Z1
+	MOVQ              40(SI), DX
+	VMOVUPS           (DX)(AX*4), Z2
+	VFMADD231PS       Z1, Z2, Z0
+	VMOVUPS           Z0, (R12)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func sweepDownAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·sweepDownAVX2(SB), $64-36
+	MOVQ    first+0(FP), AX
+	MOVQ    n+8(FP), CX
+	MOVQ    slices+16(FP), SI
+	MOVQ    scalars+24(FP), DI
 	LEAQ    31(SP), BX
 	ANDQ    $-32, BX
 	MOVQ    (SI), R9
@@ -690,7 +1166,6 @@ TEXT ·sweepDownAVX2(SB), $64-28
 	MOVQ    32(SI), R13
 	VXORPS  Y0, Y0, Y0
 	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -764,24 +1239,22 @@ singleDone:
 	VADDPS  16(BX), X0, X0
 	VHADDPS X0, X0, X0
 	VHADDPS X0, X0, X0
+	MOVSS   X0, sum+32(FP)
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func turnAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·turnAVX2(SB), $96-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func turnAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·turnAVX2(SB), $96-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -819,7 +1292,71 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
+
+// func turnAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·turnAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             64(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          128(R9)(AX*4), Z2
+	VMOVUPS          192(R9)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z4
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMOVUPS          128(R10)(AX*4), Z6
+	VMOVUPS          192(R10)(AX*4), Z7
+	VFMADD231PS.BCST (DI), Z4, Z0
+	VFMADD231PS.BCST (DI), Z5, Z1
+	VFMADD231PS.BCST (DI), Z6, Z2
+	VFMADD231PS.BCST (DI), Z7, Z3
+	VMOVUPS          Z0, (R10)(AX*4)
+	VMOVUPS          Z1, 64(R10)(AX*4)
+	VMOVUPS          Z2, 128(R10)(AX*4)
+	VMOVUPS          Z3, 192(R10)(AX*4)
+	ADDQ             $0x40, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VFMADD231PS.BCST (DI), Z1, Z0
+	VMOVUPS          Z0, (R10)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+DATA constantsAVX2<>+0(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+8(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+16(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+24(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+32(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+40(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+48(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+56(SB)/8, $0x3f8000003f800000
+GLOBL constantsAVX2<>(SB), RODATA|NOPTR, $64
+
+DATA constantsAVX512<>+0(SB)/4, $0x00000000
+DATA constantsAVX512<>+4(SB)/4, $0x40000000
+DATA constantsAVX512<>+8(SB)/4, $0x3f800000
+GLOBL constantsAVX512<>(SB), RODATA|NOPTR, $12

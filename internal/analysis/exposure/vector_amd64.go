@@ -6,7 +6,10 @@ import "github.com/airshed-model/airshed/internal/simd"
 import "unsafe"
 
 //go:noescape
-func blendPartsAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func blendPartsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func blendPartsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func blendParts(n int, out, part, a, b, c, d []float32, w [4]float32) {
 	simd.CheckCount(n)
@@ -34,11 +37,17 @@ func blendParts(n int, out, part, a, b, c, d []float32, w [4]float32) {
 		simd.Bits(w[2]),
 		simd.Bits(w[3]),
 	}
-	blendPartsAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		blendPartsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		blendPartsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func productsAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func productsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func products(n int, a, b []float32) float32 {
 	simd.CheckCount(n)
@@ -52,11 +61,14 @@ func products(n int, a, b []float32) float32 {
 		unsafe.Pointer(&b[0]),
 	}
 	simdScalars := [1]int32{}
-	return productsAVX2(n, &simdSlices[0], &simdScalars[0])
+	return productsAVX2(0, n, &simdSlices[0], &simdScalars[0])
 }
 
 //go:noescape
-func keepHigherAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func keepHigherAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func keepHigherAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func keepHigher(n int, highest, values, valid []float32) {
 	simd.CheckCount(n)
@@ -73,5 +85,11 @@ func keepHigher(n int, highest, values, valid []float32) {
 		unsafe.Pointer(&valid[0]),
 	}
 	simdScalars := [1]int32{}
-	keepHigherAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		keepHigherAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		keepHigherAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }

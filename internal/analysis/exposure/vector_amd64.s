@@ -2,13 +2,12 @@
 
 #include "textflag.h"
 
-GLOBL constants<>(SB), RODATA|NOPTR, $0
-
-// func blendPartsAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·blendPartsAVX2(SB), $256-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func blendPartsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·blendPartsAVX2(SB), $256-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
@@ -16,8 +15,6 @@ TEXT ·blendPartsAVX2(SB), $256-28
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -26,7 +23,6 @@ TEXT ·blendPartsAVX2(SB), $256-28
 	VMOVUPS      Y0, 96(BX)
 	VBROADCASTSS 12(DI), Y0
 	VMOVUPS      Y0, 128(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        32(AX), R8
@@ -60,11 +56,11 @@ several:
 	VMOVUPS     32(R13)(AX*4), Y13
 	VMOVUPS     64(R13)(AX*4), Y14
 	VMOVUPS     96(R13)(AX*4), Y15
-	MOVQ        40(SI), DX
 	VMOVUPS     Y3, 160(BX)
-	VMOVUPS     (DX)(AX*4), Y3
 	MOVQ        40(SI), DX
+	VMOVUPS     (DX)(AX*4), Y3
 	VMOVUPS     Y7, 192(BX)
+	MOVQ        40(SI), DX
 	VMOVUPS     32(DX)(AX*4), Y7
 	VFMADD231PS 96(BX), Y11, Y12
 	VFMADD231PS 96(BX), Y13, Y8
@@ -112,23 +108,120 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func productsAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·productsAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
+// func blendPartsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·blendPartsAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             64(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          128(R9)(AX*4), Z2
+	VMOVUPS          192(R9)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z4
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMOVUPS          128(R10)(AX*4), Z6
+	VMOVUPS          192(R10)(AX*4), Z7
+	VMOVUPS          (R11)(AX*4), Z8
+	VMOVUPS          64(R11)(AX*4), Z9
+	VMOVUPS          128(R11)(AX*4), Z10
+	VMOVUPS          192(R11)(AX*4), Z11
+	VMULPS.BCST      (DI), Z8, Z12
+	VMULPS.BCST      (DI), Z9, Z8
+	VMULPS.BCST      (DI), Z10, Z9
+	VMULPS.BCST      (DI), Z11, Z10
+	VMOVUPS          (R12)(AX*4), Z11
+	VMOVUPS          64(R12)(AX*4), Z13
+	VMOVUPS          128(R12)(AX*4), Z14
+	VMOVUPS          192(R12)(AX*4), Z15
+	VFMADD231PS.BCST 4(DI), Z11, Z12
+	VFMADD231PS.BCST 4(DI), Z13, Z8
+	VFMADD231PS.BCST 4(DI), Z14, Z9
+	VFMADD231PS.BCST 4(DI), Z15, Z10
+	VMOVUPS          (R13)(AX*4), Z11
+	VMOVUPS          64(R13)(AX*4), Z13
+	VMOVUPS          128(R13)(AX*4), Z14
+	VMOVUPS          192(R13)(AX*4), Z15
+	MOVQ             40(SI), DX
+	VMOVUPS          (DX)(AX*4), Z16
+	MOVQ             40(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z17
+	VFMADD231PS.BCST 8(DI), Z11, Z12
+	VFMADD231PS.BCST 8(DI), Z13, Z8
+	VFMADD231PS.BCST 8(DI), Z14, Z9
+	VFMADD231PS.BCST 8(DI), Z15, Z10
+	MOVQ             40(SI), DX
+	VMOVUPS          128(DX)(AX*4), Z11
+	MOVQ             40(SI), DX
+	VMOVUPS          192(DX)(AX*4), Z13
+	VFMADD231PS.BCST 12(DI), Z16, Z12
+	VFMADD231PS.BCST 12(DI), Z17, Z8
+	VFMADD231PS.BCST 12(DI), Z11, Z9
+	VFMADD231PS.BCST 12(DI), Z13, Z10
+	VFMADD231PS      Z4, Z12, Z0
+	VFMADD231PS      Z5, Z8, Z1
+	VFMADD231PS      Z6, Z9, Z2
+	VFMADD231PS      Z7, Z10, Z3
+	VMOVUPS          Z0, (R9)(AX*4)
+	VMOVUPS          Z1, 64(R9)(AX*4)
+	VMOVUPS          Z2, 128(R9)(AX*4)
+	VMOVUPS          Z3, 192(R9)(AX*4)
+	ADDQ             $0x40, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          (R11)(AX*4), Z2
+	VMULPS.BCST      (DI), Z2, Z3
+	VMOVUPS          (R12)(AX*4), Z2
+	VMOVUPS          (R13)(AX*4), Z4
+	MOVQ             40(SI), DX
+	VMOVUPS          (DX)(AX*4), Z5
+	VFMADD231PS.BCST 4(DI), Z2, Z3
+	VFMADD231PS.BCST 8(DI), Z4, Z3
+	VFMADD231PS.BCST 12(DI), Z5, Z3
+	VFMADD231PS      Z1, Z3, Z0
+	VMOVUPS          Z0, (R9)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func productsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·productsAVX2(SB), $64-36
+	MOVQ    first+0(FP), AX
+	MOVQ    n+8(FP), CX
+	MOVQ    slices+16(FP), SI
+	MOVQ    scalars+24(FP), DI
 	LEAQ    31(SP), BX
 	ANDQ    $-32, BX
 	MOVQ    (SI), R9
 	MOVQ    8(SI), R10
 	VXORPS  Y0, Y0, Y0
 	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
 
 several:
 	LEAQ    32(AX), R8
@@ -172,23 +265,21 @@ singleDone:
 	VADDPS  16(BX), X0, X0
 	VHADDPS X0, X0, X0
 	VHADDPS X0, X0, X0
+	MOVSS   X0, sum+32(FP)
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func keepHigherAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·keepHigherAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	MOVQ    16(SI), R11
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func keepHigherAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·keepHigherAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
 
 several:
 	LEAQ    32(AX), R8
@@ -236,7 +327,72 @@ single:
 	JMP     single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
+
+// func keepHigherAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·keepHigherAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ    64(AX), R8
+	CMPQ    R8, CX
+	JGT     severalDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS 64(R9)(AX*4), Z1
+	VMOVUPS 128(R9)(AX*4), Z2
+	VMOVUPS 192(R9)(AX*4), Z3
+	VMOVUPS (R10)(AX*4), Z4
+	VMOVUPS 64(R10)(AX*4), Z5
+	VMOVUPS 128(R10)(AX*4), Z6
+	VMOVUPS 192(R10)(AX*4), Z7
+	VMOVUPS (R11)(AX*4), Z8
+	VMOVUPS 64(R11)(AX*4), Z9
+	VMOVUPS 128(R11)(AX*4), Z10
+	VMOVUPS 192(R11)(AX*4), Z11
+	VMULPS  Z8, Z4, Z12
+	VMULPS  Z9, Z5, Z4
+	VMULPS  Z10, Z6, Z5
+	VMULPS  Z11, Z7, Z6
+	VMAXPS  Z12, Z0, Z7
+	VMAXPS  Z4, Z1, Z0
+	VMAXPS  Z5, Z2, Z1
+	VMAXPS  Z6, Z3, Z2
+	VMOVUPS Z7, (R9)(AX*4)
+	VMOVUPS Z0, 64(R9)(AX*4)
+	VMOVUPS Z1, 128(R9)(AX*4)
+	VMOVUPS Z2, 192(R9)(AX*4)
+	ADDQ    $0x40, AX
+	JMP     several
+
+severalDone:
+single:
+	LEAQ    16(AX), R8
+	CMPQ    R8, CX
+	JGT     singleDone
+	VMOVUPS (R9)(AX*4), Z0
+	VMOVUPS (R10)(AX*4), Z1
+	VMOVUPS (R11)(AX*4), Z2
+	VMULPS  Z2, Z1, Z3
+	VMAXPS  Z3, Z0, Z1
+	VMOVUPS Z1, (R9)(AX*4)
+	ADDQ    $0x10, AX
+	JMP     single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+GLOBL constantsAVX2<>(SB), RODATA|NOPTR, $0
+
+DATA constantsAVX512<>+0(SB)/4, $0x00000000
+GLOBL constantsAVX512<>(SB), RODATA|NOPTR, $4

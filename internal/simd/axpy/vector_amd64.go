@@ -6,7 +6,10 @@ import "github.com/airshed-model/airshed/internal/simd"
 import "unsafe"
 
 //go:noescape
-func AddScaledAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func AddScaledAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func AddScaledAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func AddScaled(n int, out, in []float32, scale float32) {
 	simd.CheckCount(n)
@@ -23,5 +26,11 @@ func AddScaled(n int, out, in []float32, scale float32) {
 	simdScalars := [1]int32{
 		simd.Bits(scale),
 	}
-	AddScaledAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		AddScaledAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		AddScaledAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }

@@ -6,7 +6,10 @@ import "github.com/airshed-model/airshed/internal/simd"
 import "unsafe"
 
 //go:noescape
-func evaluateAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func evaluateAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func evaluateAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func evaluate(n int, out *functions, x []float32) {
 	simd.CheckCount(n)
@@ -29,11 +32,17 @@ func evaluate(n int, out *functions, x []float32) {
 		unsafe.Pointer(&out.normal[0]),
 	}
 	simdScalars := [1]int32{}
-	evaluateAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		evaluateAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		evaluateAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }
 
 //go:noescape
-func variationAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func variationAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func variation(n int, x []float32, scale float32) float32 {
 	simd.CheckCount(n)
@@ -47,11 +56,11 @@ func variation(n int, x []float32, scale float32) float32 {
 	simdScalars := [1]int32{
 		simd.Bits(scale),
 	}
-	return variationAVX2(n, &simdSlices[0], &simdScalars[0])
+	return variationAVX2(0, n, &simdSlices[0], &simdScalars[0])
 }
 
 //go:noescape
-func lookUpAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func lookUpAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func lookUp(n int, out, x, flat []float32, rows []row, s *settings) {
 	simd.CheckCount(n)
@@ -75,11 +84,14 @@ func lookUp(n int, out, x, flat []float32, rows []row, s *settings) {
 		simd.Mask(s.negate),
 		int32(len(flat) - 1),
 	}
-	lookUpAVX2(n, &simdSlices[0], &simdScalars[0])
+	lookUpAVX2(0, n, &simdSlices[0], &simdScalars[0])
 }
 
 //go:noescape
-func crowdAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func crowdAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func crowdAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 func crowd(n int, x []float32) {
 	simd.CheckCount(n)
@@ -92,5 +104,11 @@ func crowd(n int, x []float32) {
 		unsafe.Pointer(&x[0]),
 	}
 	simdScalars := [1]int32{}
-	crowdAVX2(n, &simdSlices[0], &simdScalars[0])
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		crowdAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		crowdAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
 }

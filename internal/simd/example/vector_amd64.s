@@ -2,303 +2,19 @@
 
 #include "textflag.h"
 
-DATA constants<>+0(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+8(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+16(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+24(SB)/8, $0x3fb8aa3b3fb8aa3b
-DATA constants<>+32(SB)/8, $0x3f0000003f000000
-DATA constants<>+40(SB)/8, $0x3f0000003f000000
-DATA constants<>+48(SB)/8, $0x3f0000003f000000
-DATA constants<>+56(SB)/8, $0x3f0000003f000000
-DATA constants<>+64(SB)/8, $0x3f8000003f800000
-DATA constants<>+72(SB)/8, $0x3f8000003f800000
-DATA constants<>+80(SB)/8, $0x3f8000003f800000
-DATA constants<>+88(SB)/8, $0x3f8000003f800000
-DATA constants<>+96(SB)/8, $0x3f3170963f317096
-DATA constants<>+104(SB)/8, $0x3f3170963f317096
-DATA constants<>+112(SB)/8, $0x3f3170963f317096
-DATA constants<>+120(SB)/8, $0x3f3170963f317096
-DATA constants<>+128(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+136(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+144(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+152(SB)/8, $0x3e7601bc3e7601bc
-DATA constants<>+160(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+168(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+176(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+184(SB)/8, $0x3d64fe233d64fe23
-DATA constants<>+192(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+200(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+208(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+216(SB)/8, $0x3c1d01663c1d0166
-DATA constants<>+224(SB)/8, $0xc2700000c2700000
-DATA constants<>+232(SB)/8, $0xc2700000c2700000
-DATA constants<>+240(SB)/8, $0xc2700000c2700000
-DATA constants<>+248(SB)/8, $0xc2700000c2700000
-DATA constants<>+256(SB)/8, $0x0000000000000000
-DATA constants<>+264(SB)/8, $0x0000000000000000
-DATA constants<>+272(SB)/8, $0x0000000000000000
-DATA constants<>+280(SB)/8, $0x0000000000000000
-DATA constants<>+288(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+296(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+304(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+312(SB)/8, $0x7fffffff7fffffff
-DATA constants<>+320(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+328(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+336(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+344(SB)/8, $0x3f3504f33f3504f3
-DATA constants<>+352(SB)/8, $0x3f3172183f317218
-DATA constants<>+360(SB)/8, $0x3f3172183f317218
-DATA constants<>+368(SB)/8, $0x3f3172183f317218
-DATA constants<>+376(SB)/8, $0x3f3172183f317218
-DATA constants<>+384(SB)/8, $0x4000000040000000
-DATA constants<>+392(SB)/8, $0x4000000040000000
-DATA constants<>+400(SB)/8, $0x4000000040000000
-DATA constants<>+408(SB)/8, $0x4000000040000000
-DATA constants<>+416(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+424(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+432(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+440(SB)/8, $0x3f2aaaab3f2aaaab
-DATA constants<>+448(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+456(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+464(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+472(SB)/8, $0x3ecccccd3ecccccd
-DATA constants<>+480(SB)/8, $0x3e9249253e924925
-DATA constants<>+488(SB)/8, $0x3e9249253e924925
-DATA constants<>+496(SB)/8, $0x3e9249253e924925
-DATA constants<>+504(SB)/8, $0x3e9249253e924925
-DATA constants<>+512(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+520(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+528(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+536(SB)/8, $0x3eaaaaab3eaaaaab
-DATA constants<>+544(SB)/8, $0x2a5089352a508935
-DATA constants<>+552(SB)/8, $0x2a5089352a508935
-DATA constants<>+560(SB)/8, $0x2a5089352a508935
-DATA constants<>+568(SB)/8, $0x2a5089352a508935
-DATA constants<>+576(SB)/8, $0x41f0000041f00000
-DATA constants<>+584(SB)/8, $0x41f0000041f00000
-DATA constants<>+592(SB)/8, $0x41f0000041f00000
-DATA constants<>+600(SB)/8, $0x41f0000041f00000
-DATA constants<>+608(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+616(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+624(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+632(SB)/8, $0xbe2aaaabbe2aaaab
-DATA constants<>+640(SB)/8, $0x3c0888893c088889
-DATA constants<>+648(SB)/8, $0x3c0888893c088889
-DATA constants<>+656(SB)/8, $0x3c0888893c088889
-DATA constants<>+664(SB)/8, $0x3c0888893c088889
-DATA constants<>+672(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+680(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+688(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+696(SB)/8, $0xb9500d01b9500d01
-DATA constants<>+704(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+712(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+720(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+728(SB)/8, $0x3638ef1d3638ef1d
-DATA constants<>+736(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+744(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+752(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+760(SB)/8, $0xbf38aa3bbf38aa3b
-DATA constants<>+768(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+776(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+784(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+792(SB)/8, $0x3ecc422a3ecc422a
-DATA constants<>+800(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+808(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+816(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+824(SB)/8, $0x3e6d33893e6d3389
-DATA constants<>+832(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+840(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+848(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+856(SB)/8, $0x3ea385fa3ea385fa
-DATA constants<>+864(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+872(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+880(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+888(SB)/8, $0xbeb68f87beb68f87
-DATA constants<>+896(SB)/8, $0x3fe407783fe40778
-DATA constants<>+904(SB)/8, $0x3fe407783fe40778
-DATA constants<>+912(SB)/8, $0x3fe407783fe40778
-DATA constants<>+920(SB)/8, $0x3fe407783fe40778
-DATA constants<>+928(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+936(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+944(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+952(SB)/8, $0xbfe91eeabfe91eea
-DATA constants<>+960(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+968(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+976(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+984(SB)/8, $0x3faa466f3faa466f
-DATA constants<>+992(SB)/8, $0xffffffffffffffff
-DATA constants<>+1000(SB)/8, $0xffffffffffffffff
-DATA constants<>+1008(SB)/8, $0xffffffffffffffff
-DATA constants<>+1016(SB)/8, $0xffffffffffffffff
-DATA constants<>+1024(SB)/8, $0x8000000080000000
-DATA constants<>+1032(SB)/8, $0x8000000080000000
-DATA constants<>+1040(SB)/8, $0x8000000080000000
-DATA constants<>+1048(SB)/8, $0x8000000080000000
-DATA constants<>+1056(SB)/8, $0x0000000300000003
-DATA constants<>+1064(SB)/8, $0x0000000300000003
-DATA constants<>+1072(SB)/8, $0x0000000300000003
-DATA constants<>+1080(SB)/8, $0x0000000300000003
-DATA constants<>+1088(SB)/8, $0x4040000040400000
-DATA constants<>+1096(SB)/8, $0x4040000040400000
-DATA constants<>+1104(SB)/8, $0x4040000040400000
-DATA constants<>+1112(SB)/8, $0x4040000040400000
-DATA constants<>+1120(SB)/8, $0x4080000040800000
-DATA constants<>+1128(SB)/8, $0x4080000040800000
-DATA constants<>+1136(SB)/8, $0x4080000040800000
-DATA constants<>+1144(SB)/8, $0x4080000040800000
-DATA constants<>+1152(SB)/8, $0x40a0000040a00000
-DATA constants<>+1160(SB)/8, $0x40a0000040a00000
-DATA constants<>+1168(SB)/8, $0x40a0000040a00000
-DATA constants<>+1176(SB)/8, $0x40a0000040a00000
-DATA constants<>+1184(SB)/8, $0x40c0000040c00000
-DATA constants<>+1192(SB)/8, $0x40c0000040c00000
-DATA constants<>+1200(SB)/8, $0x40c0000040c00000
-DATA constants<>+1208(SB)/8, $0x40c0000040c00000
-DATA constants<>+1216(SB)/8, $0x40e0000040e00000
-DATA constants<>+1224(SB)/8, $0x40e0000040e00000
-DATA constants<>+1232(SB)/8, $0x40e0000040e00000
-DATA constants<>+1240(SB)/8, $0x40e0000040e00000
-DATA constants<>+1248(SB)/8, $0x4100000041000000
-DATA constants<>+1256(SB)/8, $0x4100000041000000
-DATA constants<>+1264(SB)/8, $0x4100000041000000
-DATA constants<>+1272(SB)/8, $0x4100000041000000
-DATA constants<>+1280(SB)/8, $0x4110000041100000
-DATA constants<>+1288(SB)/8, $0x4110000041100000
-DATA constants<>+1296(SB)/8, $0x4110000041100000
-DATA constants<>+1304(SB)/8, $0x4110000041100000
-DATA constants<>+1312(SB)/8, $0x4120000041200000
-DATA constants<>+1320(SB)/8, $0x4120000041200000
-DATA constants<>+1328(SB)/8, $0x4120000041200000
-DATA constants<>+1336(SB)/8, $0x4120000041200000
-DATA constants<>+1344(SB)/8, $0x4130000041300000
-DATA constants<>+1352(SB)/8, $0x4130000041300000
-DATA constants<>+1360(SB)/8, $0x4130000041300000
-DATA constants<>+1368(SB)/8, $0x4130000041300000
-DATA constants<>+1376(SB)/8, $0x4140000041400000
-DATA constants<>+1384(SB)/8, $0x4140000041400000
-DATA constants<>+1392(SB)/8, $0x4140000041400000
-DATA constants<>+1400(SB)/8, $0x4140000041400000
-DATA constants<>+1408(SB)/8, $0x4150000041500000
-DATA constants<>+1416(SB)/8, $0x4150000041500000
-DATA constants<>+1424(SB)/8, $0x4150000041500000
-DATA constants<>+1432(SB)/8, $0x4150000041500000
-DATA constants<>+1440(SB)/8, $0x4160000041600000
-DATA constants<>+1448(SB)/8, $0x4160000041600000
-DATA constants<>+1456(SB)/8, $0x4160000041600000
-DATA constants<>+1464(SB)/8, $0x4160000041600000
-DATA constants<>+1472(SB)/8, $0x4170000041700000
-DATA constants<>+1480(SB)/8, $0x4170000041700000
-DATA constants<>+1488(SB)/8, $0x4170000041700000
-DATA constants<>+1496(SB)/8, $0x4170000041700000
-DATA constants<>+1504(SB)/8, $0x4180000041800000
-DATA constants<>+1512(SB)/8, $0x4180000041800000
-DATA constants<>+1520(SB)/8, $0x4180000041800000
-DATA constants<>+1528(SB)/8, $0x4180000041800000
-DATA constants<>+1536(SB)/8, $0x4188000041880000
-DATA constants<>+1544(SB)/8, $0x4188000041880000
-DATA constants<>+1552(SB)/8, $0x4188000041880000
-DATA constants<>+1560(SB)/8, $0x4188000041880000
-DATA constants<>+1568(SB)/8, $0x4190000041900000
-DATA constants<>+1576(SB)/8, $0x4190000041900000
-DATA constants<>+1584(SB)/8, $0x4190000041900000
-DATA constants<>+1592(SB)/8, $0x4190000041900000
-DATA constants<>+1600(SB)/8, $0x4198000041980000
-DATA constants<>+1608(SB)/8, $0x4198000041980000
-DATA constants<>+1616(SB)/8, $0x4198000041980000
-DATA constants<>+1624(SB)/8, $0x4198000041980000
-DATA constants<>+1632(SB)/8, $0x41a0000041a00000
-DATA constants<>+1640(SB)/8, $0x41a0000041a00000
-DATA constants<>+1648(SB)/8, $0x41a0000041a00000
-DATA constants<>+1656(SB)/8, $0x41a0000041a00000
-DATA constants<>+1664(SB)/8, $0x41a8000041a80000
-DATA constants<>+1672(SB)/8, $0x41a8000041a80000
-DATA constants<>+1680(SB)/8, $0x41a8000041a80000
-DATA constants<>+1688(SB)/8, $0x41a8000041a80000
-DATA constants<>+1696(SB)/8, $0x41b0000041b00000
-DATA constants<>+1704(SB)/8, $0x41b0000041b00000
-DATA constants<>+1712(SB)/8, $0x41b0000041b00000
-DATA constants<>+1720(SB)/8, $0x41b0000041b00000
-DATA constants<>+1728(SB)/8, $0x41b8000041b80000
-DATA constants<>+1736(SB)/8, $0x41b8000041b80000
-DATA constants<>+1744(SB)/8, $0x41b8000041b80000
-DATA constants<>+1752(SB)/8, $0x41b8000041b80000
-DATA constants<>+1760(SB)/8, $0x41c0000041c00000
-DATA constants<>+1768(SB)/8, $0x41c0000041c00000
-DATA constants<>+1776(SB)/8, $0x41c0000041c00000
-DATA constants<>+1784(SB)/8, $0x41c0000041c00000
-DATA constants<>+1792(SB)/8, $0x41c8000041c80000
-DATA constants<>+1800(SB)/8, $0x41c8000041c80000
-DATA constants<>+1808(SB)/8, $0x41c8000041c80000
-DATA constants<>+1816(SB)/8, $0x41c8000041c80000
-DATA constants<>+1824(SB)/8, $0x41d0000041d00000
-DATA constants<>+1832(SB)/8, $0x41d0000041d00000
-DATA constants<>+1840(SB)/8, $0x41d0000041d00000
-DATA constants<>+1848(SB)/8, $0x41d0000041d00000
-DATA constants<>+1856(SB)/8, $0x41d8000041d80000
-DATA constants<>+1864(SB)/8, $0x41d8000041d80000
-DATA constants<>+1872(SB)/8, $0x41d8000041d80000
-DATA constants<>+1880(SB)/8, $0x41d8000041d80000
-DATA constants<>+1888(SB)/8, $0x41e0000041e00000
-DATA constants<>+1896(SB)/8, $0x41e0000041e00000
-DATA constants<>+1904(SB)/8, $0x41e0000041e00000
-DATA constants<>+1912(SB)/8, $0x41e0000041e00000
-DATA constants<>+1920(SB)/8, $0x41e8000041e80000
-DATA constants<>+1928(SB)/8, $0x41e8000041e80000
-DATA constants<>+1936(SB)/8, $0x41e8000041e80000
-DATA constants<>+1944(SB)/8, $0x41e8000041e80000
-DATA constants<>+1952(SB)/8, $0x41f8000041f80000
-DATA constants<>+1960(SB)/8, $0x41f8000041f80000
-DATA constants<>+1968(SB)/8, $0x41f8000041f80000
-DATA constants<>+1976(SB)/8, $0x41f8000041f80000
-DATA constants<>+1984(SB)/8, $0x4200000042000000
-DATA constants<>+1992(SB)/8, $0x4200000042000000
-DATA constants<>+2000(SB)/8, $0x4200000042000000
-DATA constants<>+2008(SB)/8, $0x4200000042000000
-DATA constants<>+2016(SB)/8, $0x4204000042040000
-DATA constants<>+2024(SB)/8, $0x4204000042040000
-DATA constants<>+2032(SB)/8, $0x4204000042040000
-DATA constants<>+2040(SB)/8, $0x4204000042040000
-DATA constants<>+2048(SB)/8, $0x4208000042080000
-DATA constants<>+2056(SB)/8, $0x4208000042080000
-DATA constants<>+2064(SB)/8, $0x4208000042080000
-DATA constants<>+2072(SB)/8, $0x4208000042080000
-DATA constants<>+2080(SB)/8, $0x420c0000420c0000
-DATA constants<>+2088(SB)/8, $0x420c0000420c0000
-DATA constants<>+2096(SB)/8, $0x420c0000420c0000
-DATA constants<>+2104(SB)/8, $0x420c0000420c0000
-DATA constants<>+2112(SB)/8, $0x4210000042100000
-DATA constants<>+2120(SB)/8, $0x4210000042100000
-DATA constants<>+2128(SB)/8, $0x4210000042100000
-DATA constants<>+2136(SB)/8, $0x4210000042100000
-DATA constants<>+2144(SB)/8, $0x4214000042140000
-DATA constants<>+2152(SB)/8, $0x4214000042140000
-DATA constants<>+2160(SB)/8, $0x4214000042140000
-DATA constants<>+2168(SB)/8, $0x4214000042140000
-DATA constants<>+2176(SB)/8, $0x4218000042180000
-DATA constants<>+2184(SB)/8, $0x4218000042180000
-DATA constants<>+2192(SB)/8, $0x4218000042180000
-DATA constants<>+2200(SB)/8, $0x4218000042180000
-DATA constants<>+2208(SB)/8, $0x421c0000421c0000
-DATA constants<>+2216(SB)/8, $0x421c0000421c0000
-DATA constants<>+2224(SB)/8, $0x421c0000421c0000
-DATA constants<>+2232(SB)/8, $0x421c0000421c0000
-GLOBL constants<>(SB), RODATA|NOPTR, $2240
-
-// func evaluateAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·evaluateAVX2(SB), $64-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	MOVQ    8(SI), R10
-	MOVQ    16(SI), R11
-	MOVQ    24(SI), R12
-	MOVQ    32(SI), R13
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func evaluateAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·evaluateAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
 
 several:
 	LEAQ        16(AX), R8
@@ -306,30 +22,30 @@ several:
 	JGT         severalDone
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     32(R9)(AX*4), Y1
-	VMULPS      constants<>+0(SB), Y0, Y2
-	VMULPS      constants<>+0(SB), Y1, Y0
-	VADDPS      constants<>+32(SB), Y2, Y1
-	VADDPS      constants<>+32(SB), Y0, Y3
-	VCMPPS      $0x11, constants<>+224(SB), Y2, Y4
-	VCMPPS      $0x11, constants<>+224(SB), Y0, Y5
+	VMULPS      constantsAVX2<>+0(SB), Y0, Y2
+	VMULPS      constantsAVX2<>+0(SB), Y1, Y0
+	VADDPS      constantsAVX2<>+32(SB), Y2, Y1
+	VADDPS      constantsAVX2<>+32(SB), Y0, Y3
+	VCMPPS      $0x11, constantsAVX2<>+224(SB), Y2, Y4
+	VCMPPS      $0x11, constantsAVX2<>+224(SB), Y0, Y5
 	VROUNDPS    $0x09, Y1, Y6
 	VROUNDPS    $0x09, Y3, Y1
 	VSUBPS      Y6, Y2, Y3
 	VSUBPS      Y1, Y0, Y2
 	VCVTTPS2DQ  Y6, Y0
 	VCVTTPS2DQ  Y1, Y6
-	VMOVUPS     constants<>+160(SB), Y1
-	VFMADD231PS constants<>+192(SB), Y3, Y1
-	VMOVUPS     constants<>+160(SB), Y7
-	VFMADD231PS constants<>+192(SB), Y2, Y7
+	VMOVUPS     constantsAVX2<>+160(SB), Y1
+	VFMADD231PS constantsAVX2<>+192(SB), Y3, Y1
+	VMOVUPS     constantsAVX2<>+160(SB), Y7
+	VFMADD231PS constantsAVX2<>+192(SB), Y2, Y7
 	VPSLLD      $0x17, Y0, Y8
 	VPSLLD      $0x17, Y6, Y0
-	VFMADD213PS constants<>+128(SB), Y3, Y1
-	VFMADD213PS constants<>+128(SB), Y2, Y7
-	VFMADD213PS constants<>+96(SB), Y3, Y1
-	VFMADD213PS constants<>+96(SB), Y2, Y7
-	VFMADD213PS constants<>+64(SB), Y3, Y1
-	VFMADD213PS constants<>+64(SB), Y2, Y7
+	VFMADD213PS constantsAVX2<>+128(SB), Y3, Y1
+	VFMADD213PS constantsAVX2<>+128(SB), Y2, Y7
+	VFMADD213PS constantsAVX2<>+96(SB), Y3, Y1
+	VFMADD213PS constantsAVX2<>+96(SB), Y2, Y7
+	VFMADD213PS constantsAVX2<>+64(SB), Y3, Y1
+	VFMADD213PS constantsAVX2<>+64(SB), Y2, Y7
 	VPADDD      Y8, Y1, Y2
 	VPADDD      Y0, Y7, Y1
 	VANDNPS     Y2, Y4, Y0
@@ -338,86 +54,86 @@ several:
 	VMOVUPS     Y2, 32(R10)(AX*4)
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     32(R9)(AX*4), Y1
-	VANDPS      constants<>+288(SB), Y0, Y2
-	VANDPS      constants<>+288(SB), Y1, Y0
-	VPSUBD      constants<>+320(SB), Y2, Y1
-	VPSUBD      constants<>+320(SB), Y0, Y3
+	VANDPS      constantsAVX2<>+288(SB), Y0, Y2
+	VANDPS      constantsAVX2<>+288(SB), Y1, Y0
+	VPSUBD      constantsAVX2<>+320(SB), Y2, Y1
+	VPSUBD      constantsAVX2<>+320(SB), Y0, Y3
 	VPSRAD      $0x17, Y1, Y4
 	VPSRAD      $0x17, Y3, Y1
 	VPSLLD      $0x17, Y4, Y3
 	VPSLLD      $0x17, Y1, Y5
 	VPSUBD      Y3, Y2, Y6
 	VPSUBD      Y5, Y0, Y2
-	VSUBPS      constants<>+64(SB), Y6, Y0
-	VSUBPS      constants<>+64(SB), Y2, Y3
-	VADDPS      constants<>+64(SB), Y6, Y5
-	VADDPS      constants<>+64(SB), Y2, Y6
+	VSUBPS      constantsAVX2<>+64(SB), Y6, Y0
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y3
+	VADDPS      constantsAVX2<>+64(SB), Y6, Y5
+	VADDPS      constantsAVX2<>+64(SB), Y2, Y6
 	VCVTDQ2PS   Y4, Y2
 	VCVTDQ2PS   Y1, Y4
 	VDIVPS      Y5, Y0, Y1
 	VDIVPS      Y6, Y3, Y0
-	VMULPS      constants<>+352(SB), Y2, Y3
-	VMULPS      constants<>+352(SB), Y4, Y2
+	VMULPS      constantsAVX2<>+352(SB), Y2, Y3
+	VMULPS      constantsAVX2<>+352(SB), Y4, Y2
 	VMULPS      Y1, Y1, Y4
 	VMULPS      Y0, Y0, Y5
-	VMOVUPS     constants<>+448(SB), Y6
-	VFMADD231PS constants<>+480(SB), Y4, Y6
-	VMOVUPS     constants<>+448(SB), Y7
-	VFMADD231PS constants<>+480(SB), Y5, Y7
-	VFMADD213PS constants<>+416(SB), Y4, Y6
-	VFMADD213PS constants<>+416(SB), Y5, Y7
-	VFMADD213PS constants<>+384(SB), Y4, Y6
-	VFMADD213PS constants<>+384(SB), Y5, Y7
+	VMOVUPS     constantsAVX2<>+448(SB), Y6
+	VFMADD231PS constantsAVX2<>+480(SB), Y4, Y6
+	VMOVUPS     constantsAVX2<>+448(SB), Y7
+	VFMADD231PS constantsAVX2<>+480(SB), Y5, Y7
+	VFMADD213PS constantsAVX2<>+416(SB), Y4, Y6
+	VFMADD213PS constantsAVX2<>+416(SB), Y5, Y7
+	VFMADD213PS constantsAVX2<>+384(SB), Y4, Y6
+	VFMADD213PS constantsAVX2<>+384(SB), Y5, Y7
 	VFMADD231PS Y1, Y6, Y3
 	VFMADD231PS Y0, Y7, Y2
 	VMOVUPS     Y3, (R11)(AX*4)
 	VMOVUPS     Y2, 32(R11)(AX*4)
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     32(R9)(AX*4), Y1
-	VANDPS      constants<>+288(SB), Y0, Y2
-	VANDPS      constants<>+288(SB), Y1, Y0
+	VANDPS      constantsAVX2<>+288(SB), Y0, Y2
+	VANDPS      constantsAVX2<>+288(SB), Y1, Y0
 	VCVTDQ2PS   Y2, Y1
 	VCVTDQ2PS   Y0, Y3
-	VMULPS      constants<>+512(SB), Y1, Y4
-	VMULPS      constants<>+512(SB), Y3, Y1
+	VMULPS      constantsAVX2<>+512(SB), Y1, Y4
+	VMULPS      constantsAVX2<>+512(SB), Y3, Y1
 	VCVTTPS2DQ  Y4, Y3
 	VCVTTPS2DQ  Y1, Y4
-	VPADDD      constants<>+544(SB), Y3, Y1
-	VPADDD      constants<>+544(SB), Y4, Y3
-	VMULPS      constants<>+416(SB), Y1, Y4
-	VMULPS      constants<>+416(SB), Y3, Y5
+	VPADDD      constantsAVX2<>+544(SB), Y3, Y1
+	VPADDD      constantsAVX2<>+544(SB), Y4, Y3
+	VMULPS      constantsAVX2<>+416(SB), Y1, Y4
+	VMULPS      constantsAVX2<>+416(SB), Y3, Y5
 	VMULPS      Y1, Y1, Y6
 	VMULPS      Y3, Y3, Y1
 	VDIVPS      Y6, Y2, Y3
 	VDIVPS      Y1, Y0, Y6
-	VFMADD231PS constants<>+512(SB), Y3, Y4
-	VFMADD231PS constants<>+512(SB), Y6, Y5
-	VMULPS      constants<>+416(SB), Y4, Y1
-	VMULPS      constants<>+416(SB), Y5, Y3
+	VFMADD231PS constantsAVX2<>+512(SB), Y3, Y4
+	VFMADD231PS constantsAVX2<>+512(SB), Y6, Y5
+	VMULPS      constantsAVX2<>+416(SB), Y4, Y1
+	VMULPS      constantsAVX2<>+416(SB), Y5, Y3
 	VMULPS      Y4, Y4, Y6
 	VMULPS      Y5, Y5, Y4
 	VDIVPS      Y6, Y2, Y5
 	VDIVPS      Y4, Y0, Y2
-	VFMADD231PS constants<>+512(SB), Y5, Y1
-	VFMADD231PS constants<>+512(SB), Y2, Y3
+	VFMADD231PS constantsAVX2<>+512(SB), Y5, Y1
+	VFMADD231PS constantsAVX2<>+512(SB), Y2, Y3
 	VMOVUPS     Y1, (R12)(AX*4)
 	VMOVUPS     Y3, 32(R12)(AX*4)
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     32(R9)(AX*4), Y1
-	VDIVPS      constants<>+576(SB), Y0, Y2
-	VDIVPS      constants<>+576(SB), Y1, Y0
+	VDIVPS      constantsAVX2<>+576(SB), Y0, Y2
+	VDIVPS      constantsAVX2<>+576(SB), Y1, Y0
 	VMULPS      Y2, Y2, Y1
 	VMULPS      Y0, Y0, Y3
-	VMOVUPS     constants<>+672(SB), Y4
-	VFMADD231PS constants<>+704(SB), Y1, Y4
-	VMOVUPS     constants<>+672(SB), Y5
-	VFMADD231PS constants<>+704(SB), Y3, Y5
-	VFMADD213PS constants<>+640(SB), Y1, Y4
-	VFMADD213PS constants<>+640(SB), Y3, Y5
-	VFMADD213PS constants<>+608(SB), Y1, Y4
-	VFMADD213PS constants<>+608(SB), Y3, Y5
-	VFMADD213PS constants<>+64(SB), Y1, Y4
-	VFMADD213PS constants<>+64(SB), Y3, Y5
+	VMOVUPS     constantsAVX2<>+672(SB), Y4
+	VFMADD231PS constantsAVX2<>+704(SB), Y1, Y4
+	VMOVUPS     constantsAVX2<>+672(SB), Y5
+	VFMADD231PS constantsAVX2<>+704(SB), Y3, Y5
+	VFMADD213PS constantsAVX2<>+640(SB), Y1, Y4
+	VFMADD213PS constantsAVX2<>+640(SB), Y3, Y5
+	VFMADD213PS constantsAVX2<>+608(SB), Y1, Y4
+	VFMADD213PS constantsAVX2<>+608(SB), Y3, Y5
+	VFMADD213PS constantsAVX2<>+64(SB), Y1, Y4
+	VFMADD213PS constantsAVX2<>+64(SB), Y3, Y5
 	VMULPS      Y4, Y2, Y1
 	VMULPS      Y5, Y0, Y2
 	VMOVUPS     Y1, (R13)(AX*4)
@@ -426,20 +142,20 @@ several:
 	VMOVUPS     32(R9)(AX*4), Y1
 	VMULPS      Y0, Y0, Y2
 	VMULPS      Y1, Y1, Y3
-	VANDPS      constants<>+288(SB), Y0, Y4
-	VANDPS      constants<>+288(SB), Y1, Y5
-	VMOVUPS     constants<>+800(SB), Y6
-	VFMADD213PS constants<>+64(SB), Y6, Y4
-	VFMADD213PS constants<>+64(SB), Y6, Y5
-	VMULPS      constants<>+736(SB), Y2, Y6
-	VMULPS      constants<>+736(SB), Y3, Y2
-	VCMPPS      $0x1e, constants<>+256(SB), Y0, Y3
-	VCMPPS      $0x1e, constants<>+256(SB), Y1, Y0
-	VADDPS      constants<>+32(SB), Y6, Y1
-	VADDPS      constants<>+32(SB), Y2, Y7
-	VCMPPS      $0x11, constants<>+224(SB), Y6, Y8
-	VCMPPS      $0x11, constants<>+224(SB), Y2, Y9
-	VMOVUPS     constants<>+64(SB), Y10
+	VANDPS      constantsAVX2<>+288(SB), Y0, Y4
+	VANDPS      constantsAVX2<>+288(SB), Y1, Y5
+	VMOVUPS     constantsAVX2<>+800(SB), Y6
+	VFMADD213PS constantsAVX2<>+64(SB), Y6, Y4
+	VFMADD213PS constantsAVX2<>+64(SB), Y6, Y5
+	VMULPS      constantsAVX2<>+736(SB), Y2, Y6
+	VMULPS      constantsAVX2<>+736(SB), Y3, Y2
+	VCMPPS      $0x1e, constantsAVX2<>+256(SB), Y0, Y3
+	VCMPPS      $0x1e, constantsAVX2<>+256(SB), Y1, Y0
+	VADDPS      constantsAVX2<>+32(SB), Y6, Y1
+	VADDPS      constantsAVX2<>+32(SB), Y2, Y7
+	VCMPPS      $0x11, constantsAVX2<>+224(SB), Y6, Y8
+	VCMPPS      $0x11, constantsAVX2<>+224(SB), Y2, Y9
+	VMOVUPS     constantsAVX2<>+64(SB), Y10
 	VDIVPS      Y4, Y10, Y11
 	VDIVPS      Y5, Y10, Y4
 	VROUNDPS    $0x09, Y1, Y5
@@ -448,34 +164,34 @@ several:
 	VSUBPS      Y1, Y2, Y6
 	VCVTTPS2DQ  Y5, Y2
 	VCVTTPS2DQ  Y1, Y5
-	VMOVUPS     constants<>+160(SB), Y1
-	VFMADD231PS constants<>+192(SB), Y7, Y1
-	VMOVUPS     constants<>+160(SB), Y12
-	VFMADD231PS constants<>+192(SB), Y6, Y12
+	VMOVUPS     constantsAVX2<>+160(SB), Y1
+	VFMADD231PS constantsAVX2<>+192(SB), Y7, Y1
+	VMOVUPS     constantsAVX2<>+160(SB), Y12
+	VFMADD231PS constantsAVX2<>+192(SB), Y6, Y12
 	VPSLLD      $0x17, Y2, Y13
 	VPSLLD      $0x17, Y5, Y2
-	VFMADD213PS constants<>+128(SB), Y7, Y1
-	VFMADD213PS constants<>+128(SB), Y6, Y12
-	VMOVUPS     constants<>+928(SB), Y5
-	VFMADD231PS constants<>+960(SB), Y11, Y5
-	VMOVUPS     constants<>+928(SB), Y14
-	VFMADD231PS constants<>+960(SB), Y4, Y14
-	VFMADD213PS constants<>+96(SB), Y7, Y1
-	VFMADD213PS constants<>+96(SB), Y6, Y12
-	VFMADD213PS constants<>+896(SB), Y11, Y5
-	VFMADD213PS constants<>+896(SB), Y4, Y14
+	VFMADD213PS constantsAVX2<>+128(SB), Y7, Y1
+	VFMADD213PS constantsAVX2<>+128(SB), Y6, Y12
+	VMOVUPS     constantsAVX2<>+928(SB), Y5
+	VFMADD231PS constantsAVX2<>+960(SB), Y11, Y5
+	VMOVUPS     constantsAVX2<>+928(SB), Y14
+	VFMADD231PS constantsAVX2<>+960(SB), Y4, Y14
+	VFMADD213PS constantsAVX2<>+96(SB), Y7, Y1
+	VFMADD213PS constantsAVX2<>+96(SB), Y6, Y12
+	VFMADD213PS constantsAVX2<>+896(SB), Y11, Y5
+	VFMADD213PS constantsAVX2<>+896(SB), Y4, Y14
 	VFMADD213PS Y10, Y7, Y1
 	VFMADD213PS Y10, Y6, Y12
-	VFMADD213PS constants<>+864(SB), Y11, Y5
-	VFMADD213PS constants<>+864(SB), Y4, Y14
+	VFMADD213PS constantsAVX2<>+864(SB), Y11, Y5
+	VFMADD213PS constantsAVX2<>+864(SB), Y4, Y14
 	VPADDD      Y13, Y1, Y6
 	VPADDD      Y2, Y12, Y1
 	VANDNPS     Y6, Y8, Y2
 	VANDNPS     Y1, Y9, Y6
-	VMULPS      constants<>+768(SB), Y2, Y1
-	VMULPS      constants<>+768(SB), Y6, Y2
-	VFMADD213PS constants<>+832(SB), Y11, Y5
-	VFMADD213PS constants<>+832(SB), Y4, Y14
+	VMULPS      constantsAVX2<>+768(SB), Y2, Y1
+	VMULPS      constantsAVX2<>+768(SB), Y6, Y2
+	VFMADD213PS constantsAVX2<>+832(SB), Y11, Y5
+	VFMADD213PS constantsAVX2<>+832(SB), Y4, Y14
 	VMULPS      Y11, Y1, Y6
 	VMULPS      Y4, Y2, Y1
 	VMULPS      Y5, Y6, Y2
@@ -497,92 +213,92 @@ single:
 	CMPQ        R8, CX
 	JGT         singleDone
 	VMOVUPS     (R9)(AX*4), Y0
-	VMULPS      constants<>+0(SB), Y0, Y1
-	VADDPS      constants<>+32(SB), Y1, Y0
-	VCMPPS      $0x11, constants<>+224(SB), Y1, Y2
+	VMULPS      constantsAVX2<>+0(SB), Y0, Y1
+	VADDPS      constantsAVX2<>+32(SB), Y1, Y0
+	VCMPPS      $0x11, constantsAVX2<>+224(SB), Y1, Y2
 	VROUNDPS    $0x09, Y0, Y3
 	VSUBPS      Y3, Y1, Y0
 	VCVTTPS2DQ  Y3, Y1
-	VMOVUPS     constants<>+160(SB), Y3
-	VFMADD231PS constants<>+192(SB), Y0, Y3
+	VMOVUPS     constantsAVX2<>+160(SB), Y3
+	VFMADD231PS constantsAVX2<>+192(SB), Y0, Y3
 	VPSLLD      $0x17, Y1, Y4
-	VFMADD213PS constants<>+128(SB), Y0, Y3
-	VFMADD213PS constants<>+96(SB), Y0, Y3
-	VFMADD213PS constants<>+64(SB), Y0, Y3
+	VFMADD213PS constantsAVX2<>+128(SB), Y0, Y3
+	VFMADD213PS constantsAVX2<>+96(SB), Y0, Y3
+	VFMADD213PS constantsAVX2<>+64(SB), Y0, Y3
 	VPADDD      Y4, Y3, Y0
 	VANDNPS     Y0, Y2, Y1
 	VMOVUPS     Y1, (R10)(AX*4)
 	VMOVUPS     (R9)(AX*4), Y0
-	VANDPS      constants<>+288(SB), Y0, Y1
-	VPSUBD      constants<>+320(SB), Y1, Y0
+	VANDPS      constantsAVX2<>+288(SB), Y0, Y1
+	VPSUBD      constantsAVX2<>+320(SB), Y1, Y0
 	VPSRAD      $0x17, Y0, Y2
 	VPSLLD      $0x17, Y2, Y0
 	VCVTDQ2PS   Y2, Y3
 	VPSUBD      Y0, Y1, Y2
-	VSUBPS      constants<>+64(SB), Y2, Y0
-	VADDPS      constants<>+64(SB), Y2, Y1
-	VMULPS      constants<>+352(SB), Y3, Y2
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y0
+	VADDPS      constantsAVX2<>+64(SB), Y2, Y1
+	VMULPS      constantsAVX2<>+352(SB), Y3, Y2
 	VDIVPS      Y1, Y0, Y3
 	VMULPS      Y3, Y3, Y0
-	VMOVUPS     constants<>+448(SB), Y1
-	VFMADD231PS constants<>+480(SB), Y0, Y1
-	VFMADD213PS constants<>+416(SB), Y0, Y1
-	VFMADD213PS constants<>+384(SB), Y0, Y1
+	VMOVUPS     constantsAVX2<>+448(SB), Y1
+	VFMADD231PS constantsAVX2<>+480(SB), Y0, Y1
+	VFMADD213PS constantsAVX2<>+416(SB), Y0, Y1
+	VFMADD213PS constantsAVX2<>+384(SB), Y0, Y1
 	VFMADD231PS Y3, Y1, Y2
 	VMOVUPS     Y2, (R11)(AX*4)
 	VMOVUPS     (R9)(AX*4), Y0
-	VANDPS      constants<>+288(SB), Y0, Y1
+	VANDPS      constantsAVX2<>+288(SB), Y0, Y1
 	VCVTDQ2PS   Y1, Y0
-	VMULPS      constants<>+512(SB), Y0, Y2
+	VMULPS      constantsAVX2<>+512(SB), Y0, Y2
 	VCVTTPS2DQ  Y2, Y0
-	VPADDD      constants<>+544(SB), Y0, Y2
-	VMULPS      constants<>+416(SB), Y2, Y0
+	VPADDD      constantsAVX2<>+544(SB), Y0, Y2
+	VMULPS      constantsAVX2<>+416(SB), Y2, Y0
 	VMULPS      Y2, Y2, Y3
 	VDIVPS      Y3, Y1, Y2
-	VFMADD231PS constants<>+512(SB), Y2, Y0
-	VMULPS      constants<>+416(SB), Y0, Y2
+	VFMADD231PS constantsAVX2<>+512(SB), Y2, Y0
+	VMULPS      constantsAVX2<>+416(SB), Y0, Y2
 	VMULPS      Y0, Y0, Y3
 	VDIVPS      Y3, Y1, Y0
-	VFMADD231PS constants<>+512(SB), Y0, Y2
+	VFMADD231PS constantsAVX2<>+512(SB), Y0, Y2
 	VMOVUPS     Y2, (R12)(AX*4)
 	VMOVUPS     (R9)(AX*4), Y0
-	VDIVPS      constants<>+576(SB), Y0, Y1
+	VDIVPS      constantsAVX2<>+576(SB), Y0, Y1
 	VMULPS      Y1, Y1, Y0
-	VMOVUPS     constants<>+672(SB), Y2
-	VFMADD231PS constants<>+704(SB), Y0, Y2
-	VFMADD213PS constants<>+640(SB), Y0, Y2
-	VFMADD213PS constants<>+608(SB), Y0, Y2
-	VFMADD213PS constants<>+64(SB), Y0, Y2
+	VMOVUPS     constantsAVX2<>+672(SB), Y2
+	VFMADD231PS constantsAVX2<>+704(SB), Y0, Y2
+	VFMADD213PS constantsAVX2<>+640(SB), Y0, Y2
+	VFMADD213PS constantsAVX2<>+608(SB), Y0, Y2
+	VFMADD213PS constantsAVX2<>+64(SB), Y0, Y2
 	VMULPS      Y2, Y1, Y0
 	VMOVUPS     Y0, (R13)(AX*4)
 	VMOVUPS     (R9)(AX*4), Y0
 	VMULPS      Y0, Y0, Y1
-	VANDPS      constants<>+288(SB), Y0, Y2
-	VCMPPS      $0x1e, constants<>+256(SB), Y0, Y3
-	VMOVUPS     constants<>+800(SB), Y0
-	VFMADD213PS constants<>+64(SB), Y0, Y2
-	VMULPS      constants<>+736(SB), Y1, Y0
-	VADDPS      constants<>+32(SB), Y0, Y1
-	VCMPPS      $0x11, constants<>+224(SB), Y0, Y4
-	VMOVUPS     constants<>+64(SB), Y5
+	VANDPS      constantsAVX2<>+288(SB), Y0, Y2
+	VCMPPS      $0x1e, constantsAVX2<>+256(SB), Y0, Y3
+	VMOVUPS     constantsAVX2<>+800(SB), Y0
+	VFMADD213PS constantsAVX2<>+64(SB), Y0, Y2
+	VMULPS      constantsAVX2<>+736(SB), Y1, Y0
+	VADDPS      constantsAVX2<>+32(SB), Y0, Y1
+	VCMPPS      $0x11, constantsAVX2<>+224(SB), Y0, Y4
+	VMOVUPS     constantsAVX2<>+64(SB), Y5
 	VDIVPS      Y2, Y5, Y6
 	VROUNDPS    $0x09, Y1, Y2
 	VSUBPS      Y2, Y0, Y1
 	VCVTTPS2DQ  Y2, Y0
-	VMOVUPS     constants<>+160(SB), Y2
-	VFMADD231PS constants<>+192(SB), Y1, Y2
+	VMOVUPS     constantsAVX2<>+160(SB), Y2
+	VFMADD231PS constantsAVX2<>+192(SB), Y1, Y2
 	VPSLLD      $0x17, Y0, Y7
-	VFMADD213PS constants<>+128(SB), Y1, Y2
-	VMOVUPS     constants<>+928(SB), Y0
-	VFMADD231PS constants<>+960(SB), Y6, Y0
-	VFMADD213PS constants<>+96(SB), Y1, Y2
-	VFMADD213PS constants<>+896(SB), Y6, Y0
+	VFMADD213PS constantsAVX2<>+128(SB), Y1, Y2
+	VMOVUPS     constantsAVX2<>+928(SB), Y0
+	VFMADD231PS constantsAVX2<>+960(SB), Y6, Y0
+	VFMADD213PS constantsAVX2<>+96(SB), Y1, Y2
+	VFMADD213PS constantsAVX2<>+896(SB), Y6, Y0
 	VFMADD213PS Y5, Y1, Y2
-	VFMADD213PS constants<>+864(SB), Y6, Y0
+	VFMADD213PS constantsAVX2<>+864(SB), Y6, Y0
 	VPADDD      Y7, Y2, Y1
-	VFMADD213PS constants<>+832(SB), Y6, Y0
+	VFMADD213PS constantsAVX2<>+832(SB), Y6, Y0
 	VANDNPS     Y1, Y4, Y2
-	VMULPS      constants<>+768(SB), Y2, Y1
+	VMULPS      constantsAVX2<>+768(SB), Y2, Y1
 	VMULPS      Y6, Y1, Y2
 	VMULPS      Y0, Y2, Y1
 	VSUBPS      Y1, Y5, Y0
@@ -593,25 +309,334 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func variationAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·variationAVX2(SB), $96-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func evaluateAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·evaluateAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMULPS.BCST      4(R14), Z0, Z2
+	VMULPS.BCST      4(R14), Z1, Z0
+	VADDPS.BCST      8(R14), Z2, Z1
+	VADDPS.BCST      8(R14), Z0, Z3
+	VRNDSCALEPS      $0x09, Z1, Z4
+	VRNDSCALEPS      $0x09, Z3, Z1
+	VSUBPS           Z4, Z2, Z3
+	VSUBPS           Z1, Z0, Z5
+	VCVTTPS2DQ       Z4, Z6
+	VCVTTPS2DQ       Z1, Z4
+	VBROADCASTSS     24(R14), Z1
+	VFMADD231PS.BCST 28(R14), Z3, Z1
+	VBROADCASTSS     24(R14), Z7
+	VFMADD231PS.BCST 28(R14), Z5, Z7
+	VPSLLD           $0x17, Z6, Z8
+	VPSLLD           $0x17, Z4, Z6
+	VFMADD213PS.BCST 20(R14), Z3, Z1
+	VFMADD213PS.BCST 20(R14), Z5, Z7
+	VFMADD213PS.BCST 16(R14), Z3, Z1
+	VFMADD213PS.BCST 16(R14), Z5, Z7
+	VFMADD213PS.BCST 12(R14), Z3, Z1
+	VFMADD213PS.BCST 12(R14), Z5, Z7
+	VPADDD           Z8, Z1, Z3
+	VPADDD           Z6, Z7, Z1
+	VCMPPS.BCST      $0x11, 32(R14), Z2, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z4
+	VCMPPS.BCST      $0x11, 32(R14), Z0, K1
+	VBLENDMPS.BCST   (R14), Z1, K1, Z2
+	VMOVUPS          Z4, (R10)(AX*4)
+	VMOVUPS          Z2, 64(R10)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VANDPS.BCST      36(R14), Z0, Z2
+	VANDPS.BCST      36(R14), Z1, Z0
+	VPSUBD.BCST      40(R14), Z2, Z1
+	VPSUBD.BCST      40(R14), Z0, Z3
+	VPSRAD           $0x17, Z1, Z4
+	VPSRAD           $0x17, Z3, Z1
+	VPSLLD           $0x17, Z4, Z3
+	VPSLLD           $0x17, Z1, Z5
+	VPSUBD           Z3, Z2, Z6
+	VPSUBD           Z5, Z0, Z2
+	VSUBPS.BCST      12(R14), Z6, Z0
+	VSUBPS.BCST      12(R14), Z2, Z3
+	VADDPS.BCST      12(R14), Z6, Z5
+	VADDPS.BCST      12(R14), Z2, Z6
+	VCVTDQ2PS        Z4, Z2
+	VCVTDQ2PS        Z1, Z4
+	VDIVPS           Z5, Z0, Z1
+	VDIVPS           Z6, Z3, Z0
+	VMULPS.BCST      44(R14), Z2, Z3
+	VMULPS.BCST      44(R14), Z4, Z2
+	VMULPS           Z1, Z1, Z4
+	VMULPS           Z0, Z0, Z5
+	VBROADCASTSS     56(R14), Z6
+	VFMADD231PS.BCST 60(R14), Z4, Z6
+	VBROADCASTSS     56(R14), Z7
+	VFMADD231PS.BCST 60(R14), Z5, Z7
+	VFMADD213PS.BCST 52(R14), Z4, Z6
+	VFMADD213PS.BCST 52(R14), Z5, Z7
+	VFMADD213PS.BCST 48(R14), Z4, Z6
+	VFMADD213PS.BCST 48(R14), Z5, Z7
+	VFMADD231PS      Z1, Z6, Z3
+	VFMADD231PS      Z0, Z7, Z2
+	VMOVUPS          Z3, (R11)(AX*4)
+	VMOVUPS          Z2, 64(R11)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VANDPS.BCST      36(R14), Z0, Z2
+	VANDPS.BCST      36(R14), Z1, Z0
+	VCVTDQ2PS        Z2, Z1
+	VCVTDQ2PS        Z0, Z3
+	VMULPS.BCST      64(R14), Z1, Z4
+	VMULPS.BCST      64(R14), Z3, Z1
+	VCVTTPS2DQ       Z4, Z3
+	VCVTTPS2DQ       Z1, Z4
+	VPADDD.BCST      68(R14), Z3, Z1
+	VPADDD.BCST      68(R14), Z4, Z3
+	VMULPS.BCST      52(R14), Z1, Z4
+	VMULPS.BCST      52(R14), Z3, Z5
+	VMULPS           Z1, Z1, Z6
+	VMULPS           Z3, Z3, Z1
+	VDIVPS           Z6, Z2, Z3
+	VDIVPS           Z1, Z0, Z6
+	VFMADD231PS.BCST 64(R14), Z3, Z4
+	VFMADD231PS.BCST 64(R14), Z6, Z5
+	VMULPS.BCST      52(R14), Z4, Z1
+	VMULPS.BCST      52(R14), Z5, Z3
+	VMULPS           Z4, Z4, Z6
+	VMULPS           Z5, Z5, Z4
+	VDIVPS           Z6, Z2, Z5
+	VDIVPS           Z4, Z0, Z2
+	VFMADD231PS.BCST 64(R14), Z5, Z1
+	VFMADD231PS.BCST 64(R14), Z2, Z3
+	VMOVUPS          Z1, (R12)(AX*4)
+	VMOVUPS          Z3, 64(R12)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VDIVPS.BCST      72(R14), Z0, Z2
+	VDIVPS.BCST      72(R14), Z1, Z0
+	VMULPS           Z2, Z2, Z1
+	VMULPS           Z0, Z0, Z3
+	VBROADCASTSS     84(R14), Z4
+	VFMADD231PS.BCST 88(R14), Z1, Z4
+	VBROADCASTSS     84(R14), Z5
+	VFMADD231PS.BCST 88(R14), Z3, Z5
+	VFMADD213PS.BCST 80(R14), Z1, Z4
+	VFMADD213PS.BCST 80(R14), Z3, Z5
+	VFMADD213PS.BCST 76(R14), Z1, Z4
+	VFMADD213PS.BCST 76(R14), Z3, Z5
+	VFMADD213PS.BCST 12(R14), Z1, Z4
+	VFMADD213PS.BCST 12(R14), Z3, Z5
+	VMULPS           Z4, Z2, Z1
+	VMULPS           Z5, Z0, Z2
+	VMOVUPS          Z1, (R13)(AX*4)
+	VMOVUPS          Z2, 64(R13)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMULPS           Z0, Z0, Z2
+	VMULPS           Z1, Z1, Z3
+	VANDPS.BCST      36(R14), Z0, Z4
+	VANDPS.BCST      36(R14), Z1, Z5
+	VBROADCASTSS     100(R14), Z6
+	VFMADD213PS.BCST 12(R14), Z6, Z4
+	VFMADD213PS.BCST 12(R14), Z6, Z5
+	VMULPS.BCST      92(R14), Z2, Z6
+	VMULPS.BCST      92(R14), Z3, Z2
+	VADDPS.BCST      8(R14), Z6, Z3
+	VADDPS.BCST      8(R14), Z2, Z7
+	VBROADCASTSS     12(R14), Z8
+	VDIVPS           Z4, Z8, Z9
+	VDIVPS           Z5, Z8, Z4
+	VRNDSCALEPS      $0x09, Z3, Z5
+	VRNDSCALEPS      $0x09, Z7, Z3
+	VSUBPS           Z5, Z6, Z7
+	VSUBPS           Z3, Z2, Z10
+	VCVTTPS2DQ       Z5, Z11
+	VCVTTPS2DQ       Z3, Z5
+	VBROADCASTSS     24(R14), Z3
+	VFMADD231PS.BCST 28(R14), Z7, Z3
+	VBROADCASTSS     24(R14), Z12
+	VFMADD231PS.BCST 28(R14), Z10, Z12
+	VPSLLD           $0x17, Z11, Z13
+	VPSLLD           $0x17, Z5, Z11
+	VFMADD213PS.BCST 20(R14), Z7, Z3
+	VFMADD213PS.BCST 20(R14), Z10, Z12
+	VBROADCASTSS     116(R14), Z5
+	VFMADD231PS.BCST 120(R14), Z9, Z5
+	VBROADCASTSS     116(R14), Z14
+	VFMADD231PS.BCST 120(R14), Z4, Z14
+	VFMADD213PS.BCST 16(R14), Z7, Z3
+	VFMADD213PS.BCST 16(R14), Z10, Z12
+	VFMADD213PS.BCST 112(R14), Z9, Z5
+	VFMADD213PS.BCST 112(R14), Z4, Z14
+	VFMADD213PS      Z8, Z7, Z3
+	VFMADD213PS      Z8, Z10, Z12
+	VFMADD213PS.BCST 108(R14), Z9, Z5
+	VFMADD213PS.BCST 108(R14), Z4, Z14
+	VPADDD           Z13, Z3, Z7
+	VPADDD           Z11, Z12, Z3
+	VCMPPS.BCST      $0x11, 32(R14), Z6, K1
+	VBLENDMPS.BCST   (R14), Z7, K1, Z10
+	VCMPPS.BCST      $0x11, 32(R14), Z2, K1
+	VBLENDMPS.BCST   (R14), Z3, K1, Z6
+	VMULPS.BCST      96(R14), Z10, Z2
+	VMULPS.BCST      96(R14), Z6, Z3
+	VFMADD213PS.BCST 104(R14), Z9, Z5
+	VFMADD213PS.BCST 104(R14), Z4, Z14
+	VMULPS           Z9, Z2, Z6
+	VMULPS           Z4, Z3, Z2
+	VMULPS           Z5, Z6, Z3
+	VMULPS           Z14, Z2, Z4
+	VSUBPS           Z3, Z8, Z2
+	VSUBPS           Z4, Z8, Z5
+	VCMPPS.BCST      $0x1e, (R14), Z0, K1
+	VBLENDMPS        Z2, Z3, K1, Z6
+	VCMPPS.BCST      $0x1e, (R14), Z1, K1
+	VBLENDMPS        Z5, Z4, K1, Z0
+	MOVQ             40(SI), DX
+	VMOVUPS          Z6, (DX)(AX*4)
+	MOVQ             40(SI), DX
+	VMOVUPS          Z0, 64(DX)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMULPS.BCST      4(R14), Z0, Z1
+	VADDPS.BCST      8(R14), Z1, Z0
+	VRNDSCALEPS      $0x09, Z0, Z2
+	VSUBPS           Z2, Z1, Z0
+	VCVTTPS2DQ       Z2, Z3
+	VBROADCASTSS     24(R14), Z2
+	VFMADD231PS.BCST 28(R14), Z0, Z2
+	VPSLLD           $0x17, Z3, Z4
+	VFMADD213PS.BCST 20(R14), Z0, Z2
+	VFMADD213PS.BCST 16(R14), Z0, Z2
+	VFMADD213PS.BCST 12(R14), Z0, Z2
+	VPADDD           Z4, Z2, Z0
+	VCMPPS.BCST      $0x11, 32(R14), Z1, K1
+	VBLENDMPS.BCST   (R14), Z0, K1, Z2
+	VMOVUPS          Z2, (R10)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VANDPS.BCST      36(R14), Z0, Z1
+	VPSUBD.BCST      40(R14), Z1, Z0
+	VPSRAD           $0x17, Z0, Z2
+	VPSLLD           $0x17, Z2, Z0
+	VCVTDQ2PS        Z2, Z3
+	VPSUBD           Z0, Z1, Z2
+	VSUBPS.BCST      12(R14), Z2, Z0
+	VADDPS.BCST      12(R14), Z2, Z1
+	VMULPS.BCST      44(R14), Z3, Z2
+	VDIVPS           Z1, Z0, Z3
+	VMULPS           Z3, Z3, Z0
+	VBROADCASTSS     56(R14), Z1
+	VFMADD231PS.BCST 60(R14), Z0, Z1
+	VFMADD213PS.BCST 52(R14), Z0, Z1
+	VFMADD213PS.BCST 48(R14), Z0, Z1
+	VFMADD231PS      Z3, Z1, Z2
+	VMOVUPS          Z2, (R11)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VANDPS.BCST      36(R14), Z0, Z1
+	VCVTDQ2PS        Z1, Z0
+	VMULPS.BCST      64(R14), Z0, Z2
+	VCVTTPS2DQ       Z2, Z0
+	VPADDD.BCST      68(R14), Z0, Z2
+	VMULPS.BCST      52(R14), Z2, Z0
+	VMULPS           Z2, Z2, Z3
+	VDIVPS           Z3, Z1, Z2
+	VFMADD231PS.BCST 64(R14), Z2, Z0
+	VMULPS.BCST      52(R14), Z0, Z2
+	VMULPS           Z0, Z0, Z3
+	VDIVPS           Z3, Z1, Z0
+	VFMADD231PS.BCST 64(R14), Z0, Z2
+	VMOVUPS          Z2, (R12)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VDIVPS.BCST      72(R14), Z0, Z1
+	VMULPS           Z1, Z1, Z0
+	VBROADCASTSS     84(R14), Z2
+	VFMADD231PS.BCST 88(R14), Z0, Z2
+	VFMADD213PS.BCST 80(R14), Z0, Z2
+	VFMADD213PS.BCST 76(R14), Z0, Z2
+	VFMADD213PS.BCST 12(R14), Z0, Z2
+	VMULPS           Z2, Z1, Z0
+	VMOVUPS          Z0, (R13)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMULPS           Z0, Z0, Z1
+	VANDPS.BCST      36(R14), Z0, Z2
+	VBROADCASTSS     100(R14), Z3
+	VFMADD213PS.BCST 12(R14), Z3, Z2
+	VMULPS.BCST      92(R14), Z1, Z3
+	VADDPS.BCST      8(R14), Z3, Z1
+	VBROADCASTSS     12(R14), Z4
+	VDIVPS           Z2, Z4, Z5
+	VRNDSCALEPS      $0x09, Z1, Z2
+	VSUBPS           Z2, Z3, Z1
+	VCVTTPS2DQ       Z2, Z6
+	VBROADCASTSS     24(R14), Z2
+	VFMADD231PS.BCST 28(R14), Z1, Z2
+	VPSLLD           $0x17, Z6, Z7
+	VBROADCASTSS     116(R14), Z6
+	VFMADD231PS.BCST 120(R14), Z5, Z6
+	VFMADD213PS.BCST 20(R14), Z1, Z2
+	VFMADD213PS.BCST 112(R14), Z5, Z6
+	VFMADD213PS.BCST 16(R14), Z1, Z2
+	VFMADD213PS.BCST 108(R14), Z5, Z6
+	VFMADD213PS      Z4, Z1, Z2
+	VFMADD213PS.BCST 104(R14), Z5, Z6
+	VPADDD           Z7, Z2, Z1
+	VCMPPS.BCST      $0x11, 32(R14), Z3, K1
+	VBLENDMPS.BCST   (R14), Z1, K1, Z2
+	VMULPS.BCST      96(R14), Z2, Z1
+	VMULPS           Z5, Z1, Z2
+	VMULPS           Z6, Z2, Z1
+	VSUBPS           Z1, Z4, Z2
+	VCMPPS.BCST      $0x1e, (R14), Z0, K1
+	VBLENDMPS        Z2, Z1, K1, Z3
+	MOVQ             40(SI), DX
+	VMOVUPS          Z3, (DX)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func variationAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·variationAVX2(SB), $96-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	VXORPS       Y0, Y0, Y0
 	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
-	VDIVPS       constants<>+384(SB), Y0, Y1
+	VDIVPS       constantsAVX2<>+384(SB), Y0, Y1
 	VMOVUPS      Y1, 32(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ    32(AX), R8
@@ -629,10 +654,10 @@ several:
 	VSUBPS  Y5, Y1, Y0
 	VSUBPS  Y6, Y2, Y1
 	VSUBPS  Y7, Y3, Y2
-	VANDPS  constants<>+288(SB), Y8, Y3
-	VANDPS  constants<>+288(SB), Y0, Y4
-	VANDPS  constants<>+288(SB), Y1, Y0
-	VANDPS  constants<>+288(SB), Y2, Y1
+	VANDPS  constantsAVX2<>+288(SB), Y8, Y3
+	VANDPS  constantsAVX2<>+288(SB), Y0, Y4
+	VANDPS  constantsAVX2<>+288(SB), Y1, Y0
+	VANDPS  constantsAVX2<>+288(SB), Y2, Y1
 	VMULPS  32(BX), Y3, Y2
 	VMULPS  32(BX), Y4, Y3
 	VMULPS  32(BX), Y0, Y4
@@ -653,7 +678,7 @@ single:
 	VMOVUPS 4(R9)(AX*4), Y0
 	VMOVUPS (R9)(AX*4), Y1
 	VSUBPS  Y1, Y0, Y2
-	VANDPS  constants<>+288(SB), Y2, Y0
+	VANDPS  constantsAVX2<>+288(SB), Y2, Y0
 	VMULPS  32(BX), Y0, Y1
 	VADDPS  (BX), Y1, Y0
 	VMOVUPS Y0, (BX)
@@ -665,23 +690,22 @@ singleDone:
 	VADDPS  16(BX), X0, X0
 	VHADDPS X0, X0, X0
 	VHADDPS X0, X0, X0
+	MOVSS   X0, sum+32(FP)
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func lookUpAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·lookUpAVX2(SB), $512-28
-	MOVQ         n+0(FP), CX
-	MOVQ         slices+8(FP), SI
-	MOVQ         scalars+16(FP), DI
+// func lookUpAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·lookUpAVX2(SB), $512-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
-	VXORPS       Y0, Y0, Y0
-	VMOVUPS      Y0, (BX)
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -694,7 +718,6 @@ TEXT ·lookUpAVX2(SB), $512-28
 	VMOVUPS      Y0, 160(BX)
 	VBROADCASTSS 20(DI), Y0
 	VMOVUPS      Y0, 192(BX)
-	XORQ         AX, AX
 
 several:
 	LEAQ        16(AX), R8
@@ -708,21 +731,21 @@ several:
 	VCMPPS      $0x1d, 64(BX), Y1, Y5
 	VBLENDVPS   Y4, 64(BX), Y0, Y6
 	VBLENDVPS   Y5, 64(BX), Y1, Y0
-	VANDNPS     constants<>+992(SB), Y4, Y1
-	VANDNPS     constants<>+992(SB), Y5, Y4
+	VANDNPS     constantsAVX2<>+992(SB), Y4, Y1
+	VANDNPS     constantsAVX2<>+992(SB), Y5, Y4
 	VBLENDVPS   Y2, 32(BX), Y6, Y5
 	VBLENDVPS   Y3, 32(BX), Y0, Y6
 	VANDNPS     Y1, Y2, Y0
 	VANDNPS     Y4, Y3, Y1
 	VROUNDPS    $0x09, Y5, Y2
 	VROUNDPS    $0x09, Y6, Y3
-	VXORPS      constants<>+992(SB), Y0, Y4
-	VXORPS      constants<>+992(SB), Y1, Y0
+	VXORPS      constantsAVX2<>+992(SB), Y0, Y4
+	VXORPS      constantsAVX2<>+992(SB), Y1, Y0
 	VCVTTPS2DQ  Y2, Y1
 	VCVTTPS2DQ  Y3, Y2
 	VPMINSD     96(BX), Y1, Y3
 	VPMINSD     96(BX), Y2, Y1
-	VMOVUPS     constants<>+256(SB), Y2
+	VMOVUPS     constantsAVX2<>+256(SB), Y2
 	VPMAXSD     Y3, Y2, Y7
 	VPMAXSD     Y1, Y2, Y3
 	VPMINUD     128(BX), Y7, Y1
@@ -815,8 +838,8 @@ several:
 	VANDPS      352(BX), Y10, Y0
 	VORPS       160(BX), Y2, Y10
 	VORPS       160(BX), Y0, Y2
-	VXORPS      constants<>+1024(SB), Y15, Y0
-	VXORPS      constants<>+1024(SB), Y4, Y11
+	VXORPS      constantsAVX2<>+1024(SB), Y15, Y0
+	VXORPS      constantsAVX2<>+1024(SB), Y4, Y11
 	VMOVUPS     Y3, 416(BX)
 	VUNPCKHPS   Y13, Y8, Y3
 	VUNPCKHPS   Y9, Y12, Y8
@@ -826,8 +849,8 @@ several:
 	VBLENDVPS   Y2, Y11, Y4, Y0
 	VFMADD231PS 320(BX), Y3, Y6
 	VFMADD231PS 288(BX), Y0, Y14
-	VPAND       constants<>+1056(SB), Y7, Y0
-	VMOVUPS     constants<>+1056(SB), Y2
+	VPAND       constantsAVX2<>+1056(SB), Y7, Y0
+	VMOVUPS     constantsAVX2<>+1056(SB), Y2
 	VPAND       416(BX), Y2, Y3
 	VPMINUD     192(BX), Y0, Y2
 	VPMINUD     192(BX), Y3, Y0
@@ -855,14 +878,14 @@ single:
 	VCMPPS      $0x11, 32(BX), Y0, Y1
 	VCMPPS      $0x1d, 64(BX), Y0, Y2
 	VBLENDVPS   Y2, 64(BX), Y0, Y3
-	VANDNPS     constants<>+992(SB), Y2, Y0
+	VANDNPS     constantsAVX2<>+992(SB), Y2, Y0
 	VBLENDVPS   Y1, 32(BX), Y3, Y2
 	VANDNPS     Y0, Y1, Y3
 	VROUNDPS    $0x09, Y2, Y0
-	VXORPS      constants<>+992(SB), Y3, Y1
+	VXORPS      constantsAVX2<>+992(SB), Y3, Y1
 	VCVTTPS2DQ  Y0, Y3
 	VPMINSD     96(BX), Y3, Y0
-	VMOVUPS     constants<>+256(SB), Y3
+	VMOVUPS     constantsAVX2<>+256(SB), Y3
 	VPMAXSD     Y0, Y3, Y4
 	VPMINUD     128(BX), Y4, Y0
 	VPCMPGTD    Y3, Y4, Y5
@@ -902,7 +925,7 @@ single:
 	MOVL        476(BX), R8
 	VINSERTF128 $0x01, 16(R10)(R8*1), Y11, Y11
 	VORPS       160(BX), Y0, Y3
-	VPAND       constants<>+1056(SB), Y4, Y0
+	VPAND       constantsAVX2<>+1056(SB), Y4, Y0
 	VPMINUD     192(BX), Y0, Y4
 	VPCMPEQD    Y0, Y0, Y0
 	VXORPS      Y12, Y12, Y12
@@ -913,7 +936,7 @@ single:
 	VUNPCKHPD   Y1, Y0, Y5
 	VUNPCKHPS   Y9, Y8, Y0
 	VUNPCKHPS   Y11, Y10, Y1
-	VXORPS      constants<>+1024(SB), Y5, Y6
+	VXORPS      constantsAVX2<>+1024(SB), Y5, Y6
 	VUNPCKHPD   Y1, Y0, Y7
 	VBLENDVPS   Y3, Y6, Y5, Y0
 	VFMADD231PS Y0, Y2, Y4
@@ -924,22 +947,18 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
 
-// func crowdAVX2(n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·crowdAVX2(SB), $4384-28
-	MOVQ    n+0(FP), CX
-	MOVQ    slices+8(FP), SI
-	MOVQ    scalars+16(FP), DI
-	LEAQ    31(SP), BX
-	ANDQ    $-32, BX
-	MOVQ    (SI), R9
-	VXORPS  Y0, Y0, Y0
-	VMOVUPS Y0, (BX)
-	XORQ    AX, AX
+// func crowdAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·crowdAVX2(SB), $4384-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
 
 several:
 	LEAQ        16(AX), R8
@@ -949,54 +968,54 @@ several:
 	VMOVUPS     32(R9)(AX*4), Y1
 	VMOVUPS     (R9)(AX*4), Y2
 	VMOVUPS     32(R9)(AX*4), Y3
-	VFMADD213PS constants<>+256(SB), Y0, Y2
-	VFMADD213PS constants<>+256(SB), Y1, Y3
+	VFMADD213PS constantsAVX2<>+256(SB), Y0, Y2
+	VFMADD213PS constantsAVX2<>+256(SB), Y1, Y3
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     32(R9)(AX*4), Y1
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     32(R9)(AX*4), Y5
-	VFMADD213PS constants<>+64(SB), Y0, Y4
-	VFMADD213PS constants<>+64(SB), Y1, Y5
+	VFMADD213PS constantsAVX2<>+64(SB), Y0, Y4
+	VFMADD213PS constantsAVX2<>+64(SB), Y1, Y5
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     32(R9)(AX*4), Y1
 	VSQRTPS     Y2, Y6
 	VSQRTPS     Y3, Y2
 	VMOVUPS     (R9)(AX*4), Y3
 	VMOVUPS     32(R9)(AX*4), Y7
-	VFMADD213PS constants<>+384(SB), Y0, Y3
-	VFMADD213PS constants<>+384(SB), Y1, Y7
+	VFMADD213PS constantsAVX2<>+384(SB), Y0, Y3
+	VFMADD213PS constantsAVX2<>+384(SB), Y1, Y7
 	VSQRTPS     Y4, Y0
 	VSQRTPS     Y5, Y1
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     32(R9)(AX*4), Y5
 	VMOVUPS     (R9)(AX*4), Y8
 	VMOVUPS     32(R9)(AX*4), Y9
-	VFMADD213PS constants<>+1088(SB), Y4, Y8
-	VFMADD213PS constants<>+1088(SB), Y5, Y9
+	VFMADD213PS constantsAVX2<>+1088(SB), Y4, Y8
+	VFMADD213PS constantsAVX2<>+1088(SB), Y5, Y9
 	VSQRTPS     Y3, Y4
 	VSQRTPS     Y7, Y3
 	VMOVUPS     (R9)(AX*4), Y5
 	VMOVUPS     32(R9)(AX*4), Y7
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1120(SB), Y5, Y10
-	VFMADD213PS constants<>+1120(SB), Y7, Y11
+	VFMADD213PS constantsAVX2<>+1120(SB), Y5, Y10
+	VFMADD213PS constantsAVX2<>+1120(SB), Y7, Y11
 	VSQRTPS     Y8, Y5
 	VSQRTPS     Y9, Y7
 	VMOVUPS     (R9)(AX*4), Y8
 	VMOVUPS     32(R9)(AX*4), Y9
 	VMOVUPS     (R9)(AX*4), Y12
 	VMOVUPS     32(R9)(AX*4), Y13
-	VFMADD213PS constants<>+1152(SB), Y8, Y12
-	VFMADD213PS constants<>+1152(SB), Y9, Y13
+	VFMADD213PS constantsAVX2<>+1152(SB), Y8, Y12
+	VFMADD213PS constantsAVX2<>+1152(SB), Y9, Y13
 	VSQRTPS     Y10, Y8
 	VSQRTPS     Y11, Y9
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     32(R9)(AX*4), Y11
 	VMOVUPS     (R9)(AX*4), Y14
 	VMOVUPS     32(R9)(AX*4), Y15
-	VFMADD213PS constants<>+1184(SB), Y10, Y14
-	VFMADD213PS constants<>+1184(SB), Y11, Y15
+	VFMADD213PS constantsAVX2<>+1184(SB), Y10, Y14
+	VFMADD213PS constantsAVX2<>+1184(SB), Y11, Y15
 	VSQRTPS     Y12, Y10
 	VSQRTPS     Y13, Y11
 	VMOVUPS     (R9)(AX*4), Y12
@@ -1005,8 +1024,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y11
 	VMOVUPS     Y10, 64(BX)
 	VMOVUPS     32(R9)(AX*4), Y10
-	VFMADD213PS constants<>+1216(SB), Y12, Y11
-	VFMADD213PS constants<>+1216(SB), Y13, Y10
+	VFMADD213PS constantsAVX2<>+1216(SB), Y12, Y11
+	VFMADD213PS constantsAVX2<>+1216(SB), Y13, Y10
 	VSQRTPS     Y14, Y12
 	VSQRTPS     Y15, Y13
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1017,8 +1036,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 128(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1248(SB), Y14, Y10
-	VFMADD213PS constants<>+1248(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1248(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1248(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1027,8 +1046,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 192(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1280(SB), Y11, Y10
-	VFMADD213PS constants<>+1280(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1280(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1280(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1037,8 +1056,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 256(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1312(SB), Y14, Y10
-	VFMADD213PS constants<>+1312(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1312(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1312(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1047,8 +1066,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 320(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1344(SB), Y11, Y10
-	VFMADD213PS constants<>+1344(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1344(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1344(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1057,8 +1076,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 384(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1376(SB), Y14, Y10
-	VFMADD213PS constants<>+1376(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1376(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1376(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1067,8 +1086,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 448(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1408(SB), Y11, Y10
-	VFMADD213PS constants<>+1408(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1408(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1408(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1077,8 +1096,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 512(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1440(SB), Y14, Y10
-	VFMADD213PS constants<>+1440(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1440(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1440(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1087,8 +1106,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 576(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1472(SB), Y11, Y10
-	VFMADD213PS constants<>+1472(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1472(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1472(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1097,8 +1116,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 640(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1504(SB), Y14, Y10
-	VFMADD213PS constants<>+1504(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1504(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1504(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1107,8 +1126,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 704(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1536(SB), Y11, Y10
-	VFMADD213PS constants<>+1536(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1536(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1536(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1117,8 +1136,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 768(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1568(SB), Y14, Y10
-	VFMADD213PS constants<>+1568(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1568(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1568(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1127,8 +1146,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 832(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1600(SB), Y11, Y10
-	VFMADD213PS constants<>+1600(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1600(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1600(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1137,8 +1156,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 896(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1632(SB), Y14, Y10
-	VFMADD213PS constants<>+1632(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1632(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1632(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1147,8 +1166,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 960(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1664(SB), Y11, Y10
-	VFMADD213PS constants<>+1664(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1664(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1664(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1157,8 +1176,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 1024(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1696(SB), Y14, Y10
-	VFMADD213PS constants<>+1696(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1696(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1696(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1167,8 +1186,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 1088(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1728(SB), Y11, Y10
-	VFMADD213PS constants<>+1728(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1728(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1728(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1177,8 +1196,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 1152(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1760(SB), Y14, Y10
-	VFMADD213PS constants<>+1760(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1760(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1760(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1187,8 +1206,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 1216(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1792(SB), Y11, Y10
-	VFMADD213PS constants<>+1792(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1792(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1792(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1197,8 +1216,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 1280(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1824(SB), Y14, Y10
-	VFMADD213PS constants<>+1824(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1824(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1824(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1207,8 +1226,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 1344(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1856(SB), Y11, Y10
-	VFMADD213PS constants<>+1856(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1856(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1856(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1217,8 +1236,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 1408(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1888(SB), Y14, Y10
-	VFMADD213PS constants<>+1888(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1888(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1888(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1227,8 +1246,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 1472(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1920(SB), Y11, Y10
-	VFMADD213PS constants<>+1920(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1920(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1920(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1237,8 +1256,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 1536(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+576(SB), Y14, Y10
-	VFMADD213PS constants<>+576(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+576(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+576(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1247,8 +1266,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y14, 1600(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+1952(SB), Y11, Y10
-	VFMADD213PS constants<>+1952(SB), Y15, Y14
+	VFMADD213PS constantsAVX2<>+1952(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+1952(SB), Y15, Y14
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y14, Y10
 	VMOVUPS     (R9)(AX*4), Y14
@@ -1257,8 +1276,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y11, 1664(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+1984(SB), Y14, Y10
-	VFMADD213PS constants<>+1984(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+1984(SB), Y14, Y10
+	VFMADD213PS constantsAVX2<>+1984(SB), Y15, Y11
 	VSQRTPS     Y10, Y14
 	VSQRTPS     Y11, Y10
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1267,8 +1286,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y10
 	VMOVUPS     Y13, 1728(BX)
 	VMOVUPS     32(R9)(AX*4), Y13
-	VFMADD213PS constants<>+2016(SB), Y11, Y10
-	VFMADD213PS constants<>+2016(SB), Y15, Y13
+	VFMADD213PS constantsAVX2<>+2016(SB), Y11, Y10
+	VFMADD213PS constantsAVX2<>+2016(SB), Y15, Y13
 	VSQRTPS     Y10, Y11
 	VSQRTPS     Y13, Y10
 	VMOVUPS     (R9)(AX*4), Y13
@@ -1277,8 +1296,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y14
 	VMOVUPS     Y10, 1792(BX)
 	VMOVUPS     32(R9)(AX*4), Y10
-	VFMADD213PS constants<>+2048(SB), Y13, Y14
-	VFMADD213PS constants<>+2048(SB), Y15, Y10
+	VFMADD213PS constantsAVX2<>+2048(SB), Y13, Y14
+	VFMADD213PS constantsAVX2<>+2048(SB), Y15, Y10
 	VSQRTPS     Y14, Y13
 	VSQRTPS     Y10, Y14
 	VMOVUPS     (R9)(AX*4), Y10
@@ -1287,8 +1306,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y11
 	VMOVUPS     Y12, 1856(BX)
 	VMOVUPS     32(R9)(AX*4), Y12
-	VFMADD213PS constants<>+2080(SB), Y10, Y11
-	VFMADD213PS constants<>+2080(SB), Y15, Y12
+	VFMADD213PS constantsAVX2<>+2080(SB), Y10, Y11
+	VFMADD213PS constantsAVX2<>+2080(SB), Y15, Y12
 	VSQRTPS     Y11, Y10
 	VSQRTPS     Y12, Y11
 	VMOVUPS     (R9)(AX*4), Y12
@@ -1297,8 +1316,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y14
 	VMOVUPS     Y13, 1920(BX)
 	VMOVUPS     32(R9)(AX*4), Y13
-	VFMADD213PS constants<>+2112(SB), Y12, Y14
-	VFMADD213PS constants<>+2112(SB), Y15, Y13
+	VFMADD213PS constantsAVX2<>+2112(SB), Y12, Y14
+	VFMADD213PS constantsAVX2<>+2112(SB), Y15, Y13
 	VSQRTPS     Y14, Y12
 	VSQRTPS     Y13, Y14
 	VMOVUPS     (R9)(AX*4), Y13
@@ -1307,8 +1326,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y9
 	VMOVUPS     Y11, 1984(BX)
 	VMOVUPS     32(R9)(AX*4), Y11
-	VFMADD213PS constants<>+2144(SB), Y13, Y9
-	VFMADD213PS constants<>+2144(SB), Y15, Y11
+	VFMADD213PS constantsAVX2<>+2144(SB), Y13, Y9
+	VFMADD213PS constantsAVX2<>+2144(SB), Y15, Y11
 	VSQRTPS     Y9, Y13
 	VSQRTPS     Y11, Y9
 	VMOVUPS     (R9)(AX*4), Y11
@@ -1317,8 +1336,8 @@ several:
 	VMOVUPS     (R9)(AX*4), Y8
 	VMOVUPS     Y10, 2048(BX)
 	VMOVUPS     32(R9)(AX*4), Y10
-	VFMADD213PS constants<>+2176(SB), Y11, Y8
-	VFMADD213PS constants<>+2176(SB), Y15, Y10
+	VFMADD213PS constantsAVX2<>+2176(SB), Y11, Y8
+	VFMADD213PS constantsAVX2<>+2176(SB), Y15, Y10
 	VSQRTPS     Y8, Y11
 	VSQRTPS     Y10, Y8
 	VMOVUPS     (R9)(AX*4), Y10
@@ -1327,9 +1346,9 @@ several:
 	VMOVUPS     (R9)(AX*4), Y7
 	VMOVUPS     Y14, 2112(BX)
 	VMOVUPS     32(R9)(AX*4), Y14
-	VFMADD213PS constants<>+2208(SB), Y10, Y7
-	VFMADD213PS constants<>+2208(SB), Y15, Y14
-	VMOVUPS     constants<>+256(SB), Y10
+	VFMADD213PS constantsAVX2<>+2208(SB), Y10, Y7
+	VFMADD213PS constantsAVX2<>+2208(SB), Y15, Y14
+	VMOVUPS     constantsAVX2<>+256(SB), Y10
 	VMOVUPS     Y10, (R9)(AX*4)
 	VMOVUPS     Y10, 32(R9)(AX*4)
 	VSQRTPS     Y7, Y10
@@ -1808,189 +1827,189 @@ single:
 	JGT         singleDone
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     (R9)(AX*4), Y1
-	VFMADD213PS constants<>+256(SB), Y0, Y1
+	VFMADD213PS constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     (R9)(AX*4), Y2
-	VFMADD213PS constants<>+64(SB), Y0, Y2
+	VFMADD213PS constantsAVX2<>+64(SB), Y0, Y2
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     (R9)(AX*4), Y3
-	VFMADD213PS constants<>+384(SB), Y0, Y3
+	VFMADD213PS constantsAVX2<>+384(SB), Y0, Y3
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     (R9)(AX*4), Y4
-	VFMADD213PS constants<>+1088(SB), Y0, Y4
+	VFMADD213PS constantsAVX2<>+1088(SB), Y0, Y4
 	VSQRTPS     Y1, Y0
 	VMOVUPS     (R9)(AX*4), Y1
 	VMOVUPS     (R9)(AX*4), Y5
 	VSQRTPS     Y2, Y6
-	VFMADD213PS constants<>+1120(SB), Y1, Y5
+	VFMADD213PS constantsAVX2<>+1120(SB), Y1, Y5
 	VMOVUPS     (R9)(AX*4), Y1
 	VSQRTPS     Y3, Y2
 	VMOVUPS     (R9)(AX*4), Y3
-	VFMADD213PS constants<>+1152(SB), Y1, Y3
+	VFMADD213PS constantsAVX2<>+1152(SB), Y1, Y3
 	VSQRTPS     Y4, Y1
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     (R9)(AX*4), Y7
-	VFMADD213PS constants<>+1184(SB), Y4, Y7
+	VFMADD213PS constantsAVX2<>+1184(SB), Y4, Y7
 	VMOVUPS     (R9)(AX*4), Y4
 	VSQRTPS     Y5, Y8
 	VMOVUPS     (R9)(AX*4), Y5
-	VFMADD213PS constants<>+1216(SB), Y4, Y5
+	VFMADD213PS constantsAVX2<>+1216(SB), Y4, Y5
 	VMOVUPS     (R9)(AX*4), Y4
 	VSQRTPS     Y3, Y9
 	VMOVUPS     (R9)(AX*4), Y3
-	VFMADD213PS constants<>+1248(SB), Y4, Y3
+	VFMADD213PS constantsAVX2<>+1248(SB), Y4, Y3
 	VMOVUPS     (R9)(AX*4), Y4
 	VSQRTPS     Y7, Y10
 	VMOVUPS     (R9)(AX*4), Y7
-	VFMADD213PS constants<>+1280(SB), Y4, Y7
+	VFMADD213PS constantsAVX2<>+1280(SB), Y4, Y7
 	VMOVUPS     (R9)(AX*4), Y4
 	VSQRTPS     Y5, Y11
 	VMOVUPS     (R9)(AX*4), Y5
-	VFMADD213PS constants<>+1312(SB), Y4, Y5
+	VFMADD213PS constantsAVX2<>+1312(SB), Y4, Y5
 	VMOVUPS     (R9)(AX*4), Y4
 	VSQRTPS     Y3, Y12
 	VMOVUPS     (R9)(AX*4), Y3
-	VFMADD213PS constants<>+1344(SB), Y4, Y3
+	VFMADD213PS constantsAVX2<>+1344(SB), Y4, Y3
 	VMOVUPS     (R9)(AX*4), Y4
 	VSQRTPS     Y7, Y13
 	VMOVUPS     (R9)(AX*4), Y7
-	VFMADD213PS constants<>+1376(SB), Y4, Y7
+	VFMADD213PS constantsAVX2<>+1376(SB), Y4, Y7
 	VMOVUPS     (R9)(AX*4), Y4
 	VSQRTPS     Y5, Y14
 	VMOVUPS     (R9)(AX*4), Y5
-	VFMADD213PS constants<>+1408(SB), Y4, Y5
+	VFMADD213PS constantsAVX2<>+1408(SB), Y4, Y5
 	VMOVUPS     (R9)(AX*4), Y4
 	VSQRTPS     Y3, Y15
 	VMOVUPS     (R9)(AX*4), Y3
-	VFMADD213PS constants<>+1440(SB), Y4, Y3
+	VFMADD213PS constantsAVX2<>+1440(SB), Y4, Y3
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     Y15, 3264(BX)
 	VSQRTPS     Y7, Y15
 	VMOVUPS     (R9)(AX*4), Y7
-	VFMADD213PS constants<>+1472(SB), Y4, Y7
+	VFMADD213PS constantsAVX2<>+1472(SB), Y4, Y7
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     Y15, 3296(BX)
 	VSQRTPS     Y5, Y15
 	VMOVUPS     (R9)(AX*4), Y5
-	VFMADD213PS constants<>+1504(SB), Y4, Y5
+	VFMADD213PS constantsAVX2<>+1504(SB), Y4, Y5
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     Y15, 3328(BX)
 	VSQRTPS     Y3, Y15
 	VSQRTPS     Y7, Y3
 	VSQRTPS     Y5, Y7
 	VMOVUPS     (R9)(AX*4), Y5
-	VFMADD213PS constants<>+1536(SB), Y4, Y5
+	VFMADD213PS constantsAVX2<>+1536(SB), Y4, Y5
 	VSQRTPS     Y5, Y4
 	VMOVUPS     (R9)(AX*4), Y5
 	VMOVUPS     Y4, 3360(BX)
 	VMOVUPS     (R9)(AX*4), Y4
-	VFMADD213PS constants<>+1568(SB), Y5, Y4
+	VFMADD213PS constantsAVX2<>+1568(SB), Y5, Y4
 	VSQRTPS     Y4, Y5
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     Y5, 3392(BX)
 	VMOVUPS     (R9)(AX*4), Y5
-	VFMADD213PS constants<>+1600(SB), Y4, Y5
+	VFMADD213PS constantsAVX2<>+1600(SB), Y4, Y5
 	VSQRTPS     Y5, Y4
 	VMOVUPS     (R9)(AX*4), Y5
 	VMOVUPS     Y4, 3424(BX)
 	VMOVUPS     (R9)(AX*4), Y4
-	VFMADD213PS constants<>+1632(SB), Y5, Y4
+	VFMADD213PS constantsAVX2<>+1632(SB), Y5, Y4
 	VSQRTPS     Y4, Y5
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     Y5, 3456(BX)
 	VMOVUPS     (R9)(AX*4), Y5
-	VFMADD213PS constants<>+1664(SB), Y4, Y5
+	VFMADD213PS constantsAVX2<>+1664(SB), Y4, Y5
 	VSQRTPS     Y5, Y4
 	VMOVUPS     (R9)(AX*4), Y5
 	VMOVUPS     Y4, 3488(BX)
 	VMOVUPS     (R9)(AX*4), Y4
-	VFMADD213PS constants<>+1696(SB), Y5, Y4
+	VFMADD213PS constantsAVX2<>+1696(SB), Y5, Y4
 	VSQRTPS     Y4, Y5
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     Y5, 3520(BX)
 	VMOVUPS     (R9)(AX*4), Y5
-	VFMADD213PS constants<>+1728(SB), Y4, Y5
+	VFMADD213PS constantsAVX2<>+1728(SB), Y4, Y5
 	VSQRTPS     Y5, Y4
 	VMOVUPS     (R9)(AX*4), Y5
 	VMOVUPS     Y4, 3552(BX)
 	VMOVUPS     (R9)(AX*4), Y4
-	VFMADD213PS constants<>+1760(SB), Y5, Y4
+	VFMADD213PS constantsAVX2<>+1760(SB), Y5, Y4
 	VSQRTPS     Y4, Y5
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     Y7, 3584(BX)
 	VMOVUPS     (R9)(AX*4), Y7
-	VFMADD213PS constants<>+1792(SB), Y4, Y7
+	VFMADD213PS constantsAVX2<>+1792(SB), Y4, Y7
 	VSQRTPS     Y7, Y4
 	VMOVUPS     (R9)(AX*4), Y7
 	VMOVUPS     Y3, 3616(BX)
 	VMOVUPS     (R9)(AX*4), Y3
-	VFMADD213PS constants<>+1824(SB), Y7, Y3
+	VFMADD213PS constantsAVX2<>+1824(SB), Y7, Y3
 	VSQRTPS     Y3, Y7
 	VMOVUPS     (R9)(AX*4), Y3
 	VMOVUPS     Y5, 3648(BX)
 	VMOVUPS     (R9)(AX*4), Y5
-	VFMADD213PS constants<>+1856(SB), Y3, Y5
+	VFMADD213PS constantsAVX2<>+1856(SB), Y3, Y5
 	VSQRTPS     Y5, Y3
 	VMOVUPS     (R9)(AX*4), Y5
 	VMOVUPS     Y4, 3680(BX)
 	VMOVUPS     (R9)(AX*4), Y4
-	VFMADD213PS constants<>+1888(SB), Y5, Y4
+	VFMADD213PS constantsAVX2<>+1888(SB), Y5, Y4
 	VSQRTPS     Y4, Y5
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     Y15, 3712(BX)
 	VMOVUPS     (R9)(AX*4), Y15
-	VFMADD213PS constants<>+1920(SB), Y4, Y15
+	VFMADD213PS constantsAVX2<>+1920(SB), Y4, Y15
 	VSQRTPS     Y15, Y4
 	VMOVUPS     (R9)(AX*4), Y15
 	VMOVUPS     Y7, 3744(BX)
 	VMOVUPS     (R9)(AX*4), Y7
-	VFMADD213PS constants<>+576(SB), Y15, Y7
+	VFMADD213PS constantsAVX2<>+576(SB), Y15, Y7
 	VSQRTPS     Y7, Y15
 	VMOVUPS     (R9)(AX*4), Y7
 	VMOVUPS     Y3, 3776(BX)
 	VMOVUPS     (R9)(AX*4), Y3
-	VFMADD213PS constants<>+1952(SB), Y7, Y3
+	VFMADD213PS constantsAVX2<>+1952(SB), Y7, Y3
 	VSQRTPS     Y3, Y7
 	VMOVUPS     (R9)(AX*4), Y3
 	VMOVUPS     Y5, 3808(BX)
 	VMOVUPS     (R9)(AX*4), Y5
-	VFMADD213PS constants<>+1984(SB), Y3, Y5
+	VFMADD213PS constantsAVX2<>+1984(SB), Y3, Y5
 	VSQRTPS     Y5, Y3
 	VMOVUPS     (R9)(AX*4), Y5
 	VMOVUPS     Y4, 3840(BX)
 	VMOVUPS     (R9)(AX*4), Y4
-	VFMADD213PS constants<>+2016(SB), Y5, Y4
+	VFMADD213PS constantsAVX2<>+2016(SB), Y5, Y4
 	VSQRTPS     Y4, Y5
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     Y14, 3872(BX)
 	VMOVUPS     (R9)(AX*4), Y14
-	VFMADD213PS constants<>+2048(SB), Y4, Y14
+	VFMADD213PS constantsAVX2<>+2048(SB), Y4, Y14
 	VSQRTPS     Y14, Y4
 	VMOVUPS     (R9)(AX*4), Y14
 	VMOVUPS     Y13, 3904(BX)
 	VMOVUPS     (R9)(AX*4), Y13
-	VFMADD213PS constants<>+2080(SB), Y14, Y13
+	VFMADD213PS constantsAVX2<>+2080(SB), Y14, Y13
 	VSQRTPS     Y13, Y14
 	VMOVUPS     (R9)(AX*4), Y13
 	VMOVUPS     Y15, 3936(BX)
 	VMOVUPS     (R9)(AX*4), Y15
-	VFMADD213PS constants<>+2112(SB), Y13, Y15
+	VFMADD213PS constantsAVX2<>+2112(SB), Y13, Y15
 	VSQRTPS     Y15, Y13
 	VMOVUPS     (R9)(AX*4), Y15
 	VMOVUPS     Y7, 3968(BX)
 	VMOVUPS     (R9)(AX*4), Y7
-	VFMADD213PS constants<>+2144(SB), Y15, Y7
+	VFMADD213PS constantsAVX2<>+2144(SB), Y15, Y7
 	VSQRTPS     Y7, Y15
 	VMOVUPS     (R9)(AX*4), Y7
 	VMOVUPS     Y12, 4000(BX)
 	VMOVUPS     (R9)(AX*4), Y12
-	VFMADD213PS constants<>+2176(SB), Y7, Y12
+	VFMADD213PS constantsAVX2<>+2176(SB), Y7, Y12
 	VSQRTPS     Y12, Y7
 	VMOVUPS     (R9)(AX*4), Y12
 	VMOVUPS     Y3, 4032(BX)
 	VMOVUPS     (R9)(AX*4), Y3
-	VFMADD213PS constants<>+2208(SB), Y12, Y3
-	VMOVUPS     constants<>+256(SB), Y12
+	VFMADD213PS constantsAVX2<>+2208(SB), Y12, Y3
+	VMOVUPS     constantsAVX2<>+256(SB), Y12
 	VMOVUPS     Y12, (R9)(AX*4)
 	VSQRTPS     Y3, Y12
 	VMOVUPS     (R9)(AX*4), Y3
@@ -2199,7 +2218,1544 @@ single:
 	JMP         single
 
 singleDone:
-	VMOVUPS (BX), X0
 	VZEROUPPER
-	MOVSS   X0, sum+24(FP)
 	RET
+
+// func crowdAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·crowdAVX512(SB), $5632-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R9)(AX*4), Z2
+	VMOVUPS          64(R9)(AX*4), Z3
+	VFMADD213PS.BCST (R14), Z0, Z2
+	VFMADD213PS.BCST (R14), Z1, Z3
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R9)(AX*4), Z4
+	VMOVUPS          64(R9)(AX*4), Z5
+	VFMADD213PS.BCST 12(R14), Z0, Z4
+	VFMADD213PS.BCST 12(R14), Z1, Z5
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VSQRTPS          Z2, Z6
+	VSQRTPS          Z3, Z2
+	VMOVUPS          (R9)(AX*4), Z3
+	VMOVUPS          64(R9)(AX*4), Z7
+	VFMADD213PS.BCST 48(R14), Z0, Z3
+	VFMADD213PS.BCST 48(R14), Z1, Z7
+	VSQRTPS          Z4, Z0
+	VSQRTPS          Z5, Z1
+	VMOVUPS          (R9)(AX*4), Z4
+	VMOVUPS          64(R9)(AX*4), Z5
+	VMOVUPS          (R9)(AX*4), Z8
+	VMOVUPS          64(R9)(AX*4), Z9
+	VFMADD213PS.BCST 124(R14), Z4, Z8
+	VFMADD213PS.BCST 124(R14), Z5, Z9
+	VSQRTPS          Z3, Z4
+	VSQRTPS          Z7, Z3
+	VMOVUPS          (R9)(AX*4), Z5
+	VMOVUPS          64(R9)(AX*4), Z7
+	VMOVUPS          (R9)(AX*4), Z10
+	VMOVUPS          64(R9)(AX*4), Z11
+	VFMADD213PS.BCST 128(R14), Z5, Z10
+	VFMADD213PS.BCST 128(R14), Z7, Z11
+	VSQRTPS          Z8, Z5
+	VSQRTPS          Z9, Z7
+	VMOVUPS          (R9)(AX*4), Z8
+	VMOVUPS          64(R9)(AX*4), Z9
+	VMOVUPS          (R9)(AX*4), Z12
+	VMOVUPS          64(R9)(AX*4), Z13
+	VFMADD213PS.BCST 132(R14), Z8, Z12
+	VFMADD213PS.BCST 132(R14), Z9, Z13
+	VSQRTPS          Z10, Z8
+	VSQRTPS          Z11, Z9
+	VMOVUPS          (R9)(AX*4), Z10
+	VMOVUPS          64(R9)(AX*4), Z11
+	VMOVUPS          (R9)(AX*4), Z14
+	VMOVUPS          64(R9)(AX*4), Z15
+	VFMADD213PS.BCST 136(R14), Z10, Z14
+	VFMADD213PS.BCST 136(R14), Z11, Z15
+	VSQRTPS          Z12, Z10
+	VSQRTPS          Z13, Z11
+	VMOVUPS          (R9)(AX*4), Z12
+	VMOVUPS          64(R9)(AX*4), Z13
+	VMOVUPS          (R9)(AX*4), Z16
+	VMOVUPS          64(R9)(AX*4), Z17
+	VFMADD213PS.BCST 140(R14), Z12, Z16
+	VFMADD213PS.BCST 140(R14), Z13, Z17
+	VSQRTPS          Z14, Z12
+	VSQRTPS          Z15, Z13
+	VMOVUPS          (R9)(AX*4), Z14
+	VMOVUPS          64(R9)(AX*4), Z15
+	VMOVUPS          (R9)(AX*4), Z18
+	VMOVUPS          64(R9)(AX*4), Z19
+	VFMADD213PS.BCST 144(R14), Z14, Z18
+	VFMADD213PS.BCST 144(R14), Z15, Z19
+	VSQRTPS          Z16, Z14
+	VSQRTPS          Z17, Z15
+	VMOVUPS          (R9)(AX*4), Z16
+	VMOVUPS          64(R9)(AX*4), Z17
+	VMOVUPS          (R9)(AX*4), Z20
+	VMOVUPS          64(R9)(AX*4), Z21
+	VFMADD213PS.BCST 148(R14), Z16, Z20
+	VFMADD213PS.BCST 148(R14), Z17, Z21
+	VSQRTPS          Z18, Z16
+	VSQRTPS          Z19, Z17
+	VMOVUPS          (R9)(AX*4), Z18
+	VMOVUPS          64(R9)(AX*4), Z19
+	VMOVUPS          (R9)(AX*4), Z22
+	VMOVUPS          64(R9)(AX*4), Z23
+	VFMADD213PS.BCST 152(R14), Z18, Z22
+	VFMADD213PS.BCST 152(R14), Z19, Z23
+	VSQRTPS          Z20, Z18
+	VSQRTPS          Z21, Z19
+	VMOVUPS          (R9)(AX*4), Z20
+	VMOVUPS          64(R9)(AX*4), Z21
+	VMOVUPS          (R9)(AX*4), Z24
+	VMOVUPS          64(R9)(AX*4), Z25
+	VFMADD213PS.BCST 156(R14), Z20, Z24
+	VFMADD213PS.BCST 156(R14), Z21, Z25
+	VSQRTPS          Z22, Z20
+	VSQRTPS          Z23, Z21
+	VMOVUPS          (R9)(AX*4), Z22
+	VMOVUPS          64(R9)(AX*4), Z23
+	VMOVUPS          (R9)(AX*4), Z26
+	VMOVUPS          64(R9)(AX*4), Z27
+	VFMADD213PS.BCST 160(R14), Z22, Z26
+	VFMADD213PS.BCST 160(R14), Z23, Z27
+	VSQRTPS          Z24, Z22
+	VSQRTPS          Z25, Z23
+	VMOVUPS          (R9)(AX*4), Z24
+	VMOVUPS          64(R9)(AX*4), Z25
+	VSQRTPS          Z26, Z28
+	VSQRTPS          Z27, Z26
+	VMOVUPS          (R9)(AX*4), Z27
+	VMOVUPS          64(R9)(AX*4), Z29
+	VFMADD213PS.BCST 164(R14), Z24, Z27
+	VFMADD213PS.BCST 164(R14), Z25, Z29
+	VSQRTPS          Z27, Z24
+	VSQRTPS          Z29, Z25
+	VMOVUPS          (R9)(AX*4), Z27
+	VMOVUPS          64(R9)(AX*4), Z29
+	VMOVUPS          (R9)(AX*4), Z30
+	VMOVUPS          64(R9)(AX*4), Z31
+	VFMADD213PS.BCST 168(R14), Z27, Z30
+	VFMADD213PS.BCST 168(R14), Z29, Z31
+	VSQRTPS          Z30, Z27
+	VSQRTPS          Z31, Z29
+	VMOVUPS          (R9)(AX*4), Z30
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 64(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z27, 128(BX)
+	VMOVUPS          64(R9)(AX*4), Z27
+	VFMADD213PS.BCST 172(R14), Z30, Z29
+	VFMADD213PS.BCST 172(R14), Z31, Z27
+	VSQRTPS          Z29, Z30
+	VSQRTPS          Z27, Z29
+	VMOVUPS          (R9)(AX*4), Z27
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 192(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z30, 256(BX)
+	VMOVUPS          64(R9)(AX*4), Z30
+	VFMADD213PS.BCST 176(R14), Z27, Z29
+	VFMADD213PS.BCST 176(R14), Z31, Z30
+	VSQRTPS          Z29, Z27
+	VSQRTPS          Z30, Z29
+	VMOVUPS          (R9)(AX*4), Z30
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 320(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z27, 384(BX)
+	VMOVUPS          64(R9)(AX*4), Z27
+	VFMADD213PS.BCST 180(R14), Z30, Z29
+	VFMADD213PS.BCST 180(R14), Z31, Z27
+	VSQRTPS          Z29, Z30
+	VSQRTPS          Z27, Z29
+	VMOVUPS          (R9)(AX*4), Z27
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 448(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z30, 512(BX)
+	VMOVUPS          64(R9)(AX*4), Z30
+	VFMADD213PS.BCST 184(R14), Z27, Z29
+	VFMADD213PS.BCST 184(R14), Z31, Z30
+	VSQRTPS          Z29, Z27
+	VSQRTPS          Z30, Z29
+	VMOVUPS          (R9)(AX*4), Z30
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 576(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z27, 640(BX)
+	VMOVUPS          64(R9)(AX*4), Z27
+	VFMADD213PS.BCST 188(R14), Z30, Z29
+	VFMADD213PS.BCST 188(R14), Z31, Z27
+	VSQRTPS          Z29, Z30
+	VSQRTPS          Z27, Z29
+	VMOVUPS          (R9)(AX*4), Z27
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 704(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z30, 768(BX)
+	VMOVUPS          64(R9)(AX*4), Z30
+	VFMADD213PS.BCST 192(R14), Z27, Z29
+	VFMADD213PS.BCST 192(R14), Z31, Z30
+	VSQRTPS          Z29, Z27
+	VSQRTPS          Z30, Z29
+	VMOVUPS          (R9)(AX*4), Z30
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 832(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z27, 896(BX)
+	VMOVUPS          64(R9)(AX*4), Z27
+	VFMADD213PS.BCST 196(R14), Z30, Z29
+	VFMADD213PS.BCST 196(R14), Z31, Z27
+	VSQRTPS          Z29, Z30
+	VSQRTPS          Z27, Z29
+	VMOVUPS          (R9)(AX*4), Z27
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 960(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z30, 1024(BX)
+	VMOVUPS          64(R9)(AX*4), Z30
+	VFMADD213PS.BCST 200(R14), Z27, Z29
+	VFMADD213PS.BCST 200(R14), Z31, Z30
+	VSQRTPS          Z29, Z27
+	VSQRTPS          Z30, Z29
+	VMOVUPS          (R9)(AX*4), Z30
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 1088(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z27, 1152(BX)
+	VMOVUPS          64(R9)(AX*4), Z27
+	VFMADD213PS.BCST 204(R14), Z30, Z29
+	VFMADD213PS.BCST 204(R14), Z31, Z27
+	VSQRTPS          Z29, Z30
+	VSQRTPS          Z27, Z29
+	VMOVUPS          (R9)(AX*4), Z27
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 1216(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z30, 1280(BX)
+	VMOVUPS          64(R9)(AX*4), Z30
+	VFMADD213PS.BCST 208(R14), Z27, Z29
+	VFMADD213PS.BCST 208(R14), Z31, Z30
+	VSQRTPS          Z29, Z27
+	VSQRTPS          Z30, Z29
+	VMOVUPS          (R9)(AX*4), Z30
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 1344(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z27, 1408(BX)
+	VMOVUPS          64(R9)(AX*4), Z27
+	VFMADD213PS.BCST 212(R14), Z30, Z29
+	VFMADD213PS.BCST 212(R14), Z31, Z27
+	VSQRTPS          Z29, Z30
+	VSQRTPS          Z27, Z29
+	VMOVUPS          (R9)(AX*4), Z27
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z29, 1472(BX)
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          Z30, 1536(BX)
+	VMOVUPS          64(R9)(AX*4), Z30
+	VFMADD213PS.BCST 216(R14), Z27, Z29
+	VFMADD213PS.BCST 216(R14), Z31, Z30
+	VSQRTPS          Z29, Z27
+	VSQRTPS          Z30, Z29
+	VMOVUPS          (R9)(AX*4), Z30
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z25, 1600(BX)
+	VMOVUPS          (R9)(AX*4), Z25
+	VMOVUPS          Z29, 1664(BX)
+	VMOVUPS          64(R9)(AX*4), Z29
+	VFMADD213PS.BCST 220(R14), Z30, Z25
+	VFMADD213PS.BCST 220(R14), Z31, Z29
+	VSQRTPS          Z25, Z30
+	VSQRTPS          Z29, Z25
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z24, 1728(BX)
+	VMOVUPS          (R9)(AX*4), Z24
+	VMOVUPS          Z27, 1792(BX)
+	VMOVUPS          64(R9)(AX*4), Z27
+	VFMADD213PS.BCST 224(R14), Z29, Z24
+	VFMADD213PS.BCST 224(R14), Z31, Z27
+	VSQRTPS          Z24, Z29
+	VSQRTPS          Z27, Z24
+	VMOVUPS          (R9)(AX*4), Z27
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z25, 1856(BX)
+	VMOVUPS          (R9)(AX*4), Z25
+	VMOVUPS          Z26, 1920(BX)
+	VMOVUPS          64(R9)(AX*4), Z26
+	VFMADD213PS.BCST 228(R14), Z27, Z25
+	VFMADD213PS.BCST 228(R14), Z31, Z26
+	VSQRTPS          Z25, Z27
+	VSQRTPS          Z26, Z25
+	VMOVUPS          (R9)(AX*4), Z26
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z28, 1984(BX)
+	VMOVUPS          (R9)(AX*4), Z28
+	VMOVUPS          Z30, 2048(BX)
+	VMOVUPS          64(R9)(AX*4), Z30
+	VFMADD213PS.BCST 72(R14), Z26, Z28
+	VFMADD213PS.BCST 72(R14), Z31, Z30
+	VSQRTPS          Z28, Z26
+	VSQRTPS          Z30, Z28
+	VMOVUPS          (R9)(AX*4), Z30
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z23, 2112(BX)
+	VMOVUPS          (R9)(AX*4), Z23
+	VMOVUPS          Z24, 2176(BX)
+	VMOVUPS          64(R9)(AX*4), Z24
+	VFMADD213PS.BCST 232(R14), Z30, Z23
+	VFMADD213PS.BCST 232(R14), Z31, Z24
+	VSQRTPS          Z23, Z30
+	VSQRTPS          Z24, Z23
+	VMOVUPS          (R9)(AX*4), Z24
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z22, 2240(BX)
+	VMOVUPS          (R9)(AX*4), Z22
+	VMOVUPS          Z29, 2304(BX)
+	VMOVUPS          64(R9)(AX*4), Z29
+	VFMADD213PS.BCST 236(R14), Z24, Z22
+	VFMADD213PS.BCST 236(R14), Z31, Z29
+	VSQRTPS          Z22, Z24
+	VSQRTPS          Z29, Z22
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z21, 2368(BX)
+	VMOVUPS          (R9)(AX*4), Z21
+	VMOVUPS          Z25, 2432(BX)
+	VMOVUPS          64(R9)(AX*4), Z25
+	VFMADD213PS.BCST 240(R14), Z29, Z21
+	VFMADD213PS.BCST 240(R14), Z31, Z25
+	VSQRTPS          Z21, Z29
+	VSQRTPS          Z25, Z21
+	VMOVUPS          (R9)(AX*4), Z25
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z20, 2496(BX)
+	VMOVUPS          (R9)(AX*4), Z20
+	VMOVUPS          Z27, 2560(BX)
+	VMOVUPS          64(R9)(AX*4), Z27
+	VFMADD213PS.BCST 244(R14), Z25, Z20
+	VFMADD213PS.BCST 244(R14), Z31, Z27
+	VSQRTPS          Z20, Z25
+	VSQRTPS          Z27, Z20
+	VMOVUPS          (R9)(AX*4), Z27
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z19, 2624(BX)
+	VMOVUPS          (R9)(AX*4), Z19
+	VMOVUPS          Z28, 2688(BX)
+	VMOVUPS          64(R9)(AX*4), Z28
+	VFMADD213PS.BCST 248(R14), Z27, Z19
+	VFMADD213PS.BCST 248(R14), Z31, Z28
+	VSQRTPS          Z19, Z27
+	VSQRTPS          Z28, Z19
+	VMOVUPS          (R9)(AX*4), Z28
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z18, 2752(BX)
+	VMOVUPS          (R9)(AX*4), Z18
+	VMOVUPS          Z26, 2816(BX)
+	VMOVUPS          64(R9)(AX*4), Z26
+	VFMADD213PS.BCST 252(R14), Z28, Z18
+	VFMADD213PS.BCST 252(R14), Z31, Z26
+	VSQRTPS          Z18, Z28
+	VSQRTPS          Z26, Z18
+	VMOVUPS          (R9)(AX*4), Z26
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z17, 2880(BX)
+	VMOVUPS          (R9)(AX*4), Z17
+	VMOVUPS          Z23, 2944(BX)
+	VMOVUPS          64(R9)(AX*4), Z23
+	VFMADD213PS.BCST 256(R14), Z26, Z17
+	VFMADD213PS.BCST 256(R14), Z31, Z23
+	VSQRTPS          Z17, Z26
+	VSQRTPS          Z23, Z17
+	VMOVUPS          (R9)(AX*4), Z23
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z16, 3008(BX)
+	VMOVUPS          (R9)(AX*4), Z16
+	VMOVUPS          Z30, 3072(BX)
+	VMOVUPS          64(R9)(AX*4), Z30
+	VFMADD213PS.BCST 260(R14), Z23, Z16
+	VFMADD213PS.BCST 260(R14), Z31, Z30
+	VSQRTPS          Z16, Z23
+	VSQRTPS          Z30, Z16
+	VMOVUPS          (R9)(AX*4), Z30
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z15, 3136(BX)
+	VMOVUPS          (R9)(AX*4), Z15
+	VMOVUPS          Z22, 3200(BX)
+	VMOVUPS          64(R9)(AX*4), Z22
+	VFMADD213PS.BCST 264(R14), Z30, Z15
+	VFMADD213PS.BCST 264(R14), Z31, Z22
+	VBROADCASTSS     (R14), Z30
+	VMOVUPS          Z30, (R9)(AX*4)
+	VMOVUPS          Z30, 64(R9)(AX*4)
+	VSQRTPS          Z15, Z30
+	VSQRTPS          Z22, Z15
+	VMOVUPS          (R9)(AX*4), Z22
+	VMOVUPS          64(R9)(AX*4), Z31
+	VMOVUPS          Z14, 3264(BX)
+	VMOVUPS          Z6, Z14
+	VFMSUB231PS      Z30, Z6, Z14
+	VMOVUPS          Z6, 3328(BX)
+	VMOVUPS          Z2, Z6
+	VFMSUB231PS      Z15, Z2, Z6
+	VMOVUPS          Z2, 3392(BX)
+	VADDPS           Z14, Z22, Z2
+	VADDPS           Z6, Z31, Z14
+	VMOVUPS          Z2, (R9)(AX*4)
+	VMOVUPS          Z14, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z2
+	VMOVUPS          64(R9)(AX*4), Z6
+	VMOVUPS          Z0, Z14
+	VFMSUB231PS      Z23, Z0, Z14
+	VMOVUPS          Z1, Z22
+	VFMSUB231PS      Z16, Z1, Z22
+	VADDPS           Z14, Z2, Z31
+	VADDPS           Z22, Z6, Z2
+	VMOVUPS          Z31, (R9)(AX*4)
+	VMOVUPS          Z2, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z2
+	VMOVUPS          64(R9)(AX*4), Z6
+	VMOVUPS          Z4, Z14
+	VFMSUB231PS      Z26, Z4, Z14
+	VMOVUPS          Z3, Z22
+	VFMSUB231PS      Z17, Z3, Z22
+	VADDPS           Z14, Z2, Z31
+	VADDPS           Z22, Z6, Z2
+	VMOVUPS          Z31, (R9)(AX*4)
+	VMOVUPS          Z2, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z2
+	VMOVUPS          64(R9)(AX*4), Z6
+	VMOVUPS          Z5, Z14
+	VFMSUB231PS      Z28, Z5, Z14
+	VMOVUPS          Z7, Z22
+	VFMSUB231PS      Z18, Z7, Z22
+	VADDPS           Z14, Z2, Z31
+	VADDPS           Z22, Z6, Z2
+	VMOVUPS          Z31, (R9)(AX*4)
+	VMOVUPS          Z2, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z2
+	VMOVUPS          64(R9)(AX*4), Z6
+	VMOVUPS          Z8, Z14
+	VFMSUB231PS      Z27, Z8, Z14
+	VMOVUPS          Z9, Z22
+	VFMSUB231PS      Z19, Z9, Z22
+	VADDPS           Z14, Z2, Z31
+	VADDPS           Z22, Z6, Z2
+	VMOVUPS          Z31, (R9)(AX*4)
+	VMOVUPS          Z2, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z2
+	VMOVUPS          64(R9)(AX*4), Z6
+	VMOVUPS          Z10, Z14
+	VFMSUB231PS      Z25, Z10, Z14
+	VMOVUPS          Z11, Z22
+	VFMSUB231PS      Z20, Z11, Z22
+	VADDPS           Z14, Z2, Z31
+	VADDPS           Z22, Z6, Z2
+	VMOVUPS          Z31, (R9)(AX*4)
+	VMOVUPS          Z2, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z2
+	VMOVUPS          64(R9)(AX*4), Z6
+	VMOVUPS          Z12, Z14
+	VFMSUB231PS      Z29, Z12, Z14
+	VMOVUPS          Z13, Z22
+	VFMSUB231PS      Z21, Z13, Z22
+	VADDPS           Z14, Z2, Z31
+	VADDPS           Z22, Z6, Z2
+	VMOVUPS          Z31, (R9)(AX*4)
+	VMOVUPS          Z2, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z2
+	VMOVUPS          64(R9)(AX*4), Z6
+	VMOVUPS          3264(BX), Z14
+	VFMSUB231PS      3264(BX), Z24, Z14
+	VMOVUPS          3200(BX), Z22
+	VMOVUPS          3136(BX), Z31
+	VFMSUB231PS      3136(BX), Z22, Z31
+	VMOVUPS          Z15, 3456(BX)
+	VADDPS           Z14, Z2, Z15
+	VADDPS           Z31, Z6, Z2
+	VMOVUPS          Z15, (R9)(AX*4)
+	VMOVUPS          Z2, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z2
+	VMOVUPS          64(R9)(AX*4), Z6
+	VMOVUPS          3072(BX), Z14
+	VMOVUPS          3008(BX), Z15
+	VFMSUB231PS      3008(BX), Z14, Z15
+	VMOVUPS          2944(BX), Z31
+	VMOVUPS          Z30, 3520(BX)
+	VMOVUPS          2880(BX), Z30
+	VFMSUB231PS      2880(BX), Z31, Z30
+	VMOVUPS          Z1, 3584(BX)
+	VADDPS           Z15, Z2, Z1
+	VADDPS           Z30, Z6, Z2
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          Z2, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z1
+	VMOVUPS          64(R9)(AX*4), Z2
+	VMOVUPS          2816(BX), Z6
+	VMOVUPS          2752(BX), Z15
+	VFMSUB231PS      2752(BX), Z6, Z15
+	VMOVUPS          2688(BX), Z30
+	VMOVUPS          Z16, 3648(BX)
+	VMOVUPS          2624(BX), Z16
+	VFMSUB231PS      2624(BX), Z30, Z16
+	VMOVUPS          Z0, 3712(BX)
+	VADDPS           Z15, Z1, Z0
+	VADDPS           Z16, Z2, Z1
+	VMOVUPS          Z0, (R9)(AX*4)
+	VMOVUPS          Z1, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          2560(BX), Z2
+	VMOVUPS          2496(BX), Z15
+	VFMSUB231PS      2496(BX), Z2, Z15
+	VMOVUPS          2432(BX), Z16
+	VMOVUPS          Z23, 3776(BX)
+	VMOVUPS          2368(BX), Z23
+	VFMSUB231PS      2368(BX), Z16, Z23
+	VMOVUPS          Z3, 3840(BX)
+	VADDPS           Z15, Z0, Z3
+	VADDPS           Z23, Z1, Z0
+	VMOVUPS          Z3, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          2304(BX), Z3
+	VMOVUPS          2240(BX), Z15
+	VFMSUB231PS      2240(BX), Z3, Z15
+	VMOVUPS          2176(BX), Z23
+	VMOVUPS          Z17, 3904(BX)
+	VMOVUPS          2112(BX), Z17
+	VFMSUB231PS      2112(BX), Z23, Z17
+	VMOVUPS          Z4, 3968(BX)
+	VADDPS           Z15, Z0, Z4
+	VADDPS           Z17, Z1, Z0
+	VMOVUPS          Z4, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          2048(BX), Z4
+	VMOVUPS          1984(BX), Z15
+	VFMSUB231PS      1984(BX), Z4, Z15
+	VMOVUPS          1856(BX), Z17
+	VMOVUPS          Z26, 4032(BX)
+	VMOVUPS          1920(BX), Z26
+	VFMSUB231PS      1920(BX), Z17, Z26
+	VMOVUPS          Z7, 4096(BX)
+	VADDPS           Z15, Z0, Z7
+	VADDPS           Z26, Z1, Z0
+	VMOVUPS          Z7, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          1792(BX), Z7
+	VMOVUPS          1728(BX), Z15
+	VFMSUB231PS      1728(BX), Z7, Z15
+	VMOVUPS          1664(BX), Z26
+	VMOVUPS          Z18, 4160(BX)
+	VMOVUPS          1600(BX), Z18
+	VFMSUB231PS      1600(BX), Z26, Z18
+	VMOVUPS          Z5, 4224(BX)
+	VADDPS           Z15, Z0, Z5
+	VADDPS           Z18, Z1, Z0
+	VMOVUPS          Z5, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          1536(BX), Z5
+	VMOVUPS          128(BX), Z15
+	VFMSUB231PS      128(BX), Z5, Z15
+	VMOVUPS          1472(BX), Z18
+	VMOVUPS          Z28, 4288(BX)
+	VMOVUPS          64(BX), Z28
+	VFMSUB231PS      64(BX), Z18, Z28
+	VFMSUB231PS      128(BX), Z5, Z5
+	VFMSUB231PS      64(BX), Z18, Z18
+	VFMSUB231PS      1728(BX), Z7, Z7
+	VFMSUB231PS      1600(BX), Z26, Z26
+	VFMSUB231PS      1984(BX), Z4, Z4
+	VFMSUB231PS      1920(BX), Z17, Z17
+	VMOVUPS          Z17, 4352(BX)
+	VADDPS           Z15, Z0, Z17
+	VADDPS           Z28, Z1, Z0
+	VMOVUPS          Z17, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          1408(BX), Z15
+	VMOVUPS          256(BX), Z17
+	VFMSUB231PS      256(BX), Z15, Z17
+	VMOVUPS          1344(BX), Z28
+	VMOVUPS          Z4, 4416(BX)
+	VMOVUPS          192(BX), Z4
+	VFMSUB231PS      192(BX), Z28, Z4
+	VFMSUB231PS      256(BX), Z15, Z15
+	VFMSUB231PS      192(BX), Z28, Z28
+	VFMSUB231PS      2240(BX), Z3, Z3
+	VFMSUB231PS      2112(BX), Z23, Z23
+	VMOVUPS          Z23, 4480(BX)
+	VADDPS           Z17, Z0, Z23
+	VADDPS           Z4, Z1, Z0
+	VFMSUB231PS      2496(BX), Z2, Z2
+	VFMSUB231PS      2368(BX), Z16, Z16
+	VMOVUPS          Z23, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          1280(BX), Z4
+	VMOVUPS          384(BX), Z17
+	VFMSUB231PS      384(BX), Z4, Z17
+	VMOVUPS          1216(BX), Z23
+	VMOVUPS          Z16, 4544(BX)
+	VMOVUPS          320(BX), Z16
+	VFMSUB231PS      320(BX), Z23, Z16
+	VFMSUB231PS      384(BX), Z4, Z4
+	VFMSUB231PS      320(BX), Z23, Z23
+	VFMSUB231PS      2752(BX), Z6, Z6
+	VFMSUB231PS      2624(BX), Z30, Z30
+	VMOVUPS          Z30, 4608(BX)
+	VADDPS           Z17, Z0, Z30
+	VADDPS           Z16, Z1, Z0
+	VMOVUPS          Z30, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          1152(BX), Z16
+	VMOVUPS          512(BX), Z17
+	VFMSUB231PS      512(BX), Z16, Z17
+	VMOVUPS          1088(BX), Z30
+	VMOVUPS          Z6, 4672(BX)
+	VMOVUPS          448(BX), Z6
+	VFMSUB231PS      448(BX), Z30, Z6
+	VFMSUB231PS      512(BX), Z16, Z16
+	VFMSUB231PS      448(BX), Z30, Z30
+	VFMSUB231PS      3008(BX), Z14, Z14
+	VFMSUB231PS      2880(BX), Z31, Z31
+	VFMSUB231PS      3264(BX), Z24, Z24
+	VFMSUB231PS      3136(BX), Z22, Z22
+	VMOVUPS          Z22, 4736(BX)
+	VADDPS           Z17, Z0, Z22
+	VADDPS           Z6, Z1, Z0
+	VMOVUPS          Z22, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          1024(BX), Z6
+	VMOVUPS          640(BX), Z17
+	VFMSUB231PS      640(BX), Z6, Z17
+	VMOVUPS          960(BX), Z22
+	VMOVUPS          Z24, 4800(BX)
+	VMOVUPS          576(BX), Z24
+	VFMSUB231PS      576(BX), Z22, Z24
+	VFMSUB231PS      640(BX), Z6, Z6
+	VFMSUB231PS      576(BX), Z22, Z22
+	VFMSUB231PS      Z29, Z12, Z29
+	VFMSUB231PS      Z21, Z13, Z21
+	VADDPS           Z17, Z0, Z12
+	VADDPS           Z24, Z1, Z0
+	VFMSUB231PS      Z25, Z10, Z25
+	VFMSUB231PS      Z20, Z11, Z20
+	VMOVUPS          Z12, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          896(BX), Z10
+	VMOVUPS          768(BX), Z11
+	VFMSUB231PS      768(BX), Z10, Z11
+	VMOVUPS          832(BX), Z12
+	VMOVUPS          704(BX), Z13
+	VFMSUB231PS      704(BX), Z12, Z13
+	VFMSUB231PS      768(BX), Z10, Z10
+	VFMSUB231PS      704(BX), Z12, Z12
+	VFMSUB231PS      Z27, Z8, Z27
+	VFMSUB231PS      Z19, Z9, Z19
+	VADDPS           Z11, Z0, Z8
+	VADDPS           Z13, Z1, Z0
+	VMOVUPS          Z8, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VADDPS           Z10, Z0, Z8
+	VADDPS           Z12, Z1, Z0
+	VMOVUPS          4224(BX), Z1
+	VMOVUPS          4288(BX), Z9
+	VFMSUB213PS      Z9, Z9, Z1
+	VMOVUPS          4096(BX), Z9
+	VMOVUPS          4160(BX), Z10
+	VFMSUB213PS      Z10, Z10, Z9
+	VMOVUPS          Z8, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z8
+	VADDPS           Z6, Z0, Z10
+	VADDPS           Z22, Z8, Z0
+	VMOVUPS          3968(BX), Z6
+	VMOVUPS          4032(BX), Z8
+	VFMSUB213PS      Z8, Z8, Z6
+	VMOVUPS          3840(BX), Z8
+	VMOVUPS          3904(BX), Z11
+	VFMSUB213PS      Z11, Z11, Z8
+	VMOVUPS          Z10, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z10
+	VADDPS           Z16, Z0, Z11
+	VADDPS           Z30, Z10, Z0
+	VMOVUPS          3712(BX), Z10
+	VMOVUPS          3776(BX), Z12
+	VFMSUB213PS      Z12, Z12, Z10
+	VMOVUPS          3584(BX), Z12
+	VMOVUPS          3648(BX), Z13
+	VFMSUB213PS      Z13, Z13, Z12
+	VMOVUPS          Z11, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z11
+	VADDPS           Z4, Z0, Z13
+	VADDPS           Z23, Z11, Z0
+	VMOVUPS          3328(BX), Z4
+	VMOVUPS          3520(BX), Z11
+	VFMSUB213PS      Z11, Z11, Z4
+	VMOVUPS          3392(BX), Z11
+	VMOVUPS          3456(BX), Z16
+	VFMSUB213PS      Z16, Z16, Z11
+	VMOVUPS          Z13, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z13
+	VADDPS           Z15, Z0, Z16
+	VADDPS           Z28, Z13, Z0
+	VMOVUPS          Z16, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z13
+	VADDPS           Z5, Z0, Z15
+	VADDPS           Z18, Z13, Z0
+	VMOVUPS          Z15, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z5
+	VADDPS           Z7, Z0, Z13
+	VADDPS           Z26, Z5, Z0
+	VMOVUPS          Z13, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z5
+	VADDPS           4416(BX), Z0, Z7
+	VADDPS           4352(BX), Z5, Z0
+	VMOVUPS          Z7, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z5
+	VADDPS           Z3, Z0, Z7
+	VADDPS           4480(BX), Z5, Z0
+	VMOVUPS          Z7, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z3
+	VADDPS           Z2, Z0, Z5
+	VADDPS           4544(BX), Z3, Z0
+	VMOVUPS          Z5, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z2
+	VADDPS           4672(BX), Z0, Z3
+	VADDPS           4608(BX), Z2, Z0
+	VMOVUPS          Z3, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z2
+	VADDPS           Z14, Z0, Z3
+	VADDPS           Z31, Z2, Z0
+	VMOVUPS          Z3, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z2
+	VADDPS           4800(BX), Z0, Z3
+	VADDPS           4736(BX), Z2, Z0
+	VMOVUPS          Z3, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z2
+	VADDPS           Z29, Z0, Z3
+	VADDPS           Z21, Z2, Z0
+	VMOVUPS          Z3, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z2
+	VADDPS           Z25, Z0, Z3
+	VADDPS           Z20, Z2, Z0
+	VMOVUPS          Z3, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z2
+	VADDPS           Z27, Z0, Z3
+	VADDPS           Z19, Z2, Z0
+	VMOVUPS          Z3, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z2
+	VADDPS           Z1, Z0, Z3
+	VADDPS           Z9, Z2, Z0
+	VMOVUPS          Z3, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VADDPS           Z6, Z0, Z2
+	VADDPS           Z8, Z1, Z0
+	VMOVUPS          Z2, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VADDPS           Z10, Z0, Z2
+	VADDPS           Z12, Z1, Z0
+	VMOVUPS          Z2, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VADDPS           Z4, Z0, Z2
+	VADDPS           Z11, Z1, Z0
+	VMOVUPS          Z2, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	ADDQ             $0x20, AX
+	JMP              several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R9)(AX*4), Z1
+	VFMADD213PS.BCST (R14), Z0, Z1
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R9)(AX*4), Z2
+	VFMADD213PS.BCST 12(R14), Z0, Z2
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R9)(AX*4), Z3
+	VFMADD213PS.BCST 48(R14), Z0, Z3
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R9)(AX*4), Z4
+	VFMADD213PS.BCST 124(R14), Z0, Z4
+	VSQRTPS          Z1, Z0
+	VMOVUPS          (R9)(AX*4), Z1
+	VMOVUPS          (R9)(AX*4), Z5
+	VSQRTPS          Z2, Z6
+	VFMADD213PS.BCST 128(R14), Z1, Z5
+	VMOVUPS          (R9)(AX*4), Z1
+	VSQRTPS          Z3, Z2
+	VMOVUPS          (R9)(AX*4), Z3
+	VFMADD213PS.BCST 132(R14), Z1, Z3
+	VSQRTPS          Z4, Z1
+	VMOVUPS          (R9)(AX*4), Z4
+	VMOVUPS          (R9)(AX*4), Z7
+	VFMADD213PS.BCST 136(R14), Z4, Z7
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z5, Z8
+	VMOVUPS          (R9)(AX*4), Z5
+	VFMADD213PS.BCST 140(R14), Z4, Z5
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z3, Z9
+	VMOVUPS          (R9)(AX*4), Z3
+	VFMADD213PS.BCST 144(R14), Z4, Z3
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z7, Z10
+	VMOVUPS          (R9)(AX*4), Z7
+	VFMADD213PS.BCST 148(R14), Z4, Z7
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z5, Z11
+	VMOVUPS          (R9)(AX*4), Z5
+	VFMADD213PS.BCST 152(R14), Z4, Z5
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z3, Z12
+	VMOVUPS          (R9)(AX*4), Z3
+	VFMADD213PS.BCST 156(R14), Z4, Z3
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z7, Z13
+	VMOVUPS          (R9)(AX*4), Z7
+	VFMADD213PS.BCST 160(R14), Z4, Z7
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z5, Z14
+	VMOVUPS          (R9)(AX*4), Z5
+	VFMADD213PS.BCST 164(R14), Z4, Z5
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z3, Z15
+	VMOVUPS          (R9)(AX*4), Z3
+	VFMADD213PS.BCST 168(R14), Z4, Z3
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z7, Z16
+	VMOVUPS          (R9)(AX*4), Z7
+	VFMADD213PS.BCST 172(R14), Z4, Z7
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z5, Z17
+	VMOVUPS          (R9)(AX*4), Z5
+	VFMADD213PS.BCST 176(R14), Z4, Z5
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z3, Z18
+	VMOVUPS          (R9)(AX*4), Z3
+	VFMADD213PS.BCST 180(R14), Z4, Z3
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z7, Z19
+	VMOVUPS          (R9)(AX*4), Z7
+	VFMADD213PS.BCST 184(R14), Z4, Z7
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z5, Z20
+	VMOVUPS          (R9)(AX*4), Z5
+	VFMADD213PS.BCST 188(R14), Z4, Z5
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z3, Z21
+	VMOVUPS          (R9)(AX*4), Z3
+	VFMADD213PS.BCST 192(R14), Z4, Z3
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z7, Z22
+	VMOVUPS          (R9)(AX*4), Z7
+	VFMADD213PS.BCST 196(R14), Z4, Z7
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z5, Z23
+	VMOVUPS          (R9)(AX*4), Z5
+	VFMADD213PS.BCST 200(R14), Z4, Z5
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z3, Z24
+	VMOVUPS          (R9)(AX*4), Z3
+	VFMADD213PS.BCST 204(R14), Z4, Z3
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z7, Z25
+	VMOVUPS          (R9)(AX*4), Z7
+	VFMADD213PS.BCST 208(R14), Z4, Z7
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z5, Z26
+	VMOVUPS          (R9)(AX*4), Z5
+	VFMADD213PS.BCST 212(R14), Z4, Z5
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z3, Z27
+	VMOVUPS          (R9)(AX*4), Z3
+	VFMADD213PS.BCST 216(R14), Z4, Z3
+	VMOVUPS          (R9)(AX*4), Z4
+	VSQRTPS          Z7, Z28
+	VSQRTPS          Z5, Z7
+	VSQRTPS          Z3, Z5
+	VMOVUPS          (R9)(AX*4), Z3
+	VFMADD213PS.BCST 220(R14), Z4, Z3
+	VSQRTPS          Z3, Z4
+	VMOVUPS          (R9)(AX*4), Z3
+	VMOVUPS          (R9)(AX*4), Z29
+	VFMADD213PS.BCST 224(R14), Z3, Z29
+	VSQRTPS          Z29, Z3
+	VMOVUPS          (R9)(AX*4), Z29
+	VMOVUPS          (R9)(AX*4), Z30
+	VFMADD213PS.BCST 228(R14), Z29, Z30
+	VSQRTPS          Z30, Z29
+	VMOVUPS          (R9)(AX*4), Z30
+	VMOVUPS          (R9)(AX*4), Z31
+	VFMADD213PS.BCST 72(R14), Z30, Z31
+	VSQRTPS          Z31, Z30
+	VMOVUPS          (R9)(AX*4), Z31
+	VMOVUPS          Z23, 4864(BX)
+	VMOVUPS          (R9)(AX*4), Z23
+	VFMADD213PS.BCST 232(R14), Z31, Z23
+	VSQRTPS          Z23, Z31
+	VMOVUPS          (R9)(AX*4), Z23
+	VMOVUPS          Z24, 4928(BX)
+	VMOVUPS          (R9)(AX*4), Z24
+	VFMADD213PS.BCST 236(R14), Z23, Z24
+	VSQRTPS          Z24, Z23
+	VMOVUPS          (R9)(AX*4), Z24
+	VMOVUPS          Z22, 4992(BX)
+	VMOVUPS          (R9)(AX*4), Z22
+	VFMADD213PS.BCST 240(R14), Z24, Z22
+	VSQRTPS          Z22, Z24
+	VMOVUPS          (R9)(AX*4), Z22
+	VMOVUPS          Z25, 5056(BX)
+	VMOVUPS          (R9)(AX*4), Z25
+	VFMADD213PS.BCST 244(R14), Z22, Z25
+	VSQRTPS          Z25, Z22
+	VMOVUPS          (R9)(AX*4), Z25
+	VMOVUPS          Z21, 5120(BX)
+	VMOVUPS          (R9)(AX*4), Z21
+	VFMADD213PS.BCST 248(R14), Z25, Z21
+	VSQRTPS          Z21, Z25
+	VMOVUPS          (R9)(AX*4), Z21
+	VMOVUPS          Z26, 5184(BX)
+	VMOVUPS          (R9)(AX*4), Z26
+	VFMADD213PS.BCST 252(R14), Z21, Z26
+	VSQRTPS          Z26, Z21
+	VMOVUPS          (R9)(AX*4), Z26
+	VMOVUPS          Z20, 5248(BX)
+	VMOVUPS          (R9)(AX*4), Z20
+	VFMADD213PS.BCST 256(R14), Z26, Z20
+	VSQRTPS          Z20, Z26
+	VMOVUPS          (R9)(AX*4), Z20
+	VMOVUPS          Z27, 5312(BX)
+	VMOVUPS          (R9)(AX*4), Z27
+	VFMADD213PS.BCST 260(R14), Z20, Z27
+	VSQRTPS          Z27, Z20
+	VMOVUPS          (R9)(AX*4), Z27
+	VMOVUPS          Z19, 5376(BX)
+	VMOVUPS          (R9)(AX*4), Z19
+	VFMADD213PS.BCST 264(R14), Z27, Z19
+	VBROADCASTSS     (R14), Z27
+	VMOVUPS          Z27, (R9)(AX*4)
+	VSQRTPS          Z19, Z27
+	VMOVUPS          (R9)(AX*4), Z19
+	VMOVUPS          Z28, 5440(BX)
+	VMOVUPS          Z0, Z28
+	VFMSUB231PS      Z27, Z0, Z28
+	VMOVUPS          Z7, 5504(BX)
+	VADDPS           Z28, Z19, Z7
+	VMOVUPS          Z7, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z7
+	VMOVUPS          Z6, Z19
+	VFMSUB231PS      Z20, Z6, Z19
+	VADDPS           Z19, Z7, Z28
+	VMOVUPS          Z28, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z7
+	VMOVUPS          Z2, Z19
+	VFMSUB231PS      Z26, Z2, Z19
+	VADDPS           Z19, Z7, Z28
+	VMOVUPS          Z28, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z7
+	VMOVUPS          Z1, Z19
+	VFMSUB231PS      Z21, Z1, Z19
+	VADDPS           Z19, Z7, Z28
+	VMOVUPS          Z28, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z7
+	VMOVUPS          Z8, Z19
+	VFMSUB231PS      Z25, Z8, Z19
+	VADDPS           Z19, Z7, Z28
+	VMOVUPS          Z28, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z7
+	VMOVUPS          Z9, Z19
+	VFMSUB231PS      Z22, Z9, Z19
+	VADDPS           Z19, Z7, Z28
+	VMOVUPS          Z28, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z7
+	VMOVUPS          Z10, Z19
+	VFMSUB231PS      Z24, Z10, Z19
+	VADDPS           Z19, Z7, Z28
+	VMOVUPS          Z28, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z7
+	VMOVUPS          Z11, Z19
+	VFMSUB231PS      Z23, Z11, Z19
+	VFMSUB231PS      Z23, Z11, Z23
+	VADDPS           Z19, Z7, Z11
+	VMOVUPS          Z11, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z7
+	VMOVUPS          Z12, Z11
+	VFMSUB231PS      Z31, Z12, Z11
+	VFMSUB231PS      Z31, Z12, Z31
+	VFMSUB231PS      Z24, Z10, Z24
+	VADDPS           Z11, Z7, Z10
+	VFMSUB231PS      Z22, Z9, Z22
+	VMOVUPS          Z10, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z7
+	VMOVUPS          Z13, Z9
+	VFMSUB231PS      Z30, Z13, Z9
+	VFMSUB231PS      Z30, Z13, Z30
+	VFMSUB231PS      Z25, Z8, Z25
+	VADDPS           Z9, Z7, Z8
+	VMOVUPS          Z8, (R9)(AX*4)
+	VFMSUB231PS      Z21, Z1, Z21
+	VMOVUPS          (R9)(AX*4), Z1
+	VMOVUPS          Z14, Z7
+	VFMSUB231PS      Z29, Z14, Z7
+	VFMSUB231PS      Z29, Z14, Z29
+	VFMSUB231PS      Z26, Z2, Z26
+	VADDPS           Z7, Z1, Z2
+	VMOVUPS          Z2, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z1
+	VMOVUPS          Z15, Z2
+	VFMSUB231PS      Z3, Z15, Z2
+	VFMSUB231PS      Z3, Z15, Z3
+	VFMSUB231PS      Z20, Z6, Z20
+	VADDPS           Z2, Z1, Z6
+	VFMSUB231PS      Z27, Z0, Z27
+	VMOVUPS          Z6, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          Z16, Z1
+	VFMSUB231PS      Z4, Z16, Z1
+	VFMSUB231PS      Z4, Z16, Z4
+	VADDPS           Z1, Z0, Z2
+	VMOVUPS          Z2, (R9)(AX*4)
+	VMOVUPS          Z17, Z0
+	VFMSUB231PS      Z5, Z17, Z0
+	VMOVUPS          (R9)(AX*4), Z1
+	VFMSUB231PS      Z5, Z17, Z5
+	VADDPS           Z0, Z1, Z2
+	VMOVUPS          Z18, Z0
+	VFMSUB231PS      5504(BX), Z18, Z0
+	VMOVUPS          5504(BX), Z1
+	VFMSUB213PS      Z1, Z1, Z18
+	VMOVUPS          5440(BX), Z1
+	VMOVUPS          5376(BX), Z6
+	VFMSUB231PS      5376(BX), Z1, Z6
+	VFMSUB231PS      5376(BX), Z1, Z1
+	VMOVUPS          5312(BX), Z7
+	VMOVUPS          5248(BX), Z8
+	VFMSUB231PS      5248(BX), Z7, Z8
+	VMOVUPS          Z2, (R9)(AX*4)
+	VMOVUPS          5184(BX), Z2
+	VMOVUPS          5120(BX), Z9
+	VFMSUB231PS      5120(BX), Z2, Z9
+	VMOVUPS          (R9)(AX*4), Z10
+	VFMSUB231PS      5120(BX), Z2, Z2
+	VFMSUB231PS      5248(BX), Z7, Z7
+	VADDPS           Z0, Z10, Z11
+	VMOVUPS          5056(BX), Z0
+	VMOVUPS          4992(BX), Z10
+	VFMSUB231PS      4992(BX), Z0, Z10
+	VMOVUPS          4928(BX), Z12
+	VMOVUPS          4864(BX), Z13
+	VFMSUB231PS      4864(BX), Z12, Z13
+	VFMSUB231PS      4864(BX), Z12, Z12
+	VFMSUB231PS      4992(BX), Z0, Z0
+	VMOVUPS          Z11, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z11
+	VADDPS           Z6, Z11, Z14
+	VMOVUPS          Z14, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z6
+	VADDPS           Z8, Z6, Z11
+	VMOVUPS          Z11, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z6
+	VADDPS           Z9, Z6, Z8
+	VMOVUPS          Z8, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z6
+	VADDPS           Z10, Z6, Z8
+	VMOVUPS          Z8, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z6
+	VADDPS           Z13, Z6, Z8
+	VMOVUPS          Z8, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z6
+	VADDPS           Z12, Z6, Z8
+	VMOVUPS          Z8, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z6
+	VADDPS           Z0, Z6, Z8
+	VMOVUPS          Z8, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z2, Z0, Z6
+	VMOVUPS          Z6, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z7, Z0, Z2
+	VMOVUPS          Z2, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z1, Z0, Z2
+	VMOVUPS          Z2, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z18, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z5, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z4, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z3, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z29, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z30, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z31, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z23, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z24, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z22, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z25, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z21, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z26, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z20, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	VMOVUPS          (R9)(AX*4), Z0
+	VADDPS           Z27, Z0, Z1
+	VMOVUPS          Z1, (R9)(AX*4)
+	ADDQ             $0x10, AX
+	JMP              single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+DATA constantsAVX2<>+0(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+8(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+16(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+24(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constantsAVX2<>+32(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+40(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+48(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+56(SB)/8, $0x3f0000003f000000
+DATA constantsAVX2<>+64(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+72(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+80(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+88(SB)/8, $0x3f8000003f800000
+DATA constantsAVX2<>+96(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+104(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+112(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+120(SB)/8, $0x3f3170963f317096
+DATA constantsAVX2<>+128(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+136(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+144(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+152(SB)/8, $0x3e7601bc3e7601bc
+DATA constantsAVX2<>+160(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+168(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+176(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+184(SB)/8, $0x3d64fe233d64fe23
+DATA constantsAVX2<>+192(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+200(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+208(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+216(SB)/8, $0x3c1d01663c1d0166
+DATA constantsAVX2<>+224(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+232(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+240(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+248(SB)/8, $0xc2700000c2700000
+DATA constantsAVX2<>+256(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+264(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+272(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+280(SB)/8, $0x0000000000000000
+DATA constantsAVX2<>+288(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+296(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+304(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+312(SB)/8, $0x7fffffff7fffffff
+DATA constantsAVX2<>+320(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+328(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+336(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+344(SB)/8, $0x3f3504f33f3504f3
+DATA constantsAVX2<>+352(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+360(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+368(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+376(SB)/8, $0x3f3172183f317218
+DATA constantsAVX2<>+384(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+392(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+400(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+408(SB)/8, $0x4000000040000000
+DATA constantsAVX2<>+416(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+424(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+432(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+440(SB)/8, $0x3f2aaaab3f2aaaab
+DATA constantsAVX2<>+448(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+456(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+464(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+472(SB)/8, $0x3ecccccd3ecccccd
+DATA constantsAVX2<>+480(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+488(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+496(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+504(SB)/8, $0x3e9249253e924925
+DATA constantsAVX2<>+512(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+520(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+528(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+536(SB)/8, $0x3eaaaaab3eaaaaab
+DATA constantsAVX2<>+544(SB)/8, $0x2a5089352a508935
+DATA constantsAVX2<>+552(SB)/8, $0x2a5089352a508935
+DATA constantsAVX2<>+560(SB)/8, $0x2a5089352a508935
+DATA constantsAVX2<>+568(SB)/8, $0x2a5089352a508935
+DATA constantsAVX2<>+576(SB)/8, $0x41f0000041f00000
+DATA constantsAVX2<>+584(SB)/8, $0x41f0000041f00000
+DATA constantsAVX2<>+592(SB)/8, $0x41f0000041f00000
+DATA constantsAVX2<>+600(SB)/8, $0x41f0000041f00000
+DATA constantsAVX2<>+608(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constantsAVX2<>+616(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constantsAVX2<>+624(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constantsAVX2<>+632(SB)/8, $0xbe2aaaabbe2aaaab
+DATA constantsAVX2<>+640(SB)/8, $0x3c0888893c088889
+DATA constantsAVX2<>+648(SB)/8, $0x3c0888893c088889
+DATA constantsAVX2<>+656(SB)/8, $0x3c0888893c088889
+DATA constantsAVX2<>+664(SB)/8, $0x3c0888893c088889
+DATA constantsAVX2<>+672(SB)/8, $0xb9500d01b9500d01
+DATA constantsAVX2<>+680(SB)/8, $0xb9500d01b9500d01
+DATA constantsAVX2<>+688(SB)/8, $0xb9500d01b9500d01
+DATA constantsAVX2<>+696(SB)/8, $0xb9500d01b9500d01
+DATA constantsAVX2<>+704(SB)/8, $0x3638ef1d3638ef1d
+DATA constantsAVX2<>+712(SB)/8, $0x3638ef1d3638ef1d
+DATA constantsAVX2<>+720(SB)/8, $0x3638ef1d3638ef1d
+DATA constantsAVX2<>+728(SB)/8, $0x3638ef1d3638ef1d
+DATA constantsAVX2<>+736(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+744(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+752(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+760(SB)/8, $0xbf38aa3bbf38aa3b
+DATA constantsAVX2<>+768(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+776(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+784(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+792(SB)/8, $0x3ecc422a3ecc422a
+DATA constantsAVX2<>+800(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+808(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+816(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+824(SB)/8, $0x3e6d33893e6d3389
+DATA constantsAVX2<>+832(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+840(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+848(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+856(SB)/8, $0x3ea385fa3ea385fa
+DATA constantsAVX2<>+864(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+872(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+880(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+888(SB)/8, $0xbeb68f87beb68f87
+DATA constantsAVX2<>+896(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+904(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+912(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+920(SB)/8, $0x3fe407783fe40778
+DATA constantsAVX2<>+928(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+936(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+944(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+952(SB)/8, $0xbfe91eeabfe91eea
+DATA constantsAVX2<>+960(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+968(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+976(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+984(SB)/8, $0x3faa466f3faa466f
+DATA constantsAVX2<>+992(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1000(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1008(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1016(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1024(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1032(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1040(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1048(SB)/8, $0x8000000080000000
+DATA constantsAVX2<>+1056(SB)/8, $0x0000000300000003
+DATA constantsAVX2<>+1064(SB)/8, $0x0000000300000003
+DATA constantsAVX2<>+1072(SB)/8, $0x0000000300000003
+DATA constantsAVX2<>+1080(SB)/8, $0x0000000300000003
+DATA constantsAVX2<>+1088(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+1096(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+1104(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+1112(SB)/8, $0x4040000040400000
+DATA constantsAVX2<>+1120(SB)/8, $0x4080000040800000
+DATA constantsAVX2<>+1128(SB)/8, $0x4080000040800000
+DATA constantsAVX2<>+1136(SB)/8, $0x4080000040800000
+DATA constantsAVX2<>+1144(SB)/8, $0x4080000040800000
+DATA constantsAVX2<>+1152(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+1160(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+1168(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+1176(SB)/8, $0x40a0000040a00000
+DATA constantsAVX2<>+1184(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1192(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1200(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1208(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1216(SB)/8, $0x40e0000040e00000
+DATA constantsAVX2<>+1224(SB)/8, $0x40e0000040e00000
+DATA constantsAVX2<>+1232(SB)/8, $0x40e0000040e00000
+DATA constantsAVX2<>+1240(SB)/8, $0x40e0000040e00000
+DATA constantsAVX2<>+1248(SB)/8, $0x4100000041000000
+DATA constantsAVX2<>+1256(SB)/8, $0x4100000041000000
+DATA constantsAVX2<>+1264(SB)/8, $0x4100000041000000
+DATA constantsAVX2<>+1272(SB)/8, $0x4100000041000000
+DATA constantsAVX2<>+1280(SB)/8, $0x4110000041100000
+DATA constantsAVX2<>+1288(SB)/8, $0x4110000041100000
+DATA constantsAVX2<>+1296(SB)/8, $0x4110000041100000
+DATA constantsAVX2<>+1304(SB)/8, $0x4110000041100000
+DATA constantsAVX2<>+1312(SB)/8, $0x4120000041200000
+DATA constantsAVX2<>+1320(SB)/8, $0x4120000041200000
+DATA constantsAVX2<>+1328(SB)/8, $0x4120000041200000
+DATA constantsAVX2<>+1336(SB)/8, $0x4120000041200000
+DATA constantsAVX2<>+1344(SB)/8, $0x4130000041300000
+DATA constantsAVX2<>+1352(SB)/8, $0x4130000041300000
+DATA constantsAVX2<>+1360(SB)/8, $0x4130000041300000
+DATA constantsAVX2<>+1368(SB)/8, $0x4130000041300000
+DATA constantsAVX2<>+1376(SB)/8, $0x4140000041400000
+DATA constantsAVX2<>+1384(SB)/8, $0x4140000041400000
+DATA constantsAVX2<>+1392(SB)/8, $0x4140000041400000
+DATA constantsAVX2<>+1400(SB)/8, $0x4140000041400000
+DATA constantsAVX2<>+1408(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1416(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1424(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1432(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1440(SB)/8, $0x4160000041600000
+DATA constantsAVX2<>+1448(SB)/8, $0x4160000041600000
+DATA constantsAVX2<>+1456(SB)/8, $0x4160000041600000
+DATA constantsAVX2<>+1464(SB)/8, $0x4160000041600000
+DATA constantsAVX2<>+1472(SB)/8, $0x4170000041700000
+DATA constantsAVX2<>+1480(SB)/8, $0x4170000041700000
+DATA constantsAVX2<>+1488(SB)/8, $0x4170000041700000
+DATA constantsAVX2<>+1496(SB)/8, $0x4170000041700000
+DATA constantsAVX2<>+1504(SB)/8, $0x4180000041800000
+DATA constantsAVX2<>+1512(SB)/8, $0x4180000041800000
+DATA constantsAVX2<>+1520(SB)/8, $0x4180000041800000
+DATA constantsAVX2<>+1528(SB)/8, $0x4180000041800000
+DATA constantsAVX2<>+1536(SB)/8, $0x4188000041880000
+DATA constantsAVX2<>+1544(SB)/8, $0x4188000041880000
+DATA constantsAVX2<>+1552(SB)/8, $0x4188000041880000
+DATA constantsAVX2<>+1560(SB)/8, $0x4188000041880000
+DATA constantsAVX2<>+1568(SB)/8, $0x4190000041900000
+DATA constantsAVX2<>+1576(SB)/8, $0x4190000041900000
+DATA constantsAVX2<>+1584(SB)/8, $0x4190000041900000
+DATA constantsAVX2<>+1592(SB)/8, $0x4190000041900000
+DATA constantsAVX2<>+1600(SB)/8, $0x4198000041980000
+DATA constantsAVX2<>+1608(SB)/8, $0x4198000041980000
+DATA constantsAVX2<>+1616(SB)/8, $0x4198000041980000
+DATA constantsAVX2<>+1624(SB)/8, $0x4198000041980000
+DATA constantsAVX2<>+1632(SB)/8, $0x41a0000041a00000
+DATA constantsAVX2<>+1640(SB)/8, $0x41a0000041a00000
+DATA constantsAVX2<>+1648(SB)/8, $0x41a0000041a00000
+DATA constantsAVX2<>+1656(SB)/8, $0x41a0000041a00000
+DATA constantsAVX2<>+1664(SB)/8, $0x41a8000041a80000
+DATA constantsAVX2<>+1672(SB)/8, $0x41a8000041a80000
+DATA constantsAVX2<>+1680(SB)/8, $0x41a8000041a80000
+DATA constantsAVX2<>+1688(SB)/8, $0x41a8000041a80000
+DATA constantsAVX2<>+1696(SB)/8, $0x41b0000041b00000
+DATA constantsAVX2<>+1704(SB)/8, $0x41b0000041b00000
+DATA constantsAVX2<>+1712(SB)/8, $0x41b0000041b00000
+DATA constantsAVX2<>+1720(SB)/8, $0x41b0000041b00000
+DATA constantsAVX2<>+1728(SB)/8, $0x41b8000041b80000
+DATA constantsAVX2<>+1736(SB)/8, $0x41b8000041b80000
+DATA constantsAVX2<>+1744(SB)/8, $0x41b8000041b80000
+DATA constantsAVX2<>+1752(SB)/8, $0x41b8000041b80000
+DATA constantsAVX2<>+1760(SB)/8, $0x41c0000041c00000
+DATA constantsAVX2<>+1768(SB)/8, $0x41c0000041c00000
+DATA constantsAVX2<>+1776(SB)/8, $0x41c0000041c00000
+DATA constantsAVX2<>+1784(SB)/8, $0x41c0000041c00000
+DATA constantsAVX2<>+1792(SB)/8, $0x41c8000041c80000
+DATA constantsAVX2<>+1800(SB)/8, $0x41c8000041c80000
+DATA constantsAVX2<>+1808(SB)/8, $0x41c8000041c80000
+DATA constantsAVX2<>+1816(SB)/8, $0x41c8000041c80000
+DATA constantsAVX2<>+1824(SB)/8, $0x41d0000041d00000
+DATA constantsAVX2<>+1832(SB)/8, $0x41d0000041d00000
+DATA constantsAVX2<>+1840(SB)/8, $0x41d0000041d00000
+DATA constantsAVX2<>+1848(SB)/8, $0x41d0000041d00000
+DATA constantsAVX2<>+1856(SB)/8, $0x41d8000041d80000
+DATA constantsAVX2<>+1864(SB)/8, $0x41d8000041d80000
+DATA constantsAVX2<>+1872(SB)/8, $0x41d8000041d80000
+DATA constantsAVX2<>+1880(SB)/8, $0x41d8000041d80000
+DATA constantsAVX2<>+1888(SB)/8, $0x41e0000041e00000
+DATA constantsAVX2<>+1896(SB)/8, $0x41e0000041e00000
+DATA constantsAVX2<>+1904(SB)/8, $0x41e0000041e00000
+DATA constantsAVX2<>+1912(SB)/8, $0x41e0000041e00000
+DATA constantsAVX2<>+1920(SB)/8, $0x41e8000041e80000
+DATA constantsAVX2<>+1928(SB)/8, $0x41e8000041e80000
+DATA constantsAVX2<>+1936(SB)/8, $0x41e8000041e80000
+DATA constantsAVX2<>+1944(SB)/8, $0x41e8000041e80000
+DATA constantsAVX2<>+1952(SB)/8, $0x41f8000041f80000
+DATA constantsAVX2<>+1960(SB)/8, $0x41f8000041f80000
+DATA constantsAVX2<>+1968(SB)/8, $0x41f8000041f80000
+DATA constantsAVX2<>+1976(SB)/8, $0x41f8000041f80000
+DATA constantsAVX2<>+1984(SB)/8, $0x4200000042000000
+DATA constantsAVX2<>+1992(SB)/8, $0x4200000042000000
+DATA constantsAVX2<>+2000(SB)/8, $0x4200000042000000
+DATA constantsAVX2<>+2008(SB)/8, $0x4200000042000000
+DATA constantsAVX2<>+2016(SB)/8, $0x4204000042040000
+DATA constantsAVX2<>+2024(SB)/8, $0x4204000042040000
+DATA constantsAVX2<>+2032(SB)/8, $0x4204000042040000
+DATA constantsAVX2<>+2040(SB)/8, $0x4204000042040000
+DATA constantsAVX2<>+2048(SB)/8, $0x4208000042080000
+DATA constantsAVX2<>+2056(SB)/8, $0x4208000042080000
+DATA constantsAVX2<>+2064(SB)/8, $0x4208000042080000
+DATA constantsAVX2<>+2072(SB)/8, $0x4208000042080000
+DATA constantsAVX2<>+2080(SB)/8, $0x420c0000420c0000
+DATA constantsAVX2<>+2088(SB)/8, $0x420c0000420c0000
+DATA constantsAVX2<>+2096(SB)/8, $0x420c0000420c0000
+DATA constantsAVX2<>+2104(SB)/8, $0x420c0000420c0000
+DATA constantsAVX2<>+2112(SB)/8, $0x4210000042100000
+DATA constantsAVX2<>+2120(SB)/8, $0x4210000042100000
+DATA constantsAVX2<>+2128(SB)/8, $0x4210000042100000
+DATA constantsAVX2<>+2136(SB)/8, $0x4210000042100000
+DATA constantsAVX2<>+2144(SB)/8, $0x4214000042140000
+DATA constantsAVX2<>+2152(SB)/8, $0x4214000042140000
+DATA constantsAVX2<>+2160(SB)/8, $0x4214000042140000
+DATA constantsAVX2<>+2168(SB)/8, $0x4214000042140000
+DATA constantsAVX2<>+2176(SB)/8, $0x4218000042180000
+DATA constantsAVX2<>+2184(SB)/8, $0x4218000042180000
+DATA constantsAVX2<>+2192(SB)/8, $0x4218000042180000
+DATA constantsAVX2<>+2200(SB)/8, $0x4218000042180000
+DATA constantsAVX2<>+2208(SB)/8, $0x421c0000421c0000
+DATA constantsAVX2<>+2216(SB)/8, $0x421c0000421c0000
+DATA constantsAVX2<>+2224(SB)/8, $0x421c0000421c0000
+DATA constantsAVX2<>+2232(SB)/8, $0x421c0000421c0000
+GLOBL constantsAVX2<>(SB), RODATA|NOPTR, $2240
+
+DATA constantsAVX512<>+0(SB)/4, $0x00000000
+DATA constantsAVX512<>+4(SB)/4, $0x3fb8aa3b
+DATA constantsAVX512<>+8(SB)/4, $0x3f000000
+DATA constantsAVX512<>+12(SB)/4, $0x3f800000
+DATA constantsAVX512<>+16(SB)/4, $0x3f317096
+DATA constantsAVX512<>+20(SB)/4, $0x3e7601bc
+DATA constantsAVX512<>+24(SB)/4, $0x3d64fe23
+DATA constantsAVX512<>+28(SB)/4, $0x3c1d0166
+DATA constantsAVX512<>+32(SB)/4, $0xc2700000
+DATA constantsAVX512<>+36(SB)/4, $0x7fffffff
+DATA constantsAVX512<>+40(SB)/4, $0x3f3504f3
+DATA constantsAVX512<>+44(SB)/4, $0x3f317218
+DATA constantsAVX512<>+48(SB)/4, $0x40000000
+DATA constantsAVX512<>+52(SB)/4, $0x3f2aaaab
+DATA constantsAVX512<>+56(SB)/4, $0x3ecccccd
+DATA constantsAVX512<>+60(SB)/4, $0x3e924925
+DATA constantsAVX512<>+64(SB)/4, $0x3eaaaaab
+DATA constantsAVX512<>+68(SB)/4, $0x2a508935
+DATA constantsAVX512<>+72(SB)/4, $0x41f00000
+DATA constantsAVX512<>+76(SB)/4, $0xbe2aaaab
+DATA constantsAVX512<>+80(SB)/4, $0x3c088889
+DATA constantsAVX512<>+84(SB)/4, $0xb9500d01
+DATA constantsAVX512<>+88(SB)/4, $0x3638ef1d
+DATA constantsAVX512<>+92(SB)/4, $0xbf38aa3b
+DATA constantsAVX512<>+96(SB)/4, $0x3ecc422a
+DATA constantsAVX512<>+100(SB)/4, $0x3e6d3389
+DATA constantsAVX512<>+104(SB)/4, $0x3ea385fa
+DATA constantsAVX512<>+108(SB)/4, $0xbeb68f87
+DATA constantsAVX512<>+112(SB)/4, $0x3fe40778
+DATA constantsAVX512<>+116(SB)/4, $0xbfe91eea
+DATA constantsAVX512<>+120(SB)/4, $0x3faa466f
+DATA constantsAVX512<>+124(SB)/4, $0x40400000
+DATA constantsAVX512<>+128(SB)/4, $0x40800000
+DATA constantsAVX512<>+132(SB)/4, $0x40a00000
+DATA constantsAVX512<>+136(SB)/4, $0x40c00000
+DATA constantsAVX512<>+140(SB)/4, $0x40e00000
+DATA constantsAVX512<>+144(SB)/4, $0x41000000
+DATA constantsAVX512<>+148(SB)/4, $0x41100000
+DATA constantsAVX512<>+152(SB)/4, $0x41200000
+DATA constantsAVX512<>+156(SB)/4, $0x41300000
+DATA constantsAVX512<>+160(SB)/4, $0x41400000
+DATA constantsAVX512<>+164(SB)/4, $0x41500000
+DATA constantsAVX512<>+168(SB)/4, $0x41600000
+DATA constantsAVX512<>+172(SB)/4, $0x41700000
+DATA constantsAVX512<>+176(SB)/4, $0x41800000
+DATA constantsAVX512<>+180(SB)/4, $0x41880000
+DATA constantsAVX512<>+184(SB)/4, $0x41900000
+DATA constantsAVX512<>+188(SB)/4, $0x41980000
+DATA constantsAVX512<>+192(SB)/4, $0x41a00000
+DATA constantsAVX512<>+196(SB)/4, $0x41a80000
+DATA constantsAVX512<>+200(SB)/4, $0x41b00000
+DATA constantsAVX512<>+204(SB)/4, $0x41b80000
+DATA constantsAVX512<>+208(SB)/4, $0x41c00000
+DATA constantsAVX512<>+212(SB)/4, $0x41c80000
+DATA constantsAVX512<>+216(SB)/4, $0x41d00000
+DATA constantsAVX512<>+220(SB)/4, $0x41d80000
+DATA constantsAVX512<>+224(SB)/4, $0x41e00000
+DATA constantsAVX512<>+228(SB)/4, $0x41e80000
+DATA constantsAVX512<>+232(SB)/4, $0x41f80000
+DATA constantsAVX512<>+236(SB)/4, $0x42000000
+DATA constantsAVX512<>+240(SB)/4, $0x42040000
+DATA constantsAVX512<>+244(SB)/4, $0x42080000
+DATA constantsAVX512<>+248(SB)/4, $0x420c0000
+DATA constantsAVX512<>+252(SB)/4, $0x42100000
+DATA constantsAVX512<>+256(SB)/4, $0x42140000
+DATA constantsAVX512<>+260(SB)/4, $0x42180000
+DATA constantsAVX512<>+264(SB)/4, $0x421c0000
+GLOBL constantsAVX512<>(SB), RODATA|NOPTR, $268

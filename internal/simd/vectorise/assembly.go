@@ -20,6 +20,7 @@ var (
 	frameBase    = reg.RBX // the spill slots, aligned to a vector
 	sliceScratch = reg.RDX
 	rowOffset    = reg.R8
+	constantBase = reg.R14 // nearer than the pool's own address, which shortens the instructions
 	sliceBases   = []reg.GPPhysical{reg.R9, reg.R10, reg.R11, reg.R12, reg.R13}
 )
 
@@ -27,48 +28,78 @@ var commutative = []string{"VADDPS", "VMULPS", "VANDPS", "VORPS", "VXORPS", "VPA
 
 // assembler writes one file of kernels.
 type assembler struct {
-	context   *avo.Context
-	pool      operand.Mem
-	constants []uint32
+	context *avo.Context
+	pools   map[*target]*pool
+
+	// Of the present function.
+	*target
 	registers *allocator
-	sum       operand.Mem
+	spare     operand.Mem // a slot for the sum, or for the indexes of a window
+	labels    int
+	detours   []func() // write rare paths, behind the function's end
+}
+
+// pool is the constants of one target's functions.
+type pool struct {
+	start operand.Mem
+	bits  []uint32
 }
 
 func newAssembler() *assembler {
-	context := avo.NewContext()
-	pool := context.StaticGlobal("constants")
-	context.DataAttributes(attr.RODATA | attr.NOPTR)
-	return &assembler{context: context, pool: pool}
+	a := &assembler{context: avo.NewContext(), pools: map[*target]*pool{}}
+	for _, t := range []*target{avx2, avx512} {
+		a.pools[t] = &pool{start: operand.NewDataAddr(operand.NewStaticSymbol("constants"+t.name), 0)}
+	}
+	return a
 }
 
 // emit writes an instruction whose operands are in Go's order, destination last.
 func (a *assembler) emit(mnemonic string, operands ...operand.Op) {
+	if other, ok := wideMnemonics[mnemonic]; ok && a.wide() {
+		mnemonic = other
+	}
+	for i, o := range operands {
+		if b, ok := o.(broadcast); ok {
+			if operands[i], mnemonic = b.Mem, mnemonic+".BCST"; mnemonic == "VMOVUPS.BCST" {
+				mnemonic = "VBROADCASTSS"
+			}
+		}
+	}
 	a.context.Instruction(&ir.Instruction{Opcode: mnemonic, Operands: operands})
 }
 
-// kernel writes func name(n int, slices *unsafe.Pointer, scalars *int32) float32.
+// kernel writes a function that runs the loop from first on, while whole vectors remain before n.
 func (a *assembler) kernel(name string, g *graph) {
 	c := a.context
-	c.Function(name)
-	c.SignatureExpr("func(n int, slices *uintptr, scalars *int32) (sum float32)")
+	a.target, a.labels, a.detours = g.target, 0, nil
+	c.Function(name + a.name)
+	c.SignatureExpr("func(first, n int, slices *uintptr, scalars *int32) (sum float32)")
+	c.Load(c.Param("first"), loopIndex)
 	c.Load(c.Param("n"), loopCount)
 	c.Load(c.Param("slices"), sliceTable)
 	c.Load(c.Param("scalars"), scalarTable)
-	c.LEAQ(operand.NewStackAddr(vectorBytes-1), frameBase)
-	c.ANDQ(operand.I8(-vectorBytes), frameBase)
+	c.LEAQ(operand.NewStackAddr(a.bytes()-1), frameBase)
+	c.ANDQ(operand.I8(-a.bytes()), frameBase)
 	for i := range min(len(g.slices), len(sliceBases)) {
 		c.MOVQ(operand.Mem{Base: sliceTable, Disp: 8 * i}, sliceBases[i])
 	}
-	a.registers = &allocator{memory: map[*node]operand.Mem{}, move: func(from, to operand.Op) { c.VMOVUPS(from, to) }}
-	a.sum = a.registers.newSlot()
-	c.VXORPS(reg.Y0, reg.Y0, reg.Y0)
-	c.VMOVUPS(reg.Y0, a.sum)
+	if a.wide() {
+		a.constant(0) // so that there is a pool
+		c.LEAQ(a.pools[a.target].start, constantBase)
+	}
+	a.registers = &allocator{target: a.target, memory: map[*node]operand.Op{}, move: func(from, to operand.Op) { a.emit("VMOVUPS", from, to) }}
+	if a.spare = a.registers.newSlot(); g.sums {
+		c.VXORPS(reg.Y0, reg.Y0, reg.Y0)
+		c.VMOVUPS(reg.Y0, a.spare)
+	}
 
 	var before, inside []*node
 	for _, n := range g.nodes {
 		switch {
 		case n.op == opConstant:
 			a.registers.memory[n] = a.constant(uint32(n.imm))
+		case n.op == opScalar && a.wide():
+			a.registers.memory[n] = broadcast{scalarAt(n.imm)}
 		case n.uniform:
 			before = append(before, n)
 		default:
@@ -76,51 +107,60 @@ func (a *assembler) kernel(name string, g *graph) {
 		}
 	}
 	a.code(before, inside)
-	c.XORQ(loopIndex, loopIndex)
 	a.loop("several", inside, copiesFor(len(inside)))
 	a.loop("single", inside, 1)
 
-	c.VMOVUPS(a.sum, reg.X0)
 	if g.sums {
-		c.VADDPS(a.sum.Offset(vectorBytes/2), reg.X0, reg.X0)
+		c.VMOVUPS(a.spare, reg.X0)
+		c.VADDPS(a.spare.Offset(a.bytes()/2), reg.X0, reg.X0)
 		c.VHADDPS(reg.X0, reg.X0, reg.X0)
 		c.VHADDPS(reg.X0, reg.X0, reg.X0)
+		c.Store(reg.X0, c.Return("sum"))
 	}
 	c.VZEROUPPER()
-	c.Store(reg.X0, c.Return("sum"))
 	c.RET()
-	c.AllocLocal((a.registers.slots + 1) * vectorBytes)
+	for _, detour := range a.detours {
+		detour()
+	}
+	c.AllocLocal((a.registers.slots + 1) * a.bytes())
 }
+
+func scalarAt(index int) operand.Mem { return operand.Mem{Base: scalarTable, Disp: 4 * index} }
 
 // loop writes a loop that runs for as long as the given number of vectors remain.
 func (a *assembler) loop(label string, body []*node, copies int) {
-	c, step := a.context, copies*vectorBytes/4
+	c, step := a.context, copies*a.lanes
 	c.Label(label)
 	c.LEAQ(operand.Mem{Base: loopIndex, Disp: step}, rowOffset)
 	c.CMPQ(rowOffset, loopCount)
 	c.JGT(operand.LabelRef(label + "Done"))
-	a.code(schedule(repeat(body, copies)), nil)
+	a.code(schedule(repeat(body, copies), a.mostLive), nil)
 	c.ADDQ(operand.U8(step), loopIndex)
 	c.JMP(operand.LabelRef(label))
 	c.Label(label + "Done")
 }
 
-func (a *assembler) constant(bits uint32) operand.Mem {
-	i := slices.Index(a.constants, bits)
+func (a *assembler) constant(bits uint32) operand.Op {
+	p := a.pools[a.target]
+	i := slices.Index(p.bits, bits)
 	if i < 0 {
-		i, a.constants = len(a.constants), append(a.constants, bits)
-		for range vectorBytes / 8 {
-			a.context.AppendDatum(operand.U64(uint64(bits)<<32 | uint64(bits)))
-		}
+		i, p.bits = len(p.bits), append(p.bits, bits)
 	}
-	return a.pool.Offset(i * vectorBytes)
+	if a.wide() {
+		return broadcast{operand.Mem{Base: constantBase, Disp: 4 * i}}
+	}
+	return p.start.Offset(i * a.bytes())
 }
 
 // code writes a run of nodes, and leaves in memory those that later code reads.
 func (a *assembler) code(nodes, later []*node) {
 	a.registers.begin(nodes)
 	for at, n := range nodes {
-		a.instruction(n, at)
+		if n.op == opWindow {
+			a.window(n, nodes[at:])
+		} else if !a.wide() || !a.masked(n) {
+			a.instruction(n, at)
+		}
 		if slices.ContainsFunc(later, func(user *node) bool { return slices.Contains(user.args, n) }) {
 			a.registers.inMemory(n)
 		}
@@ -140,31 +180,79 @@ func (a *assembler) instruction(n *node, at int) {
 	c, r := a.context, a.registers
 	switch n.op {
 	case opScalar:
-		c.VBROADCASTSS(operand.Mem{Base: scalarTable, Disp: 4 * n.imm}, r.fresh(n))
+		c.VBROADCASTSS(scalarAt(n.imm), r.fresh(n))
 	case opLoad:
-		c.VMOVUPS(operand.Mem{Base: a.base(n.slice), Index: loopIndex, Scale: 4, Disp: 4*n.imm + vectorBytes*n.vector}, r.fresh(n))
+		a.transfer(n, r.fresh(n))
 	case opStore:
-		c.VMOVUPS(r.inRegister(n.args[0]), operand.Mem{Base: a.base(n.slice), Index: loopIndex, Scale: 4, Disp: 4*n.imm + vectorBytes*n.vector})
+		a.transfer(n, r.inRegister(n.args[0]))
 	case opSum:
 		term, total := r.inRegister(n.args[0]), r.fresh(nil)
-		c.VADDPS(a.sum, term, total)
-		c.VMOVUPS(total, a.sum)
+		c.VADDPS(a.spare, term, total)
+		c.VMOVUPS(total, a.spare)
 	case opGather:
 		index, mask, result := r.inRegister(n.args[0]), r.fresh(nil), r.fresh(n)
 		c.VPCMPEQD(mask, mask, mask)
 		c.VXORPS(result, result, result)
 		c.VGATHERDPS(mask, operand.Mem{Base: a.base(n.slice), Index: index, Scale: 4}, result)
 	case opRows:
-		offsets, result := r.inMemory(n.args[0]), r.fresh(n)
-		row := operand.Mem{Base: a.base(n.slice), Index: rowOffset, Scale: 1, Disp: n.imm}
-		c.MOVL(offsets.Offset(4*n.lane), rowOffset.As32())
-		c.VMOVUPS(row, result.AsX())
-		c.MOVL(offsets.Offset(4*n.lane+vectorBytes/2), rowOffset.As32())
-		c.VINSERTF128(operand.U8(1), row, result, result)
+		offsets := r.inMemory(n.args[0]).(operand.Mem)
+		a.rows(operand.Mem{Base: a.base(n.slice), Index: rowOffset, Scale: 1, Disp: n.imm}, offsets.Offset(4*n.lane), r.fresh(n))
+	case opFirstLane:
+		a.emit(n.op, r.inRegister(n.args[0]).AsX(), r.fresh(n))
+	case opColumn: // its window has written it
 	case opMulAdd, opMulSub, opSubMul:
 		a.fused(n, at)
 	default:
 		a.simple(n)
+	}
+}
+
+// transfer writes a load or a store.
+func (a *assembler) transfer(n *node, v reg.VecPhysical) {
+	move := func(at operand.Mem, v operand.Op) {
+		if n.op == opLoad {
+			a.emit("VMOVUPS", at, v)
+		} else {
+			a.emit("VMOVUPS", v, at)
+		}
+	}
+	if n.blocks == nil {
+		move(operand.Mem{Base: a.base(n.slice), Index: loopIndex, Scale: 4, Disp: 4*n.imm + a.bytes()*n.vector}, v)
+		return
+	}
+	move(a.block(n, 0), v.AsY())
+	if a.wide() && n.op == opLoad {
+		a.emit("VINSERTF32X8", operand.U8(1), a.block(n, 1), v, v)
+	} else if a.wide() {
+		a.emit("VEXTRACTF32X8", operand.U8(1), v, a.block(n, 1))
+	}
+}
+
+// block finds one of a vector's blocks in n's slice. Its number is held to the slice's end.
+func (a *assembler) block(n *node, which int) operand.Mem {
+	c, number, last := a.context, rowOffset.As32(), scalarAt(n.blocks.last)
+	c.MOVQ(loopIndex, rowOffset)
+	c.SHRQ(operand.U8(1), rowOffset) // four bytes for eight lanes
+	c.MOVL(operand.Mem{Base: a.base(n.blocks.slice), Index: rowOffset, Scale: 1, Disp: 4 * (n.vector*a.lanes/blockLanes + which)}, number)
+	c.CMPL(number, last)
+	c.CMOVLCC(last, number)
+	c.SHLQ(operand.U8(2), rowOffset)
+	return operand.Mem{Base: a.base(n.slice), Index: rowOffset, Scale: blockLanes}
+}
+
+// rows fills each four lanes of result from a row. The rows' offsets, which
+// go through rowOffset, lie four lanes apart from the given one on.
+func (a *assembler) rows(row, offsets operand.Mem, result reg.VecPhysical) {
+	for part := range a.lanes / 4 {
+		a.context.MOVL(offsets.Offset(16*part), rowOffset.As32())
+		switch {
+		case part == 0:
+			a.emit("VMOVUPS", row, result.AsX())
+		case a.wide():
+			a.emit("VINSERTF32X4", operand.U8(part), row, result, result)
+		default:
+			a.emit("VINSERTF128", operand.U8(part), row, result, result)
+		}
 	}
 }
 
@@ -221,6 +309,18 @@ func (a *assembler) fused(n *node, at int) {
 
 // text returns the finished file.
 func (a *assembler) text() ([]byte, error) {
+	for _, t := range []*target{avx2, avx512} {
+		a.context.StaticGlobal("constants" + t.name)
+		a.context.DataAttributes(attr.RODATA | attr.NOPTR)
+		for _, bits := range a.pools[t].bits {
+			for i := 0; i < t.lanes/2 && !t.wide(); i++ {
+				a.context.AppendDatum(operand.U64(uint64(bits)<<32 | uint64(bits)))
+			}
+			if t.wide() {
+				a.context.AppendDatum(operand.U32(bits))
+			}
+		}
+	}
 	file, err := a.context.Result()
 	if err != nil {
 		return nil, err

@@ -39,6 +39,11 @@ func (t *translator) call(e *ast.CallExpr, vars scope) value {
 		case simdPath + ".window":
 			w := t.g.lookUp(t.expression(e.Args[0], vars).(reference).path, t.vector(e.Args[1], vars), 4, 1)
 			return compound{w[0], w[1], w[2], w[3]}
+		case simdPath + ".InBlocks":
+			if t.expression(e.Args[1], vars) != value(position{}) {
+				t.fail(e, "InBlocks takes the loop's counter itself")
+			}
+			return position{blocks: t.expression(e.Args[0], vars).(reference).path}
 		case simdPath + ".Bits", simdPath + ".FromBits":
 			return t.vector(e.Args[0], vars)
 		}

@@ -165,7 +165,7 @@ func (t *translator) index(e *ast.IndexExpr, vars scope) value {
 		if basicKind(element) != types.Float32 && basicKind(element) != types.Int32 {
 			t.fail(e, "only a []float32 or []int32 can be read at the loop's position")
 		}
-		return t.g.add(node{op: opLoad, slice: t.g.stream(path, k.offset), imm: k.offset})
+		return t.g.access(opLoad, path, k)
 	}
 	floats := 0
 	build(element, func(leaf types.Type) value {
@@ -243,8 +243,8 @@ func (t *translator) withCounter(e *ast.BinaryExpr, left value, k int) value {
 			return t.g.opImm(mnemonic, k, a)
 		}
 	case position:
-		if e.Op == token.ADD && k >= 0 {
-			return position{a.offset + k}
+		if e.Op == token.ADD && k >= 0 && a.blocks == "" {
+			return position{offset: a.offset + k}
 		}
 	case int:
 		if e.Op == token.ADD || e.Op == token.SUB || e.Op == token.MUL {

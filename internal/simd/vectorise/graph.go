@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // Operations that are not a single instruction named by its mnemonic.
@@ -12,12 +13,18 @@ const (
 	opScalar   = "scalar"   // imm indexes the kernel's scalars
 	opLoad     = "load"     // from slice at the loop's position plus imm elements
 	opStore    = "store"    // args[0] to slice, likewise
-	opRows     = "rows"     // four floats at byte imm of the rows of lanes lane and lane+4; args[0] holds byte offsets
+	opRows     = "rows"     // four floats at byte imm of the rows of lanes lane, lane+4 ...; args[0] holds byte offsets
 	opGather   = "gather"   // slice[args[0]]
 	opSum      = "sum"      // adds args[0] to the loop's sum
 	opMulAdd   = "VFMADD"   // args[0]*args[1] + args[2]
 	opMulSub   = "VFMSUB"   // args[0]*args[1] - args[2]
 	opSubMul   = "VFNMADD"  // args[2] - args[0]*args[1]
+
+	// Of AVX-512 alone.
+	opSelect    = "select"       // args[1] where args[2] and args[3] meet predicate imm, else args[0]
+	opFirstLane = "VPBROADCASTD" // args[0]'s, in every lane
+	opWindow    = "window"       // from slice at args[0], which lies args[2] into the stretch that begins at args[1]
+	opColumn    = "column"       // number imm of the window args[0]
 )
 
 // node is one vector value, in static single assignment form.
@@ -25,11 +32,18 @@ type node struct {
 	op      string
 	args    []*node // in Intel order, without the destination
 	imm     int
-	hasImm  bool // the instruction takes imm as an operand
-	slice   int  // index into the kernel's slices
+	hasImm  bool       // the instruction takes imm as an operand
+	slice   int        // index into the kernel's slices
+	blocks  *blockList // through which a load or store goes, if any
 	lane    int
 	vector  int  // which of the vectors that the loop takes at once
 	uniform bool // the same in every iteration, so computed before the loop
+}
+
+// blockList is the argument of simd.InBlocks.
+type blockList struct {
+	slice int // that holds the blocks' numbers
+	last  int // index of the scalar that holds the greatest number allowed
 }
 
 // sliceUse is a slice that a kernel touches.
@@ -38,10 +52,12 @@ type sliceUse struct {
 	stream bool   // indexed by the loop's position
 	reach  int    // greatest constant added to that position
 	least  int    // elements that one look-up reads
+	blocks bool   // it holds a number for each block of the loop
 }
 
 // graph is a kernel's body as straight-line code.
 type graph struct {
+	*target
 	nodes   []*node
 	known   map[string]*node
 	slices  []sliceUse
@@ -95,13 +111,11 @@ func (g *graph) blend(mask, yes, no *node) *node {
 }
 
 func (g *graph) scalar(expression string) *node {
-	for i, s := range g.scalars {
-		if s == expression {
-			return g.add(node{op: opScalar, imm: i})
-		}
+	i := slices.Index(g.scalars, expression)
+	if i < 0 {
+		i, g.scalars = len(g.scalars), append(g.scalars, expression)
 	}
-	g.scalars = append(g.scalars, expression)
-	return g.add(node{op: opScalar, imm: len(g.scalars) - 1})
+	return g.add(node{op: opScalar, imm: i})
 }
 
 func (g *graph) slice(path string) int {
@@ -114,21 +128,35 @@ func (g *graph) slice(path string) int {
 	return len(g.slices) - 1
 }
 
-func (g *graph) stream(path string, offset int) int {
-	i := g.slice(path)
-	g.slices[i].stream = true
-	g.slices[i].reach = max(g.slices[i].reach, offset)
-	return i
+// access returns the load or store of a slice at a position.
+func (g *graph) access(op, path string, at position, args ...*node) *node {
+	n := node{op: op, slice: g.slice(path), imm: at.offset, args: args}
+	if at.blocks == "" {
+		use := &g.slices[n.slice]
+		use.stream, use.reach = true, max(use.reach, at.offset)
+		return g.add(n)
+	}
+	n.blocks = &blockList{g.slice(at.blocks), g.scalar(fmt.Sprintf("int32(len(%s)/simd.Lanes - 1)", path)).imm}
+	g.slices[n.blocks.slice].blocks = true
+	g.slices[n.slice].least = max(g.slices[n.slice].least, blockLanes)
+	return g.add(n)
+}
+
+// clamp keeps a look-up of some elements inside its table, as assembly has no bounds checks.
+func (g *graph) clamp(table int, index *node, elements int) *node {
+	use := &g.slices[table]
+	use.least = max(use.least, elements)
+	return g.op("VPMINUD", index, g.scalar(fmt.Sprintf("int32(len(%s) - %d)", use.path, elements)))
 }
 
 // lookUp reads the given number of floats from each lane's place in a table
 // whose elements hold stride floats.
 func (g *graph) lookUp(path string, index *node, floats, stride int) []*node {
 	table := g.slice(path)
-	g.slices[table].least = max(g.slices[table].least, floats/stride)
-	// Assembly has no bounds checks, so a wrong index must not leave the table.
-	index = g.op("VPMINUD", index, g.scalar(fmt.Sprintf("int32(len(%s) - %d)", path, floats/stride)))
-	if floats == 1 {
+	if g.wide() && floats > stride {
+		return g.window(table, index)
+	}
+	if index = g.clamp(table, index, floats/stride); floats == 1 {
 		return []*node{g.add(node{op: opGather, slice: table, args: []*node{index}})}
 	}
 	offsets := g.op("VPMULLD", index, g.bits(uint32(4*stride)))

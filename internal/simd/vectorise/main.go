@@ -49,11 +49,18 @@ func run() error {
 		if !ok {
 			return fmt.Errorf("%s: a kernel's name must end in Plain", src.files.Position(fn.Pos()))
 		}
-		g, err := translate(src, fn)
-		if err != nil {
+		g := &graph{target: avx2}
+		if err := translate(src, fn, g); err != nil {
 			return err
 		}
-		assembler.kernel(name+"AVX2", g)
+		if assembler.kernel(name, g); g.widens() {
+			// Both functions are given the same lists.
+			g = &graph{target: avx512, slices: g.slices, scalars: g.scalars}
+			if err := translate(src, fn, g); err != nil {
+				return err
+			}
+			assembler.kernel(name, g)
+		}
 		wrappers.add(name, fn, g)
 	}
 	assembly, errAssembly := assembler.text()

@@ -8,28 +8,22 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const vectorBytes = 32
-
-var vectorRegisters = [...]reg.VecPhysical{
-	reg.Y0, reg.Y1, reg.Y2, reg.Y3, reg.Y4, reg.Y5, reg.Y6, reg.Y7,
-	reg.Y8, reg.Y9, reg.Y10, reg.Y11, reg.Y12, reg.Y13, reg.Y14, reg.Y15,
-}
-
 // allocator places the values of straight-line code in registers. When they run
 // out it spills the value whose next use is furthest away (Belady 1966), which
 // avo's own allocator cannot do.
 type allocator struct {
+	*target
 	move    func(from, to operand.Op)
-	held    [len(vectorRegisters)]*node
-	pinned  [len(vectorRegisters)]bool // in use by the present instruction
-	memory  map[*node]operand.Mem
+	held    []*node
+	pinned  []bool // in use by the present instruction
+	memory  map[*node]operand.Op
 	pending map[*node][]int // positions of the uses still to come
 	slots   int
 }
 
 // begin starts a run of code with every register free.
 func (a *allocator) begin(code []*node) {
-	clear(a.held[:])
+	a.held, a.pinned = make([]*node, len(a.registers)), make([]bool, len(a.registers))
 	a.pending = map[*node][]int{}
 	for at, n := range code {
 		for _, arg := range n.args {
@@ -40,19 +34,19 @@ func (a *allocator) begin(code []*node) {
 
 func (a *allocator) newSlot() operand.Mem {
 	a.slots++
-	return operand.Mem{Base: frameBase, Disp: (a.slots - 1) * vectorBytes}
+	return operand.Mem{Base: frameBase, Disp: (a.slots - 1) * a.bytes()}
 }
 
 // inMemory returns an address that holds n.
-func (a *allocator) inMemory(n *node) operand.Mem {
+func (a *allocator) inMemory(n *node) operand.Op {
 	if _, ok := a.memory[n]; !ok {
 		a.memory[n] = a.newSlot()
-		a.move(vectorRegisters[slices.Index(a.held[:], n)], a.memory[n])
+		a.move(a.registers[slices.Index(a.held, n)], a.memory[n])
 	}
 	return a.memory[n]
 }
 
-func (a *allocator) resident(n *node) bool { return slices.Contains(a.held[:], n) }
+func (a *allocator) resident(n *node) bool { return slices.Contains(a.held, n) }
 
 // anywhere returns n's register if it has one, and otherwise its address.
 func (a *allocator) anywhere(n *node) operand.Op {
@@ -64,9 +58,9 @@ func (a *allocator) anywhere(n *node) operand.Op {
 
 // inRegister returns a register that holds n until the instruction ends.
 func (a *allocator) inRegister(n *node) reg.VecPhysical {
-	if r := slices.Index(a.held[:], n); r >= 0 {
+	if r := slices.Index(a.held, n); r >= 0 {
 		a.pinned[r] = true
-		return vectorRegisters[r]
+		return a.registers[r]
 	}
 	r := a.fresh(n)
 	a.move(a.memory[n], r)
@@ -90,7 +84,7 @@ func (a *allocator) fresh(n *node) reg.VecPhysical {
 		a.inMemory(a.held[best])
 	}
 	a.held[best], a.pinned[best] = n, true
-	return vectorRegisters[best]
+	return a.registers[best]
 }
 
 // expendable reports whether the instruction at a position may overwrite n's register.
@@ -100,12 +94,12 @@ func (a *allocator) expendable(n *node, at int) bool {
 }
 
 // overwrite records that old's register now holds n.
-func (a *allocator) overwrite(old, n *node) { a.held[slices.Index(a.held[:], old)] = n }
+func (a *allocator) overwrite(old, n *node) { a.held[slices.Index(a.held, old)] = n }
 
 // finish ends the instruction that computed n.
 func (a *allocator) finish(n *node) {
 	for _, arg := range n.args {
 		a.pending[arg] = a.pending[arg][1:]
 	}
-	clear(a.pinned[:])
+	clear(a.pinned)
 }

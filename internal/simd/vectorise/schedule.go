@@ -8,7 +8,6 @@ import "slices"
 
 // These were the quickest of a range of values on AMD's Zen 2, by a small margin.
 const (
-	mostLive  = 18  // values; a little spilling costs less than waiting
 	lookAhead = 100 // instructions
 	loadAhead = 4   // loads hold registers, and the processor starts them early anyway
 	shortBody = 24  // instructions
@@ -57,12 +56,14 @@ func latency(n *node) int {
 	switch n.op {
 	case "VDIVPS", "VSQRTPS":
 		return 13 * perCycle
-	case opRows, opGather:
+	case opRows, opGather, opWindow:
 		return 16 * perCycle
 	case opMulAdd, opMulSub, opSubMul:
 		return 5 * perCycle
 	case "VMULPS", "VADDPS", "VSUBPS", "VROUNDPS", "VCVTDQ2PS", "VCVTTPS2DQ", "VPMULLD":
 		return 3 * perCycle
+	case opColumn:
+		return 0
 	case opLoad:
 		return 0 // loads wait in a queue of their own
 	}
@@ -90,7 +91,7 @@ func predecessors(code []*node) map[*node][]*node {
 // schedule reorders code so that an instruction's arguments are ready when it
 // comes. It keeps to the written order as far as it can, which keeps few values
 // alive.
-func schedule(code []*node) (order []*node) {
+func schedule(code []*node, mostLive int) (order []*node) {
 	before, uses, ready := predecessors(code), map[*node]int{}, map[*node]int{}
 	for _, n := range code {
 		for _, arg := range n.args {
@@ -100,6 +101,12 @@ func schedule(code []*node) (order []*node) {
 	// growth is the change in the number of live values that n makes.
 	growth := func(n *node) int {
 		change := min(uses[n], 1)
+		switch n.op {
+		case opWindow: // its columns take their registers at once
+			change = uses[n]
+		case opColumn:
+			return 0
+		}
 		for i, arg := range n.args {
 			if !arg.uniform && slices.Index(n.args, arg) == i && uses[arg] == count(n.args, arg) {
 				change--

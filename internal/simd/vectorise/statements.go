@@ -20,8 +20,11 @@ type compound []value
 // reference is memory of the caller's that has not been read yet.
 type reference struct{ path string }
 
-// position is the loop's counter plus a constant.
-type position struct{ offset int }
+// position is the loop's counter plus a constant, or its place in a list of blocks.
+type position struct {
+	offset int
+	blocks string // the path to the list
+}
 
 // scope holds the variables of one inlined call.
 type scope map[types.Object]value
@@ -41,8 +44,8 @@ func (t *translator) fail(at ast.Node, why string) value {
 	panic(unsupported{fmt.Errorf("%s: %s", t.files.Position(at.Pos()), why)})
 }
 
-// translate returns the graph of a kernel.
-func translate(src *source, fn *ast.FuncDecl) (g *graph, err error) {
+// translate builds a kernel's graph in g, which may list slices and scalars already.
+func translate(src *source, fn *ast.FuncDecl, g *graph) (err error) {
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
@@ -52,7 +55,8 @@ func translate(src *source, fn *ast.FuncDecl) (g *graph, err error) {
 			panic(r)
 		}
 	}()
-	t := &translator{source: src, g: &graph{known: map[string]*node{}}}
+	g.known = map[string]*node{}
+	t := &translator{source: src, g: g}
 	vars := scope{}
 	for _, name := range fieldNames(fn.Type.Params)[1:] {
 		object := t.info.Defs[name]
@@ -83,8 +87,10 @@ func translate(src *source, fn *ast.FuncDecl) (g *graph, err error) {
 			t.fail(loop, object.Name()+" is carried from one iteration to the next")
 		}
 	}
-	t.g.fuse()
-	return t.g, nil
+	if g.fuse(); g.wide() {
+		g.fuseComparisons()
+	}
+	return nil
 }
 
 func same(a, b value) bool {
@@ -260,8 +266,7 @@ func (t *translator) assign(target ast.Expr, v value, vars scope) {
 			if t.branches > 0 {
 				t.fail(e, "a slice cannot be written inside an if")
 			}
-			slice := t.g.stream(t.expression(e.X, vars).(reference).path, index.offset)
-			t.g.add(node{op: opStore, slice: slice, imm: index.offset, args: []*node{v.(*node)}})
+			t.g.access(opStore, t.expression(e.X, vars).(reference).path, index, v.(*node))
 		default:
 			t.fail(e, "a slice can be written only at the loop's position")
 		}

@@ -57,11 +57,16 @@ func (w *wrappers) add(name string, fn *ast.FuncDecl, g *graph) {
 	fmt.Fprintf(&w.other, "\n%s {\n%s\n}\n", signature, plain)
 
 	out := &w.amd64
-	fmt.Fprintf(out, "\n//go:noescape\nfunc %sAVX2(n int, slices *unsafe.Pointer, scalars *int32) (sum float32)\n", name)
+	for _, t := range slices.Compact([]*target{avx2, g.target}) {
+		fmt.Fprintf(out, "\n//go:noescape\nfunc %s%s(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)\n", name, t.name)
+	}
 	fmt.Fprintf(out, "\n%s {\nsimd.CheckCount(%s)\nif !simd.Vector || %[2]s == 0 {\n%s%s\n}\n", signature, count, plain, leave)
 	for _, s := range g.slices {
 		if s.stream {
 			fmt.Fprintf(out, "_ = %s[%s%+d]\n", s.path, count, s.reach-1)
+		}
+		if s.blocks {
+			fmt.Fprintf(out, "_ = %s[%s/simd.Lanes-1]\n", s.path, count)
 		}
 		if s.least > 1 {
 			fmt.Fprintf(out, "_ = %s[%d]\n", s.path, s.least-1)
@@ -75,5 +80,11 @@ func (w *wrappers) add(name string, fn *ast.FuncDecl, g *graph) {
 	for _, s := range g.scalars {
 		fmt.Fprintf(out, "%s,\n", s)
 	}
-	fmt.Fprintf(out, "}\n%s%sAVX2(%s, &simdSlices[0], &simdScalars[0])\n}\n", yield, name, count)
+	const lists = "&simdSlices[0], &simdScalars[0]"
+	if !g.wide() {
+		fmt.Fprintf(out, "}\n%s%sAVX2(0, %s, %s)\n}\n", yield, name, count, lists)
+		return
+	}
+	fmt.Fprintf(out, "}\nsimdWide := simd.WideCount(%[2]s)\nif simdWide > 0 {\n%[1]sAVX512(0, simdWide, %[3]s)\n}\n", name, count, lists)
+	fmt.Fprintf(out, "if simdWide < %[2]s {\n%[1]sAVX2(simdWide, %[2]s, %[3]s)\n}\n}\n", name, count, lists)
 }
