@@ -60,8 +60,8 @@ func (e *Engine) usesGrid() bool {
 	return e.field.Mode == nearfield.Hybrid || e.field.Mode == nearfield.Direct
 }
 
-func (e *Engine) layOut() {
-	if e.field.LayOut(); e.usesGrid() {
+func (e *Engine) layOut(workers int) {
+	if e.field.LayOut(workers); e.usesGrid() {
 		e.solver, e.sampler = solver.New(e.scenario.Grid), newSampler(e.scenario.Grid, e.scenario.Receptors)
 	}
 }

@@ -71,7 +71,7 @@ func (e *Engine) Memory(workers int) int64 {
 		perState, perScratch, perWindScratch = 12, 44, 40
 	)
 	s, size := e.scenario, e.size()
-	bytes := size.PieceBytes + size.CellBytes + size.WorkerBytes*float64(min(workers, len(e.field.Parts)*e.blockHours())) +
+	bytes := size.PieceBytes + min(size.CutBytes*float64(workers), 3*size.PieceBytes) + size.CellBytes + size.WorkerBytes*float64(min(workers, len(e.field.Parts)*e.blockHours())) +
 		float64(e.blockHours())*float64(e.hourBytes()) +
 		float64(e.solverCells())*float64(perState*len(e.tracers)+perScratch*min(workers, len(e.chains)))
 	if hasWindField(s) {

@@ -320,7 +320,7 @@ func TestCrowdsMatchLoneReceptors(t *testing.T) {
 						receive(s, 70*float64(i%16-8), 70*float64(i/16-8), 1.5+1e-6*float64(lone*i))
 					}
 					if e := New(s); (e.size().SharedPieces == 0) != (lone == 1) {
-						t.Fatalf("%d pieces are shared", e.field.SharedPieces)
+						t.Fatalf("%.0f pieces are shared", e.size().SharedPieces)
 					}
 					v[lone] = runStudy(t, s).last()
 				}

@@ -120,7 +120,7 @@ func (e *Engine) RunWith(ctx context.Context, workers int, sink func(*hourly.Hou
 }
 
 func (e *Engine) newRun(workers int) *run {
-	e.layOut()
+	e.layOut(workers)
 	r := &run{Engine: e, series: e.newSeries(), block: make([]hourWork, e.blockHours()), workers: make([]worker, workers)}
 	if s := e.scenario; hasWindField(s) {
 		r.series.UseField(s.Grid, s.Wind.MassConsistent, s.Wind.Library)

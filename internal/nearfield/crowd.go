@@ -1,38 +1,42 @@
 package nearfield
 
-import "math"
+import (
+	"math"
+
+	"github.com/airshed-model/airshed/internal/simd"
+	"github.com/airshed-model/airshed/internal/simd/rows"
+)
 
 // crowd is a few receptors that stand so close together that distant strips are
 // cut once for all of them. Without it, the pieces for a city's addresses would
 // not fit in memory.
 type crowd struct {
 	x, y, radius float64
+	first        int // slot of the first member in its zone
 	members      []member
-	bands        [bands]pieces // as seen from the centre
+	belts        []belt // as seen from the centre
 }
 
-// member is a receptor, and where it stands from its crowd's centre.
-type member struct {
-	slot   int32
-	dx, dy float32
-}
+// member is where a receptor stands from its crowd's centre.
+type member struct{ dx, dy float32 }
 
 const (
 	// crowdDistance is the least distance of a strip that a crowd shares, in its radii.
 	crowdDistance = 10
+	leastShared   = 400 // m
 	leastCrowd    = 4
 )
 
 // newCrowd returns nil if the receptors would share too little.
-func (f *Field) newCrowd(receptors []int, reach float64) *crowd {
+func (f *Field) newCrowd(receptors []int, first int, reach float64) *crowd {
 	bounds := emptyRectangle()
 	for _, r := range receptors {
 		bounds.include(f.Receptors[r].X, f.Receptors[r].Y)
 	}
-	c := &crowd{x: (bounds.west + bounds.east) / 2, y: (bounds.south + bounds.north) / 2}
+	c := &crowd{first: first, x: (bounds.west + bounds.east) / 2, y: (bounds.south + bounds.north) / 2}
 	for _, r := range receptors {
 		dx, dy := f.Receptors[r].X-c.x, f.Receptors[r].Y-c.y
-		c.members, c.radius = append(c.members, member{int32(f.Slots[r]), float32(dx), float32(dy)}), max(c.radius, math.Hypot(dx, dy))
+		c.members, c.radius = append(c.members, member{float32(dx), float32(dy)}), max(c.radius, math.Hypot(dx, dy))
 	}
 	if len(receptors) < leastCrowd || c.nearestShared() > reach/2 {
 		return nil
@@ -40,22 +44,50 @@ func (f *Field) newCrowd(receptors []int, reach float64) *crowd {
 	return c
 }
 
-func (c *crowd) nearestShared() float64 { return max(bandStarts[1], crowdDistance*c.radius) }
+func (c *crowd) nearestShared() float64 { return max(leastShared, crowdDistance*c.radius) }
 
 // shares reports whether the crowd shares a side of a strip. twin may be nil.
 func (c *crowd) shares(s, twin *strip) bool {
 	return s.bounds.nearest(c.x, c.y) >= c.nearestShared() && (twin == nil || c.shares(twin, nil))
 }
 
-// parallax is the most by which a member's bearing from a piece differs from the centre's.
-func (c *crowd) parallax(band int) float64 {
-	return math.Asin(c.radius / max(c.nearestShared(), bandStarts[band]))
+// pack keeps the shared pieces. A member's bearing from one differs from the centre's by the parallax.
+func (c *crowd) pack(shared []piece, area bool) {
+	c.belts = packBelts(shared, area)
+	for i := range c.belts {
+		b := &c.belts[i]
+		nearest := max(c.nearestShared(), ringStart(b.ring))
+		b.margin += math.Asin(c.radius / nearest)
+		b.ring = ringOf(float32((nearest - c.radius) * (nearest - c.radius)))
+	}
+}
+
+// memberSlots gives each member several sums, so that one addition need not wait for the last.
+var memberSlots = func() (slots [simd.Lanes][pieceRun]uint8) {
+	for m := range slots {
+		for i := range slots[m] {
+			slots[m][i] = uint8(m*memberSums + i%memberSums)
+		}
+	}
+	return slots
+}()
+
+const memberSums = 4
+
+// collect moves the members' sums to their slots in the zone's.
+func (c *crowd) collect(zone, own *rows.Sums) {
+	used := own[:len(c.members)*memberSums]
+	for i, sum := range used {
+		to := &zone[c.first+i/memberSums]
+		to[0], to[1], to[2], to[3] = to[0]+sum[0], to[1]+sum[1], to[2]+sum[2], to[3]+sum[3]
+	}
+	clear(used)
 }
 
 // appendSeen appends the crowd's pieces as one member sees them.
 func (m member) appendSeen(list, shared []piece) []piece {
 	for _, p := range shared {
-		p.ax, p.ay, p.bx, p.by, p.slot = p.ax+m.dx, p.ay+m.dy, p.bx+m.dx, p.by+m.dy, m.slot
+		p.ax, p.ay, p.bx, p.by = p.ax+m.dx, p.ay+m.dy, p.bx+m.dx, p.by+m.dy
 		list = append(list, p)
 	}
 	return list

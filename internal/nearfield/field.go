@@ -63,8 +63,6 @@ type Field struct {
 	Slots []int
 	// Pieces counts the stretches into which lines and outlines are cut for the receptors.
 	Pieces int
-	// SharedPieces counts those that more receptors use without a copy of their own.
-	SharedPieces int
 	// Touched lists the point sources that have a receptor within dispersion.LeastDistance.
 	Touched []string
 	// InWake lists those that have one in their building's near wake.
@@ -79,7 +77,7 @@ type Field struct {
 	rings  map[ringKey]*ringShares
 
 	sets     []*stripSet
-	builders []func() // of the sets' steppers
+	builders []func(workers int) // of the sets' steppers
 }
 
 // Part is a share of one group's sources.
@@ -132,12 +130,12 @@ func New(c Config) *Field {
 }
 
 // LayOut makes what the parts need to be stepped. It must be called once.
-func (f *Field) LayOut() {
+func (f *Field) LayOut(workers int) {
 	if g := f.Grid; g != nil {
 		f.cells = newSheet(g.X0, g.Y0, g.CellSize, g.NX, g.NY, g.NX)
 	}
 	for _, build := range f.builders {
-		build()
+		build(workers)
 	}
 }
 

@@ -47,3 +47,5 @@ func (l *ladder) span(near, far float64) span {
 	count := simd.Pad(max(node(far)-first, 0) + 3)
 	return span{first, simd.OctaveAxis(l.perOctave, first, count), l.distance[first : first+count]}
 }
+
+func (s span) farthest() float32 { return s.distance[len(s.distance)-1] }

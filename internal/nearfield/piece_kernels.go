@@ -3,16 +3,28 @@ package nearfield
 import (
 	"github.com/airshed-model/airshed/internal/dispersion"
 	"github.com/airshed-model/airshed/internal/simd"
+	"github.com/airshed-model/airshed/internal/simd/rows"
 )
 
 // kernelPieces is a run of pieces, and the plume that blows from them.
 type kernelPieces struct {
-	ax, ay, bx, by, halfWidth []float32
-	east, north               float32
-	dx, dy                    float32 // of the receptor, from the place for which the pieces were cut
-	axis                      simd.Axis
-	sigmaY                    []simd.Line
-	crosswind                 []float32
+	ax, ay, bx, by []float32
+	east, north    float32
+	dx, dy         float32 // of the receptor, from the place for which the pieces were cut
+	farthest       float32 // distance in the tables
+	axis           simd.Axis
+	sigmaY         []float32 // on a lattice
+	crosswind      []float32
+}
+
+// frame returns how far the receptor lies from a piece's end, along the wind and across it.
+func (k *kernelPieces) frame(east, north float32) (x, y float32) {
+	return east*k.east + (north*k.north + (k.dx*k.east + k.dy*k.north)), north*k.east + ((k.dy*k.east - k.dx*k.north) - east*k.north)
+}
+
+// held keeps a distance within the tables.
+func (k *kernelPieces) held(x float32) float32 {
+	return min(max(x, dispersion.LeastDistance), k.farthest)
 }
 
 // upwindPart is the part of a piece that lies upwind of its receptor, with x
@@ -23,24 +35,21 @@ type upwindPart struct {
 	dx, dy         float32 // of the whole piece
 }
 
-func (k *kernelPieces) upwindPart(ax, ay, bx, by, nearest float32) upwindPart {
-	ax, ay, bx, by = ax+k.dx, ay+k.dy, bx+k.dx, by+k.dy
-	x1, y1 := ax*k.east+ay*k.north, ay*k.east-ax*k.north
-	x2, y2 := bx*k.east+by*k.north, by*k.east-bx*k.north
+func (k *kernelPieces) upwindPart(ax, ay, bx, by float32) upwindPart {
+	x1, y1 := k.frame(ax, ay)
+	x2, y2 := k.frame(bx, by)
 	dx, dy := x2-x1, y2-y1
 	const leastSlope = 1e-12
-	crossing := min(max(simd.Abs(nearest-x1)/max(simd.Abs(dx), leastSlope), 0), 1)
+	crossing := min(simd.Abs(x1)/max(simd.Abs(dx), leastSlope), 1)
 	var from, to float32 = 0, 1
-	if x1 < nearest {
-		from, y1 = crossing, y1+crossing*dy
+	crossed := y1 + crossing*dy
+	if x1 < 0 {
+		from, y1 = crossing, crossed
 	}
-	if x2 < nearest {
-		to, y2 = crossing, y2-(1-crossing)*dy
+	if x2 < 0 {
+		to, y2 = crossing, crossed
 	}
-	if max(x1, x2) < nearest {
-		to, y2 = from, y1
-	}
-	return upwindPart{max(x1, nearest), y1, max(x2, nearest), y2, to - from, dx, dy}
+	return upwindPart{max(x1, 0), y1, max(x2, 0), y2, to - from, dx, dy}
 }
 
 // crossing is how a Gaussian plume meets a piece.
@@ -79,37 +88,40 @@ func cross(y1, sigma1, y2, sigma2 float32) crossing {
 	return c
 }
 
-// lineFactors gives each piece's concentration for a unit emission per metre,
-// but for the factors that depend on the distance at which it is centred.
+// lineTerms gives each piece's concentration for a unit emission per metre, as
+// weights on the table of what depends on the distance at which it is centred.
 //
 //simd:kernel
-func lineFactorsPlain(n int, position, factor []float32, k *kernelPieces) {
+func lineTermsPlain(n int, t *rows.Terms, halfWidth []float32, k *kernelPieces) {
 	for i := range n {
-		p := k.upwindPart(k.ax[i], k.ay[i], k.bx[i], k.by[i], 0)
-		squared := max(p.dx*p.dx+p.dy*p.dy, 1e-12)
+		p := k.upwindPart(k.ax[i], k.ay[i], k.bx[i], k.by[i])
+		squared, half := max(p.dx*p.dx+p.dy*p.dy, 1e-12), halfWidth[i]*p.dx
 		// The road's width spreads the plume as far as it lies across the wind.
-		own := k.halfWidth[i] * k.halfWidth[i] * p.dx * p.dx / squared
-		grown1 := k.axis.Linear(k.sigmaY, max(p.x1, dispersion.LeastDistance))
-		grown2 := k.axis.Linear(k.sigmaY, max(p.x2, dispersion.LeastDistance))
+		own := half * half / squared
+		grown1, grown2 := simd.Linear(k.sigmaY, k.held(p.x1), widthFineness), simd.Linear(k.sigmaY, k.held(p.x2), widthFineness)
 		sigma1, sigma2 := simd.Sqrt(grown1*grown1+own), simd.Sqrt(grown2*grown2+own)
 		c := cross(p.y1, sigma1, p.y2, sigma2)
 		x, y := p.x1+c.at*(p.x2-p.x1), p.y1+c.at*(p.y2-p.y1)
 		crosswind := max(0, k.axis.At(max(x, dispersion.LeastDistance)).Of(k.crosswind))
-		position[i] = k.axis.PositionOfLog(0.5 * simd.Log(max(x*x+y*y, dispersion.LeastDistance)))
-		factor[i] = crosswind * c.density * p.share * simd.Sqrt(squared) * (sigma1 + c.at*(sigma2-sigma1)) / (sigma1 * sigma2)
+		factor := crosswind * c.density * p.share * simd.Sqrt(squared) * (sigma1 + c.at*(sigma2-sigma1)) / (sigma1 * sigma2)
+		node, fraction := simd.Lattice(min(max(x*x+y*y, dispersion.LeastDistance), k.farthest*k.farthest), lineFineness)
+		t.Node[i], t.Low[i], t.High[i] = node, factor-factor*fraction, factor*fraction
 	}
 }
 
-// areaFactors prepares the integral of I(x) dP round an outline, where I is the
+// areaTerms prepares the integral of I(x) dP round an outline, where I is the
 // crosswind-integrated concentration summed over distance and P the normal
 // probability of y/sigma_y. By Green's theorem that is the plume's integral
-// over the area.
+// over the area. I is zero at the least distance, so ends that lie downwind are moved there.
 //
 //simd:kernel
-func areaFactorsPlain(n int, position, factor []float32, k *kernelPieces) {
+func areaTermsPlain(n int, t *rows.Terms, k *kernelPieces) {
 	for i := range n {
-		p := k.upwindPart(k.ax[i], k.ay[i], k.bx[i], k.by[i], dispersion.LeastDistance)
-		c := cross(p.y1, k.axis.Linear(k.sigmaY, p.x1), p.y2, k.axis.Linear(k.sigmaY, p.x2))
-		position[i], factor[i] = k.axis.Position(p.x1+c.at*(p.x2-p.x1)), c.probability
+		x1, y1 := k.frame(k.ax[i], k.ay[i])
+		x2, y2 := k.frame(k.bx[i], k.by[i])
+		x1, x2 = k.held(x1), k.held(x2)
+		c := cross(y1, simd.Linear(k.sigmaY, x1, widthFineness), y2, simd.Linear(k.sigmaY, x2, widthFineness))
+		node, fraction := simd.Lattice(k.held(x1+c.at*(x2-x1)), areaFineness)
+		t.Node[i], t.Low[i], t.High[i] = node, c.probability-c.probability*fraction, c.probability*fraction
 	}
 }

@@ -32,10 +32,12 @@ type Scratch struct {
 	layers                                      []float64
 	rates, masses                               []float64
 
-	pieceValues      [4][pieceRun]float32
-	paired           [][]pairedLine // the coherent tables of classes 0 and 1, 2 and 3 ...
-	tables           [][]float32
-	widths           []simd.Line
+	pieceNodes       [pieceRun]int32
+	pieceWeights     [2][pieceRun]float32
+	round, refined   [][]float32 // the strips' tables, by class
+	sheaves          []sheafHour
+	widths           []float32
+	angles           []float64 // by ring
 	blends           []blend
 	bearings         []float64
 	buckets          [][]placedCell

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/airshed-model/airshed/internal/simd"
+	"github.com/airshed-model/airshed/internal/simd/rows"
 )
 
 // Size is what a field will take once it is laid out. The counts are float64,
@@ -15,7 +16,7 @@ type Size struct {
 	PieceBytes   float64
 	CellBytes    float64 // of what emits into cells, and of its stencils
 	WorkerBytes  float64 // that each worker needs
-	cutBytes     float64 // held while the largest zone is cut
+	CutBytes     float64 // that each worker holds while it cuts pieces
 }
 
 // Size forecasts [Field.LayOut], in a small part of its time and memory.
@@ -31,7 +32,6 @@ func (f *Field) Size() (size Size) {
 			f.sizeCells(set, &size)
 		}
 	}
-	size.PieceBytes += size.cutBytes
 	return size
 }
 
@@ -39,39 +39,38 @@ func (f *Field) Size() (size Size) {
 func (f *Field) sizePieces(set *stripSet, size *Size) {
 	const (
 		mostBlocks, mostStrips = 24, 50_000
-		bytesWhileCut          = 100 // of a piece, with the slack of a growing list
+		bytesWhileCut          = 64 // of a piece, with the slack of a growing list
+		bytesOfPiece           = 26
 	)
-	trial, some := *f, *set
-	trial.Pieces, trial.SharedPieces = 0, 0
+	sr, some := f.newStripsAtReceptors(set), *set
 	if step := (len(set.strips) + mostStrips - 1) / mostStrips; step > 1 {
 		some.strips = nil
 		for i := 0; i < len(set.strips); i += step {
 			some.strips = append(some.strips, set.strips[i])
 		}
 	}
-	reach := f.stripReach(set)
-	sr := &stripsAtReceptors{Field: &trial, set: &some, nodes: coarseLadder.span(1, reach)}
-	builder := &zoneBuilder{stripsAtReceptors: sr, reach: reach}
+	sr.set = &some
+	builder := &zoneBuilder{stripsAtReceptors: sr}
 	blocks := f.slots / simd.Lanes
-	count, level, weights := min(blocks/64+1, mostBlocks), 0, 0
+	count, level := min(blocks/64+1, mostBlocks), 0
+	var stored, shared, weights int
 	for k := range count {
 		slot := (2*k + 1) * blocks / (2 * count) * simd.Lanes
 		for slot >= f.levels[level].first+len(f.levels[level].x) {
 			level++
 		}
 		l := &f.levels[level]
-		builder.addZone(zone{level: l}, l.receptors[slot-l.first:min(slot-l.first+simd.Lanes, len(l.receptors))])
-		for _, z := range sr.zones {
-			weights += len(z.round)
-		}
-		sr.zones = nil
+		z := zone{level: l, receptors: l.receptors[slot-l.first : min(slot-l.first+simd.Lanes, len(l.receptors))]}
+		builder.fill(&z)
+		stored, shared, weights = stored+z.pieces, shared+z.shared, weights+len(z.round.weights)
 	}
 	scale := float64(blocks) / float64(count)
-	emitted, pieces := len(set.emitted()), float64(trial.Pieces)*scale*float64(len(set.strips))/float64(len(some.strips))
+	perPiece := scale * float64(len(set.strips)) / float64(len(some.strips))
+	pieces := float64(stored) * perPiece
 	size.Pieces += pieces
-	size.SharedPieces += float64(trial.SharedPieces) * pieces / max(float64(trial.Pieces), 1)
-	size.PieceBytes += pieces*float64(28+4*emitted) + scale*float64(weights*(60+24*len(f.Removal)+3*emitted*len(sr.nodes.distance)))
-	size.cutBytes = max(size.cutBytes, bytesWhileCut*pieces*min(zoneReceptors/float64(f.slots), 1))
+	size.SharedPieces += float64(shared) * perPiece
+	size.PieceBytes += bytesOfPiece*pieces + 4*scale*float64(weights) + float64(4*rows.Width*len(sr.sheaves)*set.sides)
+	size.CutBytes = max(size.CutBytes, bytesWhileCut*pieces*min(float64(zoneReceptors)/float64(f.slots), 1))
 }
 
 // sizeCells follows newStripsInCells, from the strips' bounds alone.

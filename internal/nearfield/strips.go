@@ -13,6 +13,7 @@ import (
 type stripSet struct {
 	stripKey
 	strips   []strip
+	sides    int // see numberSides
 	emission emission
 	ground   map[*Removal]groundVelocities
 }
@@ -34,7 +35,8 @@ type strip struct {
 	size     float64 // length or area
 	bounds   rectangle
 	// twins holds, for each side of an area, the area across it that has the same side, or nil.
-	twins []*strip
+	twins     []*strip
+	firstSide int32
 }
 
 // leastLength is given to a line that has none, in m.
@@ -107,6 +109,7 @@ func (f *Field) stripSets(group int) (sets []*stripSet) {
 	}
 	for _, set := range sets {
 		set.findTwins()
+		set.numberSides()
 		set.emission = f.emissionOf(func(p int) bool {
 			return slices.ContainsFunc(set.strips, func(s strip) bool { return s.Rates[p] > 0 })
 		})
@@ -174,25 +177,29 @@ func (f *Field) addStrips(group int) {
 		for _, set := range some {
 			emissions = append(emissions, set.emission)
 		}
-		add := func(p Part, build func(*stripSet) stepper) {
+		add := func(p Part, build func(set *stripSet, workers int) stepper) {
 			steppers := make(sequence, len(some))
 			p.group, p.stepper = group, steppers
 			f.addPart(p, emissions)
-			f.builders = append(f.builders, func() {
+			f.builders = append(f.builders, func(workers int) {
 				for i, set := range some {
-					steppers[i] = build(set)
+					steppers[i] = build(set, workers)
 				}
 			})
 		}
 		if f.Mode == Direct {
-			add(Part{onGrid: true}, func(set *stripSet) stepper { return f.newStripsIntoGrid(set) })
+			add(Part{onGrid: true}, func(set *stripSet, _ int) stepper { return f.newStripsIntoGrid(set) })
 			continue
 		}
 		if f.slots > 0 {
-			add(Part{atReceptors: true}, func(set *stripSet) stepper { return f.newStripsAtReceptors(set) })
+			add(Part{atReceptors: true}, func(set *stripSet, workers int) stepper {
+				sr := f.newStripsAtReceptors(set)
+				sr.cutZones(workers)
+				return sr
+			})
 		}
 		if f.Grid != nil {
-			add(Part{onGrid: true, Stateful: f.Mode == Hybrid}, func(set *stripSet) stepper { return f.newStripsInCells(set) })
+			add(Part{onGrid: true, Stateful: f.Mode == Hybrid}, func(set *stripSet, _ int) stepper { return f.newStripsInCells(set) })
 		}
 	}
 }

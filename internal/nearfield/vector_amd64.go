@@ -4,6 +4,7 @@ package nearfield
 
 import "github.com/airshed-model/airshed/internal/dispersion"
 import "github.com/airshed-model/airshed/internal/simd"
+import "github.com/airshed-model/airshed/internal/simd/rows"
 import "unsafe"
 
 //go:noescape
@@ -457,42 +458,6 @@ func ringedBlocks(n int, margin, x, y, radius []float32, r *kernelRing) {
 }
 
 //go:noescape
-func interpolatePairAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
-
-//go:noescape
-func interpolatePairAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
-
-func interpolatePair(n int, first, second, position, factor []float32, lines []pairedLine, refinement float32) {
-	simd.CheckCount(n)
-	if !simd.Vector || n == 0 {
-		interpolatePairPlain(n, first, second, position, factor, lines, refinement)
-		return
-	}
-	_ = position[n-1]
-	_ = factor[n-1]
-	_ = first[n-1]
-	_ = second[n-1]
-	simdSlices := [...]unsafe.Pointer{
-		unsafe.Pointer(&position[0]),
-		unsafe.Pointer(&lines[0]),
-		unsafe.Pointer(&factor[0]),
-		unsafe.Pointer(&first[0]),
-		unsafe.Pointer(&second[0]),
-	}
-	simdScalars := [2]int32{
-		simd.Bits(refinement),
-		int32(len(lines) - 1),
-	}
-	simdWide := simd.WideCount(n)
-	if simdWide > 0 {
-		interpolatePairAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
-	}
-	if simdWide < n {
-		interpolatePairAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
-	}
-}
-
-//go:noescape
 func surviveAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 //go:noescape
@@ -577,100 +542,107 @@ func followMass(n int, f *fate, p *path, made []float32, rate float32) {
 }
 
 //go:noescape
-func lineFactorsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func lineTermsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 //go:noescape
-func lineFactorsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func lineTermsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
-func lineFactors(n int, position, factor []float32, k *kernelPieces) {
+func lineTerms(n int, t *rows.Terms, halfWidth []float32, k *kernelPieces) {
 	simd.CheckCount(n)
 	if !simd.Vector || n == 0 {
-		lineFactorsPlain(n, position, factor, k)
+		lineTermsPlain(n, t, halfWidth, k)
 		return
 	}
 	_ = k.ax[n-1]
 	_ = k.ay[n-1]
 	_ = k.bx[n-1]
 	_ = k.by[n-1]
-	_ = k.halfWidth[n-1]
+	_ = halfWidth[n-1]
+	_ = k.sigmaY[3]
 	_ = k.crosswind[3]
-	_ = position[n-1]
-	_ = factor[n-1]
+	_ = t.Node[n-1]
+	_ = t.Low[n-1]
+	_ = t.High[n-1]
 	simdSlices := [...]unsafe.Pointer{
 		unsafe.Pointer(&k.ax[0]),
 		unsafe.Pointer(&k.ay[0]),
 		unsafe.Pointer(&k.bx[0]),
 		unsafe.Pointer(&k.by[0]),
-		unsafe.Pointer(&k.halfWidth[0]),
+		unsafe.Pointer(&halfWidth[0]),
 		unsafe.Pointer(&k.sigmaY[0]),
 		unsafe.Pointer(&k.crosswind[0]),
-		unsafe.Pointer(&position[0]),
-		unsafe.Pointer(&factor[0]),
+		unsafe.Pointer(&t.Node[0]),
+		unsafe.Pointer(&t.Low[0]),
+		unsafe.Pointer(&t.High[0]),
 	}
-	simdScalars := [10]int32{
-		simd.Bits(k.dx),
-		simd.Bits(k.dy),
+	simdScalars := [12]int32{
 		simd.Bits(k.east),
 		simd.Bits(k.north),
+		simd.Bits(k.dx),
+		simd.Bits(k.dy),
+		simd.Bits(k.farthest),
+		int32(len(k.sigmaY) - 4),
 		simd.Bits(k.axis.Origin),
 		simd.Bits(k.axis.PerLog),
 		simd.Bits(k.axis.Last),
-		int32(len(k.sigmaY) - 1),
 		int32(len(k.crosswind) - 4),
+		simd.LastStretch(k.sigmaY),
 		simd.LastStretch(k.crosswind),
 	}
 	simdWide := simd.WideCount(n)
 	if simdWide > 0 {
-		lineFactorsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+		lineTermsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
 	}
 	if simdWide < n {
-		lineFactorsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+		lineTermsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
 	}
 }
 
 //go:noescape
-func areaFactorsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func areaTermsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 //go:noescape
-func areaFactorsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func areaTermsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
-func areaFactors(n int, position, factor []float32, k *kernelPieces) {
+func areaTerms(n int, t *rows.Terms, k *kernelPieces) {
 	simd.CheckCount(n)
 	if !simd.Vector || n == 0 {
-		areaFactorsPlain(n, position, factor, k)
+		areaTermsPlain(n, t, k)
 		return
 	}
 	_ = k.ax[n-1]
 	_ = k.ay[n-1]
 	_ = k.bx[n-1]
 	_ = k.by[n-1]
-	_ = position[n-1]
-	_ = factor[n-1]
+	_ = k.sigmaY[3]
+	_ = t.Node[n-1]
+	_ = t.Low[n-1]
+	_ = t.High[n-1]
 	simdSlices := [...]unsafe.Pointer{
 		unsafe.Pointer(&k.ax[0]),
 		unsafe.Pointer(&k.ay[0]),
 		unsafe.Pointer(&k.bx[0]),
 		unsafe.Pointer(&k.by[0]),
 		unsafe.Pointer(&k.sigmaY[0]),
-		unsafe.Pointer(&position[0]),
-		unsafe.Pointer(&factor[0]),
+		unsafe.Pointer(&t.Node[0]),
+		unsafe.Pointer(&t.Low[0]),
+		unsafe.Pointer(&t.High[0]),
 	}
-	simdScalars := [8]int32{
-		simd.Bits(k.dx),
-		simd.Bits(k.dy),
+	simdScalars := [7]int32{
 		simd.Bits(k.east),
 		simd.Bits(k.north),
-		simd.Bits(k.axis.Origin),
-		simd.Bits(k.axis.PerLog),
-		simd.Bits(k.axis.Last),
-		int32(len(k.sigmaY) - 1),
+		simd.Bits(k.dx),
+		simd.Bits(k.dy),
+		simd.Bits(k.farthest),
+		int32(len(k.sigmaY) - 4),
+		simd.LastStretch(k.sigmaY),
 	}
 	simdWide := simd.WideCount(n)
 	if simdWide > 0 {
-		areaFactorsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+		areaTermsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
 	}
 	if simdWide < n {
-		areaFactorsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+		areaTermsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
 	}
 }
 
@@ -1052,6 +1024,32 @@ func addToBlocks(n int, to, values []float32, blocks []int32, scale float32) {
 	}
 	if simdWide < n {
 		addToBlocksAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
+}
+
+//go:noescape
+func dropNegativeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func dropNegativeAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+func dropNegative(n int, values []float32) {
+	simd.CheckCount(n)
+	if !simd.Vector || n == 0 {
+		dropNegativePlain(n, values)
+		return
+	}
+	_ = values[n-1]
+	simdSlices := [...]unsafe.Pointer{
+		unsafe.Pointer(&values[0]),
+	}
+	simdScalars := [1]int32{}
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		dropNegativeAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		dropNegativeAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
 	}
 }
 

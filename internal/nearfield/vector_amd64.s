@@ -6245,365 +6245,6 @@ singleDone:
 	VZEROUPPER
 	RET
 
-// func interpolatePairAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·interpolatePairAVX2(SB), $224-36
-	MOVQ         first+0(FP), AX
-	MOVQ         n+8(FP), CX
-	MOVQ         slices+16(FP), SI
-	MOVQ         scalars+24(FP), DI
-	LEAQ         31(SP), BX
-	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
-	VBROADCASTSS (DI), Y0
-	VMOVUPS      Y0, 32(BX)
-	VBROADCASTSS 4(DI), Y0
-	VMOVUPS      Y0, 64(BX)
-
-several:
-	LEAQ        16(AX), R8
-	CMPQ        R8, CX
-	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
-	VMULPS      32(BX), Y0, Y2
-	VMULPS      32(BX), Y1, Y0
-	VROUNDPS    $0x09, Y2, Y1
-	VROUNDPS    $0x09, Y0, Y3
-	VCVTTPS2DQ  Y1, Y4
-	VCVTTPS2DQ  Y3, Y5
-	VSUBPS      Y1, Y2, Y6
-	VSUBPS      Y3, Y0, Y1
-	VPMINUD     64(BX), Y4, Y0
-	VPMINUD     64(BX), Y5, Y2
-	VPSLLD      $0x04, Y0, Y3
-	VPSLLD      $0x04, Y2, Y0
-	VMOVUPS     Y3, 96(BX)
-	MOVL        96(BX), R8
-	VMOVUPS     (R10)(R8*1), X2
-	MOVL        112(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y2, Y2
-	VMOVUPS     Y0, 128(BX)
-	MOVL        128(BX), R8
-	VMOVUPS     (R10)(R8*1), X4
-	MOVL        144(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y4, Y4
-	MOVL        100(BX), R8
-	VMOVUPS     (R10)(R8*1), X5
-	MOVL        116(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y5, Y5
-	MOVL        132(BX), R8
-	VMOVUPS     (R10)(R8*1), X7
-	MOVL        148(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y7, Y7
-	MOVL        104(BX), R8
-	VMOVUPS     (R10)(R8*1), X8
-	MOVL        120(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y8, Y8
-	MOVL        136(BX), R8
-	VMOVUPS     (R10)(R8*1), X9
-	MOVL        152(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y9, Y9
-	MOVL        108(BX), R8
-	VMOVUPS     (R10)(R8*1), X10
-	MOVL        124(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
-	MOVL        140(BX), R8
-	VMOVUPS     (R10)(R8*1), X3
-	MOVL        156(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y3, Y3
-	VUNPCKLPS   Y5, Y2, Y0
-	VUNPCKLPS   Y7, Y4, Y11
-	VUNPCKHPS   Y5, Y2, Y12
-	VUNPCKHPS   Y7, Y4, Y2
-	VUNPCKLPS   Y10, Y8, Y4
-	VUNPCKLPS   Y3, Y9, Y5
-	VUNPCKHPS   Y10, Y8, Y7
-	VUNPCKHPS   Y3, Y9, Y8
-	VUNPCKLPD   Y4, Y0, Y3
-	VUNPCKLPD   Y5, Y11, Y9
-	VUNPCKHPD   Y4, Y0, Y10
-	VUNPCKHPD   Y5, Y11, Y0
-	VUNPCKLPD   Y7, Y12, Y4
-	VUNPCKLPD   Y8, Y2, Y5
-	VUNPCKHPD   Y7, Y12, Y11
-	VUNPCKHPD   Y8, Y2, Y7
-	VMOVUPS     (R11)(AX*4), Y2
-	VMOVUPS     32(R11)(AX*4), Y8
-	VFMADD231PS Y6, Y10, Y3
-	VFMADD231PS Y1, Y0, Y9
-	VFMADD231PS Y6, Y11, Y4
-	VFMADD231PS Y1, Y7, Y5
-	VMULPS      Y3, Y2, Y0
-	VMULPS      Y9, Y8, Y1
-	VMOVUPS     Y0, (R12)(AX*4)
-	VMOVUPS     Y1, 32(R12)(AX*4)
-	VMOVUPS     (R11)(AX*4), Y0
-	VMOVUPS     32(R11)(AX*4), Y1
-	VMULPS      Y4, Y0, Y2
-	VMULPS      Y5, Y1, Y0
-	VMOVUPS     Y2, (R13)(AX*4)
-	VMOVUPS     Y0, 32(R13)(AX*4)
-	ADDQ        $0x10, AX
-	JMP         several
-
-severalDone:
-single:
-	LEAQ        8(AX), R8
-	CMPQ        R8, CX
-	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMULPS      32(BX), Y0, Y1
-	VROUNDPS    $0x09, Y1, Y0
-	VCVTTPS2DQ  Y0, Y2
-	VSUBPS      Y0, Y1, Y3
-	VPMINUD     64(BX), Y2, Y0
-	VPSLLD      $0x04, Y0, Y1
-	VMOVUPS     Y1, 160(BX)
-	MOVL        160(BX), R8
-	VMOVUPS     (R10)(R8*1), X0
-	MOVL        176(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y0, Y0
-	MOVL        164(BX), R8
-	VMOVUPS     (R10)(R8*1), X2
-	MOVL        180(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y2, Y2
-	MOVL        168(BX), R8
-	VMOVUPS     (R10)(R8*1), X4
-	MOVL        184(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y4, Y4
-	MOVL        172(BX), R8
-	VMOVUPS     (R10)(R8*1), X5
-	MOVL        188(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y5, Y5
-	VUNPCKLPS   Y2, Y0, Y1
-	VUNPCKHPS   Y2, Y0, Y6
-	VUNPCKLPS   Y5, Y4, Y0
-	VUNPCKHPS   Y5, Y4, Y2
-	VUNPCKLPD   Y0, Y1, Y4
-	VUNPCKHPD   Y0, Y1, Y5
-	VUNPCKLPD   Y2, Y6, Y0
-	VUNPCKHPD   Y2, Y6, Y1
-	VMOVUPS     (R11)(AX*4), Y2
-	VFMADD231PS Y3, Y5, Y4
-	VFMADD231PS Y3, Y1, Y0
-	VMULPS      Y4, Y2, Y1
-	VMOVUPS     Y1, (R12)(AX*4)
-	VMOVUPS     (R11)(AX*4), Y1
-	VMULPS      Y0, Y1, Y2
-	VMOVUPS     Y2, (R13)(AX*4)
-	ADDQ        $0x08, AX
-	JMP         single
-
-singleDone:
-	VZEROUPPER
-	RET
-
-// func interpolatePairAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·interpolatePairAVX512(SB), $320-36
-	MOVQ first+0(FP), AX
-	MOVQ n+8(FP), CX
-	MOVQ slices+16(FP), SI
-	MOVQ scalars+24(FP), DI
-	LEAQ 63(SP), BX
-	ANDQ $-64, BX
-	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
-	MOVQ 24(SI), R12
-	MOVQ 32(SI), R13
-	LEAQ constantsAVX512<>+0(SB), R14
-
-several:
-	LEAQ         32(AX), R8
-	CMPQ         R8, CX
-	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Z0
-	VMOVUPS      64(R9)(AX*4), Z1
-	VMULPS.BCST  (DI), Z0, Z2
-	VMULPS.BCST  (DI), Z1, Z0
-	VRNDSCALEPS  $0x09, Z2, Z1
-	VRNDSCALEPS  $0x09, Z0, Z3
-	VCVTTPS2DQ   Z1, Z4
-	VCVTTPS2DQ   Z3, Z5
-	VSUBPS       Z1, Z2, Z6
-	VSUBPS       Z3, Z0, Z1
-	VPMINUD.BCST 4(DI), Z4, Z0
-	VPMINUD.BCST 4(DI), Z5, Z2
-	VPSLLD       $0x04, Z0, Z3
-	VPSLLD       $0x04, Z2, Z0
-	VMOVUPS      Z3, 64(BX)
-	MOVL         64(BX), R8
-	VMOVUPS      (R10)(R8*1), X2
-	MOVL         80(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z2, Z2
-	MOVL         96(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z2, Z2
-	MOVL         112(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z2, Z2
-	VMOVUPS      Z0, 128(BX)
-	MOVL         128(BX), R8
-	VMOVUPS      (R10)(R8*1), X4
-	MOVL         144(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z4, Z4
-	MOVL         160(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z4, Z4
-	MOVL         176(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z4, Z4
-	MOVL         68(BX), R8
-	VMOVUPS      (R10)(R8*1), X5
-	MOVL         84(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z5, Z5
-	MOVL         100(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z5, Z5
-	MOVL         116(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z5, Z5
-	MOVL         132(BX), R8
-	VMOVUPS      (R10)(R8*1), X7
-	MOVL         148(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z7, Z7
-	MOVL         164(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z7, Z7
-	MOVL         180(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z7, Z7
-	MOVL         72(BX), R8
-	VMOVUPS      (R10)(R8*1), X8
-	MOVL         88(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z8, Z8
-	MOVL         104(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z8, Z8
-	MOVL         120(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z8, Z8
-	MOVL         136(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
-	MOVL         152(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z9, Z9
-	MOVL         168(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z9, Z9
-	MOVL         184(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z9, Z9
-	MOVL         76(BX), R8
-	VMOVUPS      (R10)(R8*1), X10
-	MOVL         92(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z10, Z10
-	MOVL         108(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z10, Z10
-	MOVL         124(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z10, Z10
-	MOVL         140(BX), R8
-	VMOVUPS      (R10)(R8*1), X3
-	MOVL         156(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z3, Z3
-	MOVL         172(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z3, Z3
-	MOVL         188(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z3, Z3
-	VUNPCKLPS    Z5, Z2, Z0
-	VUNPCKLPS    Z7, Z4, Z11
-	VUNPCKHPS    Z5, Z2, Z12
-	VUNPCKHPS    Z7, Z4, Z2
-	VUNPCKLPS    Z10, Z8, Z4
-	VUNPCKLPS    Z3, Z9, Z5
-	VUNPCKHPS    Z10, Z8, Z7
-	VUNPCKHPS    Z3, Z9, Z8
-	VUNPCKLPD    Z4, Z0, Z3
-	VUNPCKLPD    Z5, Z11, Z9
-	VUNPCKHPD    Z4, Z0, Z10
-	VUNPCKHPD    Z5, Z11, Z0
-	VUNPCKLPD    Z7, Z12, Z4
-	VUNPCKLPD    Z8, Z2, Z5
-	VUNPCKHPD    Z7, Z12, Z11
-	VUNPCKHPD    Z8, Z2, Z7
-	VMOVUPS      (R11)(AX*4), Z2
-	VMOVUPS      64(R11)(AX*4), Z8
-	VFMADD231PS  Z6, Z10, Z3
-	VFMADD231PS  Z1, Z0, Z9
-	VFMADD231PS  Z6, Z11, Z4
-	VFMADD231PS  Z1, Z7, Z5
-	VMULPS       Z3, Z2, Z0
-	VMULPS       Z9, Z8, Z1
-	VMOVUPS      Z0, (R12)(AX*4)
-	VMOVUPS      Z1, 64(R12)(AX*4)
-	VMOVUPS      (R11)(AX*4), Z0
-	VMOVUPS      64(R11)(AX*4), Z1
-	VMULPS       Z4, Z0, Z2
-	VMULPS       Z5, Z1, Z0
-	VMOVUPS      Z2, (R13)(AX*4)
-	VMOVUPS      Z0, 64(R13)(AX*4)
-	ADDQ         $0x20, AX
-	JMP          several
-
-severalDone:
-single:
-	LEAQ         16(AX), R8
-	CMPQ         R8, CX
-	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Z0
-	VMULPS.BCST  (DI), Z0, Z1
-	VRNDSCALEPS  $0x09, Z1, Z0
-	VCVTTPS2DQ   Z0, Z2
-	VSUBPS       Z0, Z1, Z3
-	VPMINUD.BCST 4(DI), Z2, Z0
-	VPSLLD       $0x04, Z0, Z1
-	VMOVUPS      Z1, 192(BX)
-	MOVL         192(BX), R8
-	VMOVUPS      (R10)(R8*1), X0
-	MOVL         208(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z0, Z0
-	MOVL         224(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z0, Z0
-	MOVL         240(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z0, Z0
-	MOVL         196(BX), R8
-	VMOVUPS      (R10)(R8*1), X2
-	MOVL         212(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z2, Z2
-	MOVL         228(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z2, Z2
-	MOVL         244(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z2, Z2
-	MOVL         200(BX), R8
-	VMOVUPS      (R10)(R8*1), X4
-	MOVL         216(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z4, Z4
-	MOVL         232(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z4, Z4
-	MOVL         248(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z4, Z4
-	MOVL         204(BX), R8
-	VMOVUPS      (R10)(R8*1), X5
-	MOVL         220(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*1), Z5, Z5
-	MOVL         236(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*1), Z5, Z5
-	MOVL         252(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*1), Z5, Z5
-	VUNPCKLPS    Z2, Z0, Z1
-	VUNPCKHPS    Z2, Z0, Z6
-	VUNPCKLPS    Z5, Z4, Z0
-	VUNPCKHPS    Z5, Z4, Z2
-	VUNPCKLPD    Z0, Z1, Z4
-	VUNPCKHPD    Z0, Z1, Z5
-	VUNPCKLPD    Z2, Z6, Z0
-	VUNPCKHPD    Z2, Z6, Z1
-	VMOVUPS      (R11)(AX*4), Z2
-	VFMADD231PS  Z3, Z5, Z4
-	VFMADD231PS  Z3, Z1, Z0
-	VMULPS       Z4, Z2, Z1
-	VMOVUPS      Z1, (R12)(AX*4)
-	VMOVUPS      (R11)(AX*4), Z1
-	VMULPS       Z0, Z1, Z2
-	VMOVUPS      Z2, (R13)(AX*4)
-	ADDQ         $0x10, AX
-	JMP          single
-
-singleDone:
-	VZEROUPPER
-	RET
-
 // func surviveAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
 TEXT ·surviveAVX2(SB), $128-36
 	MOVQ         first+0(FP), AX
@@ -7333,8 +6974,8 @@ singleDone:
 	VZEROUPPER
 	RET
 
-// func lineFactorsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·lineFactorsAVX2(SB), $2464-36
+// func lineTermsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·lineTermsAVX2(SB), $2400-36
 	MOVQ         first+0(FP), AX
 	MOVQ         n+8(FP), CX
 	MOVQ         slices+16(FP), SI
@@ -7348,26 +6989,32 @@ TEXT ·lineFactorsAVX2(SB), $2464-36
 	MOVQ         32(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	VBROADCASTSS 4(DI), Y0
-	VMOVUPS      Y0, 64(BX)
-	VBROADCASTSS 8(DI), Y0
-	VMOVUPS      Y0, 96(BX)
-	VBROADCASTSS 12(DI), Y0
-	VMOVUPS      Y0, 128(BX)
+	VBROADCASTSS 4(DI), Y1
+	VMOVUPS      Y1, 64(BX)
+	VBROADCASTSS 8(DI), Y2
+	VMULPS       Y0, Y2, Y3
+	VBROADCASTSS 12(DI), Y4
+	VFMADD231PS  Y1, Y4, Y3
+	VMOVUPS      Y3, 96(BX)
+	VMULPS       Y0, Y4, Y3
+	VFNMADD231PS Y2, Y1, Y3
+	VMOVUPS      Y3, 128(BX)
 	VBROADCASTSS 16(DI), Y0
 	VMOVUPS      Y0, 160(BX)
-	VBROADCASTSS 20(DI), Y0
-	VMOVUPS      Y0, 192(BX)
-	VBROADCASTSS 24(DI), Y0
-	VMOVUPS      Y0, 224(BX)
-	VSUBPS       constantsAVX2<>+64(SB), Y0, Y1
-	VMOVUPS      Y1, 256(BX)
+	VBROADCASTSS 20(DI), Y1
+	VMOVUPS      Y1, 192(BX)
+	VBROADCASTSS 24(DI), Y1
+	VMOVUPS      Y1, 224(BX)
 	VBROADCASTSS 28(DI), Y1
+	VMOVUPS      Y1, 256(BX)
+	VBROADCASTSS 32(DI), Y1
 	VMOVUPS      Y1, 288(BX)
-	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
-	VMOVUPS      Y1, 320(BX)
-	VBROADCASTSS 32(DI), Y0
-	VMOVUPS      Y0, 352(BX)
+	VSUBPS       constantsAVX2<>+256(SB), Y1, Y2
+	VMOVUPS      Y2, 320(BX)
+	VBROADCASTSS 36(DI), Y1
+	VMOVUPS      Y1, 352(BX)
+	VMULPS       Y0, Y0, Y1
+	VMOVUPS      Y1, 384(BX)
 
 several:
 	LEAQ         16(AX), R8
@@ -7381,454 +7028,436 @@ several:
 	VMOVUPS      32(R11)(AX*4), Y5
 	VMOVUPS      (R12)(AX*4), Y6
 	VMOVUPS      32(R12)(AX*4), Y7
-	VADDPS       32(BX), Y0, Y8
-	VADDPS       32(BX), Y1, Y0
-	VADDPS       64(BX), Y2, Y1
-	VADDPS       64(BX), Y3, Y2
-	VADDPS       32(BX), Y4, Y3
-	VADDPS       32(BX), Y5, Y4
-	VADDPS       64(BX), Y6, Y5
-	VADDPS       64(BX), Y7, Y6
-	VMULPS       96(BX), Y8, Y7
-	VMULPS       96(BX), Y0, Y9
-	VMULPS       96(BX), Y1, Y10
-	VMULPS       96(BX), Y2, Y11
-	VMULPS       96(BX), Y3, Y12
-	VMULPS       96(BX), Y4, Y13
-	VFMADD231PS  128(BX), Y1, Y7
-	VFMADD231PS  128(BX), Y2, Y9
-	VFNMADD231PS 128(BX), Y8, Y10
-	VFNMADD231PS 128(BX), Y0, Y11
-	VFMADD231PS  128(BX), Y5, Y12
-	VFMADD231PS  128(BX), Y6, Y13
-	VMULPS       96(BX), Y5, Y0
-	VMULPS       96(BX), Y6, Y1
-	VMOVUPS      constantsAVX2<>+0(SB), Y2
-	VSUBPS       Y7, Y2, Y5
-	VSUBPS       Y9, Y2, Y6
-	VFNMADD231PS 128(BX), Y3, Y0
-	VFNMADD231PS 128(BX), Y4, Y1
-	VSUBPS       Y7, Y12, Y3
-	VSUBPS       Y9, Y13, Y4
-	VANDPS       constantsAVX2<>+512(SB), Y5, Y8
-	VANDPS       constantsAVX2<>+512(SB), Y6, Y5
-	VCMPPS       $0x11, Y2, Y7, Y6
-	VCMPPS       $0x11, Y2, Y9, Y14
-	VANDPS       constantsAVX2<>+512(SB), Y3, Y15
-	VMOVUPS      Y3, 384(BX)
-	VANDPS       constantsAVX2<>+512(SB), Y4, Y3
-	VMOVUPS      Y4, 416(BX)
-	VSUBPS       Y10, Y0, Y4
-	VMOVUPS      Y9, 448(BX)
-	VSUBPS       Y11, Y1, Y9
-	VMOVUPS      Y7, 480(BX)
-	VMAXPS       constantsAVX2<>+1152(SB), Y15, Y7
-	VMAXPS       constantsAVX2<>+1152(SB), Y3, Y15
-	VDIVPS       Y7, Y8, Y3
-	VDIVPS       Y15, Y5, Y7
-	VCMPPS       $0x11, Y2, Y12, Y5
-	VCMPPS       $0x11, Y2, Y13, Y8
-	VMAXPS       Y2, Y3, Y15
-	VMAXPS       Y2, Y7, Y3
-	VMINPS       constantsAVX2<>+64(SB), Y15, Y7
-	VMINPS       constantsAVX2<>+64(SB), Y3, Y15
-	VMOVUPS      Y10, Y3
-	VFMADD231PS  Y4, Y7, Y3
-	VMOVUPS      Y11, Y2
-	VFMADD231PS  Y9, Y15, Y2
-	VMOVUPS      Y13, 512(BX)
-	VBLENDVPS    Y6, Y3, Y10, Y13
-	VBLENDVPS    Y14, Y2, Y11, Y3
-	VANDPS       Y7, Y6, Y2
-	VANDPS       Y15, Y14, Y6
-	VMOVUPS      constantsAVX2<>+64(SB), Y10
-	VSUBPS       Y7, Y10, Y11
-	VSUBPS       Y15, Y10, Y14
-	VMOVUPS      Y6, 544(BX)
-	VBLENDVPS    Y5, Y7, Y10, Y6
-	VBLENDVPS    Y8, Y15, Y10, Y7
-	VFNMADD213PS Y0, Y4, Y11
-	VFNMADD213PS Y1, Y9, Y14
-	VBLENDVPS    Y5, Y11, Y0, Y15
-	VBLENDVPS    Y8, Y14, Y1, Y0
-	VMOVUPS      480(BX), Y1
-	VMAXPS       Y12, Y1, Y5
-	VMOVUPS      448(BX), Y8
-	VMAXPS       512(BX), Y8, Y11
-	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y5, Y14
-	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y11, Y5
-	VBLENDVPS    Y14, Y13, Y15, Y11
-	VBLENDVPS    Y5, Y3, Y0, Y15
-	VBLENDVPS    Y14, Y2, Y6, Y0
-	VBLENDVPS    Y5, 544(BX), Y7, Y6
-	VMAXPS       constantsAVX2<>+0(SB), Y1, Y5
+	VMOVUPS      96(BX), Y8
+	VFMADD231PS  64(BX), Y2, Y8
+	VMOVUPS      96(BX), Y9
+	VFMADD231PS  64(BX), Y3, Y9
+	VMOVUPS      128(BX), Y10
+	VFNMADD231PS 64(BX), Y0, Y10
+	VMOVUPS      128(BX), Y11
+	VFNMADD231PS 64(BX), Y1, Y11
+	VMOVUPS      96(BX), Y12
+	VFMADD231PS  64(BX), Y6, Y12
+	VMOVUPS      96(BX), Y13
+	VFMADD231PS  64(BX), Y7, Y13
+	VMOVUPS      128(BX), Y14
+	VFNMADD231PS 64(BX), Y4, Y14
+	VMOVUPS      128(BX), Y15
+	VFNMADD231PS 64(BX), Y5, Y15
+	VFMADD231PS  32(BX), Y0, Y8
+	VFMADD231PS  32(BX), Y1, Y9
+	VFMADD231PS  32(BX), Y2, Y10
+	VFMADD231PS  32(BX), Y3, Y11
+	VFMADD231PS  32(BX), Y4, Y12
+	VFMADD231PS  32(BX), Y5, Y13
+	VFMADD231PS  32(BX), Y6, Y14
+	VFMADD231PS  32(BX), Y7, Y15
+	VANDPS       constantsAVX2<>+512(SB), Y8, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y9, Y1
+	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y8, Y2
+	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y9, Y3
+	VSUBPS       Y8, Y12, Y4
+	VSUBPS       Y9, Y13, Y5
+	VSUBPS       Y10, Y14, Y6
+	VSUBPS       Y11, Y15, Y7
+	VMOVUPS      Y15, 416(BX)
+	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y12, Y15
+	VMOVUPS      Y14, 448(BX)
+	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y13, Y14
+	VMOVUPS      Y14, 480(BX)
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y14
+	VMOVUPS      Y4, 512(BX)
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y4
+	VMOVUPS      Y5, 544(BX)
+	VMAXPS       constantsAVX2<>+1152(SB), Y14, Y5
+	VMAXPS       constantsAVX2<>+1152(SB), Y4, Y14
+	VDIVPS       Y5, Y0, Y4
+	VDIVPS       Y14, Y1, Y0
 	VMAXPS       constantsAVX2<>+0(SB), Y8, Y1
-	VMAXPS       constantsAVX2<>+0(SB), Y12, Y7
-	VMOVUPS      512(BX), Y8
-	VMAXPS       constantsAVX2<>+0(SB), Y8, Y12
-	VSUBPS       Y2, Y0, Y8
-	VSUBPS       544(BX), Y6, Y0
-	VMOVUPS      384(BX), Y2
-	VMULPS       Y2, Y2, Y6
-	VMOVUPS      416(BX), Y14
-	VMOVUPS      Y0, 576(BX)
-	VMULPS       Y14, Y14, Y0
-	VMOVUPS      Y8, 608(BX)
-	VMOVUPS      (R13)(AX*4), Y8
-	VMOVUPS      Y15, 640(BX)
-	VMOVUPS      32(R13)(AX*4), Y15
-	VFMADD231PS  Y4, Y4, Y6
-	VFMADD231PS  Y9, Y9, Y0
-	VMOVUPS      (R13)(AX*4), Y4
-	VMOVUPS      32(R13)(AX*4), Y9
-	VMOVUPS      Y11, 672(BX)
-	VMULPS       Y4, Y8, Y11
-	VMULPS       Y9, Y15, Y4
-	VMAXPS       Y10, Y5, Y8
-	VMAXPS       Y10, Y1, Y9
-	VMAXPS       constantsAVX2<>+1152(SB), Y6, Y15
-	VMAXPS       constantsAVX2<>+1152(SB), Y0, Y6
-	VMULPS       Y2, Y11, Y0
-	VMULPS       Y14, Y4, Y11
-	VMULPS       Y2, Y0, Y4
-	VMULPS       Y14, Y11, Y0
-	VCVTDQ2PS    Y8, Y2
-	VCVTDQ2PS    Y9, Y11
-	VDIVPS       Y15, Y4, Y14
-	VDIVPS       Y6, Y0, Y4
-	VMOVUPS      constantsAVX2<>+1184(SB), Y0
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y2
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y11
-	VMOVUPS      Y6, 704(BX)
-	VSUBPS       160(BX), Y2, Y6
-	VSUBPS       160(BX), Y11, Y2
-	VMULPS       192(BX), Y6, Y11
-	VMULPS       192(BX), Y2, Y6
-	VMAXPS       constantsAVX2<>+0(SB), Y11, Y2
-	VMAXPS       constantsAVX2<>+0(SB), Y6, Y11
-	VMINPS       256(BX), Y2, Y6
-	VMINPS       256(BX), Y11, Y2
-	VCVTTPS2DQ   Y6, Y11
-	VCVTTPS2DQ   Y2, Y6
-	VPMINUD      288(BX), Y11, Y2
-	VPMINUD      288(BX), Y6, Y11
+	VMAXPS       constantsAVX2<>+0(SB), Y9, Y5
+	VMAXPS       constantsAVX2<>+0(SB), Y12, Y8
+	VMAXPS       constantsAVX2<>+0(SB), Y13, Y9
+	VMINPS       constantsAVX2<>+64(SB), Y4, Y12
+	VMINPS       constantsAVX2<>+64(SB), Y0, Y4
+	VMOVUPS      Y10, Y0
+	VFMADD231PS  Y6, Y12, Y0
+	VMOVUPS      Y11, Y13
+	VFMADD231PS  Y7, Y4, Y13
+	VBLENDVPS    Y2, Y0, Y10, Y14
+	VBLENDVPS    Y3, Y13, Y11, Y10
+	VANDPS       Y12, Y2, Y11
+	VANDPS       Y4, Y3, Y2
+	VMOVUPS      448(BX), Y3
+	VMOVUPS      Y10, 576(BX)
+	VBLENDVPS    Y15, Y0, Y3, Y10
+	VMOVUPS      416(BX), Y0
+	VMOVUPS      480(BX), Y3
+	VMOVUPS      Y10, 608(BX)
+	VBLENDVPS    Y3, Y13, Y0, Y10
+	VMOVUPS      constantsAVX2<>+64(SB), Y0
+	VBLENDVPS    Y15, Y12, Y0, Y13
+	VBLENDVPS    Y3, Y4, Y0, Y12
+	VSUBPS       Y11, Y13, Y3
+	VSUBPS       Y2, Y12, Y4
+	VMOVUPS      512(BX), Y2
+	VMULPS       Y2, Y2, Y11
+	VMOVUPS      544(BX), Y12
+	VMULPS       Y12, Y12, Y13
+	VMOVUPS      (R13)(AX*4), Y15
+	VMOVUPS      Y4, 640(BX)
+	VMOVUPS      32(R13)(AX*4), Y4
+	VMOVUPS      Y3, 672(BX)
+	VMULPS       Y2, Y15, Y3
+	VMULPS       Y12, Y4, Y2
+	VFMADD231PS  Y6, Y6, Y11
+	VFMADD231PS  Y7, Y7, Y13
+	VMAXPS       Y0, Y1, Y4
+	VMAXPS       Y0, Y5, Y6
+	VMULPS       Y3, Y3, Y7
+	VMULPS       Y2, Y2, Y3
+	VMINPS       160(BX), Y4, Y2
+	VMINPS       160(BX), Y6, Y4
+	VPSUBD       Y0, Y2, Y6
+	VPSUBD       Y0, Y4, Y2
+	VMAXPS       constantsAVX2<>+1152(SB), Y11, Y4
+	VMAXPS       constantsAVX2<>+1152(SB), Y13, Y11
+	VDIVPS       Y4, Y7, Y12
+	VDIVPS       Y11, Y3, Y7
+	VPSRAD       $0x13, Y6, Y3
+	VPSRAD       $0x13, Y2, Y13
+	VPSLLD       $0x04, Y6, Y15
 	VPSLLD       $0x04, Y2, Y6
-	VPSLLD       $0x04, Y11, Y2
-	VMOVUPS      Y6, 736(BX)
+	VPAND        constantsAVX2<>+1184(SB), Y15, Y2
+	VPAND        constantsAVX2<>+1184(SB), Y6, Y15
+	VPOR         Y0, Y2, Y6
+	VPOR         Y0, Y15, Y2
+	VSUBPS       Y0, Y6, Y15
+	VSUBPS       Y0, Y2, Y6
+	VPMINUD      192(BX), Y3, Y2
+	VPMINUD      192(BX), Y13, Y3
+	VPSLLD       $0x02, Y2, Y13
+	VPSLLD       $0x02, Y3, Y2
+	VMOVUPS      Y13, 704(BX)
 	MOVQ         40(SI), DX
+	MOVL         704(BX), R8
+	VMOVUPS      (DX)(R8*1), X3
+	MOVL         720(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y3, Y3
+	VMOVUPS      Y2, 736(BX)
+	MOVQ         40(SI), DX
+	VMOVUPS      Y11, 768(BX)
 	MOVL         736(BX), R8
 	VMOVUPS      (DX)(R8*1), X11
 	MOVL         752(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
-	VMOVUPS      Y2, 768(BX)
 	MOVQ         40(SI), DX
-	VMOVUPS      Y15, 800(BX)
-	MOVL         768(BX), R8
-	VMOVUPS      (DX)(R8*1), X15
-	MOVL         784(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y15, Y15
-	MOVQ         40(SI), DX
-	VMOVUPS      Y1, 832(BX)
-	MOVL         740(BX), R8
-	VMOVUPS      (DX)(R8*1), X1
-	MOVL         756(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y1, Y1
-	MOVQ         40(SI), DX
-	VMOVUPS      Y5, 864(BX)
-	MOVL         772(BX), R8
-	VMOVUPS      (DX)(R8*1), X5
-	MOVL         788(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y5, Y5
-	MOVQ         40(SI), DX
-	VMOVUPS      Y3, 896(BX)
-	MOVL         744(BX), R8
-	VMOVUPS      (DX)(R8*1), X3
-	MOVL         760(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y3, Y3
-	MOVQ         40(SI), DX
-	VMOVUPS      Y13, 928(BX)
-	MOVL         776(BX), R8
-	VMOVUPS      (DX)(R8*1), X13
-	MOVL         792(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
-	MOVQ         40(SI), DX
-	VMOVUPS      Y4, 960(BX)
-	MOVL         748(BX), R8
+	VMOVUPS      Y4, 800(BX)
+	MOVL         708(BX), R8
 	VMOVUPS      (DX)(R8*1), X4
-	MOVL         764(BX), R8
+	MOVL         724(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y4, Y4
 	MOVQ         40(SI), DX
-	MOVL         780(BX), R8
-	VMOVUPS      (DX)(R8*1), X6
-	MOVL         796(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y6, Y6
-	VUNPCKLPS    Y1, Y11, Y2
-	VUNPCKLPS    Y5, Y15, Y1
-	VUNPCKLPS    Y4, Y3, Y5
-	VUNPCKLPS    Y6, Y13, Y3
-	VUNPCKLPD    Y5, Y2, Y4
-	VUNPCKLPD    Y3, Y1, Y6
-	VUNPCKHPD    Y5, Y2, Y11
-	VUNPCKHPD    Y3, Y1, Y2
-	VFMADD231PS  Y11, Y8, Y4
-	VFMADD231PS  Y2, Y9, Y6
-	VMAXPS       Y10, Y7, Y1
-	VMAXPS       Y10, Y12, Y2
-	VCVTDQ2PS    Y1, Y3
-	VCVTDQ2PS    Y2, Y5
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y3
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y5, Y0
-	VFMADD213PS  Y14, Y4, Y4
-	VFMADD213PS  960(BX), Y6, Y6
-	VSUBPS       160(BX), Y3, Y5
-	VSUBPS       160(BX), Y0, Y3
-	VSQRTPS      Y4, Y0
-	VSQRTPS      Y6, Y4
-	VMULPS       192(BX), Y5, Y6
-	VMULPS       192(BX), Y3, Y5
-	VMAXPS       constantsAVX2<>+0(SB), Y6, Y3
-	VMAXPS       constantsAVX2<>+0(SB), Y5, Y6
-	VMINPS       256(BX), Y3, Y5
-	VMINPS       256(BX), Y6, Y3
-	VCVTTPS2DQ   Y5, Y6
-	VCVTTPS2DQ   Y3, Y5
-	VPMINUD      288(BX), Y6, Y3
-	VPMINUD      288(BX), Y5, Y6
-	VPSLLD       $0x04, Y3, Y5
-	VPSLLD       $0x04, Y6, Y3
-	VMOVUPS      Y5, 992(BX)
+	VMOVUPS      Y5, 832(BX)
+	MOVL         740(BX), R8
+	VMOVUPS      (DX)(R8*1), X5
+	MOVL         756(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y5, Y5
+	MOVQ         40(SI), DX
+	VMOVUPS      Y1, 864(BX)
+	MOVL         712(BX), R8
+	VMOVUPS      (DX)(R8*1), X1
+	MOVL         728(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y1, Y1
+	MOVQ         40(SI), DX
+	VMOVUPS      Y10, 896(BX)
+	MOVL         744(BX), R8
+	VMOVUPS      (DX)(R8*1), X10
+	MOVL         760(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
+	MOVQ         40(SI), DX
+	VMOVUPS      Y14, 928(BX)
+	MOVL         716(BX), R8
+	VMOVUPS      (DX)(R8*1), X14
+	MOVL         732(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y14, Y14
+	MOVQ         40(SI), DX
+	MOVL         748(BX), R8
+	VMOVUPS      (DX)(R8*1), X13
+	MOVL         764(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
+	VUNPCKLPS    Y4, Y3, Y2
+	VUNPCKLPS    Y5, Y11, Y3
+	VUNPCKLPS    Y14, Y1, Y4
+	VUNPCKLPS    Y13, Y10, Y1
+	VUNPCKLPD    Y4, Y2, Y5
+	VUNPCKLPD    Y1, Y3, Y10
+	VUNPCKHPD    Y4, Y2, Y11
+	VUNPCKHPD    Y1, Y3, Y2
+	VSUBPS       Y5, Y11, Y1
+	VSUBPS       Y10, Y2, Y3
+	VFMADD231PS  Y15, Y1, Y5
+	VFMADD231PS  Y6, Y3, Y10
+	VMAXPS       Y0, Y8, Y1
+	VMAXPS       Y0, Y9, Y2
+	VMINPS       160(BX), Y1, Y3
+	VMINPS       160(BX), Y2, Y1
+	VPSUBD       Y0, Y3, Y2
+	VPSUBD       Y0, Y1, Y3
+	VPSRAD       $0x13, Y2, Y1
+	VPSRAD       $0x13, Y3, Y4
+	VPSLLD       $0x04, Y2, Y6
+	VPSLLD       $0x04, Y3, Y2
+	VPAND        constantsAVX2<>+1184(SB), Y6, Y3
+	VPAND        constantsAVX2<>+1184(SB), Y2, Y6
+	VPOR         Y0, Y3, Y2
+	VPOR         Y0, Y6, Y3
+	VSUBPS       Y0, Y2, Y6
+	VSUBPS       Y0, Y3, Y2
+	VPMINUD      192(BX), Y1, Y3
+	VPMINUD      192(BX), Y4, Y1
+	VPSLLD       $0x02, Y3, Y4
+	VPSLLD       $0x02, Y1, Y3
+	VMOVUPS      Y4, 960(BX)
+	MOVQ         40(SI), DX
+	MOVL         960(BX), R8
+	VMOVUPS      (DX)(R8*1), X1
+	MOVL         976(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y1, Y1
+	VMOVUPS      Y3, 992(BX)
 	MOVQ         40(SI), DX
 	MOVL         992(BX), R8
-	VMOVUPS      (DX)(R8*1), X6
-	MOVL         1008(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y6, Y6
-	VMOVUPS      Y3, 1024(BX)
-	MOVQ         40(SI), DX
-	MOVL         1024(BX), R8
-	VMOVUPS      (DX)(R8*1), X8
-	MOVL         1040(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y8, Y8
-	MOVQ         40(SI), DX
-	MOVL         996(BX), R8
-	VMOVUPS      (DX)(R8*1), X9
-	MOVL         1012(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y9, Y9
-	MOVQ         40(SI), DX
-	MOVL         1028(BX), R8
 	VMOVUPS      (DX)(R8*1), X11
-	MOVL         1044(BX), R8
+	MOVL         1008(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
 	MOVQ         40(SI), DX
-	MOVL         1000(BX), R8
+	MOVL         964(BX), R8
 	VMOVUPS      (DX)(R8*1), X13
-	MOVL         1016(BX), R8
+	MOVL         980(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
 	MOVQ         40(SI), DX
-	MOVL         1032(BX), R8
+	MOVL         996(BX), R8
+	VMOVUPS      (DX)(R8*1), X14
+	MOVL         1012(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y14, Y14
+	MOVQ         40(SI), DX
+	MOVL         968(BX), R8
 	VMOVUPS      (DX)(R8*1), X15
-	MOVL         1048(BX), R8
+	MOVL         984(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y15, Y15
 	MOVQ         40(SI), DX
-	VMOVUPS      Y12, 1056(BX)
-	MOVL         1004(BX), R8
-	VMOVUPS      (DX)(R8*1), X12
-	MOVL         1020(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y12, Y12
+	VMOVUPS      Y9, 1024(BX)
+	MOVL         1000(BX), R8
+	VMOVUPS      (DX)(R8*1), X9
+	MOVL         1016(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y9, Y9
 	MOVQ         40(SI), DX
-	MOVL         1036(BX), R8
-	VMOVUPS      (DX)(R8*1), X5
-	MOVL         1052(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y5, Y5
-	VUNPCKLPS    Y9, Y6, Y3
-	VUNPCKLPS    Y11, Y8, Y6
-	VUNPCKLPS    Y12, Y13, Y8
-	VUNPCKLPS    Y5, Y15, Y9
-	VUNPCKLPD    Y8, Y3, Y5
-	VUNPCKLPD    Y9, Y6, Y11
-	VUNPCKHPD    Y8, Y3, Y12
-	VUNPCKHPD    Y9, Y6, Y3
-	VFMADD231PS  Y12, Y1, Y5
-	VFMADD231PS  Y3, Y2, Y11
-	VFMADD231PS  Y5, Y5, Y14
-	VFMADD213PS  960(BX), Y11, Y11
+	VMOVUPS      Y8, 1056(BX)
+	MOVL         972(BX), R8
+	VMOVUPS      (DX)(R8*1), X8
+	MOVL         988(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y8, Y8
+	MOVQ         40(SI), DX
+	MOVL         1004(BX), R8
+	VMOVUPS      (DX)(R8*1), X4
+	MOVL         1020(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y4, Y4
+	VFMADD213PS  Y12, Y5, Y5
+	VFMADD213PS  Y7, Y10, Y10
+	VSQRTPS      Y5, Y3
+	VSQRTPS      Y10, Y5
+	VUNPCKLPS    Y13, Y1, Y10
+	VUNPCKLPS    Y14, Y11, Y1
+	VUNPCKLPS    Y8, Y15, Y11
+	VUNPCKLPS    Y4, Y9, Y8
+	VUNPCKLPD    Y11, Y10, Y4
+	VUNPCKLPD    Y8, Y1, Y9
+	VUNPCKHPD    Y11, Y10, Y13
+	VUNPCKHPD    Y8, Y1, Y10
+	VSUBPS       Y4, Y13, Y1
+	VSUBPS       Y9, Y10, Y8
+	VFMADD231PS  Y6, Y1, Y4
+	VFMADD231PS  Y2, Y8, Y9
+	VFMADD231PS  Y4, Y4, Y12
+	VFMADD231PS  Y9, Y9, Y7
 	VMOVUPS      928(BX), Y1
-	VDIVPS       Y0, Y1, Y2
-	VMOVUPS      896(BX), Y3
-	VDIVPS       Y4, Y3, Y5
-	VSQRTPS      Y14, Y6
-	VSQRTPS      Y11, Y8
-	VMOVUPS      672(BX), Y9
-	VDIVPS       Y6, Y9, Y11
-	VMOVUPS      640(BX), Y12
-	VDIVPS       Y8, Y12, Y13
-	VMULPS       Y2, Y2, Y14
-	VMULPS       Y5, Y5, Y15
-	VMOVUPS      Y8, 1088(BX)
-	VMULPS       constantsAVX2<>+576(SB), Y14, Y8
-	VMULPS       constantsAVX2<>+576(SB), Y15, Y14
-	VADDPS       constantsAVX2<>+128(SB), Y8, Y15
-	VMOVUPS      Y6, 1120(BX)
-	VADDPS       constantsAVX2<>+128(SB), Y14, Y6
-	VMOVUPS      Y4, 1152(BX)
-	VROUNDPS     $0x09, Y15, Y4
-	VROUNDPS     $0x09, Y6, Y15
-	VSUBPS       Y4, Y8, Y6
-	VMOVUPS      Y0, 1184(BX)
-	VSUBPS       Y15, Y14, Y0
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y3
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y8
-	VCVTTPS2DQ   Y4, Y14
-	VCVTTPS2DQ   Y15, Y4
-	VMOVUPS      constantsAVX2<>+672(SB), Y15
-	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y15
-	VMOVUPS      constantsAVX2<>+672(SB), Y12
-	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y12
-	VPSLLD       $0x17, Y14, Y1
-	VPSLLD       $0x17, Y4, Y14
-	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y15
-	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y12
-	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y15
-	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y12
-	VFMADD213PS  Y10, Y6, Y15
-	VFMADD213PS  Y10, Y0, Y12
-	VPADDD       Y1, Y15, Y0
-	VPADDD       Y14, Y12, Y1
-	VANDNPS      Y0, Y3, Y4
-	VANDNPS      Y1, Y8, Y0
-	VMULPS       constantsAVX2<>+544(SB), Y4, Y1
-	VMULPS       constantsAVX2<>+544(SB), Y0, Y3
-	VANDPS       constantsAVX2<>+512(SB), Y2, Y0
-	VANDPS       constantsAVX2<>+512(SB), Y5, Y4
-	VMOVUPS      constantsAVX2<>+800(SB), Y6
-	VFMADD213PS  Y10, Y6, Y0
-	VFMADD213PS  Y10, Y6, Y4
-	VDIVPS       Y0, Y10, Y8
-	VDIVPS       Y4, Y10, Y0
-	VMULPS       Y8, Y1, Y4
-	VMULPS       Y0, Y3, Y12
+	VDIVPS       Y3, Y1, Y2
+	VMOVUPS      576(BX), Y4
+	VDIVPS       Y5, Y4, Y6
+	VSQRTPS      Y12, Y8
+	VSQRTPS      Y7, Y9
+	VMOVUPS      608(BX), Y7
+	VDIVPS       Y8, Y7, Y10
+	VMOVUPS      896(BX), Y11
+	VDIVPS       Y9, Y11, Y12
+	VMULPS       Y2, Y2, Y13
+	VMULPS       Y6, Y6, Y14
+	VMULPS       constantsAVX2<>+576(SB), Y13, Y15
+	VMULPS       constantsAVX2<>+576(SB), Y14, Y13
+	VADDPS       constantsAVX2<>+128(SB), Y15, Y14
+	VMOVUPS      Y9, 1088(BX)
+	VADDPS       constantsAVX2<>+128(SB), Y13, Y9
+	VMOVUPS      Y8, 1120(BX)
+	VROUNDPS     $0x09, Y14, Y8
+	VROUNDPS     $0x09, Y9, Y14
+	VSUBPS       Y8, Y15, Y9
+	VMOVUPS      Y5, 1152(BX)
+	VSUBPS       Y14, Y13, Y5
+	VMOVUPS      Y3, 1184(BX)
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y3
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y13, Y15
+	VCVTTPS2DQ   Y8, Y13
+	VCVTTPS2DQ   Y14, Y8
+	VMOVUPS      constantsAVX2<>+672(SB), Y14
+	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y4
+	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y4
+	VPSLLD       $0x17, Y13, Y11
+	VPSLLD       $0x17, Y8, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y4
+	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y14
+	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y4
+	VFMADD213PS  Y0, Y9, Y14
+	VFMADD213PS  Y0, Y5, Y4
+	VPADDD       Y11, Y14, Y5
+	VPADDD       Y13, Y4, Y8
+	VANDNPS      Y5, Y3, Y4
+	VANDNPS      Y8, Y15, Y3
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y5
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y8
+	VMOVUPS      constantsAVX2<>+800(SB), Y9
+	VFMADD213PS  Y0, Y9, Y3
+	VFMADD213PS  Y0, Y9, Y8
+	VDIVPS       Y3, Y0, Y11
+	VDIVPS       Y8, Y0, Y3
+	VMULPS       Y11, Y5, Y8
+	VMULPS       Y3, Y4, Y13
 	VMOVUPS      constantsAVX2<>+928(SB), Y14
-	VFMADD231PS  constantsAVX2<>+960(SB), Y8, Y14
-	VMOVUPS      constantsAVX2<>+928(SB), Y15
-	VFMADD231PS  constantsAVX2<>+960(SB), Y0, Y15
-	VFMADD213PS  constantsAVX2<>+896(SB), Y8, Y14
-	VFMADD213PS  constantsAVX2<>+896(SB), Y0, Y15
-	VFMADD213PS  constantsAVX2<>+864(SB), Y8, Y14
-	VFMADD213PS  constantsAVX2<>+864(SB), Y0, Y15
-	VFMADD213PS  constantsAVX2<>+832(SB), Y8, Y14
-	VFMADD213PS  constantsAVX2<>+832(SB), Y0, Y15
-	VMULPS       Y14, Y4, Y0
-	VMULPS       Y15, Y12, Y4
-	VMULPS       Y11, Y11, Y8
-	VMULPS       Y13, Y13, Y12
-	VMULPS       constantsAVX2<>+576(SB), Y8, Y14
-	VMULPS       constantsAVX2<>+576(SB), Y12, Y8
-	VADDPS       constantsAVX2<>+128(SB), Y14, Y12
-	VADDPS       constantsAVX2<>+128(SB), Y8, Y15
-	VMOVUPS      Y3, 1216(BX)
-	VROUNDPS     $0x09, Y12, Y3
-	VROUNDPS     $0x09, Y15, Y12
-	VSUBPS       Y3, Y14, Y15
-	VMOVUPS      Y1, 1248(BX)
-	VSUBPS       Y12, Y8, Y1
-	VMOVUPS      Y4, 1280(BX)
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y4
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y14
-	VCVTTPS2DQ   Y3, Y8
-	VCVTTPS2DQ   Y12, Y3
-	VMOVUPS      constantsAVX2<>+672(SB), Y12
-	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y12
-	VMOVUPS      Y0, 1312(BX)
-	VMOVUPS      constantsAVX2<>+672(SB), Y0
-	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y0
-	VMOVUPS      Y5, 1344(BX)
-	VPSLLD       $0x17, Y8, Y5
-	VPSLLD       $0x17, Y3, Y8
-	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y12
-	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y0
-	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y12
-	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y0
-	VFMADD213PS  Y10, Y15, Y12
-	VFMADD213PS  Y10, Y1, Y0
-	VSUBPS       864(BX), Y7, Y1
-	VMOVUPS      1056(BX), Y3
-	VSUBPS       832(BX), Y3, Y7
-	VPADDD       Y5, Y12, Y3
-	VPADDD       Y8, Y0, Y5
-	VANDNPS      Y3, Y4, Y0
-	VANDNPS      Y5, Y14, Y3
-	VMULPS       constantsAVX2<>+544(SB), Y0, Y4
-	VMULPS       constantsAVX2<>+544(SB), Y3, Y0
-	VANDPS       constantsAVX2<>+512(SB), Y11, Y3
-	VANDPS       constantsAVX2<>+512(SB), Y13, Y5
-	VFMADD213PS  Y10, Y6, Y3
-	VFMADD213PS  Y10, Y6, Y5
-	VSUBPS       928(BX), Y9, Y6
-	VMOVUPS      640(BX), Y8
-	VSUBPS       896(BX), Y8, Y9
-	VDIVPS       Y3, Y10, Y8
-	VDIVPS       Y5, Y10, Y3
-	VMULPS       Y8, Y4, Y5
-	VMULPS       Y3, Y0, Y12
-	VMOVUPS      constantsAVX2<>+928(SB), Y14
-	VFMADD231PS  constantsAVX2<>+960(SB), Y8, Y14
+	VFMADD231PS  constantsAVX2<>+960(SB), Y11, Y14
 	VMOVUPS      constantsAVX2<>+928(SB), Y15
 	VFMADD231PS  constantsAVX2<>+960(SB), Y3, Y15
-	VFMADD213PS  constantsAVX2<>+896(SB), Y8, Y14
+	VFMADD213PS  constantsAVX2<>+896(SB), Y11, Y14
 	VFMADD213PS  constantsAVX2<>+896(SB), Y3, Y15
-	VFMADD213PS  constantsAVX2<>+864(SB), Y8, Y14
+	VFMADD213PS  constantsAVX2<>+864(SB), Y11, Y14
 	VFMADD213PS  constantsAVX2<>+864(SB), Y3, Y15
-	VFMADD213PS  constantsAVX2<>+832(SB), Y8, Y14
+	VFMADD213PS  constantsAVX2<>+832(SB), Y11, Y14
 	VFMADD213PS  constantsAVX2<>+832(SB), Y3, Y15
-	VMULPS       Y14, Y5, Y3
-	VMULPS       Y15, Y12, Y5
+	VMULPS       Y14, Y8, Y3
+	VMULPS       Y15, Y13, Y8
+	VMULPS       Y10, Y10, Y11
+	VMULPS       Y12, Y12, Y13
+	VMULPS       constantsAVX2<>+576(SB), Y11, Y14
+	VMULPS       constantsAVX2<>+576(SB), Y13, Y11
+	VADDPS       constantsAVX2<>+128(SB), Y14, Y13
+	VADDPS       constantsAVX2<>+128(SB), Y11, Y15
+	VMOVUPS      Y4, 1216(BX)
+	VROUNDPS     $0x09, Y13, Y4
+	VROUNDPS     $0x09, Y15, Y13
+	VSUBPS       Y4, Y14, Y15
+	VMOVUPS      Y5, 1248(BX)
+	VSUBPS       Y13, Y11, Y5
+	VMOVUPS      Y8, 1280(BX)
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y14
+	VCVTTPS2DQ   Y4, Y11
+	VCVTTPS2DQ   Y13, Y4
+	VMOVUPS      constantsAVX2<>+672(SB), Y13
+	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y13
+	VMOVUPS      Y3, 1312(BX)
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y3
+	VMOVUPS      Y6, 1344(BX)
+	VPSLLD       $0x17, Y11, Y6
+	VPSLLD       $0x17, Y4, Y11
+	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y3
+	VFMADD213PS  Y0, Y15, Y13
+	VFMADD213PS  Y0, Y5, Y3
+	VMOVUPS      1056(BX), Y4
+	VSUBPS       864(BX), Y4, Y5
+	VMOVUPS      1024(BX), Y4
+	VSUBPS       832(BX), Y4, Y15
+	VPADDD       Y6, Y13, Y4
+	VPADDD       Y11, Y3, Y6
+	VANDNPS      Y4, Y8, Y3
+	VANDNPS      Y6, Y14, Y4
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y6
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y10, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y12, Y8
+	VFMADD213PS  Y0, Y9, Y4
+	VFMADD213PS  Y0, Y9, Y8
+	VSUBPS       Y1, Y7, Y9
+	VMOVUPS      896(BX), Y7
+	VSUBPS       576(BX), Y7, Y11
+	VDIVPS       Y4, Y0, Y7
+	VDIVPS       Y8, Y0, Y4
+	VMULPS       Y7, Y6, Y8
+	VMULPS       Y4, Y3, Y13
+	VMOVUPS      constantsAVX2<>+928(SB), Y14
+	VFMADD231PS  constantsAVX2<>+960(SB), Y7, Y14
+	VMOVUPS      Y11, 1376(BX)
+	VMOVUPS      constantsAVX2<>+928(SB), Y11
+	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y11
+	VFMADD213PS  constantsAVX2<>+896(SB), Y7, Y14
+	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y11
+	VFMADD213PS  constantsAVX2<>+864(SB), Y7, Y14
+	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y11
+	VFMADD213PS  constantsAVX2<>+832(SB), Y7, Y14
+	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y11
+	VMULPS       Y14, Y8, Y4
+	VMULPS       Y11, Y13, Y7
 	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y2, Y8
-	VMOVUPS      1344(BX), Y12
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y12, Y14
-	VMOVUPS      constantsAVX2<>+1024(SB), Y15
-	VMOVUPS      Y9, 1376(BX)
-	VXORPS       1312(BX), Y15, Y9
-	VMOVUPS      Y6, 1408(BX)
-	VXORPS       1280(BX), Y15, Y6
-	VMOVUPS      Y7, 1440(BX)
-	VMOVUPS      1312(BX), Y7
-	VMOVUPS      Y1, 1472(BX)
-	VBLENDVPS    Y8, Y9, Y7, Y1
-	VMOVUPS      1280(BX), Y7
-	VBLENDVPS    Y14, Y6, Y7, Y9
-	VANDPS       constantsAVX2<>+1248(SB), Y8, Y6
-	VANDPS       constantsAVX2<>+1248(SB), Y14, Y7
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y11, Y8
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y13, Y14
-	VMOVUPS      Y0, 1504(BX)
-	VXORPS       Y15, Y3, Y0
-	VMOVUPS      Y4, 1536(BX)
-	VXORPS       Y15, Y5, Y4
-	VADDPS       Y10, Y6, Y15
-	VADDPS       Y10, Y7, Y12
-	VBLENDVPS    Y8, Y0, Y3, Y10
-	VBLENDVPS    Y14, Y4, Y5, Y0
-	VSUBPS       Y1, Y10, Y3
-	VSUBPS       Y9, Y0, Y1
-	VBLENDVPS    Y8, Y15, Y6, Y0
-	VBLENDVPS    Y14, Y12, Y7, Y4
-	VADDPS       Y0, Y3, Y5
-	VADDPS       Y4, Y1, Y0
-	VSUBPS       Y2, Y11, Y1
-	VSUBPS       1344(BX), Y13, Y3
-	VADDPS       Y11, Y2, Y4
-	VADDPS       1344(BX), Y13, Y6
+	VMOVUPS      1344(BX), Y11
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y11, Y13
+	VMOVUPS      constantsAVX2<>+1024(SB), Y14
+	VXORPS       1312(BX), Y14, Y1
+	VMOVUPS      Y9, 1408(BX)
+	VXORPS       1280(BX), Y14, Y9
+	VMOVUPS      Y15, 1440(BX)
+	VMOVUPS      1312(BX), Y15
+	VMOVUPS      Y5, 1472(BX)
+	VBLENDVPS    Y8, Y1, Y15, Y5
+	VMOVUPS      1280(BX), Y1
+	VBLENDVPS    Y13, Y9, Y1, Y15
+	VANDPS       constantsAVX2<>+1216(SB), Y8, Y1
+	VANDPS       constantsAVX2<>+1216(SB), Y13, Y8
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y10, Y9
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y12, Y13
+	VMOVUPS      Y3, 1504(BX)
+	VXORPS       Y14, Y4, Y3
+	VMOVUPS      Y6, 1536(BX)
+	VXORPS       Y14, Y7, Y6
+	VADDPS       Y0, Y1, Y14
+	VADDPS       Y0, Y8, Y11
+	VBLENDVPS    Y9, Y3, Y4, Y0
+	VBLENDVPS    Y13, Y6, Y7, Y3
+	VSUBPS       Y5, Y0, Y4
+	VSUBPS       Y15, Y3, Y0
+	VBLENDVPS    Y9, Y14, Y1, Y3
+	VBLENDVPS    Y13, Y11, Y8, Y1
+	VADDPS       Y3, Y4, Y5
+	VADDPS       Y1, Y0, Y3
+	VSUBPS       Y2, Y10, Y0
+	VSUBPS       1344(BX), Y12, Y1
+	VADDPS       Y10, Y2, Y4
+	VADDPS       1344(BX), Y12, Y6
 	VMOVUPS      constantsAVX2<>+64(SB), Y7
-	VDIVPS       Y1, Y7, Y8
-	VDIVPS       Y3, Y7, Y9
-	VMULPS       Y1, Y4, Y10
-	VANDPS       constantsAVX2<>+512(SB), Y1, Y4
-	VMULPS       Y3, Y6, Y1
-	VANDPS       constantsAVX2<>+512(SB), Y3, Y6
-	VMOVUPS      constantsAVX2<>+1312(SB), Y3
-	VFNMADD213PS constantsAVX2<>+128(SB), Y3, Y10
-	VFNMADD213PS constantsAVX2<>+128(SB), Y1, Y3
-	VMULPS       Y8, Y5, Y1
-	VMULPS       Y9, Y0, Y11
+	VDIVPS       Y0, Y7, Y8
+	VDIVPS       Y1, Y7, Y9
+	VMULPS       Y0, Y4, Y10
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y4
+	VMULPS       Y1, Y6, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y6
+	VMOVUPS      constantsAVX2<>+1280(SB), Y1
+	VFNMADD213PS constantsAVX2<>+128(SB), Y1, Y10
+	VFNMADD213PS constantsAVX2<>+128(SB), Y0, Y1
+	VMULPS       Y8, Y5, Y0
+	VMULPS       Y9, Y3, Y11
 	VMOVUPS      1248(BX), Y12
 	VSUBPS       1536(BX), Y12, Y13
 	VMOVUPS      1216(BX), Y14
@@ -7836,11 +7465,11 @@ several:
 	VADDPS       1536(BX), Y12, Y7
 	VADDPS       1504(BX), Y14, Y12
 	VDIVPS       Y5, Y13, Y14
-	VDIVPS       Y0, Y15, Y13
+	VDIVPS       Y3, Y15, Y13
 	VANDPS       constantsAVX2<>+512(SB), Y5, Y15
-	VANDPS       constantsAVX2<>+512(SB), Y0, Y5
-	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y15, Y0
-	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y5, Y15
+	VANDPS       constantsAVX2<>+512(SB), Y3, Y5
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y15, Y3
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y5, Y15
 	VMULPS       constantsAVX2<>+128(SB), Y7, Y5
 	VMULPS       constantsAVX2<>+128(SB), Y12, Y7
 	VSUBPS       Y2, Y14, Y12
@@ -7849,15 +7478,15 @@ several:
 	VMULPS       Y9, Y2, Y8
 	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y4, Y2
 	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y6, Y9
-	VORPS        Y0, Y2, Y12
-	VORPS        Y15, Y9, Y0
-	VBLENDVPS    Y12, Y10, Y13, Y2
-	VBLENDVPS    Y0, Y3, Y8, Y9
-	VCMPPS       $0x11, constantsAVX2<>+1344(SB), Y4, Y0
-	VCMPPS       $0x11, constantsAVX2<>+1344(SB), Y6, Y3
-	VBLENDVPS    Y0, Y5, Y1, Y4
-	VBLENDVPS    Y3, Y7, Y11, Y0
-	VMAXPS       constantsAVX2<>+0(SB), Y2, Y1
+	VORPS        Y3, Y2, Y12
+	VORPS        Y15, Y9, Y2
+	VBLENDVPS    Y12, Y10, Y13, Y3
+	VBLENDVPS    Y2, Y1, Y8, Y9
+	VCMPPS       $0x11, constantsAVX2<>+1312(SB), Y4, Y1
+	VCMPPS       $0x11, constantsAVX2<>+1312(SB), Y6, Y2
+	VBLENDVPS    Y1, Y5, Y0, Y4
+	VBLENDVPS    Y2, Y7, Y11, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y3, Y1
 	VMAXPS       constantsAVX2<>+0(SB), Y9, Y2
 	VMINPS       constantsAVX2<>+64(SB), Y1, Y3
 	VMINPS       constantsAVX2<>+64(SB), Y2, Y1
@@ -7878,7 +7507,7 @@ several:
 	VFMADD231PS  1440(BX), Y2, Y5
 	VMOVUPS      928(BX), Y7
 	VFMADD231PS  1408(BX), Y9, Y7
-	VMOVUPS      896(BX), Y10
+	VMOVUPS      576(BX), Y10
 	VFMADD231PS  1376(BX), Y2, Y10
 	VMAXPS       Y6, Y3, Y11
 	VMAXPS       Y6, Y5, Y12
@@ -7902,102 +7531,102 @@ several:
 	VDIVPS       Y9, Y12, Y2
 	VMULPS       constantsAVX2<>+384(SB), Y11, Y9
 	VMULPS       constantsAVX2<>+384(SB), Y15, Y11
-	VMULPS       Y3, Y3, Y12
-	VMULPS       Y5, Y5, Y3
-	VFMADD231PS  Y7, Y7, Y12
-	VFMADD231PS  Y10, Y10, Y3
-	VMAXPS       Y6, Y12, Y5
-	VMAXPS       Y6, Y3, Y7
-	VMULPS       Y13, Y13, Y3
-	VMULPS       Y2, Y2, Y10
-	VMOVUPS      constantsAVX2<>+448(SB), Y12
-	VFMADD231PS  constantsAVX2<>+480(SB), Y3, Y12
-	VMOVUPS      constantsAVX2<>+448(SB), Y14
-	VFMADD231PS  constantsAVX2<>+480(SB), Y10, Y14
-	VFMADD213PS  constantsAVX2<>+416(SB), Y3, Y12
-	VFMADD213PS  constantsAVX2<>+416(SB), Y10, Y14
-	VFMADD213PS  constantsAVX2<>+32(SB), Y3, Y12
-	VFMADD213PS  constantsAVX2<>+32(SB), Y10, Y14
-	VFMADD231PS  Y13, Y12, Y9
-	VFMADD231PS  Y2, Y14, Y11
-	VPSUBD       constantsAVX2<>+96(SB), Y5, Y2
-	VPSUBD       constantsAVX2<>+96(SB), Y7, Y3
-	VPSRAD       $0x17, Y2, Y10
-	VPSRAD       $0x17, Y3, Y2
-	VSUBPS       160(BX), Y9, Y3
-	VSUBPS       160(BX), Y11, Y9
-	VMULPS       192(BX), Y3, Y11
-	VMULPS       192(BX), Y9, Y3
-	VMAXPS       constantsAVX2<>+0(SB), Y11, Y9
-	VMAXPS       constantsAVX2<>+0(SB), Y3, Y11
-	VMINPS       224(BX), Y9, Y3
-	VMINPS       224(BX), Y11, Y9
-	VROUNDPS     $0x09, Y3, Y11
-	VROUNDPS     $0x09, Y9, Y12
-	VSUBPS       Y6, Y11, Y13
-	VSUBPS       Y6, Y12, Y11
-	VMAXPS       constantsAVX2<>+0(SB), Y13, Y12
-	VMAXPS       constantsAVX2<>+0(SB), Y11, Y13
-	VMINPS       320(BX), Y12, Y11
-	VMINPS       320(BX), Y13, Y12
-	VSUBPS       Y11, Y3, Y13
-	VSUBPS       Y12, Y9, Y3
-	VCVTTPS2DQ   Y11, Y9
-	VCVTTPS2DQ   Y12, Y11
-	VSUBPS       Y6, Y13, Y12
-	VSUBPS       Y6, Y3, Y14
-	VPMINUD      352(BX), Y9, Y15
-	VPMINUD      352(BX), Y11, Y9
-	VPSLLD       $0x02, Y15, Y11
-	VPSLLD       $0x02, Y9, Y15
-	VMULPS       Y12, Y13, Y9
-	VMULPS       Y14, Y3, Y12
-	VSUBPS       constantsAVX2<>+32(SB), Y13, Y14
-	VSUBPS       constantsAVX2<>+32(SB), Y3, Y8
-	VSUBPS       constantsAVX2<>+256(SB), Y13, Y1
+	VMULPS       Y13, Y13, Y12
+	VMULPS       Y2, Y2, Y14
+	VMOVUPS      constantsAVX2<>+448(SB), Y15
+	VFMADD231PS  constantsAVX2<>+480(SB), Y12, Y15
 	VMOVUPS      Y0, 1632(BX)
-	VSUBPS       constantsAVX2<>+256(SB), Y3, Y0
+	VMOVUPS      constantsAVX2<>+448(SB), Y0
+	VFMADD231PS  constantsAVX2<>+480(SB), Y14, Y0
 	VMOVUPS      Y4, 1664(BX)
 	VSQRTPS      800(BX), Y4
 	VMOVUPS      Y4, 1696(BX)
-	VSQRTPS      704(BX), Y4
+	VSQRTPS      768(BX), Y4
+	VFMADD213PS  constantsAVX2<>+416(SB), Y12, Y15
+	VFMADD213PS  constantsAVX2<>+416(SB), Y14, Y0
+	VFMADD213PS  constantsAVX2<>+32(SB), Y12, Y15
+	VFMADD213PS  constantsAVX2<>+32(SB), Y14, Y0
+	VFMADD231PS  Y13, Y15, Y9
+	VFMADD231PS  Y2, Y0, Y11
+	VSUBPS       224(BX), Y9, Y0
+	VSUBPS       224(BX), Y11, Y2
+	VMULPS       256(BX), Y0, Y9
+	VMULPS       256(BX), Y2, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y9, Y2
+	VMAXPS       constantsAVX2<>+0(SB), Y0, Y9
+	VMINPS       288(BX), Y2, Y0
+	VMINPS       288(BX), Y9, Y2
+	VROUNDPS     $0x09, Y0, Y9
+	VROUNDPS     $0x09, Y2, Y11
+	VMULPS       Y3, Y3, Y12
+	VMULPS       Y5, Y5, Y3
+	VSUBPS       Y6, Y9, Y5
+	VSUBPS       Y6, Y11, Y9
+	VFMADD231PS  Y7, Y7, Y12
+	VFMADD231PS  Y10, Y10, Y3
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y7
+	VMAXPS       constantsAVX2<>+0(SB), Y9, Y5
+	VMINPS       320(BX), Y7, Y9
+	VMINPS       320(BX), Y5, Y7
+	VSUBPS       Y9, Y0, Y5
+	VSUBPS       Y7, Y2, Y0
+	VCVTTPS2DQ   Y9, Y2
+	VCVTTPS2DQ   Y7, Y9
+	VMAXPS       Y6, Y12, Y7
+	VMAXPS       Y6, Y3, Y10
+	VSUBPS       Y6, Y5, Y3
+	VSUBPS       Y6, Y0, Y11
+	VPMINUD      352(BX), Y2, Y12
+	VPMINUD      352(BX), Y9, Y2
+	VPSLLD       $0x02, Y12, Y9
+	VPSLLD       $0x02, Y2, Y12
+	VMULPS       Y3, Y5, Y2
+	VMULPS       Y11, Y0, Y3
+	VSUBPS       constantsAVX2<>+32(SB), Y5, Y11
+	VSUBPS       constantsAVX2<>+32(SB), Y0, Y13
+	VSUBPS       constantsAVX2<>+256(SB), Y5, Y14
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y15
 	VMOVUPS      Y4, 1728(BX)
-	VMULPS       Y1, Y14, Y4
-	VMULPS       Y0, Y8, Y1
-	VMULPS       constantsAVX2<>+288(SB), Y13, Y0
-	VMULPS       constantsAVX2<>+288(SB), Y3, Y8
-	VMULPS       constantsAVX2<>+128(SB), Y13, Y14
-	VMULPS       constantsAVX2<>+128(SB), Y3, Y13
-	VMOVUPS      constantsAVX2<>+288(SB), Y3
-	VSUBPS       Y0, Y3, Y6
-	VMOVUPS      Y7, 1760(BX)
-	VSUBPS       Y8, Y3, Y7
-	VSUBPS       constantsAVX2<>+352(SB), Y0, Y3
-	VSUBPS       constantsAVX2<>+352(SB), Y8, Y0
-	VMULPS       Y6, Y4, Y8
-	VMULPS       Y7, Y1, Y6
-	VMULPS       Y14, Y4, Y7
-	VMULPS       Y13, Y1, Y4
-	VMOVUPS      constantsAVX2<>+320(SB), Y1
-	VMOVUPS      Y5, 1792(BX)
-	VSUBPS       Y14, Y1, Y5
-	VSUBPS       Y13, Y1, Y14
-	VMULPS       Y3, Y9, Y1
-	VMULPS       Y0, Y12, Y3
-	VMULPS       Y5, Y9, Y0
-	VMULPS       Y14, Y12, Y5
-	VMOVUPS      Y11, 1824(BX)
+	VMINPS       384(BX), Y7, Y4
+	VMINPS       384(BX), Y10, Y7
+	VPSUBD       Y6, Y4, Y10
+	VPSUBD       Y6, Y7, Y4
+	VMULPS       Y14, Y11, Y7
+	VMULPS       Y15, Y13, Y11
+	VMULPS       constantsAVX2<>+288(SB), Y5, Y13
+	VMULPS       constantsAVX2<>+288(SB), Y0, Y14
+	VMULPS       constantsAVX2<>+128(SB), Y5, Y15
+	VMULPS       constantsAVX2<>+128(SB), Y0, Y5
+	VMOVUPS      constantsAVX2<>+288(SB), Y0
+	VSUBPS       Y13, Y0, Y6
+	VMOVUPS      Y4, 1760(BX)
+	VSUBPS       Y14, Y0, Y4
+	VSUBPS       constantsAVX2<>+352(SB), Y13, Y0
+	VSUBPS       constantsAVX2<>+352(SB), Y14, Y13
+	VMULPS       Y6, Y7, Y14
+	VMULPS       Y4, Y11, Y6
+	VMULPS       Y15, Y7, Y4
+	VMULPS       Y5, Y11, Y7
+	VMOVUPS      constantsAVX2<>+320(SB), Y11
+	VMOVUPS      Y10, 1792(BX)
+	VSUBPS       Y15, Y11, Y10
+	VSUBPS       Y5, Y11, Y15
+	VMULPS       Y0, Y2, Y5
+	VMULPS       Y13, Y3, Y0
+	VMULPS       Y10, Y2, Y11
+	VMULPS       Y15, Y3, Y2
+	VMOVUPS      Y9, 1824(BX)
 	MOVQ         48(SI), DX
 	MOVL         1824(BX), R8
-	VMOVUPS      (DX)(R8*1), X9
+	VMOVUPS      (DX)(R8*1), X3
 	MOVL         1840(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y9, Y9
-	VMOVUPS      Y15, 1856(BX)
+	VINSERTF128  $0x01, (DX)(R8*1), Y3, Y3
+	VMOVUPS      Y12, 1856(BX)
 	MOVQ         48(SI), DX
 	MOVL         1856(BX), R8
-	VMOVUPS      (DX)(R8*1), X12
+	VMOVUPS      (DX)(R8*1), X10
 	MOVL         1872(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
 	MOVQ         48(SI), DX
 	MOVL         1828(BX), R8
 	VMOVUPS      (DX)(R8*1), X13
@@ -8005,130 +7634,109 @@ several:
 	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
 	MOVQ         48(SI), DX
 	MOVL         1860(BX), R8
-	VMOVUPS      (DX)(R8*1), X14
+	VMOVUPS      (DX)(R8*1), X15
 	MOVL         1876(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, (DX)(R8*1), Y15, Y15
 	MOVQ         48(SI), DX
-	VMOVUPS      Y2, 1888(BX)
 	MOVL         1832(BX), R8
-	VMOVUPS      (DX)(R8*1), X2
+	VMOVUPS      (DX)(R8*1), X8
 	MOVL         1848(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (DX)(R8*1), Y8, Y8
 	MOVQ         48(SI), DX
-	VMOVUPS      Y10, 1920(BX)
 	MOVL         1864(BX), R8
-	VMOVUPS      (DX)(R8*1), X10
+	VMOVUPS      (DX)(R8*1), X1
 	MOVL         1880(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, (DX)(R8*1), Y1, Y1
 	MOVQ         48(SI), DX
-	VMOVUPS      Y3, 1952(BX)
+	VMOVUPS      Y0, 1888(BX)
 	MOVL         1836(BX), R8
-	VMOVUPS      (DX)(R8*1), X3
+	VMOVUPS      (DX)(R8*1), X0
 	MOVL         1852(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y3, Y3
+	VINSERTF128  $0x01, (DX)(R8*1), Y0, Y0
 	MOVQ         48(SI), DX
 	MOVL         1868(BX), R8
-	VMOVUPS      (DX)(R8*1), X11
+	VMOVUPS      (DX)(R8*1), X9
 	MOVL         1884(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
-	VUNPCKLPS    Y13, Y9, Y15
-	VMOVUPS      Y1, 1984(BX)
-	VUNPCKLPS    Y14, Y12, Y1
-	VMOVUPS      Y4, 2016(BX)
-	VUNPCKHPS    Y13, Y9, Y4
-	VUNPCKHPS    Y14, Y12, Y9
-	VUNPCKLPS    Y3, Y2, Y12
-	VUNPCKLPS    Y11, Y10, Y13
-	VUNPCKHPS    Y3, Y2, Y14
-	VUNPCKHPS    Y11, Y10, Y2
-	VUNPCKLPD    Y12, Y15, Y3
-	VUNPCKLPD    Y13, Y1, Y10
-	VUNPCKHPD    Y12, Y15, Y11
-	VUNPCKHPD    Y13, Y1, Y12
-	VUNPCKLPD    Y14, Y4, Y1
-	VUNPCKLPD    Y2, Y9, Y13
-	VUNPCKHPD    Y14, Y4, Y15
-	VUNPCKHPD    Y2, Y9, Y4
-	VMULPS       Y3, Y8, Y2
-	VMULPS       Y10, Y6, Y3
-	VMULPS       Y1, Y0, Y6
-	VMULPS       Y13, Y5, Y0
-	VFMADD231PS  Y7, Y11, Y2
-	VFMADD231PS  2016(BX), Y12, Y3
-	VFMADD231PS  1984(BX), Y15, Y6
-	VFMADD231PS  1952(BX), Y4, Y0
-	VADDPS       Y6, Y2, Y1
-	VADDPS       Y0, Y3, Y2
-	VMOVUPS      constantsAVX2<>+0(SB), Y0
-	VMAXPS       Y1, Y0, Y3
-	VMAXPS       Y2, Y0, Y1
-	VMOVUPS      1920(BX), Y2
-	VPSLLD       $0x17, Y2, Y4
-	VMOVUPS      1888(BX), Y5
-	VPSLLD       $0x17, Y5, Y6
-	VMOVUPS      1792(BX), Y7
-	VPSUBD       Y4, Y7, Y8
-	VMOVUPS      1760(BX), Y4
-	VPSUBD       Y6, Y4, Y7
-	VSUBPS       constantsAVX2<>+64(SB), Y8, Y4
-	VSUBPS       constantsAVX2<>+64(SB), Y7, Y6
-	VADDPS       constantsAVX2<>+64(SB), Y8, Y9
-	VADDPS       constantsAVX2<>+64(SB), Y7, Y8
-	VCVTDQ2PS    Y2, Y7
-	VCVTDQ2PS    Y5, Y2
-	VMULPS       1664(BX), Y3, Y5
-	VMULPS       1632(BX), Y1, Y3
-	VDIVPS       Y9, Y4, Y1
-	VDIVPS       Y8, Y6, Y4
-	VMULPS       constantsAVX2<>+384(SB), Y7, Y6
-	VMULPS       constantsAVX2<>+384(SB), Y2, Y7
-	VMULPS       608(BX), Y5, Y2
-	VMULPS       576(BX), Y3, Y5
-	VMOVUPS      1120(BX), Y3
-	VSUBPS       1184(BX), Y3, Y8
-	VMOVUPS      1088(BX), Y9
-	VSUBPS       1152(BX), Y9, Y10
-	VMULPS       1184(BX), Y3, Y11
-	VMULPS       1152(BX), Y9, Y3
-	VMULPS       1696(BX), Y2, Y9
-	VMULPS       1728(BX), Y5, Y2
-	VMOVUPS      1600(BX), Y5
-	VFMADD213PS  1184(BX), Y5, Y8
-	VMOVUPS      1568(BX), Y5
-	VFMADD213PS  1152(BX), Y5, Y10
-	VMULPS       Y8, Y9, Y5
-	VMULPS       Y10, Y2, Y8
-	VMULPS       Y1, Y1, Y2
-	VMULPS       Y4, Y4, Y9
-	VDIVPS       Y11, Y5, Y10
-	VDIVPS       Y3, Y8, Y5
-	VMOVUPS      constantsAVX2<>+448(SB), Y3
-	VFMADD231PS  constantsAVX2<>+480(SB), Y2, Y3
-	VMOVUPS      constantsAVX2<>+448(SB), Y8
-	VFMADD231PS  constantsAVX2<>+480(SB), Y9, Y8
-	VFMADD213PS  constantsAVX2<>+416(SB), Y2, Y3
-	VFMADD213PS  constantsAVX2<>+416(SB), Y9, Y8
-	VFMADD213PS  constantsAVX2<>+32(SB), Y2, Y3
-	VFMADD213PS  constantsAVX2<>+32(SB), Y9, Y8
-	VFMADD231PS  Y1, Y3, Y6
-	VFMADD231PS  Y4, Y8, Y7
-	VMOVUPS      constantsAVX2<>+128(SB), Y1
-	VFMSUB213PS  160(BX), Y1, Y6
-	VFMSUB213PS  160(BX), Y1, Y7
-	VMULPS       192(BX), Y6, Y1
-	VMULPS       192(BX), Y7, Y2
-	VMAXPS       Y0, Y1, Y3
-	VMAXPS       Y0, Y2, Y1
-	VMINPS       224(BX), Y3, Y0
-	VMINPS       224(BX), Y1, Y2
+	VINSERTF128  $0x01, (DX)(R8*1), Y9, Y9
+	VUNPCKLPS    Y13, Y3, Y12
+	VMOVUPS      Y5, 1920(BX)
+	VUNPCKLPS    Y15, Y10, Y5
+	VMOVUPS      Y7, 1952(BX)
+	VUNPCKHPS    Y13, Y3, Y7
+	VUNPCKHPS    Y15, Y10, Y3
+	VUNPCKLPS    Y0, Y8, Y10
+	VUNPCKLPS    Y9, Y1, Y13
+	VUNPCKHPS    Y0, Y8, Y15
+	VUNPCKHPS    Y9, Y1, Y0
+	VUNPCKLPD    Y10, Y12, Y1
+	VUNPCKLPD    Y13, Y5, Y8
+	VUNPCKHPD    Y10, Y12, Y9
+	VUNPCKHPD    Y13, Y5, Y10
+	VUNPCKLPD    Y15, Y7, Y5
+	VUNPCKLPD    Y0, Y3, Y12
+	VUNPCKHPD    Y15, Y7, Y13
+	VUNPCKHPD    Y0, Y3, Y7
+	VMULPS       Y1, Y14, Y0
+	VMULPS       Y8, Y6, Y1
+	VMULPS       Y5, Y11, Y3
+	VMULPS       Y12, Y2, Y5
+	VFMADD231PS  Y4, Y9, Y0
+	VFMADD231PS  1952(BX), Y10, Y1
+	VFMADD231PS  1920(BX), Y13, Y3
+	VFMADD231PS  1888(BX), Y7, Y5
+	VADDPS       Y3, Y0, Y2
+	VADDPS       Y5, Y1, Y0
+	VMOVUPS      1120(BX), Y1
+	VSUBPS       1184(BX), Y1, Y3
+	VMOVUPS      1088(BX), Y4
+	VSUBPS       1152(BX), Y4, Y5
+	VMULPS       1184(BX), Y1, Y6
+	VMULPS       1152(BX), Y4, Y1
+	VMOVUPS      constantsAVX2<>+0(SB), Y4
+	VMAXPS       Y2, Y4, Y7
+	VMAXPS       Y0, Y4, Y2
+	VMULPS       1664(BX), Y7, Y0
+	VMULPS       1632(BX), Y2, Y4
+	VMOVUPS      1600(BX), Y2
+	VFMADD213PS  1184(BX), Y2, Y3
+	VMOVUPS      1568(BX), Y2
+	VFMADD213PS  1152(BX), Y2, Y5
+	VMOVUPS      1792(BX), Y2
+	VPSRAD       $0x13, Y2, Y7
+	VMOVUPS      1760(BX), Y8
+	VPSRAD       $0x13, Y8, Y9
+	VMULPS       672(BX), Y0, Y10
+	VMULPS       640(BX), Y4, Y0
+	VPSLLD       $0x04, Y2, Y4
+	VPSLLD       $0x04, Y8, Y2
+	VPAND        constantsAVX2<>+1184(SB), Y4, Y8
+	VPAND        constantsAVX2<>+1184(SB), Y2, Y4
+	VMULPS       1696(BX), Y10, Y2
+	VMULPS       1728(BX), Y0, Y10
+	VPOR         constantsAVX2<>+64(SB), Y8, Y0
+	VPOR         constantsAVX2<>+64(SB), Y4, Y8
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y4
+	VSUBPS       constantsAVX2<>+64(SB), Y8, Y0
+	VMULPS       Y3, Y2, Y8
+	VMULPS       Y5, Y10, Y2
 	MOVQ         56(SI), DX
+	VMOVUPS      Y7, (DX)(AX*4)
+	MOVQ         56(SI), DX
+	VMOVUPS      Y9, 32(DX)(AX*4)
+	VDIVPS       Y6, Y8, Y3
+	VDIVPS       Y1, Y2, Y5
+	VMULPS       Y4, Y3, Y1
+	VMULPS       Y0, Y5, Y2
+	VSUBPS       Y1, Y3, Y0
+	VSUBPS       Y2, Y5, Y3
+	MOVQ         64(SI), DX
 	VMOVUPS      Y0, (DX)(AX*4)
-	MOVQ         56(SI), DX
+	MOVQ         64(SI), DX
+	VMOVUPS      Y3, 32(DX)(AX*4)
+	MOVQ         72(SI), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         72(SI), DX
 	VMOVUPS      Y2, 32(DX)(AX*4)
-	MOVQ         64(SI), DX
-	VMOVUPS      Y10, (DX)(AX*4)
-	MOVQ         64(SI), DX
-	VMOVUPS      Y5, 32(DX)(AX*4)
 	ADDQ         $0x10, AX
 	JMP          several
 
@@ -8141,357 +7749,338 @@ single:
 	VMOVUPS      (R10)(AX*4), Y1
 	VMOVUPS      (R11)(AX*4), Y2
 	VMOVUPS      (R12)(AX*4), Y3
-	VADDPS       32(BX), Y0, Y4
-	VADDPS       64(BX), Y1, Y0
-	VADDPS       32(BX), Y2, Y1
-	VADDPS       64(BX), Y3, Y2
-	VMULPS       96(BX), Y4, Y3
-	VMULPS       96(BX), Y0, Y5
-	VMULPS       96(BX), Y1, Y6
-	VMULPS       96(BX), Y2, Y7
-	VFMADD231PS  128(BX), Y0, Y3
-	VFNMADD231PS 128(BX), Y4, Y5
-	VFMADD231PS  128(BX), Y2, Y6
-	VFNMADD231PS 128(BX), Y1, Y7
-	VMOVUPS      constantsAVX2<>+0(SB), Y0
-	VSUBPS       Y3, Y0, Y1
-	VCMPPS       $0x11, Y0, Y3, Y2
-	VSUBPS       Y3, Y6, Y4
-	VSUBPS       Y5, Y7, Y8
-	VCMPPS       $0x11, Y0, Y6, Y9
-	VMAXPS       Y6, Y3, Y10
-	VANDPS       constantsAVX2<>+512(SB), Y1, Y11
-	VCMPPS       $0x11, Y0, Y10, Y1
-	VANDPS       constantsAVX2<>+512(SB), Y4, Y10
-	VMAXPS       Y0, Y3, Y12
-	VMAXPS       constantsAVX2<>+1152(SB), Y10, Y3
-	VMAXPS       Y0, Y6, Y10
-	VDIVPS       Y3, Y11, Y6
-	VMULPS       Y4, Y4, Y3
-	VMAXPS       constantsAVX2<>+64(SB), Y12, Y11
-	VMAXPS       constantsAVX2<>+64(SB), Y10, Y13
-	VCVTDQ2PS    Y11, Y14
-	VCVTDQ2PS    Y13, Y15
-	VFMADD231PS  Y8, Y8, Y3
-	VMOVUPS      Y13, 2048(BX)
-	VMOVUPS      constantsAVX2<>+1184(SB), Y13
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y13, Y14
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y15, Y13
-	VMAXPS       constantsAVX2<>+1152(SB), Y3, Y15
-	VSUBPS       160(BX), Y14, Y3
-	VSUBPS       160(BX), Y13, Y14
-	VMAXPS       Y0, Y6, Y13
-	VMULPS       192(BX), Y3, Y6
-	VMINPS       constantsAVX2<>+64(SB), Y13, Y3
-	VMULPS       192(BX), Y14, Y13
-	VMOVUPS      Y5, Y14
-	VFMADD231PS  Y8, Y3, Y14
-	VMOVUPS      Y11, 2080(BX)
-	VANDPS       Y3, Y2, Y11
-	VMOVUPS      Y10, 2112(BX)
-	VMOVUPS      constantsAVX2<>+64(SB), Y10
-	VMOVUPS      Y12, 2144(BX)
-	VSUBPS       Y3, Y10, Y12
-	VMOVUPS      Y15, 2176(BX)
-	VBLENDVPS    Y9, Y3, Y10, Y15
-	VMAXPS       Y0, Y6, Y3
-	VBLENDVPS    Y1, Y11, Y15, Y6
-	VMINPS       256(BX), Y3, Y15
-	VSUBPS       Y11, Y6, Y3
-	VFNMADD213PS Y7, Y12, Y8
-	VMOVUPS      (R13)(AX*4), Y6
-	VBLENDVPS    Y2, Y14, Y5, Y11
-	VMOVUPS      (R13)(AX*4), Y2
-	VMULPS       Y2, Y6, Y5
-	VCVTTPS2DQ   Y15, Y2
-	VMAXPS       Y0, Y13, Y6
-	VMINPS       256(BX), Y6, Y12
-	VBLENDVPS    Y9, Y8, Y7, Y6
-	VMULPS       Y4, Y5, Y7
-	VBLENDVPS    Y1, Y11, Y6, Y5
-	VPMINUD      288(BX), Y2, Y1
-	VCVTTPS2DQ   Y12, Y2
-	VPSLLD       $0x04, Y1, Y6
-	VMULPS       Y4, Y7, Y1
-	VMOVUPS      Y6, 2208(BX)
+	VMOVUPS      96(BX), Y4
+	VFMADD231PS  64(BX), Y1, Y4
+	VMOVUPS      128(BX), Y5
+	VFNMADD231PS 64(BX), Y0, Y5
+	VMOVUPS      96(BX), Y6
+	VFMADD231PS  64(BX), Y3, Y6
+	VMOVUPS      128(BX), Y7
+	VFNMADD231PS 64(BX), Y2, Y7
+	VFMADD231PS  32(BX), Y0, Y4
+	VFMADD231PS  32(BX), Y1, Y5
+	VFMADD231PS  32(BX), Y2, Y6
+	VFMADD231PS  32(BX), Y3, Y7
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y0
+	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y4, Y1
+	VSUBPS       Y4, Y6, Y2
+	VSUBPS       Y5, Y7, Y3
+	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y6, Y8
+	VMAXPS       constantsAVX2<>+0(SB), Y4, Y9
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y4
+	VMAXPS       constantsAVX2<>+64(SB), Y9, Y6
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y10
+	VMULPS       Y2, Y2, Y11
+	VMAXPS       constantsAVX2<>+1152(SB), Y10, Y12
+	VMINPS       160(BX), Y6, Y10
+	VDIVPS       Y12, Y0, Y6
+	VPSUBD       constantsAVX2<>+64(SB), Y10, Y0
+	VMAXPS       constantsAVX2<>+64(SB), Y4, Y10
+	VFMADD231PS  Y3, Y3, Y11
+	VPSRAD       $0x13, Y0, Y12
+	VPSLLD       $0x04, Y0, Y13
+	VPMINUD      192(BX), Y12, Y0
+	VPAND        constantsAVX2<>+1184(SB), Y13, Y12
+	VPSLLD       $0x02, Y0, Y13
+	VPOR         constantsAVX2<>+64(SB), Y12, Y0
+	VMOVUPS      Y13, 1984(BX)
 	MOVQ         40(SI), DX
-	MOVL         2208(BX), R8
-	VMOVUPS      (DX)(R8*1), X4
-	MOVL         2224(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y4, Y4
+	MOVL         1984(BX), R8
+	VMOVUPS      (DX)(R8*1), X12
+	MOVL         2000(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y12, Y12
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y14
 	MOVQ         40(SI), DX
-	MOVL         2212(BX), R8
+	MOVL         1988(BX), R8
+	VMOVUPS      (DX)(R8*1), X0
+	MOVL         2004(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y0, Y0
+	VMAXPS       constantsAVX2<>+1152(SB), Y11, Y15
+	MOVQ         40(SI), DX
+	MOVL         1992(BX), R8
+	VMOVUPS      (DX)(R8*1), X11
+	MOVL         2008(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
+	MOVQ         40(SI), DX
+	VMOVUPS      Y14, 2016(BX)
+	MOVL         1996(BX), R8
+	VMOVUPS      (DX)(R8*1), X14
+	MOVL         2012(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y14, Y14
+	VMINPS       160(BX), Y10, Y13
+	VPSUBD       constantsAVX2<>+64(SB), Y13, Y10
+	VPSRAD       $0x13, Y10, Y13
+	VMOVUPS      Y4, 2048(BX)
+	VPSLLD       $0x04, Y10, Y4
+	VPMINUD      192(BX), Y13, Y10
+	VPAND        constantsAVX2<>+1184(SB), Y4, Y13
+	VPSLLD       $0x02, Y10, Y4
+	VPOR         constantsAVX2<>+64(SB), Y13, Y10
+	VMINPS       constantsAVX2<>+64(SB), Y6, Y13
+	VSUBPS       constantsAVX2<>+64(SB), Y10, Y6
+	VFMADD213PS  Y5, Y13, Y3
+	VANDPS       Y13, Y1, Y10
+	VMOVUPS      Y6, 2080(BX)
+	VMOVUPS      constantsAVX2<>+64(SB), Y6
+	VMOVUPS      Y9, 2112(BX)
+	VBLENDVPS    Y8, Y13, Y6, Y9
+	VSUBPS       Y10, Y9, Y13
+	VMOVUPS      (R13)(AX*4), Y9
+	VMULPS       Y2, Y9, Y10
+	VMOVUPS      Y4, 2144(BX)
+	MOVQ         40(SI), DX
+	MOVL         2144(BX), R8
+	VMOVUPS      (DX)(R8*1), X2
+	MOVL         2160(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y2, Y2
+	VBLENDVPS    Y1, Y3, Y5, Y9
+	VBLENDVPS    Y8, Y3, Y7, Y1
+	VMULPS       Y10, Y10, Y3
+	MOVQ         40(SI), DX
+	MOVL         2148(BX), R8
+	VMOVUPS      (DX)(R8*1), X5
+	MOVL         2164(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y5, Y5
+	MOVQ         40(SI), DX
+	MOVL         2152(BX), R8
 	VMOVUPS      (DX)(R8*1), X7
-	MOVL         2228(BX), R8
+	MOVL         2168(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y7, Y7
 	MOVQ         40(SI), DX
-	MOVL         2216(BX), R8
+	MOVL         2156(BX), R8
 	VMOVUPS      (DX)(R8*1), X8
-	MOVL         2232(BX), R8
+	MOVL         2172(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y8, Y8
-	MOVQ         40(SI), DX
-	MOVL         2220(BX), R8
-	VMOVUPS      (DX)(R8*1), X9
-	MOVL         2236(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y9, Y9
-	VPMINUD      288(BX), Y2, Y6
-	VDIVPS       2176(BX), Y1, Y2
-	VPSLLD       $0x04, Y6, Y1
-	VMOVUPS      Y1, 2240(BX)
-	MOVQ         40(SI), DX
-	MOVL         2240(BX), R8
-	VMOVUPS      (DX)(R8*1), X6
-	MOVL         2256(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y6, Y6
-	MOVQ         40(SI), DX
-	MOVL         2244(BX), R8
-	VMOVUPS      (DX)(R8*1), X12
-	MOVL         2260(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y12, Y12
-	MOVQ         40(SI), DX
-	MOVL         2248(BX), R8
-	VMOVUPS      (DX)(R8*1), X13
-	MOVL         2264(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
-	MOVQ         40(SI), DX
-	MOVL         2252(BX), R8
-	VMOVUPS      (DX)(R8*1), X14
-	MOVL         2268(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y14, Y14
-	VUNPCKLPS    Y7, Y4, Y1
-	VUNPCKLPS    Y9, Y8, Y4
-	VMOVUPS      2112(BX), Y7
-	VSUBPS       2144(BX), Y7, Y8
-	VUNPCKLPD    Y4, Y1, Y7
-	VUNPCKHPD    Y4, Y1, Y9
-	VSUBPS       Y11, Y5, Y1
-	VFMADD231PS  2080(BX), Y9, Y7
-	VUNPCKLPS    Y12, Y6, Y4
-	VUNPCKLPS    Y14, Y13, Y6
-	VUNPCKLPD    Y6, Y4, Y9
-	VUNPCKHPD    Y6, Y4, Y12
-	VFMADD231PS  2048(BX), Y12, Y9
-	VFMADD213PS  Y2, Y7, Y7
-	VFMADD231PS  Y9, Y9, Y2
-	VSQRTPS      Y7, Y4
-	VSQRTPS      Y2, Y6
-	VDIVPS       Y4, Y11, Y2
-	VDIVPS       Y6, Y5, Y7
-	VMULPS       Y2, Y2, Y5
-	VANDPS       constantsAVX2<>+512(SB), Y2, Y9
-	VCMPPS       $0x1e, Y0, Y2, Y12
-	VMOVUPS      constantsAVX2<>+800(SB), Y13
-	VFMADD213PS  Y10, Y13, Y9
-	VANDPS       constantsAVX2<>+1248(SB), Y12, Y14
-	VMULPS       constantsAVX2<>+576(SB), Y5, Y15
-	VADDPS       Y10, Y14, Y5
-	VMOVUPS      Y3, 2272(BX)
-	VMULPS       Y7, Y7, Y3
-	VMOVUPS      Y1, 2304(BX)
-	VANDPS       constantsAVX2<>+512(SB), Y7, Y1
-	VMOVUPS      Y11, 2336(BX)
-	VCMPPS       $0x1e, Y0, Y7, Y11
-	VFMADD213PS  Y10, Y13, Y1
-	VADDPS       constantsAVX2<>+128(SB), Y15, Y13
-	VMOVUPS      Y8, 2368(BX)
-	VDIVPS       Y9, Y10, Y8
-	VMULPS       constantsAVX2<>+576(SB), Y3, Y9
-	VBLENDVPS    Y11, Y5, Y14, Y3
-	VROUNDPS     $0x09, Y13, Y5
-	VDIVPS       Y1, Y10, Y13
-	VSUBPS       Y5, Y15, Y1
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y14
-	VCVTTPS2DQ   Y5, Y15
-	VMOVUPS      constantsAVX2<>+672(SB), Y5
-	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y5
-	VPSLLD       $0x17, Y15, Y0
-	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y5
-	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y5
-	VFMADD213PS  Y10, Y1, Y5
-	VPADDD       Y0, Y5, Y1
-	VANDNPS      Y1, Y14, Y0
-	VMOVUPS      constantsAVX2<>+928(SB), Y1
-	VFMADD231PS  constantsAVX2<>+960(SB), Y8, Y1
-	VMULPS       constantsAVX2<>+544(SB), Y0, Y5
-	VMULPS       Y8, Y5, Y0
-	VFMADD213PS  constantsAVX2<>+896(SB), Y8, Y1
-	VFMADD213PS  constantsAVX2<>+864(SB), Y8, Y1
-	VFMADD213PS  constantsAVX2<>+832(SB), Y8, Y1
-	VMULPS       Y1, Y0, Y8
-	VADDPS       constantsAVX2<>+128(SB), Y9, Y0
-	VROUNDPS     $0x09, Y0, Y1
-	VSUBPS       Y1, Y9, Y0
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y14
-	VCVTTPS2DQ   Y1, Y9
-	VMOVUPS      constantsAVX2<>+672(SB), Y1
-	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y1
-	VPSLLD       $0x17, Y9, Y15
-	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y1
-	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y1
-	VFMADD213PS  Y10, Y0, Y1
-	VPADDD       Y15, Y1, Y0
-	VANDNPS      Y0, Y14, Y1
-	VMOVUPS      constantsAVX2<>+928(SB), Y0
-	VFMADD231PS  constantsAVX2<>+960(SB), Y13, Y0
-	VMULPS       constantsAVX2<>+544(SB), Y1, Y9
-	VMULPS       Y13, Y9, Y1
-	VFMADD213PS  constantsAVX2<>+896(SB), Y13, Y0
-	VFMADD213PS  constantsAVX2<>+864(SB), Y13, Y0
-	VFMADD213PS  constantsAVX2<>+832(SB), Y13, Y0
-	VMULPS       Y0, Y1, Y13
-	VXORPS       constantsAVX2<>+1024(SB), Y8, Y0
-	VBLENDVPS    Y12, Y0, Y8, Y1
-	VSUBPS       Y2, Y7, Y0
-	VSUBPS       Y9, Y5, Y8
-	VXORPS       constantsAVX2<>+1024(SB), Y13, Y12
-	VADDPS       Y7, Y2, Y14
-	VBLENDVPS    Y11, Y12, Y13, Y7
-	VADDPS       Y9, Y5, Y11
-	VSUBPS       Y1, Y7, Y5
-	VDIVPS       Y0, Y10, Y1
+	VUNPCKLPS    Y0, Y12, Y4
+	VDIVPS       Y15, Y3, Y0
+	VUNPCKLPS    Y14, Y11, Y3
+	VUNPCKLPD    Y3, Y4, Y10
+	VUNPCKHPD    Y3, Y4, Y11
+	VMOVUPS      2048(BX), Y3
+	VSUBPS       2112(BX), Y3, Y4
+	VSUBPS       Y10, Y11, Y3
+	VSUBPS       Y9, Y1, Y11
+	VFMADD231PS  2016(BX), Y3, Y10
+	VFMADD213PS  Y0, Y10, Y10
+	VUNPCKLPS    Y5, Y2, Y3
+	VUNPCKLPS    Y8, Y7, Y2
+	VUNPCKLPD    Y2, Y3, Y5
+	VUNPCKHPD    Y2, Y3, Y7
+	VSUBPS       Y5, Y7, Y2
+	VSQRTPS      Y10, Y3
+	VFMADD231PS  2080(BX), Y2, Y5
+	VFMADD231PS  Y5, Y5, Y0
+	VSQRTPS      Y0, Y2
+	VDIVPS       Y3, Y9, Y0
+	VDIVPS       Y2, Y1, Y5
+	VMULPS       Y0, Y0, Y1
 	VANDPS       constantsAVX2<>+512(SB), Y0, Y7
-	VMULPS       Y0, Y14, Y9
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y7, Y0
-	VCMPPS       $0x11, constantsAVX2<>+1344(SB), Y7, Y12
-	VADDPS       Y3, Y5, Y7
-	VMULPS       constantsAVX2<>+128(SB), Y11, Y3
-	VMOVUPS      constantsAVX2<>+1312(SB), Y5
-	VFNMADD213PS constantsAVX2<>+128(SB), Y5, Y9
-	VDIVPS       Y7, Y8, Y5
-	VANDPS       constantsAVX2<>+512(SB), Y7, Y8
-	VSQRTPS      2176(BX), Y11
-	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y8, Y13
-	VSUBPS       Y4, Y6, Y8
-	VORPS        Y13, Y0, Y14
-	VMULPS       Y6, Y4, Y0
-	VMULPS       Y1, Y7, Y13
-	VBLENDVPS    Y12, Y3, Y13, Y7
-	VSUBPS       Y2, Y5, Y3
-	VMULPS       Y1, Y3, Y2
-	VBLENDVPS    Y14, Y9, Y2, Y1
-	VMAXPS       constantsAVX2<>+0(SB), Y1, Y2
-	VMINPS       Y10, Y2, Y1
-	VMULPS       Y4, Y1, Y2
-	VSUBPS       Y1, Y10, Y3
-	VFMADD213PS  Y2, Y3, Y6
-	VDIVPS       Y6, Y2, Y1
-	VMOVUPS      2144(BX), Y2
-	VFMADD231PS  2368(BX), Y1, Y2
-	VMOVUPS      2336(BX), Y3
-	VFMADD231PS  2304(BX), Y1, Y3
-	VFMADD231PS  Y1, Y8, Y4
-	VMAXPS       Y10, Y2, Y1
-	VMULPS       Y2, Y2, Y5
-	VPSUBD       constantsAVX2<>+96(SB), Y1, Y2
-	VPSRAD       $0x17, Y2, Y6
-	VPSLLD       $0x17, Y6, Y2
-	VCVTDQ2PS    Y6, Y8
-	VPSUBD       Y2, Y1, Y6
-	VFMADD231PS  Y3, Y3, Y5
-	VSUBPS       Y10, Y6, Y1
-	VADDPS       Y10, Y6, Y2
-	VMULPS       constantsAVX2<>+384(SB), Y8, Y3
-	VDIVPS       Y2, Y1, Y6
-	VMAXPS       Y10, Y5, Y1
-	VPSUBD       constantsAVX2<>+96(SB), Y1, Y2
-	VPSRAD       $0x17, Y2, Y5
-	VPSLLD       $0x17, Y5, Y2
-	VCVTDQ2PS    Y5, Y8
-	VPSUBD       Y2, Y1, Y5
-	VSUBPS       Y10, Y5, Y1
-	VADDPS       Y10, Y5, Y2
-	VMULPS       constantsAVX2<>+384(SB), Y8, Y5
-	VDIVPS       Y2, Y1, Y8
-	VMULPS       Y6, Y6, Y1
-	VMOVUPS      constantsAVX2<>+448(SB), Y2
-	VFMADD231PS  constantsAVX2<>+480(SB), Y1, Y2
-	VFMADD213PS  constantsAVX2<>+416(SB), Y1, Y2
-	VMULPS       Y8, Y8, Y9
-	VMOVUPS      constantsAVX2<>+448(SB), Y12
-	VFMADD231PS  constantsAVX2<>+480(SB), Y9, Y12
-	VFMADD213PS  constantsAVX2<>+32(SB), Y1, Y2
-	VFMADD213PS  constantsAVX2<>+416(SB), Y9, Y12
-	VFMADD231PS  Y6, Y2, Y3
-	VFMADD213PS  constantsAVX2<>+32(SB), Y9, Y12
-	VSUBPS       160(BX), Y3, Y1
-	VMULPS       192(BX), Y1, Y2
-	VFMADD231PS  Y8, Y12, Y5
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y8
+	VMOVUPS      constantsAVX2<>+800(SB), Y10
+	VFMADD213PS  Y6, Y10, Y7
+	VANDPS       constantsAVX2<>+1216(SB), Y8, Y12
+	VMULPS       constantsAVX2<>+576(SB), Y1, Y14
+	VADDPS       Y6, Y12, Y1
+	VMOVUPS      Y13, 2176(BX)
+	VADDPS       constantsAVX2<>+128(SB), Y14, Y13
+	VMOVUPS      Y9, 2208(BX)
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y9
+	VMOVUPS      Y11, 2240(BX)
+	VDIVPS       Y7, Y6, Y11
+	VROUNDPS     $0x09, Y13, Y7
+	VSUBPS       Y7, Y14, Y13
+	VCVTTPS2DQ   Y7, Y14
+	VMULPS       Y5, Y5, Y7
+	VMOVUPS      Y4, 2272(BX)
+	VMOVUPS      constantsAVX2<>+672(SB), Y4
+	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y4
+	VMOVUPS      Y2, 2304(BX)
+	VPSLLD       $0x17, Y14, Y2
+	VMULPS       constantsAVX2<>+576(SB), Y7, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y4
+	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y4
+	VFMADD213PS  Y6, Y13, Y4
+	VPADDD       Y2, Y4, Y7
+	VMOVUPS      constantsAVX2<>+928(SB), Y2
+	VFMADD231PS  constantsAVX2<>+960(SB), Y11, Y2
+	VANDNPS      Y7, Y9, Y4
+	VADDPS       constantsAVX2<>+128(SB), Y14, Y7
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y9
+	VROUNDPS     $0x09, Y7, Y4
+	VMULPS       Y11, Y9, Y7
+	VFMADD213PS  constantsAVX2<>+896(SB), Y11, Y2
+	VFMADD213PS  constantsAVX2<>+864(SB), Y11, Y2
+	VFMADD213PS  constantsAVX2<>+832(SB), Y11, Y2
+	VMULPS       Y2, Y7, Y11
+	VSUBPS       Y4, Y14, Y2
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y7
+	VCVTTPS2DQ   Y4, Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y4
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y4
+	VPSLLD       $0x17, Y13, Y14
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y4
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y4
+	VFMADD213PS  Y6, Y2, Y4
+	VPADDD       Y14, Y4, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y4
+	VANDNPS      Y2, Y7, Y13
+	VFMADD213PS  Y6, Y10, Y4
+	VMULPS       constantsAVX2<>+544(SB), Y13, Y2
+	VXORPS       constantsAVX2<>+1024(SB), Y11, Y7
+	VBLENDVPS    Y8, Y7, Y11, Y10
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y5, Y7
+	VSUBPS       Y0, Y5, Y8
+	VBLENDVPS    Y7, Y1, Y12, Y11
+	VSUBPS       Y2, Y9, Y1
+	VADDPS       Y5, Y0, Y12
+	VDIVPS       Y4, Y6, Y5
+	VADDPS       Y2, Y9, Y4
+	VSQRTPS      Y15, Y9
+	VMULPS       Y8, Y12, Y13
+	VMULPS       constantsAVX2<>+128(SB), Y4, Y12
+	VMOVUPS      constantsAVX2<>+1280(SB), Y4
+	VFNMADD213PS constantsAVX2<>+128(SB), Y4, Y13
+	VMULPS       Y5, Y2, Y4
+	VMOVUPS      constantsAVX2<>+928(SB), Y2
+	VFMADD231PS  constantsAVX2<>+960(SB), Y5, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y5, Y2
+	VFMADD213PS  constantsAVX2<>+864(SB), Y5, Y2
+	VFMADD213PS  constantsAVX2<>+832(SB), Y5, Y2
+	VMULPS       Y2, Y4, Y5
+	VDIVPS       Y8, Y6, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y8, Y4
+	VXORPS       constantsAVX2<>+1024(SB), Y5, Y8
+	VBLENDVPS    Y7, Y8, Y5, Y14
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y4, Y5
+	VSUBPS       Y10, Y14, Y7
+	VCMPPS       $0x11, constantsAVX2<>+1312(SB), Y4, Y8
+	VMOVUPS      2304(BX), Y4
+	VSUBPS       Y3, Y4, Y10
+	VADDPS       Y11, Y7, Y14
+	VMULPS       Y4, Y3, Y7
+	VDIVPS       Y14, Y1, Y11
+	VMULPS       Y2, Y14, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y14, Y15
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y15, Y14
+	VORPS        Y14, Y5, Y15
+	VBLENDVPS    Y8, Y12, Y1, Y5
+	VSUBPS       Y0, Y11, Y1
+	VMULPS       Y2, Y1, Y0
+	VBLENDVPS    Y15, Y13, Y0, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y1, Y0
+	VMINPS       Y6, Y0, Y1
+	VMULPS       Y3, Y1, Y0
+	VSUBPS       Y1, Y6, Y2
+	VFMADD213PS  Y0, Y2, Y4
+	VDIVPS       Y4, Y0, Y1
+	VMOVUPS      2112(BX), Y0
+	VFMADD231PS  2272(BX), Y1, Y0
+	VMOVUPS      2208(BX), Y2
+	VFMADD231PS  2240(BX), Y1, Y2
+	VFMADD231PS  Y1, Y10, Y3
+	VMAXPS       Y6, Y0, Y1
+	VMULPS       Y0, Y0, Y4
+	VPSUBD       constantsAVX2<>+96(SB), Y1, Y0
+	VPSRAD       $0x17, Y0, Y8
+	VPSLLD       $0x17, Y8, Y0
+	VCVTDQ2PS    Y8, Y10
+	VPSUBD       Y0, Y1, Y8
+	VFMADD231PS  Y2, Y2, Y4
+	VSUBPS       Y6, Y8, Y0
+	VADDPS       Y6, Y8, Y1
+	VMULPS       constantsAVX2<>+384(SB), Y10, Y2
+	VDIVPS       Y1, Y0, Y8
+	VMAXPS       Y6, Y4, Y0
+	VMINPS       384(BX), Y0, Y1
+	VPSUBD       Y6, Y1, Y0
+	VPSRAD       $0x13, Y0, Y1
+	VPSLLD       $0x04, Y0, Y4
+	MOVQ         56(SI), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	VPAND        constantsAVX2<>+1184(SB), Y4, Y0
+	VPOR         Y6, Y0, Y1
+	VSUBPS       Y6, Y1, Y0
+	VMULPS       Y8, Y8, Y1
+	VMOVUPS      constantsAVX2<>+448(SB), Y4
+	VFMADD231PS  constantsAVX2<>+480(SB), Y1, Y4
+	VFMADD213PS  constantsAVX2<>+416(SB), Y1, Y4
+	VFMADD213PS  constantsAVX2<>+32(SB), Y1, Y4
+	VFMADD231PS  Y8, Y4, Y2
+	VSUBPS       224(BX), Y2, Y1
+	VMULPS       256(BX), Y1, Y2
 	VMAXPS       constantsAVX2<>+0(SB), Y2, Y1
-	VMINPS       224(BX), Y1, Y2
+	VMINPS       288(BX), Y1, Y2
 	VROUNDPS     $0x09, Y2, Y1
-	VMOVUPS      constantsAVX2<>+128(SB), Y3
-	VFMSUB213PS  160(BX), Y3, Y5
-	VSUBPS       Y10, Y1, Y6
-	VMAXPS       constantsAVX2<>+0(SB), Y6, Y1
-	VMULPS       192(BX), Y5, Y6
-	VMINPS       320(BX), Y1, Y5
-	VSUBPS       Y5, Y2, Y1
-	VCVTTPS2DQ   Y5, Y2
-	VMAXPS       constantsAVX2<>+0(SB), Y6, Y5
-	VMINPS       224(BX), Y5, Y6
-	VSUBPS       Y10, Y1, Y5
-	VSUBPS       constantsAVX2<>+32(SB), Y1, Y8
-	VSUBPS       constantsAVX2<>+256(SB), Y1, Y9
+	VSUBPS       Y6, Y1, Y4
+	VMAXPS       constantsAVX2<>+0(SB), Y4, Y1
+	VMINPS       320(BX), Y1, Y4
+	VSUBPS       Y4, Y2, Y1
+	VCVTTPS2DQ   Y4, Y2
+	VSUBPS       Y6, Y1, Y4
+	VSUBPS       constantsAVX2<>+32(SB), Y1, Y6
+	VSUBPS       constantsAVX2<>+256(SB), Y1, Y8
 	VMULPS       constantsAVX2<>+288(SB), Y1, Y10
-	VMULPS       Y3, Y1, Y12
-	VPMINUD      352(BX), Y2, Y3
-	VMULPS       Y5, Y1, Y2
-	VPSLLD       $0x02, Y3, Y1
-	VMULPS       Y9, Y8, Y3
-	VMOVUPS      constantsAVX2<>+288(SB), Y5
-	VSUBPS       Y10, Y5, Y8
-	VMOVUPS      constantsAVX2<>+320(SB), Y5
-	VSUBPS       Y12, Y5, Y9
-	VSUBPS       constantsAVX2<>+352(SB), Y10, Y5
-	VMOVUPS      Y1, 2400(BX)
+	VMULPS       constantsAVX2<>+128(SB), Y1, Y11
+	VPMINUD      352(BX), Y2, Y12
+	VMULPS       Y4, Y1, Y2
+	VPSLLD       $0x02, Y12, Y1
+	VMULPS       Y8, Y6, Y4
+	VMOVUPS      constantsAVX2<>+288(SB), Y6
+	VSUBPS       Y10, Y6, Y8
+	VMOVUPS      constantsAVX2<>+320(SB), Y6
+	VSUBPS       Y11, Y6, Y12
+	VSUBPS       constantsAVX2<>+352(SB), Y10, Y6
+	VMOVUPS      Y1, 2336(BX)
 	MOVQ         48(SI), DX
-	MOVL         2400(BX), R8
+	MOVL         2336(BX), R8
 	VMOVUPS      (DX)(R8*1), X10
-	MOVL         2416(BX), R8
+	MOVL         2352(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
 	MOVQ         48(SI), DX
-	MOVL         2404(BX), R8
+	MOVL         2340(BX), R8
 	VMOVUPS      (DX)(R8*1), X13
-	MOVL         2420(BX), R8
+	MOVL         2356(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
-	VMULPS       Y12, Y3, Y14
-	VMULPS       Y8, Y3, Y12
-	VMULPS       Y9, Y2, Y3
-	VMULPS       Y5, Y2, Y8
+	VMULPS       Y11, Y4, Y14
+	VMULPS       Y8, Y4, Y11
+	VMULPS       Y12, Y2, Y4
+	VMULPS       Y6, Y2, Y8
 	MOVQ         48(SI), DX
-	MOVL         2408(BX), R8
+	MOVL         2344(BX), R8
 	VMOVUPS      (DX)(R8*1), X2
-	MOVL         2424(BX), R8
+	MOVL         2360(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y2, Y2
 	MOVQ         48(SI), DX
-	MOVL         2412(BX), R8
-	VMOVUPS      (DX)(R8*1), X5
-	MOVL         2428(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y5, Y5
-	MOVQ         56(SI), DX
-	VMOVUPS      Y6, (DX)(AX*4)
+	MOVL         2348(BX), R8
+	VMOVUPS      (DX)(R8*1), X6
+	MOVL         2364(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y6, Y6
 	VUNPCKLPS    Y13, Y10, Y1
-	VUNPCKHPS    Y13, Y10, Y6
-	VUNPCKLPS    Y5, Y2, Y9
-	VUNPCKHPS    Y5, Y2, Y10
-	VUNPCKLPD    Y9, Y1, Y2
-	VUNPCKHPD    Y9, Y1, Y5
-	VUNPCKLPD    Y10, Y6, Y1
-	VUNPCKHPD    Y10, Y6, Y9
-	VMULPS       Y2, Y12, Y6
-	VMULPS       Y1, Y3, Y2
-	VFMADD231PS  Y14, Y5, Y6
-	VFMADD231PS  Y8, Y9, Y2
-	VADDPS       Y2, Y6, Y1
+	VUNPCKHPS    Y13, Y10, Y12
+	VUNPCKLPS    Y6, Y2, Y10
+	VUNPCKHPS    Y6, Y2, Y13
+	VUNPCKLPD    Y10, Y1, Y2
+	VUNPCKHPD    Y10, Y1, Y6
+	VUNPCKLPD    Y13, Y12, Y1
+	VUNPCKHPD    Y13, Y12, Y10
+	VMULPS       Y2, Y11, Y12
+	VMULPS       Y1, Y4, Y2
+	VFMADD231PS  Y14, Y6, Y12
+	VFMADD231PS  Y8, Y10, Y2
+	VADDPS       Y2, Y12, Y1
 	VMOVUPS      constantsAVX2<>+0(SB), Y2
-	VMAXPS       Y1, Y2, Y3
-	VMULPS       Y7, Y3, Y1
-	VMULPS       2272(BX), Y1, Y2
-	VMULPS       Y11, Y2, Y1
-	VMULPS       Y4, Y1, Y2
-	VDIVPS       Y0, Y2, Y1
+	VMAXPS       Y1, Y2, Y4
+	VMULPS       Y5, Y4, Y1
+	VMULPS       2176(BX), Y1, Y2
+	VMULPS       Y9, Y2, Y1
+	VMULPS       Y3, Y1, Y2
+	VDIVPS       Y7, Y2, Y1
+	VMULPS       Y0, Y1, Y2
+	VSUBPS       Y2, Y1, Y0
 	MOVQ         64(SI), DX
-	VMOVUPS      Y1, (DX)(AX*4)
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         72(SI), DX
+	VMOVUPS      Y2, (DX)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
@@ -8499,25 +8088,34 @@ singleDone:
 	VZEROUPPER
 	RET
 
-// func lineFactorsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·lineFactorsAVX512(SB), $1152-36
-	MOVQ         first+0(FP), AX
-	MOVQ         n+8(FP), CX
-	MOVQ         slices+16(FP), SI
-	MOVQ         scalars+24(FP), DI
-	LEAQ         63(SP), BX
-	ANDQ         $-64, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
-	LEAQ         constantsAVX512<>+0(SB), R14
-	VBROADCASTSS 24(DI), Z0
-	VSUBPS.BCST  8(R14), Z0, Z1
-	VMOVUPS      Z1, 64(BX)
-	VSUBPS.BCST  32(R14), Z0, Z1
-	VMOVUPS      Z1, 128(BX)
+// func lineTermsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·lineTermsAVX512(SB), $768-36
+	MOVQ              first+0(FP), AX
+	MOVQ              n+8(FP), CX
+	MOVQ              slices+16(FP), SI
+	MOVQ              scalars+24(FP), DI
+	LEAQ              63(SP), BX
+	ANDQ              $-64, BX
+	MOVQ              (SI), R9
+	MOVQ              8(SI), R10
+	MOVQ              16(SI), R11
+	MOVQ              24(SI), R12
+	MOVQ              32(SI), R13
+	LEAQ              constantsAVX512<>+0(SB), R14
+	VBROADCASTSS      (DI), Z0
+	VMULPS.BCST       8(DI), Z0, Z1
+	VBROADCASTSS      4(DI), Z2
+	VFMADD231PS.BCST  12(DI), Z2, Z1
+	VMOVUPS           Z1, 64(BX)
+	VMULPS.BCST       12(DI), Z0, Z1
+	VFNMADD231PS.BCST 8(DI), Z2, Z1
+	VMOVUPS           Z1, 128(BX)
+	VBROADCASTSS      32(DI), Z0
+	VSUBPS.BCST       32(R14), Z0, Z1
+	VMOVUPS           Z1, 192(BX)
+	VBROADCASTSS      16(DI), Z0
+	VMULPS            Z0, Z0, Z1
+	VMOVUPS           Z1, 256(BX)
 
 several:
 	LEAQ              32(AX), R8
@@ -8531,751 +8129,614 @@ several:
 	VMOVUPS           64(R11)(AX*4), Z5
 	VMOVUPS           (R12)(AX*4), Z6
 	VMOVUPS           64(R12)(AX*4), Z7
-	VADDPS.BCST       (DI), Z0, Z8
-	VADDPS.BCST       (DI), Z1, Z0
-	VADDPS.BCST       4(DI), Z2, Z1
-	VADDPS.BCST       4(DI), Z3, Z2
-	VADDPS.BCST       (DI), Z4, Z3
-	VADDPS.BCST       (DI), Z5, Z4
-	VADDPS.BCST       4(DI), Z6, Z5
-	VADDPS.BCST       4(DI), Z7, Z6
-	VMULPS.BCST       8(DI), Z8, Z7
-	VMULPS.BCST       8(DI), Z0, Z9
-	VMULPS.BCST       8(DI), Z1, Z10
-	VMULPS.BCST       8(DI), Z2, Z11
-	VMULPS.BCST       8(DI), Z3, Z12
-	VMULPS.BCST       8(DI), Z4, Z13
-	VFMADD231PS.BCST  12(DI), Z1, Z7
-	VFMADD231PS.BCST  12(DI), Z2, Z9
-	VFNMADD231PS.BCST 12(DI), Z8, Z10
-	VFNMADD231PS.BCST 12(DI), Z0, Z11
-	VFMADD231PS.BCST  12(DI), Z5, Z12
-	VFMADD231PS.BCST  12(DI), Z6, Z13
-	VMULPS.BCST       8(DI), Z5, Z0
-	VMULPS.BCST       8(DI), Z6, Z1
-	VBROADCASTSS      (R14), Z2
-	VSUBPS            Z7, Z2, Z5
-	VSUBPS            Z9, Z2, Z6
-	VFNMADD231PS.BCST 12(DI), Z3, Z0
-	VFNMADD231PS.BCST 12(DI), Z4, Z1
-	VSUBPS            Z7, Z12, Z3
-	VSUBPS            Z9, Z13, Z4
-	VANDPS.BCST       84(R14), Z5, Z8
-	VANDPS.BCST       84(R14), Z6, Z5
-	VMAXPS            Z12, Z7, Z6
-	VMAXPS            Z13, Z9, Z14
-	VANDPS.BCST       84(R14), Z3, Z15
-	VANDPS.BCST       84(R14), Z4, Z16
-	VSUBPS            Z10, Z0, Z17
-	VSUBPS            Z11, Z1, Z18
-	VMAXPS.BCST       164(R14), Z15, Z19
-	VMAXPS.BCST       164(R14), Z16, Z15
-	VDIVPS            Z19, Z8, Z16
-	VDIVPS            Z15, Z5, Z8
-	VMAXPS            Z2, Z7, Z5
-	VMAXPS            Z2, Z9, Z15
-	VMAXPS            Z2, Z12, Z19
-	VMAXPS            Z2, Z13, Z20
-	VMULPS            Z3, Z3, Z21
-	VMULPS            Z4, Z4, Z22
-	VMAXPS.BCST       8(R14), Z5, Z23
-	VMAXPS.BCST       8(R14), Z15, Z24
-	VCVTDQ2PS         Z23, Z25
-	VCVTDQ2PS         Z24, Z26
-	VFMADD231PS       Z17, Z17, Z21
-	VFMADD231PS       Z18, Z18, Z22
-	VMAXPS.BCST       8(R14), Z19, Z27
-	VMAXPS.BCST       8(R14), Z20, Z28
-	VBROADCASTSS      168(R14), Z29
-	VFMSUB213PS.BCST  172(R14), Z29, Z25
-	VFMSUB213PS.BCST  172(R14), Z29, Z26
-	VMAXPS.BCST       164(R14), Z21, Z30
-	VMAXPS.BCST       164(R14), Z22, Z21
-	VMAXPS            Z2, Z16, Z22
-	VMAXPS            Z2, Z8, Z16
-	VMINPS.BCST       8(R14), Z22, Z8
-	VMINPS.BCST       8(R14), Z16, Z22
-	VMOVUPS           Z10, Z16
-	VFMADD231PS       Z17, Z8, Z16
-	VMOVUPS           Z11, Z31
-	VFMADD231PS       Z18, Z22, Z31
-	VMOVUPS           Z15, 192(BX)
-	VSUBPS.BCST       16(DI), Z25, Z15
-	VSUBPS.BCST       16(DI), Z26, Z25
-	VMULPS.BCST       20(DI), Z15, Z26
-	VMULPS.BCST       20(DI), Z25, Z15
-	VCMPPS            $0x11, Z2, Z7, K1
-	VBLENDMPS         Z16, Z10, K1, Z25
-	VCMPPS            $0x11, Z2, Z9, K1
-	VBLENDMPS         Z31, Z11, K1, Z10
-	VCMPPS            $0x11, Z2, Z7, K1
-	VBROADCASTSS      (R14), Z11
-	VBLENDMPS         Z8, Z11, K1, Z16
-	VCMPPS            $0x11, Z2, Z9, K1
-	VBLENDMPS         Z22, Z11, K1, Z7
-	VBROADCASTSS      8(R14), Z9
-	VSUBPS            Z8, Z9, Z31
-	VMOVUPS           Z20, 256(BX)
-	VSUBPS            Z22, Z9, Z20
-	VCMPPS            $0x11, Z2, Z12, K1
-	VMOVUPS           Z5, 320(BX)
-	VBLENDMPS         Z8, Z9, K1, Z5
-	VCMPPS            $0x11, Z2, Z13, K1
-	VBLENDMPS         Z22, Z9, K1, Z8
-	VCMPPS            $0x11, Z2, Z6, K1
-	VBLENDMPS         Z16, Z5, K1, Z22
-	VCMPPS            $0x11, Z2, Z14, K1
-	VBLENDMPS         Z7, Z8, K1, Z5
-	VFNMADD213PS      Z0, Z31, Z17
-	VFNMADD213PS      Z1, Z20, Z18
-	VSUBPS            Z16, Z22, Z8
-	VSUBPS            Z7, Z5, Z16
-	VMOVUPS           (R13)(AX*4), Z5
-	VMOVUPS           64(R13)(AX*4), Z7
-	VMAXPS            Z2, Z26, Z20
-	VMAXPS            Z2, Z15, Z22
-	VMINPS            64(BX), Z20, Z15
-	VMINPS            64(BX), Z22, Z20
-	VCMPPS            $0x11, Z2, Z12, K1
-	VBLENDMPS         Z17, Z0, K1, Z22
-	VCMPPS            $0x11, Z2, Z13, K1
-	VBLENDMPS         Z18, Z1, K1, Z0
-	VCMPPS            $0x11, Z2, Z6, K1
-	VBLENDMPS         Z25, Z22, K1, Z1
-	VCMPPS            $0x11, Z2, Z14, K1
-	VBLENDMPS         Z10, Z0, K1, Z6
-	VMOVUPS           (R13)(AX*4), Z0
-	VMOVUPS           64(R13)(AX*4), Z12
-	VMULPS            Z0, Z5, Z13
-	VMULPS            Z12, Z7, Z0
-	VCVTTPS2DQ        Z15, Z5
-	VCVTTPS2DQ        Z20, Z7
-	VCVTDQ2PS         Z27, Z12
-	VCVTDQ2PS         Z28, Z14
-	VMULPS            Z3, Z13, Z15
-	VMULPS            Z4, Z0, Z13
-	VPMINUD.BCST      28(DI), Z5, Z0
-	VPMINUD.BCST      28(DI), Z7, Z5
-	VPSLLD            $0x04, Z0, Z7
-	VPSLLD            $0x04, Z5, Z0
-	VMULPS            Z3, Z15, Z5
-	VMULPS            Z4, Z13, Z3
-	VMOVUPS           Z7, 384(BX)
+	VMOVUPS           64(BX), Z8
+	VFMADD231PS.BCST  4(DI), Z2, Z8
+	VMOVUPS           64(BX), Z9
+	VFMADD231PS.BCST  4(DI), Z3, Z9
+	VMOVUPS           128(BX), Z10
+	VFNMADD231PS.BCST 4(DI), Z0, Z10
+	VMOVUPS           128(BX), Z11
+	VFNMADD231PS.BCST 4(DI), Z1, Z11
+	VMOVUPS           64(BX), Z12
+	VFMADD231PS.BCST  4(DI), Z6, Z12
+	VMOVUPS           64(BX), Z13
+	VFMADD231PS.BCST  4(DI), Z7, Z13
+	VMOVUPS           128(BX), Z14
+	VFNMADD231PS.BCST 4(DI), Z4, Z14
+	VMOVUPS           128(BX), Z15
+	VFNMADD231PS.BCST 4(DI), Z5, Z15
+	VFMADD231PS.BCST  (DI), Z0, Z8
+	VFMADD231PS.BCST  (DI), Z1, Z9
+	VFMADD231PS.BCST  (DI), Z2, Z10
+	VFMADD231PS.BCST  (DI), Z3, Z11
+	VFMADD231PS.BCST  (DI), Z4, Z12
+	VFMADD231PS.BCST  (DI), Z5, Z13
+	VFMADD231PS.BCST  (DI), Z6, Z14
+	VFMADD231PS.BCST  (DI), Z7, Z15
+	VANDPS.BCST       84(R14), Z8, Z0
+	VANDPS.BCST       84(R14), Z9, Z1
+	VMAXPS.BCST       (R14), Z8, Z2
+	VMAXPS.BCST       (R14), Z9, Z3
+	VSUBPS            Z8, Z12, Z4
+	VSUBPS            Z9, Z13, Z5
+	VSUBPS            Z10, Z14, Z6
+	VSUBPS            Z11, Z15, Z7
+	VMAXPS.BCST       (R14), Z12, Z16
+	VMAXPS.BCST       (R14), Z13, Z17
+	VANDPS.BCST       84(R14), Z4, Z18
+	VANDPS.BCST       84(R14), Z5, Z19
+	VMAXPS.BCST       164(R14), Z18, Z20
+	VMAXPS.BCST       164(R14), Z19, Z18
+	VDIVPS            Z20, Z0, Z19
+	VDIVPS            Z18, Z1, Z0
+	VMULPS            Z4, Z4, Z1
+	VMULPS            Z5, Z5, Z18
+	VMAXPS.BCST       8(R14), Z2, Z20
+	VMAXPS.BCST       8(R14), Z3, Z21
+	VMINPS.BCST       16(DI), Z20, Z22
+	VMINPS.BCST       16(DI), Z21, Z20
+	VFMADD231PS       Z6, Z6, Z1
+	VFMADD231PS       Z7, Z7, Z18
+	VPSUBD.BCST       8(R14), Z22, Z21
+	VPSUBD.BCST       8(R14), Z20, Z22
+	VPSRAD            $0x13, Z21, Z20
+	VPSRAD            $0x13, Z22, Z23
+	VPSLLD            $0x04, Z21, Z24
+	VPSLLD            $0x04, Z22, Z21
+	VPANDD.BCST       168(R14), Z24, Z22
+	VPANDD.BCST       168(R14), Z21, Z24
+	VMAXPS.BCST       164(R14), Z1, Z21
+	VMAXPS.BCST       164(R14), Z18, Z1
+	VPORD.BCST        8(R14), Z22, Z18
+	VPORD.BCST        8(R14), Z24, Z22
+	VSUBPS.BCST       8(R14), Z18, Z24
+	VSUBPS.BCST       8(R14), Z22, Z18
+	VPBROADCASTD      X20, Z22
+	VPBROADCASTD      X23, Z25
+	VMINPS.BCST       8(R14), Z19, Z26
+	VMINPS.BCST       8(R14), Z0, Z19
+	VFMADD213PS       Z10, Z26, Z6
+	VFMADD213PS       Z11, Z19, Z7
+	VCMPPS.BCST       $0x11, (R14), Z8, K1
+	VBROADCASTSS      (R14), Z0
+	VBLENDMPS         Z26, Z0, K1, Z27
+	VCMPPS.BCST       $0x11, (R14), Z9, K1
+	VBLENDMPS         Z19, Z0, K1, Z28
+	VCMPPS.BCST       $0x11, (R14), Z12, K1
+	VBROADCASTSS      8(R14), Z29
+	VBLENDMPS         Z26, Z29, K1, Z30
+	VCMPPS.BCST       $0x11, (R14), Z13, K1
+	VBLENDMPS         Z19, Z29, K1, Z26
+	VSUBPS            Z27, Z30, Z19
+	VSUBPS            Z28, Z26, Z27
+	VMOVUPS           (R13)(AX*4), Z26
+	VMOVUPS           64(R13)(AX*4), Z28
+	VCMPPS.BCST       $0x11, (R14), Z8, K1
+	VBLENDMPS         Z6, Z10, K1, Z30
+	VCMPPS.BCST       $0x11, (R14), Z9, K1
+	VBLENDMPS         Z7, Z11, K1, Z8
+	VCMPPS.BCST       $0x11, (R14), Z12, K1
+	VBLENDMPS         Z6, Z14, K1, Z9
+	VCMPPS.BCST       $0x11, (R14), Z13, K1
+	VBLENDMPS         Z7, Z15, K1, Z6
+	VMULPS            Z4, Z26, Z7
+	VMULPS            Z5, Z28, Z4
+	VPSUBD.BCST       48(R14), Z22, Z5
+	VPSUBD.BCST       48(R14), Z25, Z10
+	VPMAXSD.BCST      (R14), Z5, Z11
+	VPMAXSD.BCST      (R14), Z10, Z5
+	VMULPS            Z7, Z7, Z10
+	VMULPS            Z4, Z4, Z7
+	VPMINSD.BCST      40(DI), Z11, Z4
+	VPMINSD.BCST      40(DI), Z5, Z11
+	VPMINUD.BCST      20(DI), Z20, Z5
+	VPMINUD.BCST      20(DI), Z23, Z12
+	VDIVPS            Z21, Z10, Z13
+	VDIVPS            Z1, Z7, Z10
+	VPSUBD            Z4, Z5, Z7
+	VPSUBD            Z11, Z12, Z14
 	MOVQ              40(SI), DX
-	MOVL              384(BX), R8
-	VMOVUPS           (DX)(R8*1), X4
-	MOVL              400(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z4, Z4
-	MOVL              416(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z4, Z4
-	MOVL              432(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z4, Z4
-	VMOVUPS           Z0, 448(BX)
-	MOVQ              40(SI), DX
-	MOVL              448(BX), R8
-	VMOVUPS           (DX)(R8*1), X13
-	MOVL              464(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z13, Z13
-	MOVL              480(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z13, Z13
-	MOVL              496(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z13, Z13
-	MOVQ              40(SI), DX
-	MOVL              388(BX), R8
-	VMOVUPS           (DX)(R8*1), X15
-	MOVL              404(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z15, Z15
-	MOVL              420(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z15, Z15
-	MOVL              436(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z15, Z15
-	MOVQ              40(SI), DX
-	MOVL              452(BX), R8
-	VMOVUPS           (DX)(R8*1), X17
-	MOVL              468(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z17, Z17
-	MOVL              484(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z17, Z17
-	MOVL              500(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z17, Z17
-	VDIVPS            Z30, Z5, Z18
-	VDIVPS            Z21, Z3, Z5
-	MOVQ              40(SI), DX
-	MOVL              392(BX), R8
-	VMOVUPS           (DX)(R8*1), X3
-	MOVL              408(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z3, Z3
-	MOVL              424(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z3, Z3
-	MOVL              440(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z3, Z3
-	MOVQ              40(SI), DX
-	MOVL              456(BX), R8
-	VMOVUPS           (DX)(R8*1), X20
-	MOVL              472(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z20, Z20
-	MOVL              488(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z20, Z20
-	MOVL              504(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z20, Z20
-	MOVQ              40(SI), DX
-	MOVL              396(BX), R8
-	VMOVUPS           (DX)(R8*1), X22
-	MOVL              412(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z22, Z22
-	MOVL              428(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z22, Z22
-	MOVL              444(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z22, Z22
-	MOVQ              40(SI), DX
-	MOVL              460(BX), R8
-	VMOVUPS           (DX)(R8*1), X7
-	MOVL              476(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z7, Z7
-	MOVL              492(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z7, Z7
-	MOVL              508(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z7, Z7
-	VFMSUB213PS.BCST  172(R14), Z29, Z12
-	VFMSUB213PS.BCST  172(R14), Z14, Z29
-	VSUBPS.BCST       16(DI), Z12, Z0
-	VSUBPS.BCST       16(DI), Z29, Z12
-	VMULPS.BCST       20(DI), Z0, Z14
-	VMULPS.BCST       20(DI), Z12, Z0
-	VMAXPS            Z2, Z14, Z12
-	VMAXPS            Z2, Z0, Z14
-	VUNPCKLPS         Z15, Z4, Z0
-	VUNPCKLPS         Z17, Z13, Z4
-	VMINPS            64(BX), Z12, Z13
-	VMINPS            64(BX), Z14, Z12
-	VCVTTPS2DQ        Z13, Z14
-	VCVTTPS2DQ        Z12, Z13
-	VUNPCKLPS         Z22, Z3, Z12
-	VUNPCKLPS         Z7, Z20, Z3
-	VUNPCKLPD         Z12, Z0, Z7
-	VUNPCKLPD         Z3, Z4, Z15
-	VUNPCKHPD         Z12, Z0, Z17
-	VUNPCKHPD         Z3, Z4, Z0
-	VFMADD231PS       Z17, Z23, Z7
-	VFMADD231PS       Z0, Z24, Z15
-	VPMINUD.BCST      28(DI), Z14, Z0
-	VPMINUD.BCST      28(DI), Z13, Z3
-	VPSLLD            $0x04, Z0, Z4
-	VPSLLD            $0x04, Z3, Z0
-	VMOVUPS           Z4, 512(BX)
-	MOVQ              40(SI), DX
-	MOVL              512(BX), R8
-	VMOVUPS           (DX)(R8*1), X3
-	MOVL              528(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z3, Z3
-	MOVL              544(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z3, Z3
-	MOVL              560(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z3, Z3
-	VMOVUPS           Z0, 576(BX)
-	MOVQ              40(SI), DX
-	MOVL              576(BX), R8
-	VMOVUPS           (DX)(R8*1), X12
-	MOVL              592(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z12, Z12
-	MOVL              608(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z12, Z12
-	MOVL              624(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z12, Z12
-	MOVQ              40(SI), DX
-	MOVL              516(BX), R8
-	VMOVUPS           (DX)(R8*1), X13
-	MOVL              532(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z13, Z13
-	MOVL              548(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z13, Z13
-	MOVL              564(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z13, Z13
-	MOVQ              40(SI), DX
-	MOVL              580(BX), R8
-	VMOVUPS           (DX)(R8*1), X14
-	MOVL              596(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z14, Z14
-	MOVL              612(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z14, Z14
-	MOVL              628(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z14, Z14
-	MOVQ              40(SI), DX
-	MOVL              520(BX), R8
-	VMOVUPS           (DX)(R8*1), X17
-	MOVL              536(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z17, Z17
-	MOVL              552(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z17, Z17
-	MOVL              568(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z17, Z17
-	MOVQ              40(SI), DX
-	MOVL              584(BX), R8
-	VMOVUPS           (DX)(R8*1), X20
-	MOVL              600(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z20, Z20
-	MOVL              616(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z20, Z20
-	MOVL              632(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z20, Z20
-	MOVQ              40(SI), DX
-	MOVL              524(BX), R8
-	VMOVUPS           (DX)(R8*1), X22
-	MOVL              540(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z22, Z22
-	MOVL              556(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z22, Z22
-	MOVL              572(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z22, Z22
-	MOVQ              40(SI), DX
-	MOVL              588(BX), R8
-	VMOVUPS           (DX)(R8*1), X4
-	MOVL              604(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z4, Z4
-	MOVL              620(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z4, Z4
-	MOVL              636(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z4, Z4
-	VFMADD213PS       Z18, Z7, Z7
-	VFMADD213PS       Z5, Z15, Z15
-	VSQRTPS           Z7, Z0
-	VSQRTPS           Z15, Z7
-	VUNPCKLPS         Z13, Z3, Z15
-	VUNPCKLPS         Z14, Z12, Z3
-	VUNPCKLPS         Z22, Z17, Z12
-	VUNPCKLPS         Z4, Z20, Z13
-	VUNPCKLPD         Z12, Z15, Z4
-	VUNPCKLPD         Z13, Z3, Z14
-	VUNPCKHPD         Z12, Z15, Z17
-	VUNPCKHPD         Z13, Z3, Z12
-	VFMADD231PS       Z17, Z27, Z4
-	VFMADD231PS       Z12, Z28, Z14
-	VDIVPS            Z0, Z25, Z3
-	VDIVPS            Z7, Z10, Z12
-	VFMADD231PS       Z4, Z4, Z18
-	VFMADD231PS       Z14, Z14, Z5
-	VSQRTPS           Z18, Z4
-	VSQRTPS           Z5, Z13
-	VMULPS            Z3, Z3, Z5
-	VMULPS            Z12, Z12, Z14
-	VANDPS.BCST       84(R14), Z3, Z15
-	VANDPS.BCST       84(R14), Z12, Z17
-	VBROADCASTSS      120(R14), Z18
-	VFMADD213PS       Z9, Z18, Z15
-	VFMADD213PS       Z9, Z18, Z17
-	VMULPS.BCST       92(R14), Z5, Z20
-	VMULPS.BCST       92(R14), Z14, Z5
-	VCMPPS            $0x1e, Z2, Z3, K1
-	VBLENDMPS.BCST    176(R14), Z11, K1, Z14
-	VCMPPS            $0x1e, Z2, Z12, K1
-	VBLENDMPS.BCST    176(R14), Z11, K1, Z22
-	VADDPS            Z9, Z14, Z23
-	VADDPS            Z9, Z22, Z24
-	VADDPS.BCST       16(R14), Z20, Z26
-	VADDPS.BCST       16(R14), Z5, Z27
-	VDIVPS            Z15, Z9, Z28
-	VDIVPS            Z17, Z9, Z15
-	VDIVPS            Z4, Z1, Z17
-	VDIVPS            Z13, Z6, Z29
-	VRNDSCALEPS       $0x09, Z26, Z31
-	VRNDSCALEPS       $0x09, Z27, Z26
-	VSUBPS            Z31, Z20, Z27
-	VMOVUPS           Z16, 640(BX)
-	VSUBPS            Z26, Z5, Z16
-	VMOVUPS           Z8, 704(BX)
-	VCVTTPS2DQ        Z31, Z8
-	VCVTTPS2DQ        Z26, Z31
-	VBROADCASTSS      104(R14), Z26
-	VFMADD231PS.BCST  108(R14), Z27, Z26
-	VMOVUPS           Z21, 768(BX)
-	VBROADCASTSS      104(R14), Z21
-	VFMADD231PS.BCST  108(R14), Z16, Z21
-	VMOVUPS           Z30, 832(BX)
-	VPSLLD            $0x17, Z8, Z30
-	VPSLLD            $0x17, Z31, Z8
-	VFMADD213PS.BCST  100(R14), Z27, Z26
-	VFMADD213PS.BCST  100(R14), Z16, Z21
-	VCMPPS            $0x1e, Z2, Z17, K1
-	VBLENDMPS         Z23, Z14, K1, Z31
-	VCMPPS            $0x1e, Z2, Z29, K1
-	VBLENDMPS         Z24, Z22, K1, Z14
-	VFMADD213PS.BCST  96(R14), Z27, Z26
-	VFMADD213PS.BCST  96(R14), Z16, Z21
-	VFMADD213PS       Z9, Z27, Z26
-	VFMADD213PS       Z9, Z16, Z21
-	VPADDD            Z30, Z26, Z16
-	VPADDD            Z8, Z21, Z22
-	VCMPPS.BCST       $0x11, 112(R14), Z20, K1
-	VBLENDMPS         Z11, Z16, K1, Z8
-	VCMPPS.BCST       $0x11, 112(R14), Z5, K1
-	VBLENDMPS         Z11, Z22, K1, Z16
-	VMULPS.BCST       88(R14), Z8, Z5
-	VMULPS.BCST       88(R14), Z16, Z8
-	VBROADCASTSS      136(R14), Z16
-	VFMADD231PS.BCST  140(R14), Z28, Z16
-	VBROADCASTSS      136(R14), Z20
-	VFMADD231PS.BCST  140(R14), Z15, Z20
-	VMULPS            Z28, Z5, Z21
-	VMULPS            Z15, Z8, Z22
-	VFMADD213PS.BCST  132(R14), Z28, Z16
-	VFMADD213PS.BCST  132(R14), Z15, Z20
-	VFMADD213PS.BCST  128(R14), Z28, Z16
-	VFMADD213PS.BCST  128(R14), Z15, Z20
-	VFMADD213PS.BCST  124(R14), Z28, Z16
-	VFMADD213PS.BCST  124(R14), Z15, Z20
-	VMULPS            Z16, Z21, Z15
-	VMULPS            Z20, Z22, Z16
-	VMULPS            Z17, Z17, Z20
-	VMULPS            Z29, Z29, Z21
-	VMULPS.BCST       92(R14), Z20, Z22
-	VMULPS.BCST       92(R14), Z21, Z20
-	VADDPS.BCST       16(R14), Z22, Z21
-	VADDPS.BCST       16(R14), Z20, Z23
-	VRNDSCALEPS       $0x09, Z21, Z24
-	VRNDSCALEPS       $0x09, Z23, Z21
-	VSUBPS            Z24, Z22, Z23
-	VSUBPS            Z21, Z20, Z26
-	VCVTTPS2DQ        Z24, Z27
-	VCVTTPS2DQ        Z21, Z24
-	VSUBPS            320(BX), Z19, Z21
-	VMOVUPS           256(BX), Z19
-	VSUBPS            192(BX), Z19, Z28
-	VBROADCASTSS      104(R14), Z19
-	VFMADD231PS.BCST  108(R14), Z23, Z19
-	VBROADCASTSS      104(R14), Z30
-	VFMADD231PS.BCST  108(R14), Z26, Z30
-	VMOVUPS           Z28, 896(BX)
-	VPSLLD            $0x17, Z27, Z28
-	VPSLLD            $0x17, Z24, Z27
-	VSUBPS            Z25, Z1, Z24
-	VSUBPS            Z10, Z6, Z1
-	VFMADD213PS.BCST  100(R14), Z23, Z19
-	VFMADD213PS.BCST  100(R14), Z26, Z30
-	VFMADD213PS.BCST  96(R14), Z23, Z19
-	VFMADD213PS.BCST  96(R14), Z26, Z30
-	VFMADD213PS       Z9, Z23, Z19
-	VFMADD213PS       Z9, Z26, Z30
-	VPADDD            Z28, Z19, Z6
-	VPADDD            Z27, Z30, Z19
-	VCMPPS.BCST       $0x11, 112(R14), Z22, K1
-	VBLENDMPS         Z11, Z6, K1, Z23
-	VCMPPS.BCST       $0x11, 112(R14), Z20, K1
-	VBLENDMPS         Z11, Z19, K1, Z6
-	VMULPS.BCST       88(R14), Z23, Z11
-	VMULPS.BCST       88(R14), Z6, Z19
-	VANDPS.BCST       84(R14), Z17, Z6
-	VANDPS.BCST       84(R14), Z29, Z20
-	VFMADD213PS       Z9, Z18, Z6
-	VFMADD213PS       Z9, Z18, Z20
-	VDIVPS            Z6, Z9, Z18
-	VDIVPS            Z20, Z9, Z6
-	VMULPS            Z18, Z11, Z20
-	VMULPS            Z6, Z19, Z22
-	VBROADCASTSS      136(R14), Z23
-	VFMADD231PS.BCST  140(R14), Z18, Z23
-	VBROADCASTSS      136(R14), Z26
-	VFMADD231PS.BCST  140(R14), Z6, Z26
-	VFMADD213PS.BCST  132(R14), Z18, Z23
-	VFMADD213PS.BCST  132(R14), Z6, Z26
-	VFMADD213PS.BCST  128(R14), Z18, Z23
-	VFMADD213PS.BCST  128(R14), Z6, Z26
-	VFMADD213PS.BCST  124(R14), Z18, Z23
-	VFMADD213PS.BCST  124(R14), Z6, Z26
-	VMULPS            Z23, Z20, Z6
-	VMULPS            Z26, Z22, Z18
-	VXORPS.BCST       148(R14), Z15, Z20
-	VXORPS.BCST       148(R14), Z16, Z22
-	VCMPPS            $0x1e, Z2, Z3, K1
-	VBLENDMPS         Z20, Z15, K1, Z23
-	VCMPPS            $0x1e, Z2, Z12, K1
-	VBLENDMPS         Z22, Z16, K1, Z15
-	VXORPS.BCST       148(R14), Z6, Z16
-	VXORPS.BCST       148(R14), Z18, Z20
-	VCMPPS            $0x1e, Z2, Z17, K1
-	VBLENDMPS         Z16, Z6, K1, Z22
-	VCMPPS            $0x1e, Z2, Z29, K1
-	VBLENDMPS         Z20, Z18, K1, Z6
-	VSUBPS            Z23, Z22, Z16
-	VSUBPS            Z15, Z6, Z18
-	VADDPS            Z31, Z16, Z6
-	VADDPS            Z14, Z18, Z15
-	VSUBPS            Z3, Z17, Z14
-	VSUBPS            Z12, Z29, Z16
-	VADDPS            Z17, Z3, Z18
-	VADDPS            Z29, Z12, Z17
-	VDIVPS            Z14, Z9, Z20
-	VDIVPS            Z16, Z9, Z22
-	VMULPS            Z14, Z18, Z23
-	VANDPS.BCST       84(R14), Z14, Z18
-	VMULPS            Z16, Z17, Z14
-	VANDPS.BCST       84(R14), Z16, Z17
-	VBROADCASTSS      184(R14), Z16
-	VFNMADD213PS.BCST 16(R14), Z16, Z23
-	VFNMADD213PS.BCST 16(R14), Z14, Z16
-	VMULPS            Z20, Z6, Z14
-	VMULPS            Z22, Z15, Z26
-	VSUBPS            Z11, Z5, Z27
-	VSUBPS            Z19, Z8, Z28
-	VADDPS            Z11, Z5, Z29
-	VADDPS            Z19, Z8, Z5
-	VDIVPS            Z6, Z27, Z8
-	VDIVPS            Z15, Z28, Z11
-	VANDPS.BCST       84(R14), Z6, Z19
-	VANDPS.BCST       84(R14), Z15, Z6
-	VCMPPS.BCST       $0x11, 180(R14), Z19, K1
-	VPMOVM2D          K1, Z15
-	VCMPPS.BCST       $0x11, 180(R14), Z6, K1
-	VPMOVM2D          K1, Z19
-	VMULPS.BCST       16(R14), Z29, Z6
-	VMULPS.BCST       16(R14), Z5, Z27
-	VCMPPS.BCST       $0x11, 188(R14), Z18, K1
-	VBLENDMPS         Z6, Z14, K1, Z5
-	VCMPPS.BCST       $0x11, 16(R14), Z18, K1
-	VPMOVM2D          K1, Z6
-	VCMPPS.BCST       $0x11, 188(R14), Z17, K1
-	VBLENDMPS         Z27, Z26, K1, Z14
-	VCMPPS.BCST       $0x11, 16(R14), Z17, K1
-	VPMOVM2D          K1, Z18
-	VORPS             Z15, Z6, Z17
-	VORPS             Z19, Z18, Z6
-	VSUBPS            Z3, Z8, Z15
-	VSUBPS            Z12, Z11, Z3
-	VMULPS            Z20, Z15, Z8
-	VMULPS            Z22, Z3, Z11
-	VPMOVD2M          Z17, K1
-	VBLENDMPS         Z23, Z8, K1, Z3
-	VPMOVD2M          Z6, K1
-	VBLENDMPS         Z16, Z11, K1, Z8
-	VMAXPS            Z2, Z3, Z6
-	VMAXPS            Z2, Z8, Z3
-	VMINPS            Z9, Z6, Z8
-	VMINPS            Z9, Z3, Z6
-	VMULPS            Z0, Z8, Z3
-	VMULPS            Z7, Z6, Z11
-	VSUBPS            Z8, Z9, Z12
-	VSUBPS            Z6, Z9, Z8
-	VFMADD213PS       Z3, Z4, Z12
-	VFMADD213PS       Z11, Z13, Z8
-	VDIVPS            Z12, Z3, Z6
-	VDIVPS            Z8, Z11, Z3
-	VFMADD213PS       320(BX), Z6, Z21
-	VMOVUPS           192(BX), Z8
-	VFMADD231PS       896(BX), Z3, Z8
-	VFMADD231PS       Z6, Z24, Z25
-	VFMADD231PS       Z3, Z1, Z10
-	VMAXPS            Z9, Z21, Z1
-	VMAXPS            Z9, Z8, Z11
-	VPSUBD.BCST       12(R14), Z1, Z12
-	VPSUBD.BCST       12(R14), Z11, Z15
-	VPSRAD            $0x17, Z12, Z16
-	VPSRAD            $0x17, Z15, Z12
-	VPSLLD            $0x17, Z16, Z15
-	VPSLLD            $0x17, Z12, Z17
-	VPSUBD            Z15, Z1, Z18
-	VPSUBD            Z17, Z11, Z1
-	VSUBPS            Z9, Z18, Z11
-	VSUBPS            Z9, Z1, Z15
-	VADDPS            Z9, Z18, Z17
-	VADDPS            Z9, Z1, Z18
-	VCVTDQ2PS         Z16, Z1
-	VCVTDQ2PS         Z12, Z16
-	VMULPS            Z21, Z21, Z12
-	VMULPS            Z8, Z8, Z19
-	VDIVPS            Z17, Z11, Z8
-	VDIVPS            Z18, Z15, Z11
-	VMULPS.BCST       68(R14), Z1, Z15
-	VMULPS.BCST       68(R14), Z16, Z1
-	VFMADD231PS       Z25, Z25, Z12
-	VFMADD231PS       Z10, Z10, Z19
-	VMAXPS            Z9, Z12, Z10
-	VMAXPS            Z9, Z19, Z12
-	VPSUBD.BCST       12(R14), Z10, Z16
-	VPSUBD.BCST       12(R14), Z12, Z17
-	VPSRAD            $0x17, Z16, Z18
-	VPSRAD            $0x17, Z17, Z16
-	VPSLLD            $0x17, Z18, Z17
-	VPSLLD            $0x17, Z16, Z19
-	VPSUBD            Z17, Z10, Z20
-	VPSUBD            Z19, Z12, Z10
-	VSUBPS            Z9, Z20, Z12
-	VSUBPS            Z9, Z10, Z17
-	VMULPS            Z8, Z8, Z19
-	VMULPS            Z11, Z11, Z21
-	VADDPS            Z9, Z20, Z22
-	VADDPS            Z9, Z10, Z20
-	VCVTDQ2PS         Z18, Z10
-	VCVTDQ2PS         Z16, Z18
-	VBROADCASTSS      76(R14), Z16
-	VFMADD231PS.BCST  80(R14), Z19, Z16
-	VBROADCASTSS      76(R14), Z23
-	VFMADD231PS.BCST  80(R14), Z21, Z23
-	VDIVPS            Z22, Z12, Z24
-	VDIVPS            Z20, Z17, Z12
-	VMULPS.BCST       68(R14), Z10, Z17
-	VMULPS.BCST       68(R14), Z18, Z10
-	VFMADD213PS.BCST  72(R14), Z19, Z16
-	VFMADD213PS.BCST  72(R14), Z21, Z23
-	VFMADD213PS.BCST  4(R14), Z19, Z16
-	VFMADD213PS.BCST  4(R14), Z21, Z23
-	VMULPS            Z24, Z24, Z18
-	VMULPS            Z12, Z12, Z19
-	VFMADD231PS       Z8, Z16, Z15
-	VFMADD231PS       Z11, Z23, Z1
-	VBROADCASTSS      76(R14), Z8
-	VFMADD231PS.BCST  80(R14), Z18, Z8
-	VBROADCASTSS      76(R14), Z11
-	VFMADD231PS.BCST  80(R14), Z19, Z11
-	VSUBPS.BCST       16(DI), Z15, Z16
-	VSUBPS.BCST       16(DI), Z1, Z15
-	VFMADD213PS.BCST  72(R14), Z18, Z8
-	VFMADD213PS.BCST  72(R14), Z19, Z11
-	VMULPS.BCST       20(DI), Z16, Z1
-	VMULPS.BCST       20(DI), Z15, Z16
-	VSQRTPS           832(BX), Z15
-	VSQRTPS           768(BX), Z20
-	VSUBPS            Z0, Z4, Z21
-	VSUBPS            Z7, Z13, Z22
-	VMAXPS            Z2, Z1, Z23
-	VMAXPS            Z2, Z16, Z1
-	VMINPS.BCST       24(DI), Z23, Z16
-	VMINPS.BCST       24(DI), Z1, Z23
-	VRNDSCALEPS       $0x09, Z16, Z1
-	VRNDSCALEPS       $0x09, Z23, Z25
-	VFMADD213PS.BCST  4(R14), Z18, Z8
-	VFMADD213PS.BCST  4(R14), Z19, Z11
-	VFMADD213PS       Z0, Z6, Z21
-	VFMADD213PS       Z7, Z3, Z22
-	VSUBPS            Z9, Z1, Z3
-	VSUBPS            Z9, Z25, Z1
-	VMULPS            Z4, Z0, Z6
-	VMULPS            Z13, Z7, Z0
-	VMAXPS            Z2, Z3, Z4
-	VMAXPS            Z2, Z1, Z3
-	VMINPS            128(BX), Z4, Z1
-	VMINPS            128(BX), Z3, Z4
-	VSUBPS            Z1, Z16, Z3
-	VSUBPS            Z4, Z23, Z7
-	VCVTTPS2DQ        Z1, Z13
-	VCVTTPS2DQ        Z4, Z1
-	VFMADD231PS       Z24, Z8, Z17
-	VFMADD231PS       Z12, Z11, Z10
-	VSUBPS            Z9, Z3, Z4
-	VSUBPS            Z9, Z7, Z8
-	VSUBPS.BCST       4(R14), Z3, Z9
-	VSUBPS.BCST       4(R14), Z7, Z11
-	VSUBPS.BCST       32(R14), Z3, Z12
-	VSUBPS.BCST       32(R14), Z7, Z16
-	VMULPS            Z4, Z3, Z18
-	VMULPS            Z8, Z7, Z4
-	VMULPS.BCST       36(R14), Z3, Z8
-	VMULPS.BCST       36(R14), Z7, Z19
-	VMULPS            Z12, Z9, Z23
-	VMULPS            Z16, Z11, Z9
-	VMULPS.BCST       16(R14), Z3, Z11
-	VMULPS.BCST       16(R14), Z7, Z3
-	VBROADCASTSS      36(R14), Z7
-	VSUBPS            Z8, Z7, Z12
-	VSUBPS            Z19, Z7, Z16
-	VSUBPS.BCST       44(R14), Z8, Z7
-	VSUBPS.BCST       44(R14), Z19, Z8
-	VMULPS            Z11, Z23, Z19
-	VMULPS            Z3, Z9, Z24
-	VMULPS            Z12, Z23, Z25
-	VMULPS            Z16, Z9, Z12
-	VBROADCASTSS      40(R14), Z9
-	VSUBPS            Z11, Z9, Z16
-	VSUBPS            Z3, Z9, Z11
-	VMULPS            Z7, Z18, Z3
-	VMULPS            Z8, Z4, Z7
-	VPBROADCASTD      X13, Z8
-	VPBROADCASTD      X1, Z9
-	VMULPS            Z16, Z18, Z23
-	VMULPS            Z11, Z4, Z16
-	VPSUBD.BCST       48(R14), Z8, Z4
-	VPSUBD.BCST       48(R14), Z9, Z8
-	VPMAXSD           Z2, Z4, Z9
-	VPMAXSD           Z2, Z8, Z4
-	VPMINSD.BCST      36(DI), Z9, Z8
-	VPMINSD.BCST      36(DI), Z4, Z9
-	VPMINUD.BCST      32(DI), Z13, Z4
-	VPMINUD.BCST      32(DI), Z1, Z11
-	VPSUBD            Z8, Z4, Z1
-	VPSUBD            Z9, Z11, Z13
-	MOVQ              48(SI), DX
-	VPCMPUD.BCST      $0x06, 52(R14), Z1, K1
+	VPCMPUD.BCST      $0x06, 52(R14), Z7, K1
 	KORTESTW          K1, K1
 	JNE               scattered1
-	VMOVD             X8, R8
-	VMOVUPS           (DX)(R8*4), Z18
-	VMOVUPS           64(DX)(R8*4), Z26
-	VPADDD.BCST       (R14), Z1, Z27
-	VPERMI2PS         Z26, Z18, Z27
-	VPADDD.BCST       56(R14), Z1, Z28
-	VPERMI2PS         Z26, Z18, Z28
-	VPADDD.BCST       60(R14), Z1, Z29
-	VPERMI2PS         Z26, Z18, Z29
-	VPADDD.BCST       64(R14), Z1, Z30
-	VPERMI2PS         Z26, Z18, Z30
+	VMOVD             X4, R8
+	VMOVUPS           (DX)(R8*4), Z15
+	VMOVUPS           64(DX)(R8*4), Z20
+	VPADDD.BCST       (R14), Z7, Z22
+	VPERMI2PS         Z20, Z15, Z22
+	VPADDD.BCST       56(R14), Z7, Z23
+	VPERMI2PS         Z20, Z15, Z23
 
 read1:
-	MOVQ         48(SI), DX
-	VPCMPUD.BCST $0x06, 52(R14), Z13, K1
+	MOVQ         40(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z14, K1
 	KORTESTW     K1, K1
 	JNE          scattered2
-	VMOVD        X9, R8
-	VMOVUPS      (DX)(R8*4), Z1
-	VMOVUPS      64(DX)(R8*4), Z4
-	VPADDD.BCST  (R14), Z13, Z8
-	VPERMI2PS    Z4, Z1, Z8
-	VPADDD.BCST  56(R14), Z13, Z18
-	VPERMI2PS    Z4, Z1, Z18
-	VPADDD.BCST  60(R14), Z13, Z26
-	VPERMI2PS    Z4, Z1, Z26
-	VPADDD.BCST  64(R14), Z13, Z31
-	VPERMI2PS    Z4, Z1, Z31
+	VMOVD        X11, R8
+	VMOVUPS      (DX)(R8*4), Z4
+	VMOVUPS      64(DX)(R8*4), Z5
+	VPADDD.BCST  (R14), Z14, Z7
+	VPERMI2PS    Z5, Z4, Z7
+	VPADDD.BCST  56(R14), Z14, Z15
+	VPERMI2PS    Z5, Z4, Z15
 
 read2:
-	VBROADCASTSS     16(R14), Z1
-	VFMSUB213PS.BCST 16(DI), Z1, Z17
-	VFMSUB213PS.BCST 16(DI), Z1, Z10
-	VMULPS.BCST      20(DI), Z17, Z1
-	VMULPS.BCST      20(DI), Z10, Z4
-	VMAXPS           Z2, Z1, Z9
-	VMAXPS           Z2, Z4, Z1
-	VMINPS.BCST      24(DI), Z9, Z4
-	VMINPS.BCST      24(DI), Z1, Z9
-	MOVQ             56(SI), DX
-	VMOVUPS          Z4, (DX)(AX*4)
-	MOVQ             56(SI), DX
-	VMOVUPS          Z9, 64(DX)(AX*4)
-	VMULPS           Z27, Z25, Z1
-	VMULPS           Z8, Z12, Z4
-	VMULPS           Z29, Z23, Z8
-	VMULPS           Z26, Z16, Z9
-	VFMADD231PS      Z19, Z28, Z1
-	VFMADD231PS      Z24, Z18, Z4
-	VFMADD231PS      Z3, Z30, Z8
-	VFMADD231PS      Z7, Z31, Z9
-	VADDPS           Z8, Z1, Z3
-	VADDPS           Z9, Z4, Z1
-	VMAXPS           Z3, Z2, Z4
-	VMAXPS           Z1, Z2, Z3
-	VMULPS           Z5, Z4, Z1
-	VMULPS           Z14, Z3, Z2
-	VMULPS           704(BX), Z1, Z3
-	VMULPS           640(BX), Z2, Z1
-	VMULPS           Z15, Z3, Z2
-	VMULPS           Z20, Z1, Z3
-	VMULPS           Z21, Z2, Z1
-	VMULPS           Z22, Z3, Z2
-	VDIVPS           Z6, Z1, Z3
-	VDIVPS           Z0, Z2, Z1
-	MOVQ             64(SI), DX
-	VMOVUPS          Z3, (DX)(AX*4)
-	MOVQ             64(SI), DX
-	VMOVUPS          Z1, 64(DX)(AX*4)
-	ADDQ             $0x20, AX
-	JMP              several
+	VMAXPS       Z29, Z16, Z4
+	VMAXPS       Z29, Z17, Z5
+	VMINPS.BCST  16(DI), Z4, Z11
+	VMINPS.BCST  16(DI), Z5, Z4
+	VPSUBD       Z29, Z11, Z5
+	VPSUBD       Z29, Z4, Z11
+	VPSRAD       $0x13, Z5, Z4
+	VPSRAD       $0x13, Z11, Z12
+	VPSLLD       $0x04, Z5, Z14
+	VPSLLD       $0x04, Z11, Z5
+	VPANDD.BCST  168(R14), Z14, Z11
+	VPANDD.BCST  168(R14), Z5, Z14
+	VPORD        Z29, Z11, Z5
+	VPORD        Z29, Z14, Z11
+	VSUBPS       Z29, Z5, Z14
+	VSUBPS       Z29, Z11, Z5
+	VPBROADCASTD X4, Z11
+	VPBROADCASTD X12, Z20
+	VPSUBD.BCST  48(R14), Z11, Z25
+	VPSUBD.BCST  48(R14), Z20, Z11
+	VPMAXSD.BCST (R14), Z25, Z20
+	VPMAXSD.BCST (R14), Z11, Z25
+	VPMINSD.BCST 40(DI), Z20, Z11
+	VPMINSD.BCST 40(DI), Z25, Z20
+	VPMINUD.BCST 20(DI), Z4, Z25
+	VPMINUD.BCST 20(DI), Z12, Z4
+	VPSUBD       Z11, Z25, Z12
+	VPSUBD       Z20, Z4, Z26
+	MOVQ         40(SI), DX
+	VMOVUPS      Z27, 320(BX)
+	VMOVUPS      Z19, 384(BX)
+	VMOVUPS      Z1, 448(BX)
+	VMOVUPS      Z21, 512(BX)
+	VPCMPUD.BCST $0x06, 52(R14), Z12, K1
+	KORTESTW     K1, K1
+	JNE          scattered3
+	VMOVD        X11, R8
+	VMOVUPS      (DX)(R8*4), Z28
+	VMOVUPS      64(DX)(R8*4), Z31
+	VPADDD.BCST  (R14), Z12, Z27
+	VPERMI2PS    Z31, Z28, Z27
+	VPADDD.BCST  56(R14), Z12, Z19
+	VPERMI2PS    Z31, Z28, Z19
+
+read3:
+	MOVQ         40(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z26, K1
+	KORTESTW     K1, K1
+	JNE          scattered4
+	VMOVD        X20, R8
+	VMOVUPS      (DX)(R8*4), Z1
+	VMOVUPS      64(DX)(R8*4), Z11
+	VPADDD.BCST  (R14), Z26, Z12
+	VPERMI2PS    Z11, Z1, Z12
+	VPADDD.BCST  56(R14), Z26, Z21
+	VPERMI2PS    Z11, Z1, Z21
+
+read4:
+	VSUBPS            Z22, Z23, Z1
+	VSUBPS            Z7, Z15, Z4
+	VFMADD231PS       Z24, Z1, Z22
+	VFMADD231PS       Z18, Z4, Z7
+	VFMADD213PS       Z13, Z22, Z22
+	VFMADD213PS       Z10, Z7, Z7
+	VSUBPS            Z27, Z19, Z1
+	VSUBPS            Z12, Z21, Z4
+	VSQRTPS           Z22, Z11
+	VSQRTPS           Z7, Z15
+	VFMADD231PS       Z14, Z1, Z27
+	VFMADD231PS       Z5, Z4, Z12
+	VFMADD231PS       Z27, Z27, Z13
+	VFMADD231PS       Z12, Z12, Z10
+	VSQRTPS           Z13, Z1
+	VSQRTPS           Z10, Z4
+	VDIVPS            Z11, Z30, Z5
+	VDIVPS            Z15, Z8, Z7
+	VDIVPS            Z1, Z9, Z10
+	VDIVPS            Z4, Z6, Z12
+	VMULPS            Z5, Z5, Z13
+	VMULPS            Z7, Z7, Z14
+	VANDPS.BCST       84(R14), Z5, Z18
+	VANDPS.BCST       84(R14), Z7, Z19
+	VBROADCASTSS      120(R14), Z20
+	VFMADD213PS       Z29, Z20, Z18
+	VFMADD213PS       Z29, Z20, Z19
+	VMULPS.BCST       92(R14), Z13, Z21
+	VMULPS.BCST       92(R14), Z14, Z13
+	VCMPPS.BCST       $0x1e, (R14), Z5, K1
+	VBLENDMPS.BCST    172(R14), Z0, K1, Z14
+	VCMPPS.BCST       $0x1e, (R14), Z7, K1
+	VBLENDMPS.BCST    172(R14), Z0, K1, Z22
+	VADDPS            Z29, Z14, Z23
+	VADDPS            Z29, Z22, Z24
+	VADDPS.BCST       16(R14), Z21, Z25
+	VADDPS.BCST       16(R14), Z13, Z26
+	VDIVPS            Z18, Z29, Z27
+	VDIVPS            Z19, Z29, Z18
+	VRNDSCALEPS       $0x09, Z25, Z19
+	VRNDSCALEPS       $0x09, Z26, Z25
+	VSUBPS            Z19, Z21, Z26
+	VSUBPS            Z25, Z13, Z28
+	VCVTTPS2DQ        Z19, Z31
+	VCVTTPS2DQ        Z25, Z19
+	VCMPPS.BCST       $0x1e, (R14), Z10, K1
+	VBLENDMPS         Z23, Z14, K1, Z25
+	VCMPPS.BCST       $0x1e, (R14), Z12, K1
+	VBLENDMPS         Z24, Z22, K1, Z14
+	VBROADCASTSS      104(R14), Z22
+	VFMADD231PS.BCST  108(R14), Z26, Z22
+	VBROADCASTSS      104(R14), Z23
+	VFMADD231PS.BCST  108(R14), Z28, Z23
+	VPSLLD            $0x17, Z31, Z24
+	VPSLLD            $0x17, Z19, Z31
+	VFMADD213PS.BCST  100(R14), Z26, Z22
+	VFMADD213PS.BCST  100(R14), Z28, Z23
+	VFMADD213PS.BCST  96(R14), Z26, Z22
+	VFMADD213PS.BCST  96(R14), Z28, Z23
+	VFMADD213PS       Z29, Z26, Z22
+	VFMADD213PS       Z29, Z28, Z23
+	VPADDD            Z24, Z22, Z19
+	VPADDD            Z31, Z23, Z22
+	VCMPPS.BCST       $0x11, 112(R14), Z21, K1
+	VBLENDMPS         Z0, Z19, K1, Z23
+	VCMPPS.BCST       $0x11, 112(R14), Z13, K1
+	VBLENDMPS         Z0, Z22, K1, Z19
+	VMULPS.BCST       88(R14), Z23, Z13
+	VMULPS.BCST       88(R14), Z19, Z21
+	VBROADCASTSS      136(R14), Z19
+	VFMADD231PS.BCST  140(R14), Z27, Z19
+	VBROADCASTSS      136(R14), Z22
+	VFMADD231PS.BCST  140(R14), Z18, Z22
+	VMULPS            Z27, Z13, Z23
+	VMULPS            Z18, Z21, Z24
+	VFMADD213PS.BCST  132(R14), Z27, Z19
+	VFMADD213PS.BCST  132(R14), Z18, Z22
+	VFMADD213PS.BCST  128(R14), Z27, Z19
+	VFMADD213PS.BCST  128(R14), Z18, Z22
+	VFMADD213PS.BCST  124(R14), Z27, Z19
+	VFMADD213PS.BCST  124(R14), Z18, Z22
+	VMULPS            Z19, Z23, Z18
+	VMULPS            Z22, Z24, Z19
+	VMULPS            Z10, Z10, Z22
+	VMULPS            Z12, Z12, Z23
+	VMULPS.BCST       92(R14), Z22, Z24
+	VMULPS.BCST       92(R14), Z23, Z22
+	VADDPS.BCST       16(R14), Z24, Z23
+	VADDPS.BCST       16(R14), Z22, Z26
+	VRNDSCALEPS       $0x09, Z23, Z27
+	VRNDSCALEPS       $0x09, Z26, Z23
+	VSUBPS            Z27, Z24, Z26
+	VSUBPS            Z23, Z22, Z28
+	VCVTTPS2DQ        Z27, Z31
+	VCVTTPS2DQ        Z23, Z27
+	VSUBPS            Z2, Z16, Z23
+	VSUBPS            Z3, Z17, Z16
+	VBROADCASTSS      104(R14), Z17
+	VFMADD231PS.BCST  108(R14), Z26, Z17
+	VMOVUPS           Z3, 576(BX)
+	VBROADCASTSS      104(R14), Z3
+	VFMADD231PS.BCST  108(R14), Z28, Z3
+	VMOVUPS           Z16, 640(BX)
+	VPSLLD            $0x17, Z31, Z16
+	VPSLLD            $0x17, Z27, Z31
+	VSUBPS            Z30, Z9, Z27
+	VSUBPS            Z8, Z6, Z9
+	VFMADD213PS.BCST  100(R14), Z26, Z17
+	VFMADD213PS.BCST  100(R14), Z28, Z3
+	VFMADD213PS.BCST  96(R14), Z26, Z17
+	VFMADD213PS.BCST  96(R14), Z28, Z3
+	VFMADD213PS       Z29, Z26, Z17
+	VFMADD213PS       Z29, Z28, Z3
+	VPADDD            Z16, Z17, Z6
+	VPADDD            Z31, Z3, Z16
+	VCMPPS.BCST       $0x11, 112(R14), Z24, K1
+	VBLENDMPS         Z0, Z6, K1, Z3
+	VCMPPS.BCST       $0x11, 112(R14), Z22, K1
+	VBLENDMPS         Z0, Z16, K1, Z6
+	VMULPS.BCST       88(R14), Z3, Z0
+	VMULPS.BCST       88(R14), Z6, Z3
+	VANDPS.BCST       84(R14), Z10, Z6
+	VANDPS.BCST       84(R14), Z12, Z16
+	VFMADD213PS       Z29, Z20, Z6
+	VFMADD213PS       Z29, Z20, Z16
+	VDIVPS            Z6, Z29, Z17
+	VDIVPS            Z16, Z29, Z6
+	VMULPS            Z17, Z0, Z16
+	VMULPS            Z6, Z3, Z20
+	VBROADCASTSS      136(R14), Z22
+	VFMADD231PS.BCST  140(R14), Z17, Z22
+	VBROADCASTSS      136(R14), Z24
+	VFMADD231PS.BCST  140(R14), Z6, Z24
+	VFMADD213PS.BCST  132(R14), Z17, Z22
+	VFMADD213PS.BCST  132(R14), Z6, Z24
+	VFMADD213PS.BCST  128(R14), Z17, Z22
+	VFMADD213PS.BCST  128(R14), Z6, Z24
+	VFMADD213PS.BCST  124(R14), Z17, Z22
+	VFMADD213PS.BCST  124(R14), Z6, Z24
+	VMULPS            Z22, Z16, Z6
+	VMULPS            Z24, Z20, Z16
+	VXORPS.BCST       148(R14), Z18, Z17
+	VXORPS.BCST       148(R14), Z19, Z20
+	VCMPPS.BCST       $0x1e, (R14), Z5, K1
+	VBLENDMPS         Z17, Z18, K1, Z22
+	VCMPPS.BCST       $0x1e, (R14), Z7, K1
+	VBLENDMPS         Z20, Z19, K1, Z17
+	VXORPS.BCST       148(R14), Z6, Z18
+	VXORPS.BCST       148(R14), Z16, Z19
+	VCMPPS.BCST       $0x1e, (R14), Z10, K1
+	VBLENDMPS         Z18, Z6, K1, Z20
+	VCMPPS.BCST       $0x1e, (R14), Z12, K1
+	VBLENDMPS         Z19, Z16, K1, Z6
+	VSUBPS            Z22, Z20, Z16
+	VSUBPS            Z17, Z6, Z18
+	VADDPS            Z25, Z16, Z6
+	VADDPS            Z14, Z18, Z16
+	VSUBPS            Z5, Z10, Z14
+	VSUBPS            Z7, Z12, Z17
+	VADDPS            Z10, Z5, Z18
+	VADDPS            Z12, Z7, Z10
+	VDIVPS            Z14, Z29, Z12
+	VDIVPS            Z17, Z29, Z19
+	VMULPS            Z14, Z18, Z20
+	VANDPS.BCST       84(R14), Z14, Z18
+	VMULPS            Z17, Z10, Z14
+	VANDPS.BCST       84(R14), Z17, Z10
+	VBROADCASTSS      180(R14), Z17
+	VFNMADD213PS.BCST 16(R14), Z17, Z20
+	VFNMADD213PS.BCST 16(R14), Z14, Z17
+	VMULPS            Z12, Z6, Z14
+	VMULPS            Z19, Z16, Z22
+	VSUBPS            Z0, Z13, Z24
+	VSUBPS            Z3, Z21, Z25
+	VADDPS            Z0, Z13, Z26
+	VADDPS            Z3, Z21, Z0
+	VDIVPS            Z6, Z24, Z3
+	VDIVPS            Z16, Z25, Z13
+	VANDPS.BCST       84(R14), Z6, Z21
+	VANDPS.BCST       84(R14), Z16, Z6
+	VCMPPS.BCST       $0x11, 176(R14), Z21, K1
+	VPMOVM2D          K1, Z16
+	VCMPPS.BCST       $0x11, 176(R14), Z6, K1
+	VPMOVM2D          K1, Z21
+	VMULPS.BCST       16(R14), Z26, Z6
+	VMULPS.BCST       16(R14), Z0, Z24
+	VCMPPS.BCST       $0x11, 184(R14), Z18, K1
+	VBLENDMPS         Z6, Z14, K1, Z0
+	VCMPPS.BCST       $0x11, 16(R14), Z18, K1
+	VPMOVM2D          K1, Z6
+	VCMPPS.BCST       $0x11, 184(R14), Z10, K1
+	VBLENDMPS         Z24, Z22, K1, Z14
+	VCMPPS.BCST       $0x11, 16(R14), Z10, K1
+	VPMOVM2D          K1, Z18
+	VORPS             Z16, Z6, Z10
+	VORPS             Z21, Z18, Z6
+	VSUBPS            Z5, Z3, Z16
+	VSUBPS            Z7, Z13, Z3
+	VMULPS            Z12, Z16, Z5
+	VMULPS            Z19, Z3, Z7
+	VPMOVD2M          Z10, K1
+	VBLENDMPS         Z20, Z5, K1, Z3
+	VPMOVD2M          Z6, K1
+	VBLENDMPS         Z17, Z7, K1, Z5
+	VMAXPS.BCST       (R14), Z3, Z6
+	VMAXPS.BCST       (R14), Z5, Z3
+	VMINPS            Z29, Z6, Z5
+	VMINPS            Z29, Z3, Z6
+	VMULPS            Z11, Z5, Z3
+	VMULPS            Z15, Z6, Z7
+	VSUBPS            Z5, Z29, Z10
+	VSUBPS            Z6, Z29, Z5
+	VFMADD213PS       Z3, Z1, Z10
+	VFMADD213PS       Z7, Z4, Z5
+	VDIVPS            Z10, Z3, Z6
+	VDIVPS            Z5, Z7, Z3
+	VFMADD231PS       Z6, Z23, Z2
+	VMOVUPS           576(BX), Z5
+	VFMADD231PS       640(BX), Z3, Z5
+	VFMADD231PS       Z6, Z27, Z30
+	VFMADD231PS       Z3, Z9, Z8
+	VMAXPS            Z29, Z2, Z7
+	VMAXPS            Z29, Z5, Z9
+	VPSUBD.BCST       12(R14), Z7, Z10
+	VPSUBD.BCST       12(R14), Z9, Z12
+	VPSRAD            $0x17, Z10, Z13
+	VPSRAD            $0x17, Z12, Z10
+	VPSLLD            $0x17, Z13, Z12
+	VPSLLD            $0x17, Z10, Z16
+	VPSUBD            Z12, Z7, Z17
+	VPSUBD            Z16, Z9, Z7
+	VSUBPS            Z29, Z17, Z9
+	VSUBPS            Z29, Z7, Z12
+	VADDPS            Z29, Z17, Z16
+	VADDPS            Z29, Z7, Z17
+	VCVTDQ2PS         Z13, Z7
+	VCVTDQ2PS         Z10, Z13
+	VDIVPS            Z16, Z9, Z10
+	VDIVPS            Z17, Z12, Z9
+	VMULPS.BCST       68(R14), Z7, Z12
+	VMULPS.BCST       68(R14), Z13, Z7
+	VSQRTPS           512(BX), Z13
+	VSQRTPS           448(BX), Z16
+	VSUBPS            Z11, Z1, Z17
+	VSUBPS            Z15, Z4, Z18
+	VFMADD213PS       Z11, Z6, Z17
+	VFMADD213PS       Z15, Z3, Z18
+	VMULPS            Z10, Z10, Z3
+	VMULPS            Z9, Z9, Z6
+	VMULPS            Z1, Z11, Z19
+	VMULPS            Z4, Z15, Z1
+	VBROADCASTSS      76(R14), Z4
+	VFMADD231PS.BCST  80(R14), Z3, Z4
+	VBROADCASTSS      76(R14), Z11
+	VFMADD231PS.BCST  80(R14), Z6, Z11
+	VMULPS            Z2, Z2, Z15
+	VMULPS            Z5, Z5, Z2
+	VFMADD231PS       Z30, Z30, Z15
+	VFMADD231PS       Z8, Z8, Z2
+	VFMADD213PS.BCST  72(R14), Z3, Z4
+	VFMADD213PS.BCST  72(R14), Z6, Z11
+	VMAXPS            Z29, Z15, Z5
+	VMAXPS            Z29, Z2, Z8
+	VFMADD213PS.BCST  4(R14), Z3, Z4
+	VFMADD213PS.BCST  4(R14), Z6, Z11
+	VMINPS            256(BX), Z5, Z2
+	VMINPS            256(BX), Z8, Z3
+	VPSUBD            Z29, Z2, Z5
+	VPSUBD            Z29, Z3, Z2
+	VPSRAD            $0x13, Z5, Z3
+	VPSRAD            $0x13, Z2, Z6
+	VPSLLD            $0x04, Z5, Z8
+	VPSLLD            $0x04, Z2, Z5
+	VFMADD231PS       Z10, Z4, Z12
+	VFMADD231PS       Z9, Z11, Z7
+	VPANDD.BCST       168(R14), Z8, Z2
+	VPANDD.BCST       168(R14), Z5, Z4
+	VPORD             Z29, Z2, Z5
+	VPORD             Z29, Z4, Z2
+	VSUBPS            Z29, Z5, Z4
+	VSUBPS            Z29, Z2, Z5
+	MOVQ              56(SI), DX
+	VMOVUPS           Z3, (DX)(AX*4)
+	MOVQ              56(SI), DX
+	VMOVUPS           Z6, 64(DX)(AX*4)
+	VSUBPS.BCST       24(DI), Z12, Z2
+	VSUBPS.BCST       24(DI), Z7, Z3
+	VMULPS.BCST       28(DI), Z2, Z6
+	VMULPS.BCST       28(DI), Z3, Z2
+	VMAXPS.BCST       (R14), Z6, Z3
+	VMAXPS.BCST       (R14), Z2, Z6
+	VMINPS.BCST       32(DI), Z3, Z2
+	VMINPS.BCST       32(DI), Z6, Z3
+	VRNDSCALEPS       $0x09, Z2, Z6
+	VRNDSCALEPS       $0x09, Z3, Z7
+	VSUBPS            Z29, Z6, Z8
+	VSUBPS            Z29, Z7, Z6
+	VMAXPS.BCST       (R14), Z8, Z7
+	VMAXPS.BCST       (R14), Z6, Z8
+	VMINPS            192(BX), Z7, Z6
+	VMINPS            192(BX), Z8, Z7
+	VSUBPS            Z6, Z2, Z8
+	VSUBPS            Z7, Z3, Z2
+	VCVTTPS2DQ        Z6, Z3
+	VCVTTPS2DQ        Z7, Z6
+	VSUBPS            Z29, Z8, Z7
+	VSUBPS            Z29, Z2, Z9
+	VSUBPS.BCST       4(R14), Z8, Z10
+	VSUBPS.BCST       4(R14), Z2, Z11
+	VSUBPS.BCST       32(R14), Z8, Z12
+	VSUBPS.BCST       32(R14), Z2, Z15
+	VMULPS            Z7, Z8, Z20
+	VMULPS            Z9, Z2, Z7
+	VMULPS.BCST       36(R14), Z8, Z9
+	VMULPS.BCST       36(R14), Z2, Z21
+	VMULPS            Z12, Z10, Z22
+	VMULPS            Z15, Z11, Z10
+	VMULPS.BCST       16(R14), Z8, Z11
+	VMULPS.BCST       16(R14), Z2, Z8
+	VBROADCASTSS      36(R14), Z2
+	VSUBPS            Z9, Z2, Z12
+	VSUBPS            Z21, Z2, Z15
+	VSUBPS.BCST       44(R14), Z9, Z2
+	VSUBPS.BCST       44(R14), Z21, Z9
+	VMULPS            Z11, Z22, Z21
+	VMULPS            Z8, Z10, Z23
+	VMULPS            Z12, Z22, Z24
+	VMULPS            Z15, Z10, Z12
+	VBROADCASTSS      40(R14), Z10
+	VSUBPS            Z11, Z10, Z15
+	VSUBPS            Z8, Z10, Z11
+	VMULPS            Z2, Z20, Z8
+	VMULPS            Z9, Z7, Z2
+	VPBROADCASTD      X3, Z9
+	VPBROADCASTD      X6, Z10
+	VMULPS            Z15, Z20, Z22
+	VMULPS            Z11, Z7, Z15
+	VPSUBD.BCST       48(R14), Z9, Z7
+	VPSUBD.BCST       48(R14), Z10, Z9
+	VPMAXSD.BCST      (R14), Z7, Z10
+	VPMAXSD.BCST      (R14), Z9, Z7
+	VPMINSD.BCST      44(DI), Z10, Z9
+	VPMINSD.BCST      44(DI), Z7, Z10
+	VPMINUD.BCST      36(DI), Z3, Z7
+	VPMINUD.BCST      36(DI), Z6, Z3
+	VPSUBD            Z9, Z7, Z6
+	VPSUBD            Z10, Z3, Z11
+	MOVQ              48(SI), DX
+	VPCMPUD.BCST      $0x06, 52(R14), Z6, K1
+	KORTESTW          K1, K1
+	JNE               scattered5
+	VMOVD             X9, R8
+	VMOVUPS           (DX)(R8*4), Z20
+	VMOVUPS           64(DX)(R8*4), Z25
+	VPADDD.BCST       (R14), Z6, Z26
+	VPERMI2PS         Z25, Z20, Z26
+	VPADDD.BCST       56(R14), Z6, Z27
+	VPERMI2PS         Z25, Z20, Z27
+	VPADDD.BCST       60(R14), Z6, Z28
+	VPERMI2PS         Z25, Z20, Z28
+	VPADDD.BCST       64(R14), Z6, Z29
+	VPERMI2PS         Z25, Z20, Z29
+
+read5:
+	MOVQ         48(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z11, K1
+	KORTESTW     K1, K1
+	JNE          scattered6
+	VMOVD        X10, R8
+	VMOVUPS      (DX)(R8*4), Z6
+	VMOVUPS      64(DX)(R8*4), Z7
+	VPADDD.BCST  (R14), Z11, Z9
+	VPERMI2PS    Z7, Z6, Z9
+	VPADDD.BCST  56(R14), Z11, Z20
+	VPERMI2PS    Z7, Z6, Z20
+	VPADDD.BCST  60(R14), Z11, Z25
+	VPERMI2PS    Z7, Z6, Z25
+	VPADDD.BCST  64(R14), Z11, Z30
+	VPERMI2PS    Z7, Z6, Z30
+
+read6:
+	VMULPS       Z26, Z24, Z3
+	VMULPS       Z9, Z12, Z6
+	VMULPS       Z28, Z22, Z7
+	VMULPS       Z25, Z15, Z9
+	VFMADD231PS  Z21, Z27, Z3
+	VFMADD231PS  Z23, Z20, Z6
+	VFMADD231PS  Z8, Z29, Z7
+	VFMADD231PS  Z2, Z30, Z9
+	VADDPS       Z7, Z3, Z2
+	VADDPS       Z9, Z6, Z3
+	VBROADCASTSS (R14), Z6
+	VMAXPS       Z2, Z6, Z7
+	VMAXPS       Z3, Z6, Z2
+	VMULPS       Z0, Z7, Z3
+	VMULPS       Z14, Z2, Z0
+	VMULPS       384(BX), Z3, Z2
+	VMULPS       320(BX), Z0, Z3
+	VMULPS       Z13, Z2, Z0
+	VMULPS       Z16, Z3, Z2
+	VMULPS       Z17, Z0, Z3
+	VMULPS       Z18, Z2, Z0
+	VDIVPS       Z19, Z3, Z2
+	VDIVPS       Z1, Z0, Z3
+	VMULPS       Z4, Z2, Z0
+	VMULPS       Z5, Z3, Z1
+	VSUBPS       Z0, Z2, Z4
+	VSUBPS       Z1, Z3, Z2
+	MOVQ         64(SI), DX
+	VMOVUPS      Z4, (DX)(AX*4)
+	MOVQ         64(SI), DX
+	VMOVUPS      Z2, 64(DX)(AX*4)
+	MOVQ         72(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         72(SI), DX
+	VMOVUPS      Z1, 64(DX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          several
 
 severalDone:
 single:
@@ -9286,386 +8747,406 @@ single:
 	VMOVUPS           (R10)(AX*4), Z1
 	VMOVUPS           (R11)(AX*4), Z2
 	VMOVUPS           (R12)(AX*4), Z3
-	VADDPS.BCST       (DI), Z0, Z4
-	VADDPS.BCST       4(DI), Z1, Z0
-	VADDPS.BCST       (DI), Z2, Z1
-	VADDPS.BCST       4(DI), Z3, Z2
-	VMULPS.BCST       8(DI), Z4, Z3
-	VMULPS.BCST       8(DI), Z0, Z5
-	VMULPS.BCST       8(DI), Z1, Z6
-	VMULPS.BCST       8(DI), Z2, Z7
-	VFMADD231PS.BCST  12(DI), Z0, Z3
-	VFNMADD231PS.BCST 12(DI), Z4, Z5
-	VFMADD231PS.BCST  12(DI), Z2, Z6
-	VFNMADD231PS.BCST 12(DI), Z1, Z7
-	VBROADCASTSS      (R14), Z0
-	VSUBPS            Z3, Z0, Z1
-	VMAXPS            Z0, Z3, Z2
-	VSUBPS            Z3, Z6, Z4
-	VSUBPS            Z5, Z7, Z8
-	VMAXPS            Z6, Z3, Z9
-	VMAXPS            Z0, Z6, Z10
-	VANDPS.BCST       84(R14), Z1, Z11
-	VMAXPS.BCST       8(R14), Z2, Z1
-	VANDPS.BCST       84(R14), Z4, Z12
-	VMULPS            Z4, Z4, Z13
-	VMAXPS.BCST       164(R14), Z12, Z14
-	VCVTDQ2PS         Z1, Z12
-	VDIVPS            Z14, Z11, Z15
-	VMAXPS.BCST       8(R14), Z10, Z11
-	VFMADD231PS       Z8, Z8, Z13
-	VCVTDQ2PS         Z11, Z14
-	VBROADCASTSS      168(R14), Z16
-	VFMSUB213PS.BCST  172(R14), Z16, Z12
-	VFMSUB213PS.BCST  172(R14), Z14, Z16
-	VMAXPS.BCST       164(R14), Z13, Z14
-	VSUBPS.BCST       16(DI), Z12, Z13
-	VSUBPS.BCST       16(DI), Z16, Z12
-	VMULPS.BCST       20(DI), Z13, Z16
-	VMAXPS            Z0, Z15, Z13
-	VMAXPS            Z0, Z16, Z15
-	VMINPS.BCST       8(R14), Z13, Z16
-	VMINPS            64(BX), Z15, Z13
-	VMOVUPS           Z5, Z15
-	VFMADD231PS       Z8, Z16, Z15
-	VCMPPS            $0x11, Z0, Z3, K1
-	VBROADCASTSS      (R14), Z17
-	VBLENDMPS         Z16, Z17, K1, Z18
-	VBROADCASTSS      8(R14), Z19
-	VSUBPS            Z16, Z19, Z20
-	VCMPPS            $0x11, Z0, Z6, K1
-	VBLENDMPS         Z16, Z19, K1, Z21
-	VCVTTPS2DQ        Z13, Z16
-	VCMPPS            $0x11, Z0, Z9, K1
-	VBLENDMPS         Z18, Z21, K1, Z13
-	VMULPS.BCST       20(DI), Z12, Z21
-	VSUBPS            Z18, Z13, Z12
-	VFNMADD213PS      Z7, Z20, Z8
-	VMOVUPS           (R13)(AX*4), Z13
-	VCMPPS            $0x11, Z0, Z3, K1
-	VBLENDMPS         Z15, Z5, K1, Z18
-	VMOVUPS           (R13)(AX*4), Z3
-	VMULPS            Z3, Z13, Z5
-	VPMINUD.BCST      28(DI), Z16, Z3
-	VMAXPS            Z0, Z21, Z13
-	VPSLLD            $0x04, Z3, Z15
-	VMINPS            64(BX), Z13, Z3
-	VMOVUPS           Z15, 960(BX)
+	VMOVUPS           64(BX), Z4
+	VFMADD231PS.BCST  4(DI), Z1, Z4
+	VMOVUPS           128(BX), Z5
+	VFNMADD231PS.BCST 4(DI), Z0, Z5
+	VMOVUPS           64(BX), Z6
+	VFMADD231PS.BCST  4(DI), Z3, Z6
+	VMOVUPS           128(BX), Z7
+	VFNMADD231PS.BCST 4(DI), Z2, Z7
+	VFMADD231PS.BCST  (DI), Z0, Z4
+	VFMADD231PS.BCST  (DI), Z1, Z5
+	VFMADD231PS.BCST  (DI), Z2, Z6
+	VFMADD231PS.BCST  (DI), Z3, Z7
+	VANDPS.BCST       84(R14), Z4, Z0
+	VMAXPS.BCST       (R14), Z4, Z1
+	VSUBPS            Z4, Z6, Z2
+	VSUBPS            Z5, Z7, Z3
+	VMAXPS.BCST       (R14), Z6, Z8
+	VMAXPS.BCST       8(R14), Z1, Z9
+	VMAXPS.BCST       8(R14), Z8, Z10
+	VMINPS.BCST       16(DI), Z9, Z11
+	VANDPS.BCST       84(R14), Z2, Z9
+	VMULPS            Z2, Z2, Z12
+	VMAXPS.BCST       164(R14), Z9, Z13
+	VPSUBD.BCST       8(R14), Z11, Z9
+	VDIVPS            Z13, Z0, Z11
+	VPSRAD            $0x13, Z9, Z0
+	VPSLLD            $0x04, Z9, Z13
+	VFMADD231PS       Z3, Z3, Z12
+	VPANDD.BCST       168(R14), Z13, Z9
+	VPBROADCASTD      X0, Z13
+	VPORD.BCST        8(R14), Z9, Z14
+	VPSUBD.BCST       48(R14), Z13, Z9
+	VSUBPS.BCST       8(R14), Z14, Z13
+	VPMAXSD.BCST      (R14), Z9, Z14
+	VPMINUD.BCST      20(DI), Z0, Z9
+	VPMINSD.BCST      40(DI), Z14, Z0
+	VMINPS.BCST       16(DI), Z10, Z14
+	VMAXPS.BCST       164(R14), Z12, Z10
+	VPSUBD            Z0, Z9, Z12
+	VPSUBD.BCST       8(R14), Z14, Z15
 	MOVQ              40(SI), DX
-	MOVL              960(BX), R8
-	VMOVUPS           (DX)(R8*1), X13
-	MOVL              976(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z13, Z13
-	MOVL              992(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z13, Z13
-	MOVL              1008(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z13, Z13
-	VCMPPS            $0x11, Z0, Z6, K1
-	VBLENDMPS         Z8, Z7, K1, Z16
-	VMULPS            Z4, Z5, Z6
-	VCMPPS            $0x11, Z0, Z9, K1
-	VBLENDMPS         Z18, Z16, K1, Z5
-	MOVQ              40(SI), DX
-	MOVL              964(BX), R8
-	VMOVUPS           (DX)(R8*1), X7
-	MOVL              980(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z7, Z7
-	MOVL              996(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z7, Z7
-	MOVL              1012(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z7, Z7
-	MOVQ              40(SI), DX
-	MOVL              968(BX), R8
-	VMOVUPS           (DX)(R8*1), X8
-	MOVL              984(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z8, Z8
-	MOVL              1000(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z8, Z8
-	MOVL              1016(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z8, Z8
-	MOVQ              40(SI), DX
-	MOVL              972(BX), R8
-	VMOVUPS           (DX)(R8*1), X9
-	MOVL              988(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z9, Z9
-	MOVL              1004(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z9, Z9
-	MOVL              1020(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z9, Z9
-	VCVTTPS2DQ        Z3, Z15
-	VMULPS            Z4, Z6, Z3
-	VPMINUD.BCST      28(DI), Z15, Z4
-	VDIVPS            Z14, Z3, Z6
-	VPSLLD            $0x04, Z4, Z3
-	VMOVUPS           Z3, 1024(BX)
-	MOVQ              40(SI), DX
-	MOVL              1024(BX), R8
-	VMOVUPS           (DX)(R8*1), X4
-	MOVL              1040(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z4, Z4
-	MOVL              1056(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z4, Z4
-	MOVL              1072(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z4, Z4
-	MOVQ              40(SI), DX
-	MOVL              1028(BX), R8
-	VMOVUPS           (DX)(R8*1), X15
-	MOVL              1044(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z15, Z15
-	MOVL              1060(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z15, Z15
-	MOVL              1076(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z15, Z15
-	MOVQ              40(SI), DX
-	MOVL              1032(BX), R8
-	VMOVUPS           (DX)(R8*1), X16
-	MOVL              1048(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z16, Z16
-	MOVL              1064(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z16, Z16
-	MOVL              1080(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z16, Z16
-	MOVQ              40(SI), DX
-	MOVL              1036(BX), R8
-	VMOVUPS           (DX)(R8*1), X20
-	MOVL              1052(BX), R8
-	VINSERTF32X4      $0x01, (DX)(R8*1), Z20, Z20
-	MOVL              1068(BX), R8
-	VINSERTF32X4      $0x02, (DX)(R8*1), Z20, Z20
-	MOVL              1084(BX), R8
-	VINSERTF32X4      $0x03, (DX)(R8*1), Z20, Z20
-	VSUBPS            Z2, Z10, Z3
-	VSUBPS            Z18, Z5, Z10
-	VUNPCKLPS         Z7, Z13, Z21
-	VUNPCKLPS         Z9, Z8, Z7
-	VUNPCKLPD         Z7, Z21, Z8
-	VUNPCKHPD         Z7, Z21, Z9
-	VFMADD231PS       Z9, Z1, Z8
-	VUNPCKLPS         Z15, Z4, Z1
-	VUNPCKLPS         Z20, Z16, Z4
-	VFMADD213PS       Z6, Z8, Z8
-	VUNPCKLPD         Z4, Z1, Z7
-	VUNPCKHPD         Z4, Z1, Z9
-	VFMADD231PS       Z9, Z11, Z7
-	VSQRTPS           Z8, Z1
-	VFMADD231PS       Z7, Z7, Z6
-	VSQRTPS           Z6, Z4
-	VDIVPS            Z1, Z18, Z6
-	VDIVPS            Z4, Z5, Z7
-	VMULPS            Z6, Z6, Z5
-	VANDPS.BCST       84(R14), Z6, Z8
-	VCMPPS            $0x1e, Z0, Z6, K1
-	VBLENDMPS.BCST    176(R14), Z17, K1, Z9
-	VBROADCASTSS      120(R14), Z11
-	VFMADD213PS       Z19, Z11, Z8
-	VADDPS            Z19, Z9, Z13
-	VMULPS.BCST       92(R14), Z5, Z15
-	VADDPS.BCST       16(R14), Z15, Z5
-	VDIVPS            Z8, Z19, Z16
-	VMULPS            Z7, Z7, Z8
-	VANDPS.BCST       84(R14), Z7, Z20
-	VCMPPS            $0x1e, Z0, Z7, K1
-	VBLENDMPS         Z13, Z9, K1, Z21
-	VFMADD213PS       Z19, Z11, Z20
-	VRNDSCALEPS       $0x09, Z5, Z9
-	VSUBPS            Z6, Z7, Z5
-	VMULPS.BCST       92(R14), Z8, Z11
-	VADDPS            Z7, Z6, Z8
-	VSUBPS            Z9, Z15, Z13
-	VCVTTPS2DQ        Z9, Z22
-	VADDPS.BCST       16(R14), Z11, Z9
-	VDIVPS            Z20, Z19, Z23
-	VDIVPS            Z5, Z19, Z20
-	VANDPS.BCST       84(R14), Z5, Z24
-	VBROADCASTSS      104(R14), Z25
-	VFMADD231PS.BCST  108(R14), Z13, Z25
-	VPSLLD            $0x17, Z22, Z26
-	VRNDSCALEPS       $0x09, Z9, Z22
-	VCMPPS.BCST       $0x11, 16(R14), Z24, K1
-	VPMOVM2D          K1, Z9
-	VMULPS            Z5, Z8, Z27
-	VSUBPS            Z22, Z11, Z5
-	VBROADCASTSS      136(R14), Z8
-	VFMADD231PS.BCST  140(R14), Z16, Z8
-	VFMADD213PS.BCST  100(R14), Z13, Z25
-	VCVTTPS2DQ        Z22, Z28
-	VBROADCASTSS      184(R14), Z22
-	VFNMADD213PS.BCST 16(R14), Z22, Z27
-	VBROADCASTSS      104(R14), Z22
-	VFMADD231PS.BCST  108(R14), Z5, Z22
-	VPSLLD            $0x17, Z28, Z29
-	VFMADD213PS.BCST  132(R14), Z16, Z8
-	VFMADD213PS.BCST  96(R14), Z13, Z25
-	VBROADCASTSS      136(R14), Z28
-	VFMADD231PS.BCST  140(R14), Z23, Z28
-	VFMADD213PS.BCST  100(R14), Z5, Z22
-	VFMADD213PS.BCST  128(R14), Z16, Z8
-	VFMADD213PS       Z19, Z13, Z25
-	VFMADD213PS.BCST  132(R14), Z23, Z28
-	VFMADD213PS.BCST  96(R14), Z5, Z22
-	VFMADD213PS.BCST  124(R14), Z16, Z8
-	VPADDD            Z26, Z25, Z13
-	VCMPPS.BCST       $0x11, 112(R14), Z15, K1
-	VBLENDMPS         Z17, Z13, K1, Z25
-	VFMADD213PS.BCST  128(R14), Z23, Z28
-	VMULPS.BCST       88(R14), Z25, Z13
-	VFMADD213PS       Z19, Z5, Z22
-	VMULPS            Z16, Z13, Z5
-	VFMADD213PS.BCST  124(R14), Z23, Z28
-	VPADDD            Z29, Z22, Z15
-	VMULPS            Z8, Z5, Z16
-	VCMPPS.BCST       $0x11, 112(R14), Z11, K1
-	VBLENDMPS         Z17, Z15, K1, Z5
-	VMULPS.BCST       88(R14), Z5, Z8
-	VXORPS.BCST       148(R14), Z16, Z5
-	VCMPPS            $0x1e, Z0, Z6, K1
-	VBLENDMPS         Z5, Z16, K1, Z11
-	VMULPS            Z23, Z8, Z5
-	VSUBPS            Z8, Z13, Z15
-	VADDPS            Z8, Z13, Z16
-	VMULPS            Z28, Z5, Z8
-	VMULPS.BCST       16(R14), Z16, Z5
-	VXORPS.BCST       148(R14), Z8, Z13
-	VCMPPS            $0x1e, Z0, Z7, K1
-	VBLENDMPS         Z13, Z8, K1, Z16
-	VSQRTPS           Z14, Z7
-	VSUBPS            Z11, Z16, Z8
-	VSUBPS            Z1, Z4, Z11
-	VADDPS            Z21, Z8, Z13
-	VMULPS            Z20, Z13, Z8
-	VDIVPS            Z13, Z15, Z14
-	VANDPS.BCST       84(R14), Z13, Z15
-	VMULPS            Z4, Z1, Z13
-	VCMPPS.BCST       $0x11, 180(R14), Z15, K1
-	VPMOVM2D          K1, Z16
-	VORPS             Z16, Z9, Z15
-	VCMPPS.BCST       $0x11, 188(R14), Z24, K1
-	VBLENDMPS         Z5, Z8, K1, Z9
-	VSUBPS            Z6, Z14, Z5
-	VMULPS            Z20, Z5, Z6
-	VPMOVD2M          Z15, K1
-	VBLENDMPS         Z27, Z6, K1, Z5
-	VMAXPS            Z0, Z5, Z6
-	VMINPS            Z19, Z6, Z5
-	VMULPS            Z1, Z5, Z6
-	VSUBPS            Z5, Z19, Z8
-	VFMADD213PS       Z6, Z8, Z4
-	VDIVPS            Z4, Z6, Z5
-	VFMADD231PS       Z5, Z3, Z2
-	VFMADD231PS       Z5, Z10, Z18
-	VFMADD231PS       Z5, Z11, Z1
-	VMAXPS            Z19, Z2, Z3
-	VMULPS            Z2, Z2, Z4
-	VPSUBD.BCST       12(R14), Z3, Z2
-	VPSRAD            $0x17, Z2, Z5
-	VPSLLD            $0x17, Z5, Z2
-	VCVTDQ2PS         Z5, Z6
-	VPSUBD            Z2, Z3, Z5
-	VFMADD231PS       Z18, Z18, Z4
-	VSUBPS            Z19, Z5, Z2
-	VADDPS            Z19, Z5, Z3
-	VMULPS.BCST       68(R14), Z6, Z5
-	VDIVPS            Z3, Z2, Z6
-	VMAXPS            Z19, Z4, Z2
-	VPSUBD.BCST       12(R14), Z2, Z3
-	VPSRAD            $0x17, Z3, Z4
-	VPSLLD            $0x17, Z4, Z3
-	VCVTDQ2PS         Z4, Z8
-	VPSUBD            Z3, Z2, Z4
-	VSUBPS            Z19, Z4, Z2
-	VADDPS            Z19, Z4, Z3
-	VMULPS.BCST       68(R14), Z8, Z4
-	VDIVPS            Z3, Z2, Z8
-	VMULPS            Z6, Z6, Z2
-	VBROADCASTSS      76(R14), Z3
-	VFMADD231PS.BCST  80(R14), Z2, Z3
-	VFMADD213PS.BCST  72(R14), Z2, Z3
-	VMULPS            Z8, Z8, Z10
-	VBROADCASTSS      76(R14), Z11
-	VFMADD231PS.BCST  80(R14), Z10, Z11
-	VFMADD213PS.BCST  4(R14), Z2, Z3
-	VFMADD213PS.BCST  72(R14), Z10, Z11
-	VFMADD231PS       Z6, Z3, Z5
-	VFMADD213PS.BCST  4(R14), Z10, Z11
-	VSUBPS.BCST       16(DI), Z5, Z2
-	VMULPS.BCST       20(DI), Z2, Z3
-	VFMADD231PS       Z8, Z11, Z4
-	VMAXPS            Z0, Z3, Z2
-	VMINPS.BCST       24(DI), Z2, Z3
-	VRNDSCALEPS       $0x09, Z3, Z2
-	VBROADCASTSS      16(R14), Z5
-	VFMSUB213PS.BCST  16(DI), Z5, Z4
-	VSUBPS            Z19, Z2, Z6
-	VMAXPS            Z0, Z6, Z2
-	VMULPS.BCST       20(DI), Z4, Z6
-	VMINPS            128(BX), Z2, Z4
-	VSUBPS            Z4, Z3, Z2
-	VCVTTPS2DQ        Z4, Z3
-	VMAXPS            Z0, Z6, Z4
-	VMINPS.BCST       24(DI), Z4, Z6
-	VSUBPS            Z19, Z2, Z4
-	VSUBPS.BCST       4(R14), Z2, Z8
-	VSUBPS.BCST       32(R14), Z2, Z10
-	VMULPS.BCST       36(R14), Z2, Z11
-	VMULPS            Z5, Z2, Z14
-	VPBROADCASTD      X3, Z5
-	VMULPS            Z4, Z2, Z15
-	VPSUBD.BCST       48(R14), Z5, Z2
-	VMULPS            Z10, Z8, Z4
-	VBROADCASTSS      36(R14), Z5
-	VSUBPS            Z11, Z5, Z8
-	VBROADCASTSS      40(R14), Z5
-	VSUBPS            Z14, Z5, Z10
-	VSUBPS.BCST       44(R14), Z11, Z5
-	VPMAXSD           Z0, Z2, Z11
-	VPMINUD.BCST      32(DI), Z3, Z2
-	VMULPS            Z14, Z4, Z3
-	VMULPS            Z8, Z4, Z14
-	VMULPS            Z10, Z15, Z4
-	VMULPS            Z5, Z15, Z8
-	VPMINSD.BCST      36(DI), Z11, Z5
-	MOVQ              56(SI), DX
-	VMOVUPS           Z6, (DX)(AX*4)
-	VPSUBD            Z5, Z2, Z6
-	MOVQ              48(SI), DX
-	VPCMPUD.BCST      $0x06, 52(R14), Z6, K1
+	VPCMPUD.BCST      $0x06, 52(R14), Z12, K1
 	KORTESTW          K1, K1
-	JNE               scattered3
+	JNE               scattered7
+	VMOVD             X0, R8
+	VMOVUPS           (DX)(R8*4), Z14
+	VMOVUPS           64(DX)(R8*4), Z16
+	VPADDD.BCST       (R14), Z12, Z17
+	VPERMI2PS         Z16, Z14, Z17
+	VPADDD.BCST       56(R14), Z12, Z18
+	VPERMI2PS         Z16, Z14, Z18
+
+read7:
+	VPSRAD       $0x13, Z15, Z0
+	VPSLLD       $0x04, Z15, Z9
+	VPBROADCASTD X0, Z12
+	VPANDD.BCST  168(R14), Z9, Z14
+	VPSUBD.BCST  48(R14), Z12, Z9
+	VPORD.BCST   8(R14), Z14, Z12
+	VPMAXSD.BCST (R14), Z9, Z14
+	VSUBPS.BCST  8(R14), Z12, Z9
+	VPMINSD.BCST 40(DI), Z14, Z12
+	VMINPS.BCST  8(R14), Z11, Z14
+	VPMINUD.BCST 20(DI), Z0, Z11
+	VFMADD213PS  Z5, Z14, Z3
+	VCMPPS.BCST  $0x11, (R14), Z4, K1
+	VBROADCASTSS (R14), Z0
+	VBLENDMPS    Z14, Z0, K1, Z15
+	VCMPPS.BCST  $0x11, (R14), Z6, K1
+	VBROADCASTSS 8(R14), Z16
+	VBLENDMPS    Z14, Z16, K1, Z19
+	VMOVUPS      (R13)(AX*4), Z14
+	VSUBPS       Z15, Z19, Z20
+	VMULPS       Z2, Z14, Z15
+	VPSUBD       Z12, Z11, Z2
+	VSUBPS       Z1, Z8, Z14
+	MOVQ         40(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z2, K1
+	KORTESTW     K1, K1
+	JNE          scattered8
+	VMOVD        X12, R8
+	VMOVUPS      (DX)(R8*4), Z8
+	VMOVUPS      64(DX)(R8*4), Z19
+	VPADDD.BCST  (R14), Z2, Z21
+	VPERMI2PS    Z19, Z8, Z21
+	VPADDD.BCST  56(R14), Z2, Z22
+	VPERMI2PS    Z19, Z8, Z22
+
+read8:
+	VCMPPS.BCST       $0x11, (R14), Z4, K1
+	VBLENDMPS         Z3, Z5, K1, Z2
+	VCMPPS.BCST       $0x11, (R14), Z6, K1
+	VBLENDMPS         Z3, Z7, K1, Z4
+	VMULPS            Z15, Z15, Z3
+	VSUBPS            Z2, Z4, Z5
+	VDIVPS            Z10, Z3, Z6
+	VSUBPS            Z17, Z18, Z3
+	VFMADD231PS       Z13, Z3, Z17
+	VSUBPS            Z21, Z22, Z3
+	VFMADD213PS       Z6, Z17, Z17
+	VFMADD231PS       Z9, Z3, Z21
+	VSQRTPS           Z17, Z3
+	VFMADD231PS       Z21, Z21, Z6
+	VSQRTPS           Z6, Z7
+	VDIVPS            Z3, Z2, Z6
+	VDIVPS            Z7, Z4, Z8
+	VMULPS            Z6, Z6, Z4
+	VANDPS.BCST       84(R14), Z6, Z9
+	VCMPPS.BCST       $0x1e, (R14), Z6, K1
+	VBLENDMPS.BCST    172(R14), Z0, K1, Z11
+	VBROADCASTSS      120(R14), Z12
+	VFMADD213PS       Z16, Z12, Z9
+	VADDPS            Z16, Z11, Z13
+	VMULPS.BCST       92(R14), Z4, Z15
+	VADDPS.BCST       16(R14), Z15, Z4
+	VDIVPS            Z9, Z16, Z17
+	VMULPS            Z8, Z8, Z9
+	VANDPS.BCST       84(R14), Z8, Z18
+	VCMPPS.BCST       $0x1e, (R14), Z8, K1
+	VBLENDMPS         Z13, Z11, K1, Z19
+	VFMADD213PS       Z16, Z12, Z18
+	VRNDSCALEPS       $0x09, Z4, Z11
+	VSUBPS            Z6, Z8, Z4
+	VMULPS.BCST       92(R14), Z9, Z12
+	VADDPS            Z8, Z6, Z9
+	VSUBPS            Z11, Z15, Z13
+	VCVTTPS2DQ        Z11, Z21
+	VADDPS.BCST       16(R14), Z12, Z11
+	VDIVPS            Z18, Z16, Z22
+	VDIVPS            Z4, Z16, Z18
+	VANDPS.BCST       84(R14), Z4, Z23
+	VBROADCASTSS      104(R14), Z24
+	VFMADD231PS.BCST  108(R14), Z13, Z24
+	VPSLLD            $0x17, Z21, Z25
+	VRNDSCALEPS       $0x09, Z11, Z21
+	VCMPPS.BCST       $0x11, 16(R14), Z23, K1
+	VPMOVM2D          K1, Z11
+	VMULPS            Z4, Z9, Z26
+	VSUBPS            Z21, Z12, Z4
+	VBROADCASTSS      136(R14), Z9
+	VFMADD231PS.BCST  140(R14), Z17, Z9
+	VFMADD213PS.BCST  100(R14), Z13, Z24
+	VCVTTPS2DQ        Z21, Z27
+	VBROADCASTSS      180(R14), Z21
+	VFNMADD213PS.BCST 16(R14), Z21, Z26
+	VBROADCASTSS      104(R14), Z21
+	VFMADD231PS.BCST  108(R14), Z4, Z21
+	VPSLLD            $0x17, Z27, Z28
+	VFMADD213PS.BCST  132(R14), Z17, Z9
+	VFMADD213PS.BCST  96(R14), Z13, Z24
+	VBROADCASTSS      136(R14), Z27
+	VFMADD231PS.BCST  140(R14), Z22, Z27
+	VFMADD213PS.BCST  100(R14), Z4, Z21
+	VFMADD213PS.BCST  128(R14), Z17, Z9
+	VFMADD213PS       Z16, Z13, Z24
+	VFMADD213PS.BCST  132(R14), Z22, Z27
+	VFMADD213PS.BCST  96(R14), Z4, Z21
+	VSQRTPS           Z10, Z13
+	VSUBPS            Z3, Z7, Z10
+	VFMADD213PS.BCST  124(R14), Z17, Z9
+	VPADDD            Z25, Z24, Z29
+	VMULPS            Z7, Z3, Z24
+	VCMPPS.BCST       $0x11, 112(R14), Z15, K1
+	VBLENDMPS         Z0, Z29, K1, Z25
+	VFMADD213PS.BCST  128(R14), Z22, Z27
+	VMULPS.BCST       88(R14), Z25, Z15
+	VFMADD213PS       Z16, Z4, Z21
+	VMULPS            Z17, Z15, Z4
+	VFMADD213PS.BCST  124(R14), Z22, Z27
+	VPADDD            Z28, Z21, Z17
+	VMULPS            Z9, Z4, Z21
+	VCMPPS.BCST       $0x11, 112(R14), Z12, K1
+	VBLENDMPS         Z0, Z17, K1, Z4
+	VMULPS.BCST       88(R14), Z4, Z0
+	VXORPS.BCST       148(R14), Z21, Z4
+	VCMPPS.BCST       $0x1e, (R14), Z6, K1
+	VBLENDMPS         Z4, Z21, K1, Z9
+	VMULPS            Z22, Z0, Z4
+	VSUBPS            Z0, Z15, Z12
+	VADDPS            Z0, Z15, Z17
+	VMULPS            Z27, Z4, Z0
+	VMULPS.BCST       16(R14), Z17, Z4
+	VXORPS.BCST       148(R14), Z0, Z15
+	VCMPPS.BCST       $0x1e, (R14), Z8, K1
+	VBLENDMPS         Z15, Z0, K1, Z17
+	VSUBPS            Z9, Z17, Z0
+	VADDPS            Z19, Z0, Z8
+	VMULPS            Z18, Z8, Z0
+	VDIVPS            Z8, Z12, Z9
+	VANDPS.BCST       84(R14), Z8, Z12
+	VCMPPS.BCST       $0x11, 176(R14), Z12, K1
+	VPMOVM2D          K1, Z8
+	VORPS             Z8, Z11, Z12
+	VCMPPS.BCST       $0x11, 184(R14), Z23, K1
+	VBLENDMPS         Z4, Z0, K1, Z8
+	VSUBPS            Z6, Z9, Z0
+	VMULPS            Z18, Z0, Z4
+	VPMOVD2M          Z12, K1
+	VBLENDMPS         Z26, Z4, K1, Z0
+	VMAXPS.BCST       (R14), Z0, Z4
+	VMINPS            Z16, Z4, Z0
+	VMULPS            Z3, Z0, Z4
+	VSUBPS            Z0, Z16, Z6
+	VFMADD213PS       Z4, Z6, Z7
+	VDIVPS            Z7, Z4, Z0
+	VFMADD231PS       Z0, Z14, Z1
+	VFMADD231PS       Z0, Z5, Z2
+	VFMADD231PS       Z0, Z10, Z3
+	VMAXPS            Z16, Z1, Z0
+	VMULPS            Z1, Z1, Z4
+	VPSUBD.BCST       12(R14), Z0, Z1
+	VPSRAD            $0x17, Z1, Z5
+	VPSLLD            $0x17, Z5, Z1
+	VCVTDQ2PS         Z5, Z6
+	VPSUBD            Z1, Z0, Z5
+	VFMADD231PS       Z2, Z2, Z4
+	VSUBPS            Z16, Z5, Z0
+	VADDPS            Z16, Z5, Z1
+	VMULPS.BCST       68(R14), Z6, Z2
+	VDIVPS            Z1, Z0, Z5
+	VMAXPS            Z16, Z4, Z0
+	VMINPS            256(BX), Z0, Z1
+	VPSUBD            Z16, Z1, Z0
+	VPSRAD            $0x13, Z0, Z1
+	VPSLLD            $0x04, Z0, Z4
+	MOVQ              56(SI), DX
+	VMOVUPS           Z1, (DX)(AX*4)
+	VPANDD.BCST       168(R14), Z4, Z0
+	VPORD             Z16, Z0, Z1
+	VSUBPS            Z16, Z1, Z0
+	VMULPS            Z5, Z5, Z1
+	VBROADCASTSS      76(R14), Z4
+	VFMADD231PS.BCST  80(R14), Z1, Z4
+	VFMADD213PS.BCST  72(R14), Z1, Z4
+	VFMADD213PS.BCST  4(R14), Z1, Z4
+	VFMADD231PS       Z5, Z4, Z2
+	VSUBPS.BCST       24(DI), Z2, Z1
+	VMULPS.BCST       28(DI), Z1, Z2
+	VMAXPS.BCST       (R14), Z2, Z1
+	VMINPS.BCST       32(DI), Z1, Z2
+	VRNDSCALEPS       $0x09, Z2, Z1
+	VSUBPS            Z16, Z1, Z4
+	VMAXPS.BCST       (R14), Z4, Z1
+	VMINPS            192(BX), Z1, Z4
+	VSUBPS            Z4, Z2, Z1
+	VCVTTPS2DQ        Z4, Z2
+	VSUBPS            Z16, Z1, Z4
+	VSUBPS.BCST       4(R14), Z1, Z5
+	VSUBPS.BCST       32(R14), Z1, Z6
+	VMULPS.BCST       36(R14), Z1, Z7
+	VMULPS.BCST       16(R14), Z1, Z9
+	VPBROADCASTD      X2, Z10
+	VMULPS            Z4, Z1, Z11
+	VPSUBD.BCST       48(R14), Z10, Z1
+	VMULPS            Z6, Z5, Z4
+	VBROADCASTSS      36(R14), Z5
+	VSUBPS            Z7, Z5, Z6
+	VBROADCASTSS      40(R14), Z5
+	VSUBPS            Z9, Z5, Z10
+	VSUBPS.BCST       44(R14), Z7, Z5
+	VPMAXSD.BCST      (R14), Z1, Z7
+	VPMINUD.BCST      36(DI), Z2, Z1
+	VMULPS            Z9, Z4, Z2
+	VMULPS            Z6, Z4, Z9
+	VMULPS            Z10, Z11, Z4
+	VMULPS            Z5, Z11, Z6
+	VPMINSD.BCST      44(DI), Z7, Z5
+	VPSUBD            Z5, Z1, Z7
+	MOVQ              48(SI), DX
+	VPCMPUD.BCST      $0x06, 52(R14), Z7, K1
+	KORTESTW          K1, K1
+	JNE               scattered9
 	VMOVD             X5, R8
 	VMOVUPS           (DX)(R8*4), Z10
 	VMOVUPS           64(DX)(R8*4), Z11
-	VPADDD.BCST       (R14), Z6, Z15
+	VPADDD.BCST       (R14), Z7, Z12
+	VPERMI2PS         Z11, Z10, Z12
+	VPADDD.BCST       56(R14), Z7, Z14
+	VPERMI2PS         Z11, Z10, Z14
+	VPADDD.BCST       60(R14), Z7, Z15
 	VPERMI2PS         Z11, Z10, Z15
-	VPADDD.BCST       56(R14), Z6, Z16
+	VPADDD.BCST       64(R14), Z7, Z16
 	VPERMI2PS         Z11, Z10, Z16
-	VPADDD.BCST       60(R14), Z6, Z17
-	VPERMI2PS         Z11, Z10, Z17
-	VPADDD.BCST       64(R14), Z6, Z18
-	VPERMI2PS         Z11, Z10, Z18
 
-read3:
-	VMULPS      Z15, Z14, Z2
-	VMULPS      Z17, Z4, Z5
-	VFMADD231PS Z3, Z16, Z2
-	VFMADD231PS Z8, Z18, Z5
-	VADDPS      Z5, Z2, Z3
-	VMAXPS      Z3, Z0, Z2
-	VMULPS      Z9, Z2, Z0
-	VMULPS      Z12, Z0, Z2
-	VMULPS      Z7, Z2, Z0
-	VMULPS      Z1, Z0, Z2
-	VDIVPS      Z13, Z2, Z0
-	MOVQ        64(SI), DX
-	VMOVUPS     Z0, (DX)(AX*4)
-	ADDQ        $0x10, AX
-	JMP         single
+read9:
+	VMULPS       Z12, Z9, Z1
+	VMULPS       Z15, Z4, Z5
+	VFMADD231PS  Z2, Z14, Z1
+	VFMADD231PS  Z6, Z16, Z5
+	VADDPS       Z5, Z1, Z2
+	VBROADCASTSS (R14), Z1
+	VMAXPS       Z2, Z1, Z4
+	VMULPS       Z8, Z4, Z1
+	VMULPS       Z20, Z1, Z2
+	VMULPS       Z13, Z2, Z1
+	VMULPS       Z3, Z1, Z2
+	VDIVPS       Z24, Z2, Z1
+	VMULPS       Z0, Z1, Z2
+	VSUBPS       Z2, Z1, Z0
+	MOVQ         64(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         72(SI), DX
+	VMOVUPS      Z2, (DX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          single
 
 singleDone:
 	VZEROUPPER
 	RET
 
 scattered1:
-	VMOVUPS      Z4, (BX)
+	VMOVUPS      Z5, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X22
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X23
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X26
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
+	VUNPCKLPS    Z23, Z22, Z15
+	VUNPCKLPS    Z26, Z25, Z20
+	VUNPCKHPS    Z23, Z22, Z22
+	VUNPCKHPS    Z26, Z25, Z23
+	VUNPCKLPD    Z23, Z22, Z25
+	VUNPCKHPD    Z23, Z22, Z26
+	VUNPCKLPD    Z20, Z15, Z22
+	VUNPCKHPD    Z20, Z15, Z23
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z12, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X7
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z7, Z7
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z7, Z7
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z7, Z7
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X15
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z15, Z15
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z15, Z15
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z15, Z15
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X20
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	VUNPCKLPS    Z15, Z7, Z4
+	VUNPCKLPS    Z25, Z20, Z5
+	VUNPCKHPS    Z15, Z7, Z7
+	VUNPCKHPS    Z25, Z20, Z15
+	VUNPCKLPD    Z15, Z7, Z20
+	VUNPCKHPD    Z15, Z7, Z25
+	VUNPCKLPD    Z5, Z4, Z7
+	VUNPCKHPD    Z5, Z4, Z15
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z25, (BX)
 	MOVL         (BX), R8
 	VMOVUPS      (DX)(R8*4), X27
 	MOVL         16(BX), R8
@@ -9675,21 +9156,153 @@ scattered1:
 	MOVL         48(BX), R8
 	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
 	MOVL         4(BX), R8
-	VMOVUPS      (DX)(R8*4), X28
+	VMOVUPS      (DX)(R8*4), X19
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
 	MOVL         8(BX), R8
-	VMOVUPS      (DX)(R8*4), X29
+	VMOVUPS      (DX)(R8*4), X1
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z29, Z29
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z1, Z1
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z29, Z29
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z1, Z1
 	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z1, Z1
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X21
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
+	VUNPCKLPS    Z19, Z27, Z28
+	VUNPCKLPS    Z21, Z1, Z31
+	VUNPCKHPS    Z19, Z27, Z27
+	VUNPCKHPS    Z21, Z1, Z19
+	VUNPCKLPD    Z19, Z27, Z1
+	VUNPCKHPD    Z19, Z27, Z21
+	VUNPCKLPD    Z31, Z28, Z27
+	VUNPCKHPD    Z31, Z28, Z19
+	JMP          read3
+
+scattered4:
+	VMOVUPS      Z4, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X12
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z12, Z12
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z12, Z12
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z12, Z12
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X21
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	VUNPCKLPS    Z21, Z12, Z1
+	VUNPCKLPS    Z28, Z25, Z11
+	VUNPCKHPS    Z21, Z12, Z12
+	VUNPCKHPS    Z28, Z25, Z21
+	VUNPCKLPD    Z21, Z12, Z25
+	VUNPCKHPD    Z21, Z12, Z28
+	VUNPCKLPD    Z11, Z1, Z12
+	VUNPCKHPD    Z11, Z1, Z21
+	JMP          read4
+
+scattered5:
+	VMOVUPS      Z7, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X26
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X27
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z27, Z27
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z27, Z27
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X28
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X29
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z29, Z29
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z29, Z29
+	MOVL         60(BX), R8
 	VINSERTF32X4 $0x03, (DX)(R8*4), Z29, Z29
+	VUNPCKLPS    Z27, Z26, Z20
+	VUNPCKLPS    Z29, Z28, Z25
+	VUNPCKHPS    Z27, Z26, Z26
+	VUNPCKHPS    Z29, Z28, Z27
+	VUNPCKLPD    Z27, Z26, Z28
+	VUNPCKHPD    Z27, Z26, Z29
+	VUNPCKLPD    Z25, Z20, Z26
+	VUNPCKHPD    Z25, Z20, Z27
+	JMP          read5
+
+scattered6:
+	VMOVUPS      Z3, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X9
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z9, Z9
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z9, Z9
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z9, Z9
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X20
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X25
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
 	MOVL         12(BX), R8
 	VMOVUPS      (DX)(R8*4), X30
 	MOVL         28(BX), R8
@@ -9698,106 +9311,150 @@ scattered1:
 	VINSERTF32X4 $0x02, (DX)(R8*4), Z30, Z30
 	MOVL         60(BX), R8
 	VINSERTF32X4 $0x03, (DX)(R8*4), Z30, Z30
-	VUNPCKLPS    Z28, Z27, Z18
-	VUNPCKLPS    Z30, Z29, Z26
-	VUNPCKHPS    Z28, Z27, Z27
-	VUNPCKHPS    Z30, Z29, Z28
-	VUNPCKLPD    Z28, Z27, Z29
-	VUNPCKHPD    Z28, Z27, Z30
-	VUNPCKLPD    Z26, Z18, Z27
-	VUNPCKHPD    Z26, Z18, Z28
-	JMP          read1
+	VUNPCKLPS    Z20, Z9, Z6
+	VUNPCKLPS    Z30, Z25, Z7
+	VUNPCKHPS    Z20, Z9, Z9
+	VUNPCKHPS    Z30, Z25, Z20
+	VUNPCKLPD    Z20, Z9, Z25
+	VUNPCKHPD    Z20, Z9, Z30
+	VUNPCKLPD    Z7, Z6, Z9
+	VUNPCKHPD    Z7, Z6, Z20
+	JMP          read6
 
-scattered2:
+scattered7:
+	VMOVUPS      Z9, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (DX)(R8*4), X17
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z17, Z17
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z17, Z17
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z17, Z17
+	MOVL         4(BX), R8
+	VMOVUPS      (DX)(R8*4), X18
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z18, Z18
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z18, Z18
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z18, Z18
+	MOVL         8(BX), R8
+	VMOVUPS      (DX)(R8*4), X19
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X20
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
+	VUNPCKLPS    Z18, Z17, Z14
+	VUNPCKLPS    Z20, Z19, Z16
+	VUNPCKHPS    Z18, Z17, Z17
+	VUNPCKHPS    Z20, Z19, Z18
+	VUNPCKLPD    Z18, Z17, Z19
+	VUNPCKHPD    Z18, Z17, Z20
+	VUNPCKLPD    Z16, Z14, Z17
+	VUNPCKHPD    Z16, Z14, Z18
+	JMP          read7
+
+scattered8:
 	VMOVUPS      Z11, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (DX)(R8*4), X8
+	VMOVUPS      (DX)(R8*4), X21
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
 	MOVL         4(BX), R8
-	VMOVUPS      (DX)(R8*4), X18
+	VMOVUPS      (DX)(R8*4), X22
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
 	MOVL         8(BX), R8
-	VMOVUPS      (DX)(R8*4), X26
+	VMOVUPS      (DX)(R8*4), X23
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
 	MOVL         12(BX), R8
-	VMOVUPS      (DX)(R8*4), X31
+	VMOVUPS      (DX)(R8*4), X24
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z31, Z31
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z31, Z31
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z31, Z31
-	VUNPCKLPS    Z18, Z8, Z1
-	VUNPCKLPS    Z31, Z26, Z4
-	VUNPCKHPS    Z18, Z8, Z8
-	VUNPCKHPS    Z31, Z26, Z18
-	VUNPCKLPD    Z18, Z8, Z26
-	VUNPCKHPD    Z18, Z8, Z31
-	VUNPCKLPD    Z4, Z1, Z8
-	VUNPCKHPD    Z4, Z1, Z18
-	JMP          read2
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
+	VUNPCKLPS    Z22, Z21, Z8
+	VUNPCKLPS    Z24, Z23, Z19
+	VUNPCKHPS    Z22, Z21, Z21
+	VUNPCKHPS    Z24, Z23, Z22
+	VUNPCKLPD    Z22, Z21, Z23
+	VUNPCKHPD    Z22, Z21, Z24
+	VUNPCKLPD    Z19, Z8, Z21
+	VUNPCKHPD    Z19, Z8, Z22
+	JMP          read8
 
-scattered3:
-	VMOVUPS      Z2, (BX)
+scattered9:
+	VMOVUPS      Z1, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (DX)(R8*4), X15
+	VMOVUPS      (DX)(R8*4), X12
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z12, Z12
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z12, Z12
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z12, Z12
 	MOVL         4(BX), R8
-	VMOVUPS      (DX)(R8*4), X16
+	VMOVUPS      (DX)(R8*4), X14
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z16, Z16
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z14, Z14
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z16, Z16
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z14, Z14
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z16, Z16
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z14, Z14
 	MOVL         8(BX), R8
-	VMOVUPS      (DX)(R8*4), X17
+	VMOVUPS      (DX)(R8*4), X15
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z15, Z15
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z15, Z15
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z15, Z15
 	MOVL         12(BX), R8
-	VMOVUPS      (DX)(R8*4), X18
+	VMOVUPS      (DX)(R8*4), X16
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z16, Z16
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z16, Z16
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z18, Z18
-	VUNPCKLPS    Z16, Z15, Z10
-	VUNPCKLPS    Z18, Z17, Z11
-	VUNPCKHPS    Z16, Z15, Z15
-	VUNPCKHPS    Z18, Z17, Z16
-	VUNPCKLPD    Z16, Z15, Z17
-	VUNPCKHPD    Z16, Z15, Z18
-	VUNPCKLPD    Z11, Z10, Z15
-	VUNPCKHPD    Z11, Z10, Z16
-	JMP          read3
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z16, Z16
+	VUNPCKLPS    Z14, Z12, Z10
+	VUNPCKLPS    Z16, Z15, Z11
+	VUNPCKHPS    Z14, Z12, Z12
+	VUNPCKHPS    Z16, Z15, Z14
+	VUNPCKLPD    Z14, Z12, Z15
+	VUNPCKHPD    Z14, Z12, Z16
+	VUNPCKLPD    Z11, Z10, Z12
+	VUNPCKHPD    Z11, Z10, Z14
+	JMP          read9
 
-// func areaFactorsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·areaFactorsAVX2(SB), $1440-36
+// func areaTermsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·areaTermsAVX2(SB), $1152-36
 	MOVQ         first+0(FP), AX
 	MOVQ         n+8(FP), CX
 	MOVQ         slices+16(FP), SI
@@ -9811,22 +9468,20 @@ TEXT ·areaFactorsAVX2(SB), $1440-36
 	MOVQ         32(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
-	VBROADCASTSS 4(DI), Y0
-	VMOVUPS      Y0, 64(BX)
-	VBROADCASTSS 8(DI), Y0
-	VMOVUPS      Y0, 96(BX)
-	VBROADCASTSS 12(DI), Y0
-	VMOVUPS      Y0, 128(BX)
+	VBROADCASTSS 4(DI), Y1
+	VMOVUPS      Y1, 64(BX)
+	VBROADCASTSS 8(DI), Y2
+	VMULPS       Y0, Y2, Y3
+	VBROADCASTSS 12(DI), Y4
+	VFMADD231PS  Y1, Y4, Y3
+	VMOVUPS      Y3, 96(BX)
+	VMULPS       Y0, Y4, Y3
+	VFNMADD231PS Y2, Y1, Y3
+	VMOVUPS      Y3, 128(BX)
 	VBROADCASTSS 16(DI), Y0
 	VMOVUPS      Y0, 160(BX)
 	VBROADCASTSS 20(DI), Y0
 	VMOVUPS      Y0, 192(BX)
-	VBROADCASTSS 24(DI), Y0
-	VMOVUPS      Y0, 224(BX)
-	VSUBPS       constantsAVX2<>+64(SB), Y0, Y1
-	VMOVUPS      Y1, 256(BX)
-	VBROADCASTSS 28(DI), Y0
-	VMOVUPS      Y0, 288(BX)
 
 several:
 	LEAQ         16(AX), R8
@@ -9836,474 +9491,409 @@ several:
 	VMOVUPS      32(R9)(AX*4), Y1
 	VMOVUPS      (R10)(AX*4), Y2
 	VMOVUPS      32(R10)(AX*4), Y3
-	VMOVUPS      (R11)(AX*4), Y4
-	VMOVUPS      32(R11)(AX*4), Y5
-	VMOVUPS      (R12)(AX*4), Y6
-	VMOVUPS      32(R12)(AX*4), Y7
-	VADDPS       32(BX), Y0, Y8
-	VADDPS       32(BX), Y1, Y0
-	VADDPS       64(BX), Y2, Y1
-	VADDPS       64(BX), Y3, Y2
-	VADDPS       32(BX), Y4, Y3
-	VADDPS       32(BX), Y5, Y4
-	VADDPS       64(BX), Y6, Y5
-	VADDPS       64(BX), Y7, Y6
-	VMULPS       96(BX), Y8, Y7
-	VMULPS       96(BX), Y0, Y9
-	VMULPS       96(BX), Y1, Y10
-	VMULPS       96(BX), Y2, Y11
-	VMULPS       96(BX), Y3, Y12
-	VMULPS       96(BX), Y4, Y13
-	VFMADD231PS  128(BX), Y1, Y7
-	VFMADD231PS  128(BX), Y2, Y9
-	VFNMADD231PS 128(BX), Y8, Y10
-	VFNMADD231PS 128(BX), Y0, Y11
-	VFMADD231PS  128(BX), Y5, Y12
-	VFMADD231PS  128(BX), Y6, Y13
-	VMULPS       96(BX), Y5, Y0
-	VMULPS       96(BX), Y6, Y1
-	VMOVUPS      constantsAVX2<>+64(SB), Y2
-	VSUBPS       Y7, Y2, Y5
-	VSUBPS       Y9, Y2, Y6
-	VFNMADD231PS 128(BX), Y3, Y0
-	VFNMADD231PS 128(BX), Y4, Y1
-	VSUBPS       Y7, Y12, Y3
-	VSUBPS       Y9, Y13, Y4
-	VANDPS       constantsAVX2<>+512(SB), Y5, Y8
-	VANDPS       constantsAVX2<>+512(SB), Y6, Y5
-	VCMPPS       $0x11, Y2, Y7, Y6
-	VCMPPS       $0x11, Y2, Y9, Y14
-	VANDPS       constantsAVX2<>+512(SB), Y3, Y15
-	VANDPS       constantsAVX2<>+512(SB), Y4, Y3
-	VSUBPS       Y10, Y0, Y4
-	VMOVUPS      Y14, 320(BX)
-	VSUBPS       Y11, Y1, Y14
-	VMOVUPS      Y6, 352(BX)
-	VMAXPS       constantsAVX2<>+1152(SB), Y15, Y6
-	VMAXPS       constantsAVX2<>+1152(SB), Y3, Y15
-	VDIVPS       Y6, Y8, Y3
-	VDIVPS       Y15, Y5, Y6
-	VCMPPS       $0x11, Y2, Y12, Y5
-	VCMPPS       $0x11, Y2, Y13, Y8
-	VMAXPS       Y12, Y7, Y15
-	VMOVUPS      Y8, 384(BX)
-	VMAXPS       Y13, Y9, Y8
-	VMOVUPS      Y5, 416(BX)
-	VCMPPS       $0x11, Y2, Y15, Y5
-	VCMPPS       $0x11, Y2, Y8, Y15
-	VMAXPS       Y2, Y7, Y8
-	VMAXPS       Y2, Y9, Y7
-	VMAXPS       Y2, Y12, Y9
-	VMAXPS       Y2, Y13, Y12
-	VMAXPS       constantsAVX2<>+0(SB), Y3, Y13
-	VMAXPS       constantsAVX2<>+0(SB), Y6, Y3
-	VMINPS       Y2, Y13, Y6
-	VMINPS       Y2, Y3, Y13
-	VMOVUPS      Y10, Y3
-	VFMADD231PS  Y4, Y6, Y3
-	VMOVUPS      Y15, 448(BX)
-	VMOVUPS      Y11, Y15
-	VFMADD231PS  Y14, Y13, Y15
-	VMOVUPS      Y5, 480(BX)
-	VSUBPS       Y6, Y2, Y5
-	VSUBPS       Y13, Y2, Y6
-	VFNMADD213PS Y0, Y5, Y4
-	VFNMADD213PS Y1, Y6, Y14
-	VMOVUPS      352(BX), Y5
-	VBLENDVPS    Y5, Y3, Y10, Y6
-	VMOVUPS      320(BX), Y3
-	VBLENDVPS    Y3, Y15, Y11, Y5
-	VCVTDQ2PS    Y8, Y3
-	VCVTDQ2PS    Y7, Y10
-	VCVTDQ2PS    Y9, Y11
-	VCVTDQ2PS    Y12, Y13
-	VMOVUPS      416(BX), Y15
-	VBLENDVPS    Y15, Y4, Y0, Y2
-	VMOVUPS      384(BX), Y0
-	VBLENDVPS    Y0, Y14, Y1, Y4
-	VMOVUPS      480(BX), Y0
-	VBLENDVPS    Y0, Y6, Y2, Y1
-	VMOVUPS      448(BX), Y0
-	VBLENDVPS    Y0, Y5, Y4, Y2
-	VMOVUPS      constantsAVX2<>+1184(SB), Y0
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y3
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y10
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y0, Y11
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y13, Y0
-	VSUBPS       160(BX), Y3, Y4
-	VSUBPS       160(BX), Y10, Y3
-	VSUBPS       160(BX), Y11, Y10
-	VSUBPS       160(BX), Y0, Y11
-	VMULPS       192(BX), Y4, Y0
-	VMULPS       192(BX), Y3, Y4
-	VMULPS       192(BX), Y10, Y3
-	VMULPS       192(BX), Y11, Y10
-	VMAXPS       constantsAVX2<>+0(SB), Y0, Y11
-	VMAXPS       constantsAVX2<>+0(SB), Y4, Y0
-	VMINPS       256(BX), Y11, Y4
-	VMINPS       256(BX), Y0, Y11
-	VCVTTPS2DQ   Y4, Y0
-	VCVTTPS2DQ   Y11, Y4
-	VMAXPS       constantsAVX2<>+0(SB), Y3, Y11
-	VMAXPS       constantsAVX2<>+0(SB), Y10, Y3
-	VMINPS       256(BX), Y11, Y10
-	VMINPS       256(BX), Y3, Y11
-	VPMINUD      288(BX), Y0, Y3
-	VPMINUD      288(BX), Y4, Y0
-	VPSLLD       $0x04, Y3, Y4
-	VPSLLD       $0x04, Y0, Y3
-	VMOVUPS      Y4, 512(BX)
-	MOVL         512(BX), R8
-	VMOVUPS      (R13)(R8*1), X0
-	MOVL         528(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y0, Y0
-	VMOVUPS      Y3, 544(BX)
-	MOVL         544(BX), R8
+	VMOVUPS      96(BX), Y4
+	VFMADD231PS  64(BX), Y2, Y4
+	VMOVUPS      96(BX), Y5
+	VFMADD231PS  64(BX), Y3, Y5
+	VMOVUPS      128(BX), Y6
+	VFNMADD231PS 64(BX), Y0, Y6
+	VMOVUPS      128(BX), Y7
+	VFNMADD231PS 64(BX), Y1, Y7
+	VMOVUPS      (R11)(AX*4), Y8
+	VMOVUPS      32(R11)(AX*4), Y9
+	VMOVUPS      (R12)(AX*4), Y10
+	VMOVUPS      32(R12)(AX*4), Y11
+	VMOVUPS      96(BX), Y12
+	VFMADD231PS  64(BX), Y10, Y12
+	VMOVUPS      96(BX), Y13
+	VFMADD231PS  64(BX), Y11, Y13
+	VFMADD231PS  32(BX), Y0, Y4
+	VFMADD231PS  32(BX), Y1, Y5
+	VFMADD231PS  32(BX), Y2, Y6
+	VFMADD231PS  32(BX), Y3, Y7
+	VMOVUPS      128(BX), Y0
+	VFNMADD231PS 64(BX), Y8, Y0
+	VMOVUPS      128(BX), Y1
+	VFNMADD231PS 64(BX), Y9, Y1
+	VFMADD231PS  32(BX), Y8, Y12
+	VFMADD231PS  32(BX), Y9, Y13
+	VMAXPS       constantsAVX2<>+64(SB), Y4, Y2
+	VMAXPS       constantsAVX2<>+64(SB), Y5, Y3
+	VMINPS       160(BX), Y2, Y4
+	VMINPS       160(BX), Y3, Y2
+	VFMADD231PS  32(BX), Y10, Y0
+	VFMADD231PS  32(BX), Y11, Y1
+	VPSUBD       constantsAVX2<>+64(SB), Y4, Y3
+	VPSUBD       constantsAVX2<>+64(SB), Y2, Y5
+	VMAXPS       constantsAVX2<>+64(SB), Y12, Y8
+	VMAXPS       constantsAVX2<>+64(SB), Y13, Y9
+	VMINPS       160(BX), Y8, Y10
+	VMINPS       160(BX), Y9, Y8
+	VPSRAD       $0x13, Y3, Y9
+	VPSRAD       $0x13, Y5, Y11
+	VPSLLD       $0x04, Y3, Y12
+	VPSLLD       $0x04, Y5, Y3
+	VPAND        constantsAVX2<>+1184(SB), Y12, Y5
+	VPAND        constantsAVX2<>+1184(SB), Y3, Y12
+	VPOR         constantsAVX2<>+64(SB), Y5, Y3
+	VPOR         constantsAVX2<>+64(SB), Y12, Y5
+	VSUBPS       constantsAVX2<>+64(SB), Y3, Y12
+	VSUBPS       constantsAVX2<>+64(SB), Y5, Y3
+	VPMINUD      192(BX), Y9, Y5
+	VPMINUD      192(BX), Y11, Y9
+	VPSLLD       $0x02, Y5, Y11
+	VPSLLD       $0x02, Y9, Y5
+	VMOVUPS      Y11, 224(BX)
+	MOVL         224(BX), R8
+	VMOVUPS      (R13)(R8*1), X9
+	MOVL         240(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y9, Y9
+	VMOVUPS      Y5, 256(BX)
+	MOVL         256(BX), R8
 	VMOVUPS      (R13)(R8*1), X13
-	MOVL         560(BX), R8
+	MOVL         272(BX), R8
 	VINSERTF128  $0x01, (R13)(R8*1), Y13, Y13
-	MOVL         516(BX), R8
+	MOVL         228(BX), R8
 	VMOVUPS      (R13)(R8*1), X14
-	MOVL         532(BX), R8
+	MOVL         244(BX), R8
 	VINSERTF128  $0x01, (R13)(R8*1), Y14, Y14
-	MOVL         548(BX), R8
+	MOVL         260(BX), R8
 	VMOVUPS      (R13)(R8*1), X15
-	MOVL         564(BX), R8
+	MOVL         276(BX), R8
 	VINSERTF128  $0x01, (R13)(R8*1), Y15, Y15
-	VMOVUPS      Y2, 576(BX)
-	MOVL         520(BX), R8
+	VMOVUPS      Y2, 288(BX)
+	MOVL         232(BX), R8
 	VMOVUPS      (R13)(R8*1), X2
-	MOVL         536(BX), R8
+	MOVL         248(BX), R8
 	VINSERTF128  $0x01, (R13)(R8*1), Y2, Y2
-	VMOVUPS      Y1, 608(BX)
-	MOVL         552(BX), R8
-	VMOVUPS      (R13)(R8*1), X1
-	MOVL         568(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y1, Y1
-	VMOVUPS      Y12, 640(BX)
-	MOVL         524(BX), R8
-	VMOVUPS      (R13)(R8*1), X12
-	MOVL         540(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y12, Y12
-	MOVL         556(BX), R8
+	VMOVUPS      Y4, 320(BX)
+	MOVL         264(BX), R8
 	VMOVUPS      (R13)(R8*1), X4
-	MOVL         572(BX), R8
+	MOVL         280(BX), R8
 	VINSERTF128  $0x01, (R13)(R8*1), Y4, Y4
-	VCVTTPS2DQ   Y10, Y3
-	VCVTTPS2DQ   Y11, Y10
-	VPMINUD      288(BX), Y3, Y11
-	VPMINUD      288(BX), Y10, Y3
-	VPSLLD       $0x04, Y11, Y10
-	VPSLLD       $0x04, Y3, Y11
-	VUNPCKLPS    Y14, Y0, Y3
-	VUNPCKLPS    Y15, Y13, Y0
-	VMOVUPS      Y10, 672(BX)
-	MOVL         672(BX), R8
-	VMOVUPS      (R13)(R8*1), X13
-	MOVL         688(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y13, Y13
-	VMOVUPS      Y11, 704(BX)
-	MOVL         704(BX), R8
-	VMOVUPS      (R13)(R8*1), X14
-	MOVL         720(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y14, Y14
-	VUNPCKLPS    Y12, Y2, Y15
-	VUNPCKLPS    Y4, Y1, Y2
-	VUNPCKLPD    Y15, Y3, Y1
-	VUNPCKLPD    Y2, Y0, Y4
-	VUNPCKHPD    Y15, Y3, Y12
-	VUNPCKHPD    Y2, Y0, Y3
-	VFMADD231PS  Y8, Y12, Y1
-	VFMADD231PS  Y7, Y3, Y4
-	MOVL         676(BX), R8
-	VMOVUPS      (R13)(R8*1), X0
-	MOVL         692(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y0, Y0
-	MOVL         708(BX), R8
-	VMOVUPS      (R13)(R8*1), X2
-	MOVL         724(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y2, Y2
-	MOVL         680(BX), R8
-	VMOVUPS      (R13)(R8*1), X3
-	MOVL         696(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y3, Y3
-	MOVL         712(BX), R8
+	VMOVUPS      Y1, 352(BX)
+	MOVL         236(BX), R8
+	VMOVUPS      (R13)(R8*1), X1
+	MOVL         252(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y1, Y1
+	MOVL         268(BX), R8
+	VMOVUPS      (R13)(R8*1), X11
+	MOVL         284(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y11, Y11
+	VUNPCKLPS    Y14, Y9, Y5
+	VUNPCKLPS    Y15, Y13, Y9
+	VPSUBD       constantsAVX2<>+64(SB), Y10, Y13
+	VPSUBD       constantsAVX2<>+64(SB), Y8, Y14
+	VUNPCKLPS    Y1, Y2, Y15
+	VUNPCKLPS    Y11, Y4, Y1
+	VUNPCKLPD    Y15, Y5, Y2
+	VUNPCKLPD    Y1, Y9, Y4
+	VUNPCKHPD    Y15, Y5, Y11
+	VUNPCKHPD    Y1, Y9, Y5
+	VSUBPS       Y2, Y11, Y1
+	VSUBPS       Y4, Y5, Y9
+	VPSRAD       $0x13, Y13, Y5
+	VPSRAD       $0x13, Y14, Y11
+	VPSLLD       $0x04, Y13, Y15
+	VPSLLD       $0x04, Y14, Y13
+	VFMADD231PS  Y12, Y1, Y2
+	VFMADD231PS  Y3, Y9, Y4
+	VPAND        constantsAVX2<>+1184(SB), Y15, Y1
+	VPAND        constantsAVX2<>+1184(SB), Y13, Y3
+	VPOR         constantsAVX2<>+64(SB), Y1, Y9
+	VPOR         constantsAVX2<>+64(SB), Y3, Y1
+	VSUBPS       constantsAVX2<>+64(SB), Y9, Y3
+	VSUBPS       constantsAVX2<>+64(SB), Y1, Y9
+	VPMINUD      192(BX), Y5, Y1
+	VPMINUD      192(BX), Y11, Y5
+	VPSLLD       $0x02, Y1, Y11
+	VPSLLD       $0x02, Y5, Y1
+	VMOVUPS      Y11, 384(BX)
+	MOVL         384(BX), R8
+	VMOVUPS      (R13)(R8*1), X5
+	MOVL         400(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y5, Y5
+	VMOVUPS      Y1, 416(BX)
+	MOVL         416(BX), R8
 	VMOVUPS      (R13)(R8*1), X12
-	MOVL         728(BX), R8
+	MOVL         432(BX), R8
 	VINSERTF128  $0x01, (R13)(R8*1), Y12, Y12
-	MOVL         684(BX), R8
+	MOVL         388(BX), R8
+	VMOVUPS      (R13)(R8*1), X13
+	MOVL         404(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y13, Y13
+	MOVL         420(BX), R8
+	VMOVUPS      (R13)(R8*1), X14
+	MOVL         436(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y14, Y14
+	MOVL         392(BX), R8
 	VMOVUPS      (R13)(R8*1), X15
-	MOVL         700(BX), R8
+	MOVL         408(BX), R8
 	VINSERTF128  $0x01, (R13)(R8*1), Y15, Y15
-	MOVL         716(BX), R8
+	VMOVUPS      Y8, 448(BX)
+	MOVL         424(BX), R8
+	VMOVUPS      (R13)(R8*1), X8
+	MOVL         440(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y8, Y8
+	VMOVUPS      Y10, 480(BX)
+	MOVL         396(BX), R8
 	VMOVUPS      (R13)(R8*1), X10
-	MOVL         732(BX), R8
+	MOVL         412(BX), R8
 	VINSERTF128  $0x01, (R13)(R8*1), Y10, Y10
-	VDIVPS       Y1, Y6, Y11
-	VDIVPS       Y4, Y5, Y6
-	VUNPCKLPS    Y0, Y13, Y5
-	VUNPCKLPS    Y2, Y14, Y0
-	VMULPS       Y11, Y11, Y2
-	VMULPS       Y6, Y6, Y13
-	VUNPCKLPS    Y15, Y3, Y14
-	VUNPCKLPS    Y10, Y12, Y3
-	VUNPCKLPD    Y14, Y5, Y10
-	VUNPCKLPD    Y3, Y0, Y12
-	VUNPCKHPD    Y14, Y5, Y15
-	VUNPCKHPD    Y3, Y0, Y5
-	VFMADD231PS  Y9, Y15, Y10
-	VFMADD231PS  640(BX), Y5, Y12
-	VMULPS       constantsAVX2<>+576(SB), Y2, Y0
-	VMULPS       constantsAVX2<>+576(SB), Y13, Y2
-	VANDPS       constantsAVX2<>+512(SB), Y11, Y3
-	VANDPS       constantsAVX2<>+512(SB), Y6, Y5
-	VMOVUPS      constantsAVX2<>+800(SB), Y13
-	VFMADD213PS  constantsAVX2<>+64(SB), Y13, Y3
-	VFMADD213PS  constantsAVX2<>+64(SB), Y13, Y5
-	VADDPS       constantsAVX2<>+128(SB), Y0, Y14
-	VADDPS       constantsAVX2<>+128(SB), Y2, Y15
-	VMOVUPS      Y4, 736(BX)
-	VMOVUPS      608(BX), Y4
+	MOVL         428(BX), R8
+	VMOVUPS      (R13)(R8*1), X11
+	MOVL         444(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y11, Y11
+	VDIVPS       Y2, Y6, Y1
+	VDIVPS       Y4, Y7, Y6
+	VUNPCKLPS    Y13, Y5, Y7
+	VUNPCKLPS    Y14, Y12, Y5
+	VUNPCKLPS    Y10, Y15, Y12
+	VUNPCKLPS    Y11, Y8, Y10
+	VUNPCKLPD    Y12, Y7, Y8
+	VUNPCKLPD    Y10, Y5, Y11
+	VUNPCKHPD    Y12, Y7, Y13
+	VUNPCKHPD    Y10, Y5, Y7
+	VSUBPS       Y8, Y13, Y5
+	VSUBPS       Y11, Y7, Y10
+	VMULPS       Y1, Y1, Y7
+	VMULPS       Y6, Y6, Y12
+	VFMADD231PS  Y3, Y5, Y8
+	VFMADD231PS  Y9, Y10, Y11
+	VMULPS       constantsAVX2<>+576(SB), Y7, Y3
+	VMULPS       constantsAVX2<>+576(SB), Y12, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y7
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y9
+	VMOVUPS      constantsAVX2<>+800(SB), Y10
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y7
+	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y9
+	VADDPS       constantsAVX2<>+128(SB), Y3, Y12
+	VADDPS       constantsAVX2<>+128(SB), Y5, Y13
+	VDIVPS       Y8, Y0, Y14
+	VMOVUPS      352(BX), Y0
+	VDIVPS       Y11, Y0, Y15
+	VROUNDPS     $0x09, Y12, Y0
+	VROUNDPS     $0x09, Y13, Y12
+	VMOVUPS      constantsAVX2<>+64(SB), Y13
+	VMOVUPS      Y11, 512(BX)
+	VDIVPS       Y7, Y13, Y11
+	VDIVPS       Y9, Y13, Y7
+	VSUBPS       Y0, Y3, Y9
+	VMOVUPS      Y8, 544(BX)
+	VSUBPS       Y12, Y5, Y8
+	VMOVUPS      Y4, 576(BX)
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y4
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y3
+	VCVTTPS2DQ   Y0, Y5
+	VCVTTPS2DQ   Y12, Y0
+	VMOVUPS      constantsAVX2<>+672(SB), Y12
+	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y12
+	VMOVUPS      Y2, 608(BX)
+	VMOVUPS      constantsAVX2<>+672(SB), Y2
+	VFMADD231PS  constantsAVX2<>+704(SB), Y8, Y2
+	VMOVUPS      Y6, 640(BX)
+	VPSLLD       $0x17, Y5, Y6
+	VPSLLD       $0x17, Y0, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y12
+	VFMADD213PS  constantsAVX2<>+640(SB), Y8, Y2
+	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y12
+	VFMADD213PS  constantsAVX2<>+608(SB), Y8, Y2
+	VFMADD213PS  Y13, Y9, Y12
+	VFMADD213PS  Y13, Y8, Y2
+	VPADDD       Y6, Y12, Y0
+	VPADDD       Y5, Y2, Y6
+	VANDNPS      Y0, Y4, Y2
+	VANDNPS      Y6, Y3, Y0
+	VMULPS       constantsAVX2<>+544(SB), Y2, Y3
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y2
+	VMOVUPS      constantsAVX2<>+928(SB), Y0
+	VFMADD231PS  constantsAVX2<>+960(SB), Y11, Y0
+	VMOVUPS      constantsAVX2<>+928(SB), Y4
+	VFMADD231PS  constantsAVX2<>+960(SB), Y7, Y4
+	VMULPS       Y11, Y3, Y5
+	VMULPS       Y7, Y2, Y6
+	VFMADD213PS  constantsAVX2<>+896(SB), Y11, Y0
+	VFMADD213PS  constantsAVX2<>+896(SB), Y7, Y4
+	VFMADD213PS  constantsAVX2<>+864(SB), Y11, Y0
+	VFMADD213PS  constantsAVX2<>+864(SB), Y7, Y4
+	VFMADD213PS  constantsAVX2<>+832(SB), Y11, Y0
+	VFMADD213PS  constantsAVX2<>+832(SB), Y7, Y4
+	VMULPS       Y0, Y5, Y7
+	VMULPS       Y4, Y6, Y0
+	VMULPS       Y14, Y14, Y4
+	VMULPS       Y15, Y15, Y5
+	VMULPS       constantsAVX2<>+576(SB), Y4, Y6
+	VMULPS       constantsAVX2<>+576(SB), Y5, Y4
+	VADDPS       constantsAVX2<>+128(SB), Y6, Y5
+	VADDPS       constantsAVX2<>+128(SB), Y4, Y8
+	VROUNDPS     $0x09, Y5, Y9
+	VROUNDPS     $0x09, Y8, Y5
+	VSUBPS       Y9, Y6, Y8
+	VSUBPS       Y5, Y4, Y11
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y6, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y4, Y6
+	VCVTTPS2DQ   Y9, Y4
+	VCVTTPS2DQ   Y5, Y9
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y8, Y5
+	VMOVUPS      Y0, 672(BX)
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y0
+	VMOVUPS      Y7, 704(BX)
+	VMOVUPS      480(BX), Y7
+	VMOVUPS      Y1, 736(BX)
+	VSUBPS       320(BX), Y7, Y1
+	VMOVUPS      448(BX), Y7
 	VMOVUPS      Y1, 768(BX)
-	VDIVPS       Y10, Y4, Y1
-	VMOVUPS      576(BX), Y4
-	VMOVUPS      Y10, 800(BX)
-	VDIVPS       Y12, Y4, Y10
-	VROUNDPS     $0x09, Y14, Y4
-	VROUNDPS     $0x09, Y15, Y14
-	VMOVUPS      constantsAVX2<>+64(SB), Y15
-	VMOVUPS      Y12, 832(BX)
-	VDIVPS       Y3, Y15, Y12
-	VDIVPS       Y5, Y15, Y3
-	VSUBPS       Y4, Y0, Y5
-	VMOVUPS      Y6, 864(BX)
-	VSUBPS       Y14, Y2, Y6
-	VMOVUPS      Y11, 896(BX)
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y0, Y11
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y0
-	VCVTTPS2DQ   Y4, Y2
-	VCVTTPS2DQ   Y14, Y4
-	VMOVUPS      constantsAVX2<>+672(SB), Y14
-	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y14
-	VMOVUPS      constantsAVX2<>+672(SB), Y13
-	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y13
-	VMOVUPS      Y7, 928(BX)
-	VPSLLD       $0x17, Y2, Y7
-	VPSLLD       $0x17, Y4, Y2
-	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y14
-	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y13
-	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y14
-	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y13
-	VFMADD213PS  Y15, Y5, Y14
-	VFMADD213PS  Y15, Y6, Y13
-	VPADDD       Y7, Y14, Y4
-	VPADDD       Y2, Y13, Y5
-	VANDNPS      Y4, Y11, Y2
-	VANDNPS      Y5, Y0, Y4
-	VMULPS       constantsAVX2<>+544(SB), Y2, Y0
-	VMULPS       constantsAVX2<>+544(SB), Y4, Y2
-	VMOVUPS      constantsAVX2<>+928(SB), Y4
-	VFMADD231PS  constantsAVX2<>+960(SB), Y12, Y4
-	VMOVUPS      constantsAVX2<>+928(SB), Y5
-	VFMADD231PS  constantsAVX2<>+960(SB), Y3, Y5
-	VMULPS       Y12, Y0, Y6
-	VMULPS       Y3, Y2, Y7
-	VFMADD213PS  constantsAVX2<>+896(SB), Y12, Y4
-	VFMADD213PS  constantsAVX2<>+896(SB), Y3, Y5
-	VFMADD213PS  constantsAVX2<>+864(SB), Y12, Y4
-	VFMADD213PS  constantsAVX2<>+864(SB), Y3, Y5
-	VFMADD213PS  constantsAVX2<>+832(SB), Y12, Y4
-	VFMADD213PS  constantsAVX2<>+832(SB), Y3, Y5
-	VMULPS       Y4, Y6, Y3
-	VMULPS       Y5, Y7, Y4
-	VMULPS       Y1, Y1, Y5
-	VMULPS       Y10, Y10, Y6
-	VMULPS       constantsAVX2<>+576(SB), Y5, Y7
-	VMULPS       constantsAVX2<>+576(SB), Y6, Y5
-	VADDPS       constantsAVX2<>+128(SB), Y7, Y6
-	VADDPS       constantsAVX2<>+128(SB), Y5, Y11
-	VROUNDPS     $0x09, Y6, Y12
-	VROUNDPS     $0x09, Y11, Y6
-	VSUBPS       Y12, Y7, Y11
-	VSUBPS       Y6, Y5, Y13
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y14
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y7
-	VCVTTPS2DQ   Y12, Y5
-	VCVTTPS2DQ   Y6, Y12
-	VMOVUPS      constantsAVX2<>+672(SB), Y6
-	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y6
-	VMOVUPS      Y4, 960(BX)
-	VMOVUPS      constantsAVX2<>+672(SB), Y4
-	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y4
-	VMOVUPS      Y3, 992(BX)
-	VSUBPS       Y8, Y9, Y3
-	VMOVUPS      640(BX), Y9
-	VMOVUPS      Y3, 1024(BX)
-	VSUBPS       928(BX), Y9, Y3
-	VPSLLD       $0x17, Y5, Y9
-	VPSLLD       $0x17, Y12, Y5
-	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y6
-	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y4
-	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y6
-	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y4
-	VFMADD213PS  Y15, Y11, Y6
-	VFMADD213PS  Y15, Y13, Y4
-	VPADDD       Y9, Y6, Y11
-	VPADDD       Y5, Y4, Y6
-	VANDNPS      Y11, Y14, Y4
-	VANDNPS      Y6, Y7, Y5
-	VMULPS       constantsAVX2<>+544(SB), Y4, Y6
-	VMULPS       constantsAVX2<>+544(SB), Y5, Y4
-	VANDPS       constantsAVX2<>+512(SB), Y1, Y5
-	VANDPS       constantsAVX2<>+512(SB), Y10, Y7
-	VMOVUPS      constantsAVX2<>+800(SB), Y9
-	VFMADD213PS  Y15, Y9, Y5
-	VFMADD213PS  Y15, Y9, Y7
-	VSUBPS       Y6, Y0, Y9
-	VSUBPS       Y4, Y2, Y0
-	VDIVPS       Y5, Y15, Y2
-	VDIVPS       Y7, Y15, Y5
-	VMULPS       Y2, Y6, Y7
-	VMULPS       Y5, Y4, Y6
-	VMOVUPS      constantsAVX2<>+928(SB), Y4
-	VFMADD231PS  constantsAVX2<>+960(SB), Y2, Y4
-	VMOVUPS      constantsAVX2<>+928(SB), Y11
-	VFMADD231PS  constantsAVX2<>+960(SB), Y5, Y11
-	VFMADD213PS  constantsAVX2<>+896(SB), Y2, Y4
-	VFMADD213PS  constantsAVX2<>+896(SB), Y5, Y11
-	VFMADD213PS  constantsAVX2<>+864(SB), Y2, Y4
-	VFMADD213PS  constantsAVX2<>+864(SB), Y5, Y11
-	VFMADD213PS  constantsAVX2<>+832(SB), Y2, Y4
-	VFMADD213PS  constantsAVX2<>+832(SB), Y5, Y11
-	VMULPS       Y4, Y7, Y2
-	VMULPS       Y11, Y6, Y4
-	VMOVUPS      896(BX), Y5
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y5, Y6
+	VSUBPS       288(BX), Y7, Y1
+	VPSLLD       $0x17, Y4, Y7
+	VPSLLD       $0x17, Y9, Y4
+	VFMADD213PS  constantsAVX2<>+640(SB), Y8, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y8, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y0
+	VFMADD213PS  Y13, Y8, Y5
+	VFMADD213PS  Y13, Y11, Y0
+	VPADDD       Y7, Y5, Y8
+	VPADDD       Y4, Y0, Y5
+	VANDNPS      Y8, Y12, Y0
+	VANDNPS      Y5, Y6, Y4
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y5
+	VMULPS       constantsAVX2<>+544(SB), Y4, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y14, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y15, Y6
+	VFMADD213PS  Y13, Y10, Y4
+	VFMADD213PS  Y13, Y10, Y6
+	VSUBPS       Y5, Y3, Y7
+	VSUBPS       Y0, Y2, Y3
+	VDIVPS       Y4, Y13, Y2
+	VDIVPS       Y6, Y13, Y4
+	VMULPS       Y2, Y5, Y6
+	VMULPS       Y4, Y0, Y5
+	VMOVUPS      constantsAVX2<>+928(SB), Y0
+	VFMADD231PS  constantsAVX2<>+960(SB), Y2, Y0
+	VMOVUPS      constantsAVX2<>+928(SB), Y8
+	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y8
+	VFMADD213PS  constantsAVX2<>+896(SB), Y2, Y0
+	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y8
+	VFMADD213PS  constantsAVX2<>+864(SB), Y2, Y0
+	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y8
+	VFMADD213PS  constantsAVX2<>+832(SB), Y2, Y0
+	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y8
+	VMULPS       Y0, Y6, Y2
+	VMULPS       Y8, Y5, Y0
+	VMOVUPS      736(BX), Y4
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y4, Y5
+	VMOVUPS      640(BX), Y6
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y6, Y8
+	VMOVUPS      constantsAVX2<>+1024(SB), Y9
+	VXORPS       704(BX), Y9, Y10
+	VXORPS       672(BX), Y9, Y11
+	VMOVUPS      704(BX), Y12
+	VMOVUPS      Y1, 800(BX)
+	VBLENDVPS    Y5, Y10, Y12, Y1
+	VMOVUPS      672(BX), Y10
+	VBLENDVPS    Y8, Y11, Y10, Y12
+	VANDPS       constantsAVX2<>+1216(SB), Y5, Y10
+	VANDPS       constantsAVX2<>+1216(SB), Y8, Y5
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y14, Y8
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y15, Y11
+	VMOVUPS      Y3, 832(BX)
+	VXORPS       Y9, Y2, Y3
+	VMOVUPS      Y7, 864(BX)
+	VXORPS       Y9, Y0, Y7
+	VADDPS       Y13, Y10, Y9
+	VADDPS       Y13, Y5, Y6
+	VBLENDVPS    Y8, Y3, Y2, Y13
+	VBLENDVPS    Y11, Y7, Y0, Y2
+	VSUBPS       Y1, Y13, Y0
+	VSUBPS       Y12, Y2, Y1
+	VBLENDVPS    Y8, Y9, Y10, Y2
+	VBLENDVPS    Y11, Y6, Y5, Y3
+	VADDPS       Y2, Y0, Y5
+	VADDPS       Y3, Y1, Y0
+	VSUBPS       Y4, Y14, Y1
+	VSUBPS       640(BX), Y15, Y2
+	VADDPS       Y14, Y4, Y3
+	VADDPS       640(BX), Y15, Y6
 	VMOVUPS      864(BX), Y7
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y7, Y11
-	VMOVUPS      constantsAVX2<>+1024(SB), Y12
-	VXORPS       992(BX), Y12, Y13
-	VXORPS       960(BX), Y12, Y14
-	VMOVUPS      Y3, 1056(BX)
-	VMOVUPS      992(BX), Y3
-	VMOVUPS      Y8, 1088(BX)
-	VBLENDVPS    Y6, Y13, Y3, Y8
-	VMOVUPS      960(BX), Y3
-	VBLENDVPS    Y11, Y14, Y3, Y13
-	VANDPS       constantsAVX2<>+1248(SB), Y6, Y3
-	VANDPS       constantsAVX2<>+1248(SB), Y11, Y6
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y1, Y11
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y10, Y14
-	VMOVUPS      Y0, 1120(BX)
-	VXORPS       Y12, Y2, Y0
-	VMOVUPS      Y9, 1152(BX)
-	VXORPS       Y12, Y4, Y9
-	VADDPS       Y15, Y3, Y12
-	VADDPS       Y15, Y6, Y7
-	VBLENDVPS    Y11, Y0, Y2, Y15
-	VBLENDVPS    Y14, Y9, Y4, Y0
-	VSUBPS       Y8, Y15, Y2
-	VSUBPS       Y13, Y0, Y4
-	VBLENDVPS    Y11, Y12, Y3, Y0
-	VBLENDVPS    Y14, Y7, Y6, Y3
-	VADDPS       Y0, Y2, Y6
-	VADDPS       Y3, Y4, Y0
-	VSUBPS       Y5, Y1, Y2
-	VSUBPS       864(BX), Y10, Y3
-	VADDPS       Y1, Y5, Y4
-	VADDPS       864(BX), Y10, Y1
-	VMOVUPS      1152(BX), Y7
-	VDIVPS       Y6, Y7, Y8
-	VMOVUPS      1120(BX), Y7
+	VDIVPS       Y5, Y7, Y8
+	VMOVUPS      832(BX), Y7
 	VDIVPS       Y0, Y7, Y9
 	VMOVUPS      constantsAVX2<>+64(SB), Y7
-	VDIVPS       Y2, Y7, Y10
-	VDIVPS       Y3, Y7, Y11
-	VMULPS       Y2, Y4, Y12
-	VANDPS       constantsAVX2<>+512(SB), Y2, Y4
-	VMULPS       Y3, Y1, Y2
-	VANDPS       constantsAVX2<>+512(SB), Y3, Y1
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y4, Y3
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y1, Y4
-	VMOVUPS      constantsAVX2<>+1312(SB), Y1
-	VFNMADD213PS constantsAVX2<>+128(SB), Y1, Y12
-	VFNMADD213PS constantsAVX2<>+128(SB), Y2, Y1
-	VSUBPS       Y5, Y8, Y2
-	VSUBPS       864(BX), Y9, Y5
-	VMULPS       Y10, Y2, Y8
-	VMULPS       Y11, Y5, Y2
-	VANDPS       constantsAVX2<>+512(SB), Y6, Y5
+	VDIVPS       Y1, Y7, Y10
+	VDIVPS       Y2, Y7, Y11
+	VMULPS       Y1, Y3, Y12
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y3
+	VMULPS       Y2, Y6, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y6
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y3, Y2
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y6, Y3
+	VMOVUPS      constantsAVX2<>+1280(SB), Y6
+	VFNMADD213PS constantsAVX2<>+128(SB), Y6, Y12
+	VFNMADD213PS constantsAVX2<>+128(SB), Y1, Y6
+	VSUBPS       Y4, Y8, Y1
+	VSUBPS       640(BX), Y9, Y4
+	VMULPS       Y10, Y1, Y8
+	VMULPS       Y11, Y4, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y4
 	VANDPS       constantsAVX2<>+512(SB), Y0, Y9
-	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y5, Y10
-	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y9, Y5
-	VORPS        Y10, Y3, Y9
-	VORPS        Y5, Y4, Y3
-	VBLENDVPS    Y9, Y12, Y8, Y4
-	VBLENDVPS    Y3, Y1, Y2, Y5
-	VMAXPS       constantsAVX2<>+0(SB), Y4, Y1
-	VMAXPS       constantsAVX2<>+0(SB), Y5, Y2
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y4, Y10
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y9, Y4
+	VORPS        Y10, Y2, Y9
+	VORPS        Y4, Y3, Y2
+	VBLENDVPS    Y9, Y12, Y8, Y3
+	VBLENDVPS    Y2, Y6, Y1, Y4
+	VMAXPS       constantsAVX2<>+0(SB), Y3, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y4, Y2
 	VMINPS       Y7, Y1, Y3
 	VMINPS       Y7, Y2, Y1
-	VMULPS       768(BX), Y3, Y2
-	VMULPS       736(BX), Y1, Y4
-	VSUBPS       Y3, Y7, Y5
+	VMULPS       608(BX), Y3, Y2
+	VMULPS       576(BX), Y1, Y4
+	VSUBPS       Y3, Y7, Y6
 	VSUBPS       Y1, Y7, Y3
-	VMOVUPS      800(BX), Y1
-	VFMADD213PS  Y2, Y1, Y5
-	VMOVUPS      832(BX), Y1
+	VMOVUPS      544(BX), Y1
+	VFMADD213PS  Y2, Y1, Y6
+	VMOVUPS      512(BX), Y1
 	VFMADD213PS  Y4, Y1, Y3
-	VDIVPS       Y5, Y2, Y1
+	VDIVPS       Y6, Y2, Y1
 	VDIVPS       Y3, Y4, Y2
-	VMOVUPS      1024(BX), Y3
-	VFMADD213PS  1088(BX), Y3, Y1
-	VMOVUPS      1056(BX), Y3
-	VFMADD213PS  928(BX), Y3, Y2
-	VPSUBD       constantsAVX2<>+96(SB), Y1, Y3
-	VPSUBD       constantsAVX2<>+96(SB), Y2, Y4
-	VPSRAD       $0x17, Y3, Y5
-	VPSRAD       $0x17, Y4, Y3
-	VPSLLD       $0x17, Y5, Y4
-	VPSLLD       $0x17, Y3, Y8
-	VPSUBD       Y4, Y1, Y9
-	VPSUBD       Y8, Y2, Y1
-	VSUBPS       Y7, Y9, Y2
-	VSUBPS       Y7, Y1, Y4
-	VADDPS       Y7, Y9, Y8
-	VADDPS       Y7, Y1, Y9
-	VCVTDQ2PS    Y5, Y1
-	VCVTDQ2PS    Y3, Y5
-	VDIVPS       Y8, Y2, Y3
-	VDIVPS       Y9, Y4, Y2
-	VMULPS       constantsAVX2<>+384(SB), Y1, Y4
-	VMULPS       constantsAVX2<>+384(SB), Y5, Y1
-	VMULPS       Y3, Y3, Y5
-	VMULPS       Y2, Y2, Y7
-	VMOVUPS      constantsAVX2<>+448(SB), Y8
-	VFMADD231PS  constantsAVX2<>+480(SB), Y5, Y8
-	VMOVUPS      constantsAVX2<>+448(SB), Y9
-	VFMADD231PS  constantsAVX2<>+480(SB), Y7, Y9
-	VFMADD213PS  constantsAVX2<>+416(SB), Y5, Y8
-	VFMADD213PS  constantsAVX2<>+416(SB), Y7, Y9
-	VFMADD213PS  constantsAVX2<>+32(SB), Y5, Y8
-	VFMADD213PS  constantsAVX2<>+32(SB), Y7, Y9
-	VFMADD231PS  Y3, Y8, Y4
-	VFMADD231PS  Y2, Y9, Y1
-	VSUBPS       160(BX), Y4, Y2
-	VSUBPS       160(BX), Y1, Y3
-	VMULPS       192(BX), Y2, Y1
-	VMULPS       192(BX), Y3, Y2
-	VMAXPS       constantsAVX2<>+0(SB), Y1, Y3
-	VMAXPS       constantsAVX2<>+0(SB), Y2, Y1
-	VMINPS       224(BX), Y3, Y2
-	VMINPS       224(BX), Y1, Y3
+	VMOVUPS      768(BX), Y3
+	VFMADD213PS  320(BX), Y3, Y1
+	VMOVUPS      800(BX), Y3
+	VFMADD213PS  288(BX), Y3, Y2
+	VMAXPS       Y7, Y1, Y3
+	VMAXPS       Y7, Y2, Y1
+	VMINPS       160(BX), Y3, Y2
+	VMINPS       160(BX), Y1, Y3
+	VPSUBD       Y7, Y2, Y1
+	VPSUBD       Y7, Y3, Y2
+	VPSRAD       $0x10, Y1, Y3
+	VPSRAD       $0x10, Y2, Y4
+	VPSLLD       $0x07, Y1, Y6
+	VPSLLD       $0x07, Y2, Y1
+	VPAND        constantsAVX2<>+1184(SB), Y6, Y2
+	VPAND        constantsAVX2<>+1184(SB), Y1, Y6
+	VPOR         Y7, Y2, Y1
+	VPOR         Y7, Y6, Y2
+	VSUBPS       Y7, Y1, Y6
+	VSUBPS       Y7, Y2, Y1
 	MOVQ         40(SI), DX
+	VMOVUPS      Y3, (DX)(AX*4)
+	MOVQ         40(SI), DX
+	VMOVUPS      Y4, 32(DX)(AX*4)
+	VMULPS       Y6, Y5, Y2
+	VMULPS       Y1, Y0, Y3
+	VSUBPS       Y2, Y5, Y1
+	VSUBPS       Y3, Y0, Y4
+	MOVQ         48(SI), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         48(SI), DX
+	VMOVUPS      Y4, 32(DX)(AX*4)
+	MOVQ         56(SI), DX
 	VMOVUPS      Y2, (DX)(AX*4)
-	MOVQ         40(SI), DX
+	MOVQ         56(SI), DX
 	VMOVUPS      Y3, 32(DX)(AX*4)
-	MOVQ         48(SI), DX
-	VMOVUPS      Y6, (DX)(AX*4)
-	MOVQ         48(SI), DX
-	VMOVUPS      Y0, 32(DX)(AX*4)
 	ADDQ         $0x10, AX
 	JMP          several
 
@@ -10314,226 +9904,200 @@ single:
 	JGT          singleDone
 	VMOVUPS      (R9)(AX*4), Y0
 	VMOVUPS      (R10)(AX*4), Y1
-	VMOVUPS      (R11)(AX*4), Y2
-	VMOVUPS      (R12)(AX*4), Y3
-	VADDPS       32(BX), Y0, Y4
-	VADDPS       64(BX), Y1, Y0
-	VADDPS       32(BX), Y2, Y1
-	VADDPS       64(BX), Y3, Y2
-	VMULPS       96(BX), Y4, Y3
-	VMULPS       96(BX), Y0, Y5
-	VMULPS       96(BX), Y1, Y6
-	VMULPS       96(BX), Y2, Y7
-	VFMADD231PS  128(BX), Y0, Y3
-	VFNMADD231PS 128(BX), Y4, Y5
-	VFMADD231PS  128(BX), Y2, Y6
-	VFNMADD231PS 128(BX), Y1, Y7
-	VMOVUPS      constantsAVX2<>+64(SB), Y0
-	VSUBPS       Y3, Y0, Y1
-	VCMPPS       $0x11, Y0, Y3, Y2
-	VSUBPS       Y3, Y6, Y4
-	VSUBPS       Y5, Y7, Y8
-	VCMPPS       $0x11, Y0, Y6, Y9
-	VMAXPS       Y6, Y3, Y10
-	VANDPS       constantsAVX2<>+512(SB), Y1, Y11
-	VCMPPS       $0x11, Y0, Y10, Y1
-	VANDPS       constantsAVX2<>+512(SB), Y4, Y10
-	VMAXPS       Y0, Y3, Y4
-	VMAXPS       constantsAVX2<>+1152(SB), Y10, Y3
-	VMAXPS       Y0, Y6, Y10
-	VDIVPS       Y3, Y11, Y6
-	VCVTDQ2PS    Y4, Y3
-	VCVTDQ2PS    Y10, Y11
-	VMOVUPS      constantsAVX2<>+1184(SB), Y12
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y12, Y3
-	VFMSUB213PS  constantsAVX2<>+1216(SB), Y11, Y12
-	VSUBPS       160(BX), Y3, Y11
-	VSUBPS       160(BX), Y12, Y3
-	VMULPS       192(BX), Y11, Y12
-	VMULPS       192(BX), Y3, Y11
-	VMAXPS       constantsAVX2<>+0(SB), Y6, Y3
-	VMINPS       Y0, Y3, Y6
-	VMAXPS       constantsAVX2<>+0(SB), Y12, Y3
-	VMOVUPS      Y5, Y12
-	VFMADD231PS  Y8, Y6, Y12
-	VSUBPS       Y6, Y0, Y13
-	VMINPS       256(BX), Y3, Y6
-	VMAXPS       constantsAVX2<>+0(SB), Y11, Y3
-	VCVTTPS2DQ   Y6, Y11
-	VMINPS       256(BX), Y3, Y6
-	VFNMADD213PS Y7, Y13, Y8
-	VCVTTPS2DQ   Y6, Y3
-	VBLENDVPS    Y2, Y12, Y5, Y6
-	VPMINUD      288(BX), Y11, Y2
+	VMOVUPS      96(BX), Y2
+	VFMADD231PS  64(BX), Y1, Y2
+	VMOVUPS      128(BX), Y3
+	VFNMADD231PS 64(BX), Y0, Y3
+	VMOVUPS      (R11)(AX*4), Y4
+	VMOVUPS      (R12)(AX*4), Y5
+	VMOVUPS      96(BX), Y6
+	VFMADD231PS  64(BX), Y5, Y6
+	VMOVUPS      128(BX), Y7
+	VFNMADD231PS 64(BX), Y4, Y7
+	VFMADD231PS  32(BX), Y0, Y2
+	VFMADD231PS  32(BX), Y1, Y3
+	VFMADD231PS  32(BX), Y4, Y6
+	VFMADD231PS  32(BX), Y5, Y7
+	VMAXPS       constantsAVX2<>+64(SB), Y2, Y0
+	VMINPS       160(BX), Y0, Y1
+	VMAXPS       constantsAVX2<>+64(SB), Y6, Y0
+	VPSUBD       constantsAVX2<>+64(SB), Y1, Y2
+	VMINPS       160(BX), Y0, Y4
+	VPSRAD       $0x13, Y2, Y0
 	VPSLLD       $0x04, Y2, Y5
-	VPMINUD      288(BX), Y3, Y2
-	VMOVUPS      Y5, 1184(BX)
-	MOVL         1184(BX), R8
-	VMOVUPS      (R13)(R8*1), X3
-	MOVL         1200(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y3, Y3
-	MOVL         1188(BX), R8
-	VMOVUPS      (R13)(R8*1), X11
-	MOVL         1204(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y11, Y11
-	VBLENDVPS    Y9, Y8, Y7, Y12
-	MOVL         1192(BX), R8
-	VMOVUPS      (R13)(R8*1), X7
-	MOVL         1208(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y7, Y7
-	VBLENDVPS    Y1, Y6, Y12, Y8
-	MOVL         1196(BX), R8
-	VMOVUPS      (R13)(R8*1), X1
-	MOVL         1212(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y1, Y1
-	VPSLLD       $0x04, Y2, Y5
-	VSUBPS       Y4, Y10, Y2
-	VMOVUPS      Y5, 1216(BX)
-	MOVL         1216(BX), R8
+	VPMINUD      192(BX), Y0, Y2
+	VPAND        constantsAVX2<>+1184(SB), Y5, Y0
+	VPSLLD       $0x02, Y2, Y5
+	VPOR         constantsAVX2<>+64(SB), Y0, Y2
+	VMOVUPS      Y5, 896(BX)
+	MOVL         896(BX), R8
+	VMOVUPS      (R13)(R8*1), X0
+	MOVL         912(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y0, Y0
+	VSUBPS       constantsAVX2<>+64(SB), Y2, Y6
+	MOVL         900(BX), R8
+	VMOVUPS      (R13)(R8*1), X2
+	MOVL         916(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y2, Y2
+	MOVL         904(BX), R8
+	VMOVUPS      (R13)(R8*1), X8
+	MOVL         920(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y8, Y8
+	MOVL         908(BX), R8
 	VMOVUPS      (R13)(R8*1), X9
-	MOVL         1232(BX), R8
+	MOVL         924(BX), R8
 	VINSERTF128  $0x01, (R13)(R8*1), Y9, Y9
-	MOVL         1220(BX), R8
-	VMOVUPS      (R13)(R8*1), X12
-	MOVL         1236(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y12, Y12
-	MOVL         1224(BX), R8
+	VPSUBD       constantsAVX2<>+64(SB), Y4, Y5
+	VPSRAD       $0x13, Y5, Y10
+	VPSLLD       $0x04, Y5, Y11
+	VPMINUD      192(BX), Y10, Y5
+	VPAND        constantsAVX2<>+1184(SB), Y11, Y10
+	VPSLLD       $0x02, Y5, Y11
+	VPOR         constantsAVX2<>+64(SB), Y10, Y5
+	VMOVUPS      Y11, 928(BX)
+	MOVL         928(BX), R8
+	VMOVUPS      (R13)(R8*1), X10
+	MOVL         944(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y10, Y10
+	VSUBPS       constantsAVX2<>+64(SB), Y5, Y12
+	MOVL         932(BX), R8
+	VMOVUPS      (R13)(R8*1), X5
+	MOVL         948(BX), R8
+	VINSERTF128  $0x01, (R13)(R8*1), Y5, Y5
+	MOVL         936(BX), R8
 	VMOVUPS      (R13)(R8*1), X13
-	MOVL         1240(BX), R8
+	MOVL         952(BX), R8
 	VINSERTF128  $0x01, (R13)(R8*1), Y13, Y13
-	MOVL         1228(BX), R8
+	MOVL         940(BX), R8
 	VMOVUPS      (R13)(R8*1), X14
-	MOVL         1244(BX), R8
+	MOVL         956(BX), R8
 	VINSERTF128  $0x01, (R13)(R8*1), Y14, Y14
-	VUNPCKLPS    Y11, Y3, Y5
-	VUNPCKLPS    Y1, Y7, Y3
-	VUNPCKLPD    Y3, Y5, Y1
-	VUNPCKHPD    Y3, Y5, Y7
-	VUNPCKLPS    Y12, Y9, Y3
-	VFMADD231PS  Y4, Y7, Y1
-	VUNPCKLPS    Y14, Y13, Y5
-	VUNPCKLPD    Y5, Y3, Y7
-	VUNPCKHPD    Y5, Y3, Y9
-	VFMADD231PS  Y9, Y10, Y7
-	VDIVPS       Y1, Y6, Y3
-	VDIVPS       Y7, Y8, Y5
-	VMULPS       Y3, Y3, Y6
-	VANDPS       constantsAVX2<>+512(SB), Y3, Y8
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y3, Y9
-	VMOVUPS      constantsAVX2<>+800(SB), Y10
-	VFMADD213PS  Y0, Y10, Y8
-	VANDPS       constantsAVX2<>+1248(SB), Y9, Y11
-	VMULPS       constantsAVX2<>+576(SB), Y6, Y12
-	VMULPS       Y5, Y5, Y6
-	VANDPS       constantsAVX2<>+512(SB), Y5, Y13
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y5, Y14
-	VFMADD213PS  Y0, Y10, Y13
-	VADDPS       Y0, Y11, Y10
-	VADDPS       constantsAVX2<>+128(SB), Y12, Y15
-	VMOVUPS      Y2, 1248(BX)
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y12, Y2
-	VMOVUPS      Y4, 1280(BX)
-	VDIVPS       Y8, Y0, Y4
-	VMULPS       constantsAVX2<>+576(SB), Y6, Y8
-	VSUBPS       Y3, Y5, Y6
-	VMOVUPS      Y7, 1312(BX)
-	VBLENDVPS    Y14, Y10, Y11, Y7
-	VROUNDPS     $0x09, Y15, Y10
-	VADDPS       Y5, Y3, Y11
-	VDIVPS       Y13, Y0, Y5
-	VADDPS       constantsAVX2<>+128(SB), Y8, Y13
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y8, Y15
-	VMOVUPS      Y1, 1344(BX)
-	VSUBPS       Y10, Y12, Y1
-	VCVTTPS2DQ   Y10, Y12
-	VMULPS       Y6, Y11, Y10
-	VROUNDPS     $0x09, Y13, Y11
-	VMOVUPS      constantsAVX2<>+672(SB), Y13
-	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y13
-	VMOVUPS      Y3, 1376(BX)
-	VPSLLD       $0x17, Y12, Y3
-	VMOVUPS      constantsAVX2<>+1312(SB), Y12
-	VFNMADD213PS constantsAVX2<>+128(SB), Y12, Y10
-	VSUBPS       Y11, Y8, Y12
-	VCVTTPS2DQ   Y11, Y8
-	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y13
-	VPSLLD       $0x17, Y8, Y11
-	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y13
-	VFMADD213PS  Y0, Y1, Y13
-	VPADDD       Y3, Y13, Y1
-	VMOVUPS      constantsAVX2<>+928(SB), Y3
-	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y3
-	VANDNPS      Y1, Y2, Y8
+	VSUBPS       Y1, Y4, Y11
+	VUNPCKLPS    Y2, Y0, Y4
+	VUNPCKLPS    Y9, Y8, Y0
+	VUNPCKLPD    Y0, Y4, Y2
+	VUNPCKHPD    Y0, Y4, Y8
+	VSUBPS       Y2, Y8, Y0
+	VFMADD231PS  Y6, Y0, Y2
+	VUNPCKLPS    Y5, Y10, Y0
+	VUNPCKLPS    Y14, Y13, Y4
+	VUNPCKLPD    Y4, Y0, Y5
+	VUNPCKHPD    Y4, Y0, Y6
+	VSUBPS       Y5, Y6, Y0
+	VDIVPS       Y2, Y3, Y4
+	VFMADD231PS  Y12, Y0, Y5
+	VDIVPS       Y5, Y7, Y0
+	VMULPS       Y4, Y4, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y6
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y4, Y7
+	VMOVUPS      constantsAVX2<>+800(SB), Y8
+	VFMADD213PS  constantsAVX2<>+64(SB), Y8, Y6
+	VANDPS       constantsAVX2<>+1216(SB), Y7, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y3, Y10
+	VADDPS       constantsAVX2<>+64(SB), Y9, Y3
+	VADDPS       constantsAVX2<>+128(SB), Y10, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y13
+	VMOVUPS      constantsAVX2<>+64(SB), Y14
+	VDIVPS       Y6, Y14, Y15
+	VMULPS       Y0, Y0, Y6
+	VMOVUPS      Y1, 960(BX)
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y1
+	VMOVUPS      Y11, 992(BX)
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y11
+	VMOVUPS      Y5, 1024(BX)
+	VROUNDPS     $0x09, Y12, Y5
+	VFMADD213PS  Y14, Y8, Y1
+	VBLENDVPS    Y11, Y3, Y9, Y8
+	VMULPS       constantsAVX2<>+576(SB), Y6, Y3
+	VSUBPS       Y4, Y0, Y6
+	VADDPS       Y0, Y4, Y9
+	VSUBPS       Y5, Y10, Y0
+	VCVTTPS2DQ   Y5, Y10
+	VADDPS       constantsAVX2<>+128(SB), Y3, Y5
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y12
+	VMOVUPS      Y2, 1056(BX)
+	VDIVPS       Y1, Y14, Y2
 	VMOVUPS      constantsAVX2<>+672(SB), Y1
-	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y1
-	VMULPS       constantsAVX2<>+544(SB), Y8, Y2
-	VMULPS       Y4, Y2, Y8
-	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y3
-	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y1
-	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y3
-	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y1
-	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y3
-	VFMADD213PS  Y0, Y12, Y1
-	VMOVUPS      constantsAVX2<>+928(SB), Y4
-	VFMADD231PS  constantsAVX2<>+960(SB), Y5, Y4
-	VMULPS       Y3, Y8, Y12
-	VDIVPS       Y6, Y0, Y3
-	VPADDD       Y11, Y1, Y8
-	VFMADD213PS  constantsAVX2<>+896(SB), Y5, Y4
-	VANDNPS      Y8, Y15, Y1
-	VANDPS       constantsAVX2<>+512(SB), Y6, Y8
-	VMULPS       constantsAVX2<>+544(SB), Y1, Y6
-	VXORPS       constantsAVX2<>+1024(SB), Y12, Y1
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y8, Y11
-	VBLENDVPS    Y9, Y1, Y12, Y8
-	VMULPS       Y5, Y6, Y1
-	VFMADD213PS  constantsAVX2<>+864(SB), Y5, Y4
-	VSUBPS       Y6, Y2, Y9
-	VFMADD213PS  constantsAVX2<>+832(SB), Y5, Y4
-	VMULPS       Y4, Y1, Y2
-	VXORPS       constantsAVX2<>+1024(SB), Y2, Y1
-	VBLENDVPS    Y14, Y1, Y2, Y4
-	VSUBPS       Y8, Y4, Y1
-	VADDPS       Y7, Y1, Y2
-	VDIVPS       Y2, Y9, Y1
-	VANDPS       constantsAVX2<>+512(SB), Y2, Y4
-	VCMPPS       $0x11, constantsAVX2<>+1280(SB), Y4, Y5
-	VORPS        Y5, Y11, Y4
-	VSUBPS       1376(BX), Y1, Y5
-	VMULPS       Y3, Y5, Y1
-	VBLENDVPS    Y4, Y10, Y1, Y3
-	VMAXPS       constantsAVX2<>+0(SB), Y3, Y1
-	VMINPS       Y0, Y1, Y3
-	VMULPS       1344(BX), Y3, Y1
-	VSUBPS       Y3, Y0, Y4
-	VMOVUPS      1312(BX), Y3
-	VFMADD213PS  Y1, Y3, Y4
-	VDIVPS       Y4, Y1, Y3
-	VMOVUPS      1248(BX), Y1
-	VFMADD213PS  1280(BX), Y1, Y3
-	VPSUBD       constantsAVX2<>+96(SB), Y3, Y1
-	VPSRAD       $0x17, Y1, Y4
-	VPSLLD       $0x17, Y4, Y1
-	VCVTDQ2PS    Y4, Y5
-	VPSUBD       Y1, Y3, Y4
-	VSUBPS       Y0, Y4, Y1
-	VADDPS       Y0, Y4, Y3
-	VMULPS       constantsAVX2<>+384(SB), Y5, Y0
-	VDIVPS       Y3, Y1, Y4
-	VMULPS       Y4, Y4, Y1
-	VMOVUPS      constantsAVX2<>+448(SB), Y3
-	VFMADD231PS  constantsAVX2<>+480(SB), Y1, Y3
-	VFMADD213PS  constantsAVX2<>+416(SB), Y1, Y3
-	VFMADD213PS  constantsAVX2<>+32(SB), Y1, Y3
-	VFMADD231PS  Y4, Y3, Y0
-	VSUBPS       160(BX), Y0, Y1
-	VMULPS       192(BX), Y1, Y0
-	VMAXPS       constantsAVX2<>+0(SB), Y0, Y1
-	VMINPS       224(BX), Y1, Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y1
+	VMOVUPS      Y4, 1088(BX)
+	VPSLLD       $0x17, Y10, Y4
+	VMULPS       Y6, Y9, Y10
+	VROUNDPS     $0x09, Y5, Y9
+	VMOVUPS      constantsAVX2<>+1280(SB), Y5
+	VFNMADD213PS constantsAVX2<>+128(SB), Y5, Y10
+	VSUBPS       Y9, Y3, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y1
+	VCVTTPS2DQ   Y9, Y3
+	VPSLLD       $0x17, Y3, Y9
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y1
+	VFMADD213PS  Y14, Y0, Y1
+	VPADDD       Y4, Y1, Y0
+	VMOVUPS      constantsAVX2<>+928(SB), Y1
+	VFMADD231PS  constantsAVX2<>+960(SB), Y15, Y1
+	VANDNPS      Y0, Y13, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y0
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y4
+	VMULPS       Y15, Y4, Y3
+	VFMADD213PS  constantsAVX2<>+896(SB), Y15, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y0
+	VFMADD213PS  constantsAVX2<>+864(SB), Y15, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y0
+	VFMADD213PS  constantsAVX2<>+832(SB), Y15, Y1
+	VFMADD213PS  Y14, Y5, Y0
+	VMOVUPS      constantsAVX2<>+928(SB), Y5
+	VFMADD231PS  constantsAVX2<>+960(SB), Y2, Y5
+	VMULPS       Y1, Y3, Y13
+	VDIVPS       Y6, Y14, Y1
+	VPADDD       Y9, Y0, Y3
+	VFMADD213PS  constantsAVX2<>+896(SB), Y2, Y5
+	VANDNPS      Y3, Y12, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y3
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y6
+	VXORPS       constantsAVX2<>+1024(SB), Y13, Y0
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y3, Y9
+	VBLENDVPS    Y7, Y0, Y13, Y3
+	VMULPS       Y2, Y6, Y0
+	VFMADD213PS  constantsAVX2<>+864(SB), Y2, Y5
+	VSUBPS       Y6, Y4, Y7
+	VFMADD213PS  constantsAVX2<>+832(SB), Y2, Y5
+	VMULPS       Y5, Y0, Y2
+	VXORPS       constantsAVX2<>+1024(SB), Y2, Y0
+	VBLENDVPS    Y11, Y0, Y2, Y4
+	VSUBPS       Y3, Y4, Y0
+	VADDPS       Y8, Y0, Y2
+	VDIVPS       Y2, Y7, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y3
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y3, Y4
+	VORPS        Y4, Y9, Y3
+	VSUBPS       1088(BX), Y0, Y4
+	VMULPS       Y1, Y4, Y0
+	VBLENDVPS    Y3, Y10, Y0, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y1, Y0
+	VMINPS       Y14, Y0, Y1
+	VMULPS       1056(BX), Y1, Y0
+	VSUBPS       Y1, Y14, Y3
+	VMOVUPS      1024(BX), Y1
+	VFMADD213PS  Y0, Y1, Y3
+	VDIVPS       Y3, Y0, Y1
+	VMOVUPS      992(BX), Y0
+	VFMADD213PS  960(BX), Y0, Y1
+	VMAXPS       Y14, Y1, Y0
+	VMINPS       160(BX), Y0, Y1
+	VPSUBD       Y14, Y1, Y0
+	VPSRAD       $0x10, Y0, Y1
+	VPSLLD       $0x07, Y0, Y3
 	MOVQ         40(SI), DX
-	VMOVUPS      Y0, (DX)(AX*4)
+	VMOVUPS      Y1, (DX)(AX*4)
+	VPAND        constantsAVX2<>+1184(SB), Y3, Y0
+	VPOR         Y14, Y0, Y1
+	VSUBPS       Y14, Y1, Y0
+	VMULPS       Y0, Y2, Y1
+	VSUBPS       Y1, Y2, Y0
 	MOVQ         48(SI), DX
-	VMOVUPS      Y2, (DX)(AX*4)
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         56(SI), DX
+	VMOVUPS      Y1, (DX)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
@@ -10541,23 +10105,28 @@ singleDone:
 	VZEROUPPER
 	RET
 
-// func areaFactorsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·areaFactorsAVX512(SB), $704-36
-	MOVQ         first+0(FP), AX
-	MOVQ         n+8(FP), CX
-	MOVQ         slices+16(FP), SI
-	MOVQ         scalars+24(FP), DI
-	LEAQ         63(SP), BX
-	ANDQ         $-64, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
-	LEAQ         constantsAVX512<>+0(SB), R14
-	VBROADCASTSS 24(DI), Z0
-	VSUBPS.BCST  8(R14), Z0, Z1
-	VMOVUPS      Z1, 64(BX)
+// func areaTermsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·areaTermsAVX512(SB), $256-36
+	MOVQ              first+0(FP), AX
+	MOVQ              n+8(FP), CX
+	MOVQ              slices+16(FP), SI
+	MOVQ              scalars+24(FP), DI
+	LEAQ              63(SP), BX
+	ANDQ              $-64, BX
+	MOVQ              (SI), R9
+	MOVQ              8(SI), R10
+	MOVQ              16(SI), R11
+	MOVQ              24(SI), R12
+	MOVQ              32(SI), R13
+	LEAQ              constantsAVX512<>+0(SB), R14
+	VBROADCASTSS      (DI), Z0
+	VMULPS.BCST       8(DI), Z0, Z1
+	VBROADCASTSS      4(DI), Z2
+	VFMADD231PS.BCST  12(DI), Z2, Z1
+	VMOVUPS           Z1, 64(BX)
+	VMULPS.BCST       12(DI), Z0, Z1
+	VFNMADD231PS.BCST 8(DI), Z2, Z1
+	VMOVUPS           Z1, 128(BX)
 
 several:
 	LEAQ              32(AX), R8
@@ -10567,506 +10136,368 @@ several:
 	VMOVUPS           64(R9)(AX*4), Z1
 	VMOVUPS           (R10)(AX*4), Z2
 	VMOVUPS           64(R10)(AX*4), Z3
-	VMOVUPS           (R11)(AX*4), Z4
-	VMOVUPS           64(R11)(AX*4), Z5
-	VMOVUPS           (R12)(AX*4), Z6
-	VMOVUPS           64(R12)(AX*4), Z7
-	VADDPS.BCST       (DI), Z0, Z8
-	VADDPS.BCST       (DI), Z1, Z0
-	VADDPS.BCST       4(DI), Z2, Z1
-	VADDPS.BCST       4(DI), Z3, Z2
-	VADDPS.BCST       (DI), Z4, Z3
-	VADDPS.BCST       (DI), Z5, Z4
-	VADDPS.BCST       4(DI), Z6, Z5
-	VADDPS.BCST       4(DI), Z7, Z6
-	VMULPS.BCST       8(DI), Z8, Z7
-	VMULPS.BCST       8(DI), Z0, Z9
-	VMULPS.BCST       8(DI), Z1, Z10
-	VMULPS.BCST       8(DI), Z2, Z11
-	VMULPS.BCST       8(DI), Z3, Z12
-	VMULPS.BCST       8(DI), Z4, Z13
-	VFMADD231PS.BCST  12(DI), Z1, Z7
-	VFMADD231PS.BCST  12(DI), Z2, Z9
-	VFNMADD231PS.BCST 12(DI), Z8, Z10
-	VFNMADD231PS.BCST 12(DI), Z0, Z11
-	VFMADD231PS.BCST  12(DI), Z5, Z12
-	VFMADD231PS.BCST  12(DI), Z6, Z13
-	VMULPS.BCST       8(DI), Z5, Z0
-	VMULPS.BCST       8(DI), Z6, Z1
-	VBROADCASTSS      8(R14), Z2
-	VSUBPS            Z7, Z2, Z5
-	VSUBPS            Z9, Z2, Z6
-	VFNMADD231PS.BCST 12(DI), Z3, Z0
-	VFNMADD231PS.BCST 12(DI), Z4, Z1
-	VSUBPS            Z7, Z12, Z3
-	VSUBPS            Z9, Z13, Z4
-	VANDPS.BCST       84(R14), Z5, Z8
-	VANDPS.BCST       84(R14), Z6, Z5
-	VMAXPS            Z12, Z7, Z6
-	VMAXPS            Z13, Z9, Z14
-	VANDPS.BCST       84(R14), Z3, Z15
-	VANDPS.BCST       84(R14), Z4, Z3
-	VSUBPS            Z10, Z0, Z4
-	VSUBPS            Z11, Z1, Z16
-	VMAXPS.BCST       164(R14), Z15, Z17
-	VMAXPS.BCST       164(R14), Z3, Z15
-	VDIVPS            Z17, Z8, Z3
-	VDIVPS            Z15, Z5, Z8
-	VMAXPS            Z2, Z7, Z5
-	VMAXPS            Z2, Z9, Z15
-	VMAXPS            Z2, Z12, Z17
-	VMAXPS            Z2, Z13, Z18
-	VCVTDQ2PS         Z5, Z19
-	VCVTDQ2PS         Z15, Z20
-	VCVTDQ2PS         Z17, Z21
-	VCVTDQ2PS         Z18, Z22
-	VBROADCASTSS      168(R14), Z23
-	VFMSUB213PS.BCST  172(R14), Z23, Z19
-	VFMSUB213PS.BCST  172(R14), Z23, Z20
-	VFMSUB213PS.BCST  172(R14), Z23, Z21
-	VFMSUB213PS.BCST  172(R14), Z22, Z23
-	VSUBPS.BCST       16(DI), Z19, Z22
-	VSUBPS.BCST       16(DI), Z20, Z19
-	VSUBPS.BCST       16(DI), Z21, Z20
-	VSUBPS.BCST       16(DI), Z23, Z21
-	VMAXPS.BCST       (R14), Z3, Z23
-	VMAXPS.BCST       (R14), Z8, Z3
-	VMINPS            Z2, Z23, Z8
-	VMINPS            Z2, Z3, Z23
-	VMOVUPS           Z10, Z3
-	VFMADD231PS       Z4, Z8, Z3
-	VMOVUPS           Z11, Z24
-	VFMADD231PS       Z16, Z23, Z24
-	VSUBPS            Z8, Z2, Z25
-	VSUBPS            Z23, Z2, Z8
-	VMULPS.BCST       20(DI), Z22, Z23
-	VMULPS.BCST       20(DI), Z19, Z22
-	VMULPS.BCST       20(DI), Z20, Z19
-	VMULPS.BCST       20(DI), Z21, Z20
-	VFNMADD213PS      Z0, Z25, Z4
-	VFNMADD213PS      Z1, Z8, Z16
-	VCMPPS            $0x11, Z2, Z7, K1
-	VBLENDMPS         Z3, Z10, K1, Z8
-	VCMPPS            $0x11, Z2, Z9, K1
-	VBLENDMPS         Z24, Z11, K1, Z3
-	VMAXPS.BCST       (R14), Z23, Z7
-	VMAXPS.BCST       (R14), Z22, Z9
-	VMINPS            64(BX), Z7, Z10
-	VMINPS            64(BX), Z9, Z7
-	VCVTTPS2DQ        Z10, Z9
-	VCVTTPS2DQ        Z7, Z10
-	VCMPPS            $0x11, Z2, Z12, K1
-	VBLENDMPS         Z4, Z0, K1, Z7
-	VCMPPS            $0x11, Z2, Z13, K1
-	VBLENDMPS         Z16, Z1, K1, Z0
-	VCMPPS            $0x11, Z2, Z6, K1
-	VBLENDMPS         Z8, Z7, K1, Z1
-	VCMPPS            $0x11, Z2, Z14, K1
-	VBLENDMPS         Z3, Z0, K1, Z4
-	VPMINUD.BCST      28(DI), Z9, Z0
-	VPMINUD.BCST      28(DI), Z10, Z6
-	VPSLLD            $0x04, Z0, Z7
-	VPSLLD            $0x04, Z6, Z0
-	VMOVUPS           Z7, 128(BX)
-	MOVL              128(BX), R8
-	VMOVUPS           (R13)(R8*1), X6
-	MOVL              144(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z6, Z6
-	MOVL              160(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z6, Z6
-	MOVL              176(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z6, Z6
-	VMOVUPS           Z0, 192(BX)
-	MOVL              192(BX), R8
-	VMOVUPS           (R13)(R8*1), X9
-	MOVL              208(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z9, Z9
-	MOVL              224(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z9, Z9
-	MOVL              240(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z9, Z9
-	MOVL              132(BX), R8
-	VMOVUPS           (R13)(R8*1), X10
-	MOVL              148(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z10, Z10
-	MOVL              164(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z10, Z10
-	MOVL              180(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z10, Z10
-	MOVL              196(BX), R8
-	VMOVUPS           (R13)(R8*1), X11
-	MOVL              212(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z11, Z11
-	MOVL              228(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z11, Z11
-	MOVL              244(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z11, Z11
-	MOVL              136(BX), R8
-	VMOVUPS           (R13)(R8*1), X12
-	MOVL              152(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z12, Z12
-	MOVL              168(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z12, Z12
-	MOVL              184(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z12, Z12
-	MOVL              200(BX), R8
-	VMOVUPS           (R13)(R8*1), X13
-	MOVL              216(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z13, Z13
-	MOVL              232(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z13, Z13
-	MOVL              248(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z13, Z13
-	MOVL              140(BX), R8
-	VMOVUPS           (R13)(R8*1), X14
-	MOVL              156(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z14, Z14
-	MOVL              172(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z14, Z14
-	MOVL              188(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z14, Z14
-	MOVL              204(BX), R8
-	VMOVUPS           (R13)(R8*1), X7
-	MOVL              220(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z7, Z7
-	MOVL              236(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z7, Z7
-	MOVL              252(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z7, Z7
-	VMAXPS.BCST       (R14), Z19, Z0
-	VMAXPS.BCST       (R14), Z20, Z16
-	VMINPS            64(BX), Z0, Z19
-	VMINPS            64(BX), Z16, Z0
-	VCVTTPS2DQ        Z19, Z16
-	VCVTTPS2DQ        Z0, Z19
-	VPMINUD.BCST      28(DI), Z16, Z0
-	VPMINUD.BCST      28(DI), Z19, Z16
-	VPSLLD            $0x04, Z0, Z19
-	VPSLLD            $0x04, Z16, Z0
-	VMOVUPS           Z19, 256(BX)
-	MOVL              256(BX), R8
-	VMOVUPS           (R13)(R8*1), X16
-	MOVL              272(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z16, Z16
-	MOVL              288(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z16, Z16
-	MOVL              304(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z16, Z16
-	VMOVUPS           Z0, 320(BX)
-	MOVL              320(BX), R8
-	VMOVUPS           (R13)(R8*1), X20
-	MOVL              336(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z20, Z20
-	MOVL              352(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z20, Z20
-	MOVL              368(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z20, Z20
-	MOVL              260(BX), R8
-	VMOVUPS           (R13)(R8*1), X21
-	MOVL              276(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z21, Z21
-	MOVL              292(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z21, Z21
-	MOVL              308(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z21, Z21
-	MOVL              324(BX), R8
-	VMOVUPS           (R13)(R8*1), X22
-	MOVL              340(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z22, Z22
-	MOVL              356(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z22, Z22
-	MOVL              372(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z22, Z22
-	MOVL              264(BX), R8
-	VMOVUPS           (R13)(R8*1), X23
-	MOVL              280(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z23, Z23
-	MOVL              296(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z23, Z23
-	MOVL              312(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z23, Z23
-	MOVL              328(BX), R8
-	VMOVUPS           (R13)(R8*1), X24
-	MOVL              344(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z24, Z24
-	MOVL              360(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z24, Z24
-	MOVL              376(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z24, Z24
-	MOVL              268(BX), R8
-	VMOVUPS           (R13)(R8*1), X25
-	MOVL              284(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z25, Z25
-	MOVL              300(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z25, Z25
-	MOVL              316(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z25, Z25
-	MOVL              332(BX), R8
-	VMOVUPS           (R13)(R8*1), X19
-	MOVL              348(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z19, Z19
-	MOVL              364(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z19, Z19
-	MOVL              380(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z19, Z19
-	VUNPCKLPS         Z10, Z6, Z0
-	VUNPCKLPS         Z11, Z9, Z6
-	VUNPCKLPS         Z14, Z12, Z9
-	VUNPCKLPS         Z7, Z13, Z10
-	VUNPCKLPD         Z9, Z0, Z7
-	VUNPCKLPD         Z10, Z6, Z11
-	VUNPCKHPD         Z9, Z0, Z12
-	VUNPCKHPD         Z10, Z6, Z0
-	VFMADD231PS       Z5, Z12, Z7
-	VFMADD231PS       Z15, Z0, Z11
-	VDIVPS            Z7, Z8, Z0
-	VDIVPS            Z11, Z3, Z6
-	VUNPCKLPS         Z21, Z16, Z3
-	VUNPCKLPS         Z22, Z20, Z8
-	VUNPCKLPS         Z25, Z23, Z9
-	VUNPCKLPS         Z19, Z24, Z10
-	VUNPCKLPD         Z9, Z3, Z12
-	VUNPCKLPD         Z10, Z8, Z13
-	VUNPCKHPD         Z9, Z3, Z14
-	VUNPCKHPD         Z10, Z8, Z3
-	VFMADD231PS       Z17, Z14, Z12
-	VFMADD231PS       Z18, Z3, Z13
-	VDIVPS            Z12, Z1, Z3
-	VDIVPS            Z13, Z4, Z1
-	VMULPS            Z0, Z0, Z4
-	VMULPS            Z6, Z6, Z8
-	VANDPS.BCST       84(R14), Z0, Z9
-	VANDPS.BCST       84(R14), Z6, Z10
-	VBROADCASTSS      120(R14), Z14
-	VFMADD213PS       Z2, Z14, Z9
-	VFMADD213PS       Z2, Z14, Z10
-	VMULPS.BCST       92(R14), Z4, Z16
-	VMULPS.BCST       92(R14), Z8, Z4
-	VCMPPS.BCST       $0x1e, (R14), Z0, K1
-	VBROADCASTSS      (R14), Z8
-	VBLENDMPS.BCST    176(R14), Z8, K1, Z19
+	VMOVUPS           64(BX), Z4
+	VFMADD231PS.BCST  4(DI), Z2, Z4
+	VMOVUPS           64(BX), Z5
+	VFMADD231PS.BCST  4(DI), Z3, Z5
+	VMOVUPS           128(BX), Z6
+	VFNMADD231PS.BCST 4(DI), Z0, Z6
+	VMOVUPS           128(BX), Z7
+	VFNMADD231PS.BCST 4(DI), Z1, Z7
+	VMOVUPS           (R11)(AX*4), Z8
+	VMOVUPS           64(R11)(AX*4), Z9
+	VMOVUPS           (R12)(AX*4), Z10
+	VMOVUPS           64(R12)(AX*4), Z11
+	VMOVUPS           64(BX), Z12
+	VFMADD231PS.BCST  4(DI), Z10, Z12
+	VMOVUPS           64(BX), Z13
+	VFMADD231PS.BCST  4(DI), Z11, Z13
+	VFMADD231PS.BCST  (DI), Z0, Z4
+	VFMADD231PS.BCST  (DI), Z1, Z5
+	VFMADD231PS.BCST  (DI), Z2, Z6
+	VFMADD231PS.BCST  (DI), Z3, Z7
+	VMOVUPS           128(BX), Z0
+	VFNMADD231PS.BCST 4(DI), Z8, Z0
+	VMOVUPS           128(BX), Z1
+	VFNMADD231PS.BCST 4(DI), Z9, Z1
+	VFMADD231PS.BCST  (DI), Z8, Z12
+	VFMADD231PS.BCST  (DI), Z9, Z13
+	VMAXPS.BCST       8(R14), Z4, Z2
+	VMAXPS.BCST       8(R14), Z5, Z3
+	VMINPS.BCST       16(DI), Z2, Z4
+	VMINPS.BCST       16(DI), Z3, Z2
+	VFMADD231PS.BCST  (DI), Z10, Z0
+	VFMADD231PS.BCST  (DI), Z11, Z1
+	VPSUBD.BCST       8(R14), Z4, Z3
+	VPSUBD.BCST       8(R14), Z2, Z5
+	VMAXPS.BCST       8(R14), Z12, Z8
+	VMAXPS.BCST       8(R14), Z13, Z9
+	VMINPS.BCST       16(DI), Z8, Z10
+	VMINPS.BCST       16(DI), Z9, Z8
+	VPSRAD            $0x13, Z3, Z9
+	VPSRAD            $0x13, Z5, Z11
+	VPSLLD            $0x04, Z3, Z12
+	VPSLLD            $0x04, Z5, Z3
+	VPANDD.BCST       168(R14), Z12, Z5
+	VPANDD.BCST       168(R14), Z3, Z12
+	VPORD.BCST        8(R14), Z5, Z3
+	VPORD.BCST        8(R14), Z12, Z5
+	VSUBPS.BCST       8(R14), Z3, Z12
+	VSUBPS.BCST       8(R14), Z5, Z3
+	VPBROADCASTD      X9, Z5
+	VPBROADCASTD      X11, Z13
+	VPSUBD.BCST       48(R14), Z5, Z14
+	VPSUBD.BCST       48(R14), Z13, Z5
+	VPMAXSD.BCST      (R14), Z14, Z13
+	VPMAXSD.BCST      (R14), Z5, Z14
+	VPMINSD.BCST      24(DI), Z13, Z5
+	VPMINSD.BCST      24(DI), Z14, Z13
+	VPMINUD.BCST      20(DI), Z9, Z14
+	VPMINUD.BCST      20(DI), Z11, Z9
+	VPSUBD            Z5, Z14, Z11
+	VPSUBD            Z13, Z9, Z15
+	VPCMPUD.BCST      $0x06, 52(R14), Z11, K1
+	KORTESTW          K1, K1
+	JNE               scattered1
+	VMOVD             X5, R8
+	VMOVUPS           (R13)(R8*4), Z16
+	VMOVUPS           64(R13)(R8*4), Z17
+	VPADDD.BCST       (R14), Z11, Z18
+	VPERMI2PS         Z17, Z16, Z18
+	VPADDD.BCST       56(R14), Z11, Z19
+	VPERMI2PS         Z17, Z16, Z19
+
+read1:
+	VPCMPUD.BCST $0x06, 52(R14), Z15, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X13, R8
+	VMOVUPS      (R13)(R8*4), Z5
+	VMOVUPS      64(R13)(R8*4), Z11
+	VPADDD.BCST  (R14), Z15, Z14
+	VPERMI2PS    Z11, Z5, Z14
+	VPADDD.BCST  56(R14), Z15, Z16
+	VPERMI2PS    Z11, Z5, Z16
+
+read2:
+	VPSUBD.BCST  8(R14), Z10, Z5
+	VPSUBD.BCST  8(R14), Z8, Z9
+	VPSRAD       $0x13, Z5, Z11
+	VPSRAD       $0x13, Z9, Z13
+	VPSLLD       $0x04, Z5, Z15
+	VPSLLD       $0x04, Z9, Z5
+	VPANDD.BCST  168(R14), Z15, Z9
+	VPANDD.BCST  168(R14), Z5, Z15
+	VPORD.BCST   8(R14), Z9, Z5
+	VPORD.BCST   8(R14), Z15, Z9
+	VSUBPS.BCST  8(R14), Z5, Z15
+	VSUBPS.BCST  8(R14), Z9, Z5
+	VPBROADCASTD X11, Z9
+	VPBROADCASTD X13, Z17
+	VPSUBD.BCST  48(R14), Z9, Z20
+	VPSUBD.BCST  48(R14), Z17, Z9
+	VPMAXSD.BCST (R14), Z20, Z17
+	VPMAXSD.BCST (R14), Z9, Z20
+	VPMINSD.BCST 24(DI), Z17, Z9
+	VPMINSD.BCST 24(DI), Z20, Z17
+	VPMINUD.BCST 20(DI), Z11, Z20
+	VPMINUD.BCST 20(DI), Z13, Z11
+	VPSUBD       Z9, Z20, Z13
+	VPSUBD       Z17, Z11, Z21
+	VPCMPUD.BCST $0x06, 52(R14), Z13, K1
+	KORTESTW     K1, K1
+	JNE          scattered3
+	VMOVD        X9, R8
+	VMOVUPS      (R13)(R8*4), Z22
+	VMOVUPS      64(R13)(R8*4), Z23
+	VPADDD.BCST  (R14), Z13, Z24
+	VPERMI2PS    Z23, Z22, Z24
+	VPADDD.BCST  56(R14), Z13, Z25
+	VPERMI2PS    Z23, Z22, Z25
+
+read3:
+	VPCMPUD.BCST $0x06, 52(R14), Z21, K1
+	KORTESTW     K1, K1
+	JNE          scattered4
+	VMOVD        X17, R8
+	VMOVUPS      (R13)(R8*4), Z9
+	VMOVUPS      64(R13)(R8*4), Z13
+	VPADDD.BCST  (R14), Z21, Z20
+	VPERMI2PS    Z13, Z9, Z20
+	VPADDD.BCST  56(R14), Z21, Z22
+	VPERMI2PS    Z13, Z9, Z22
+
+read4:
+	VSUBPS            Z18, Z19, Z9
+	VSUBPS            Z14, Z16, Z11
+	VFMADD231PS       Z12, Z9, Z18
+	VFMADD231PS       Z3, Z11, Z14
+	VDIVPS            Z18, Z6, Z3
+	VDIVPS            Z14, Z7, Z6
+	VSUBPS            Z24, Z25, Z7
+	VSUBPS            Z20, Z22, Z9
+	VFMADD231PS       Z15, Z7, Z24
+	VFMADD231PS       Z5, Z9, Z20
+	VDIVPS            Z24, Z0, Z5
+	VDIVPS            Z20, Z1, Z0
+	VMULPS            Z3, Z3, Z1
+	VMULPS            Z6, Z6, Z7
+	VANDPS.BCST       84(R14), Z3, Z9
+	VANDPS.BCST       84(R14), Z6, Z11
+	VBROADCASTSS      120(R14), Z12
+	VFMADD213PS.BCST  8(R14), Z12, Z9
+	VFMADD213PS.BCST  8(R14), Z12, Z11
+	VMULPS.BCST       92(R14), Z1, Z13
+	VMULPS.BCST       92(R14), Z7, Z1
+	VCMPPS.BCST       $0x1e, (R14), Z3, K1
+	VBROADCASTSS      (R14), Z7
+	VBLENDMPS.BCST    172(R14), Z7, K1, Z15
 	VCMPPS.BCST       $0x1e, (R14), Z6, K1
-	VBLENDMPS.BCST    176(R14), Z8, K1, Z20
-	VADDPS            Z2, Z19, Z21
-	VADDPS            Z2, Z20, Z22
-	VADDPS.BCST       16(R14), Z16, Z23
-	VADDPS.BCST       16(R14), Z4, Z24
-	VDIVPS            Z9, Z2, Z25
-	VDIVPS            Z10, Z2, Z9
-	VRNDSCALEPS       $0x09, Z23, Z10
-	VRNDSCALEPS       $0x09, Z24, Z23
-	VMULPS            Z3, Z3, Z24
-	VMULPS            Z1, Z1, Z26
-	VSUBPS            Z10, Z16, Z27
-	VSUBPS            Z23, Z4, Z28
-	VCVTTPS2DQ        Z10, Z29
-	VCVTTPS2DQ        Z23, Z10
-	VMULPS.BCST       92(R14), Z24, Z23
-	VMULPS.BCST       92(R14), Z26, Z24
-	VBROADCASTSS      104(R14), Z26
-	VFMADD231PS.BCST  108(R14), Z27, Z26
+	VBLENDMPS.BCST    172(R14), Z7, K1, Z16
+	VADDPS.BCST       8(R14), Z15, Z17
+	VADDPS.BCST       8(R14), Z16, Z19
+	VADDPS.BCST       16(R14), Z13, Z21
+	VADDPS.BCST       16(R14), Z1, Z22
+	VBROADCASTSS      8(R14), Z23
+	VDIVPS            Z9, Z23, Z25
+	VDIVPS            Z11, Z23, Z9
+	VRNDSCALEPS       $0x09, Z21, Z11
+	VRNDSCALEPS       $0x09, Z22, Z21
+	VSUBPS            Z11, Z13, Z22
+	VSUBPS            Z21, Z1, Z26
+	VCVTTPS2DQ        Z11, Z27
+	VCVTTPS2DQ        Z21, Z11
+	VMULPS            Z5, Z5, Z21
+	VMULPS            Z0, Z0, Z28
+	VBROADCASTSS      104(R14), Z29
+	VFMADD231PS.BCST  108(R14), Z22, Z29
 	VBROADCASTSS      104(R14), Z30
-	VFMADD231PS.BCST  108(R14), Z28, Z30
-	VPSLLD            $0x17, Z29, Z31
-	VPSLLD            $0x17, Z10, Z29
-	VCMPPS.BCST       $0x1e, (R14), Z3, K1
-	VBLENDMPS         Z21, Z19, K1, Z10
-	VADDPS.BCST       16(R14), Z23, Z19
-	VCMPPS.BCST       $0x1e, (R14), Z1, K1
-	VBLENDMPS         Z22, Z20, K1, Z21
-	VADDPS.BCST       16(R14), Z24, Z20
-	VFMADD213PS.BCST  100(R14), Z27, Z26
-	VFMADD213PS.BCST  100(R14), Z28, Z30
-	VRNDSCALEPS       $0x09, Z19, Z22
-	VRNDSCALEPS       $0x09, Z20, Z19
-	VFMADD213PS.BCST  96(R14), Z27, Z26
-	VFMADD213PS.BCST  96(R14), Z28, Z30
-	VFMADD213PS       Z2, Z27, Z26
-	VFMADD213PS       Z2, Z28, Z30
-	VBROADCASTSS      136(R14), Z20
-	VFMADD231PS.BCST  140(R14), Z25, Z20
-	VBROADCASTSS      136(R14), Z27
-	VFMADD231PS.BCST  140(R14), Z9, Z27
-	VPADDD            Z31, Z26, Z28
-	VPADDD            Z29, Z30, Z26
-	VCMPPS.BCST       $0x11, 112(R14), Z16, K1
-	VBLENDMPS         Z8, Z28, K1, Z29
-	VCMPPS.BCST       $0x11, 112(R14), Z4, K1
-	VBLENDMPS         Z8, Z26, K1, Z16
-	VMULPS.BCST       88(R14), Z29, Z4
-	VMULPS.BCST       88(R14), Z16, Z26
-	VFMADD213PS.BCST  132(R14), Z25, Z20
-	VFMADD213PS.BCST  132(R14), Z9, Z27
-	VSUBPS            Z22, Z23, Z16
-	VSUBPS            Z19, Z24, Z28
-	VMULPS            Z25, Z4, Z29
-	VMULPS            Z9, Z26, Z30
-	VCVTTPS2DQ        Z22, Z31
-	VCVTTPS2DQ        Z19, Z22
-	VSUBPS            Z5, Z17, Z19
-	VSUBPS            Z15, Z18, Z17
-	VFMADD213PS.BCST  128(R14), Z25, Z20
-	VFMADD213PS.BCST  128(R14), Z9, Z27
-	VPSLLD            $0x17, Z31, Z18
-	VPSLLD            $0x17, Z22, Z31
-	VFMADD213PS.BCST  124(R14), Z25, Z20
-	VFMADD213PS.BCST  124(R14), Z9, Z27
-	VBROADCASTSS      104(R14), Z9
-	VFMADD231PS.BCST  108(R14), Z16, Z9
-	VBROADCASTSS      104(R14), Z22
-	VFMADD231PS.BCST  108(R14), Z28, Z22
-	VMULPS            Z20, Z29, Z25
-	VMULPS            Z27, Z30, Z20
-	VFMADD213PS.BCST  100(R14), Z16, Z9
-	VFMADD213PS.BCST  100(R14), Z28, Z22
-	VANDPS.BCST       84(R14), Z3, Z27
-	VANDPS.BCST       84(R14), Z1, Z29
-	VFMADD213PS       Z2, Z14, Z27
-	VFMADD213PS       Z2, Z14, Z29
-	VFMADD213PS.BCST  96(R14), Z16, Z9
-	VFMADD213PS.BCST  96(R14), Z28, Z22
-	VDIVPS            Z27, Z2, Z14
-	VDIVPS            Z29, Z2, Z27
-	VFMADD213PS       Z2, Z16, Z9
-	VFMADD213PS       Z2, Z28, Z22
-	VXORPS.BCST       148(R14), Z25, Z16
-	VXORPS.BCST       148(R14), Z20, Z28
+	VFMADD231PS.BCST  108(R14), Z26, Z30
+	VPSLLD            $0x17, Z27, Z31
+	VPSLLD            $0x17, Z11, Z27
+	VMULPS.BCST       92(R14), Z21, Z11
+	VMULPS.BCST       92(R14), Z28, Z21
+	VCMPPS.BCST       $0x1e, (R14), Z5, K1
+	VBLENDMPS         Z17, Z15, K1, Z28
+	VANDPS.BCST       84(R14), Z5, Z15
 	VCMPPS.BCST       $0x1e, (R14), Z0, K1
-	VBLENDMPS         Z16, Z25, K1, Z29
-	VCMPPS.BCST       $0x1e, (R14), Z6, K1
-	VBLENDMPS         Z28, Z20, K1, Z16
-	VSUBPS            Z0, Z3, Z20
-	VSUBPS            Z6, Z1, Z25
-	VPADDD            Z18, Z9, Z28
-	VPADDD            Z31, Z22, Z9
-	VCMPPS.BCST       $0x11, 112(R14), Z23, K1
-	VBLENDMPS         Z8, Z28, K1, Z18
-	VCMPPS.BCST       $0x11, 112(R14), Z24, K1
-	VBLENDMPS         Z8, Z9, K1, Z22
-	VMULPS.BCST       88(R14), Z18, Z8
-	VMULPS.BCST       88(R14), Z22, Z9
-	VDIVPS            Z20, Z2, Z18
-	VDIVPS            Z25, Z2, Z22
-	VANDPS.BCST       84(R14), Z20, Z23
-	VANDPS.BCST       84(R14), Z25, Z24
-	VMULPS            Z14, Z8, Z28
-	VMULPS            Z27, Z9, Z30
-	VBROADCASTSS      136(R14), Z31
-	VFMADD231PS.BCST  140(R14), Z14, Z31
-	VMOVUPS           Z15, 384(BX)
-	VBROADCASTSS      136(R14), Z15
-	VFMADD231PS.BCST  140(R14), Z27, Z15
-	VMOVUPS           Z17, 448(BX)
-	VSUBPS            Z8, Z4, Z17
-	VSUBPS            Z9, Z26, Z4
-	VCMPPS.BCST       $0x11, 16(R14), Z23, K1
-	VPMOVM2D          K1, Z8
-	VCMPPS.BCST       $0x11, 16(R14), Z24, K1
-	VPMOVM2D          K1, Z9
-	VFMADD213PS.BCST  132(R14), Z14, Z31
-	VFMADD213PS.BCST  132(R14), Z27, Z15
-	VFMADD213PS.BCST  128(R14), Z14, Z31
-	VFMADD213PS.BCST  128(R14), Z27, Z15
-	VFMADD213PS.BCST  124(R14), Z14, Z31
-	VFMADD213PS.BCST  124(R14), Z27, Z15
-	VMULPS            Z31, Z28, Z14
-	VMULPS            Z15, Z30, Z23
-	VADDPS            Z3, Z0, Z15
-	VADDPS            Z1, Z6, Z24
-	VXORPS.BCST       148(R14), Z14, Z26
-	VXORPS.BCST       148(R14), Z23, Z27
+	VBLENDMPS         Z19, Z16, K1, Z17
+	VANDPS.BCST       84(R14), Z0, Z16
+	VFMADD213PS.BCST  100(R14), Z22, Z29
+	VFMADD213PS.BCST  100(R14), Z26, Z30
+	VFMADD213PS       Z23, Z12, Z15
+	VFMADD213PS       Z23, Z12, Z16
+	VFMADD213PS.BCST  96(R14), Z22, Z29
+	VFMADD213PS.BCST  96(R14), Z26, Z30
+	VDIVPS            Z15, Z23, Z12
+	VDIVPS            Z16, Z23, Z15
+	VFMADD213PS       Z23, Z22, Z29
+	VFMADD213PS       Z23, Z26, Z30
+	VBROADCASTSS      136(R14), Z16
+	VFMADD231PS.BCST  140(R14), Z25, Z16
+	VBROADCASTSS      136(R14), Z19
+	VFMADD231PS.BCST  140(R14), Z9, Z19
+	VPADDD            Z31, Z29, Z22
+	VPADDD            Z27, Z30, Z26
+	VCMPPS.BCST       $0x11, 112(R14), Z13, K1
+	VBLENDMPS         Z7, Z22, K1, Z27
+	VCMPPS.BCST       $0x11, 112(R14), Z1, K1
+	VBLENDMPS         Z7, Z26, K1, Z13
+	VMULPS.BCST       88(R14), Z27, Z1
+	VMULPS.BCST       88(R14), Z13, Z22
+	VFMADD213PS.BCST  132(R14), Z25, Z16
+	VFMADD213PS.BCST  132(R14), Z9, Z19
+	VADDPS.BCST       16(R14), Z11, Z13
+	VADDPS.BCST       16(R14), Z21, Z26
+	VMULPS            Z25, Z1, Z27
+	VMULPS            Z9, Z22, Z29
+	VSUBPS            Z4, Z10, Z30
+	VSUBPS            Z2, Z8, Z10
+	VRNDSCALEPS       $0x09, Z13, Z8
+	VRNDSCALEPS       $0x09, Z26, Z13
+	VFMADD213PS.BCST  128(R14), Z25, Z16
+	VFMADD213PS.BCST  128(R14), Z9, Z19
+	VFMADD213PS.BCST  124(R14), Z25, Z16
+	VFMADD213PS.BCST  124(R14), Z9, Z19
+	VSUBPS            Z8, Z11, Z9
+	VSUBPS            Z13, Z21, Z25
+	VCVTTPS2DQ        Z8, Z26
+	VCVTTPS2DQ        Z13, Z8
+	VMULPS            Z16, Z27, Z13
+	VMULPS            Z19, Z29, Z16
+	VBROADCASTSS      104(R14), Z19
+	VFMADD231PS.BCST  108(R14), Z9, Z19
+	VBROADCASTSS      104(R14), Z27
+	VFMADD231PS.BCST  108(R14), Z25, Z27
+	VPSLLD            $0x17, Z26, Z29
+	VPSLLD            $0x17, Z8, Z26
+	VFMADD213PS.BCST  100(R14), Z9, Z19
+	VFMADD213PS.BCST  100(R14), Z25, Z27
+	VFMADD213PS.BCST  96(R14), Z9, Z19
+	VFMADD213PS.BCST  96(R14), Z25, Z27
+	VFMADD213PS       Z23, Z9, Z19
+	VFMADD213PS       Z23, Z25, Z27
+	VBROADCASTSS      136(R14), Z8
+	VFMADD231PS.BCST  140(R14), Z12, Z8
+	VBROADCASTSS      136(R14), Z9
+	VFMADD231PS.BCST  140(R14), Z15, Z9
+	VPADDD            Z29, Z19, Z25
+	VPADDD            Z26, Z27, Z19
+	VCMPPS.BCST       $0x11, 112(R14), Z11, K1
+	VBLENDMPS         Z7, Z25, K1, Z26
+	VCMPPS.BCST       $0x11, 112(R14), Z21, K1
+	VBLENDMPS         Z7, Z19, K1, Z11
+	VMULPS.BCST       88(R14), Z26, Z7
+	VMULPS.BCST       88(R14), Z11, Z19
+	VFMADD213PS.BCST  132(R14), Z12, Z8
+	VFMADD213PS.BCST  132(R14), Z15, Z9
+	VXORPS.BCST       148(R14), Z13, Z11
+	VXORPS.BCST       148(R14), Z16, Z21
+	VMULPS            Z12, Z7, Z25
+	VMULPS            Z15, Z19, Z26
 	VCMPPS.BCST       $0x1e, (R14), Z3, K1
-	VBLENDMPS         Z26, Z14, K1, Z28
-	VCMPPS.BCST       $0x1e, (R14), Z1, K1
-	VBLENDMPS         Z27, Z23, K1, Z3
-	VSUBPS            Z29, Z28, Z1
-	VSUBPS            Z16, Z3, Z14
-	VMULPS            Z20, Z15, Z3
-	VMULPS            Z25, Z24, Z15
-	VADDPS            Z10, Z1, Z16
-	VADDPS            Z21, Z14, Z1
-	VBROADCASTSS      184(R14), Z10
-	VFNMADD213PS.BCST 16(R14), Z10, Z3
-	VFNMADD213PS.BCST 16(R14), Z15, Z10
-	VDIVPS            Z16, Z17, Z14
-	VDIVPS            Z1, Z4, Z15
-	VANDPS.BCST       84(R14), Z16, Z4
-	VANDPS.BCST       84(R14), Z1, Z17
-	VCMPPS.BCST       $0x11, 180(R14), Z4, K1
-	VPMOVM2D          K1, Z20
-	VCMPPS.BCST       $0x11, 180(R14), Z17, K1
-	VPMOVM2D          K1, Z4
-	VORPS             Z20, Z8, Z17
-	VORPS             Z4, Z9, Z8
-	VSUBPS            Z0, Z14, Z4
-	VSUBPS            Z6, Z15, Z0
-	VMULPS            Z18, Z4, Z6
-	VMULPS            Z22, Z0, Z4
-	VPMOVD2M          Z17, K1
-	VBLENDMPS         Z3, Z6, K1, Z0
-	VPMOVD2M          Z8, K1
-	VBLENDMPS         Z10, Z4, K1, Z3
-	VMAXPS.BCST       (R14), Z0, Z4
-	VMAXPS.BCST       (R14), Z3, Z0
-	VMINPS            Z2, Z4, Z3
-	VMINPS            Z2, Z0, Z4
-	VMULPS            Z7, Z3, Z0
-	VMULPS            Z11, Z4, Z6
-	VSUBPS            Z3, Z2, Z7
-	VSUBPS            Z4, Z2, Z3
-	VFMADD213PS       Z0, Z7, Z12
-	VFMADD213PS       Z6, Z3, Z13
-	VDIVPS            Z12, Z0, Z3
-	VDIVPS            Z13, Z6, Z0
-	VFMADD231PS       Z3, Z19, Z5
-	VMOVUPS           448(BX), Z3
-	VFMADD213PS       384(BX), Z3, Z0
-	VPSUBD.BCST       12(R14), Z5, Z3
-	VPSUBD.BCST       12(R14), Z0, Z4
-	VPSRAD            $0x17, Z3, Z6
-	VPSRAD            $0x17, Z4, Z3
-	VPSLLD            $0x17, Z6, Z4
-	VPSLLD            $0x17, Z3, Z7
-	VPSUBD            Z4, Z5, Z8
-	VPSUBD            Z7, Z0, Z4
-	VSUBPS            Z2, Z8, Z0
-	VSUBPS            Z2, Z4, Z5
-	VADDPS            Z2, Z8, Z7
-	VADDPS            Z2, Z4, Z8
-	VCVTDQ2PS         Z6, Z2
-	VCVTDQ2PS         Z3, Z4
-	VDIVPS            Z7, Z0, Z3
-	VDIVPS            Z8, Z5, Z0
-	VMULPS.BCST       68(R14), Z2, Z5
-	VMULPS.BCST       68(R14), Z4, Z2
-	VMULPS            Z3, Z3, Z4
-	VMULPS            Z0, Z0, Z6
-	VBROADCASTSS      76(R14), Z7
-	VFMADD231PS.BCST  80(R14), Z4, Z7
-	VBROADCASTSS      76(R14), Z8
-	VFMADD231PS.BCST  80(R14), Z6, Z8
-	VFMADD213PS.BCST  72(R14), Z4, Z7
-	VFMADD213PS.BCST  72(R14), Z6, Z8
-	VFMADD213PS.BCST  4(R14), Z4, Z7
-	VFMADD213PS.BCST  4(R14), Z6, Z8
-	VFMADD231PS       Z3, Z7, Z5
-	VFMADD231PS       Z0, Z8, Z2
-	VSUBPS.BCST       16(DI), Z5, Z0
-	VSUBPS.BCST       16(DI), Z2, Z3
-	VMULPS.BCST       20(DI), Z0, Z2
-	VMULPS.BCST       20(DI), Z3, Z0
-	VMAXPS.BCST       (R14), Z2, Z3
-	VMAXPS.BCST       (R14), Z0, Z2
-	VMINPS.BCST       24(DI), Z3, Z0
-	VMINPS.BCST       24(DI), Z2, Z3
+	VBLENDMPS         Z11, Z13, K1, Z27
+	VCMPPS.BCST       $0x1e, (R14), Z6, K1
+	VBLENDMPS         Z21, Z16, K1, Z11
+	VSUBPS            Z3, Z5, Z13
+	VSUBPS            Z6, Z0, Z16
+	VFMADD213PS.BCST  128(R14), Z12, Z8
+	VFMADD213PS.BCST  128(R14), Z15, Z9
+	VSUBPS            Z7, Z1, Z21
+	VSUBPS            Z19, Z22, Z1
+	VDIVPS            Z13, Z23, Z7
+	VDIVPS            Z16, Z23, Z19
+	VFMADD213PS.BCST  124(R14), Z12, Z8
+	VFMADD213PS.BCST  124(R14), Z15, Z9
+	VANDPS.BCST       84(R14), Z13, Z12
+	VANDPS.BCST       84(R14), Z16, Z15
+	VCMPPS.BCST       $0x11, 16(R14), Z12, K1
+	VPMOVM2D          K1, Z22
+	VCMPPS.BCST       $0x11, 16(R14), Z15, K1
+	VPMOVM2D          K1, Z12
+	VMULPS            Z8, Z25, Z15
+	VMULPS            Z9, Z26, Z8
+	VADDPS            Z5, Z3, Z9
+	VADDPS            Z0, Z6, Z25
+	VXORPS.BCST       148(R14), Z15, Z26
+	VXORPS.BCST       148(R14), Z8, Z29
+	VCMPPS.BCST       $0x1e, (R14), Z5, K1
+	VBLENDMPS         Z26, Z15, K1, Z31
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z29, Z8, K1, Z5
+	VSUBPS            Z27, Z31, Z0
+	VSUBPS            Z11, Z5, Z8
+	VMULPS            Z13, Z9, Z5
+	VMULPS            Z16, Z25, Z9
+	VADDPS            Z28, Z0, Z11
+	VADDPS            Z17, Z8, Z0
+	VBROADCASTSS      180(R14), Z8
+	VFNMADD213PS.BCST 16(R14), Z8, Z5
+	VFNMADD213PS.BCST 16(R14), Z9, Z8
+	VDIVPS            Z11, Z21, Z9
+	VDIVPS            Z0, Z1, Z13
+	VANDPS.BCST       84(R14), Z11, Z1
+	VANDPS.BCST       84(R14), Z0, Z15
+	VCMPPS.BCST       $0x11, 176(R14), Z1, K1
+	VPMOVM2D          K1, Z16
+	VCMPPS.BCST       $0x11, 176(R14), Z15, K1
+	VPMOVM2D          K1, Z1
+	VORPS             Z16, Z22, Z15
+	VORPS             Z1, Z12, Z16
+	VSUBPS            Z3, Z9, Z1
+	VSUBPS            Z6, Z13, Z3
+	VMULPS            Z7, Z1, Z6
+	VMULPS            Z19, Z3, Z1
+	VPMOVD2M          Z15, K1
+	VBLENDMPS         Z5, Z6, K1, Z3
+	VPMOVD2M          Z16, K1
+	VBLENDMPS         Z8, Z1, K1, Z5
+	VMAXPS.BCST       (R14), Z3, Z1
+	VMAXPS.BCST       (R14), Z5, Z3
+	VMINPS            Z23, Z1, Z5
+	VMINPS            Z23, Z3, Z1
+	VMULPS            Z18, Z5, Z3
+	VMULPS            Z14, Z1, Z6
+	VSUBPS            Z5, Z23, Z7
+	VSUBPS            Z1, Z23, Z5
+	VFMADD213PS       Z3, Z7, Z24
+	VFMADD213PS       Z6, Z5, Z20
+	VDIVPS            Z24, Z3, Z1
+	VDIVPS            Z20, Z6, Z3
+	VFMADD231PS       Z1, Z30, Z4
+	VFMADD231PS       Z3, Z10, Z2
+	VMAXPS            Z23, Z4, Z1
+	VMAXPS            Z23, Z2, Z3
+	VMINPS.BCST       16(DI), Z1, Z2
+	VMINPS.BCST       16(DI), Z3, Z1
+	VPSUBD            Z23, Z2, Z3
+	VPSUBD            Z23, Z1, Z2
+	VPSRAD            $0x10, Z3, Z1
+	VPSRAD            $0x10, Z2, Z4
+	VPSLLD            $0x07, Z3, Z5
+	VPSLLD            $0x07, Z2, Z3
+	VPANDD.BCST       168(R14), Z5, Z2
+	VPANDD.BCST       168(R14), Z3, Z5
+	VPORD             Z23, Z2, Z3
+	VPORD             Z23, Z5, Z2
+	VSUBPS            Z23, Z3, Z5
+	VSUBPS            Z23, Z2, Z3
 	MOVQ              40(SI), DX
-	VMOVUPS           Z0, (DX)(AX*4)
+	VMOVUPS           Z1, (DX)(AX*4)
 	MOVQ              40(SI), DX
-	VMOVUPS           Z3, 64(DX)(AX*4)
+	VMOVUPS           Z4, 64(DX)(AX*4)
+	VMULPS            Z5, Z11, Z1
+	VMULPS            Z3, Z0, Z2
+	VSUBPS            Z1, Z11, Z3
+	VSUBPS            Z2, Z0, Z4
 	MOVQ              48(SI), DX
-	VMOVUPS           Z16, (DX)(AX*4)
+	VMOVUPS           Z3, (DX)(AX*4)
 	MOVQ              48(SI), DX
-	VMOVUPS           Z1, 64(DX)(AX*4)
+	VMOVUPS           Z4, 64(DX)(AX*4)
+	MOVQ              56(SI), DX
+	VMOVUPS           Z1, (DX)(AX*4)
+	MOVQ              56(SI), DX
+	VMOVUPS           Z2, 64(DX)(AX*4)
 	ADDQ              $0x20, AX
 	JMP               several
 
@@ -11077,263 +10508,459 @@ single:
 	JGT               singleDone
 	VMOVUPS           (R9)(AX*4), Z0
 	VMOVUPS           (R10)(AX*4), Z1
-	VMOVUPS           (R11)(AX*4), Z2
-	VMOVUPS           (R12)(AX*4), Z3
-	VADDPS.BCST       (DI), Z0, Z4
-	VADDPS.BCST       4(DI), Z1, Z0
-	VADDPS.BCST       (DI), Z2, Z1
-	VADDPS.BCST       4(DI), Z3, Z2
-	VMULPS.BCST       8(DI), Z4, Z3
-	VMULPS.BCST       8(DI), Z0, Z5
-	VMULPS.BCST       8(DI), Z1, Z6
-	VMULPS.BCST       8(DI), Z2, Z7
-	VFMADD231PS.BCST  12(DI), Z0, Z3
-	VFNMADD231PS.BCST 12(DI), Z4, Z5
-	VFMADD231PS.BCST  12(DI), Z2, Z6
-	VFNMADD231PS.BCST 12(DI), Z1, Z7
-	VBROADCASTSS      8(R14), Z0
-	VSUBPS            Z3, Z0, Z1
-	VMAXPS            Z0, Z3, Z2
-	VSUBPS            Z3, Z6, Z4
-	VSUBPS            Z5, Z7, Z8
-	VMAXPS            Z6, Z3, Z9
-	VMAXPS            Z0, Z6, Z10
-	VANDPS.BCST       84(R14), Z1, Z11
-	VCVTDQ2PS         Z2, Z1
-	VANDPS.BCST       84(R14), Z4, Z12
-	VCVTDQ2PS         Z10, Z4
-	VMAXPS.BCST       164(R14), Z12, Z13
-	VDIVPS            Z13, Z11, Z12
-	VBROADCASTSS      168(R14), Z11
-	VFMSUB213PS.BCST  172(R14), Z11, Z1
-	VFMSUB213PS.BCST  172(R14), Z4, Z11
-	VSUBPS.BCST       16(DI), Z1, Z4
-	VSUBPS.BCST       16(DI), Z11, Z1
-	VMULPS.BCST       20(DI), Z4, Z11
-	VMULPS.BCST       20(DI), Z1, Z4
-	VMAXPS.BCST       (R14), Z11, Z1
-	VMINPS            64(BX), Z1, Z11
-	VMAXPS.BCST       (R14), Z12, Z1
-	VCVTTPS2DQ        Z11, Z12
-	VMINPS            Z0, Z1, Z11
-	VMAXPS.BCST       (R14), Z4, Z1
-	VMOVUPS           Z5, Z4
-	VFMADD231PS       Z8, Z11, Z4
-	VSUBPS            Z11, Z0, Z13
-	VMINPS            64(BX), Z1, Z11
-	VPMINUD.BCST      28(DI), Z12, Z1
-	VCVTTPS2DQ        Z11, Z12
-	VPSLLD            $0x04, Z1, Z11
-	VFNMADD213PS      Z7, Z13, Z8
-	VMOVUPS           Z11, 512(BX)
-	MOVL              512(BX), R8
-	VMOVUPS           (R13)(R8*1), X1
-	MOVL              528(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z1, Z1
-	MOVL              544(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z1, Z1
-	MOVL              560(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z1, Z1
-	MOVL              516(BX), R8
-	VMOVUPS           (R13)(R8*1), X13
-	MOVL              532(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z13, Z13
-	MOVL              548(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z13, Z13
-	MOVL              564(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z13, Z13
-	VCMPPS            $0x11, Z0, Z3, K1
-	VBLENDMPS         Z4, Z5, K1, Z14
-	MOVL              520(BX), R8
-	VMOVUPS           (R13)(R8*1), X3
-	MOVL              536(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z3, Z3
-	MOVL              552(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z3, Z3
-	MOVL              568(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z3, Z3
-	MOVL              524(BX), R8
-	VMOVUPS           (R13)(R8*1), X4
-	MOVL              540(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z4, Z4
-	MOVL              556(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z4, Z4
-	MOVL              572(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z4, Z4
-	VPMINUD.BCST      28(DI), Z12, Z5
-	VSUBPS            Z2, Z10, Z11
-	VPSLLD            $0x04, Z5, Z12
-	VCMPPS            $0x11, Z0, Z6, K1
-	VBLENDMPS         Z8, Z7, K1, Z5
-	VMOVUPS           Z12, 576(BX)
-	MOVL              576(BX), R8
-	VMOVUPS           (R13)(R8*1), X6
-	MOVL              592(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z6, Z6
-	MOVL              608(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z6, Z6
-	MOVL              624(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z6, Z6
-	VCMPPS            $0x11, Z0, Z9, K1
-	VBLENDMPS         Z14, Z5, K1, Z7
-	MOVL              580(BX), R8
-	VMOVUPS           (R13)(R8*1), X5
-	MOVL              596(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z5, Z5
-	MOVL              612(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z5, Z5
-	MOVL              628(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z5, Z5
-	MOVL              584(BX), R8
-	VMOVUPS           (R13)(R8*1), X8
-	MOVL              600(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z8, Z8
-	MOVL              616(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z8, Z8
-	MOVL              632(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z8, Z8
-	MOVL              588(BX), R8
-	VMOVUPS           (R13)(R8*1), X9
-	MOVL              604(BX), R8
-	VINSERTF32X4      $0x01, (R13)(R8*1), Z9, Z9
-	MOVL              620(BX), R8
-	VINSERTF32X4      $0x02, (R13)(R8*1), Z9, Z9
-	MOVL              636(BX), R8
-	VINSERTF32X4      $0x03, (R13)(R8*1), Z9, Z9
-	VUNPCKLPS         Z13, Z1, Z12
-	VUNPCKLPS         Z4, Z3, Z1
-	VUNPCKLPD         Z1, Z12, Z3
-	VUNPCKHPD         Z1, Z12, Z4
-	VFMADD231PS       Z2, Z4, Z3
-	VUNPCKLPS         Z5, Z6, Z1
-	VUNPCKLPS         Z9, Z8, Z4
-	VUNPCKLPD         Z4, Z1, Z5
-	VUNPCKHPD         Z4, Z1, Z6
-	VFMADD231PS       Z6, Z10, Z5
-	VDIVPS            Z3, Z14, Z1
-	VDIVPS            Z5, Z7, Z4
-	VMULPS            Z1, Z1, Z6
-	VANDPS.BCST       84(R14), Z1, Z7
-	VCMPPS.BCST       $0x1e, (R14), Z1, K1
-	VBROADCASTSS      (R14), Z8
-	VBLENDMPS.BCST    176(R14), Z8, K1, Z9
-	VBROADCASTSS      120(R14), Z10
-	VFMADD213PS       Z0, Z10, Z7
-	VADDPS            Z0, Z9, Z12
-	VMULPS.BCST       92(R14), Z6, Z13
-	VMULPS            Z4, Z4, Z6
-	VANDPS.BCST       84(R14), Z4, Z14
+	VMOVUPS           64(BX), Z2
+	VFMADD231PS.BCST  4(DI), Z1, Z2
+	VMOVUPS           128(BX), Z3
+	VFNMADD231PS.BCST 4(DI), Z0, Z3
+	VMOVUPS           (R11)(AX*4), Z4
+	VMOVUPS           (R12)(AX*4), Z5
+	VMOVUPS           64(BX), Z6
+	VFMADD231PS.BCST  4(DI), Z5, Z6
+	VMOVUPS           128(BX), Z7
+	VFNMADD231PS.BCST 4(DI), Z4, Z7
+	VFMADD231PS.BCST  (DI), Z0, Z2
+	VFMADD231PS.BCST  (DI), Z1, Z3
+	VFMADD231PS.BCST  (DI), Z4, Z6
+	VFMADD231PS.BCST  (DI), Z5, Z7
+	VMAXPS.BCST       8(R14), Z2, Z0
+	VMINPS.BCST       16(DI), Z0, Z1
+	VMAXPS.BCST       8(R14), Z6, Z0
+	VPSUBD.BCST       8(R14), Z1, Z2
+	VMINPS.BCST       16(DI), Z0, Z4
+	VPSRAD            $0x13, Z2, Z0
+	VPSLLD            $0x04, Z2, Z5
+	VPBROADCASTD      X0, Z2
+	VPANDD.BCST       168(R14), Z5, Z6
+	VPSUBD.BCST       48(R14), Z2, Z5
+	VPORD.BCST        8(R14), Z6, Z2
+	VPMAXSD.BCST      (R14), Z5, Z6
+	VSUBPS.BCST       8(R14), Z2, Z5
+	VPMINSD.BCST      24(DI), Z6, Z2
+	VPMINUD.BCST      20(DI), Z0, Z6
+	VPSUBD.BCST       8(R14), Z4, Z0
+	VPSUBD            Z2, Z6, Z8
+	VPSRAD            $0x13, Z0, Z9
+	VPCMPUD.BCST      $0x06, 52(R14), Z8, K1
+	KORTESTW          K1, K1
+	JNE               scattered5
+	VMOVD             X2, R8
+	VMOVUPS           (R13)(R8*4), Z10
+	VMOVUPS           64(R13)(R8*4), Z11
+	VPADDD.BCST       (R14), Z8, Z12
+	VPERMI2PS         Z11, Z10, Z12
+	VPADDD.BCST       56(R14), Z8, Z13
+	VPERMI2PS         Z11, Z10, Z13
+
+read5:
+	VPSLLD       $0x04, Z0, Z2
+	VPBROADCASTD X9, Z0
+	VPANDD.BCST  168(R14), Z2, Z6
+	VPSUBD.BCST  48(R14), Z0, Z2
+	VPORD.BCST   8(R14), Z6, Z0
+	VPMAXSD.BCST (R14), Z2, Z6
+	VSUBPS.BCST  8(R14), Z0, Z2
+	VPMINSD.BCST 24(DI), Z6, Z0
+	VPMINUD.BCST 20(DI), Z9, Z6
+	VSUBPS       Z1, Z4, Z8
+	VPSUBD       Z0, Z6, Z4
+	VPCMPUD.BCST $0x06, 52(R14), Z4, K1
+	KORTESTW     K1, K1
+	JNE          scattered6
+	VMOVD        X0, R8
+	VMOVUPS      (R13)(R8*4), Z9
+	VMOVUPS      64(R13)(R8*4), Z10
+	VPADDD.BCST  (R14), Z4, Z11
+	VPERMI2PS    Z10, Z9, Z11
+	VPADDD.BCST  56(R14), Z4, Z14
+	VPERMI2PS    Z10, Z9, Z14
+
+read6:
+	VSUBPS            Z12, Z13, Z0
+	VFMADD231PS       Z5, Z0, Z12
+	VSUBPS            Z11, Z14, Z0
+	VDIVPS            Z12, Z3, Z4
+	VFMADD231PS       Z2, Z0, Z11
+	VDIVPS            Z11, Z7, Z0
+	VMULPS            Z4, Z4, Z2
+	VANDPS.BCST       84(R14), Z4, Z3
 	VCMPPS.BCST       $0x1e, (R14), Z4, K1
-	VBLENDMPS         Z12, Z9, K1, Z15
-	VADDPS.BCST       16(R14), Z13, Z9
-	VDIVPS            Z7, Z0, Z12
-	VFMADD213PS       Z0, Z10, Z14
-	VMULPS.BCST       92(R14), Z6, Z7
-	VSUBPS            Z1, Z4, Z6
-	VADDPS            Z4, Z1, Z10
-	VRNDSCALEPS       $0x09, Z9, Z16
-	VADDPS.BCST       16(R14), Z7, Z9
-	VDIVPS            Z6, Z0, Z17
-	VANDPS.BCST       84(R14), Z6, Z18
-	VSUBPS            Z16, Z13, Z19
-	VCVTTPS2DQ        Z16, Z20
-	VDIVPS            Z14, Z0, Z16
-	VRNDSCALEPS       $0x09, Z9, Z14
-	VCMPPS.BCST       $0x11, 16(R14), Z18, K1
-	VPMOVM2D          K1, Z9
-	VMULPS            Z6, Z10, Z18
-	VBROADCASTSS      104(R14), Z6
-	VFMADD231PS.BCST  108(R14), Z19, Z6
-	VPSLLD            $0x17, Z20, Z10
-	VSUBPS            Z14, Z7, Z20
-	VCVTTPS2DQ        Z14, Z21
-	VBROADCASTSS      184(R14), Z14
-	VFNMADD213PS.BCST 16(R14), Z14, Z18
-	VBROADCASTSS      136(R14), Z14
-	VFMADD231PS.BCST  140(R14), Z12, Z14
-	VFMADD213PS.BCST  100(R14), Z19, Z6
-	VBROADCASTSS      104(R14), Z22
-	VFMADD231PS.BCST  108(R14), Z20, Z22
-	VPSLLD            $0x17, Z21, Z23
-	VFMADD213PS.BCST  132(R14), Z12, Z14
-	VFMADD213PS.BCST  96(R14), Z19, Z6
-	VFMADD213PS.BCST  100(R14), Z20, Z22
-	VBROADCASTSS      136(R14), Z21
-	VFMADD231PS.BCST  140(R14), Z16, Z21
-	VFMADD213PS.BCST  128(R14), Z12, Z14
-	VFMADD213PS       Z0, Z19, Z6
-	VFMADD213PS.BCST  96(R14), Z20, Z22
-	VFMADD213PS.BCST  132(R14), Z16, Z21
-	VFMADD213PS.BCST  124(R14), Z12, Z14
-	VPADDD            Z10, Z6, Z19
-	VFMADD213PS       Z0, Z20, Z22
-	VCMPPS.BCST       $0x11, 112(R14), Z13, K1
-	VBLENDMPS         Z8, Z19, K1, Z6
-	VFMADD213PS.BCST  128(R14), Z16, Z21
-	VMULPS.BCST       88(R14), Z6, Z10
-	VMULPS            Z12, Z10, Z6
-	VPADDD            Z23, Z22, Z12
+	VBROADCASTSS      (R14), Z5
+	VBLENDMPS.BCST    172(R14), Z5, K1, Z6
+	VBROADCASTSS      120(R14), Z7
+	VFMADD213PS.BCST  8(R14), Z7, Z3
+	VADDPS.BCST       8(R14), Z6, Z9
+	VMULPS.BCST       92(R14), Z2, Z10
+	VADDPS.BCST       16(R14), Z10, Z2
+	VBROADCASTSS      8(R14), Z13
+	VDIVPS            Z3, Z13, Z14
+	VMULPS            Z0, Z0, Z3
+	VANDPS.BCST       84(R14), Z0, Z15
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z9, Z6, K1, Z16
+	VFMADD213PS       Z13, Z7, Z15
+	VRNDSCALEPS       $0x09, Z2, Z6
+	VSUBPS            Z4, Z0, Z2
+	VMULPS.BCST       92(R14), Z3, Z7
+	VADDPS            Z0, Z4, Z3
+	VSUBPS            Z6, Z10, Z9
+	VCVTTPS2DQ        Z6, Z17
+	VADDPS.BCST       16(R14), Z7, Z6
+	VDIVPS            Z15, Z13, Z18
+	VDIVPS            Z2, Z13, Z15
+	VANDPS.BCST       84(R14), Z2, Z19
+	VBROADCASTSS      104(R14), Z20
+	VFMADD231PS.BCST  108(R14), Z9, Z20
+	VPSLLD            $0x17, Z17, Z21
+	VRNDSCALEPS       $0x09, Z6, Z17
+	VCMPPS.BCST       $0x11, 16(R14), Z19, K1
+	VPMOVM2D          K1, Z6
+	VMULPS            Z2, Z3, Z19
+	VSUBPS            Z17, Z7, Z2
+	VBROADCASTSS      136(R14), Z3
+	VFMADD231PS.BCST  140(R14), Z14, Z3
+	VFMADD213PS.BCST  100(R14), Z9, Z20
+	VCVTTPS2DQ        Z17, Z22
+	VBROADCASTSS      180(R14), Z17
+	VFNMADD213PS.BCST 16(R14), Z17, Z19
+	VBROADCASTSS      104(R14), Z17
+	VFMADD231PS.BCST  108(R14), Z2, Z17
+	VPSLLD            $0x17, Z22, Z23
+	VFMADD213PS.BCST  132(R14), Z14, Z3
+	VFMADD213PS.BCST  96(R14), Z9, Z20
+	VBROADCASTSS      136(R14), Z22
+	VFMADD231PS.BCST  140(R14), Z18, Z22
+	VFMADD213PS.BCST  100(R14), Z2, Z17
+	VFMADD213PS.BCST  128(R14), Z14, Z3
+	VFMADD213PS       Z13, Z9, Z20
+	VFMADD213PS.BCST  132(R14), Z18, Z22
+	VFMADD213PS.BCST  96(R14), Z2, Z17
+	VFMADD213PS.BCST  124(R14), Z14, Z3
+	VPADDD            Z21, Z20, Z9
+	VCMPPS.BCST       $0x11, 112(R14), Z10, K1
+	VBLENDMPS         Z5, Z9, K1, Z20
+	VFMADD213PS.BCST  128(R14), Z18, Z22
+	VMULPS.BCST       88(R14), Z20, Z9
+	VFMADD213PS       Z13, Z2, Z17
+	VMULPS            Z14, Z9, Z2
+	VFMADD213PS.BCST  124(R14), Z18, Z22
+	VPADDD            Z23, Z17, Z10
+	VMULPS            Z3, Z2, Z14
 	VCMPPS.BCST       $0x11, 112(R14), Z7, K1
-	VBLENDMPS         Z8, Z12, K1, Z13
-	VFMADD213PS.BCST  124(R14), Z16, Z21
-	VMULPS.BCST       88(R14), Z13, Z7
-	VMULPS            Z14, Z6, Z8
-	VMULPS            Z16, Z7, Z6
-	VXORPS.BCST       148(R14), Z8, Z12
-	VSUBPS            Z7, Z10, Z13
-	VCMPPS.BCST       $0x1e, (R14), Z1, K1
-	VBLENDMPS         Z12, Z8, K1, Z7
-	VMULPS            Z21, Z6, Z8
-	VXORPS.BCST       148(R14), Z8, Z6
+	VBLENDMPS         Z5, Z10, K1, Z2
+	VMULPS.BCST       88(R14), Z2, Z3
+	VXORPS.BCST       148(R14), Z14, Z2
 	VCMPPS.BCST       $0x1e, (R14), Z4, K1
-	VBLENDMPS         Z6, Z8, K1, Z10
-	VSUBPS            Z7, Z10, Z4
-	VADDPS            Z15, Z4, Z6
-	VDIVPS            Z6, Z13, Z4
-	VANDPS.BCST       84(R14), Z6, Z7
-	VCMPPS.BCST       $0x11, 180(R14), Z7, K1
-	VPMOVM2D          K1, Z8
-	VORPS             Z8, Z9, Z7
-	VSUBPS            Z1, Z4, Z8
-	VMULPS            Z17, Z8, Z1
-	VPMOVD2M          Z7, K1
-	VBLENDMPS         Z18, Z1, K1, Z4
-	VMAXPS.BCST       (R14), Z4, Z1
-	VMINPS            Z0, Z1, Z4
-	VMULPS            Z3, Z4, Z1
-	VSUBPS            Z4, Z0, Z3
-	VFMADD213PS       Z1, Z3, Z5
-	VDIVPS            Z5, Z1, Z3
-	VFMADD231PS       Z3, Z11, Z2
-	VPSUBD.BCST       12(R14), Z2, Z1
-	VPSRAD            $0x17, Z1, Z3
-	VPSLLD            $0x17, Z3, Z1
-	VCVTDQ2PS         Z3, Z4
-	VPSUBD            Z1, Z2, Z3
-	VSUBPS            Z0, Z3, Z1
-	VADDPS            Z0, Z3, Z2
-	VMULPS.BCST       68(R14), Z4, Z0
-	VDIVPS            Z2, Z1, Z3
-	VMULPS            Z3, Z3, Z1
-	VBROADCASTSS      76(R14), Z2
-	VFMADD231PS.BCST  80(R14), Z1, Z2
-	VFMADD213PS.BCST  72(R14), Z1, Z2
-	VFMADD213PS.BCST  4(R14), Z1, Z2
-	VFMADD231PS       Z3, Z2, Z0
-	VSUBPS.BCST       16(DI), Z0, Z1
-	VMULPS.BCST       20(DI), Z1, Z0
-	VMAXPS.BCST       (R14), Z0, Z1
-	VMINPS.BCST       24(DI), Z1, Z0
+	VBLENDMPS         Z2, Z14, K1, Z5
+	VMULPS            Z18, Z3, Z2
+	VSUBPS            Z3, Z9, Z7
+	VMULPS            Z22, Z2, Z3
+	VXORPS.BCST       148(R14), Z3, Z2
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z2, Z3, K1, Z9
+	VSUBPS            Z5, Z9, Z0
+	VADDPS            Z16, Z0, Z2
+	VDIVPS            Z2, Z7, Z0
+	VANDPS.BCST       84(R14), Z2, Z3
+	VCMPPS.BCST       $0x11, 176(R14), Z3, K1
+	VPMOVM2D          K1, Z5
+	VORPS             Z5, Z6, Z3
+	VSUBPS            Z4, Z0, Z5
+	VMULPS            Z15, Z5, Z0
+	VPMOVD2M          Z3, K1
+	VBLENDMPS         Z19, Z0, K1, Z4
+	VMAXPS.BCST       (R14), Z4, Z0
+	VMINPS            Z13, Z0, Z3
+	VMULPS            Z12, Z3, Z0
+	VSUBPS            Z3, Z13, Z4
+	VFMADD213PS       Z0, Z4, Z11
+	VDIVPS            Z11, Z0, Z3
+	VFMADD231PS       Z3, Z8, Z1
+	VMAXPS            Z13, Z1, Z0
+	VMINPS.BCST       16(DI), Z0, Z1
+	VPSUBD            Z13, Z1, Z0
+	VPSRAD            $0x10, Z0, Z1
+	VPSLLD            $0x07, Z0, Z3
 	MOVQ              40(SI), DX
-	VMOVUPS           Z0, (DX)(AX*4)
+	VMOVUPS           Z1, (DX)(AX*4)
+	VPANDD.BCST       168(R14), Z3, Z0
+	VPORD             Z13, Z0, Z1
+	VSUBPS            Z13, Z1, Z0
+	VMULPS            Z0, Z2, Z1
+	VSUBPS            Z1, Z2, Z0
 	MOVQ              48(SI), DX
-	VMOVUPS           Z6, (DX)(AX*4)
+	VMOVUPS           Z0, (DX)(AX*4)
+	MOVQ              56(SI), DX
+	VMOVUPS           Z1, (DX)(AX*4)
 	ADDQ              $0x10, AX
 	JMP               single
 
 singleDone:
 	VZEROUPPER
 	RET
+
+scattered1:
+	VMOVUPS      Z14, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R13)(R8*4), X18
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z18, Z18
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z18, Z18
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z18, Z18
+	MOVL         4(BX), R8
+	VMOVUPS      (R13)(R8*4), X19
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z19, Z19
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z19, Z19
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z19, Z19
+	MOVL         8(BX), R8
+	VMOVUPS      (R13)(R8*4), X20
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z20, Z20
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z20, Z20
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z20, Z20
+	MOVL         12(BX), R8
+	VMOVUPS      (R13)(R8*4), X21
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z21, Z21
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z21, Z21
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z21, Z21
+	VUNPCKLPS    Z19, Z18, Z16
+	VUNPCKLPS    Z21, Z20, Z17
+	VUNPCKHPS    Z19, Z18, Z18
+	VUNPCKHPS    Z21, Z20, Z19
+	VUNPCKLPD    Z19, Z18, Z20
+	VUNPCKHPD    Z19, Z18, Z21
+	VUNPCKLPD    Z17, Z16, Z18
+	VUNPCKHPD    Z17, Z16, Z19
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z9, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R13)(R8*4), X14
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z14, Z14
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z14, Z14
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z14, Z14
+	MOVL         4(BX), R8
+	VMOVUPS      (R13)(R8*4), X16
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z16, Z16
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z16, Z16
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z16, Z16
+	MOVL         8(BX), R8
+	VMOVUPS      (R13)(R8*4), X17
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z17, Z17
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z17, Z17
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z17, Z17
+	MOVL         12(BX), R8
+	VMOVUPS      (R13)(R8*4), X20
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z20, Z20
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z20, Z20
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z20, Z20
+	VUNPCKLPS    Z16, Z14, Z5
+	VUNPCKLPS    Z20, Z17, Z11
+	VUNPCKHPS    Z16, Z14, Z14
+	VUNPCKHPS    Z20, Z17, Z16
+	VUNPCKLPD    Z16, Z14, Z17
+	VUNPCKHPD    Z16, Z14, Z20
+	VUNPCKLPD    Z11, Z5, Z14
+	VUNPCKHPD    Z11, Z5, Z16
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z20, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R13)(R8*4), X24
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z24, Z24
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z24, Z24
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z24, Z24
+	MOVL         4(BX), R8
+	VMOVUPS      (R13)(R8*4), X25
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z25, Z25
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z25, Z25
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z25, Z25
+	MOVL         8(BX), R8
+	VMOVUPS      (R13)(R8*4), X26
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z26, Z26
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z26, Z26
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z26, Z26
+	MOVL         12(BX), R8
+	VMOVUPS      (R13)(R8*4), X27
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z27, Z27
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z27, Z27
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z27, Z27
+	VUNPCKLPS    Z25, Z24, Z22
+	VUNPCKLPS    Z27, Z26, Z23
+	VUNPCKHPS    Z25, Z24, Z24
+	VUNPCKHPS    Z27, Z26, Z25
+	VUNPCKLPD    Z25, Z24, Z26
+	VUNPCKHPD    Z25, Z24, Z27
+	VUNPCKLPD    Z23, Z22, Z24
+	VUNPCKHPD    Z23, Z22, Z25
+	JMP          read3
+
+scattered4:
+	VMOVUPS      Z11, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R13)(R8*4), X20
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z20, Z20
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z20, Z20
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z20, Z20
+	MOVL         4(BX), R8
+	VMOVUPS      (R13)(R8*4), X22
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z22, Z22
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z22, Z22
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z22, Z22
+	MOVL         8(BX), R8
+	VMOVUPS      (R13)(R8*4), X23
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z23, Z23
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z23, Z23
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z23, Z23
+	MOVL         12(BX), R8
+	VMOVUPS      (R13)(R8*4), X26
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z26, Z26
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z26, Z26
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z26, Z26
+	VUNPCKLPS    Z22, Z20, Z9
+	VUNPCKLPS    Z26, Z23, Z13
+	VUNPCKHPS    Z22, Z20, Z20
+	VUNPCKHPS    Z26, Z23, Z22
+	VUNPCKLPD    Z22, Z20, Z23
+	VUNPCKHPD    Z22, Z20, Z26
+	VUNPCKLPD    Z13, Z9, Z20
+	VUNPCKHPD    Z13, Z9, Z22
+	JMP          read4
+
+scattered5:
+	VMOVUPS      Z6, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R13)(R8*4), X12
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z12, Z12
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z12, Z12
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z12, Z12
+	MOVL         4(BX), R8
+	VMOVUPS      (R13)(R8*4), X13
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z13, Z13
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z13, Z13
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z13, Z13
+	MOVL         8(BX), R8
+	VMOVUPS      (R13)(R8*4), X14
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z14, Z14
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z14, Z14
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z14, Z14
+	MOVL         12(BX), R8
+	VMOVUPS      (R13)(R8*4), X15
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z15, Z15
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z15, Z15
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z15, Z15
+	VUNPCKLPS    Z13, Z12, Z10
+	VUNPCKLPS    Z15, Z14, Z11
+	VUNPCKHPS    Z13, Z12, Z12
+	VUNPCKHPS    Z15, Z14, Z13
+	VUNPCKLPD    Z13, Z12, Z14
+	VUNPCKHPD    Z13, Z12, Z15
+	VUNPCKLPD    Z11, Z10, Z12
+	VUNPCKHPD    Z11, Z10, Z13
+	JMP          read5
+
+scattered6:
+	VMOVUPS      Z6, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R13)(R8*4), X11
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z11, Z11
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z11, Z11
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z11, Z11
+	MOVL         4(BX), R8
+	VMOVUPS      (R13)(R8*4), X14
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z14, Z14
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z14, Z14
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z14, Z14
+	MOVL         8(BX), R8
+	VMOVUPS      (R13)(R8*4), X15
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z15, Z15
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z15, Z15
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z15, Z15
+	MOVL         12(BX), R8
+	VMOVUPS      (R13)(R8*4), X16
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R13)(R8*4), Z16, Z16
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R13)(R8*4), Z16, Z16
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R13)(R8*4), Z16, Z16
+	VUNPCKLPS    Z14, Z11, Z9
+	VUNPCKLPS    Z16, Z15, Z10
+	VUNPCKHPS    Z14, Z11, Z11
+	VUNPCKHPS    Z16, Z15, Z14
+	VUNPCKLPD    Z14, Z11, Z15
+	VUNPCKHPD    Z14, Z11, Z16
+	VUNPCKLPD    Z10, Z9, Z11
+	VUNPCKHPD    Z10, Z9, Z14
+	JMP          read6
 
 // func growPuffAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
 TEXT ·growPuffAVX2(SB), $2944-36
@@ -11375,7 +11002,7 @@ TEXT ·growPuffAVX2(SB), $2944-36
 	VBROADCASTSS 44(DI), Y0
 	VMOVUPS      Y0, 416(BX)
 	VBROADCASTSS 48(DI), Y0
-	VXORPS       constantsAVX2<>+1376(SB), Y0, Y1
+	VXORPS       constantsAVX2<>+1344(SB), Y0, Y1
 	VMOVUPS      Y1, 448(BX)
 	VBROADCASTSS 52(DI), Y0
 	VMOVUPS      Y0, 480(BX)
@@ -11632,8 +11259,8 @@ several:
 	VSQRTPS     Y1, Y9
 	VMOVUPS     Y5, (R13)(AX*4)
 	VMOVUPS     Y9, 32(R13)(AX*4)
-	VFMADD231PS constantsAVX2<>+1408(SB), Y5, Y4
-	VFMADD231PS constantsAVX2<>+1408(SB), Y9, Y0
+	VFMADD231PS constantsAVX2<>+1376(SB), Y5, Y4
+	VFMADD231PS constantsAVX2<>+1376(SB), Y9, Y0
 	VMOVUPS     Y12, 1408(BX)
 	MOVQ        40(SI), DX
 	MOVL        1408(BX), R8
@@ -11811,8 +11438,8 @@ several:
 	VMOVUPS     Y5, (DX)(AX*4)
 	MOVQ        64(SI), DX
 	VMOVUPS     Y6, 32(DX)(AX*4)
-	VFMADD231PS constantsAVX2<>+1408(SB), Y5, Y3
-	VFMADD231PS constantsAVX2<>+1408(SB), Y6, Y1
+	VFMADD231PS constantsAVX2<>+1376(SB), Y5, Y3
+	VFMADD231PS constantsAVX2<>+1376(SB), Y6, Y1
 	VMOVUPS     1152(BX), Y4
 	VPMINUD     640(BX), Y4, Y5
 	VMOVUPS     1120(BX), Y6
@@ -12494,7 +12121,7 @@ single:
 	VMOVUPS     Y2, 2624(BX)
 	VMULPS      2368(BX), Y8, Y2
 	VMOVUPS     Y9, (R13)(AX*4)
-	VFMADD231PS constantsAVX2<>+1408(SB), Y9, Y13
+	VFMADD231PS constantsAVX2<>+1376(SB), Y9, Y13
 	VMULPS      Y1, Y0, Y8
 	VFMADD213PS 608(BX), Y8, Y1
 	VUNPCKLPS   Y12, Y10, Y8
@@ -12572,7 +12199,7 @@ single:
 	VINSERTF128 $0x01, (DX)(R8*1), Y4, Y4
 	MOVQ        56(SI), DX
 	VMOVUPS     Y13, (DX)(AX*4)
-	VFMADD231PS constantsAVX2<>+1408(SB), Y8, Y13
+	VFMADD231PS constantsAVX2<>+1376(SB), Y8, Y13
 	MOVQ        64(SI), DX
 	VMOVUPS     Y8, (DX)(AX*4)
 	VSUBPS      Y11, Y14, Y8
@@ -12760,7 +12387,7 @@ TEXT ·growPuffAVX512(SB), $576-36
 	VBROADCASTSS 16(DI), Z0
 	VSUBPS.BCST  32(R14), Z0, Z1
 	VMOVUPS      Z1, 64(BX)
-	VBROADCASTSS 192(R14), Z0
+	VBROADCASTSS 188(R14), Z0
 	VXORPS.BCST  48(DI), Z0, Z1
 	VMOVUPS      Z1, 128(BX)
 
@@ -12983,8 +12610,8 @@ read6:
 	VMOVUPS          Z19, 64(R12)(AX*4)
 	VMOVUPS          Z17, (R13)(AX*4)
 	VMOVUPS          Z22, 64(R13)(AX*4)
-	VFMADD231PS.BCST 196(R14), Z17, Z20
-	VFMADD231PS.BCST 196(R14), Z22, Z19
+	VFMADD231PS.BCST 192(R14), Z17, Z20
+	VFMADD231PS.BCST 192(R14), Z22, Z19
 	VMULPS           Z24, Z16, Z12
 	VMULPS           Z21, Z10, Z17
 	VBROADCASTSS     20(DI), Z21
@@ -13114,8 +12741,8 @@ read10:
 	VMOVUPS          Z9, (DX)(AX*4)
 	MOVQ             64(SI), DX
 	VMOVUPS          Z12, 64(DX)(AX*4)
-	VFMADD231PS.BCST 196(R14), Z9, Z22
-	VFMADD231PS.BCST 196(R14), Z12, Z20
+	VFMADD231PS.BCST 192(R14), Z9, Z22
+	VFMADD231PS.BCST 192(R14), Z12, Z20
 	VMOVUPS          256(BX), Z2
 	VMAXPS           Z22, Z2, Z9
 	VMOVUPS          192(BX), Z12
@@ -13651,7 +13278,7 @@ read25:
 	VPMINUD.BCST     104(DI), Z2, Z11
 	VMULPS           Z20, Z7, Z2
 	VMOVUPS          Z14, (R13)(AX*4)
-	VFMADD231PS.BCST 196(R14), Z14, Z18
+	VFMADD231PS.BCST 192(R14), Z14, Z18
 	MOVQ             56(SI), DX
 	VMOVUPS          Z17, (DX)(AX*4)
 	VMULPS           Z22, Z3, Z14
@@ -13669,7 +13296,7 @@ read25:
 	VFMADD231PS      Z10, Z19, Z20
 	MOVQ             64(SI), DX
 	VMOVUPS          Z9, (DX)(AX*4)
-	VFMADD231PS.BCST 196(R14), Z9, Z17
+	VFMADD231PS.BCST 192(R14), Z9, Z17
 	VADDPS           Z14, Z2, Z9
 	VFMADD231PS      Z5, Z25, Z18
 	VFMADD213PS.BCST 96(R14), Z15, Z6
@@ -15302,8 +14929,8 @@ several:
 	VDIVPS       Y11, Y3, Y10
 	VFNMADD231PS constantsAVX2<>+224(SB), Y5, Y14
 	VFNMADD231PS constantsAVX2<>+224(SB), Y6, Y4
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y8, Y14
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y9, Y4
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y8, Y14
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y9, Y4
 	VMOVUPS      (R12)(AX*4), Y5
 	VMOVUPS      32(R12)(AX*4), Y6
 	VMOVUPS      4(R12)(AX*4), Y8
@@ -15340,8 +14967,8 @@ several:
 	VPSLLD       $0x17, Y2, Y10
 	VPSUBD       Y6, Y3, Y12
 	VPSUBD       Y10, Y8, Y3
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y11, Y1
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y13, Y5
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y11, Y1
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y13, Y5
 	VMOVUPS      8(R12)(AX*4), Y6
 	VMOVUPS      40(R12)(AX*4), Y8
 	VADDPS       constantsAVX2<>+1120(SB), Y6, Y10
@@ -15352,8 +14979,8 @@ several:
 	VADDPS       Y4, Y3, Y12
 	VANDPS       constantsAVX2<>+512(SB), Y1, Y3
 	VANDPS       constantsAVX2<>+512(SB), Y5, Y1
-	VMULPS       constantsAVX2<>+1504(SB), Y3, Y5
-	VMULPS       constantsAVX2<>+1504(SB), Y1, Y3
+	VMULPS       constantsAVX2<>+1472(SB), Y3, Y5
+	VMULPS       constantsAVX2<>+1472(SB), Y1, Y3
 	VDIVPS       Y13, Y8, Y1
 	VDIVPS       Y12, Y11, Y8
 	VCVTDQ2PS    Y9, Y11
@@ -15376,9 +15003,9 @@ several:
 	VMULPS       Y8, Y8, Y14
 	VMOVUPS      Y9, 256(BX)
 	VMOVUPS      192(BX), Y9
-	VFMADD231PS  constantsAVX2<>+1440(SB), Y9, Y2
+	VFMADD231PS  constantsAVX2<>+1408(SB), Y9, Y2
 	VMOVUPS      160(BX), Y9
-	VFMADD231PS  constantsAVX2<>+1440(SB), Y9, Y5
+	VFMADD231PS  constantsAVX2<>+1408(SB), Y9, Y5
 	VMOVUPS      constantsAVX2<>+448(SB), Y9
 	VFMADD231PS  constantsAVX2<>+480(SB), Y7, Y9
 	VMOVUPS      Y15, 288(BX)
@@ -15395,11 +15022,11 @@ several:
 	VFMSUB213PS  Y4, Y1, Y11
 	VMAXPS       Y12, Y4, Y1
 	VMAXPS       Y11, Y4, Y7
-	VMOVUPS      constantsAVX2<>+1536(SB), Y4
+	VMOVUPS      constantsAVX2<>+1504(SB), Y4
 	VMINPS       Y1, Y4, Y8
 	VMINPS       Y7, Y4, Y1
-	VMULPS       constantsAVX2<>+1440(SB), Y8, Y4
-	VMULPS       constantsAVX2<>+1440(SB), Y1, Y7
+	VMULPS       constantsAVX2<>+1408(SB), Y8, Y4
+	VMULPS       constantsAVX2<>+1408(SB), Y1, Y7
 	VMOVUPS      (R13)(AX*4), Y1
 	VMOVUPS      32(R13)(AX*4), Y8
 	VMOVUPS      4(R13)(AX*4), Y9
@@ -15419,8 +15046,8 @@ several:
 	VADDPS       Y13, Y11, Y8
 	VFNMADD231PS constantsAVX2<>+224(SB), Y3, Y6
 	VFNMADD231PS constantsAVX2<>+224(SB), Y8, Y1
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y12, Y6
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y14, Y1
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y12, Y6
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y14, Y1
 	VMOVUPS      8(R13)(AX*4), Y3
 	VMOVUPS      40(R13)(AX*4), Y8
 	VANDPS       constantsAVX2<>+512(SB), Y6, Y9
@@ -15455,8 +15082,8 @@ several:
 	VADDPS       Y12, Y10, Y8
 	VFNMADD231PS constantsAVX2<>+224(SB), Y7, Y15
 	VFNMADD231PS constantsAVX2<>+224(SB), Y8, Y6
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y3, Y15
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y4, Y6
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y3, Y15
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y4, Y6
 	MOVQ         40(SI), DX
 	VMOVUPS      8(DX)(AX*4), Y3
 	MOVQ         40(SI), DX
@@ -15465,8 +15092,8 @@ several:
 	VADDPS       Y1, Y5, Y8
 	VANDPS       constantsAVX2<>+512(SB), Y15, Y1
 	VANDPS       constantsAVX2<>+512(SB), Y6, Y9
-	VMULPS       constantsAVX2<>+1440(SB), Y1, Y6
-	VMULPS       constantsAVX2<>+1440(SB), Y9, Y1
+	VMULPS       constantsAVX2<>+1408(SB), Y1, Y6
+	VMULPS       constantsAVX2<>+1408(SB), Y9, Y1
 	VDIVPS       Y3, Y6, Y9
 	VDIVPS       Y4, Y1, Y3
 	VADDPS       Y9, Y2, Y4
@@ -15483,7 +15110,7 @@ several:
 	VMOVUPS      8(DX)(AX*4), Y0
 	MOVQ         40(SI), DX
 	VMOVUPS      40(DX)(AX*4), Y2
-	VMOVUPS      constantsAVX2<>+1568(SB), Y3
+	VMOVUPS      constantsAVX2<>+1536(SB), Y3
 	VSUBPS       Y0, Y3, Y4
 	VSUBPS       Y2, Y3, Y0
 	VDIVPS       Y4, Y6, Y2
@@ -15530,15 +15157,15 @@ single:
 	VSUBPS       Y0, Y1, Y8
 	VMAXPS       Y5, Y1, Y11
 	VFNMADD231PS constantsAVX2<>+224(SB), Y3, Y2
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y4, Y7
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y6, Y2
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y4, Y7
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y6, Y2
 	VMOVUPS      8(R12)(AX*4), Y1
 	VANDPS       constantsAVX2<>+512(SB), Y7, Y3
 	VADDPS       constantsAVX2<>+1120(SB), Y1, Y4
 	VMOVUPS      constantsAVX2<>+64(SB), Y1
 	VMINPS       Y3, Y1, Y5
 	VANDPS       constantsAVX2<>+512(SB), Y2, Y3
-	VMULPS       constantsAVX2<>+1504(SB), Y3, Y2
+	VMULPS       constantsAVX2<>+1472(SB), Y3, Y2
 	VADDPS       Y10, Y1, Y3
 	VDIVPS       Y4, Y2, Y6
 	VPSUBD       constantsAVX2<>+96(SB), Y3, Y2
@@ -15550,7 +15177,7 @@ single:
 	VADDPS       Y1, Y4, Y3
 	VMULPS       constantsAVX2<>+384(SB), Y7, Y4
 	VDIVPS       Y3, Y2, Y7
-	VFMADD231PS  constantsAVX2<>+1440(SB), Y5, Y6
+	VFMADD231PS  constantsAVX2<>+1408(SB), Y5, Y6
 	VMULPS       Y7, Y7, Y2
 	VMOVUPS      constantsAVX2<>+448(SB), Y3
 	VFMADD231PS  constantsAVX2<>+480(SB), Y2, Y3
@@ -15568,10 +15195,10 @@ single:
 	VFMSUB213PS  Y1, Y3, Y4
 	VFNMADD231PS constantsAVX2<>+224(SB), Y2, Y12
 	VMAXPS       Y4, Y1, Y2
-	VMOVUPS      constantsAVX2<>+1536(SB), Y1
+	VMOVUPS      constantsAVX2<>+1504(SB), Y1
 	VMINPS       Y2, Y1, Y3
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y5, Y12
-	VMULPS       constantsAVX2<>+1440(SB), Y3, Y1
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y5, Y12
+	VMULPS       constantsAVX2<>+1408(SB), Y3, Y1
 	VMOVUPS      8(R13)(AX*4), Y2
 	MOVQ         40(SI), DX
 	VMOVUPS      (DX)(AX*4), Y3
@@ -15591,9 +15218,9 @@ single:
 	MOVQ         40(SI), DX
 	VMOVUPS      8(DX)(AX*4), Y1
 	VDIVPS       Y2, Y7, Y3
-	VFMADD231PS  constantsAVX2<>+1472(SB), Y5, Y13
+	VFMADD231PS  constantsAVX2<>+1440(SB), Y5, Y13
 	VANDPS       constantsAVX2<>+512(SB), Y13, Y2
-	VMULPS       constantsAVX2<>+1440(SB), Y2, Y4
+	VMULPS       constantsAVX2<>+1408(SB), Y2, Y4
 	VDIVPS       Y1, Y4, Y2
 	VADDPS       Y3, Y6, Y1
 	VADDPS       Y2, Y6, Y3
@@ -15603,7 +15230,7 @@ single:
 	VMOVUPS      Y0, (DX)(AX*4)
 	MOVQ         40(SI), DX
 	VMOVUPS      8(DX)(AX*4), Y0
-	VMOVUPS      constantsAVX2<>+1568(SB), Y2
+	VMOVUPS      constantsAVX2<>+1536(SB), Y2
 	VSUBPS       Y0, Y2, Y3
 	VDIVPS       Y3, Y4, Y0
 	VADDPS       Y0, Y1, Y2
@@ -15662,8 +15289,8 @@ several:
 	VDIVPS            Z11, Z3, Z10
 	VFNMADD231PS.BCST 28(R14), Z5, Z14
 	VFNMADD231PS.BCST 28(R14), Z6, Z4
-	VFMADD231PS.BCST  204(R14), Z8, Z14
-	VFMADD231PS.BCST  204(R14), Z9, Z4
+	VFMADD231PS.BCST  200(R14), Z8, Z14
+	VFMADD231PS.BCST  200(R14), Z9, Z4
 	VMOVUPS           (R12)(AX*4), Z5
 	VMOVUPS           64(R12)(AX*4), Z6
 	VMOVUPS           4(R12)(AX*4), Z8
@@ -15695,8 +15322,8 @@ several:
 	VPSLLD            $0x17, Z6, Z14
 	VPSUBD            Z8, Z9, Z15
 	VPSUBD            Z14, Z12, Z8
-	VFMADD231PS.BCST  204(R14), Z11, Z20
-	VFMADD231PS.BCST  204(R14), Z13, Z5
+	VFMADD231PS.BCST  200(R14), Z11, Z20
+	VFMADD231PS.BCST  200(R14), Z13, Z5
 	VMOVUPS           8(R12)(AX*4), Z9
 	VMOVUPS           72(R12)(AX*4), Z11
 	VADDPS.BCST       160(R14), Z9, Z12
@@ -15707,8 +15334,8 @@ several:
 	VADDPS            Z4, Z8, Z15
 	VANDPS.BCST       84(R14), Z20, Z8
 	VANDPS.BCST       84(R14), Z5, Z16
-	VMULPS.BCST       208(R14), Z8, Z5
-	VMULPS.BCST       208(R14), Z16, Z8
+	VMULPS.BCST       204(R14), Z8, Z5
+	VMULPS.BCST       204(R14), Z16, Z8
 	VDIVPS            Z14, Z11, Z16
 	VDIVPS            Z15, Z13, Z11
 	VCVTDQ2PS         Z10, Z13
@@ -15725,8 +15352,8 @@ several:
 	VMAXPS            Z7, Z3, Z2
 	VMULPS            Z16, Z16, Z3
 	VMULPS            Z11, Z11, Z7
-	VFMADD231PS.BCST  200(R14), Z18, Z6
-	VFMADD231PS.BCST  200(R14), Z17, Z5
+	VFMADD231PS.BCST  196(R14), Z18, Z6
+	VFMADD231PS.BCST  196(R14), Z17, Z5
 	VBROADCASTSS      76(R14), Z17
 	VFMADD231PS.BCST  80(R14), Z3, Z17
 	VBROADCASTSS      76(R14), Z18
@@ -15742,11 +15369,11 @@ several:
 	VFMSUB213PS       Z4, Z3, Z13
 	VMAXPS            Z12, Z4, Z3
 	VMAXPS            Z13, Z4, Z7
-	VBROADCASTSS      212(R14), Z4
+	VBROADCASTSS      208(R14), Z4
 	VMINPS            Z3, Z4, Z11
 	VMINPS            Z7, Z4, Z3
-	VMULPS.BCST       200(R14), Z11, Z4
-	VMULPS.BCST       200(R14), Z3, Z7
+	VMULPS.BCST       196(R14), Z11, Z4
+	VMULPS.BCST       196(R14), Z3, Z7
 	VMOVUPS           (R13)(AX*4), Z3
 	VMOVUPS           64(R13)(AX*4), Z11
 	VMOVUPS           4(R13)(AX*4), Z12
@@ -15763,8 +15390,8 @@ several:
 	VADDPS            Z19, Z13, Z12
 	VFNMADD231PS.BCST 28(R14), Z11, Z22
 	VFNMADD231PS.BCST 28(R14), Z12, Z3
-	VFMADD231PS.BCST  204(R14), Z16, Z22
-	VFMADD231PS.BCST  204(R14), Z17, Z3
+	VFMADD231PS.BCST  200(R14), Z16, Z22
+	VFMADD231PS.BCST  200(R14), Z17, Z3
 	VMOVUPS           8(R13)(AX*4), Z11
 	VMOVUPS           72(R13)(AX*4), Z12
 	VANDPS.BCST       84(R14), Z22, Z13
@@ -15799,8 +15426,8 @@ several:
 	VADDPS            Z19, Z17, Z12
 	VFNMADD231PS.BCST 28(R14), Z13, Z22
 	VFNMADD231PS.BCST 28(R14), Z12, Z7
-	VFMADD231PS.BCST  204(R14), Z4, Z22
-	VFMADD231PS.BCST  204(R14), Z11, Z7
+	VFMADD231PS.BCST  200(R14), Z4, Z22
+	VFMADD231PS.BCST  200(R14), Z11, Z7
 	MOVQ              40(SI), DX
 	VMOVUPS           8(DX)(AX*4), Z4
 	MOVQ              40(SI), DX
@@ -15809,8 +15436,8 @@ several:
 	VADDPS            Z3, Z5, Z13
 	VANDPS.BCST       84(R14), Z22, Z3
 	VANDPS.BCST       84(R14), Z7, Z16
-	VMULPS.BCST       200(R14), Z3, Z7
-	VMULPS.BCST       200(R14), Z16, Z3
+	VMULPS.BCST       196(R14), Z3, Z7
+	VMULPS.BCST       196(R14), Z16, Z3
 	VDIVPS            Z4, Z7, Z16
 	VDIVPS            Z11, Z3, Z4
 	VADDPS            Z16, Z6, Z11
@@ -15827,7 +15454,7 @@ several:
 	VMOVUPS           8(DX)(AX*4), Z0
 	MOVQ              40(SI), DX
 	VMOVUPS           72(DX)(AX*4), Z1
-	VBROADCASTSS      216(R14), Z4
+	VBROADCASTSS      212(R14), Z4
 	VSUBPS            Z0, Z4, Z5
 	VSUBPS            Z1, Z4, Z0
 	VDIVPS            Z5, Z7, Z1
@@ -15874,15 +15501,15 @@ single:
 	VSUBPS            Z0, Z1, Z8
 	VMAXPS            Z5, Z1, Z11
 	VFNMADD231PS.BCST 28(R14), Z3, Z2
-	VFMADD231PS.BCST  204(R14), Z4, Z7
-	VFMADD231PS.BCST  204(R14), Z6, Z2
+	VFMADD231PS.BCST  200(R14), Z4, Z7
+	VFMADD231PS.BCST  200(R14), Z6, Z2
 	VMOVUPS           8(R12)(AX*4), Z1
 	VANDPS.BCST       84(R14), Z7, Z3
 	VADDPS.BCST       160(R14), Z1, Z4
 	VBROADCASTSS      8(R14), Z1
 	VMINPS            Z3, Z1, Z5
 	VANDPS.BCST       84(R14), Z2, Z3
-	VMULPS.BCST       208(R14), Z3, Z2
+	VMULPS.BCST       204(R14), Z3, Z2
 	VADDPS            Z10, Z1, Z3
 	VDIVPS            Z4, Z2, Z6
 	VPSUBD.BCST       12(R14), Z3, Z2
@@ -15894,7 +15521,7 @@ single:
 	VADDPS            Z1, Z4, Z3
 	VMULPS.BCST       68(R14), Z7, Z4
 	VDIVPS            Z3, Z2, Z7
-	VFMADD231PS.BCST  200(R14), Z5, Z6
+	VFMADD231PS.BCST  196(R14), Z5, Z6
 	VMULPS            Z7, Z7, Z2
 	VBROADCASTSS      76(R14), Z3
 	VFMADD231PS.BCST  80(R14), Z2, Z3
@@ -15912,10 +15539,10 @@ single:
 	VFMSUB213PS       Z1, Z3, Z4
 	VFNMADD231PS.BCST 28(R14), Z2, Z12
 	VMAXPS            Z4, Z1, Z2
-	VBROADCASTSS      212(R14), Z1
+	VBROADCASTSS      208(R14), Z1
 	VMINPS            Z2, Z1, Z3
-	VFMADD231PS.BCST  204(R14), Z5, Z12
-	VMULPS.BCST       200(R14), Z3, Z1
+	VFMADD231PS.BCST  200(R14), Z5, Z12
+	VMULPS.BCST       196(R14), Z3, Z1
 	VMOVUPS           8(R13)(AX*4), Z2
 	MOVQ              40(SI), DX
 	VMOVUPS           (DX)(AX*4), Z3
@@ -15935,9 +15562,9 @@ single:
 	MOVQ              40(SI), DX
 	VMOVUPS           8(DX)(AX*4), Z1
 	VDIVPS            Z2, Z7, Z3
-	VFMADD231PS.BCST  204(R14), Z5, Z13
+	VFMADD231PS.BCST  200(R14), Z5, Z13
 	VANDPS.BCST       84(R14), Z13, Z2
-	VMULPS.BCST       200(R14), Z2, Z4
+	VMULPS.BCST       196(R14), Z2, Z4
 	VDIVPS            Z1, Z4, Z2
 	VADDPS            Z3, Z6, Z1
 	VADDPS            Z2, Z6, Z3
@@ -15947,7 +15574,7 @@ single:
 	VMOVUPS           Z0, (DX)(AX*4)
 	MOVQ              40(SI), DX
 	VMOVUPS           8(DX)(AX*4), Z0
-	VBROADCASTSS      216(R14), Z2
+	VBROADCASTSS      212(R14), Z2
 	VSUBPS            Z0, Z2, Z3
 	VDIVPS            Z3, Z4, Z0
 	VADDPS            Z0, Z1, Z2
@@ -18318,6 +17945,105 @@ singleDone:
 	VZEROUPPER
 	RET
 
+// func dropNegativeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·dropNegativeAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+
+several:
+	LEAQ    32(AX), R8
+	CMPQ    R8, CX
+	JGT     severalDone
+	VMOVUPS (R9)(AX*4), Y0
+	VMOVUPS 32(R9)(AX*4), Y1
+	VMOVUPS 64(R9)(AX*4), Y2
+	VMOVUPS 96(R9)(AX*4), Y3
+	VCMPPS  $0x11, constantsAVX2<>+0(SB), Y0, Y4
+	VCMPPS  $0x11, constantsAVX2<>+0(SB), Y1, Y5
+	VCMPPS  $0x11, constantsAVX2<>+0(SB), Y2, Y6
+	VCMPPS  $0x11, constantsAVX2<>+0(SB), Y3, Y7
+	VANDNPS Y0, Y4, Y8
+	VANDNPS Y1, Y5, Y0
+	VANDNPS Y2, Y6, Y1
+	VANDNPS Y3, Y7, Y2
+	VMOVUPS Y8, (R9)(AX*4)
+	VMOVUPS Y0, 32(R9)(AX*4)
+	VMOVUPS Y1, 64(R9)(AX*4)
+	VMOVUPS Y2, 96(R9)(AX*4)
+	ADDQ    $0x20, AX
+	JMP     several
+
+severalDone:
+single:
+	LEAQ    8(AX), R8
+	CMPQ    R8, CX
+	JGT     singleDone
+	VMOVUPS (R9)(AX*4), Y0
+	VCMPPS  $0x11, constantsAVX2<>+0(SB), Y0, Y1
+	VANDNPS Y0, Y1, Y2
+	VMOVUPS Y2, (R9)(AX*4)
+	ADDQ    $0x08, AX
+	JMP     single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func dropNegativeAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·dropNegativeAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ           64(AX), R8
+	CMPQ           R8, CX
+	JGT            severalDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        64(R9)(AX*4), Z1
+	VMOVUPS        128(R9)(AX*4), Z2
+	VMOVUPS        192(R9)(AX*4), Z3
+	VCMPPS.BCST    $0x11, (R14), Z0, K1
+	VBLENDMPS.BCST (R14), Z0, K1, Z4
+	VCMPPS.BCST    $0x11, (R14), Z1, K1
+	VBLENDMPS.BCST (R14), Z1, K1, Z0
+	VCMPPS.BCST    $0x11, (R14), Z2, K1
+	VBLENDMPS.BCST (R14), Z2, K1, Z1
+	VCMPPS.BCST    $0x11, (R14), Z3, K1
+	VBLENDMPS.BCST (R14), Z3, K1, Z2
+	VMOVUPS        Z4, (R9)(AX*4)
+	VMOVUPS        Z0, 64(R9)(AX*4)
+	VMOVUPS        Z1, 128(R9)(AX*4)
+	VMOVUPS        Z2, 192(R9)(AX*4)
+	ADDQ           $0x40, AX
+	JMP            several
+
+severalDone:
+single:
+	LEAQ           16(AX), R8
+	CMPQ           R8, CX
+	JGT            singleDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VCMPPS.BCST    $0x11, (R14), Z0, K1
+	VBLENDMPS.BCST (R14), Z0, K1, Z1
+	VMOVUPS        Z1, (R9)(AX*4)
+	ADDQ           $0x10, AX
+	JMP            single
+
+singleDone:
+	VZEROUPPER
+	RET
+
 // func sampleShapeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
 TEXT ·sampleShapeAVX2(SB), $928-36
 	MOVQ         first+0(FP), AX
@@ -18560,8 +18286,8 @@ several:
 	VINSERTF128 $0x01, (R12)(R8*1), Y3, Y3
 	VPSLLD      $0x02, Y15, Y4
 	VPSLLD      $0x02, Y0, Y15
-	VMAXPS      constantsAVX2<>+1600(SB), Y6, Y0
-	VMAXPS      constantsAVX2<>+1600(SB), Y1, Y6
+	VMAXPS      constantsAVX2<>+1568(SB), Y6, Y0
+	VMAXPS      constantsAVX2<>+1568(SB), Y1, Y6
 	MOVL        552(BX), R8
 	VMOVUPS     (R12)(R8*1), X1
 	MOVL        568(BX), R8
@@ -18863,7 +18589,7 @@ single:
 	VMOVUPS     (DX)(R8*1), X0
 	MOVL        860(BX), R8
 	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
-	VMAXPS      constantsAVX2<>+1600(SB), Y12, Y7
+	VMAXPS      constantsAVX2<>+1568(SB), Y12, Y7
 	MOVQ        40(SI), DX
 	VMOVUPS     Y7, (DX)(AX*4)
 	VADDPS      Y5, Y1, Y7
@@ -19119,8 +18845,8 @@ read6:
 	VPMINSD.BCST 40(DI), Z3, Z6
 	VPMINUD.BCST 16(DI), Z1, Z3
 	VPMINUD.BCST 16(DI), Z20, Z1
-	VMAXPS.BCST  220(R14), Z2, Z10
-	VMAXPS.BCST  220(R14), Z5, Z2
+	VMAXPS.BCST  216(R14), Z2, Z10
+	VMAXPS.BCST  216(R14), Z5, Z2
 	MOVQ         40(SI), DX
 	VMOVUPS      Z10, (DX)(AX*4)
 	MOVQ         40(SI), DX
@@ -19341,7 +19067,7 @@ read12:
 	VADDPS       Z7, Z3, Z1
 	VMULPS       Z5, Z6, Z3
 	VMULPS       Z23, Z2, Z5
-	VMAXPS.BCST  220(R14), Z1, Z2
+	VMAXPS.BCST  216(R14), Z1, Z2
 	MOVQ         40(SI), DX
 	VMOVUPS      Z2, (DX)(AX*4)
 	VADDPS       Z0, Z8, Z1
@@ -20142,8 +19868,8 @@ several:
 	VINSERTF128 $0x01, (DX)(R8*1), Y3, Y3
 	VPSLLD      $0x02, Y15, Y4
 	VPSLLD      $0x02, Y0, Y15
-	VMAXPS      constantsAVX2<>+1600(SB), Y6, Y0
-	VMAXPS      constantsAVX2<>+1600(SB), Y1, Y6
+	VMAXPS      constantsAVX2<>+1568(SB), Y6, Y0
+	VMAXPS      constantsAVX2<>+1568(SB), Y1, Y6
 	VMOVUPS     Y0, (R13)(AX*4)
 	VMOVUPS     Y6, 32(R13)(AX*4)
 	MOVQ        40(SI), DX
@@ -20434,7 +20160,7 @@ single:
 	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
 	VFMADD231PS Y10, Y8, Y1
 	VFMADD231PS Y4, Y9, Y5
-	VMAXPS      constantsAVX2<>+1600(SB), Y12, Y7
+	VMAXPS      constantsAVX2<>+1568(SB), Y12, Y7
 	VMOVUPS     Y7, (R13)(AX*4)
 	VADDPS      Y5, Y1, Y7
 	VMOVUPS     constantsAVX2<>+64(SB), Y1
@@ -20682,8 +20408,8 @@ read6:
 	VPMINSD.BCST 32(DI), Z3, Z6
 	VPMINUD.BCST 16(DI), Z1, Z3
 	VPMINUD.BCST 16(DI), Z17, Z1
-	VMAXPS.BCST  220(R14), Z2, Z10
-	VMAXPS.BCST  220(R14), Z5, Z2
+	VMAXPS.BCST  216(R14), Z2, Z10
+	VMAXPS.BCST  216(R14), Z5, Z2
 	VMOVUPS      Z10, (R13)(AX*4)
 	VMOVUPS      Z2, 64(R13)(AX*4)
 	VPSUBD       Z7, Z3, Z2
@@ -20885,7 +20611,7 @@ read12:
 	VADDPS       Z7, Z3, Z1
 	VMULPS       Z5, Z6, Z3
 	VMULPS       Z23, Z2, Z5
-	VMAXPS.BCST  220(R14), Z1, Z2
+	VMAXPS.BCST  216(R14), Z1, Z2
 	VMOVUPS      Z2, (R13)(AX*4)
 	VADDPS       Z0, Z8, Z1
 	VFMADD231PS  Z9, Z10, Z3
@@ -21993,7 +21719,7 @@ TEXT ·blendStatesAVX2(SB), $1184-36
 	VBROADCASTSS 16(DI), Y0
 	VMOVUPS      Y0, 192(BX)
 	VBROADCASTSS 20(DI), Y0
-	VXORPS       constantsAVX2<>+1376(SB), Y0, Y1
+	VXORPS       constantsAVX2<>+1344(SB), Y0, Y1
 	VMOVUPS      Y1, 224(BX)
 
 several:
@@ -22690,7 +22416,7 @@ TEXT ·blendStatesAVX512(SB), $320-36
 	VBROADCASTSS 12(DI), Z0
 	VSUBPS.BCST  32(R14), Z0, Z1
 	VMOVUPS      Z1, 64(BX)
-	VBROADCASTSS 192(R14), Z0
+	VBROADCASTSS 188(R14), Z0
 	VXORPS.BCST  20(DI), Z0, Z1
 	VMOVUPS      Z1, 128(BX)
 
@@ -23586,63 +23312,59 @@ DATA constantsAVX2<>+1152(SB)/8, $0x2b8cbccc2b8cbccc
 DATA constantsAVX2<>+1160(SB)/8, $0x2b8cbccc2b8cbccc
 DATA constantsAVX2<>+1168(SB)/8, $0x2b8cbccc2b8cbccc
 DATA constantsAVX2<>+1176(SB)/8, $0x2b8cbccc2b8cbccc
-DATA constantsAVX2<>+1184(SB)/8, $0x33b1721833b17218
-DATA constantsAVX2<>+1192(SB)/8, $0x33b1721833b17218
-DATA constantsAVX2<>+1200(SB)/8, $0x33b1721833b17218
-DATA constantsAVX2<>+1208(SB)/8, $0x33b1721833b17218
-DATA constantsAVX2<>+1216(SB)/8, $0x42affff142affff1
-DATA constantsAVX2<>+1224(SB)/8, $0x42affff142affff1
-DATA constantsAVX2<>+1232(SB)/8, $0x42affff142affff1
-DATA constantsAVX2<>+1240(SB)/8, $0x42affff142affff1
-DATA constantsAVX2<>+1248(SB)/8, $0xbf800000bf800000
-DATA constantsAVX2<>+1256(SB)/8, $0xbf800000bf800000
-DATA constantsAVX2<>+1264(SB)/8, $0xbf800000bf800000
-DATA constantsAVX2<>+1272(SB)/8, $0xbf800000bf800000
-DATA constantsAVX2<>+1280(SB)/8, $0x26901d7d26901d7d
-DATA constantsAVX2<>+1288(SB)/8, $0x26901d7d26901d7d
-DATA constantsAVX2<>+1296(SB)/8, $0x26901d7d26901d7d
-DATA constantsAVX2<>+1304(SB)/8, $0x26901d7d26901d7d
-DATA constantsAVX2<>+1312(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constantsAVX2<>+1320(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constantsAVX2<>+1328(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constantsAVX2<>+1336(SB)/8, $0x3d2aaaab3d2aaaab
-DATA constantsAVX2<>+1344(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constantsAVX2<>+1352(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constantsAVX2<>+1360(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constantsAVX2<>+1368(SB)/8, $0x3ca3d70a3ca3d70a
-DATA constantsAVX2<>+1376(SB)/8, $0xffffffffffffffff
-DATA constantsAVX2<>+1384(SB)/8, $0xffffffffffffffff
-DATA constantsAVX2<>+1392(SB)/8, $0xffffffffffffffff
-DATA constantsAVX2<>+1400(SB)/8, $0xffffffffffffffff
-DATA constantsAVX2<>+1408(SB)/8, $0x4009999a4009999a
-DATA constantsAVX2<>+1416(SB)/8, $0x4009999a4009999a
-DATA constantsAVX2<>+1424(SB)/8, $0x4009999a4009999a
-DATA constantsAVX2<>+1432(SB)/8, $0x4009999a4009999a
-DATA constantsAVX2<>+1440(SB)/8, $0x3ec000003ec00000
-DATA constantsAVX2<>+1448(SB)/8, $0x3ec000003ec00000
-DATA constantsAVX2<>+1456(SB)/8, $0x3ec000003ec00000
-DATA constantsAVX2<>+1464(SB)/8, $0x3ec000003ec00000
-DATA constantsAVX2<>+1472(SB)/8, $0x40c0000040c00000
-DATA constantsAVX2<>+1480(SB)/8, $0x40c0000040c00000
-DATA constantsAVX2<>+1488(SB)/8, $0x40c0000040c00000
-DATA constantsAVX2<>+1496(SB)/8, $0x40c0000040c00000
-DATA constantsAVX2<>+1504(SB)/8, $0x3cc49ba63cc49ba6
-DATA constantsAVX2<>+1512(SB)/8, $0x3cc49ba63cc49ba6
-DATA constantsAVX2<>+1520(SB)/8, $0x3cc49ba63cc49ba6
-DATA constantsAVX2<>+1528(SB)/8, $0x3cc49ba63cc49ba6
-DATA constantsAVX2<>+1536(SB)/8, $0x4150000041500000
-DATA constantsAVX2<>+1544(SB)/8, $0x4150000041500000
-DATA constantsAVX2<>+1552(SB)/8, $0x4150000041500000
-DATA constantsAVX2<>+1560(SB)/8, $0x4150000041500000
-DATA constantsAVX2<>+1568(SB)/8, $0x3f8ccccd3f8ccccd
-DATA constantsAVX2<>+1576(SB)/8, $0x3f8ccccd3f8ccccd
-DATA constantsAVX2<>+1584(SB)/8, $0x3f8ccccd3f8ccccd
-DATA constantsAVX2<>+1592(SB)/8, $0x3f8ccccd3f8ccccd
-DATA constantsAVX2<>+1600(SB)/8, $0x3a83126f3a83126f
-DATA constantsAVX2<>+1608(SB)/8, $0x3a83126f3a83126f
-DATA constantsAVX2<>+1616(SB)/8, $0x3a83126f3a83126f
-DATA constantsAVX2<>+1624(SB)/8, $0x3a83126f3a83126f
-GLOBL constantsAVX2<>(SB), RODATA|NOPTR, $1632
+DATA constantsAVX2<>+1184(SB)/8, $0x007fffff007fffff
+DATA constantsAVX2<>+1192(SB)/8, $0x007fffff007fffff
+DATA constantsAVX2<>+1200(SB)/8, $0x007fffff007fffff
+DATA constantsAVX2<>+1208(SB)/8, $0x007fffff007fffff
+DATA constantsAVX2<>+1216(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+1224(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+1232(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+1240(SB)/8, $0xbf800000bf800000
+DATA constantsAVX2<>+1248(SB)/8, $0x26901d7d26901d7d
+DATA constantsAVX2<>+1256(SB)/8, $0x26901d7d26901d7d
+DATA constantsAVX2<>+1264(SB)/8, $0x26901d7d26901d7d
+DATA constantsAVX2<>+1272(SB)/8, $0x26901d7d26901d7d
+DATA constantsAVX2<>+1280(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+1288(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+1296(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+1304(SB)/8, $0x3d2aaaab3d2aaaab
+DATA constantsAVX2<>+1312(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1320(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1328(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1336(SB)/8, $0x3ca3d70a3ca3d70a
+DATA constantsAVX2<>+1344(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1352(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1360(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1368(SB)/8, $0xffffffffffffffff
+DATA constantsAVX2<>+1376(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+1384(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+1392(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+1400(SB)/8, $0x4009999a4009999a
+DATA constantsAVX2<>+1408(SB)/8, $0x3ec000003ec00000
+DATA constantsAVX2<>+1416(SB)/8, $0x3ec000003ec00000
+DATA constantsAVX2<>+1424(SB)/8, $0x3ec000003ec00000
+DATA constantsAVX2<>+1432(SB)/8, $0x3ec000003ec00000
+DATA constantsAVX2<>+1440(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1448(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1456(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1464(SB)/8, $0x40c0000040c00000
+DATA constantsAVX2<>+1472(SB)/8, $0x3cc49ba63cc49ba6
+DATA constantsAVX2<>+1480(SB)/8, $0x3cc49ba63cc49ba6
+DATA constantsAVX2<>+1488(SB)/8, $0x3cc49ba63cc49ba6
+DATA constantsAVX2<>+1496(SB)/8, $0x3cc49ba63cc49ba6
+DATA constantsAVX2<>+1504(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1512(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1520(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1528(SB)/8, $0x4150000041500000
+DATA constantsAVX2<>+1536(SB)/8, $0x3f8ccccd3f8ccccd
+DATA constantsAVX2<>+1544(SB)/8, $0x3f8ccccd3f8ccccd
+DATA constantsAVX2<>+1552(SB)/8, $0x3f8ccccd3f8ccccd
+DATA constantsAVX2<>+1560(SB)/8, $0x3f8ccccd3f8ccccd
+DATA constantsAVX2<>+1568(SB)/8, $0x3a83126f3a83126f
+DATA constantsAVX2<>+1576(SB)/8, $0x3a83126f3a83126f
+DATA constantsAVX2<>+1584(SB)/8, $0x3a83126f3a83126f
+DATA constantsAVX2<>+1592(SB)/8, $0x3a83126f3a83126f
+GLOBL constantsAVX2<>(SB), RODATA|NOPTR, $1600
 
 DATA constantsAVX512<>+0(SB)/4, $0x00000000
 DATA constantsAVX512<>+4(SB)/4, $0x40000000
@@ -23686,18 +23408,17 @@ DATA constantsAVX512<>+152(SB)/4, $0x3fb8aa3b
 DATA constantsAVX512<>+156(SB)/4, $0x3e800000
 DATA constantsAVX512<>+160(SB)/4, $0x0da24260
 DATA constantsAVX512<>+164(SB)/4, $0x2b8cbccc
-DATA constantsAVX512<>+168(SB)/4, $0x33b17218
-DATA constantsAVX512<>+172(SB)/4, $0x42affff1
-DATA constantsAVX512<>+176(SB)/4, $0xbf800000
-DATA constantsAVX512<>+180(SB)/4, $0x26901d7d
-DATA constantsAVX512<>+184(SB)/4, $0x3d2aaaab
-DATA constantsAVX512<>+188(SB)/4, $0x3ca3d70a
-DATA constantsAVX512<>+192(SB)/4, $0xffffffff
-DATA constantsAVX512<>+196(SB)/4, $0x4009999a
-DATA constantsAVX512<>+200(SB)/4, $0x3ec00000
-DATA constantsAVX512<>+204(SB)/4, $0x40c00000
-DATA constantsAVX512<>+208(SB)/4, $0x3cc49ba6
-DATA constantsAVX512<>+212(SB)/4, $0x41500000
-DATA constantsAVX512<>+216(SB)/4, $0x3f8ccccd
-DATA constantsAVX512<>+220(SB)/4, $0x3a83126f
-GLOBL constantsAVX512<>(SB), RODATA|NOPTR, $224
+DATA constantsAVX512<>+168(SB)/4, $0x007fffff
+DATA constantsAVX512<>+172(SB)/4, $0xbf800000
+DATA constantsAVX512<>+176(SB)/4, $0x26901d7d
+DATA constantsAVX512<>+180(SB)/4, $0x3d2aaaab
+DATA constantsAVX512<>+184(SB)/4, $0x3ca3d70a
+DATA constantsAVX512<>+188(SB)/4, $0xffffffff
+DATA constantsAVX512<>+192(SB)/4, $0x4009999a
+DATA constantsAVX512<>+196(SB)/4, $0x3ec00000
+DATA constantsAVX512<>+200(SB)/4, $0x40c00000
+DATA constantsAVX512<>+204(SB)/4, $0x3cc49ba6
+DATA constantsAVX512<>+208(SB)/4, $0x41500000
+DATA constantsAVX512<>+212(SB)/4, $0x3f8ccccd
+DATA constantsAVX512<>+216(SB)/4, $0x3a83126f
+GLOBL constantsAVX512<>(SB), RODATA|NOPTR, $220

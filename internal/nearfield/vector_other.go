@@ -6,6 +6,7 @@ package nearfield
 
 import "github.com/airshed-model/airshed/internal/dispersion"
 import "github.com/airshed-model/airshed/internal/simd"
+import "github.com/airshed-model/airshed/internal/simd/rows"
 
 func stackProgress(n int, progress []float32, s *dispersion.Shape, k *kernelHandOver) {
 	stackProgressPlain(n, progress, s, k)
@@ -55,10 +56,6 @@ func ringedBlocks(n int, margin, x, y, radius []float32, r *kernelRing) {
 	ringedBlocksPlain(n, margin, x, y, radius, r)
 }
 
-func interpolatePair(n int, first, second, position, factor []float32, lines []pairedLine, refinement float32) {
-	interpolatePairPlain(n, first, second, position, factor, lines, refinement)
-}
-
 func survive(n int, f *fate, p *path, rate float32) {
 	survivePlain(n, f, p, rate)
 }
@@ -67,12 +64,12 @@ func followMass(n int, f *fate, p *path, made []float32, rate float32) {
 	followMassPlain(n, f, p, made, rate)
 }
 
-func lineFactors(n int, position, factor []float32, k *kernelPieces) {
-	lineFactorsPlain(n, position, factor, k)
+func lineTerms(n int, t *rows.Terms, halfWidth []float32, k *kernelPieces) {
+	lineTermsPlain(n, t, halfWidth, k)
 }
 
-func areaFactors(n int, position, factor []float32, k *kernelPieces) {
-	areaFactorsPlain(n, position, factor, k)
+func areaTerms(n int, t *rows.Terms, k *kernelPieces) {
+	areaTermsPlain(n, t, k)
 }
 
 func growPuff(n int, s, guide *dispersion.Shape, number []float32, k *kernelPuff) {
@@ -105,6 +102,10 @@ func copyBlocks(n int, to, from []float32, blocks []int32) {
 
 func addToBlocks(n int, to, values []float32, blocks []int32, scale float32) {
 	addToBlocksPlain(n, to, values, blocks, scale)
+}
+
+func dropNegative(n int, values []float32) {
+	dropNegativePlain(n, values)
 }
 
 func sampleShape(n int, at, from *dispersion.Shape, position, height []float32, k *kernelTerrain) {

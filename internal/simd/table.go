@@ -24,26 +24,26 @@ func (a *Axis) PositionOfLog(log float32) float32 {
 	return min(max((log-a.Origin)*a.PerLog, 0), a.Last)
 }
 
-// Line is one interval of a table as a straight line in the variable itself.
-type Line struct{ Intercept, Slope, _, _ float32 }
+const oneBits, mantissaBits = 0x3f800000, 23
 
-// Lines turns a table into one Line for each interval. nodes are the axis's own.
-func Lines(out []Line, nodes, table []float32) []Line {
-	out = out[:0]
-	for i, x := range nodes[1:] {
-		slope := (table[i+1] - table[i]) / (x - nodes[i])
-		out = append(out, Line{Intercept: table[i] - slope*nodes[i], Slope: slope})
-	}
-	return out
+// Lattice finds x among nodes that begin at 1 and cut each octave into 2**fineness
+// equal parts. It returns the node before x, and x's share of the way to the
+// next. Both are in x's bits, so no logarithm is needed. In a kernel, fineness must be a constant.
+func Lattice(x float32, fineness int) (node int32, fraction float32) {
+	bits := Bits(x) - oneBits
+	return bits >> (mantissaBits - fineness), FromBits((bits<<fineness)&(1<<mantissaBits-1)|oneBits) - 1
 }
 
-// Linear reads Lines at x, in half the time of a Cubic, for a table that is
-// nearly straight. A float's bits are its logarithm to 0.043 octaves, so the
-// line may be that of the next interval. x must not lie before the first node.
-func (a *Axis) Linear(lines []Line, x float32) float32 {
-	log := float32(Bits(x))*(math.Ln2/(1<<23)) - (127-0.043)*math.Ln2
-	line := lines[int32(min(max((log-a.Origin)*a.PerLog, 0), a.Last-1))]
-	return line.Intercept + line.Slope*x
+// LatticeNode returns the place of one of Lattice's nodes.
+func LatticeNode(node, fineness int) float64 {
+	return float64(FromBits(oneBits + int32(node)<<(mantissaBits-fineness)))
+}
+
+// Linear interpolates a table on a Lattice, which must reach three nodes past x.
+func Linear(table []float32, x float32, fineness int) float32 {
+	node, fraction := Lattice(x, fineness)
+	w := window(table, node)
+	return w[0] + fraction*(w[1]-w[0])
 }
 
 // Cubic is Lagrange's interpolation through four neighbouring nodes.

@@ -1,0 +1,111 @@
+package nearfield
+
+import (
+	"math"
+	"slices"
+
+	"github.com/airshed-model/airshed/internal/simd"
+)
+
+// Pieces are kept in belts of distance, and within those in order of bearing, so
+// that each hour reads only those that lie upwind. A plume is wide beside its
+// length at first, so fewer of the far ones can reach a receptor.
+
+// ringOf numbers distances in half octaves from 1 m, given their square.
+func ringOf(squared float32) int {
+	const bias = 127
+	return min(max(int(simd.Bits(squared)>>23)-bias, 0), rings-1)
+}
+
+func ringStart(ring int) float64 { return math.Ldexp([2]float64{1, math.Sqrt2}[ring%2], ring/2) }
+
+const (
+	rings   = 2 * ladderOctaves
+	sectors = 256
+	// leastBelt is the number of pieces that are worth a belt of their own.
+	leastBelt = 512
+)
+
+// sectorOf returns the sector of a bearing in radians, which may be any number of turns.
+func sectorOf(bearing float64) uint8 {
+	return uint8(int64(math.Floor(bearing * (sectors / (2 * math.Pi)))))
+}
+
+// belt is the pieces of some rings, in whole vectors.
+type belt struct {
+	ring                      int     // the nearest
+	margin                    float64 // by which a part of a piece may lie off its sector, in radians
+	ax, ay, bx, by, halfWidth []float32
+	side                      []int32
+	slot                      []uint8
+	sector                    []uint8 // of each vector's first piece
+}
+
+// packBelts sorts pieces into belts, by counting.
+func packBelts(list []piece, area bool) (belts []belt) {
+	var inRing, beltOf [rings]int
+	for i := range list {
+		inRing[list[i].ring]++
+	}
+	var sizes []int
+	for ring, left := rings-1, len(list); left > 0; ring-- {
+		if last := len(sizes) - 1; last < 0 || min(sizes[last], left) >= leastBelt {
+			belts, sizes = append(belts, belt{margin: pieceAngle / 2}), append(sizes, 0)
+		}
+		last := len(sizes) - 1
+		belts[last].ring, beltOf[ring] = ring, last
+		sizes[last], left = sizes[last]+inRing[ring], left-inRing[ring]
+	}
+	next := make([][sectors + 1]int32, len(belts))
+	for i := range list {
+		next[beltOf[list[i].ring]][int(list[i].sector)+1]++
+	}
+	for b := range belts {
+		belts[b].allocate(simd.Pad(sizes[b]), area)
+		for k := range sectors {
+			next[b][k+1] += next[b][k]
+		}
+	}
+	for i := range list {
+		p := &list[i]
+		at := &next[beltOf[p.ring]][p.sector]
+		belts[beltOf[p.ring]].set(int(*at), p)
+		*at++
+	}
+	return belts
+}
+
+// allocate makes n pieces of noSide.
+func (b *belt) allocate(n int, area bool) {
+	b.ax, b.ay, b.bx, b.by = make([]float32, n), make([]float32, n), make([]float32, n), make([]float32, n)
+	b.side, b.slot, b.sector = make([]int32, n), make([]uint8, n), make([]uint8, n/simd.Lanes)
+	if !area {
+		b.halfWidth = make([]float32, n)
+	}
+}
+
+func (b *belt) set(i int, p *piece) {
+	b.ax[i], b.ay[i], b.bx[i], b.by[i], b.side[i], b.slot[i] = p.ax, p.ay, p.bx, p.by, p.side, p.slot
+	if b.halfWidth != nil {
+		b.halfWidth[i] = p.halfWidth
+	}
+	if i%simd.Lanes == 0 {
+		b.sector[i/simd.Lanes] = p.sector
+	}
+}
+
+// upwind returns up to two ranges of whole vectors that hold every piece that the
+// wind can bring to its receptor. angles are those of setAngles.
+func (b *belt) upwind(bearing float64, angles []float64) (ranges [2][2]int) {
+	angle := angles[min(b.ring, len(angles)-1)] + b.margin
+	low, high := sectorOf(bearing-angle), sectorOf(bearing+angle)
+	first, _ := slices.BinarySearch(b.sector, low)
+	end, vectors := len(b.sector), len(b.sector)
+	if first = max(first-1, 0); high < sectors-1 {
+		end, _ = slices.BinarySearch(b.sector, high+1)
+	}
+	if low <= high {
+		return [2][2]int{{first * simd.Lanes, end * simd.Lanes}}
+	}
+	return [2][2]int{{0, min(end, first) * simd.Lanes}, {first * simd.Lanes, vectors * simd.Lanes}}
+}
