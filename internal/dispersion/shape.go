@@ -136,16 +136,21 @@ func lobeAt(z, height, sigma, lid, loft, speed float32, sealed bool) float32 {
 // open reports whether the plume is one lobe under a lid that gives way to it,
 // and stays so far clear that few images matter.
 func (s *Shape) open() bool {
+	return !s.Sealed && !s.TwoLobes && countDeep(len(s.Lid), s.SigmaZ[0], s.Lid) == 0
+}
+
+//simd:kernel
+func countDeepPlain(n int, sigma, lid []float32) float32 {
 	const deepest = 0.6 // of the lid's height
-	if s.Sealed || s.TwoLobes {
-		return false
-	}
-	for i, sigma := range s.SigmaZ[0] {
-		if sigma > deepest*s.Lid[i] {
-			return false
+	var count float32
+	for i := range n {
+		var deep float32
+		if sigma[i] > deepest*lid[i] {
+			deep = 1
 		}
+		count += deep
 	}
-	return true
+	return count
 }
 
 func openLobeValue(z, height, sigma, lid, speed float32) float32 {

@@ -588,6 +588,24 @@ func multiply(n int, values, factors []float32) {
 }
 
 //go:noescape
+func countDeepAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+func countDeep(n int, sigma, lid []float32) float32 {
+	simd.CheckCount(n)
+	if !simd.Vector || n == 0 {
+		return countDeepPlain(n, sigma, lid)
+	}
+	_ = sigma[n-1]
+	_ = lid[n-1]
+	simdSlices := [...]unsafe.Pointer{
+		unsafe.Pointer(&sigma[0]),
+		unsafe.Pointer(&lid[0]),
+	}
+	simdScalars := [1]int32{}
+	return countDeepAVX2(0, n, &simdSlices[0], &simdScalars[0])
+}
+
+//go:noescape
 func openLobeAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 //go:noescape

@@ -19365,6 +19365,75 @@ singleDone:
 	VZEROUPPER
 	RET
 
+// func countDeepAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·countDeepAVX2(SB), $64-36
+	MOVQ    first+0(FP), AX
+	MOVQ    n+8(FP), CX
+	MOVQ    slices+16(FP), SI
+	MOVQ    scalars+24(FP), DI
+	LEAQ    31(SP), BX
+	ANDQ    $-32, BX
+	MOVQ    (SI), R9
+	MOVQ    8(SI), R10
+	VXORPS  Y0, Y0, Y0
+	VMOVUPS Y0, (BX)
+
+several:
+	LEAQ    32(AX), R8
+	CMPQ    R8, CX
+	JGT     severalDone
+	VMOVUPS (R9)(AX*4), Y0
+	VMOVUPS 32(R9)(AX*4), Y1
+	VMOVUPS 64(R9)(AX*4), Y2
+	VMOVUPS 96(R9)(AX*4), Y3
+	VMOVUPS (R10)(AX*4), Y4
+	VMOVUPS 32(R10)(AX*4), Y5
+	VMOVUPS 64(R10)(AX*4), Y6
+	VMOVUPS 96(R10)(AX*4), Y7
+	VMULPS  constantsAVX2<>+1376(SB), Y4, Y8
+	VMULPS  constantsAVX2<>+1376(SB), Y5, Y4
+	VMULPS  constantsAVX2<>+1376(SB), Y6, Y5
+	VMULPS  constantsAVX2<>+1376(SB), Y7, Y6
+	VCMPPS  $0x1e, Y8, Y0, Y7
+	VCMPPS  $0x1e, Y4, Y1, Y0
+	VCMPPS  $0x1e, Y5, Y2, Y1
+	VCMPPS  $0x1e, Y6, Y3, Y2
+	VANDPS  constantsAVX2<>+64(SB), Y7, Y3
+	VANDPS  constantsAVX2<>+64(SB), Y0, Y4
+	VANDPS  constantsAVX2<>+64(SB), Y1, Y0
+	VANDPS  constantsAVX2<>+64(SB), Y2, Y1
+	VADDPS  Y4, Y3, Y2
+	VADDPS  Y0, Y2, Y3
+	VADDPS  Y1, Y3, Y0
+	VADDPS  (BX), Y0, Y1
+	VMOVUPS Y1, (BX)
+	ADDQ    $0x20, AX
+	JMP     several
+
+severalDone:
+single:
+	LEAQ    8(AX), R8
+	CMPQ    R8, CX
+	JGT     singleDone
+	VMOVUPS (R9)(AX*4), Y0
+	VMOVUPS (R10)(AX*4), Y1
+	VMULPS  constantsAVX2<>+1376(SB), Y1, Y2
+	VCMPPS  $0x1e, Y2, Y0, Y1
+	VANDPS  constantsAVX2<>+64(SB), Y1, Y0
+	VADDPS  (BX), Y0, Y1
+	VMOVUPS Y1, (BX)
+	ADDQ    $0x08, AX
+	JMP     single
+
+singleDone:
+	VMOVUPS (BX), X0
+	VADDPS  16(BX), X0, X0
+	VHADDPS X0, X0, X0
+	VHADDPS X0, X0, X0
+	MOVSS   X0, sum+32(FP)
+	VZEROUPPER
+	RET
+
 // func openLobeAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
 TEXT ·openLobeAVX2(SB), $800-36
 	MOVQ         first+0(FP), AX

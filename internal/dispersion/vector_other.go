@@ -52,6 +52,10 @@ func multiply(n int, values, factors []float32) {
 	multiplyPlain(n, values, factors)
 }
 
+func countDeep(n int, sigma, lid []float32) float32 {
+	return countDeepPlain(n, sigma, lid)
+}
+
 func openLobe(n int, out []float32, s *Shape, z float32) {
 	openLobePlain(n, out, s, z)
 }

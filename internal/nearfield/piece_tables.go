@@ -89,14 +89,14 @@ func (*stripsAtReceptors) flux(class int, s *Scratch) []float32 {
 // brings nothing from that ring or from any farther one.
 func (sr *stripsAtReceptors) setAngles(sigmaY []float32, s *Scratch) {
 	// Where the grid carries most of what comes from afar, the plumes' far edges matter less.
-	const afar = 400 // m
+	const afar, reachFromAfar = 400, 4 // m, and standard deviations
 	nodes := sr.nodes.distance
 	s.angles = resized(s.angles, ringOf(nodes[len(nodes)-1]*nodes[len(nodes)-1])+1)
 	node, slope := len(nodes), float32(0) // the greatest sigma_y over distance, from that node on
 	for ring := len(s.angles) - 1; ring >= 0; ring-- {
 		reach, start := float32(plumeReach), float32(ringStart(ring))
 		if sr.set.handedOver && start > afar {
-			reach = puffReach
+			reach = reachFromAfar
 		}
 		for inside := false; node > 0 && !inside; {
 			node--

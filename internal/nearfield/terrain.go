@@ -60,7 +60,6 @@ type kernelTerrain struct {
 	base, z         float32
 	dividing        []float32
 	hills           simd.Axis
-	stable          bool
 }
 
 //simd:kernel
@@ -93,16 +92,26 @@ func readTablePlain(n int, out, position, table []float32, axis *simd.Axis) {
 // ground by its blend with the level one.
 //
 //simd:kernel
-func blendStatesPlain(n int, following, level []float32, at *dispersion.Shape, k *kernelTerrain) {
+func blendStatesPlain(n int, following, level []float32, k *kernelTerrain) {
+	for i := range n {
+		var weight float32
+		if k.elevation[i] > k.base {
+			weight = 0.5
+		}
+		following[i] += weight * (level[i] - following[i])
+	}
+}
+
+// blendStableStates also gives the level state what lies below the dividing streamline.
+//
+//simd:kernel
+func blendStableStatesPlain(n int, following, level []float32, at *dispersion.Shape, k *kernelTerrain) {
 	for i := range n {
 		h, lid, per, rise := at.Height[0][i], at.Lid[i], 1/at.SigmaZ[0][i], k.elevation[i]-k.base
 		hill := max(min(k.hill[i]-k.base, rise+h), 1)
 		dividing := min(max(k.hills.At(hill).Of(k.dividing), 0), lid)
 		below := simd.Normal((dividing-h)*per) - simd.Normal((-dividing-h)*per) + simd.Normal((dividing+h-2*lid)*per)
 		weight := 0.5 + 0.5*min(below, 1)
-		if !k.stable {
-			weight = 0.5
-		}
 		if rise <= 0 {
 			weight = 0
 		}
@@ -121,7 +130,6 @@ func (e *emitter) overTerrain(z float64, shape *dispersion.Shape, crosswind []fl
 		k := kernelTerrain{
 			elevation: sel.elevation, hill: sel.hill, base: float32(e.Elevation), z: float32(z),
 			dividing: e.hour.dividing[e.station][:], hills: simd.OctaveAxis(hillsPerOctave, 0, hillNodes),
-			stable: e.air.Layer.Stable() && !shape.TwoLobes,
 		}
 		e.heights = resized(e.heights, n)
 		at.Resize(simd.Axis{}, sel.position[:n])
@@ -130,7 +138,11 @@ func (e *emitter) overTerrain(z float64, shape *dispersion.Shape, crosswind []fl
 			sampleSecondLobe(n, at, shape, sel.position)
 		}
 		at.CrosswindAt(e.heights, sel.value)
-		blendStates(n, e.vertical, sel.value, at, &k)
+		if e.air.Layer.Stable() && !shape.TwoLobes {
+			blendStableStates(n, e.vertical, sel.value, at, &k)
+		} else {
+			blendStates(n, e.vertical, sel.value, &k)
+		}
 	}
 	multiply(all, sel.factor, e.vertical)
 }

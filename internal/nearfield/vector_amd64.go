@@ -1207,10 +1207,42 @@ func blendStatesAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum 
 //go:noescape
 func blendStatesAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
-func blendStates(n int, following, level []float32, at *dispersion.Shape, k *kernelTerrain) {
+func blendStates(n int, following, level []float32, k *kernelTerrain) {
 	simd.CheckCount(n)
 	if !simd.Vector || n == 0 {
-		blendStatesPlain(n, following, level, at, k)
+		blendStatesPlain(n, following, level, k)
+		return
+	}
+	_ = k.elevation[n-1]
+	_ = following[n-1]
+	_ = level[n-1]
+	simdSlices := [...]unsafe.Pointer{
+		unsafe.Pointer(&k.elevation[0]),
+		unsafe.Pointer(&following[0]),
+		unsafe.Pointer(&level[0]),
+	}
+	simdScalars := [1]int32{
+		simd.Bits(k.base),
+	}
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		blendStatesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		blendStatesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
+}
+
+//go:noescape
+func blendStableStatesAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func blendStableStatesAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+func blendStableStates(n int, following, level []float32, at *dispersion.Shape, k *kernelTerrain) {
+	simd.CheckCount(n)
+	if !simd.Vector || n == 0 {
+		blendStableStatesPlain(n, following, level, at, k)
 		return
 	}
 	_ = at.Height[0][n-1]
@@ -1231,20 +1263,19 @@ func blendStates(n int, following, level []float32, at *dispersion.Shape, k *ker
 		unsafe.Pointer(&following[0]),
 		unsafe.Pointer(&level[0]),
 	}
-	simdScalars := [7]int32{
+	simdScalars := [6]int32{
 		simd.Bits(k.base),
 		simd.Bits(k.hills.Origin),
 		simd.Bits(k.hills.PerLog),
 		simd.Bits(k.hills.Last),
 		int32(len(k.dividing) - 4),
-		simd.Mask(k.stable),
 		simd.LastStretch(k.dividing),
 	}
 	simdWide := simd.WideCount(n)
 	if simdWide > 0 {
-		blendStatesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+		blendStableStatesAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
 	}
 	if simdWide < n {
-		blendStatesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+		blendStableStatesAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
 	}
 }

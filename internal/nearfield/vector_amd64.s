@@ -21694,7 +21694,165 @@ scattered3:
 	JMP          read3
 
 // func blendStatesAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·blendStatesAVX2(SB), $1184-36
+TEXT ·blendStatesAVX2(SB), $128-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         31(SP), BX
+	ANDQ         $-32, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	VBROADCASTSS (DI), Y0
+	VMOVUPS      Y0, 32(BX)
+
+several:
+	LEAQ        32(AX), R8
+	CMPQ        R8, CX
+	JGT         severalDone
+	VMOVUPS     (R9)(AX*4), Y0
+	VMOVUPS     32(R9)(AX*4), Y1
+	VMOVUPS     64(R9)(AX*4), Y2
+	VMOVUPS     96(R9)(AX*4), Y3
+	VCMPPS      $0x1e, 32(BX), Y0, Y4
+	VCMPPS      $0x1e, 32(BX), Y1, Y0
+	VCMPPS      $0x1e, 32(BX), Y2, Y1
+	VCMPPS      $0x1e, 32(BX), Y3, Y2
+	VANDPS      constantsAVX2<>+128(SB), Y4, Y3
+	VANDPS      constantsAVX2<>+128(SB), Y0, Y4
+	VANDPS      constantsAVX2<>+128(SB), Y1, Y0
+	VANDPS      constantsAVX2<>+128(SB), Y2, Y1
+	VMOVUPS     (R10)(AX*4), Y2
+	VMOVUPS     32(R10)(AX*4), Y5
+	VMOVUPS     64(R10)(AX*4), Y6
+	VMOVUPS     96(R10)(AX*4), Y7
+	VMOVUPS     (R11)(AX*4), Y8
+	VMOVUPS     32(R11)(AX*4), Y9
+	VMOVUPS     64(R11)(AX*4), Y10
+	VMOVUPS     96(R11)(AX*4), Y11
+	VMOVUPS     (R10)(AX*4), Y12
+	VMOVUPS     32(R10)(AX*4), Y13
+	VMOVUPS     64(R10)(AX*4), Y14
+	VMOVUPS     96(R10)(AX*4), Y15
+	VMOVUPS     Y1, 64(BX)
+	VSUBPS      Y12, Y8, Y1
+	VSUBPS      Y13, Y9, Y8
+	VSUBPS      Y14, Y10, Y9
+	VSUBPS      Y15, Y11, Y10
+	VFMADD231PS Y3, Y1, Y2
+	VFMADD231PS Y4, Y8, Y5
+	VFMADD231PS Y0, Y9, Y6
+	VFMADD231PS 64(BX), Y10, Y7
+	VMOVUPS     Y2, (R10)(AX*4)
+	VMOVUPS     Y5, 32(R10)(AX*4)
+	VMOVUPS     Y6, 64(R10)(AX*4)
+	VMOVUPS     Y7, 96(R10)(AX*4)
+	ADDQ        $0x20, AX
+	JMP         several
+
+severalDone:
+single:
+	LEAQ        8(AX), R8
+	CMPQ        R8, CX
+	JGT         singleDone
+	VMOVUPS     (R9)(AX*4), Y0
+	VCMPPS      $0x1e, 32(BX), Y0, Y1
+	VMOVUPS     (R10)(AX*4), Y0
+	VANDPS      constantsAVX2<>+128(SB), Y1, Y2
+	VMOVUPS     (R11)(AX*4), Y1
+	VMOVUPS     (R10)(AX*4), Y3
+	VSUBPS      Y3, Y1, Y4
+	VFMADD231PS Y2, Y4, Y0
+	VMOVUPS     Y0, (R10)(AX*4)
+	ADDQ        $0x08, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func blendStatesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·blendStatesAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ           64(AX), R8
+	CMPQ           R8, CX
+	JGT            severalDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        64(R9)(AX*4), Z1
+	VMOVUPS        128(R9)(AX*4), Z2
+	VMOVUPS        192(R9)(AX*4), Z3
+	VCMPPS.BCST    $0x1e, (DI), Z0, K1
+	VBROADCASTSS   (R14), Z4
+	VBLENDMPS.BCST 16(R14), Z4, K1, Z5
+	VCMPPS.BCST    $0x1e, (DI), Z1, K1
+	VBLENDMPS.BCST 16(R14), Z4, K1, Z0
+	VCMPPS.BCST    $0x1e, (DI), Z2, K1
+	VBLENDMPS.BCST 16(R14), Z4, K1, Z1
+	VCMPPS.BCST    $0x1e, (DI), Z3, K1
+	VBLENDMPS.BCST 16(R14), Z4, K1, Z2
+	VMOVUPS        (R10)(AX*4), Z3
+	VMOVUPS        64(R10)(AX*4), Z4
+	VMOVUPS        128(R10)(AX*4), Z6
+	VMOVUPS        192(R10)(AX*4), Z7
+	VMOVUPS        (R11)(AX*4), Z8
+	VMOVUPS        64(R11)(AX*4), Z9
+	VMOVUPS        128(R11)(AX*4), Z10
+	VMOVUPS        192(R11)(AX*4), Z11
+	VMOVUPS        (R10)(AX*4), Z12
+	VMOVUPS        64(R10)(AX*4), Z13
+	VMOVUPS        128(R10)(AX*4), Z14
+	VMOVUPS        192(R10)(AX*4), Z15
+	VSUBPS         Z12, Z8, Z16
+	VSUBPS         Z13, Z9, Z8
+	VSUBPS         Z14, Z10, Z9
+	VSUBPS         Z15, Z11, Z10
+	VFMADD231PS    Z5, Z16, Z3
+	VFMADD231PS    Z0, Z8, Z4
+	VFMADD231PS    Z1, Z9, Z6
+	VFMADD231PS    Z2, Z10, Z7
+	VMOVUPS        Z3, (R10)(AX*4)
+	VMOVUPS        Z4, 64(R10)(AX*4)
+	VMOVUPS        Z6, 128(R10)(AX*4)
+	VMOVUPS        Z7, 192(R10)(AX*4)
+	ADDQ           $0x40, AX
+	JMP            several
+
+severalDone:
+single:
+	LEAQ           16(AX), R8
+	CMPQ           R8, CX
+	JGT            singleDone
+	VMOVUPS        (R9)(AX*4), Z0
+	VCMPPS.BCST    $0x1e, (DI), Z0, K1
+	VBROADCASTSS   (R14), Z1
+	VBLENDMPS.BCST 16(R14), Z1, K1, Z2
+	VMOVUPS        (R10)(AX*4), Z0
+	VMOVUPS        (R11)(AX*4), Z1
+	VMOVUPS        (R10)(AX*4), Z3
+	VSUBPS         Z3, Z1, Z4
+	VFMADD231PS    Z2, Z4, Z0
+	VMOVUPS        Z0, (R10)(AX*4)
+	ADDQ           $0x10, AX
+	JMP            single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func blendStableStatesAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·blendStableStatesAVX2(SB), $1152-36
 	MOVQ         first+0(FP), AX
 	MOVQ         n+8(FP), CX
 	MOVQ         slices+16(FP), SI
@@ -21718,9 +21876,6 @@ TEXT ·blendStatesAVX2(SB), $1184-36
 	VMOVUPS      Y1, 160(BX)
 	VBROADCASTSS 16(DI), Y0
 	VMOVUPS      Y0, 192(BX)
-	VBROADCASTSS 20(DI), Y0
-	VXORPS       constantsAVX2<>+1344(SB), Y0, Y1
-	VMOVUPS      Y1, 224(BX)
 
 several:
 	LEAQ         16(AX), R8
@@ -21771,7 +21926,7 @@ several:
 	VMULPS       Y11, Y11, Y14
 	VMOVUPS      constantsAVX2<>+448(SB), Y15
 	VFMADD231PS  constantsAVX2<>+480(SB), Y13, Y15
-	VMOVUPS      Y5, 256(BX)
+	VMOVUPS      Y5, 224(BX)
 	VMOVUPS      constantsAVX2<>+448(SB), Y5
 	VFMADD231PS  constantsAVX2<>+480(SB), Y14, Y5
 	VFMADD213PS  constantsAVX2<>+416(SB), Y13, Y15
@@ -21804,10 +21959,10 @@ several:
 	VSUBPS       Y6, Y5, Y13
 	VSUBPS       constantsAVX2<>+32(SB), Y12, Y14
 	VSUBPS       constantsAVX2<>+32(SB), Y5, Y15
-	VMOVUPS      Y9, 288(BX)
+	VMOVUPS      Y9, 256(BX)
 	VSUBPS       constantsAVX2<>+256(SB), Y12, Y9
 	VSUBPS       constantsAVX2<>+256(SB), Y5, Y6
-	VMOVUPS      Y4, 320(BX)
+	VMOVUPS      Y4, 288(BX)
 	VMULPS       Y11, Y12, Y4
 	VMULPS       Y13, Y5, Y11
 	VPMINUD      192(BX), Y10, Y13
@@ -21821,9 +21976,9 @@ several:
 	VPSLLD       $0x02, Y13, Y5
 	VPSLLD       $0x02, Y10, Y13
 	VMOVUPS      constantsAVX2<>+288(SB), Y10
-	VMOVUPS      Y7, 352(BX)
+	VMOVUPS      Y7, 320(BX)
 	VSUBPS       Y6, Y10, Y7
-	VMOVUPS      Y1, 384(BX)
+	VMOVUPS      Y1, 352(BX)
 	VSUBPS       Y14, Y10, Y1
 	VSUBPS       constantsAVX2<>+352(SB), Y6, Y10
 	VSUBPS       constantsAVX2<>+352(SB), Y14, Y6
@@ -21832,62 +21987,62 @@ several:
 	VMULPS       Y15, Y8, Y1
 	VMULPS       Y12, Y9, Y8
 	VMOVUPS      constantsAVX2<>+320(SB), Y9
-	VMOVUPS      Y0, 416(BX)
+	VMOVUPS      Y0, 384(BX)
 	VSUBPS       Y15, Y9, Y0
 	VSUBPS       Y12, Y9, Y15
 	VMULPS       Y10, Y4, Y9
 	VMULPS       Y6, Y11, Y10
 	VMULPS       Y0, Y4, Y6
 	VMULPS       Y15, Y11, Y0
-	VMOVUPS      Y5, 448(BX)
+	VMOVUPS      Y5, 416(BX)
+	MOVQ         40(SI), DX
+	MOVL         416(BX), R8
+	VMOVUPS      (DX)(R8*1), X4
+	MOVL         432(BX), R8
+	VINSERTF128  $0x01, (DX)(R8*1), Y4, Y4
+	VMOVUPS      Y13, 448(BX)
 	MOVQ         40(SI), DX
 	MOVL         448(BX), R8
-	VMOVUPS      (DX)(R8*1), X4
-	MOVL         464(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y4, Y4
-	VMOVUPS      Y13, 480(BX)
-	MOVQ         40(SI), DX
-	MOVL         480(BX), R8
 	VMOVUPS      (DX)(R8*1), X11
-	MOVL         496(BX), R8
+	MOVL         464(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
 	MOVQ         40(SI), DX
-	MOVL         452(BX), R8
+	MOVL         420(BX), R8
 	VMOVUPS      (DX)(R8*1), X12
-	MOVL         468(BX), R8
+	MOVL         436(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y12, Y12
 	MOVQ         40(SI), DX
-	MOVL         484(BX), R8
+	MOVL         452(BX), R8
 	VMOVUPS      (DX)(R8*1), X15
-	MOVL         500(BX), R8
+	MOVL         468(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y15, Y15
 	MOVQ         40(SI), DX
-	VMOVUPS      Y3, 512(BX)
-	MOVL         456(BX), R8
+	VMOVUPS      Y3, 480(BX)
+	MOVL         424(BX), R8
 	VMOVUPS      (DX)(R8*1), X3
-	MOVL         472(BX), R8
+	MOVL         440(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y3, Y3
 	MOVQ         40(SI), DX
-	VMOVUPS      Y2, 544(BX)
-	MOVL         488(BX), R8
+	VMOVUPS      Y2, 512(BX)
+	MOVL         456(BX), R8
 	VMOVUPS      (DX)(R8*1), X2
-	MOVL         504(BX), R8
+	MOVL         472(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y2, Y2
 	MOVQ         40(SI), DX
-	VMOVUPS      Y10, 576(BX)
-	MOVL         460(BX), R8
+	VMOVUPS      Y10, 544(BX)
+	MOVL         428(BX), R8
 	VMOVUPS      (DX)(R8*1), X10
-	MOVL         476(BX), R8
+	MOVL         444(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
 	MOVQ         40(SI), DX
-	MOVL         492(BX), R8
+	MOVL         460(BX), R8
 	VMOVUPS      (DX)(R8*1), X5
-	MOVL         508(BX), R8
+	MOVL         476(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y5, Y5
 	VUNPCKLPS    Y12, Y4, Y13
-	VMOVUPS      Y9, 608(BX)
+	VMOVUPS      Y9, 576(BX)
 	VUNPCKLPS    Y15, Y11, Y9
-	VMOVUPS      Y8, 640(BX)
+	VMOVUPS      Y8, 608(BX)
 	VUNPCKHPS    Y12, Y4, Y8
 	VUNPCKHPS    Y15, Y11, Y4
 	VUNPCKLPS    Y10, Y3, Y11
@@ -21907,25 +22062,25 @@ several:
 	VMULPS       Y9, Y6, Y4
 	VMULPS       Y12, Y0, Y5
 	VFMADD231PS  Y1, Y10, Y3
-	VFMADD231PS  640(BX), Y11, Y2
-	VFMADD231PS  608(BX), Y13, Y4
-	VFMADD231PS  576(BX), Y8, Y5
+	VFMADD231PS  608(BX), Y11, Y2
+	VFMADD231PS  576(BX), Y13, Y4
+	VFMADD231PS  544(BX), Y8, Y5
 	VADDPS       Y4, Y3, Y0
 	VADDPS       Y5, Y2, Y1
 	VMAXPS       constantsAVX2<>+0(SB), Y0, Y2
 	VMAXPS       constantsAVX2<>+0(SB), Y1, Y0
-	VMINPS       544(BX), Y2, Y1
-	VMINPS       512(BX), Y0, Y2
-	VSUBPS       416(BX), Y1, Y0
-	VSUBPS       384(BX), Y2, Y3
+	VMINPS       512(BX), Y2, Y1
+	VMINPS       480(BX), Y0, Y2
+	VSUBPS       384(BX), Y1, Y0
+	VSUBPS       352(BX), Y2, Y3
 	VXORPS       constantsAVX2<>+1024(SB), Y1, Y4
 	VXORPS       constantsAVX2<>+1024(SB), Y2, Y5
-	VSUBPS       416(BX), Y4, Y6
-	VSUBPS       384(BX), Y5, Y4
-	VMULPS       352(BX), Y0, Y5
-	VMULPS       320(BX), Y3, Y0
-	VMULPS       352(BX), Y6, Y3
-	VMULPS       320(BX), Y4, Y6
+	VSUBPS       384(BX), Y4, Y6
+	VSUBPS       352(BX), Y5, Y4
+	VMULPS       320(BX), Y0, Y5
+	VMULPS       288(BX), Y3, Y0
+	VMULPS       320(BX), Y6, Y3
+	VMULPS       288(BX), Y4, Y6
 	VMULPS       Y5, Y5, Y4
 	VMULPS       Y0, Y0, Y7
 	VANDPS       constantsAVX2<>+512(SB), Y5, Y8
@@ -21942,30 +22097,30 @@ several:
 	VMOVUPS      constantsAVX2<>+64(SB), Y13
 	VDIVPS       Y8, Y13, Y14
 	VDIVPS       Y9, Y13, Y8
-	VADDPS       416(BX), Y1, Y9
-	VADDPS       384(BX), Y2, Y1
+	VADDPS       384(BX), Y1, Y9
+	VADDPS       352(BX), Y2, Y1
 	VROUNDPS     $0x09, Y0, Y2
 	VROUNDPS     $0x09, Y12, Y0
-	VMOVUPS      544(BX), Y12
+	VMOVUPS      512(BX), Y12
 	VFNMADD231PS constantsAVX2<>+32(SB), Y12, Y9
 	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y12
 	VSUBPS       Y2, Y11, Y15
 	VSUBPS       Y0, Y4, Y11
-	VMOVUPS      Y5, 672(BX)
+	VMOVUPS      Y5, 640(BX)
 	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y4, Y5
 	VCVTTPS2DQ   Y2, Y4
 	VCVTTPS2DQ   Y0, Y2
-	VMOVUPS      512(BX), Y0
+	VMOVUPS      480(BX), Y0
 	VFNMADD231PS constantsAVX2<>+32(SB), Y0, Y1
 	VMOVUPS      constantsAVX2<>+672(SB), Y0
 	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y0
-	VMOVUPS      Y7, 704(BX)
+	VMOVUPS      Y7, 672(BX)
 	VMOVUPS      constantsAVX2<>+672(SB), Y7
 	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y7
-	VMULPS       352(BX), Y9, Y10
+	VMULPS       320(BX), Y9, Y10
 	VPSLLD       $0x17, Y4, Y9
 	VPSLLD       $0x17, Y2, Y4
-	VMULPS       320(BX), Y1, Y2
+	VMULPS       288(BX), Y1, Y2
 	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y0
 	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y7
 	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y0
@@ -22014,21 +22169,21 @@ several:
 	VSUBPS       Y12, Y15, Y11
 	VSUBPS       Y6, Y5, Y15
 	VSUBPS       Y8, Y13, Y5
-	VMOVUPS      Y3, 736(BX)
+	VMOVUPS      Y3, 704(BX)
 	VSUBPS       Y1, Y13, Y3
-	VMOVUPS      Y7, 768(BX)
+	VMOVUPS      Y7, 736(BX)
 	VCVTTPS2DQ   Y12, Y7
 	VCVTTPS2DQ   Y6, Y12
-	VMOVUPS      288(BX), Y6
+	VMOVUPS      256(BX), Y6
+	VMOVUPS      Y2, 768(BX)
+	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y6, Y2
+	VMOVUPS      224(BX), Y6
 	VMOVUPS      Y2, 800(BX)
 	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y6, Y2
-	VMOVUPS      256(BX), Y6
+	VMOVUPS      672(BX), Y6
 	VMOVUPS      Y2, 832(BX)
-	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y6, Y2
-	VMOVUPS      704(BX), Y6
-	VMOVUPS      Y2, 864(BX)
 	VBLENDVPS    Y6, Y5, Y8, Y2
-	VMOVUPS      672(BX), Y5
+	VMOVUPS      640(BX), Y5
 	VBLENDVPS    Y5, Y3, Y1, Y6
 	VMOVUPS      constantsAVX2<>+672(SB), Y1
 	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y1
@@ -22055,7 +22210,7 @@ several:
 	VFMADD213PS  constantsAVX2<>+896(SB), Y14, Y8
 	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y11
 	VMULPS       Y10, Y10, Y0
-	VMOVUPS      800(BX), Y5
+	VMOVUPS      768(BX), Y5
 	VMULPS       Y5, Y5, Y7
 	VMULPS       Y14, Y1, Y9
 	VMULPS       Y4, Y3, Y1
@@ -22085,15 +22240,15 @@ several:
 	VSUBPS       Y12, Y15, Y11
 	VSUBPS       Y4, Y0, Y15
 	VSUBPS       Y5, Y13, Y0
-	VMOVUPS      Y10, 896(BX)
+	VMOVUPS      Y10, 864(BX)
 	VSUBPS       Y8, Y13, Y10
-	VMOVUPS      Y7, 928(BX)
+	VMOVUPS      Y7, 896(BX)
 	VCVTTPS2DQ   Y12, Y7
 	VCVTTPS2DQ   Y4, Y12
-	VMOVUPS      768(BX), Y4
-	VMOVUPS      Y9, 960(BX)
+	VMOVUPS      736(BX), Y4
+	VMOVUPS      Y9, 928(BX)
 	VBLENDVPS    Y4, Y0, Y5, Y9
-	VMOVUPS      736(BX), Y0
+	VMOVUPS      704(BX), Y0
 	VBLENDVPS    Y0, Y10, Y8, Y4
 	VSUBPS       Y9, Y2, Y0
 	VSUBPS       Y4, Y6, Y2
@@ -22122,7 +22277,7 @@ several:
 	VPADDD       Y6, Y4, Y10
 	VPADDD       Y7, Y5, Y4
 	VANDNPS      Y10, Y1, Y5
-	VMOVUPS      960(BX), Y1
+	VMOVUPS      928(BX), Y1
 	VANDNPS      Y4, Y1, Y6
 	VMULPS       constantsAVX2<>+544(SB), Y5, Y1
 	VMULPS       constantsAVX2<>+544(SB), Y6, Y4
@@ -22132,9 +22287,9 @@ several:
 	VMULPS       Y9, Y1, Y4
 	VSUBPS       Y3, Y13, Y1
 	VSUBPS       Y4, Y13, Y5
-	VMOVUPS      928(BX), Y6
+	VMOVUPS      896(BX), Y6
 	VBLENDVPS    Y6, Y1, Y3, Y7
-	VMOVUPS      896(BX), Y1
+	VMOVUPS      864(BX), Y1
 	VBLENDVPS    Y1, Y5, Y4, Y3
 	VADDPS       Y7, Y0, Y1
 	VADDPS       Y3, Y2, Y0
@@ -22142,34 +22297,31 @@ several:
 	VMINPS       Y13, Y0, Y1
 	VMOVUPS      constantsAVX2<>+128(SB), Y0
 	VFMADD213PS  Y0, Y0, Y2
-	VFMADD213PS  Y0, Y0, Y1
+	VFMADD231PS  Y0, Y1, Y0
 	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y3
+	VMOVUPS      (DX)(AX*4), Y1
 	MOVQ         48(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y4
+	VMOVUPS      32(DX)(AX*4), Y3
 	MOVQ         56(SI), DX
-	VMOVUPS      (DX)(AX*4), Y5
+	VMOVUPS      (DX)(AX*4), Y4
 	MOVQ         56(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y6
+	VMOVUPS      32(DX)(AX*4), Y5
 	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y7
+	VMOVUPS      (DX)(AX*4), Y6
 	MOVQ         48(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y8
-	VSUBPS       Y7, Y5, Y9
-	VSUBPS       Y8, Y6, Y5
-	VMOVUPS      224(BX), Y6
-	VBLENDVPS    Y6, Y0, Y2, Y7
-	VBLENDVPS    Y6, Y0, Y1, Y2
-	VMOVUPS      832(BX), Y0
-	VANDNPS      Y7, Y0, Y1
-	VMOVUPS      864(BX), Y0
-	VANDNPS      Y2, Y0, Y6
-	VFMADD231PS  Y1, Y9, Y3
-	VFMADD231PS  Y6, Y5, Y4
+	VMOVUPS      32(DX)(AX*4), Y7
+	VSUBPS       Y6, Y4, Y8
+	VSUBPS       Y7, Y5, Y4
+	VMOVUPS      800(BX), Y5
+	VANDNPS      Y2, Y5, Y6
+	VMOVUPS      832(BX), Y2
+	VANDNPS      Y0, Y2, Y5
+	VFMADD231PS  Y6, Y8, Y1
+	VFMADD231PS  Y5, Y4, Y3
 	MOVQ         48(SI), DX
-	VMOVUPS      Y3, (DX)(AX*4)
+	VMOVUPS      Y1, (DX)(AX*4)
 	MOVQ         48(SI), DX
-	VMOVUPS      Y4, 32(DX)(AX*4)
+	VMOVUPS      Y3, 32(DX)(AX*4)
 	ADDQ         $0x10, AX
 	JMP          several
 
@@ -22229,30 +22381,30 @@ single:
 	VMOVUPS      constantsAVX2<>+320(SB), Y8
 	VSUBPS       Y11, Y8, Y12
 	VSUBPS       constantsAVX2<>+352(SB), Y10, Y8
-	VMOVUPS      Y2, 992(BX)
+	VMOVUPS      Y2, 960(BX)
 	MOVQ         40(SI), DX
-	MOVL         992(BX), R8
+	MOVL         960(BX), R8
 	VMOVUPS      (DX)(R8*1), X10
-	MOVL         1008(BX), R8
+	MOVL         976(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
 	MOVQ         40(SI), DX
-	MOVL         996(BX), R8
+	MOVL         964(BX), R8
 	VMOVUPS      (DX)(R8*1), X13
-	MOVL         1012(BX), R8
+	MOVL         980(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
 	VMULPS       Y11, Y7, Y14
 	VMULPS       Y9, Y7, Y11
 	VMULPS       Y12, Y6, Y7
 	VMULPS       Y8, Y6, Y9
 	MOVQ         40(SI), DX
-	MOVL         1000(BX), R8
+	MOVL         968(BX), R8
 	VMOVUPS      (DX)(R8*1), X6
-	MOVL         1016(BX), R8
+	MOVL         984(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y6, Y6
 	MOVQ         40(SI), DX
-	MOVL         1004(BX), R8
+	MOVL         972(BX), R8
 	VMOVUPS      (DX)(R8*1), X8
-	MOVL         1020(BX), R8
+	MOVL         988(BX), R8
 	VINSERTF128  $0x01, (DX)(R8*1), Y8, Y8
 	VUNPCKLPS    Y13, Y10, Y2
 	VUNPCKHPS    Y13, Y10, Y12
@@ -22298,7 +22450,7 @@ single:
 	VROUNDPS     $0x09, Y8, Y15
 	VDIVPS       Y10, Y3, Y8
 	VANDPS       constantsAVX2<>+512(SB), Y1, Y10
-	VMOVUPS      Y2, 1024(BX)
+	VMOVUPS      Y2, 992(BX)
 	VMULPS       constantsAVX2<>+576(SB), Y6, Y2
 	VROUNDPS     $0x09, Y13, Y6
 	VFMADD213PS  Y3, Y0, Y10
@@ -22310,14 +22462,14 @@ single:
 	VCVTTPS2DQ   Y6, Y4
 	VMOVUPS      constantsAVX2<>+672(SB), Y6
 	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y6
-	VMOVUPS      Y13, 1056(BX)
+	VMOVUPS      Y13, 1024(BX)
 	VPSLLD       $0x17, Y11, Y13
 	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y11
-	VMOVUPS      Y5, 1088(BX)
+	VMOVUPS      Y5, 1056(BX)
 	VROUNDPS     $0x09, Y1, Y5
 	VMOVUPS      constantsAVX2<>+672(SB), Y1
 	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y1
-	VMOVUPS      Y11, 1120(BX)
+	VMOVUPS      Y11, 1088(BX)
 	VPSLLD       $0x17, Y4, Y11
 	VDIVPS       Y10, Y3, Y4
 	VSUBPS       Y5, Y2, Y10
@@ -22363,35 +22515,33 @@ single:
 	VSUBPS       Y0, Y3, Y2
 	VBLENDVPS    Y7, Y1, Y8, Y10
 	VPADDD       Y5, Y9, Y1
-	VMOVUPS      1120(BX), Y5
+	VMOVUPS      1088(BX), Y5
 	VANDNPS      Y1, Y5, Y7
-	VMOVUPS      1088(BX), Y1
+	VMOVUPS      1056(BX), Y1
 	VBLENDVPS    Y1, Y2, Y0, Y5
 	VMULPS       constantsAVX2<>+544(SB), Y7, Y0
 	VSUBPS       Y5, Y10, Y1
 	VMULPS       Y4, Y0, Y2
 	VMULPS       Y6, Y2, Y0
 	VSUBPS       Y0, Y3, Y2
-	VMOVUPS      1056(BX), Y4
+	VMOVUPS      1024(BX), Y4
 	VBLENDVPS    Y4, Y2, Y0, Y5
-	VADDPS       Y5, Y1, Y0
 	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y1
+	VMOVUPS      (DX)(AX*4), Y0
+	VADDPS       Y5, Y1, Y2
 	MOVQ         56(SI), DX
-	VMOVUPS      (DX)(AX*4), Y2
+	VMOVUPS      (DX)(AX*4), Y1
 	MOVQ         48(SI), DX
 	VMOVUPS      (DX)(AX*4), Y4
-	VSUBPS       Y4, Y2, Y5
-	VMINPS       Y3, Y0, Y2
-	VMOVUPS      constantsAVX2<>+128(SB), Y0
-	VFMADD213PS  Y0, Y0, Y2
-	VMOVUPS      224(BX), Y3
-	VBLENDVPS    Y3, Y0, Y2, Y4
-	VMOVUPS      1024(BX), Y0
-	VANDNPS      Y4, Y0, Y2
-	VFMADD231PS  Y2, Y5, Y1
+	VSUBPS       Y4, Y1, Y5
+	VMINPS       Y3, Y2, Y1
+	VMOVUPS      constantsAVX2<>+128(SB), Y2
+	VFMADD213PS  Y2, Y2, Y1
+	VMOVUPS      992(BX), Y2
+	VANDNPS      Y1, Y2, Y3
+	VFMADD231PS  Y3, Y5, Y0
 	MOVQ         48(SI), DX
-	VMOVUPS      Y1, (DX)(AX*4)
+	VMOVUPS      Y0, (DX)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
@@ -22399,8 +22549,8 @@ singleDone:
 	VZEROUPPER
 	RET
 
-// func blendStatesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·blendStatesAVX512(SB), $320-36
+// func blendStableStatesAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·blendStableStatesAVX512(SB), $256-36
 	MOVQ         first+0(FP), AX
 	MOVQ         n+8(FP), CX
 	MOVQ         slices+16(FP), SI
@@ -22416,9 +22566,6 @@ TEXT ·blendStatesAVX512(SB), $320-36
 	VBROADCASTSS 12(DI), Z0
 	VSUBPS.BCST  32(R14), Z0, Z1
 	VMOVUPS      Z1, 64(BX)
-	VBROADCASTSS 188(R14), Z0
-	VXORPS.BCST  20(DI), Z0, Z1
-	VMOVUPS      Z1, 128(BX)
 
 several:
 	LEAQ             32(AX), R8
@@ -22533,8 +22680,8 @@ several:
 	VPSUBD.BCST      48(R14), Z15, Z14
 	VPMAXSD.BCST     (R14), Z12, Z15
 	VPMAXSD.BCST     (R14), Z14, Z12
-	VPMINSD.BCST     24(DI), Z15, Z14
-	VPMINSD.BCST     24(DI), Z12, Z15
+	VPMINSD.BCST     20(DI), Z15, Z14
+	VPMINSD.BCST     20(DI), Z12, Z15
 	VPMINUD.BCST     16(DI), Z11, Z12
 	VPMINUD.BCST     16(DI), Z8, Z11
 	VPSUBD           Z14, Z12, Z8
@@ -22632,7 +22779,7 @@ read2:
 	VFMADD231PS.BCST  108(R14), Z28, Z27
 	VBROADCASTSS      104(R14), Z31
 	VFMADD231PS.BCST  108(R14), Z29, Z31
-	VMOVUPS           Z5, 192(BX)
+	VMOVUPS           Z5, 128(BX)
 	VPSLLD            $0x17, Z30, Z5
 	VPSLLD            $0x17, Z21, Z30
 	VDIVPS            Z22, Z6, Z21
@@ -22787,37 +22934,32 @@ read2:
 	VMINPS            Z6, Z1, Z0
 	VBROADCASTSS      16(R14), Z1
 	VFMADD213PS       Z1, Z1, Z2
-	VFMADD213PS       Z1, Z1, Z0
+	VFMADD231PS       Z1, Z0, Z1
 	MOVQ              48(SI), DX
-	VMOVUPS           (DX)(AX*4), Z3
+	VMOVUPS           (DX)(AX*4), Z0
 	MOVQ              48(SI), DX
-	VMOVUPS           64(DX)(AX*4), Z4
+	VMOVUPS           64(DX)(AX*4), Z3
 	MOVQ              56(SI), DX
-	VMOVUPS           (DX)(AX*4), Z5
+	VMOVUPS           (DX)(AX*4), Z4
 	MOVQ              56(SI), DX
-	VMOVUPS           64(DX)(AX*4), Z6
+	VMOVUPS           64(DX)(AX*4), Z5
 	MOVQ              48(SI), DX
-	VMOVUPS           (DX)(AX*4), Z7
+	VMOVUPS           (DX)(AX*4), Z6
 	MOVQ              48(SI), DX
-	VMOVUPS           64(DX)(AX*4), Z8
-	VSUBPS            Z7, Z5, Z10
-	VSUBPS            Z8, Z6, Z5
-	VMOVUPS           128(BX), Z6
-	VPMOVD2M          Z6, K1
-	VBLENDMPS         Z1, Z2, K1, Z7
-	VPMOVD2M          Z6, K1
-	VBLENDMPS         Z1, Z0, K1, Z2
+	VMOVUPS           64(DX)(AX*4), Z7
+	VSUBPS            Z6, Z4, Z8
+	VSUBPS            Z7, Z5, Z4
 	VCMPPS.BCST       $0x12, (R14), Z9, K1
-	VBLENDMPS.BCST    (R14), Z7, K1, Z0
-	VMOVUPS           192(BX), Z1
-	VCMPPS.BCST       $0x12, (R14), Z1, K1
-	VBLENDMPS.BCST    (R14), Z2, K1, Z6
-	VFMADD231PS       Z0, Z10, Z3
-	VFMADD231PS       Z6, Z5, Z4
+	VBLENDMPS.BCST    (R14), Z2, K1, Z5
+	VMOVUPS           128(BX), Z2
+	VCMPPS.BCST       $0x12, (R14), Z2, K1
+	VBLENDMPS.BCST    (R14), Z1, K1, Z6
+	VFMADD231PS       Z5, Z8, Z0
+	VFMADD231PS       Z6, Z4, Z3
 	MOVQ              48(SI), DX
-	VMOVUPS           Z3, (DX)(AX*4)
+	VMOVUPS           Z0, (DX)(AX*4)
 	MOVQ              48(SI), DX
-	VMOVUPS           Z4, 64(DX)(AX*4)
+	VMOVUPS           Z3, 64(DX)(AX*4)
 	ADDQ              $0x20, AX
 	JMP               several
 
@@ -22883,7 +23025,7 @@ single:
 	VMULPS           Z9, Z7, Z11
 	VMULPS           Z12, Z13, Z7
 	VMULPS           Z8, Z13, Z9
-	VPMINSD.BCST     24(DI), Z10, Z8
+	VPMINSD.BCST     20(DI), Z10, Z8
 	VPSUBD           Z8, Z2, Z10
 	MOVQ             40(SI), DX
 	VPCMPUD.BCST     $0x06, 52(R14), Z10, K1
@@ -23006,25 +23148,22 @@ read3:
 	VSUBPS            Z4, Z3, Z0
 	VCMPPS.BCST       $0x1e, (R14), Z2, K1
 	VBLENDMPS         Z0, Z4, K1, Z6
-	VADDPS            Z6, Z1, Z0
 	MOVQ              48(SI), DX
-	VMOVUPS           (DX)(AX*4), Z1
+	VMOVUPS           (DX)(AX*4), Z0
+	VADDPS            Z6, Z1, Z2
 	MOVQ              56(SI), DX
-	VMOVUPS           (DX)(AX*4), Z2
+	VMOVUPS           (DX)(AX*4), Z1
 	MOVQ              48(SI), DX
 	VMOVUPS           (DX)(AX*4), Z4
-	VSUBPS            Z4, Z2, Z6
-	VMINPS            Z3, Z0, Z2
-	VBROADCASTSS      16(R14), Z0
-	VFMADD213PS       Z0, Z0, Z2
-	VMOVUPS           128(BX), Z3
-	VPMOVD2M          Z3, K1
-	VBLENDMPS         Z0, Z2, K1, Z4
+	VSUBPS            Z4, Z1, Z6
+	VMINPS            Z3, Z2, Z1
+	VBROADCASTSS      16(R14), Z2
+	VFMADD213PS       Z2, Z2, Z1
 	VCMPPS.BCST       $0x12, (R14), Z5, K1
-	VBLENDMPS.BCST    (R14), Z4, K1, Z0
-	VFMADD231PS       Z0, Z6, Z1
+	VBLENDMPS.BCST    (R14), Z1, K1, Z2
+	VFMADD231PS       Z2, Z6, Z0
 	MOVQ              48(SI), DX
-	VMOVUPS           Z1, (DX)(AX*4)
+	VMOVUPS           Z0, (DX)(AX*4)
 	ADDQ              $0x10, AX
 	JMP               single
 

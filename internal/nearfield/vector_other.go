@@ -120,6 +120,10 @@ func readTable(n int, out, position, table []float32, axis *simd.Axis) {
 	readTablePlain(n, out, position, table, axis)
 }
 
-func blendStates(n int, following, level []float32, at *dispersion.Shape, k *kernelTerrain) {
-	blendStatesPlain(n, following, level, at, k)
+func blendStates(n int, following, level []float32, k *kernelTerrain) {
+	blendStatesPlain(n, following, level, k)
+}
+
+func blendStableStates(n int, following, level []float32, at *dispersion.Shape, k *kernelTerrain) {
+	blendStableStatesPlain(n, following, level, at, k)
 }
