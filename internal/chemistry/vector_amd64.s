@@ -1692,38 +1692,42 @@ TEXT ·ageingAVX2(SB), $256-36
 	MOVQ scalars+24(FP), DI
 	LEAQ 31(SP), BX
 	ANDQ $-32, BX
-	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
-	MOVQ 24(SI), R12
-	MOVQ 32(SI), R13
+	MOVQ 48(SI), R9
+	MOVQ (SI), R10
+	MOVQ 24(SI), R11
+	MOVQ 32(SI), R12
+	MOVQ 40(SI), R13
 
 several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      32(R9)(AX*4), Y1
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      32(R10)(AX*4), Y1
 	VMAXPS       constantsAVX2<>+960(SB), Y0, Y2
 	VMAXPS       constantsAVX2<>+960(SB), Y1, Y0
-	VMOVUPS      (R10)(AX*4), Y1
-	VMOVUPS      32(R10)(AX*4), Y3
+	MOVQ         8(SI), DX
+	VMOVUPS      (DX)(AX*4), Y1
+	MOVQ         8(SI), DX
+	VMOVUPS      32(DX)(AX*4), Y3
 	VMAXPS       constantsAVX2<>+960(SB), Y1, Y4
 	VMAXPS       constantsAVX2<>+960(SB), Y3, Y1
-	VMOVUPS      (R11)(AX*4), Y3
-	VMOVUPS      32(R11)(AX*4), Y5
+	MOVQ         16(SI), DX
+	VMOVUPS      (DX)(AX*4), Y3
+	MOVQ         16(SI), DX
+	VMOVUPS      32(DX)(AX*4), Y5
 	VSUBPS       Y2, Y3, Y6
 	VSUBPS       Y0, Y5, Y3
 	VMULPS       constantsAVX2<>+960(SB), Y2, Y5
 	VMULPS       constantsAVX2<>+960(SB), Y0, Y7
-	VMOVUPS      (R12)(AX*4), Y8
-	VMOVUPS      32(R12)(AX*4), Y9
+	VMOVUPS      (R11)(AX*4), Y8
+	VMOVUPS      32(R11)(AX*4), Y9
 	VMAXPS       constantsAVX2<>+960(SB), Y8, Y10
 	VMAXPS       constantsAVX2<>+960(SB), Y9, Y8
 	VMAXPS       Y5, Y6, Y9
 	VMAXPS       Y7, Y3, Y5
-	VMOVUPS      (R13)(AX*4), Y3
-	VMOVUPS      32(R13)(AX*4), Y6
+	VMOVUPS      (R12)(AX*4), Y3
+	VMOVUPS      32(R12)(AX*4), Y6
 	VMAXPS       constantsAVX2<>+960(SB), Y3, Y7
 	VMAXPS       constantsAVX2<>+960(SB), Y6, Y3
 	VDIVPS       Y7, Y10, Y6
@@ -1797,8 +1801,8 @@ several:
 	VCMPPS       $0x11, constantsAVX2<>+992(SB), Y6, Y11
 	VFMADD213PS  constantsAVX2<>+32(SB), Y13, Y7
 	VFMADD213PS  constantsAVX2<>+32(SB), Y14, Y8
-	VMOVUPS      (R12)(AX*4), Y6
-	VMOVUPS      32(R12)(AX*4), Y13
+	VMOVUPS      (R11)(AX*4), Y6
+	VMOVUPS      32(R11)(AX*4), Y13
 	VMULPS       Y2, Y6, Y14
 	VMULPS       Y0, Y13, Y6
 	VFMADD231PS  Y12, Y7, Y5
@@ -1838,24 +1842,20 @@ several:
 	VFMADD213PS  constantsAVX2<>+224(SB), Y13, Y1
 	VFMADD213PS  constantsAVX2<>+32(SB), Y12, Y14
 	VFMADD213PS  constantsAVX2<>+32(SB), Y13, Y1
-	MOVQ         40(SI), DX
-	VMOVUPS      (DX)(AX*4), Y12
-	MOVQ         40(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y13
+	VMOVUPS      (R13)(AX*4), Y12
+	VMOVUPS      32(R13)(AX*4), Y13
 	VFMADD231PS  Y7, Y14, Y10
 	VFMADD231PS  Y3, Y1, Y8
-	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y1
-	MOVQ         48(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y3
+	VMOVUPS      (R9)(AX*4), Y1
+	VMOVUPS      32(R9)(AX*4), Y3
 	VSUBPS       Y1, Y12, Y7
 	VSUBPS       Y3, Y13, Y1
 	VDIVPS       Y9, Y7, Y3
 	VDIVPS       96(BX), Y1, Y7
-	VMOVUPS      (R13)(AX*4), Y1
-	VMOVUPS      32(R13)(AX*4), Y9
-	VMOVUPS      (R9)(AX*4), Y12
-	VMOVUPS      32(R9)(AX*4), Y13
+	VMOVUPS      (R12)(AX*4), Y1
+	VMOVUPS      32(R12)(AX*4), Y9
+	VMOVUPS      (R10)(AX*4), Y12
+	VMOVUPS      32(R10)(AX*4), Y13
 	VMINPS       Y12, Y1, Y14
 	VMINPS       Y13, Y9, Y1
 	VCMPPS       $0x12, constantsAVX2<>+960(SB), Y14, Y9
@@ -1886,14 +1886,10 @@ several:
 	VORPS        Y2, Y9, Y0
 	VANDNPS      Y3, Y8, Y2
 	VANDNPS      Y7, Y0, Y3
-	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y0
-	MOVQ         48(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y4
-	MOVQ         40(SI), DX
-	VMOVUPS      (DX)(AX*4), Y7
-	MOVQ         40(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y8
+	VMOVUPS      (R9)(AX*4), Y0
+	VMOVUPS      32(R9)(AX*4), Y4
+	VMOVUPS      (R13)(AX*4), Y7
+	VMOVUPS      32(R13)(AX*4), Y8
 	VMINPS       Y7, Y0, Y9
 	VMINPS       Y8, Y4, Y0
 	VFMADD231PS  Y2, Y1, Y9
@@ -1904,10 +1900,8 @@ several:
 	VXORPS       constantsAVX2<>+320(SB), Y3, Y2
 	VDIVPS       160(BX), Y5, Y3
 	VDIVPS       128(BX), Y2, Y5
-	MOVQ         48(SI), DX
-	VMOVUPS      Y9, (DX)(AX*4)
-	MOVQ         48(SI), DX
-	VMOVUPS      Y0, 32(DX)(AX*4)
+	VMOVUPS      Y9, (R9)(AX*4)
+	VMOVUPS      Y0, 32(R9)(AX*4)
 	MOVQ         64(SI), DX
 	VMOVUPS      Y1, (DX)(AX*4)
 	MOVQ         64(SI), DX
@@ -1924,16 +1918,18 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMAXPS       constantsAVX2<>+960(SB), Y0, Y1
 	VMOVUPS      (R10)(AX*4), Y0
+	VMAXPS       constantsAVX2<>+960(SB), Y0, Y1
+	MOVQ         8(SI), DX
+	VMOVUPS      (DX)(AX*4), Y0
 	VMAXPS       constantsAVX2<>+960(SB), Y0, Y2
-	VMOVUPS      (R11)(AX*4), Y0
+	MOVQ         16(SI), DX
+	VMOVUPS      (DX)(AX*4), Y0
 	VSUBPS       Y1, Y0, Y3
 	VMULPS       constantsAVX2<>+960(SB), Y1, Y0
-	VMOVUPS      (R12)(AX*4), Y4
+	VMOVUPS      (R11)(AX*4), Y4
 	VMAXPS       constantsAVX2<>+960(SB), Y4, Y5
-	VMOVUPS      (R13)(AX*4), Y4
+	VMOVUPS      (R12)(AX*4), Y4
 	VMAXPS       constantsAVX2<>+960(SB), Y4, Y6
 	VMAXPS       Y0, Y3, Y4
 	VDIVPS       Y6, Y5, Y0
@@ -1966,7 +1962,7 @@ single:
 	VFMADD213PS  constantsAVX2<>+224(SB), Y5, Y7
 	VFMADD213PS  constantsAVX2<>+224(SB), Y9, Y10
 	VFMADD213PS  constantsAVX2<>+32(SB), Y5, Y7
-	VMOVUPS      (R12)(AX*4), Y5
+	VMOVUPS      (R11)(AX*4), Y5
 	VMULPS       Y1, Y5, Y11
 	VFMADD213PS  constantsAVX2<>+32(SB), Y9, Y10
 	VDIVPS       Y2, Y11, Y5
@@ -1986,17 +1982,15 @@ single:
 	VMULPS       constantsAVX2<>+192(SB), Y8, Y5
 	VDIVPS       Y4, Y3, Y8
 	VMULPS       Y8, Y8, Y3
-	MOVQ         40(SI), DX
-	VMOVUPS      (DX)(AX*4), Y4
-	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y9
+	VMOVUPS      (R13)(AX*4), Y4
+	VMOVUPS      (R9)(AX*4), Y9
 	VSUBPS       Y9, Y4, Y10
 	VMOVUPS      constantsAVX2<>+256(SB), Y4
 	VFMADD231PS  constantsAVX2<>+288(SB), Y3, Y4
 	VDIVPS       Y6, Y10, Y9
 	VFMADD213PS  constantsAVX2<>+224(SB), Y3, Y4
-	VMOVUPS      (R13)(AX*4), Y6
-	VMOVUPS      (R9)(AX*4), Y10
+	VMOVUPS      (R12)(AX*4), Y6
+	VMOVUPS      (R10)(AX*4), Y10
 	VMINPS       Y10, Y6, Y11
 	VCMPPS       $0x12, constantsAVX2<>+960(SB), Y11, Y6
 	VFMADD213PS  constantsAVX2<>+32(SB), Y3, Y4
@@ -2007,10 +2001,8 @@ single:
 	VFMADD231PS  Y8, Y4, Y5
 	VORPS        Y7, Y3, Y4
 	VORPS        Y6, Y4, Y3
-	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y4
-	MOVQ         40(SI), DX
-	VMOVUPS      (DX)(AX*4), Y6
+	VMOVUPS      (R9)(AX*4), Y4
+	VMOVUPS      (R13)(AX*4), Y6
 	VMINPS       Y6, Y4, Y7
 	VFMADD213PS  Y5, Y0, Y10
 	VADDPS       constantsAVX2<>+128(SB), Y5, Y4
@@ -2022,8 +2014,7 @@ single:
 	VFMADD231PS  Y1, Y4, Y7
 	VXORPS       constantsAVX2<>+320(SB), Y1, Y0
 	VDIVPS       Y2, Y0, Y1
-	MOVQ         48(SI), DX
-	VMOVUPS      Y7, (DX)(AX*4)
+	VMOVUPS      Y7, (R9)(AX*4)
 	MOVQ         64(SI), DX
 	VMOVUPS      Y3, (DX)(AX*4)
 	MOVQ         72(SI), DX
@@ -2043,39 +2034,43 @@ TEXT ·ageingAVX512(SB), $128-36
 	MOVQ scalars+24(FP), DI
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
-	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
-	MOVQ 24(SI), R12
-	MOVQ 32(SI), R13
+	MOVQ 48(SI), R9
+	MOVQ (SI), R10
+	MOVQ 24(SI), R11
+	MOVQ 32(SI), R12
+	MOVQ 40(SI), R13
 	LEAQ constantsAVX512<>+0(SB), R14
 
 several:
 	LEAQ             32(AX), R8
 	CMPQ             R8, CX
 	JGT              severalDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          64(R10)(AX*4), Z1
 	VMAXPS.BCST      120(R14), Z0, Z2
 	VMAXPS.BCST      120(R14), Z1, Z0
-	VMOVUPS          (R10)(AX*4), Z1
-	VMOVUPS          64(R10)(AX*4), Z3
+	MOVQ             8(SI), DX
+	VMOVUPS          (DX)(AX*4), Z1
+	MOVQ             8(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z3
 	VMAXPS.BCST      120(R14), Z1, Z4
 	VMAXPS.BCST      120(R14), Z3, Z1
-	VMOVUPS          (R11)(AX*4), Z3
-	VMOVUPS          64(R11)(AX*4), Z5
+	MOVQ             16(SI), DX
+	VMOVUPS          (DX)(AX*4), Z3
+	MOVQ             16(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z5
 	VSUBPS           Z2, Z3, Z6
 	VSUBPS           Z0, Z5, Z3
 	VMULPS.BCST      120(R14), Z2, Z5
 	VMULPS.BCST      120(R14), Z0, Z7
-	VMOVUPS          (R12)(AX*4), Z8
-	VMOVUPS          64(R12)(AX*4), Z9
+	VMOVUPS          (R11)(AX*4), Z8
+	VMOVUPS          64(R11)(AX*4), Z9
 	VMAXPS.BCST      120(R14), Z8, Z10
 	VMAXPS.BCST      120(R14), Z9, Z8
 	VMAXPS           Z5, Z6, Z9
 	VMAXPS           Z7, Z3, Z5
-	VMOVUPS          (R13)(AX*4), Z3
-	VMOVUPS          64(R13)(AX*4), Z6
+	VMOVUPS          (R12)(AX*4), Z3
+	VMOVUPS          64(R12)(AX*4), Z6
 	VMAXPS.BCST      120(R14), Z3, Z7
 	VMAXPS.BCST      120(R14), Z6, Z3
 	VDIVPS           Z7, Z10, Z6
@@ -2144,8 +2139,8 @@ several:
 	VMAXPS.BCST      120(R14), Z6, Z8
 	VFMADD213PS.BCST 4(R14), Z18, Z14
 	VFMADD213PS.BCST 4(R14), Z19, Z15
-	VMOVUPS          (R12)(AX*4), Z16
-	VMOVUPS          64(R12)(AX*4), Z17
+	VMOVUPS          (R11)(AX*4), Z16
+	VMOVUPS          64(R11)(AX*4), Z17
 	VMULPS           Z2, Z16, Z18
 	VMULPS           Z0, Z17, Z16
 	VCMPPS.BCST      $0x11, 124(R14), Z11, K1
@@ -2186,14 +2181,10 @@ several:
 	VFMADD231PS.BCST 36(R14), Z14, Z16
 	VFMADD213PS.BCST 28(R14), Z13, Z15
 	VFMADD213PS.BCST 28(R14), Z14, Z16
-	MOVQ             40(SI), DX
-	VMOVUPS          (DX)(AX*4), Z18
-	MOVQ             40(SI), DX
-	VMOVUPS          64(DX)(AX*4), Z19
-	MOVQ             48(SI), DX
-	VMOVUPS          (DX)(AX*4), Z20
-	MOVQ             48(SI), DX
-	VMOVUPS          64(DX)(AX*4), Z21
+	VMOVUPS          (R13)(AX*4), Z18
+	VMOVUPS          64(R13)(AX*4), Z19
+	VMOVUPS          (R9)(AX*4), Z20
+	VMOVUPS          64(R9)(AX*4), Z21
 	VSUBPS           Z20, Z18, Z22
 	VSUBPS           Z21, Z19, Z18
 	VFMADD213PS.BCST 4(R14), Z13, Z15
@@ -2202,10 +2193,10 @@ several:
 	VDIVPS           Z8, Z18, Z7
 	VFMADD231PS      Z6, Z15, Z10
 	VFMADD231PS      Z3, Z16, Z5
-	VMOVUPS          (R13)(AX*4), Z3
-	VMOVUPS          64(R13)(AX*4), Z6
-	VMOVUPS          (R9)(AX*4), Z8
-	VMOVUPS          64(R9)(AX*4), Z14
+	VMOVUPS          (R12)(AX*4), Z3
+	VMOVUPS          64(R12)(AX*4), Z6
+	VMOVUPS          (R10)(AX*4), Z8
+	VMOVUPS          64(R10)(AX*4), Z14
 	VMINPS           Z8, Z3, Z15
 	VMINPS           Z14, Z6, Z3
 	VCMPPS.BCST      $0x12, 120(R14), Z15, K1
@@ -2240,14 +2231,10 @@ several:
 	VORPS            Z2, Z6, Z0
 	VANDNPS          Z13, Z5, Z2
 	VANDNPS          Z7, Z0, Z5
-	MOVQ             48(SI), DX
-	VMOVUPS          (DX)(AX*4), Z0
-	MOVQ             48(SI), DX
-	VMOVUPS          64(DX)(AX*4), Z6
-	MOVQ             40(SI), DX
-	VMOVUPS          (DX)(AX*4), Z7
-	MOVQ             40(SI), DX
-	VMOVUPS          64(DX)(AX*4), Z8
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z6
+	VMOVUPS          (R13)(AX*4), Z7
+	VMOVUPS          64(R13)(AX*4), Z8
 	VMINPS           Z7, Z0, Z10
 	VMINPS           Z8, Z6, Z0
 	VFMADD231PS      Z2, Z3, Z10
@@ -2258,10 +2245,8 @@ several:
 	VXORPS.BCST      40(R14), Z5, Z2
 	VDIVPS           Z4, Z7, Z5
 	VDIVPS           Z1, Z2, Z4
-	MOVQ             48(SI), DX
-	VMOVUPS          Z10, (DX)(AX*4)
-	MOVQ             48(SI), DX
-	VMOVUPS          Z0, 64(DX)(AX*4)
+	VMOVUPS          Z10, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
 	MOVQ             64(SI), DX
 	VMOVUPS          Z3, (DX)(AX*4)
 	MOVQ             64(SI), DX
@@ -2278,16 +2263,18 @@ single:
 	LEAQ             16(AX), R8
 	CMPQ             R8, CX
 	JGT              singleDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMAXPS.BCST      120(R14), Z0, Z1
 	VMOVUPS          (R10)(AX*4), Z0
+	VMAXPS.BCST      120(R14), Z0, Z1
+	MOVQ             8(SI), DX
+	VMOVUPS          (DX)(AX*4), Z0
 	VMAXPS.BCST      120(R14), Z0, Z2
-	VMOVUPS          (R11)(AX*4), Z0
+	MOVQ             16(SI), DX
+	VMOVUPS          (DX)(AX*4), Z0
 	VSUBPS           Z1, Z0, Z3
 	VMULPS.BCST      120(R14), Z1, Z0
-	VMOVUPS          (R12)(AX*4), Z4
+	VMOVUPS          (R11)(AX*4), Z4
 	VMAXPS.BCST      120(R14), Z4, Z5
-	VMOVUPS          (R13)(AX*4), Z4
+	VMOVUPS          (R12)(AX*4), Z4
 	VMAXPS.BCST      120(R14), Z4, Z6
 	VMAXPS           Z0, Z3, Z4
 	VDIVPS           Z6, Z5, Z0
@@ -2320,7 +2307,7 @@ single:
 	VFMADD213PS.BCST 28(R14), Z5, Z7
 	VFMADD213PS.BCST 28(R14), Z9, Z10
 	VFMADD213PS.BCST 4(R14), Z5, Z7
-	VMOVUPS          (R12)(AX*4), Z5
+	VMOVUPS          (R11)(AX*4), Z5
 	VMULPS           Z1, Z5, Z11
 	VFMADD213PS.BCST 4(R14), Z9, Z10
 	VDIVPS           Z2, Z11, Z5
@@ -2341,17 +2328,15 @@ single:
 	VMULPS.BCST      24(R14), Z8, Z5
 	VDIVPS           Z4, Z3, Z8
 	VMULPS           Z8, Z8, Z3
-	MOVQ             40(SI), DX
-	VMOVUPS          (DX)(AX*4), Z4
-	MOVQ             48(SI), DX
-	VMOVUPS          (DX)(AX*4), Z9
+	VMOVUPS          (R13)(AX*4), Z4
+	VMOVUPS          (R9)(AX*4), Z9
 	VSUBPS           Z9, Z4, Z10
 	VBROADCASTSS     32(R14), Z4
 	VFMADD231PS.BCST 36(R14), Z3, Z4
 	VDIVPS           Z6, Z10, Z9
 	VFMADD213PS.BCST 28(R14), Z3, Z4
-	VMOVUPS          (R13)(AX*4), Z6
-	VMOVUPS          (R9)(AX*4), Z10
+	VMOVUPS          (R12)(AX*4), Z6
+	VMOVUPS          (R10)(AX*4), Z10
 	VMINPS           Z10, Z6, Z11
 	VCMPPS.BCST      $0x12, 120(R14), Z11, K1
 	VPMOVM2D         K1, Z6
@@ -2364,10 +2349,8 @@ single:
 	VFMADD231PS      Z8, Z4, Z5
 	VORPS            Z7, Z3, Z4
 	VORPS            Z6, Z4, Z3
-	MOVQ             48(SI), DX
-	VMOVUPS          (DX)(AX*4), Z4
-	MOVQ             40(SI), DX
-	VMOVUPS          (DX)(AX*4), Z6
+	VMOVUPS          (R9)(AX*4), Z4
+	VMOVUPS          (R13)(AX*4), Z6
 	VMINPS           Z6, Z4, Z7
 	VFMADD213PS      Z5, Z0, Z10
 	VADDPS.BCST      16(R14), Z5, Z4
@@ -2380,8 +2363,7 @@ single:
 	VFMADD231PS      Z1, Z4, Z7
 	VXORPS.BCST      40(R14), Z1, Z0
 	VDIVPS           Z2, Z0, Z1
-	MOVQ             48(SI), DX
-	VMOVUPS          Z7, (DX)(AX*4)
+	VMOVUPS          Z7, (R9)(AX*4)
 	MOVQ             64(SI), DX
 	VMOVUPS          Z3, (DX)(AX*4)
 	MOVQ             72(SI), DX
@@ -2401,60 +2383,60 @@ TEXT ·emittedRangeAVX2(SB), $224-36
 	MOVQ scalars+24(FP), DI
 	LEAQ 31(SP), BX
 	ANDQ $-32, BX
-	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
-	MOVQ 24(SI), R12
+	MOVQ 8(SI), R9
+	MOVQ 24(SI), R10
+	MOVQ (SI), R11
+	MOVQ 16(SI), R12
 	MOVQ 32(SI), R13
 
 several:
 	LEAQ      32(AX), R8
 	CMPQ      R8, CX
 	JGT       severalDone
-	VMOVUPS   (R9)(AX*4), Y0
-	VMOVUPS   32(R9)(AX*4), Y1
-	VMOVUPS   64(R9)(AX*4), Y2
-	VMOVUPS   96(R9)(AX*4), Y3
-	VMOVUPS   (R10)(AX*4), Y4
-	VMOVUPS   32(R10)(AX*4), Y5
-	VMOVUPS   64(R10)(AX*4), Y6
-	VMOVUPS   96(R10)(AX*4), Y7
+	VMOVUPS   (R11)(AX*4), Y0
+	VMOVUPS   32(R11)(AX*4), Y1
+	VMOVUPS   64(R11)(AX*4), Y2
+	VMOVUPS   96(R11)(AX*4), Y3
+	VMOVUPS   (R9)(AX*4), Y4
+	VMOVUPS   32(R9)(AX*4), Y5
+	VMOVUPS   64(R9)(AX*4), Y6
+	VMOVUPS   96(R9)(AX*4), Y7
 	VSUBPS    Y4, Y0, Y8
 	VSUBPS    Y5, Y1, Y0
 	VSUBPS    Y6, Y2, Y1
 	VSUBPS    Y7, Y3, Y2
-	VMOVUPS   (R11)(AX*4), Y3
-	VMOVUPS   32(R11)(AX*4), Y4
-	VMOVUPS   64(R11)(AX*4), Y5
-	VMOVUPS   96(R11)(AX*4), Y6
-	VMOVUPS   (R12)(AX*4), Y7
-	VMOVUPS   32(R12)(AX*4), Y9
-	VMOVUPS   64(R12)(AX*4), Y10
-	VMOVUPS   96(R12)(AX*4), Y11
+	VMOVUPS   (R12)(AX*4), Y3
+	VMOVUPS   32(R12)(AX*4), Y4
+	VMOVUPS   64(R12)(AX*4), Y5
+	VMOVUPS   96(R12)(AX*4), Y6
+	VMOVUPS   (R10)(AX*4), Y7
+	VMOVUPS   32(R10)(AX*4), Y9
+	VMOVUPS   64(R10)(AX*4), Y10
+	VMOVUPS   96(R10)(AX*4), Y11
 	VSUBPS    Y7, Y3, Y12
 	VSUBPS    Y9, Y4, Y3
 	VSUBPS    Y10, Y5, Y4
 	VSUBPS    Y11, Y6, Y5
-	VMOVUPS   (R12)(AX*4), Y6
-	VMOVUPS   32(R12)(AX*4), Y7
+	VMOVUPS   (R10)(AX*4), Y6
+	VMOVUPS   32(R10)(AX*4), Y7
 	VMAXPS    Y8, Y12, Y9
 	VMAXPS    Y0, Y3, Y10
 	VMAXPS    Y1, Y4, Y3
 	VMAXPS    Y2, Y5, Y4
-	VMOVUPS   64(R12)(AX*4), Y5
-	VMOVUPS   96(R12)(AX*4), Y11
+	VMOVUPS   64(R10)(AX*4), Y5
+	VMOVUPS   96(R10)(AX*4), Y11
 	VCMPPS    $0x11, constantsAVX2<>+0(SB), Y8, Y12
 	VCMPPS    $0x11, constantsAVX2<>+0(SB), Y0, Y13
 	VCMPPS    $0x11, constantsAVX2<>+0(SB), Y1, Y14
 	VCMPPS    $0x11, constantsAVX2<>+0(SB), Y2, Y15
 	VMOVUPS   Y11, 32(BX)
-	VMOVUPS   (R10)(AX*4), Y11
+	VMOVUPS   (R9)(AX*4), Y11
 	VMOVUPS   Y5, 64(BX)
-	VMOVUPS   32(R10)(AX*4), Y5
+	VMOVUPS   32(R9)(AX*4), Y5
 	VMOVUPS   Y5, 96(BX)
-	VMOVUPS   64(R10)(AX*4), Y5
+	VMOVUPS   64(R9)(AX*4), Y5
 	VMOVUPS   Y5, 128(BX)
-	VMOVUPS   96(R10)(AX*4), Y5
+	VMOVUPS   96(R9)(AX*4), Y5
 	VMOVUPS   Y5, 160(BX)
 	VBLENDVPS Y12, Y8, Y9, Y5
 	VBLENDVPS Y13, Y0, Y10, Y9
@@ -2466,10 +2448,10 @@ several:
 	VBLENDVPS Y14, 128(BX), Y7, Y11
 	VMOVUPS   32(BX), Y7
 	VBLENDVPS Y15, 160(BX), Y7, Y12
-	VMOVUPS   (R10)(AX*4), Y7
-	VMOVUPS   32(R10)(AX*4), Y13
-	VMOVUPS   64(R10)(AX*4), Y14
-	VMOVUPS   96(R10)(AX*4), Y15
+	VMOVUPS   (R9)(AX*4), Y7
+	VMOVUPS   32(R9)(AX*4), Y13
+	VMOVUPS   64(R9)(AX*4), Y14
+	VMOVUPS   96(R9)(AX*4), Y15
 	VMOVUPS   Y8, (R13)(AX*4)
 	VMOVUPS   Y0, 32(R13)(AX*4)
 	VMOVUPS   Y1, 64(R13)(AX*4)
@@ -2506,16 +2488,16 @@ single:
 	LEAQ      8(AX), R8
 	CMPQ      R8, CX
 	JGT       singleDone
-	VMOVUPS   (R9)(AX*4), Y0
-	VMOVUPS   (R10)(AX*4), Y1
-	VSUBPS    Y1, Y0, Y2
 	VMOVUPS   (R11)(AX*4), Y0
-	VMOVUPS   (R12)(AX*4), Y1
-	VSUBPS    Y1, Y0, Y3
+	VMOVUPS   (R9)(AX*4), Y1
+	VSUBPS    Y1, Y0, Y2
 	VMOVUPS   (R12)(AX*4), Y0
 	VMOVUPS   (R10)(AX*4), Y1
+	VSUBPS    Y1, Y0, Y3
+	VMOVUPS   (R10)(AX*4), Y0
+	VMOVUPS   (R9)(AX*4), Y1
 	VCMPPS    $0x11, constantsAVX2<>+0(SB), Y2, Y4
-	VMOVUPS   (R10)(AX*4), Y5
+	VMOVUPS   (R9)(AX*4), Y5
 	VBLENDVPS Y4, Y1, Y0, Y6
 	VMAXPS    Y2, Y3, Y0
 	VMOVUPS   Y2, (R13)(AX*4)
@@ -2541,10 +2523,10 @@ TEXT ·emittedRangeAVX512(SB), $128-36
 	MOVQ scalars+24(FP), DI
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
-	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
-	MOVQ 24(SI), R12
+	MOVQ 8(SI), R9
+	MOVQ 24(SI), R10
+	MOVQ (SI), R11
+	MOVQ 16(SI), R12
 	MOVQ 32(SI), R13
 	LEAQ constantsAVX512<>+0(SB), R14
 
@@ -2552,42 +2534,42 @@ several:
 	LEAQ        64(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Z0
-	VMOVUPS     64(R9)(AX*4), Z1
-	VMOVUPS     128(R9)(AX*4), Z2
-	VMOVUPS     192(R9)(AX*4), Z3
-	VMOVUPS     (R10)(AX*4), Z4
-	VMOVUPS     64(R10)(AX*4), Z5
-	VMOVUPS     128(R10)(AX*4), Z6
-	VMOVUPS     192(R10)(AX*4), Z7
+	VMOVUPS     (R11)(AX*4), Z0
+	VMOVUPS     64(R11)(AX*4), Z1
+	VMOVUPS     128(R11)(AX*4), Z2
+	VMOVUPS     192(R11)(AX*4), Z3
+	VMOVUPS     (R9)(AX*4), Z4
+	VMOVUPS     64(R9)(AX*4), Z5
+	VMOVUPS     128(R9)(AX*4), Z6
+	VMOVUPS     192(R9)(AX*4), Z7
 	VSUBPS      Z4, Z0, Z8
 	VSUBPS      Z5, Z1, Z0
 	VSUBPS      Z6, Z2, Z1
 	VSUBPS      Z7, Z3, Z2
-	VMOVUPS     (R11)(AX*4), Z3
-	VMOVUPS     64(R11)(AX*4), Z4
-	VMOVUPS     128(R11)(AX*4), Z5
-	VMOVUPS     192(R11)(AX*4), Z6
-	VMOVUPS     (R12)(AX*4), Z7
-	VMOVUPS     64(R12)(AX*4), Z9
-	VMOVUPS     128(R12)(AX*4), Z10
-	VMOVUPS     192(R12)(AX*4), Z11
+	VMOVUPS     (R12)(AX*4), Z3
+	VMOVUPS     64(R12)(AX*4), Z4
+	VMOVUPS     128(R12)(AX*4), Z5
+	VMOVUPS     192(R12)(AX*4), Z6
+	VMOVUPS     (R10)(AX*4), Z7
+	VMOVUPS     64(R10)(AX*4), Z9
+	VMOVUPS     128(R10)(AX*4), Z10
+	VMOVUPS     192(R10)(AX*4), Z11
 	VSUBPS      Z7, Z3, Z12
 	VSUBPS      Z9, Z4, Z3
 	VSUBPS      Z10, Z5, Z4
 	VSUBPS      Z11, Z6, Z5
-	VMOVUPS     (R12)(AX*4), Z6
-	VMOVUPS     64(R12)(AX*4), Z7
+	VMOVUPS     (R10)(AX*4), Z6
+	VMOVUPS     64(R10)(AX*4), Z7
 	VMAXPS      Z8, Z12, Z9
 	VMAXPS      Z0, Z3, Z10
 	VMAXPS      Z1, Z4, Z3
 	VMAXPS      Z2, Z5, Z4
-	VMOVUPS     128(R12)(AX*4), Z5
-	VMOVUPS     192(R12)(AX*4), Z11
-	VMOVUPS     (R10)(AX*4), Z12
-	VMOVUPS     64(R10)(AX*4), Z13
-	VMOVUPS     128(R10)(AX*4), Z14
-	VMOVUPS     192(R10)(AX*4), Z15
+	VMOVUPS     128(R10)(AX*4), Z5
+	VMOVUPS     192(R10)(AX*4), Z11
+	VMOVUPS     (R9)(AX*4), Z12
+	VMOVUPS     64(R9)(AX*4), Z13
+	VMOVUPS     128(R9)(AX*4), Z14
+	VMOVUPS     192(R9)(AX*4), Z15
 	VCMPPS.BCST $0x11, (R14), Z8, K1
 	VBLENDMPS   Z8, Z9, K1, Z16
 	VCMPPS.BCST $0x11, (R14), Z0, K1
@@ -2604,10 +2586,10 @@ several:
 	VBLENDMPS   Z14, Z5, K1, Z7
 	VCMPPS.BCST $0x11, (R14), Z2, K1
 	VBLENDMPS   Z15, Z11, K1, Z5
-	VMOVUPS     (R10)(AX*4), Z11
-	VMOVUPS     64(R10)(AX*4), Z12
-	VMOVUPS     128(R10)(AX*4), Z13
-	VMOVUPS     192(R10)(AX*4), Z14
+	VMOVUPS     (R9)(AX*4), Z11
+	VMOVUPS     64(R9)(AX*4), Z12
+	VMOVUPS     128(R9)(AX*4), Z13
+	VMOVUPS     192(R9)(AX*4), Z14
 	VMOVUPS     Z8, (R13)(AX*4)
 	VMOVUPS     Z0, 64(R13)(AX*4)
 	VMOVUPS     Z1, 128(R13)(AX*4)
@@ -2644,17 +2626,17 @@ single:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Z0
-	VMOVUPS     (R10)(AX*4), Z1
-	VSUBPS      Z1, Z0, Z2
 	VMOVUPS     (R11)(AX*4), Z0
-	VMOVUPS     (R12)(AX*4), Z1
-	VSUBPS      Z1, Z0, Z3
+	VMOVUPS     (R9)(AX*4), Z1
+	VSUBPS      Z1, Z0, Z2
 	VMOVUPS     (R12)(AX*4), Z0
 	VMOVUPS     (R10)(AX*4), Z1
+	VSUBPS      Z1, Z0, Z3
+	VMOVUPS     (R10)(AX*4), Z0
+	VMOVUPS     (R9)(AX*4), Z1
 	VCMPPS.BCST $0x11, (R14), Z2, K1
 	VBLENDMPS   Z1, Z0, K1, Z4
-	VMOVUPS     (R10)(AX*4), Z0
+	VMOVUPS     (R9)(AX*4), Z0
 	VMOVUPS     Z2, (R13)(AX*4)
 	VMAXPS      Z2, Z3, Z1
 	VCMPPS.BCST $0x11, (R14), Z2, K1
@@ -2938,8 +2920,8 @@ TEXT ·cornerOfAVX2(SB), $128-36
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
+	MOVQ         16(SI), R10
+	MOVQ         8(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
 	VBROADCASTSS (DI), Y0
@@ -2953,10 +2935,10 @@ several:
 	VMOVUPS     32(R9)(AX*4), Y1
 	VMOVUPS     64(R9)(AX*4), Y2
 	VMOVUPS     96(R9)(AX*4), Y3
-	VMOVUPS     (R10)(AX*4), Y4
-	VMOVUPS     32(R10)(AX*4), Y5
-	VMOVUPS     64(R10)(AX*4), Y6
-	VMOVUPS     96(R10)(AX*4), Y7
+	VMOVUPS     (R11)(AX*4), Y4
+	VMOVUPS     32(R11)(AX*4), Y5
+	VMOVUPS     64(R11)(AX*4), Y6
+	VMOVUPS     96(R11)(AX*4), Y7
 	VMOVUPS     (R9)(AX*4), Y8
 	VMOVUPS     32(R9)(AX*4), Y9
 	VMOVUPS     64(R9)(AX*4), Y10
@@ -2965,14 +2947,14 @@ several:
 	VSUBPS      Y9, Y5, Y4
 	VSUBPS      Y10, Y6, Y5
 	VSUBPS      Y11, Y7, Y6
-	VMOVUPS     (R11)(AX*4), Y7
-	VMOVUPS     32(R11)(AX*4), Y8
+	VMOVUPS     (R10)(AX*4), Y7
+	VMOVUPS     32(R10)(AX*4), Y8
 	VFMADD231PS 32(BX), Y12, Y0
 	VFMADD231PS 32(BX), Y4, Y1
 	VFMADD231PS 32(BX), Y5, Y2
 	VFMADD231PS 32(BX), Y6, Y3
-	VMOVUPS     64(R11)(AX*4), Y4
-	VMOVUPS     96(R11)(AX*4), Y5
+	VMOVUPS     64(R10)(AX*4), Y4
+	VMOVUPS     96(R10)(AX*4), Y5
 	VMOVUPS     (R12)(AX*4), Y6
 	VMOVUPS     32(R12)(AX*4), Y9
 	VMOVUPS     64(R12)(AX*4), Y10
@@ -2981,10 +2963,10 @@ several:
 	VADDPS      Y1, Y8, Y7
 	VADDPS      Y2, Y4, Y8
 	VADDPS      Y3, Y5, Y4
-	VMOVUPS     (R11)(AX*4), Y5
-	VMOVUPS     32(R11)(AX*4), Y13
-	VMOVUPS     64(R11)(AX*4), Y14
-	VMOVUPS     96(R11)(AX*4), Y15
+	VMOVUPS     (R10)(AX*4), Y5
+	VMOVUPS     32(R10)(AX*4), Y13
+	VMOVUPS     64(R10)(AX*4), Y14
+	VMOVUPS     96(R10)(AX*4), Y15
 	VMOVUPS     Y4, 64(BX)
 	VADDPS      Y0, Y5, Y4
 	VADDPS      Y1, Y13, Y5
@@ -3024,12 +3006,12 @@ single:
 	CMPQ        R8, CX
 	JGT         singleDone
 	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     (R10)(AX*4), Y1
+	VMOVUPS     (R11)(AX*4), Y1
 	VMOVUPS     (R9)(AX*4), Y2
 	VSUBPS      Y2, Y1, Y3
-	VMOVUPS     (R11)(AX*4), Y1
+	VMOVUPS     (R10)(AX*4), Y1
 	VMOVUPS     (R12)(AX*4), Y2
-	VMOVUPS     (R11)(AX*4), Y4
+	VMOVUPS     (R10)(AX*4), Y4
 	VFMADD231PS 32(BX), Y3, Y0
 	VADDPS      Y0, Y1, Y3
 	VADDPS      Y0, Y4, Y1
@@ -3055,8 +3037,8 @@ TEXT ·cornerOfAVX512(SB), $128-36
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
 	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
+	MOVQ 16(SI), R10
+	MOVQ 8(SI), R11
 	MOVQ 24(SI), R12
 	MOVQ 32(SI), R13
 	LEAQ constantsAVX512<>+0(SB), R14
@@ -3069,10 +3051,10 @@ several:
 	VMOVUPS          64(R9)(AX*4), Z1
 	VMOVUPS          128(R9)(AX*4), Z2
 	VMOVUPS          192(R9)(AX*4), Z3
-	VMOVUPS          (R10)(AX*4), Z4
-	VMOVUPS          64(R10)(AX*4), Z5
-	VMOVUPS          128(R10)(AX*4), Z6
-	VMOVUPS          192(R10)(AX*4), Z7
+	VMOVUPS          (R11)(AX*4), Z4
+	VMOVUPS          64(R11)(AX*4), Z5
+	VMOVUPS          128(R11)(AX*4), Z6
+	VMOVUPS          192(R11)(AX*4), Z7
 	VMOVUPS          (R9)(AX*4), Z8
 	VMOVUPS          64(R9)(AX*4), Z9
 	VMOVUPS          128(R9)(AX*4), Z10
@@ -3081,14 +3063,14 @@ several:
 	VSUBPS           Z9, Z5, Z4
 	VSUBPS           Z10, Z6, Z5
 	VSUBPS           Z11, Z7, Z6
-	VMOVUPS          (R11)(AX*4), Z7
-	VMOVUPS          64(R11)(AX*4), Z8
+	VMOVUPS          (R10)(AX*4), Z7
+	VMOVUPS          64(R10)(AX*4), Z8
 	VFMADD231PS.BCST (DI), Z12, Z0
 	VFMADD231PS.BCST (DI), Z4, Z1
 	VFMADD231PS.BCST (DI), Z5, Z2
 	VFMADD231PS.BCST (DI), Z6, Z3
-	VMOVUPS          128(R11)(AX*4), Z4
-	VMOVUPS          192(R11)(AX*4), Z5
+	VMOVUPS          128(R10)(AX*4), Z4
+	VMOVUPS          192(R10)(AX*4), Z5
 	VMOVUPS          (R12)(AX*4), Z6
 	VMOVUPS          64(R12)(AX*4), Z9
 	VMOVUPS          128(R12)(AX*4), Z10
@@ -3097,10 +3079,10 @@ several:
 	VADDPS           Z1, Z8, Z7
 	VADDPS           Z2, Z4, Z8
 	VADDPS           Z3, Z5, Z4
-	VMOVUPS          (R11)(AX*4), Z5
-	VMOVUPS          64(R11)(AX*4), Z13
-	VMOVUPS          128(R11)(AX*4), Z14
-	VMOVUPS          192(R11)(AX*4), Z15
+	VMOVUPS          (R10)(AX*4), Z5
+	VMOVUPS          64(R10)(AX*4), Z13
+	VMOVUPS          128(R10)(AX*4), Z14
+	VMOVUPS          192(R10)(AX*4), Z15
 	VADDPS           Z0, Z5, Z16
 	VADDPS           Z1, Z13, Z5
 	VADDPS           Z2, Z14, Z13
@@ -3138,12 +3120,12 @@ single:
 	CMPQ             R8, CX
 	JGT              singleDone
 	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          (R11)(AX*4), Z1
 	VMOVUPS          (R9)(AX*4), Z2
 	VSUBPS           Z2, Z1, Z3
-	VMOVUPS          (R11)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z1
 	VMOVUPS          (R12)(AX*4), Z2
-	VMOVUPS          (R11)(AX*4), Z4
+	VMOVUPS          (R10)(AX*4), Z4
 	VFMADD231PS.BCST (DI), Z3, Z0
 	VADDPS           Z0, Z1, Z3
 	VADDPS           Z0, Z4, Z1
@@ -3429,7 +3411,7 @@ TEXT ·underEdgeAVX2(SB), $64-36
 	MOVQ 8(SI), R10
 	MOVQ 16(SI), R11
 	MOVQ 24(SI), R12
-	MOVQ 32(SI), R13
+	MOVQ 48(SI), R13
 
 several:
 	LEAQ         16(AX), R8
@@ -3445,8 +3427,10 @@ several:
 	VMOVUPS      32(R11)(AX*4), Y3
 	VMOVUPS      (R12)(AX*4), Y4
 	VMOVUPS      32(R12)(AX*4), Y5
-	VMOVUPS      (R13)(AX*4), Y6
-	VMOVUPS      32(R13)(AX*4), Y7
+	MOVQ         32(SI), DX
+	VMOVUPS      (DX)(AX*4), Y6
+	MOVQ         32(SI), DX
+	VMOVUPS      32(DX)(AX*4), Y7
 	VMULPS       Y6, Y4, Y8
 	VMULPS       Y7, Y5, Y4
 	VADDPS       Y2, Y0, Y5
@@ -3479,10 +3463,8 @@ several:
 	VSUBPS       Y5, Y4, Y1
 	VFNMADD231PS constantsAVX2<>+384(SB), Y12, Y9
 	VFNMADD231PS constantsAVX2<>+384(SB), Y0, Y11
-	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y0
-	MOVQ         48(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y3
+	VMOVUPS      (R13)(AX*4), Y0
+	VMOVUPS      32(R13)(AX*4), Y3
 	MOVQ         56(SI), DX
 	VMOVUPS      (DX)(AX*4), Y4
 	MOVQ         56(SI), DX
@@ -3497,10 +3479,8 @@ several:
 	VFNMADD231PS Y5, Y7, Y2
 	VMINPS       Y8, Y0, Y1
 	VMINPS       Y2, Y3, Y0
-	MOVQ         48(SI), DX
-	VMOVUPS      Y1, (DX)(AX*4)
-	MOVQ         48(SI), DX
-	VMOVUPS      Y0, 32(DX)(AX*4)
+	VMOVUPS      Y1, (R13)(AX*4)
+	VMOVUPS      Y0, 32(R13)(AX*4)
 	ADDQ         $0x10, AX
 	JMP          several
 
@@ -3514,7 +3494,8 @@ single:
 	VFNMADD231PS constantsAVX2<>+32(SB), Y1, Y0
 	VMOVUPS      (R11)(AX*4), Y1
 	VMOVUPS      (R12)(AX*4), Y2
-	VMOVUPS      (R13)(AX*4), Y3
+	MOVQ         32(SI), DX
+	VMOVUPS      (DX)(AX*4), Y3
 	VMULPS       Y3, Y2, Y4
 	VMOVUPS      (R12)(AX*4), Y2
 	MOVQ         40(SI), DX
@@ -3528,8 +3509,7 @@ single:
 	VSUBPS       Y5, Y3, Y2
 	VADDPS       Y5, Y4, Y3
 	VMAXPS       constantsAVX2<>+0(SB), Y6, Y4
-	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y5
+	VMOVUPS      (R13)(AX*4), Y5
 	MOVQ         56(SI), DX
 	VMOVUPS      (DX)(AX*4), Y6
 	VMINPS       Y2, Y0, Y7
@@ -3540,8 +3520,7 @@ single:
 	VMINPS       Y1, Y0, Y3
 	VFNMADD231PS Y6, Y2, Y3
 	VMINPS       Y3, Y5, Y0
-	MOVQ         48(SI), DX
-	VMOVUPS      Y0, (DX)(AX*4)
+	VMOVUPS      Y0, (R13)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
@@ -3561,7 +3540,7 @@ TEXT ·underEdgeAVX512(SB), $128-36
 	MOVQ 8(SI), R10
 	MOVQ 16(SI), R11
 	MOVQ 24(SI), R12
-	MOVQ 32(SI), R13
+	MOVQ 48(SI), R13
 	LEAQ constantsAVX512<>+0(SB), R14
 
 several:
@@ -3578,8 +3557,10 @@ several:
 	VMOVUPS           64(R11)(AX*4), Z3
 	VMOVUPS           (R12)(AX*4), Z4
 	VMOVUPS           64(R12)(AX*4), Z5
-	VMOVUPS           (R13)(AX*4), Z6
-	VMOVUPS           64(R13)(AX*4), Z7
+	MOVQ              32(SI), DX
+	VMOVUPS           (DX)(AX*4), Z6
+	MOVQ              32(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z7
 	VMULPS            Z6, Z4, Z8
 	VMULPS            Z7, Z5, Z4
 	VADDPS            Z2, Z0, Z5
@@ -3612,10 +3593,8 @@ several:
 	VSUBPS            Z5, Z4, Z1
 	VFNMADD231PS.BCST 48(R14), Z12, Z9
 	VFNMADD231PS.BCST 48(R14), Z0, Z11
-	MOVQ              48(SI), DX
-	VMOVUPS           (DX)(AX*4), Z0
-	MOVQ              48(SI), DX
-	VMOVUPS           64(DX)(AX*4), Z3
+	VMOVUPS           (R13)(AX*4), Z0
+	VMOVUPS           64(R13)(AX*4), Z3
 	MOVQ              56(SI), DX
 	VMOVUPS           (DX)(AX*4), Z4
 	MOVQ              56(SI), DX
@@ -3630,10 +3609,8 @@ several:
 	VFNMADD231PS      Z5, Z7, Z2
 	VMINPS            Z8, Z0, Z1
 	VMINPS            Z2, Z3, Z0
-	MOVQ              48(SI), DX
-	VMOVUPS           Z1, (DX)(AX*4)
-	MOVQ              48(SI), DX
-	VMOVUPS           Z0, 64(DX)(AX*4)
+	VMOVUPS           Z1, (R13)(AX*4)
+	VMOVUPS           Z0, 64(R13)(AX*4)
 	ADDQ              $0x20, AX
 	JMP               several
 
@@ -3647,7 +3624,8 @@ single:
 	VFNMADD231PS.BCST 4(R14), Z1, Z0
 	VMOVUPS           (R11)(AX*4), Z1
 	VMOVUPS           (R12)(AX*4), Z2
-	VMOVUPS           (R13)(AX*4), Z3
+	MOVQ              32(SI), DX
+	VMOVUPS           (DX)(AX*4), Z3
 	VMULPS            Z3, Z2, Z4
 	VMOVUPS           (R12)(AX*4), Z2
 	MOVQ              40(SI), DX
@@ -3661,8 +3639,7 @@ single:
 	VSUBPS            Z5, Z3, Z2
 	VADDPS            Z5, Z4, Z3
 	VMAXPS.BCST       (R14), Z6, Z4
-	MOVQ              48(SI), DX
-	VMOVUPS           (DX)(AX*4), Z5
+	VMOVUPS           (R13)(AX*4), Z5
 	MOVQ              56(SI), DX
 	VMOVUPS           (DX)(AX*4), Z6
 	VMINPS            Z2, Z0, Z7
@@ -3673,8 +3650,7 @@ single:
 	VMINPS            Z1, Z0, Z3
 	VFNMADD231PS      Z6, Z2, Z3
 	VMINPS            Z3, Z5, Z0
-	MOVQ              48(SI), DX
-	VMOVUPS           Z0, (DX)(AX*4)
+	VMOVUPS           Z0, (R13)(AX*4)
 	ADDQ              $0x10, AX
 	JMP               single
 

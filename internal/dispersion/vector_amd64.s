@@ -2071,11 +2071,11 @@ TEXT ·mixedGainAVX2(SB), $192-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         40(SI), R9
+	MOVQ         (SI), R10
+	MOVQ         8(SI), R11
+	MOVQ         16(SI), R12
+	MOVQ         24(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -2091,10 +2091,10 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
-	VMOVUPS     (R10)(AX*4), Y2
-	VMOVUPS     32(R10)(AX*4), Y3
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     32(R10)(AX*4), Y1
+	VMOVUPS     (R11)(AX*4), Y2
+	VMOVUPS     32(R11)(AX*4), Y3
 	VMOVUPS     constantsAVX2<>+64(SB), Y4
 	VDIVPS      Y2, Y4, Y5
 	VDIVPS      Y3, Y4, Y2
@@ -2138,10 +2138,10 @@ several:
 	VANDNPS     Y5, Y8, Y2
 	VMULPS      Y0, Y1, Y5
 	VMULPS      Y2, Y3, Y0
-	VMOVUPS     (R11)(AX*4), Y1
-	VMOVUPS     32(R11)(AX*4), Y2
-	VMOVUPS     (R12)(AX*4), Y3
-	VMOVUPS     32(R12)(AX*4), Y6
+	VMOVUPS     (R12)(AX*4), Y1
+	VMOVUPS     32(R12)(AX*4), Y2
+	VMOVUPS     (R13)(AX*4), Y3
+	VMOVUPS     32(R13)(AX*4), Y6
 	VMULPS      constantsAVX2<>+192(SB), Y5, Y7
 	VMULPS      constantsAVX2<>+192(SB), Y0, Y5
 	VDIVPS      Y3, Y4, Y0
@@ -2186,8 +2186,10 @@ several:
 	VANDNPS     Y0, Y10, Y3
 	VMULPS      Y1, Y2, Y0
 	VMULPS      Y3, Y6, Y1
-	VMOVUPS     (R13)(AX*4), Y2
-	VMOVUPS     32(R13)(AX*4), Y3
+	MOVQ        32(SI), DX
+	VMOVUPS     (DX)(AX*4), Y2
+	MOVQ        32(SI), DX
+	VMOVUPS     32(DX)(AX*4), Y3
 	VMULPS      96(BX), Y2, Y6
 	VMULPS      96(BX), Y3, Y2
 	VFMADD231PS constantsAVX2<>+1376(SB), Y0, Y7
@@ -2243,10 +2245,8 @@ several:
 	VBLENDVPS   Y1, Y3, Y2, Y0
 	VADDPS      constantsAVX2<>+896(SB), Y5, Y1
 	VADDPS      constantsAVX2<>+896(SB), Y0, Y2
-	MOVQ        40(SI), DX
-	VMOVUPS     (DX)(AX*4), Y0
-	MOVQ        40(SI), DX
-	VMOVUPS     32(DX)(AX*4), Y3
+	VMOVUPS     (R9)(AX*4), Y0
+	VMOVUPS     32(R9)(AX*4), Y3
 	VMULPS      32(BX), Y0, Y4
 	VMULPS      32(BX), Y3, Y0
 	MOVQ        48(SI), DX
@@ -2257,10 +2257,8 @@ several:
 	VFMADD213PS constantsAVX2<>+896(SB), Y0, Y5
 	VDIVPS      Y3, Y1, Y0
 	VDIVPS      Y5, Y2, Y1
-	MOVQ        40(SI), DX
-	VMOVUPS     Y0, (DX)(AX*4)
-	MOVQ        40(SI), DX
-	VMOVUPS     Y1, 32(DX)(AX*4)
+	VMOVUPS     Y0, (R9)(AX*4)
+	VMOVUPS     Y1, 32(R9)(AX*4)
 	ADDQ        $0x10, AX
 	JMP         several
 
@@ -2269,8 +2267,8 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     (R10)(AX*4), Y1
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     (R11)(AX*4), Y1
 	VMOVUPS     constantsAVX2<>+64(SB), Y2
 	VDIVPS      Y1, Y2, Y3
 	VMULPS      constantsAVX2<>+1440(SB), Y0, Y1
@@ -2290,8 +2288,8 @@ single:
 	VFMADD213PS constantsAVX2<>+640(SB), Y3, Y5
 	VFMADD213PS constantsAVX2<>+608(SB), Y3, Y5
 	VFMADD213PS Y2, Y3, Y5
-	VMOVUPS     (R11)(AX*4), Y1
-	VMOVUPS     (R12)(AX*4), Y3
+	VMOVUPS     (R12)(AX*4), Y1
+	VMOVUPS     (R13)(AX*4), Y3
 	VDIVPS      Y3, Y2, Y7
 	VMULPS      constantsAVX2<>+1440(SB), Y1, Y3
 	VPADDD      Y6, Y5, Y8
@@ -2315,7 +2313,8 @@ single:
 	VFMADD213PS constantsAVX2<>+608(SB), Y4, Y6
 	VFMADD213PS Y2, Y4, Y6
 	VPADDD      Y7, Y6, Y3
-	VMOVUPS     (R13)(AX*4), Y4
+	MOVQ        32(SI), DX
+	VMOVUPS     (DX)(AX*4), Y4
 	VANDNPS     Y3, Y5, Y6
 	VMULPS      96(BX), Y4, Y3
 	VMULPS      Y6, Y1, Y4
@@ -2342,8 +2341,7 @@ single:
 	VFMADD213PS constantsAVX2<>+608(SB), Y5, Y7
 	VFMADD231PS Y5, Y7, Y2
 	VPADDD      Y8, Y2, Y3
-	MOVQ        40(SI), DX
-	VMOVUPS     (DX)(AX*4), Y2
+	VMOVUPS     (R9)(AX*4), Y2
 	VANDNPS     Y3, Y6, Y5
 	VMULPS      32(BX), Y2, Y3
 	VBLENDVPS   Y0, Y4, Y5, Y2
@@ -2354,8 +2352,7 @@ single:
 	VADDPS      constantsAVX2<>+896(SB), Y5, Y1
 	VFMADD213PS constantsAVX2<>+896(SB), Y3, Y0
 	VDIVPS      Y0, Y1, Y2
-	MOVQ        40(SI), DX
-	VMOVUPS     Y2, (DX)(AX*4)
+	VMOVUPS     Y2, (R9)(AX*4)
 	ADDQ        $0x08, AX
 	JMP         single
 
@@ -2371,11 +2368,11 @@ TEXT ·mixedGainAVX512(SB), $192-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         63(SP), BX
 	ANDQ         $-64, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         40(SI), R9
+	MOVQ         (SI), R10
+	MOVQ         8(SI), R11
+	MOVQ         16(SI), R12
+	MOVQ         24(SI), R13
 	LEAQ         constantsAVX512<>+0(SB), R14
 	VBROADCASTSS 12(DI), Z0
 	VMAXPS.BCST  40(R14), Z0, Z1
@@ -2386,10 +2383,10 @@ several:
 	LEAQ             32(AX), R8
 	CMPQ             R8, CX
 	JGT              severalDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          64(R9)(AX*4), Z1
-	VMOVUPS          (R10)(AX*4), Z2
-	VMOVUPS          64(R10)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          64(R10)(AX*4), Z1
+	VMOVUPS          (R11)(AX*4), Z2
+	VMOVUPS          64(R11)(AX*4), Z3
 	VBROADCASTSS     12(R14), Z4
 	VDIVPS           Z2, Z4, Z5
 	VDIVPS           Z3, Z4, Z2
@@ -2433,10 +2430,10 @@ several:
 	VBLENDMPS.BCST   (R14), Z5, K1, Z2
 	VMULPS           Z7, Z1, Z0
 	VMULPS           Z2, Z3, Z1
-	VMOVUPS          (R11)(AX*4), Z2
-	VMOVUPS          64(R11)(AX*4), Z3
-	VMOVUPS          (R12)(AX*4), Z5
-	VMOVUPS          64(R12)(AX*4), Z6
+	VMOVUPS          (R12)(AX*4), Z2
+	VMOVUPS          64(R12)(AX*4), Z3
+	VMOVUPS          (R13)(AX*4), Z5
+	VMOVUPS          64(R13)(AX*4), Z6
 	VMULPS.BCST      28(R14), Z0, Z7
 	VMULPS.BCST      28(R14), Z1, Z0
 	VDIVPS           Z5, Z4, Z1
@@ -2481,8 +2478,10 @@ several:
 	VBLENDMPS.BCST   (R14), Z1, K1, Z5
 	VMULPS           Z9, Z3, Z1
 	VMULPS           Z5, Z6, Z2
-	VMOVUPS          (R13)(AX*4), Z3
-	VMOVUPS          64(R13)(AX*4), Z5
+	MOVQ             32(SI), DX
+	VMOVUPS          (DX)(AX*4), Z3
+	MOVQ             32(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z5
 	VMULPS.BCST      8(DI), Z3, Z6
 	VMULPS.BCST      8(DI), Z5, Z3
 	VFMADD231PS.BCST 176(R14), Z1, Z7
@@ -2540,10 +2539,8 @@ several:
 	VBLENDMPS        Z2, Z3, K1, Z0
 	VADDPS.BCST      116(R14), Z5, Z1
 	VADDPS.BCST      116(R14), Z0, Z2
-	MOVQ             40(SI), DX
-	VMOVUPS          (DX)(AX*4), Z0
-	MOVQ             40(SI), DX
-	VMOVUPS          64(DX)(AX*4), Z3
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z3
 	VMULPS.BCST      (DI), Z0, Z4
 	VMULPS.BCST      (DI), Z3, Z0
 	MOVQ             48(SI), DX
@@ -2554,10 +2551,8 @@ several:
 	VFMADD213PS.BCST 116(R14), Z0, Z5
 	VDIVPS           Z3, Z1, Z0
 	VDIVPS           Z5, Z2, Z1
-	MOVQ             40(SI), DX
-	VMOVUPS          Z0, (DX)(AX*4)
-	MOVQ             40(SI), DX
-	VMOVUPS          Z1, 64(DX)(AX*4)
+	VMOVUPS          Z0, (R9)(AX*4)
+	VMOVUPS          Z1, 64(R9)(AX*4)
 	ADDQ             $0x20, AX
 	JMP              several
 
@@ -2566,8 +2561,8 @@ single:
 	LEAQ             16(AX), R8
 	CMPQ             R8, CX
 	JGT              singleDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          (R11)(AX*4), Z1
 	VBROADCASTSS     12(R14), Z2
 	VDIVPS           Z1, Z2, Z3
 	VMULPS.BCST      184(R14), Z0, Z1
@@ -2586,8 +2581,8 @@ single:
 	VFMADD213PS.BCST 84(R14), Z3, Z4
 	VFMADD213PS.BCST 80(R14), Z3, Z4
 	VFMADD213PS      Z2, Z3, Z4
-	VMOVUPS          (R11)(AX*4), Z3
-	VMOVUPS          (R12)(AX*4), Z5
+	VMOVUPS          (R12)(AX*4), Z3
+	VMOVUPS          (R13)(AX*4), Z5
 	VDIVPS           Z5, Z2, Z7
 	VMULPS.BCST      184(R14), Z3, Z5
 	VPADDD           Z6, Z4, Z8
@@ -2611,7 +2606,8 @@ single:
 	VFMADD213PS.BCST 80(R14), Z4, Z5
 	VFMADD213PS      Z2, Z4, Z5
 	VPADDD           Z7, Z5, Z4
-	VMOVUPS          (R13)(AX*4), Z5
+	MOVQ             32(SI), DX
+	VMOVUPS          (DX)(AX*4), Z5
 	VCMPPS.BCST      $0x11, 96(R14), Z3, K1
 	VBLENDMPS.BCST   (R14), Z4, K1, Z6
 	VMULPS.BCST      8(DI), Z5, Z3
@@ -2637,8 +2633,7 @@ single:
 	VFMADD213PS.BCST 80(R14), Z4, Z6
 	VFMADD231PS      Z4, Z6, Z2
 	VPADDD           Z8, Z2, Z4
-	MOVQ             40(SI), DX
-	VMOVUPS          (DX)(AX*4), Z2
+	VMOVUPS          (R9)(AX*4), Z2
 	VCMPPS.BCST      $0x11, 96(R14), Z0, K1
 	VBLENDMPS.BCST   (R14), Z4, K1, Z6
 	VMULPS.BCST      (DI), Z2, Z0
@@ -2652,8 +2647,7 @@ single:
 	VADDPS.BCST      116(R14), Z5, Z1
 	VFMADD213PS.BCST 116(R14), Z0, Z3
 	VDIVPS           Z3, Z1, Z0
-	MOVQ             40(SI), DX
-	VMOVUPS          Z0, (DX)(AX*4)
+	VMOVUPS          Z0, (R9)(AX*4)
 	ADDQ             $0x10, AX
 	JMP              single
 
@@ -2810,8 +2804,8 @@ TEXT ·pasquillShapeAVX2(SB), $320-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
+	MOVQ         8(SI), R9
+	MOVQ         (SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
@@ -2836,10 +2830,10 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
-	VMOVUPS     (R10)(AX*4), Y2
-	VMOVUPS     32(R10)(AX*4), Y3
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     32(R10)(AX*4), Y1
+	VMOVUPS     (R9)(AX*4), Y2
+	VMOVUPS     32(R9)(AX*4), Y3
 	VMULPS      32(BX), Y0, Y4
 	VMULPS      32(BX), Y1, Y5
 	VMULPS      128(BX), Y0, Y6
@@ -2909,8 +2903,8 @@ several:
 	VMOVUPS     Y3, 32(R11)(AX*4)
 	VMOVUPS     Y1, (R12)(AX*4)
 	VMOVUPS     Y3, 32(R12)(AX*4)
-	VMOVUPS     Y7, (R10)(AX*4)
-	VMOVUPS     Y2, 32(R10)(AX*4)
+	VMOVUPS     Y7, (R9)(AX*4)
+	VMOVUPS     Y2, 32(R9)(AX*4)
 	VMOVUPS     Y7, (R13)(AX*4)
 	VMOVUPS     Y2, 32(R13)(AX*4)
 	VMOVUPS     224(BX), Y1
@@ -2931,8 +2925,8 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     (R10)(AX*4), Y1
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     (R9)(AX*4), Y1
 	VMULPS      32(BX), Y0, Y2
 	VMULPS      128(BX), Y0, Y3
 	VFMADD213PS 192(BX), Y1, Y1
@@ -2968,7 +2962,7 @@ single:
 	VFMADD231PS constantsAVX2<>+800(SB), Y3, Y1
 	VMOVUPS     Y0, (R11)(AX*4)
 	VMOVUPS     Y0, (R12)(AX*4)
-	VMOVUPS     Y3, (R10)(AX*4)
+	VMOVUPS     Y3, (R9)(AX*4)
 	VMOVUPS     Y3, (R13)(AX*4)
 	VMOVUPS     224(BX), Y0
 	VMAXPS      Y1, Y0, Y2
@@ -2991,8 +2985,8 @@ TEXT ·pasquillShapeAVX512(SB), $128-36
 	MOVQ scalars+24(FP), DI
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
-	MOVQ (SI), R9
-	MOVQ 8(SI), R10
+	MOVQ 8(SI), R9
+	MOVQ (SI), R10
 	MOVQ 16(SI), R11
 	MOVQ 24(SI), R12
 	MOVQ 32(SI), R13
@@ -3002,10 +2996,10 @@ several:
 	LEAQ             32(AX), R8
 	CMPQ             R8, CX
 	JGT              severalDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          64(R9)(AX*4), Z1
-	VMOVUPS          (R10)(AX*4), Z2
-	VMOVUPS          64(R10)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          64(R10)(AX*4), Z1
+	VMOVUPS          (R9)(AX*4), Z2
+	VMOVUPS          64(R9)(AX*4), Z3
 	VMULPS.BCST      (DI), Z0, Z4
 	VMULPS.BCST      (DI), Z1, Z5
 	VMULPS.BCST      12(DI), Z0, Z6
@@ -3075,8 +3069,8 @@ several:
 	VMOVUPS          Z3, 64(R11)(AX*4)
 	VMOVUPS          Z1, (R12)(AX*4)
 	VMOVUPS          Z3, 64(R12)(AX*4)
-	VMOVUPS          Z7, (R10)(AX*4)
-	VMOVUPS          Z2, 64(R10)(AX*4)
+	VMOVUPS          Z7, (R9)(AX*4)
+	VMOVUPS          Z2, 64(R9)(AX*4)
 	VMOVUPS          Z7, (R13)(AX*4)
 	VMOVUPS          Z2, 64(R13)(AX*4)
 	VBROADCASTSS     24(DI), Z1
@@ -3099,8 +3093,8 @@ single:
 	LEAQ             16(AX), R8
 	CMPQ             R8, CX
 	JGT              singleDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          (R9)(AX*4), Z1
 	VMULPS.BCST      (DI), Z0, Z2
 	VMULPS.BCST      12(DI), Z0, Z3
 	VFMADD213PS.BCST 20(DI), Z1, Z1
@@ -3136,7 +3130,7 @@ single:
 	VFMADD231PS.BCST 104(R14), Z3, Z1
 	VMOVUPS          Z0, (R11)(AX*4)
 	VMOVUPS          Z0, (R12)(AX*4)
-	VMOVUPS          Z3, (R10)(AX*4)
+	VMOVUPS          Z3, (R9)(AX*4)
 	VMOVUPS          Z3, (R13)(AX*4)
 	VBROADCASTSS     24(DI), Z0
 	VMAXPS           Z1, Z0, Z2
@@ -3160,8 +3154,8 @@ TEXT ·stableRisesAVX2(SB), $1376-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
+	MOVQ         8(SI), R9
+	MOVQ         (SI), R10
 	MOVQ         16(SI), R11
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
@@ -3188,8 +3182,8 @@ several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      32(R9)(AX*4), Y1
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      32(R10)(AX*4), Y1
 	VMOVUPS      32(BX), Y2
 	VFMADD231PS  64(BX), Y0, Y2
 	VMOVUPS      32(BX), Y3
@@ -3287,46 +3281,46 @@ several:
 	VPSLLD       $0x06, Y0, Y1
 	VMOVUPS      Y4, 480(BX)
 	MOVL         480(BX), R8
-	VMOVUPS      (R10)(R8*1), X0
+	VMOVUPS      (R9)(R8*1), X0
 	MOVL         496(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
 	VMOVUPS      Y1, 512(BX)
 	MOVL         512(BX), R8
-	VMOVUPS      (R10)(R8*1), X5
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         528(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
 	MOVL         484(BX), R8
-	VMOVUPS      (R10)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         500(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	MOVL         516(BX), R8
-	VMOVUPS      (R10)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         532(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	MOVL         488(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         504(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	MOVL         520(BX), R8
-	VMOVUPS      (R10)(R8*1), X10
+	VMOVUPS      (R9)(R8*1), X10
 	MOVL         536(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
 	MOVL         492(BX), R8
-	VMOVUPS      (R10)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         508(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	MOVL         524(BX), R8
-	VMOVUPS      (R10)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         540(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         480(BX), R8
-	VMOVUPS      16(R10)(R8*1), X13
+	VMOVUPS      16(R9)(R8*1), X13
 	MOVL         496(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y13, Y13
 	MOVL         512(BX), R8
-	VMOVUPS      16(R10)(R8*1), X14
+	VMOVUPS      16(R9)(R8*1), X14
 	MOVL         528(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y14, Y14
 	VUNPCKLPS    Y7, Y0, Y15
 	VUNPCKLPS    Y8, Y5, Y6
 	VMOVUPS      Y3, 544(BX)
@@ -3341,29 +3335,29 @@ several:
 	VUNPCKHPD    Y8, Y3, Y6
 	VUNPCKHPD    Y9, Y0, Y3
 	MOVL         484(BX), R8
-	VMOVUPS      16(R10)(R8*1), X0
+	VMOVUPS      16(R9)(R8*1), X0
 	MOVL         500(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y0, Y0
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y0, Y0
 	MOVL         516(BX), R8
-	VMOVUPS      16(R10)(R8*1), X7
+	VMOVUPS      16(R9)(R8*1), X7
 	MOVL         532(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y7, Y7
 	MOVL         488(BX), R8
-	VMOVUPS      16(R10)(R8*1), X8
+	VMOVUPS      16(R9)(R8*1), X8
 	MOVL         504(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y8, Y8
 	MOVL         520(BX), R8
-	VMOVUPS      16(R10)(R8*1), X9
+	VMOVUPS      16(R9)(R8*1), X9
 	MOVL         536(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y9, Y9
 	MOVL         492(BX), R8
-	VMOVUPS      16(R10)(R8*1), X11
+	VMOVUPS      16(R9)(R8*1), X11
 	MOVL         508(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y11, Y11
 	MOVL         524(BX), R8
-	VMOVUPS      16(R10)(R8*1), X12
+	VMOVUPS      16(R9)(R8*1), X12
 	MOVL         540(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y12, Y12
 	VUNPCKLPS    Y0, Y13, Y15
 	VMOVUPS      Y3, 576(BX)
 	VUNPCKLPS    Y7, Y14, Y3
@@ -3379,37 +3373,37 @@ several:
 	VUNPCKHPD    Y14, Y6, Y3
 	VUNPCKHPD    Y8, Y0, Y6
 	MOVL         480(BX), R8
-	VMOVUPS      48(R10)(R8*1), X0
+	VMOVUPS      48(R9)(R8*1), X0
 	MOVL         496(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y0, Y0
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y0, Y0
 	MOVL         512(BX), R8
-	VMOVUPS      48(R10)(R8*1), X8
+	VMOVUPS      48(R9)(R8*1), X8
 	MOVL         528(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y8, Y8
 	MOVL         484(BX), R8
-	VMOVUPS      48(R10)(R8*1), X11
+	VMOVUPS      48(R9)(R8*1), X11
 	MOVL         500(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y11, Y11
 	MOVL         516(BX), R8
-	VMOVUPS      48(R10)(R8*1), X12
+	VMOVUPS      48(R9)(R8*1), X12
 	MOVL         532(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y12, Y12
 	MOVL         488(BX), R8
-	VMOVUPS      48(R10)(R8*1), X13
+	VMOVUPS      48(R9)(R8*1), X13
 	MOVL         504(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y13, Y13
 	MOVL         520(BX), R8
-	VMOVUPS      48(R10)(R8*1), X14
+	VMOVUPS      48(R9)(R8*1), X14
 	MOVL         536(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y14, Y14
 	MOVL         492(BX), R8
-	VMOVUPS      48(R10)(R8*1), X15
+	VMOVUPS      48(R9)(R8*1), X15
 	MOVL         508(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y15, Y15
 	MOVL         524(BX), R8
-	VMOVUPS      48(R10)(R8*1), X4
+	VMOVUPS      48(R9)(R8*1), X4
 	MOVL         540(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y4, Y4
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y4, Y4
 	VUNPCKLPS    Y11, Y0, Y1
 	VMOVUPS      Y6, 640(BX)
 	VUNPCKLPS    Y12, Y8, Y6
@@ -3623,46 +3617,46 @@ several:
 	VPSLLD       $0x06, Y2, Y4
 	VMOVUPS      Y5, 704(BX)
 	MOVL         704(BX), R8
-	VMOVUPS      (R10)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         720(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS      Y4, 736(BX)
 	MOVL         736(BX), R8
-	VMOVUPS      (R10)(R8*1), X6
+	VMOVUPS      (R9)(R8*1), X6
 	MOVL         752(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y6, Y6
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	MOVL         708(BX), R8
-	VMOVUPS      (R10)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         724(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	MOVL         740(BX), R8
-	VMOVUPS      (R10)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         756(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	MOVL         712(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         728(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	MOVL         744(BX), R8
-	VMOVUPS      (R10)(R8*1), X10
+	VMOVUPS      (R9)(R8*1), X10
 	MOVL         760(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
 	MOVL         716(BX), R8
-	VMOVUPS      (R10)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         732(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	MOVL         748(BX), R8
-	VMOVUPS      (R10)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         764(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         704(BX), R8
-	VMOVUPS      16(R10)(R8*1), X13
+	VMOVUPS      16(R9)(R8*1), X13
 	MOVL         720(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y13, Y13
 	MOVL         736(BX), R8
-	VMOVUPS      16(R10)(R8*1), X14
+	VMOVUPS      16(R9)(R8*1), X14
 	MOVL         752(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y14, Y14
 	VUNPCKLPS    Y7, Y2, Y15
 	VUNPCKLPS    Y8, Y6, Y1
 	VMOVUPS      Y0, 768(BX)
@@ -3677,29 +3671,29 @@ several:
 	VUNPCKHPD    Y8, Y0, Y1
 	VUNPCKHPD    Y9, Y2, Y0
 	MOVL         708(BX), R8
-	VMOVUPS      16(R10)(R8*1), X2
+	VMOVUPS      16(R9)(R8*1), X2
 	MOVL         724(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y2, Y2
 	MOVL         740(BX), R8
-	VMOVUPS      16(R10)(R8*1), X7
+	VMOVUPS      16(R9)(R8*1), X7
 	MOVL         756(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y7, Y7
 	MOVL         712(BX), R8
-	VMOVUPS      16(R10)(R8*1), X8
+	VMOVUPS      16(R9)(R8*1), X8
 	MOVL         728(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y8, Y8
 	MOVL         744(BX), R8
-	VMOVUPS      16(R10)(R8*1), X9
+	VMOVUPS      16(R9)(R8*1), X9
 	MOVL         760(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y9, Y9
 	MOVL         716(BX), R8
-	VMOVUPS      16(R10)(R8*1), X11
+	VMOVUPS      16(R9)(R8*1), X11
 	MOVL         732(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y11, Y11
 	MOVL         748(BX), R8
-	VMOVUPS      16(R10)(R8*1), X12
+	VMOVUPS      16(R9)(R8*1), X12
 	MOVL         764(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y12, Y12
 	VUNPCKLPS    Y2, Y13, Y15
 	VMOVUPS      Y0, 800(BX)
 	VUNPCKLPS    Y7, Y14, Y0
@@ -3715,37 +3709,37 @@ several:
 	VUNPCKHPD    Y14, Y1, Y0
 	VUNPCKHPD    Y8, Y2, Y1
 	MOVL         704(BX), R8
-	VMOVUPS      48(R10)(R8*1), X2
+	VMOVUPS      48(R9)(R8*1), X2
 	MOVL         720(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y2, Y2
 	MOVL         736(BX), R8
-	VMOVUPS      48(R10)(R8*1), X8
+	VMOVUPS      48(R9)(R8*1), X8
 	MOVL         752(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y8, Y8
 	MOVL         708(BX), R8
-	VMOVUPS      48(R10)(R8*1), X11
+	VMOVUPS      48(R9)(R8*1), X11
 	MOVL         724(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y11, Y11
 	MOVL         740(BX), R8
-	VMOVUPS      48(R10)(R8*1), X12
+	VMOVUPS      48(R9)(R8*1), X12
 	MOVL         756(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y12, Y12
 	MOVL         712(BX), R8
-	VMOVUPS      48(R10)(R8*1), X13
+	VMOVUPS      48(R9)(R8*1), X13
 	MOVL         728(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y13, Y13
 	MOVL         744(BX), R8
-	VMOVUPS      48(R10)(R8*1), X14
+	VMOVUPS      48(R9)(R8*1), X14
 	MOVL         760(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y14, Y14
 	MOVL         716(BX), R8
-	VMOVUPS      48(R10)(R8*1), X15
+	VMOVUPS      48(R9)(R8*1), X15
 	MOVL         732(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y15, Y15
 	MOVL         748(BX), R8
-	VMOVUPS      48(R10)(R8*1), X5
+	VMOVUPS      48(R9)(R8*1), X5
 	MOVL         764(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y5, Y5
 	VUNPCKLPS    Y11, Y2, Y4
 	VMOVUPS      Y1, 864(BX)
 	VUNPCKLPS    Y12, Y8, Y1
@@ -3959,46 +3953,46 @@ several:
 	VPSLLD       $0x06, Y2, Y4
 	VMOVUPS      Y5, 928(BX)
 	MOVL         928(BX), R8
-	VMOVUPS      (R10)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         944(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS      Y4, 960(BX)
 	MOVL         960(BX), R8
-	VMOVUPS      (R10)(R8*1), X6
+	VMOVUPS      (R9)(R8*1), X6
 	MOVL         976(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y6, Y6
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	MOVL         932(BX), R8
-	VMOVUPS      (R10)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         948(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	MOVL         964(BX), R8
-	VMOVUPS      (R10)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         980(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	MOVL         936(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         952(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	MOVL         968(BX), R8
-	VMOVUPS      (R10)(R8*1), X10
+	VMOVUPS      (R9)(R8*1), X10
 	MOVL         984(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
 	MOVL         940(BX), R8
-	VMOVUPS      (R10)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         956(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	MOVL         972(BX), R8
-	VMOVUPS      (R10)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         988(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         928(BX), R8
-	VMOVUPS      16(R10)(R8*1), X13
+	VMOVUPS      16(R9)(R8*1), X13
 	MOVL         944(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y13, Y13
 	MOVL         960(BX), R8
-	VMOVUPS      16(R10)(R8*1), X14
+	VMOVUPS      16(R9)(R8*1), X14
 	MOVL         976(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y14, Y14
 	VUNPCKLPS    Y7, Y2, Y15
 	VUNPCKLPS    Y8, Y6, Y1
 	VMOVUPS      Y0, 992(BX)
@@ -4013,29 +4007,29 @@ several:
 	VUNPCKHPD    Y8, Y0, Y1
 	VUNPCKHPD    Y9, Y2, Y0
 	MOVL         932(BX), R8
-	VMOVUPS      16(R10)(R8*1), X2
+	VMOVUPS      16(R9)(R8*1), X2
 	MOVL         948(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y2, Y2
 	MOVL         964(BX), R8
-	VMOVUPS      16(R10)(R8*1), X7
+	VMOVUPS      16(R9)(R8*1), X7
 	MOVL         980(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y7, Y7
 	MOVL         936(BX), R8
-	VMOVUPS      16(R10)(R8*1), X8
+	VMOVUPS      16(R9)(R8*1), X8
 	MOVL         952(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y8, Y8
 	MOVL         968(BX), R8
-	VMOVUPS      16(R10)(R8*1), X9
+	VMOVUPS      16(R9)(R8*1), X9
 	MOVL         984(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y9, Y9
 	MOVL         940(BX), R8
-	VMOVUPS      16(R10)(R8*1), X11
+	VMOVUPS      16(R9)(R8*1), X11
 	MOVL         956(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y11, Y11
 	MOVL         972(BX), R8
-	VMOVUPS      16(R10)(R8*1), X12
+	VMOVUPS      16(R9)(R8*1), X12
 	MOVL         988(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y12, Y12
 	VUNPCKLPS    Y2, Y13, Y15
 	VMOVUPS      Y0, 1024(BX)
 	VUNPCKLPS    Y7, Y14, Y0
@@ -4051,37 +4045,37 @@ several:
 	VUNPCKHPD    Y14, Y1, Y0
 	VUNPCKHPD    Y8, Y2, Y1
 	MOVL         928(BX), R8
-	VMOVUPS      48(R10)(R8*1), X2
+	VMOVUPS      48(R9)(R8*1), X2
 	MOVL         944(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y2, Y2
 	MOVL         960(BX), R8
-	VMOVUPS      48(R10)(R8*1), X8
+	VMOVUPS      48(R9)(R8*1), X8
 	MOVL         976(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y8, Y8
 	MOVL         932(BX), R8
-	VMOVUPS      48(R10)(R8*1), X11
+	VMOVUPS      48(R9)(R8*1), X11
 	MOVL         948(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y11, Y11
 	MOVL         964(BX), R8
-	VMOVUPS      48(R10)(R8*1), X12
+	VMOVUPS      48(R9)(R8*1), X12
 	MOVL         980(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y12, Y12
 	MOVL         936(BX), R8
-	VMOVUPS      48(R10)(R8*1), X13
+	VMOVUPS      48(R9)(R8*1), X13
 	MOVL         952(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y13, Y13
 	MOVL         968(BX), R8
-	VMOVUPS      48(R10)(R8*1), X14
+	VMOVUPS      48(R9)(R8*1), X14
 	MOVL         984(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y14, Y14
 	MOVL         940(BX), R8
-	VMOVUPS      48(R10)(R8*1), X15
+	VMOVUPS      48(R9)(R8*1), X15
 	MOVL         956(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y15, Y15
 	MOVL         972(BX), R8
-	VMOVUPS      48(R10)(R8*1), X5
+	VMOVUPS      48(R9)(R8*1), X5
 	MOVL         988(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y5, Y5
 	VUNPCKLPS    Y11, Y2, Y4
 	VMOVUPS      Y1, 1088(BX)
 	VUNPCKLPS    Y12, Y8, Y1
@@ -4248,7 +4242,7 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Y0
+	VMOVUPS      (R10)(AX*4), Y0
 	VMOVUPS      32(BX), Y1
 	VFMADD231PS  64(BX), Y0, Y1
 	VFMADD213PS  constantsAVX2<>+896(SB), Y0, Y1
@@ -4297,54 +4291,54 @@ single:
 	VPSLLD       $0x06, Y5, Y4
 	VMOVUPS      Y4, 1184(BX)
 	MOVL         1184(BX), R8
-	VMOVUPS      (R10)(R8*1), X5
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         1200(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
 	MOVL         1188(BX), R8
-	VMOVUPS      (R10)(R8*1), X6
+	VMOVUPS      (R9)(R8*1), X6
 	MOVL         1204(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y6, Y6
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	MOVL         1192(BX), R8
-	VMOVUPS      (R10)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         1208(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	MOVL         1196(BX), R8
-	VMOVUPS      (R10)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         1212(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	MOVL         1184(BX), R8
-	VMOVUPS      16(R10)(R8*1), X9
+	VMOVUPS      16(R9)(R8*1), X9
 	MOVL         1200(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y9, Y9
 	MOVL         1188(BX), R8
-	VMOVUPS      16(R10)(R8*1), X10
+	VMOVUPS      16(R9)(R8*1), X10
 	MOVL         1204(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y10, Y10
 	MOVL         1192(BX), R8
-	VMOVUPS      16(R10)(R8*1), X11
+	VMOVUPS      16(R9)(R8*1), X11
 	MOVL         1208(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y11, Y11
 	MOVL         1196(BX), R8
-	VMOVUPS      16(R10)(R8*1), X12
+	VMOVUPS      16(R9)(R8*1), X12
 	MOVL         1212(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y12, Y12
 	MOVL         1184(BX), R8
-	VMOVUPS      48(R10)(R8*1), X13
+	VMOVUPS      48(R9)(R8*1), X13
 	MOVL         1200(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y13, Y13
 	MOVL         1188(BX), R8
-	VMOVUPS      48(R10)(R8*1), X14
+	VMOVUPS      48(R9)(R8*1), X14
 	MOVL         1204(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y14, Y14
 	MOVL         1192(BX), R8
-	VMOVUPS      48(R10)(R8*1), X15
+	VMOVUPS      48(R9)(R8*1), X15
 	MOVL         1208(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y15, Y15
 	VMOVUPS      Y3, 1216(BX)
 	MOVL         1196(BX), R8
-	VMOVUPS      48(R10)(R8*1), X3
+	VMOVUPS      48(R9)(R8*1), X3
 	MOVL         1212(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y3, Y3
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y3, Y3
 	VUNPCKLPS    Y6, Y5, Y4
 	VMOVUPS      Y0, 1248(BX)
 	VUNPCKHPS    Y6, Y5, Y0
@@ -4464,53 +4458,53 @@ single:
 	VPSLLD       $0x06, Y5, Y1
 	VMOVUPS      Y1, 1280(BX)
 	MOVL         1280(BX), R8
-	VMOVUPS      (R10)(R8*1), X5
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         1296(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
 	MOVL         1284(BX), R8
-	VMOVUPS      (R10)(R8*1), X6
+	VMOVUPS      (R9)(R8*1), X6
 	MOVL         1300(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y6, Y6
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	MOVL         1288(BX), R8
-	VMOVUPS      (R10)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         1304(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	MOVL         1292(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         1308(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	MOVL         1280(BX), R8
-	VMOVUPS      16(R10)(R8*1), X10
+	VMOVUPS      16(R9)(R8*1), X10
 	MOVL         1296(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y10, Y10
 	MOVL         1284(BX), R8
-	VMOVUPS      16(R10)(R8*1), X11
+	VMOVUPS      16(R9)(R8*1), X11
 	MOVL         1300(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y11, Y11
 	MOVL         1288(BX), R8
-	VMOVUPS      16(R10)(R8*1), X12
+	VMOVUPS      16(R9)(R8*1), X12
 	MOVL         1304(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y12, Y12
 	MOVL         1292(BX), R8
-	VMOVUPS      16(R10)(R8*1), X13
+	VMOVUPS      16(R9)(R8*1), X13
 	MOVL         1308(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y13, Y13
 	MOVL         1280(BX), R8
-	VMOVUPS      48(R10)(R8*1), X14
+	VMOVUPS      48(R9)(R8*1), X14
 	MOVL         1296(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y14, Y14
 	MOVL         1284(BX), R8
-	VMOVUPS      48(R10)(R8*1), X15
+	VMOVUPS      48(R9)(R8*1), X15
 	MOVL         1300(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y15, Y15
 	MOVL         1288(BX), R8
-	VMOVUPS      48(R10)(R8*1), X3
+	VMOVUPS      48(R9)(R8*1), X3
 	MOVL         1304(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y3, Y3
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y3, Y3
 	MOVL         1292(BX), R8
-	VMOVUPS      48(R10)(R8*1), X7
+	VMOVUPS      48(R9)(R8*1), X7
 	MOVL         1308(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y7, Y7
 	VUNPCKLPS    Y6, Y5, Y1
 	VUNPCKHPS    Y6, Y5, Y0
 	VUNPCKLPS    Y9, Y8, Y5
@@ -4629,53 +4623,53 @@ single:
 	VPSLLD       $0x06, Y5, Y1
 	VMOVUPS      Y1, 1312(BX)
 	MOVL         1312(BX), R8
-	VMOVUPS      (R10)(R8*1), X5
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         1328(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
 	MOVL         1316(BX), R8
-	VMOVUPS      (R10)(R8*1), X6
+	VMOVUPS      (R9)(R8*1), X6
 	MOVL         1332(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y6, Y6
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	MOVL         1320(BX), R8
-	VMOVUPS      (R10)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         1336(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	MOVL         1324(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         1340(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	MOVL         1312(BX), R8
-	VMOVUPS      16(R10)(R8*1), X10
+	VMOVUPS      16(R9)(R8*1), X10
 	MOVL         1328(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y10, Y10
 	MOVL         1316(BX), R8
-	VMOVUPS      16(R10)(R8*1), X11
+	VMOVUPS      16(R9)(R8*1), X11
 	MOVL         1332(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y11, Y11
 	MOVL         1320(BX), R8
-	VMOVUPS      16(R10)(R8*1), X12
+	VMOVUPS      16(R9)(R8*1), X12
 	MOVL         1336(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y12, Y12
 	MOVL         1324(BX), R8
-	VMOVUPS      16(R10)(R8*1), X13
+	VMOVUPS      16(R9)(R8*1), X13
 	MOVL         1340(BX), R8
-	VINSERTF128  $0x01, 16(R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, 16(R9)(R8*1), Y13, Y13
 	MOVL         1312(BX), R8
-	VMOVUPS      48(R10)(R8*1), X14
+	VMOVUPS      48(R9)(R8*1), X14
 	MOVL         1328(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y14, Y14
 	MOVL         1316(BX), R8
-	VMOVUPS      48(R10)(R8*1), X15
+	VMOVUPS      48(R9)(R8*1), X15
 	MOVL         1332(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y15, Y15
 	MOVL         1320(BX), R8
-	VMOVUPS      48(R10)(R8*1), X3
+	VMOVUPS      48(R9)(R8*1), X3
 	MOVL         1336(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y3, Y3
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y3, Y3
 	MOVL         1324(BX), R8
-	VMOVUPS      48(R10)(R8*1), X7
+	VMOVUPS      48(R9)(R8*1), X7
 	MOVL         1340(BX), R8
-	VINSERTF128  $0x01, 48(R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, 48(R9)(R8*1), Y7, Y7
 	VUNPCKLPS    Y6, Y5, Y1
 	VUNPCKHPS    Y6, Y5, Y0
 	VUNPCKLPS    Y9, Y8, Y5
@@ -4780,8 +4774,8 @@ TEXT ·stableRisesAVX512(SB), $832-36
 	MOVQ scalars+24(FP), DI
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
-	MOVQ (SI), R9
-	MOVQ 8(SI), R10
+	MOVQ 8(SI), R9
+	MOVQ (SI), R10
 	MOVQ 16(SI), R11
 	LEAQ constantsAVX512<>+0(SB), R14
 
@@ -4789,8 +4783,8 @@ several:
 	LEAQ             32(AX), R8
 	CMPQ             R8, CX
 	JGT              severalDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          64(R10)(AX*4), Z1
 	VBROADCASTSS     (DI), Z2
 	VFMADD231PS.BCST 4(DI), Z0, Z2
 	VBROADCASTSS     (DI), Z3
@@ -4884,166 +4878,166 @@ several:
 	VPSLLD           $0x06, Z8, Z7
 	VMOVUPS          Z9, 64(BX)
 	MOVL             64(BX), R8
-	VMOVUPS          (R10)(R8*1), X8
+	VMOVUPS          (R9)(R8*1), X8
 	MOVL             80(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z8, Z8
 	MOVL             96(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z8, Z8
 	MOVL             112(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z8, Z8
 	VMOVUPS          Z7, 128(BX)
 	MOVL             128(BX), R8
-	VMOVUPS          (R10)(R8*1), X10
+	VMOVUPS          (R9)(R8*1), X10
 	MOVL             144(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z10, Z10
 	MOVL             160(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z10, Z10
 	MOVL             176(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z10, Z10
 	MOVL             68(BX), R8
-	VMOVUPS          (R10)(R8*1), X11
+	VMOVUPS          (R9)(R8*1), X11
 	MOVL             84(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z11, Z11
 	MOVL             100(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z11, Z11
 	MOVL             116(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z11, Z11
 	MOVL             132(BX), R8
-	VMOVUPS          (R10)(R8*1), X12
+	VMOVUPS          (R9)(R8*1), X12
 	MOVL             148(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z12, Z12
 	MOVL             164(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z12, Z12
 	MOVL             180(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z12, Z12
 	MOVL             72(BX), R8
-	VMOVUPS          (R10)(R8*1), X13
+	VMOVUPS          (R9)(R8*1), X13
 	MOVL             88(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z13, Z13
 	MOVL             104(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z13, Z13
 	MOVL             120(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z13, Z13
 	MOVL             136(BX), R8
-	VMOVUPS          (R10)(R8*1), X14
+	VMOVUPS          (R9)(R8*1), X14
 	MOVL             152(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z14, Z14
 	MOVL             168(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z14, Z14
 	MOVL             184(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z14, Z14
 	MOVL             76(BX), R8
-	VMOVUPS          (R10)(R8*1), X15
+	VMOVUPS          (R9)(R8*1), X15
 	MOVL             92(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z15, Z15
 	MOVL             108(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z15, Z15
 	MOVL             124(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z15, Z15
 	MOVL             140(BX), R8
-	VMOVUPS          (R10)(R8*1), X16
+	VMOVUPS          (R9)(R8*1), X16
 	MOVL             156(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z16, Z16
 	MOVL             172(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z16, Z16
 	MOVL             188(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z16, Z16
 	MOVL             64(BX), R8
-	VMOVUPS          16(R10)(R8*1), X17
+	VMOVUPS          16(R9)(R8*1), X17
 	MOVL             80(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z17, Z17
 	MOVL             96(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z17, Z17
 	MOVL             112(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z17, Z17
 	MOVL             128(BX), R8
-	VMOVUPS          16(R10)(R8*1), X18
+	VMOVUPS          16(R9)(R8*1), X18
 	MOVL             144(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z18, Z18
 	MOVL             160(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z18, Z18
 	MOVL             176(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z18, Z18
 	MOVL             68(BX), R8
-	VMOVUPS          16(R10)(R8*1), X19
+	VMOVUPS          16(R9)(R8*1), X19
 	MOVL             84(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z19, Z19
 	MOVL             100(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z19, Z19
 	MOVL             116(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z19, Z19
 	MOVL             132(BX), R8
-	VMOVUPS          16(R10)(R8*1), X20
+	VMOVUPS          16(R9)(R8*1), X20
 	MOVL             148(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z20, Z20
 	MOVL             164(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z20, Z20
 	MOVL             180(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z20, Z20
 	MOVL             72(BX), R8
-	VMOVUPS          16(R10)(R8*1), X21
+	VMOVUPS          16(R9)(R8*1), X21
 	MOVL             88(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z21, Z21
 	MOVL             104(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z21, Z21
 	MOVL             120(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z21, Z21
 	MOVL             136(BX), R8
-	VMOVUPS          16(R10)(R8*1), X22
+	VMOVUPS          16(R9)(R8*1), X22
 	MOVL             152(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z22, Z22
 	MOVL             168(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z22, Z22
 	MOVL             184(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z22, Z22
 	MOVL             76(BX), R8
-	VMOVUPS          16(R10)(R8*1), X23
+	VMOVUPS          16(R9)(R8*1), X23
 	MOVL             92(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z23, Z23
 	MOVL             108(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z23, Z23
 	MOVL             124(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z23, Z23
 	MOVL             140(BX), R8
-	VMOVUPS          16(R10)(R8*1), X24
+	VMOVUPS          16(R9)(R8*1), X24
 	MOVL             156(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z24, Z24
 	MOVL             172(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z24, Z24
 	MOVL             188(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z24, Z24
 	MOVL             64(BX), R8
-	VMOVUPS          48(R10)(R8*1), X25
+	VMOVUPS          48(R9)(R8*1), X25
 	MOVL             80(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z25, Z25
 	MOVL             96(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z25, Z25
 	MOVL             112(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z25, Z25
 	MOVL             128(BX), R8
-	VMOVUPS          48(R10)(R8*1), X26
+	VMOVUPS          48(R9)(R8*1), X26
 	MOVL             144(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z26, Z26
 	MOVL             160(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z26, Z26
 	MOVL             176(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z26, Z26
 	MOVL             68(BX), R8
-	VMOVUPS          48(R10)(R8*1), X27
+	VMOVUPS          48(R9)(R8*1), X27
 	MOVL             84(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z27, Z27
 	MOVL             100(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z27, Z27
 	MOVL             116(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z27, Z27
 	MOVL             132(BX), R8
-	VMOVUPS          48(R10)(R8*1), X28
+	VMOVUPS          48(R9)(R8*1), X28
 	MOVL             148(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z28, Z28
 	MOVL             164(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z28, Z28
 	MOVL             180(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z28, Z28
 	VUNPCKLPS        Z11, Z8, Z29
 	VUNPCKLPS        Z12, Z10, Z30
 	VUNPCKHPS        Z11, Z8, Z31
@@ -5069,37 +5063,37 @@ several:
 	VUNPCKHPD        Z18, Z29, Z13
 	VUNPCKHPD        Z19, Z17, Z15
 	MOVL             72(BX), R8
-	VMOVUPS          48(R10)(R8*1), X16
+	VMOVUPS          48(R9)(R8*1), X16
 	MOVL             88(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z16, Z16
 	MOVL             104(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z16, Z16
 	MOVL             120(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z16, Z16
 	MOVL             136(BX), R8
-	VMOVUPS          48(R10)(R8*1), X17
+	VMOVUPS          48(R9)(R8*1), X17
 	MOVL             152(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z17, Z17
 	MOVL             168(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z17, Z17
 	MOVL             184(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z17, Z17
 	MOVL             76(BX), R8
-	VMOVUPS          48(R10)(R8*1), X18
+	VMOVUPS          48(R9)(R8*1), X18
 	MOVL             92(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z18, Z18
 	MOVL             108(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z18, Z18
 	MOVL             124(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z18, Z18
 	MOVL             140(BX), R8
-	VMOVUPS          48(R10)(R8*1), X9
+	VMOVUPS          48(R9)(R8*1), X9
 	MOVL             156(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z9, Z9
 	MOVL             172(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z9, Z9
 	MOVL             188(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z9, Z9
 	VUNPCKLPS        Z27, Z25, Z7
 	VUNPCKLPS        Z28, Z26, Z19
 	VUNPCKHPS        Z27, Z25, Z21
@@ -5307,166 +5301,166 @@ several:
 	VPSLLD           $0x06, Z10, Z7
 	VMOVUPS          Z11, 192(BX)
 	MOVL             192(BX), R8
-	VMOVUPS          (R10)(R8*1), X10
+	VMOVUPS          (R9)(R8*1), X10
 	MOVL             208(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z10, Z10
 	MOVL             224(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z10, Z10
 	MOVL             240(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z10, Z10
 	VMOVUPS          Z7, 256(BX)
 	MOVL             256(BX), R8
-	VMOVUPS          (R10)(R8*1), X12
+	VMOVUPS          (R9)(R8*1), X12
 	MOVL             272(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z12, Z12
 	MOVL             288(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z12, Z12
 	MOVL             304(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z12, Z12
 	MOVL             196(BX), R8
-	VMOVUPS          (R10)(R8*1), X13
+	VMOVUPS          (R9)(R8*1), X13
 	MOVL             212(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z13, Z13
 	MOVL             228(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z13, Z13
 	MOVL             244(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z13, Z13
 	MOVL             260(BX), R8
-	VMOVUPS          (R10)(R8*1), X14
+	VMOVUPS          (R9)(R8*1), X14
 	MOVL             276(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z14, Z14
 	MOVL             292(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z14, Z14
 	MOVL             308(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z14, Z14
 	MOVL             200(BX), R8
-	VMOVUPS          (R10)(R8*1), X15
+	VMOVUPS          (R9)(R8*1), X15
 	MOVL             216(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z15, Z15
 	MOVL             232(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z15, Z15
 	MOVL             248(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z15, Z15
 	MOVL             264(BX), R8
-	VMOVUPS          (R10)(R8*1), X17
+	VMOVUPS          (R9)(R8*1), X17
 	MOVL             280(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z17, Z17
 	MOVL             296(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z17, Z17
 	MOVL             312(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z17, Z17
 	MOVL             204(BX), R8
-	VMOVUPS          (R10)(R8*1), X18
+	VMOVUPS          (R9)(R8*1), X18
 	MOVL             220(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z18, Z18
 	MOVL             236(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z18, Z18
 	MOVL             252(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z18, Z18
 	MOVL             268(BX), R8
-	VMOVUPS          (R10)(R8*1), X19
+	VMOVUPS          (R9)(R8*1), X19
 	MOVL             284(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z19, Z19
 	MOVL             300(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z19, Z19
 	MOVL             316(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z19, Z19
 	MOVL             192(BX), R8
-	VMOVUPS          16(R10)(R8*1), X20
+	VMOVUPS          16(R9)(R8*1), X20
 	MOVL             208(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z20, Z20
 	MOVL             224(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z20, Z20
 	MOVL             240(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z20, Z20
 	MOVL             256(BX), R8
-	VMOVUPS          16(R10)(R8*1), X21
+	VMOVUPS          16(R9)(R8*1), X21
 	MOVL             272(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z21, Z21
 	MOVL             288(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z21, Z21
 	MOVL             304(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z21, Z21
 	MOVL             196(BX), R8
-	VMOVUPS          16(R10)(R8*1), X22
+	VMOVUPS          16(R9)(R8*1), X22
 	MOVL             212(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z22, Z22
 	MOVL             228(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z22, Z22
 	MOVL             244(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z22, Z22
 	MOVL             260(BX), R8
-	VMOVUPS          16(R10)(R8*1), X23
+	VMOVUPS          16(R9)(R8*1), X23
 	MOVL             276(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z23, Z23
 	MOVL             292(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z23, Z23
 	MOVL             308(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z23, Z23
 	MOVL             200(BX), R8
-	VMOVUPS          16(R10)(R8*1), X24
+	VMOVUPS          16(R9)(R8*1), X24
 	MOVL             216(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z24, Z24
 	MOVL             232(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z24, Z24
 	MOVL             248(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z24, Z24
 	MOVL             264(BX), R8
-	VMOVUPS          16(R10)(R8*1), X25
+	VMOVUPS          16(R9)(R8*1), X25
 	MOVL             280(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z25, Z25
 	MOVL             296(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z25, Z25
 	MOVL             312(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z25, Z25
 	MOVL             204(BX), R8
-	VMOVUPS          16(R10)(R8*1), X26
+	VMOVUPS          16(R9)(R8*1), X26
 	MOVL             220(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z26, Z26
 	MOVL             236(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z26, Z26
 	MOVL             252(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z26, Z26
 	MOVL             268(BX), R8
-	VMOVUPS          16(R10)(R8*1), X27
+	VMOVUPS          16(R9)(R8*1), X27
 	MOVL             284(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z27, Z27
 	MOVL             300(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z27, Z27
 	MOVL             316(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z27, Z27
 	MOVL             192(BX), R8
-	VMOVUPS          48(R10)(R8*1), X28
+	VMOVUPS          48(R9)(R8*1), X28
 	MOVL             208(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z28, Z28
 	MOVL             224(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z28, Z28
 	MOVL             240(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z28, Z28
 	MOVL             256(BX), R8
-	VMOVUPS          48(R10)(R8*1), X29
+	VMOVUPS          48(R9)(R8*1), X29
 	MOVL             272(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z29, Z29
 	MOVL             288(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z29, Z29
 	MOVL             304(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z29, Z29
 	MOVL             196(BX), R8
-	VMOVUPS          48(R10)(R8*1), X30
+	VMOVUPS          48(R9)(R8*1), X30
 	MOVL             212(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z30, Z30
 	MOVL             228(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z30, Z30
 	MOVL             244(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z30, Z30
 	MOVL             260(BX), R8
-	VMOVUPS          48(R10)(R8*1), X31
+	VMOVUPS          48(R9)(R8*1), X31
 	MOVL             276(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z31, Z31
 	MOVL             292(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z31, Z31
 	MOVL             308(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z31, Z31
 	VMOVUPS          Z5, 320(BX)
 	VUNPCKLPS        Z13, Z10, Z5
 	VMOVUPS          Z4, 384(BX)
@@ -5494,37 +5488,37 @@ several:
 	VUNPCKHPD        Z19, Z15, Z12
 	VUNPCKHPD        Z20, Z18, Z13
 	MOVL             200(BX), R8
-	VMOVUPS          48(R10)(R8*1), X14
+	VMOVUPS          48(R9)(R8*1), X14
 	MOVL             216(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z14, Z14
 	MOVL             232(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z14, Z14
 	MOVL             248(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z14, Z14
 	MOVL             264(BX), R8
-	VMOVUPS          48(R10)(R8*1), X15
+	VMOVUPS          48(R9)(R8*1), X15
 	MOVL             280(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z15, Z15
 	MOVL             296(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z15, Z15
 	MOVL             312(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z15, Z15
 	MOVL             204(BX), R8
-	VMOVUPS          48(R10)(R8*1), X18
+	VMOVUPS          48(R9)(R8*1), X18
 	MOVL             220(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z18, Z18
 	MOVL             236(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z18, Z18
 	MOVL             252(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z18, Z18
 	MOVL             268(BX), R8
-	VMOVUPS          48(R10)(R8*1), X11
+	VMOVUPS          48(R9)(R8*1), X11
 	MOVL             284(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z11, Z11
 	MOVL             300(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z11, Z11
 	MOVL             316(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z11, Z11
 	VUNPCKLPS        Z30, Z28, Z7
 	VUNPCKLPS        Z31, Z29, Z19
 	VUNPCKHPS        Z30, Z28, Z20
@@ -5730,166 +5724,166 @@ several:
 	VPSLLD           $0x06, Z8, Z3
 	VMOVUPS          Z9, 448(BX)
 	MOVL             448(BX), R8
-	VMOVUPS          (R10)(R8*1), X8
+	VMOVUPS          (R9)(R8*1), X8
 	MOVL             464(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z8, Z8
 	MOVL             480(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z8, Z8
 	MOVL             496(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z8, Z8
 	VMOVUPS          Z3, 512(BX)
 	MOVL             512(BX), R8
-	VMOVUPS          (R10)(R8*1), X10
+	VMOVUPS          (R9)(R8*1), X10
 	MOVL             528(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z10, Z10
 	MOVL             544(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z10, Z10
 	MOVL             560(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z10, Z10
 	MOVL             452(BX), R8
-	VMOVUPS          (R10)(R8*1), X11
+	VMOVUPS          (R9)(R8*1), X11
 	MOVL             468(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z11, Z11
 	MOVL             484(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z11, Z11
 	MOVL             500(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z11, Z11
 	MOVL             516(BX), R8
-	VMOVUPS          (R10)(R8*1), X12
+	VMOVUPS          (R9)(R8*1), X12
 	MOVL             532(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z12, Z12
 	MOVL             548(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z12, Z12
 	MOVL             564(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z12, Z12
 	MOVL             456(BX), R8
-	VMOVUPS          (R10)(R8*1), X13
+	VMOVUPS          (R9)(R8*1), X13
 	MOVL             472(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z13, Z13
 	MOVL             488(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z13, Z13
 	MOVL             504(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z13, Z13
 	MOVL             520(BX), R8
-	VMOVUPS          (R10)(R8*1), X14
+	VMOVUPS          (R9)(R8*1), X14
 	MOVL             536(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z14, Z14
 	MOVL             552(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z14, Z14
 	MOVL             568(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z14, Z14
 	MOVL             460(BX), R8
-	VMOVUPS          (R10)(R8*1), X15
+	VMOVUPS          (R9)(R8*1), X15
 	MOVL             476(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z15, Z15
 	MOVL             492(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z15, Z15
 	MOVL             508(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z15, Z15
 	MOVL             524(BX), R8
-	VMOVUPS          (R10)(R8*1), X17
+	VMOVUPS          (R9)(R8*1), X17
 	MOVL             540(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z17, Z17
 	MOVL             556(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z17, Z17
 	MOVL             572(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z17, Z17
 	MOVL             448(BX), R8
-	VMOVUPS          16(R10)(R8*1), X18
+	VMOVUPS          16(R9)(R8*1), X18
 	MOVL             464(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z18, Z18
 	MOVL             480(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z18, Z18
 	MOVL             496(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z18, Z18
 	MOVL             512(BX), R8
-	VMOVUPS          16(R10)(R8*1), X19
+	VMOVUPS          16(R9)(R8*1), X19
 	MOVL             528(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z19, Z19
 	MOVL             544(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z19, Z19
 	MOVL             560(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z19, Z19
 	MOVL             452(BX), R8
-	VMOVUPS          16(R10)(R8*1), X20
+	VMOVUPS          16(R9)(R8*1), X20
 	MOVL             468(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z20, Z20
 	MOVL             484(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z20, Z20
 	MOVL             500(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z20, Z20
 	MOVL             516(BX), R8
-	VMOVUPS          16(R10)(R8*1), X21
+	VMOVUPS          16(R9)(R8*1), X21
 	MOVL             532(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z21, Z21
 	MOVL             548(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z21, Z21
 	MOVL             564(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z21, Z21
 	MOVL             456(BX), R8
-	VMOVUPS          16(R10)(R8*1), X22
+	VMOVUPS          16(R9)(R8*1), X22
 	MOVL             472(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z22, Z22
 	MOVL             488(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z22, Z22
 	MOVL             504(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z22, Z22
 	MOVL             520(BX), R8
-	VMOVUPS          16(R10)(R8*1), X23
+	VMOVUPS          16(R9)(R8*1), X23
 	MOVL             536(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z23, Z23
 	MOVL             552(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z23, Z23
 	MOVL             568(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z23, Z23
 	MOVL             460(BX), R8
-	VMOVUPS          16(R10)(R8*1), X24
+	VMOVUPS          16(R9)(R8*1), X24
 	MOVL             476(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z24, Z24
 	MOVL             492(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z24, Z24
 	MOVL             508(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z24, Z24
 	MOVL             524(BX), R8
-	VMOVUPS          16(R10)(R8*1), X25
+	VMOVUPS          16(R9)(R8*1), X25
 	MOVL             540(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z25, Z25
 	MOVL             556(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z25, Z25
 	MOVL             572(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z25, Z25
 	MOVL             448(BX), R8
-	VMOVUPS          48(R10)(R8*1), X26
+	VMOVUPS          48(R9)(R8*1), X26
 	MOVL             464(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z26, Z26
 	MOVL             480(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z26, Z26
 	MOVL             496(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z26, Z26
 	MOVL             512(BX), R8
-	VMOVUPS          48(R10)(R8*1), X27
+	VMOVUPS          48(R9)(R8*1), X27
 	MOVL             528(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z27, Z27
 	MOVL             544(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z27, Z27
 	MOVL             560(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z27, Z27
 	MOVL             452(BX), R8
-	VMOVUPS          48(R10)(R8*1), X28
+	VMOVUPS          48(R9)(R8*1), X28
 	MOVL             468(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z28, Z28
 	MOVL             484(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z28, Z28
 	MOVL             500(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z28, Z28
 	MOVL             516(BX), R8
-	VMOVUPS          48(R10)(R8*1), X29
+	VMOVUPS          48(R9)(R8*1), X29
 	MOVL             532(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z29, Z29
 	MOVL             548(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z29, Z29
 	MOVL             564(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z29, Z29
 	VUNPCKLPS        Z11, Z8, Z30
 	VUNPCKLPS        Z12, Z10, Z31
 	VUNPCKHPS        Z11, Z8, Z5
@@ -5915,37 +5909,37 @@ several:
 	VUNPCKHPD        Z19, Z17, Z12
 	VUNPCKHPD        Z20, Z18, Z13
 	MOVL             456(BX), R8
-	VMOVUPS          48(R10)(R8*1), X15
+	VMOVUPS          48(R9)(R8*1), X15
 	MOVL             472(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z15, Z15
 	MOVL             488(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z15, Z15
 	MOVL             504(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z15, Z15
 	MOVL             520(BX), R8
-	VMOVUPS          48(R10)(R8*1), X17
+	VMOVUPS          48(R9)(R8*1), X17
 	MOVL             536(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z17, Z17
 	MOVL             552(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z17, Z17
 	MOVL             568(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z17, Z17
 	MOVL             460(BX), R8
-	VMOVUPS          48(R10)(R8*1), X18
+	VMOVUPS          48(R9)(R8*1), X18
 	MOVL             476(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z18, Z18
 	MOVL             492(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z18, Z18
 	MOVL             508(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z18, Z18
 	MOVL             524(BX), R8
-	VMOVUPS          48(R10)(R8*1), X9
+	VMOVUPS          48(R9)(R8*1), X9
 	MOVL             540(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z9, Z9
 	MOVL             556(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z9, Z9
 	MOVL             572(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z9, Z9
 	VUNPCKLPS        Z28, Z26, Z3
 	VUNPCKLPS        Z29, Z27, Z19
 	VUNPCKHPS        Z28, Z26, Z20
@@ -6103,7 +6097,7 @@ single:
 	LEAQ             16(AX), R8
 	CMPQ             R8, CX
 	JGT              singleDone
-	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z0
 	VBROADCASTSS     (DI), Z1
 	VFMADD231PS.BCST 4(DI), Z0, Z1
 	VFMADD213PS.BCST 116(R14), Z0, Z1
@@ -6152,101 +6146,101 @@ single:
 	VPSLLD           $0x06, Z5, Z4
 	VMOVUPS          Z4, 576(BX)
 	MOVL             576(BX), R8
-	VMOVUPS          (R10)(R8*1), X5
+	VMOVUPS          (R9)(R8*1), X5
 	MOVL             592(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z5, Z5
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z5, Z5
 	MOVL             608(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z5, Z5
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z5, Z5
 	MOVL             624(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z5, Z5
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z5, Z5
 	MOVL             580(BX), R8
-	VMOVUPS          (R10)(R8*1), X6
+	VMOVUPS          (R9)(R8*1), X6
 	MOVL             596(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z6, Z6
 	MOVL             612(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z6, Z6
 	MOVL             628(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z6, Z6
 	MOVL             584(BX), R8
-	VMOVUPS          (R10)(R8*1), X7
+	VMOVUPS          (R9)(R8*1), X7
 	MOVL             600(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z7, Z7
 	MOVL             616(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z7, Z7
 	MOVL             632(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z7, Z7
 	MOVL             588(BX), R8
-	VMOVUPS          (R10)(R8*1), X8
+	VMOVUPS          (R9)(R8*1), X8
 	MOVL             604(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z8, Z8
 	MOVL             620(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z8, Z8
 	MOVL             636(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z8, Z8
 	MOVL             576(BX), R8
-	VMOVUPS          16(R10)(R8*1), X9
+	VMOVUPS          16(R9)(R8*1), X9
 	MOVL             592(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z9, Z9
 	MOVL             608(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z9, Z9
 	MOVL             624(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z9, Z9
 	MOVL             580(BX), R8
-	VMOVUPS          16(R10)(R8*1), X10
+	VMOVUPS          16(R9)(R8*1), X10
 	MOVL             596(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z10, Z10
 	MOVL             612(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z10, Z10
 	MOVL             628(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z10, Z10
 	MOVL             584(BX), R8
-	VMOVUPS          16(R10)(R8*1), X11
+	VMOVUPS          16(R9)(R8*1), X11
 	MOVL             600(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z11, Z11
 	MOVL             616(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z11, Z11
 	MOVL             632(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z11, Z11
 	MOVL             588(BX), R8
-	VMOVUPS          16(R10)(R8*1), X12
+	VMOVUPS          16(R9)(R8*1), X12
 	MOVL             604(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z12, Z12
 	MOVL             620(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z12, Z12
 	MOVL             636(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z12, Z12
 	MOVL             576(BX), R8
-	VMOVUPS          48(R10)(R8*1), X13
+	VMOVUPS          48(R9)(R8*1), X13
 	MOVL             592(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z13, Z13
 	MOVL             608(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z13, Z13
 	MOVL             624(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z13, Z13
 	MOVL             580(BX), R8
-	VMOVUPS          48(R10)(R8*1), X14
+	VMOVUPS          48(R9)(R8*1), X14
 	MOVL             596(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z14, Z14
 	MOVL             612(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z14, Z14
 	MOVL             628(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z14, Z14
 	MOVL             584(BX), R8
-	VMOVUPS          48(R10)(R8*1), X15
+	VMOVUPS          48(R9)(R8*1), X15
 	MOVL             600(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z15, Z15
 	MOVL             616(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z15, Z15
 	MOVL             632(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z15, Z15
 	MOVL             588(BX), R8
-	VMOVUPS          48(R10)(R8*1), X16
+	VMOVUPS          48(R9)(R8*1), X16
 	MOVL             604(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z16, Z16
 	MOVL             620(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z16, Z16
 	MOVL             636(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z16, Z16
 	VUNPCKLPS        Z6, Z5, Z4
 	VUNPCKHPS        Z6, Z5, Z17
 	VUNPCKLPS        Z8, Z7, Z5
@@ -6365,101 +6359,101 @@ single:
 	VPSLLD           $0x06, Z7, Z4
 	VMOVUPS          Z4, 640(BX)
 	MOVL             640(BX), R8
-	VMOVUPS          (R10)(R8*1), X7
+	VMOVUPS          (R9)(R8*1), X7
 	MOVL             656(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z7, Z7
 	MOVL             672(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z7, Z7
 	MOVL             688(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z7, Z7
 	MOVL             644(BX), R8
-	VMOVUPS          (R10)(R8*1), X8
+	VMOVUPS          (R9)(R8*1), X8
 	MOVL             660(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z8, Z8
 	MOVL             676(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z8, Z8
 	MOVL             692(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z8, Z8
 	MOVL             648(BX), R8
-	VMOVUPS          (R10)(R8*1), X10
+	VMOVUPS          (R9)(R8*1), X10
 	MOVL             664(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z10, Z10
 	MOVL             680(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z10, Z10
 	MOVL             696(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z10, Z10
 	MOVL             652(BX), R8
-	VMOVUPS          (R10)(R8*1), X11
+	VMOVUPS          (R9)(R8*1), X11
 	MOVL             668(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z11, Z11
 	MOVL             684(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z11, Z11
 	MOVL             700(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z11, Z11
 	MOVL             640(BX), R8
-	VMOVUPS          16(R10)(R8*1), X12
+	VMOVUPS          16(R9)(R8*1), X12
 	MOVL             656(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z12, Z12
 	MOVL             672(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z12, Z12
 	MOVL             688(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z12, Z12
 	MOVL             644(BX), R8
-	VMOVUPS          16(R10)(R8*1), X13
+	VMOVUPS          16(R9)(R8*1), X13
 	MOVL             660(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z13, Z13
 	MOVL             676(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z13, Z13
 	MOVL             692(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z13, Z13
 	MOVL             648(BX), R8
-	VMOVUPS          16(R10)(R8*1), X14
+	VMOVUPS          16(R9)(R8*1), X14
 	MOVL             664(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z14, Z14
 	MOVL             680(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z14, Z14
 	MOVL             696(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z14, Z14
 	MOVL             652(BX), R8
-	VMOVUPS          16(R10)(R8*1), X15
+	VMOVUPS          16(R9)(R8*1), X15
 	MOVL             668(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z15, Z15
 	MOVL             684(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z15, Z15
 	MOVL             700(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z15, Z15
 	MOVL             640(BX), R8
-	VMOVUPS          48(R10)(R8*1), X16
+	VMOVUPS          48(R9)(R8*1), X16
 	MOVL             656(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z16, Z16
 	MOVL             672(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z16, Z16
 	MOVL             688(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z16, Z16
 	MOVL             644(BX), R8
-	VMOVUPS          48(R10)(R8*1), X17
+	VMOVUPS          48(R9)(R8*1), X17
 	MOVL             660(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z17, Z17
 	MOVL             676(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z17, Z17
 	MOVL             692(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z17, Z17
 	MOVL             648(BX), R8
-	VMOVUPS          48(R10)(R8*1), X18
+	VMOVUPS          48(R9)(R8*1), X18
 	MOVL             664(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z18, Z18
 	MOVL             680(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z18, Z18
 	MOVL             696(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z18, Z18
 	MOVL             652(BX), R8
-	VMOVUPS          48(R10)(R8*1), X19
+	VMOVUPS          48(R9)(R8*1), X19
 	MOVL             668(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z19, Z19
 	MOVL             684(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z19, Z19
 	MOVL             700(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z19, Z19
 	VUNPCKLPS        Z8, Z7, Z4
 	VUNPCKHPS        Z8, Z7, Z20
 	VUNPCKLPS        Z11, Z10, Z7
@@ -6575,101 +6569,101 @@ single:
 	VPSLLD           $0x06, Z7, Z4
 	VMOVUPS          Z4, 704(BX)
 	MOVL             704(BX), R8
-	VMOVUPS          (R10)(R8*1), X7
+	VMOVUPS          (R9)(R8*1), X7
 	MOVL             720(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z7, Z7
 	MOVL             736(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z7, Z7
 	MOVL             752(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z7, Z7
 	MOVL             708(BX), R8
-	VMOVUPS          (R10)(R8*1), X8
+	VMOVUPS          (R9)(R8*1), X8
 	MOVL             724(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z8, Z8
 	MOVL             740(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z8, Z8
 	MOVL             756(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z8, Z8
 	MOVL             712(BX), R8
-	VMOVUPS          (R10)(R8*1), X10
+	VMOVUPS          (R9)(R8*1), X10
 	MOVL             728(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z10, Z10
 	MOVL             744(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z10, Z10
 	MOVL             760(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z10, Z10
 	MOVL             716(BX), R8
-	VMOVUPS          (R10)(R8*1), X11
+	VMOVUPS          (R9)(R8*1), X11
 	MOVL             732(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z11, Z11
 	MOVL             748(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z11, Z11
 	MOVL             764(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z11, Z11
 	MOVL             704(BX), R8
-	VMOVUPS          16(R10)(R8*1), X12
+	VMOVUPS          16(R9)(R8*1), X12
 	MOVL             720(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z12, Z12
 	MOVL             736(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z12, Z12
 	MOVL             752(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z12, Z12
 	MOVL             708(BX), R8
-	VMOVUPS          16(R10)(R8*1), X13
+	VMOVUPS          16(R9)(R8*1), X13
 	MOVL             724(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z13, Z13
 	MOVL             740(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z13, Z13
 	MOVL             756(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z13, Z13
 	MOVL             712(BX), R8
-	VMOVUPS          16(R10)(R8*1), X14
+	VMOVUPS          16(R9)(R8*1), X14
 	MOVL             728(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z14, Z14
 	MOVL             744(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z14, Z14
 	MOVL             760(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z14, Z14
 	MOVL             716(BX), R8
-	VMOVUPS          16(R10)(R8*1), X15
+	VMOVUPS          16(R9)(R8*1), X15
 	MOVL             732(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z15, Z15
 	MOVL             748(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z15, Z15
 	MOVL             764(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z15, Z15
 	MOVL             704(BX), R8
-	VMOVUPS          48(R10)(R8*1), X16
+	VMOVUPS          48(R9)(R8*1), X16
 	MOVL             720(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z16, Z16
 	MOVL             736(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z16, Z16
 	MOVL             752(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z16, Z16
 	MOVL             708(BX), R8
-	VMOVUPS          48(R10)(R8*1), X17
+	VMOVUPS          48(R9)(R8*1), X17
 	MOVL             724(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z17, Z17
 	MOVL             740(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z17, Z17
 	MOVL             756(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z17, Z17
 	MOVL             712(BX), R8
-	VMOVUPS          48(R10)(R8*1), X18
+	VMOVUPS          48(R9)(R8*1), X18
 	MOVL             728(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z18, Z18
 	MOVL             744(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z18, Z18
 	MOVL             760(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z18, Z18
 	MOVL             716(BX), R8
-	VMOVUPS          48(R10)(R8*1), X19
+	VMOVUPS          48(R9)(R8*1), X19
 	MOVL             732(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z19, Z19
 	MOVL             748(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z19, Z19
 	MOVL             764(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z19, Z19
 	VUNPCKLPS        Z8, Z7, Z4
 	VUNPCKHPS        Z8, Z7, Z20
 	VUNPCKLPS        Z11, Z10, Z7
@@ -6771,9 +6765,9 @@ TEXT ·stableShapeAVX2(SB), $4896-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
+	MOVQ         16(SI), R9
 	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
+	MOVQ         (SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
 	VBROADCASTSS (DI), Y0
@@ -6828,8 +6822,8 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
+	VMOVUPS     (R11)(AX*4), Y0
+	VMOVUPS     32(R11)(AX*4), Y1
 	VMOVUPS     (R10)(AX*4), Y2
 	VMOVUPS     32(R10)(AX*4), Y3
 	VADDPS      32(BX), Y2, Y4
@@ -6899,46 +6893,46 @@ several:
 	VPSLLD      $0x06, Y1, Y0
 	VMOVUPS     Y3, 736(BX)
 	MOVL        736(BX), R8
-	VMOVUPS     (R11)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        752(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	VMOVUPS     Y0, 768(BX)
 	MOVL        768(BX), R8
-	VMOVUPS     (R11)(R8*1), X5
+	VMOVUPS     (R9)(R8*1), X5
 	MOVL        784(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, (R9)(R8*1), Y5, Y5
 	MOVL        740(BX), R8
-	VMOVUPS     (R11)(R8*1), X7
+	VMOVUPS     (R9)(R8*1), X7
 	MOVL        756(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R9)(R8*1), Y7, Y7
 	MOVL        772(BX), R8
-	VMOVUPS     (R11)(R8*1), X8
+	VMOVUPS     (R9)(R8*1), X8
 	MOVL        788(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, (R9)(R8*1), Y8, Y8
 	MOVL        744(BX), R8
-	VMOVUPS     (R11)(R8*1), X9
+	VMOVUPS     (R9)(R8*1), X9
 	MOVL        760(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
 	MOVL        776(BX), R8
-	VMOVUPS     (R11)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        792(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	MOVL        748(BX), R8
-	VMOVUPS     (R11)(R8*1), X11
+	VMOVUPS     (R9)(R8*1), X11
 	MOVL        764(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R9)(R8*1), Y11, Y11
 	MOVL        780(BX), R8
-	VMOVUPS     (R11)(R8*1), X12
+	VMOVUPS     (R9)(R8*1), X12
 	MOVL        796(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
 	MOVL        736(BX), R8
-	VMOVUPS     16(R11)(R8*1), X13
+	VMOVUPS     16(R9)(R8*1), X13
 	MOVL        752(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y13, Y13
 	MOVL        768(BX), R8
-	VMOVUPS     16(R11)(R8*1), X14
+	VMOVUPS     16(R9)(R8*1), X14
 	MOVL        784(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y14, Y14
 	VUNPCKLPS   Y7, Y1, Y15
 	VMOVUPS     Y2, 800(BX)
 	VUNPCKLPS   Y8, Y5, Y2
@@ -6958,32 +6952,32 @@ several:
 	VUNPCKHPD   Y8, Y4, Y15
 	VUNPCKHPD   Y9, Y1, Y4
 	MOVL        740(BX), R8
-	VMOVUPS     16(R11)(R8*1), X1
+	VMOVUPS     16(R9)(R8*1), X1
 	MOVL        756(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y1, Y1
 	MOVL        772(BX), R8
-	VMOVUPS     16(R11)(R8*1), X8
+	VMOVUPS     16(R9)(R8*1), X8
 	MOVL        788(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y8, Y8
 	MOVL        744(BX), R8
-	VMOVUPS     16(R11)(R8*1), X9
+	VMOVUPS     16(R9)(R8*1), X9
 	MOVL        760(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y9, Y9
 	VMOVUPS     Y4, 864(BX)
 	MOVL        776(BX), R8
-	VMOVUPS     16(R11)(R8*1), X4
+	VMOVUPS     16(R9)(R8*1), X4
 	MOVL        792(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y4, Y4
 	VMOVUPS     Y15, 896(BX)
 	MOVL        748(BX), R8
-	VMOVUPS     16(R11)(R8*1), X15
+	VMOVUPS     16(R9)(R8*1), X15
 	MOVL        764(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y15, Y15
 	VMOVUPS     Y7, 928(BX)
 	MOVL        780(BX), R8
-	VMOVUPS     16(R11)(R8*1), X7
+	VMOVUPS     16(R9)(R8*1), X7
 	MOVL        796(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y7, Y7
 	VMOVUPS     Y2, 960(BX)
 	VUNPCKLPS   Y1, Y13, Y2
 	VMOVUPS     Y5, 992(BX)
@@ -7004,42 +6998,42 @@ several:
 	VUNPCKHPD   Y14, Y12, Y13
 	VUNPCKHPD   Y9, Y1, Y12
 	MOVL        736(BX), R8
-	VMOVUPS     32(R11)(R8*1), X1
+	VMOVUPS     32(R9)(R8*1), X1
 	MOVL        752(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y1, Y1
 	MOVL        768(BX), R8
-	VMOVUPS     32(R11)(R8*1), X9
+	VMOVUPS     32(R9)(R8*1), X9
 	MOVL        784(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y9, Y9
 	MOVL        740(BX), R8
-	VMOVUPS     32(R11)(R8*1), X14
+	VMOVUPS     32(R9)(R8*1), X14
 	MOVL        756(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y14, Y14
 	VMOVUPS     Y12, 1056(BX)
 	MOVL        772(BX), R8
-	VMOVUPS     32(R11)(R8*1), X12
+	VMOVUPS     32(R9)(R8*1), X12
 	MOVL        788(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y12, Y12
 	VMOVUPS     Y13, 1088(BX)
 	MOVL        744(BX), R8
-	VMOVUPS     32(R11)(R8*1), X13
+	VMOVUPS     32(R9)(R8*1), X13
 	MOVL        760(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y13, Y13
 	VMOVUPS     Y8, 1120(BX)
 	MOVL        776(BX), R8
-	VMOVUPS     32(R11)(R8*1), X8
+	VMOVUPS     32(R9)(R8*1), X8
 	MOVL        792(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y8, Y8
 	VMOVUPS     Y5, 1152(BX)
 	MOVL        748(BX), R8
-	VMOVUPS     32(R11)(R8*1), X5
+	VMOVUPS     32(R9)(R8*1), X5
 	MOVL        764(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y5, Y5
 	VMOVUPS     Y2, 1184(BX)
 	MOVL        780(BX), R8
-	VMOVUPS     32(R11)(R8*1), X2
+	VMOVUPS     32(R9)(R8*1), X2
 	MOVL        796(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y2, Y2
 	VMOVUPS     Y15, 1216(BX)
 	VUNPCKLPS   Y14, Y1, Y15
 	VMOVUPS     Y7, 1248(BX)
@@ -7060,41 +7054,41 @@ several:
 	VUNPCKHPD   Y14, Y11, Y15
 	VUNPCKHPD   Y5, Y1, Y11
 	MOVL        736(BX), R8
-	VMOVUPS     48(R11)(R8*1), X1
+	VMOVUPS     48(R9)(R8*1), X1
 	MOVL        752(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y1, Y1
 	MOVL        768(BX), R8
-	VMOVUPS     48(R11)(R8*1), X5
+	VMOVUPS     48(R9)(R8*1), X5
 	MOVL        784(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y5, Y5
 	MOVL        740(BX), R8
-	VMOVUPS     48(R11)(R8*1), X14
+	VMOVUPS     48(R9)(R8*1), X14
 	MOVL        756(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y14, Y14
 	VMOVUPS     Y11, 1312(BX)
 	MOVL        772(BX), R8
-	VMOVUPS     48(R11)(R8*1), X11
+	VMOVUPS     48(R9)(R8*1), X11
 	MOVL        788(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y11, Y11
 	VMOVUPS     Y15, 1344(BX)
 	MOVL        744(BX), R8
-	VMOVUPS     48(R11)(R8*1), X15
+	VMOVUPS     48(R9)(R8*1), X15
 	MOVL        760(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y15, Y15
 	VMOVUPS     Y12, 1376(BX)
 	MOVL        776(BX), R8
-	VMOVUPS     48(R11)(R8*1), X12
+	VMOVUPS     48(R9)(R8*1), X12
 	MOVL        792(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y12, Y12
 	VMOVUPS     Y7, 1408(BX)
 	MOVL        748(BX), R8
-	VMOVUPS     48(R11)(R8*1), X7
+	VMOVUPS     48(R9)(R8*1), X7
 	MOVL        764(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y7, Y7
 	MOVL        780(BX), R8
-	VMOVUPS     48(R11)(R8*1), X3
+	VMOVUPS     48(R9)(R8*1), X3
 	MOVL        796(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y3, Y3
 	VMULPS      Y6, Y6, Y0
 	VMOVUPS     704(BX), Y6
 	VMOVUPS     Y0, 1440(BX)
@@ -7387,40 +7381,40 @@ several:
 	VPSLLD      $0x06, Y1, Y9
 	VMOVUPS     Y8, 2336(BX)
 	MOVL        2336(BX), R8
-	VMOVUPS     (R11)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        2352(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	VMOVUPS     Y9, 2368(BX)
 	MOVL        2368(BX), R8
-	VMOVUPS     (R11)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        2384(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	MOVL        2340(BX), R8
-	VMOVUPS     (R11)(R8*1), X11
+	VMOVUPS     (R9)(R8*1), X11
 	MOVL        2356(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R9)(R8*1), Y11, Y11
 	MOVL        2372(BX), R8
-	VMOVUPS     (R11)(R8*1), X12
+	VMOVUPS     (R9)(R8*1), X12
 	MOVL        2388(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
 	MOVL        2344(BX), R8
-	VMOVUPS     (R11)(R8*1), X15
+	VMOVUPS     (R9)(R8*1), X15
 	MOVL        2360(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, (R9)(R8*1), Y15, Y15
 	VMOVUPS     Y7, 2400(BX)
 	MOVL        2376(BX), R8
-	VMOVUPS     (R11)(R8*1), X7
+	VMOVUPS     (R9)(R8*1), X7
 	MOVL        2392(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R9)(R8*1), Y7, Y7
 	VMOVUPS     Y3, 2432(BX)
 	MOVL        2348(BX), R8
-	VMOVUPS     (R11)(R8*1), X3
+	VMOVUPS     (R9)(R8*1), X3
 	MOVL        2364(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
 	MOVL        2380(BX), R8
-	VMOVUPS     (R11)(R8*1), X13
+	VMOVUPS     (R9)(R8*1), X13
 	MOVL        2396(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R9)(R8*1), Y13, Y13
 	VUNPCKLPS   Y11, Y1, Y14
 	VUNPCKLPS   Y12, Y10, Y4
 	VUNPCKHPS   Y11, Y1, Y5
@@ -7438,42 +7432,42 @@ several:
 	VUNPCKHPD   Y12, Y5, Y14
 	VUNPCKHPD   Y3, Y1, Y5
 	MOVL        2336(BX), R8
-	VMOVUPS     16(R11)(R8*1), X1
+	VMOVUPS     16(R9)(R8*1), X1
 	MOVL        2352(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y1, Y1
 	MOVL        2368(BX), R8
-	VMOVUPS     16(R11)(R8*1), X3
+	VMOVUPS     16(R9)(R8*1), X3
 	MOVL        2384(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y3, Y3
 	MOVL        2340(BX), R8
-	VMOVUPS     16(R11)(R8*1), X12
+	VMOVUPS     16(R9)(R8*1), X12
 	MOVL        2356(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y12, Y12
 	VMOVUPS     Y5, 2464(BX)
 	MOVL        2372(BX), R8
-	VMOVUPS     16(R11)(R8*1), X5
+	VMOVUPS     16(R9)(R8*1), X5
 	MOVL        2388(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y5, Y5
 	VMOVUPS     Y14, 2496(BX)
 	MOVL        2344(BX), R8
-	VMOVUPS     16(R11)(R8*1), X14
+	VMOVUPS     16(R9)(R8*1), X14
 	MOVL        2360(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y14, Y14
 	VMOVUPS     Y11, 2528(BX)
 	MOVL        2376(BX), R8
-	VMOVUPS     16(R11)(R8*1), X11
+	VMOVUPS     16(R9)(R8*1), X11
 	MOVL        2392(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y11, Y11
 	VMOVUPS     Y4, 2560(BX)
 	MOVL        2348(BX), R8
-	VMOVUPS     16(R11)(R8*1), X4
+	VMOVUPS     16(R9)(R8*1), X4
 	MOVL        2364(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y4, Y4
 	VMOVUPS     Y10, 2592(BX)
 	MOVL        2380(BX), R8
-	VMOVUPS     16(R11)(R8*1), X10
+	VMOVUPS     16(R9)(R8*1), X10
 	MOVL        2396(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y10, Y10
 	VMOVUPS     Y15, 2624(BX)
 	VUNPCKLPS   Y12, Y1, Y15
 	VMOVUPS     Y13, 2656(BX)
@@ -7494,42 +7488,42 @@ several:
 	VUNPCKHPD   Y12, Y7, Y15
 	VUNPCKHPD   Y4, Y1, Y7
 	MOVL        2336(BX), R8
-	VMOVUPS     32(R11)(R8*1), X1
+	VMOVUPS     32(R9)(R8*1), X1
 	MOVL        2352(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y1, Y1
 	MOVL        2368(BX), R8
-	VMOVUPS     32(R11)(R8*1), X4
+	VMOVUPS     32(R9)(R8*1), X4
 	MOVL        2384(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y4, Y4
 	MOVL        2340(BX), R8
-	VMOVUPS     32(R11)(R8*1), X12
+	VMOVUPS     32(R9)(R8*1), X12
 	MOVL        2356(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y12, Y12
 	VMOVUPS     Y7, 2720(BX)
 	MOVL        2372(BX), R8
-	VMOVUPS     32(R11)(R8*1), X7
+	VMOVUPS     32(R9)(R8*1), X7
 	MOVL        2388(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y7, Y7
 	VMOVUPS     Y15, 2752(BX)
 	MOVL        2344(BX), R8
-	VMOVUPS     32(R11)(R8*1), X15
+	VMOVUPS     32(R9)(R8*1), X15
 	MOVL        2360(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y15, Y15
 	VMOVUPS     Y13, 2784(BX)
 	MOVL        2376(BX), R8
-	VMOVUPS     32(R11)(R8*1), X13
+	VMOVUPS     32(R9)(R8*1), X13
 	MOVL        2392(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y13, Y13
 	VMOVUPS     Y5, 2816(BX)
 	MOVL        2348(BX), R8
-	VMOVUPS     32(R11)(R8*1), X5
+	VMOVUPS     32(R9)(R8*1), X5
 	MOVL        2364(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y5, Y5
 	VMOVUPS     Y3, 2848(BX)
 	MOVL        2380(BX), R8
-	VMOVUPS     32(R11)(R8*1), X3
+	VMOVUPS     32(R9)(R8*1), X3
 	MOVL        2396(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y3, Y3
 	VMOVUPS     Y14, 2880(BX)
 	VUNPCKLPS   Y12, Y1, Y14
 	VMOVUPS     Y11, 2912(BX)
@@ -7550,41 +7544,41 @@ several:
 	VUNPCKHPD   Y12, Y10, Y14
 	VUNPCKHPD   Y5, Y1, Y10
 	MOVL        2336(BX), R8
-	VMOVUPS     48(R11)(R8*1), X1
+	VMOVUPS     48(R9)(R8*1), X1
 	MOVL        2352(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y1, Y1
 	MOVL        2368(BX), R8
-	VMOVUPS     48(R11)(R8*1), X5
+	VMOVUPS     48(R9)(R8*1), X5
 	MOVL        2384(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y5, Y5
 	MOVL        2340(BX), R8
-	VMOVUPS     48(R11)(R8*1), X12
+	VMOVUPS     48(R9)(R8*1), X12
 	MOVL        2356(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y12, Y12
 	VMOVUPS     Y10, 2976(BX)
 	MOVL        2372(BX), R8
-	VMOVUPS     48(R11)(R8*1), X10
+	VMOVUPS     48(R9)(R8*1), X10
 	MOVL        2388(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y10, Y10
 	VMOVUPS     Y14, 3008(BX)
 	MOVL        2344(BX), R8
-	VMOVUPS     48(R11)(R8*1), X14
+	VMOVUPS     48(R9)(R8*1), X14
 	MOVL        2360(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y14, Y14
 	VMOVUPS     Y11, 3040(BX)
 	MOVL        2376(BX), R8
-	VMOVUPS     48(R11)(R8*1), X11
+	VMOVUPS     48(R9)(R8*1), X11
 	MOVL        2392(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y11, Y11
 	VMOVUPS     Y7, 3072(BX)
 	MOVL        2348(BX), R8
-	VMOVUPS     48(R11)(R8*1), X7
+	VMOVUPS     48(R9)(R8*1), X7
 	MOVL        2364(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y7, Y7
 	MOVL        2380(BX), R8
-	VMOVUPS     48(R11)(R8*1), X8
+	VMOVUPS     48(R9)(R8*1), X8
 	MOVL        2396(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y8, Y8
 	VUNPCKLPS   Y12, Y1, Y9
 	VUNPCKLPS   Y10, Y5, Y1
 	VUNPCKLPS   Y7, Y14, Y5
@@ -7976,7 +7970,7 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
+	VMOVUPS     (R11)(AX*4), Y0
 	VMOVUPS     (R10)(AX*4), Y1
 	VADDPS      32(BX), Y1, Y2
 	VMOVUPS     (R10)(AX*4), Y1
@@ -8027,39 +8021,39 @@ single:
 	VADDPS      320(BX), Y10, Y4
 	VMOVUPS     Y9, 3968(BX)
 	MOVL        3968(BX), R8
-	VMOVUPS     (R11)(R8*1), X11
+	VMOVUPS     (R9)(R8*1), X11
 	MOVL        3984(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R9)(R8*1), Y11, Y11
 	MOVL        3972(BX), R8
-	VMOVUPS     (R11)(R8*1), X12
+	VMOVUPS     (R9)(R8*1), X12
 	MOVL        3988(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
 	MOVL        3976(BX), R8
-	VMOVUPS     (R11)(R8*1), X13
+	VMOVUPS     (R9)(R8*1), X13
 	MOVL        3992(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R9)(R8*1), Y13, Y13
 	MOVL        3980(BX), R8
-	VMOVUPS     (R11)(R8*1), X14
+	VMOVUPS     (R9)(R8*1), X14
 	MOVL        3996(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, (R9)(R8*1), Y14, Y14
 	MOVL        3968(BX), R8
-	VMOVUPS     16(R11)(R8*1), X15
+	VMOVUPS     16(R9)(R8*1), X15
 	MOVL        3984(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y15, Y15
 	VMOVUPS     Y10, 4000(BX)
 	MOVL        3972(BX), R8
-	VMOVUPS     16(R11)(R8*1), X10
+	VMOVUPS     16(R9)(R8*1), X10
 	MOVL        3988(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y10, Y10
 	VMOVUPS     Y4, 4032(BX)
 	MOVL        3976(BX), R8
-	VMOVUPS     16(R11)(R8*1), X4
+	VMOVUPS     16(R9)(R8*1), X4
 	MOVL        3992(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y4, Y4
 	MOVL        3980(BX), R8
-	VMOVUPS     16(R11)(R8*1), X8
+	VMOVUPS     16(R9)(R8*1), X8
 	MOVL        3996(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y8, Y8
 	VMOVUPS     Y7, 4064(BX)
 	VPADDD      constantsAVX2<>+960(SB), Y5, Y7
 	VUNPCKLPS   Y12, Y11, Y5
@@ -8081,22 +8075,22 @@ single:
 	VUNPCKLPD   Y10, Y3, Y6
 	VUNPCKHPD   Y10, Y3, Y12
 	MOVL        3968(BX), R8
-	VMOVUPS     32(R11)(R8*1), X3
+	VMOVUPS     32(R9)(R8*1), X3
 	MOVL        3984(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y3, Y3
 	MOVL        3972(BX), R8
-	VMOVUPS     32(R11)(R8*1), X10
+	VMOVUPS     32(R9)(R8*1), X10
 	MOVL        3988(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y10, Y10
 	MOVL        3976(BX), R8
-	VMOVUPS     32(R11)(R8*1), X15
+	VMOVUPS     32(R9)(R8*1), X15
 	MOVL        3992(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y15, Y15
 	VMOVUPS     Y0, 4160(BX)
 	MOVL        3980(BX), R8
-	VMOVUPS     32(R11)(R8*1), X0
+	VMOVUPS     32(R9)(R8*1), X0
 	MOVL        3996(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y0, Y0
 	VMOVUPS     Y1, 4192(BX)
 	VUNPCKLPS   Y10, Y3, Y1
 	VMOVUPS     Y7, 4224(BX)
@@ -8108,23 +8102,23 @@ single:
 	VUNPCKLPD   Y10, Y7, Y1
 	VUNPCKHPD   Y10, Y7, Y3
 	MOVL        3968(BX), R8
-	VMOVUPS     48(R11)(R8*1), X7
+	VMOVUPS     48(R9)(R8*1), X7
 	MOVL        3984(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y7, Y7
 	MOVL        3972(BX), R8
-	VMOVUPS     48(R11)(R8*1), X10
+	VMOVUPS     48(R9)(R8*1), X10
 	MOVL        3988(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y10, Y10
 	VMOVUPS     Y3, 4256(BX)
 	MOVL        3976(BX), R8
-	VMOVUPS     48(R11)(R8*1), X3
+	VMOVUPS     48(R9)(R8*1), X3
 	MOVL        3992(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y3, Y3
 	VMOVUPS     Y1, 4288(BX)
 	MOVL        3980(BX), R8
-	VMOVUPS     48(R11)(R8*1), X1
+	VMOVUPS     48(R9)(R8*1), X1
 	MOVL        3996(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y1, Y1
 	VUNPCKLPS   Y10, Y7, Y9
 	VMOVUPS     Y15, 4320(BX)
 	VUNPCKHPS   Y10, Y7, Y15
@@ -8245,21 +8239,21 @@ single:
 	VPSLLD      $0x06, Y4, Y7
 	VMOVUPS     Y7, 4480(BX)
 	MOVL        4480(BX), R8
-	VMOVUPS     (R11)(R8*1), X4
+	VMOVUPS     (R9)(R8*1), X4
 	MOVL        4496(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R9)(R8*1), Y4, Y4
 	MOVL        4484(BX), R8
-	VMOVUPS     (R11)(R8*1), X9
+	VMOVUPS     (R9)(R8*1), X9
 	MOVL        4500(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
 	MOVL        4488(BX), R8
-	VMOVUPS     (R11)(R8*1), X13
+	VMOVUPS     (R9)(R8*1), X13
 	MOVL        4504(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R9)(R8*1), Y13, Y13
 	MOVL        4492(BX), R8
-	VMOVUPS     (R11)(R8*1), X6
+	VMOVUPS     (R9)(R8*1), X6
 	MOVL        4508(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, (R9)(R8*1), Y6, Y6
 	VUNPCKLPS   Y9, Y4, Y12
 	VMOVUPS     Y3, 4512(BX)
 	VUNPCKHPS   Y9, Y4, Y3
@@ -8270,23 +8264,23 @@ single:
 	VUNPCKLPD   Y9, Y3, Y4
 	VUNPCKHPD   Y9, Y3, Y12
 	MOVL        4480(BX), R8
-	VMOVUPS     16(R11)(R8*1), X3
+	VMOVUPS     16(R9)(R8*1), X3
 	MOVL        4496(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y3, Y3
 	MOVL        4484(BX), R8
-	VMOVUPS     16(R11)(R8*1), X9
+	VMOVUPS     16(R9)(R8*1), X9
 	MOVL        4500(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y9, Y9
 	VMOVUPS     Y11, 4544(BX)
 	MOVL        4488(BX), R8
-	VMOVUPS     16(R11)(R8*1), X11
+	VMOVUPS     16(R9)(R8*1), X11
 	MOVL        4504(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y11, Y11
 	VMOVUPS     Y5, 4576(BX)
 	MOVL        4492(BX), R8
-	VMOVUPS     16(R11)(R8*1), X5
+	VMOVUPS     16(R9)(R8*1), X5
 	MOVL        4508(BX), R8
-	VINSERTF128 $0x01, 16(R11)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y5, Y5
 	VMOVUPS     Y2, (R13)(AX*4)
 	MOVQ        40(SI), DX
 	VMOVUPS     Y2, (DX)(AX*4)
@@ -8301,23 +8295,23 @@ single:
 	VUNPCKLPD   Y9, Y0, Y3
 	VUNPCKHPD   Y9, Y0, Y14
 	MOVL        4480(BX), R8
-	VMOVUPS     32(R11)(R8*1), X0
+	VMOVUPS     32(R9)(R8*1), X0
 	MOVL        4496(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y0, Y0
 	MOVL        4484(BX), R8
-	VMOVUPS     32(R11)(R8*1), X9
+	VMOVUPS     32(R9)(R8*1), X9
 	MOVL        4500(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y9, Y9
 	VMOVUPS     Y10, 4672(BX)
 	MOVL        4488(BX), R8
-	VMOVUPS     32(R11)(R8*1), X10
+	VMOVUPS     32(R9)(R8*1), X10
 	MOVL        4504(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y10, Y10
 	VMOVUPS     Y15, 4704(BX)
 	MOVL        4492(BX), R8
-	VMOVUPS     32(R11)(R8*1), X15
+	VMOVUPS     32(R9)(R8*1), X15
 	MOVL        4508(BX), R8
-	VINSERTF128 $0x01, 32(R11)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y15, Y15
 	VMOVUPS     Y1, 4736(BX)
 	VUNPCKLPS   Y9, Y0, Y1
 	VMOVUPS     Y12, 4768(BX)
@@ -8329,23 +8323,23 @@ single:
 	VUNPCKLPD   Y9, Y12, Y0
 	VUNPCKHPD   Y9, Y12, Y1
 	MOVL        4480(BX), R8
-	VMOVUPS     48(R11)(R8*1), X9
+	VMOVUPS     48(R9)(R8*1), X9
 	MOVL        4496(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y9, Y9
 	MOVL        4484(BX), R8
-	VMOVUPS     48(R11)(R8*1), X12
+	VMOVUPS     48(R9)(R8*1), X12
 	MOVL        4500(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y12, Y12
 	VMOVUPS     Y1, 4800(BX)
 	MOVL        4488(BX), R8
-	VMOVUPS     48(R11)(R8*1), X1
+	VMOVUPS     48(R9)(R8*1), X1
 	MOVL        4504(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y1, Y1
 	VMOVUPS     Y0, 4832(BX)
 	MOVL        4492(BX), R8
-	VMOVUPS     48(R11)(R8*1), X0
+	VMOVUPS     48(R9)(R8*1), X0
 	MOVL        4508(BX), R8
-	VINSERTF128 $0x01, 48(R11)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y0, Y0
 	VUNPCKLPS   Y12, Y9, Y7
 	VUNPCKLPS   Y0, Y1, Y9
 	VUNPCKLPD   Y9, Y7, Y0
@@ -8523,9 +8517,9 @@ TEXT ·stableShapeAVX512(SB), $4288-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         63(SP), BX
 	ANDQ         $-64, BX
-	MOVQ         (SI), R9
+	MOVQ         16(SI), R9
 	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
+	MOVQ         (SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
 	LEAQ         constantsAVX512<>+0(SB), R14
@@ -8554,8 +8548,8 @@ several:
 	LEAQ             32(AX), R8
 	CMPQ             R8, CX
 	JGT              severalDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R11)(AX*4), Z0
+	VMOVUPS          64(R11)(AX*4), Z1
 	VMOVUPS          (R10)(AX*4), Z2
 	VMOVUPS          64(R10)(AX*4), Z3
 	VADDPS.BCST      (DI), Z2, Z4
@@ -8622,166 +8616,166 @@ several:
 	VPSLLD           $0x06, Z7, Z5
 	VMOVUPS          Z8, 576(BX)
 	MOVL             576(BX), R8
-	VMOVUPS          (R11)(R8*1), X7
+	VMOVUPS          (R9)(R8*1), X7
 	MOVL             592(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z7, Z7
 	MOVL             608(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z7, Z7
 	MOVL             624(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z7, Z7
 	VMOVUPS          Z5, 640(BX)
 	MOVL             640(BX), R8
-	VMOVUPS          (R11)(R8*1), X9
+	VMOVUPS          (R9)(R8*1), X9
 	MOVL             656(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z9, Z9
 	MOVL             672(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z9, Z9
 	MOVL             688(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z9, Z9
 	MOVL             580(BX), R8
-	VMOVUPS          (R11)(R8*1), X10
+	VMOVUPS          (R9)(R8*1), X10
 	MOVL             596(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z10, Z10
 	MOVL             612(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z10, Z10
 	MOVL             628(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z10, Z10
 	MOVL             644(BX), R8
-	VMOVUPS          (R11)(R8*1), X11
+	VMOVUPS          (R9)(R8*1), X11
 	MOVL             660(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z11, Z11
 	MOVL             676(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z11, Z11
 	MOVL             692(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z11, Z11
 	MOVL             584(BX), R8
-	VMOVUPS          (R11)(R8*1), X12
+	VMOVUPS          (R9)(R8*1), X12
 	MOVL             600(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z12, Z12
 	MOVL             616(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z12, Z12
 	MOVL             632(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z12, Z12
 	MOVL             648(BX), R8
-	VMOVUPS          (R11)(R8*1), X13
+	VMOVUPS          (R9)(R8*1), X13
 	MOVL             664(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z13, Z13
 	MOVL             680(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z13, Z13
 	MOVL             696(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z13, Z13
 	MOVL             588(BX), R8
-	VMOVUPS          (R11)(R8*1), X14
+	VMOVUPS          (R9)(R8*1), X14
 	MOVL             604(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z14, Z14
 	MOVL             620(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z14, Z14
 	MOVL             636(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z14, Z14
 	MOVL             652(BX), R8
-	VMOVUPS          (R11)(R8*1), X15
+	VMOVUPS          (R9)(R8*1), X15
 	MOVL             668(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z15, Z15
 	MOVL             684(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z15, Z15
 	MOVL             700(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z15, Z15
 	MOVL             576(BX), R8
-	VMOVUPS          16(R11)(R8*1), X16
+	VMOVUPS          16(R9)(R8*1), X16
 	MOVL             592(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z16, Z16
 	MOVL             608(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z16, Z16
 	MOVL             624(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z16, Z16
 	MOVL             640(BX), R8
-	VMOVUPS          16(R11)(R8*1), X17
+	VMOVUPS          16(R9)(R8*1), X17
 	MOVL             656(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z17, Z17
 	MOVL             672(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z17, Z17
 	MOVL             688(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z17, Z17
 	MOVL             580(BX), R8
-	VMOVUPS          16(R11)(R8*1), X18
+	VMOVUPS          16(R9)(R8*1), X18
 	MOVL             596(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z18, Z18
 	MOVL             612(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z18, Z18
 	MOVL             628(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z18, Z18
 	MOVL             644(BX), R8
-	VMOVUPS          16(R11)(R8*1), X19
+	VMOVUPS          16(R9)(R8*1), X19
 	MOVL             660(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z19, Z19
 	MOVL             676(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z19, Z19
 	MOVL             692(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z19, Z19
 	MOVL             584(BX), R8
-	VMOVUPS          16(R11)(R8*1), X20
+	VMOVUPS          16(R9)(R8*1), X20
 	MOVL             600(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z20, Z20
 	MOVL             616(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z20, Z20
 	MOVL             632(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z20, Z20
 	MOVL             648(BX), R8
-	VMOVUPS          16(R11)(R8*1), X21
+	VMOVUPS          16(R9)(R8*1), X21
 	MOVL             664(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z21, Z21
 	MOVL             680(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z21, Z21
 	MOVL             696(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z21, Z21
 	MOVL             588(BX), R8
-	VMOVUPS          16(R11)(R8*1), X22
+	VMOVUPS          16(R9)(R8*1), X22
 	MOVL             604(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z22, Z22
 	MOVL             620(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z22, Z22
 	MOVL             636(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z22, Z22
 	MOVL             652(BX), R8
-	VMOVUPS          16(R11)(R8*1), X23
+	VMOVUPS          16(R9)(R8*1), X23
 	MOVL             668(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z23, Z23
 	MOVL             684(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z23, Z23
 	MOVL             700(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z23, Z23
 	MOVL             576(BX), R8
-	VMOVUPS          32(R11)(R8*1), X24
+	VMOVUPS          32(R9)(R8*1), X24
 	MOVL             592(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z24, Z24
 	MOVL             608(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z24, Z24
 	MOVL             624(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z24, Z24
 	MOVL             640(BX), R8
-	VMOVUPS          32(R11)(R8*1), X25
+	VMOVUPS          32(R9)(R8*1), X25
 	MOVL             656(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z25, Z25
 	MOVL             672(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z25, Z25
 	MOVL             688(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z25, Z25
 	MOVL             580(BX), R8
-	VMOVUPS          32(R11)(R8*1), X26
+	VMOVUPS          32(R9)(R8*1), X26
 	MOVL             596(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z26, Z26
 	MOVL             612(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z26, Z26
 	MOVL             628(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z26, Z26
 	MOVL             644(BX), R8
-	VMOVUPS          32(R11)(R8*1), X27
+	VMOVUPS          32(R9)(R8*1), X27
 	MOVL             660(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z27, Z27
 	MOVL             676(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z27, Z27
 	MOVL             692(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z27, Z27
 	VUNPCKLPS        Z10, Z7, Z28
 	VUNPCKLPS        Z11, Z9, Z29
 	VUNPCKHPS        Z10, Z7, Z30
@@ -8816,37 +8810,37 @@ several:
 	VUNPCKHPD        Z17, Z1, Z23
 	VUNPCKHPD        Z18, Z16, Z1
 	MOVL             584(BX), R8
-	VMOVUPS          32(R11)(R8*1), X16
+	VMOVUPS          32(R9)(R8*1), X16
 	MOVL             600(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z16, Z16
 	MOVL             616(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z16, Z16
 	MOVL             632(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z16, Z16
 	MOVL             648(BX), R8
-	VMOVUPS          32(R11)(R8*1), X17
+	VMOVUPS          32(R9)(R8*1), X17
 	MOVL             664(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z17, Z17
 	MOVL             680(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z17, Z17
 	MOVL             696(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z17, Z17
 	MOVL             588(BX), R8
-	VMOVUPS          32(R11)(R8*1), X18
+	VMOVUPS          32(R9)(R8*1), X18
 	MOVL             604(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z18, Z18
 	MOVL             620(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z18, Z18
 	MOVL             636(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z18, Z18
 	MOVL             652(BX), R8
-	VMOVUPS          32(R11)(R8*1), X30
+	VMOVUPS          32(R9)(R8*1), X30
 	MOVL             668(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z30, Z30
 	MOVL             684(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z30, Z30
 	MOVL             700(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z30, Z30
 	VUNPCKLPS        Z26, Z24, Z31
 	VMOVUPS          Z0, 768(BX)
 	VUNPCKLPS        Z27, Z25, Z0
@@ -8866,73 +8860,73 @@ several:
 	VUNPCKHPD        Z27, Z1, Z31
 	VUNPCKHPD        Z16, Z24, Z1
 	MOVL             576(BX), R8
-	VMOVUPS          48(R11)(R8*1), X16
+	VMOVUPS          48(R9)(R8*1), X16
 	MOVL             592(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z16, Z16
 	MOVL             608(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z16, Z16
 	MOVL             624(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z16, Z16
 	MOVL             640(BX), R8
-	VMOVUPS          48(R11)(R8*1), X24
+	VMOVUPS          48(R9)(R8*1), X24
 	MOVL             656(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z24, Z24
 	MOVL             672(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z24, Z24
 	MOVL             688(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z24, Z24
 	MOVL             580(BX), R8
-	VMOVUPS          48(R11)(R8*1), X27
+	VMOVUPS          48(R9)(R8*1), X27
 	MOVL             596(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z27, Z27
 	MOVL             612(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z27, Z27
 	MOVL             628(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z27, Z27
 	VMOVUPS          Z1, 896(BX)
 	MOVL             644(BX), R8
-	VMOVUPS          48(R11)(R8*1), X1
+	VMOVUPS          48(R9)(R8*1), X1
 	MOVL             660(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z1, Z1
 	MOVL             676(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z1, Z1
 	MOVL             692(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z1, Z1
 	VMOVUPS          Z31, 960(BX)
 	MOVL             584(BX), R8
-	VMOVUPS          48(R11)(R8*1), X31
+	VMOVUPS          48(R9)(R8*1), X31
 	MOVL             600(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z31, Z31
 	MOVL             616(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z31, Z31
 	MOVL             632(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z31, Z31
 	VMOVUPS          Z26, 1024(BX)
 	MOVL             648(BX), R8
-	VMOVUPS          48(R11)(R8*1), X26
+	VMOVUPS          48(R9)(R8*1), X26
 	MOVL             664(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z26, Z26
 	MOVL             680(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z26, Z26
 	MOVL             696(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z26, Z26
 	VMOVUPS          Z0, 1088(BX)
 	MOVL             588(BX), R8
-	VMOVUPS          48(R11)(R8*1), X0
+	VMOVUPS          48(R9)(R8*1), X0
 	MOVL             604(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z0, Z0
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z0, Z0
 	MOVL             620(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z0, Z0
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z0, Z0
 	MOVL             636(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z0, Z0
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z0, Z0
 	MOVL             652(BX), R8
-	VMOVUPS          48(R11)(R8*1), X8
+	VMOVUPS          48(R9)(R8*1), X8
 	MOVL             668(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z8, Z8
 	MOVL             684(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z8, Z8
 	MOVL             700(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z8, Z8
 	VMULPS           Z6, Z6, Z5
 	VMULPS           Z3, Z3, Z6
 	VUNPCKLPS        Z27, Z16, Z3
@@ -9193,73 +9187,73 @@ several:
 	VPSLLD           $0x06, Z7, Z10
 	VMOVUPS          Z9, 2112(BX)
 	MOVL             2112(BX), R8
-	VMOVUPS          (R11)(R8*1), X7
+	VMOVUPS          (R9)(R8*1), X7
 	MOVL             2128(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z7, Z7
 	MOVL             2144(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z7, Z7
 	MOVL             2160(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z7, Z7
 	VMOVUPS          Z10, 2176(BX)
 	MOVL             2176(BX), R8
-	VMOVUPS          (R11)(R8*1), X22
+	VMOVUPS          (R9)(R8*1), X22
 	MOVL             2192(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z22, Z22
 	MOVL             2208(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z22, Z22
 	MOVL             2224(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z22, Z22
 	MOVL             2116(BX), R8
-	VMOVUPS          (R11)(R8*1), X24
+	VMOVUPS          (R9)(R8*1), X24
 	MOVL             2132(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z24, Z24
 	MOVL             2148(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z24, Z24
 	MOVL             2164(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z24, Z24
 	MOVL             2180(BX), R8
-	VMOVUPS          (R11)(R8*1), X29
+	VMOVUPS          (R9)(R8*1), X29
 	MOVL             2196(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z29, Z29
 	MOVL             2212(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z29, Z29
 	MOVL             2228(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z29, Z29
 	MOVL             2120(BX), R8
-	VMOVUPS          (R11)(R8*1), X31
+	VMOVUPS          (R9)(R8*1), X31
 	MOVL             2136(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z31, Z31
 	MOVL             2152(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z31, Z31
 	MOVL             2168(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z31, Z31
 	VMOVUPS          Z20, 2240(BX)
 	MOVL             2184(BX), R8
-	VMOVUPS          (R11)(R8*1), X20
+	VMOVUPS          (R9)(R8*1), X20
 	MOVL             2200(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z20, Z20
 	MOVL             2216(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z20, Z20
 	MOVL             2232(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z20, Z20
 	VMOVUPS          Z15, 2304(BX)
 	MOVL             2124(BX), R8
-	VMOVUPS          (R11)(R8*1), X15
+	VMOVUPS          (R9)(R8*1), X15
 	MOVL             2140(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z15, Z15
 	MOVL             2156(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z15, Z15
 	MOVL             2172(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z15, Z15
 	VMOVUPS          Z14, 2368(BX)
 	MOVL             2188(BX), R8
-	VMOVUPS          (R11)(R8*1), X14
+	VMOVUPS          (R9)(R8*1), X14
 	MOVL             2204(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z14, Z14
 	MOVL             2220(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z14, Z14
 	MOVL             2236(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z14, Z14
 	VMOVUPS          Z13, 2432(BX)
 	VUNPCKLPS        Z24, Z7, Z13
 	VUNPCKLPS        Z29, Z22, Z21
@@ -9279,71 +9273,71 @@ several:
 	VUNPCKHPD        Z29, Z3, Z24
 	VUNPCKHPD        Z15, Z7, Z3
 	MOVL             2112(BX), R8
-	VMOVUPS          16(R11)(R8*1), X7
+	VMOVUPS          16(R9)(R8*1), X7
 	MOVL             2128(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z7, Z7
 	MOVL             2144(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z7, Z7
 	MOVL             2160(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z7, Z7
 	MOVL             2176(BX), R8
-	VMOVUPS          16(R11)(R8*1), X15
+	VMOVUPS          16(R9)(R8*1), X15
 	MOVL             2192(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z15, Z15
 	MOVL             2208(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z15, Z15
 	MOVL             2224(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z15, Z15
 	MOVL             2116(BX), R8
-	VMOVUPS          16(R11)(R8*1), X29
+	VMOVUPS          16(R9)(R8*1), X29
 	MOVL             2132(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z29, Z29
 	MOVL             2148(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z29, Z29
 	MOVL             2164(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z29, Z29
 	VMOVUPS          Z12, 2560(BX)
 	MOVL             2180(BX), R8
-	VMOVUPS          16(R11)(R8*1), X12
+	VMOVUPS          16(R9)(R8*1), X12
 	MOVL             2196(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z12, Z12
 	MOVL             2212(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z12, Z12
 	MOVL             2228(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z12, Z12
 	MOVL             2120(BX), R8
-	VMOVUPS          16(R11)(R8*1), X19
+	VMOVUPS          16(R9)(R8*1), X19
 	MOVL             2136(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z19, Z19
 	MOVL             2152(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z19, Z19
 	MOVL             2168(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z19, Z19
 	MOVL             2184(BX), R8
-	VMOVUPS          16(R11)(R8*1), X28
+	VMOVUPS          16(R9)(R8*1), X28
 	MOVL             2200(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z28, Z28
 	MOVL             2216(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z28, Z28
 	MOVL             2232(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z28, Z28
 	MOVL             2124(BX), R8
-	VMOVUPS          16(R11)(R8*1), X1
+	VMOVUPS          16(R9)(R8*1), X1
 	MOVL             2140(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z1, Z1
 	MOVL             2156(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z1, Z1
 	MOVL             2172(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z1, Z1
 	VMOVUPS          Z25, 2624(BX)
 	MOVL             2188(BX), R8
-	VMOVUPS          16(R11)(R8*1), X25
+	VMOVUPS          16(R9)(R8*1), X25
 	MOVL             2204(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z25, Z25
 	MOVL             2220(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z25, Z25
 	MOVL             2236(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z25, Z25
 	VMOVUPS          Z30, 2688(BX)
 	VUNPCKLPS        Z29, Z7, Z30
 	VMOVUPS          Z18, 2752(BX)
@@ -9364,71 +9358,71 @@ several:
 	VUNPCKHPD        Z29, Z17, Z30
 	VUNPCKHPD        Z1, Z7, Z17
 	MOVL             2112(BX), R8
-	VMOVUPS          32(R11)(R8*1), X1
+	VMOVUPS          32(R9)(R8*1), X1
 	MOVL             2128(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z1, Z1
 	MOVL             2144(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z1, Z1
 	MOVL             2160(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z1, Z1
 	MOVL             2176(BX), R8
-	VMOVUPS          32(R11)(R8*1), X7
+	VMOVUPS          32(R9)(R8*1), X7
 	MOVL             2192(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z7, Z7
 	MOVL             2208(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z7, Z7
 	MOVL             2224(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z7, Z7
 	MOVL             2116(BX), R8
-	VMOVUPS          32(R11)(R8*1), X29
+	VMOVUPS          32(R9)(R8*1), X29
 	MOVL             2132(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z29, Z29
 	MOVL             2148(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z29, Z29
 	MOVL             2164(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z29, Z29
 	MOVL             2180(BX), R8
-	VMOVUPS          32(R11)(R8*1), X11
+	VMOVUPS          32(R9)(R8*1), X11
 	MOVL             2196(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z11, Z11
 	MOVL             2212(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z11, Z11
 	MOVL             2228(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z11, Z11
 	MOVL             2120(BX), R8
-	VMOVUPS          32(R11)(R8*1), X26
+	VMOVUPS          32(R9)(R8*1), X26
 	MOVL             2136(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z26, Z26
 	MOVL             2152(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z26, Z26
 	MOVL             2168(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z26, Z26
 	MOVL             2184(BX), R8
-	VMOVUPS          32(R11)(R8*1), X23
+	VMOVUPS          32(R9)(R8*1), X23
 	MOVL             2200(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z23, Z23
 	MOVL             2216(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z23, Z23
 	MOVL             2232(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z23, Z23
 	VMOVUPS          Z27, 2880(BX)
 	MOVL             2124(BX), R8
-	VMOVUPS          32(R11)(R8*1), X27
+	VMOVUPS          32(R9)(R8*1), X27
 	MOVL             2140(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z27, Z27
 	MOVL             2156(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z27, Z27
 	MOVL             2172(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z27, Z27
 	VMOVUPS          Z16, 2944(BX)
 	MOVL             2188(BX), R8
-	VMOVUPS          32(R11)(R8*1), X16
+	VMOVUPS          32(R9)(R8*1), X16
 	MOVL             2204(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z16, Z16
 	MOVL             2220(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z16, Z16
 	MOVL             2236(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z16, Z16
 	VUNPCKLPS        Z29, Z1, Z6
 	VMOVUPS          Z8, 3008(BX)
 	VUNPCKLPS        Z11, Z7, Z8
@@ -9448,73 +9442,73 @@ several:
 	VUNPCKHPD        Z29, Z3, Z11
 	VUNPCKHPD        Z26, Z1, Z3
 	MOVL             2112(BX), R8
-	VMOVUPS          48(R11)(R8*1), X1
+	VMOVUPS          48(R9)(R8*1), X1
 	MOVL             2128(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z1, Z1
 	MOVL             2144(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z1, Z1
 	MOVL             2160(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z1, Z1
 	MOVL             2176(BX), R8
-	VMOVUPS          48(R11)(R8*1), X26
+	VMOVUPS          48(R9)(R8*1), X26
 	MOVL             2192(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z26, Z26
 	MOVL             2208(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z26, Z26
 	MOVL             2224(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z26, Z26
 	MOVL             2116(BX), R8
-	VMOVUPS          48(R11)(R8*1), X29
+	VMOVUPS          48(R9)(R8*1), X29
 	MOVL             2132(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z29, Z29
 	MOVL             2148(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z29, Z29
 	MOVL             2164(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z29, Z29
 	VMOVUPS          Z3, 3136(BX)
 	MOVL             2180(BX), R8
-	VMOVUPS          48(R11)(R8*1), X3
+	VMOVUPS          48(R9)(R8*1), X3
 	MOVL             2196(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z3, Z3
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z3, Z3
 	MOVL             2212(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z3, Z3
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z3, Z3
 	MOVL             2228(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z3, Z3
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z3, Z3
 	VMOVUPS          Z11, 3200(BX)
 	MOVL             2120(BX), R8
-	VMOVUPS          48(R11)(R8*1), X11
+	VMOVUPS          48(R9)(R8*1), X11
 	MOVL             2136(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z11, Z11
 	MOVL             2152(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z11, Z11
 	MOVL             2168(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z11, Z11
 	VMOVUPS          Z8, 3264(BX)
 	MOVL             2184(BX), R8
-	VMOVUPS          48(R11)(R8*1), X8
+	VMOVUPS          48(R9)(R8*1), X8
 	MOVL             2200(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z8, Z8
 	MOVL             2216(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z8, Z8
 	MOVL             2232(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z8, Z8
 	VMOVUPS          Z7, 3328(BX)
 	MOVL             2124(BX), R8
-	VMOVUPS          48(R11)(R8*1), X7
+	VMOVUPS          48(R9)(R8*1), X7
 	MOVL             2140(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z7, Z7
 	MOVL             2156(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z7, Z7
 	MOVL             2172(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z7, Z7
 	MOVL             2188(BX), R8
-	VMOVUPS          48(R11)(R8*1), X9
+	VMOVUPS          48(R9)(R8*1), X9
 	MOVL             2204(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z9, Z9
 	MOVL             2220(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z9, Z9
 	MOVL             2236(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z9, Z9
 	VUNPCKLPS        Z29, Z1, Z10
 	VUNPCKLPS        Z3, Z26, Z1
 	VUNPCKLPS        Z7, Z11, Z3
@@ -9871,7 +9865,7 @@ single:
 	LEAQ             16(AX), R8
 	CMPQ             R8, CX
 	JGT              singleDone
-	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R11)(AX*4), Z0
 	VMOVUPS          (R10)(AX*4), Z1
 	VADDPS.BCST      (DI), Z1, Z2
 	VMOVUPS          (R10)(AX*4), Z1
@@ -9922,133 +9916,133 @@ single:
 	VADDPS.BCST      32(DI), Z10, Z4
 	VMOVUPS          Z9, 3648(BX)
 	MOVL             3648(BX), R8
-	VMOVUPS          (R11)(R8*1), X11
+	VMOVUPS          (R9)(R8*1), X11
 	MOVL             3664(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z11, Z11
 	MOVL             3680(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z11, Z11
 	MOVL             3696(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z11, Z11
 	MOVL             3652(BX), R8
-	VMOVUPS          (R11)(R8*1), X12
+	VMOVUPS          (R9)(R8*1), X12
 	MOVL             3668(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z12, Z12
 	MOVL             3684(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z12, Z12
 	MOVL             3700(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z12, Z12
 	MOVL             3656(BX), R8
-	VMOVUPS          (R11)(R8*1), X13
+	VMOVUPS          (R9)(R8*1), X13
 	MOVL             3672(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z13, Z13
 	MOVL             3688(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z13, Z13
 	MOVL             3704(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z13, Z13
 	MOVL             3660(BX), R8
-	VMOVUPS          (R11)(R8*1), X14
+	VMOVUPS          (R9)(R8*1), X14
 	MOVL             3676(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z14, Z14
 	MOVL             3692(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z14, Z14
 	MOVL             3708(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z14, Z14
 	MOVL             3648(BX), R8
-	VMOVUPS          16(R11)(R8*1), X15
+	VMOVUPS          16(R9)(R8*1), X15
 	MOVL             3664(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z15, Z15
 	MOVL             3680(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z15, Z15
 	MOVL             3696(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z15, Z15
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z15, Z15
 	MOVL             3652(BX), R8
-	VMOVUPS          16(R11)(R8*1), X16
+	VMOVUPS          16(R9)(R8*1), X16
 	MOVL             3668(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z16, Z16
 	MOVL             3684(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z16, Z16
 	MOVL             3700(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z16, Z16
 	MOVL             3656(BX), R8
-	VMOVUPS          16(R11)(R8*1), X17
+	VMOVUPS          16(R9)(R8*1), X17
 	MOVL             3672(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z17, Z17
 	MOVL             3688(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z17, Z17
 	MOVL             3704(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z17, Z17
 	MOVL             3660(BX), R8
-	VMOVUPS          16(R11)(R8*1), X18
+	VMOVUPS          16(R9)(R8*1), X18
 	MOVL             3676(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z18, Z18
 	MOVL             3692(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z18, Z18
 	MOVL             3708(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z18, Z18
 	MOVL             3648(BX), R8
-	VMOVUPS          32(R11)(R8*1), X19
+	VMOVUPS          32(R9)(R8*1), X19
 	MOVL             3664(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z19, Z19
 	MOVL             3680(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z19, Z19
 	MOVL             3696(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z19, Z19
 	MOVL             3652(BX), R8
-	VMOVUPS          32(R11)(R8*1), X20
+	VMOVUPS          32(R9)(R8*1), X20
 	MOVL             3668(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z20, Z20
 	MOVL             3684(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z20, Z20
 	MOVL             3700(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z20, Z20
 	MOVL             3656(BX), R8
-	VMOVUPS          32(R11)(R8*1), X21
+	VMOVUPS          32(R9)(R8*1), X21
 	MOVL             3672(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z21, Z21
 	MOVL             3688(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z21, Z21
 	MOVL             3704(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z21, Z21
 	MOVL             3660(BX), R8
-	VMOVUPS          32(R11)(R8*1), X22
+	VMOVUPS          32(R9)(R8*1), X22
 	MOVL             3676(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z22, Z22
 	MOVL             3692(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z22, Z22
 	MOVL             3708(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z22, Z22
 	MOVL             3648(BX), R8
-	VMOVUPS          48(R11)(R8*1), X23
+	VMOVUPS          48(R9)(R8*1), X23
 	MOVL             3664(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z23, Z23
 	MOVL             3680(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z23, Z23
 	MOVL             3696(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z23, Z23
 	MOVL             3652(BX), R8
-	VMOVUPS          48(R11)(R8*1), X24
+	VMOVUPS          48(R9)(R8*1), X24
 	MOVL             3668(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z24, Z24
 	MOVL             3684(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z24, Z24
 	MOVL             3700(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z24, Z24
 	MOVL             3656(BX), R8
-	VMOVUPS          48(R11)(R8*1), X25
+	VMOVUPS          48(R9)(R8*1), X25
 	MOVL             3672(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z25, Z25
 	MOVL             3688(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z25, Z25
 	MOVL             3704(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z25, Z25
 	MOVL             3660(BX), R8
-	VMOVUPS          48(R11)(R8*1), X26
+	VMOVUPS          48(R9)(R8*1), X26
 	MOVL             3676(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z26, Z26
 	MOVL             3692(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z26, Z26
 	MOVL             3708(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z26, Z26
 	VPADDD.BCST      124(R14), Z5, Z9
 	VMULPS.BCST      24(R14), Z9, Z5
 	VMULPS           Z9, Z9, Z27
@@ -10187,53 +10181,53 @@ single:
 	VPSLLD           $0x06, Z13, Z5
 	VMOVUPS          Z5, 3712(BX)
 	MOVL             3712(BX), R8
-	VMOVUPS          (R11)(R8*1), X13
+	VMOVUPS          (R9)(R8*1), X13
 	MOVL             3728(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z13, Z13
 	MOVL             3744(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z13, Z13
 	MOVL             3760(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z13, Z13
 	MOVL             3716(BX), R8
-	VMOVUPS          (R11)(R8*1), X16
+	VMOVUPS          (R9)(R8*1), X16
 	MOVL             3732(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z16, Z16
 	MOVL             3748(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z16, Z16
 	MOVL             3764(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z16, Z16
 	MOVL             3720(BX), R8
-	VMOVUPS          (R11)(R8*1), X19
+	VMOVUPS          (R9)(R8*1), X19
 	MOVL             3736(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z19, Z19
 	MOVL             3752(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z19, Z19
 	MOVL             3768(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z19, Z19
 	MOVL             3724(BX), R8
-	VMOVUPS          (R11)(R8*1), X23
+	VMOVUPS          (R9)(R8*1), X23
 	MOVL             3740(BX), R8
-	VINSERTF32X4     $0x01, (R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z23, Z23
 	MOVL             3756(BX), R8
-	VINSERTF32X4     $0x02, (R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z23, Z23
 	MOVL             3772(BX), R8
-	VINSERTF32X4     $0x03, (R11)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z23, Z23
 	MOVL             3712(BX), R8
-	VMOVUPS          16(R11)(R8*1), X25
+	VMOVUPS          16(R9)(R8*1), X25
 	MOVL             3728(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z25, Z25
 	MOVL             3744(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z25, Z25
 	MOVL             3760(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z25, Z25
 	MOVL             3716(BX), R8
-	VMOVUPS          16(R11)(R8*1), X27
+	VMOVUPS          16(R9)(R8*1), X27
 	MOVL             3732(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z27, Z27
 	MOVL             3748(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z27, Z27
 	MOVL             3764(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z27, Z27
 	VMOVUPS          Z2, (R13)(AX*4)
 	MOVQ             40(SI), DX
 	VMOVUPS          Z2, (DX)(AX*4)
@@ -10246,21 +10240,21 @@ single:
 	VUNPCKLPD        Z16, Z31, Z13
 	VUNPCKHPD        Z16, Z31, Z29
 	MOVL             3720(BX), R8
-	VMOVUPS          16(R11)(R8*1), X16
+	VMOVUPS          16(R9)(R8*1), X16
 	MOVL             3736(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z16, Z16
 	MOVL             3752(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z16, Z16
 	MOVL             3768(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z16, Z16
 	MOVL             3724(BX), R8
-	VMOVUPS          16(R11)(R8*1), X31
+	VMOVUPS          16(R9)(R8*1), X31
 	MOVL             3740(BX), R8
-	VINSERTF32X4     $0x01, 16(R11)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z31, Z31
 	MOVL             3756(BX), R8
-	VINSERTF32X4     $0x02, 16(R11)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z31, Z31
 	MOVL             3772(BX), R8
-	VINSERTF32X4     $0x03, 16(R11)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z31, Z31
 	VMOVUPS          Z10, 3776(BX)
 	VUNPCKLPS        Z27, Z25, Z10
 	VMOVUPS          Z4, 3840(BX)
@@ -10275,38 +10269,38 @@ single:
 	VUNPCKLPD        Z25, Z4, Z2
 	VUNPCKHPD        Z25, Z4, Z10
 	MOVL             3712(BX), R8
-	VMOVUPS          32(R11)(R8*1), X4
+	VMOVUPS          32(R9)(R8*1), X4
 	MOVL             3728(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z4, Z4
 	MOVL             3744(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z4, Z4
 	MOVL             3760(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z4, Z4
 	MOVL             3716(BX), R8
-	VMOVUPS          32(R11)(R8*1), X25
+	VMOVUPS          32(R9)(R8*1), X25
 	MOVL             3732(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z25, Z25
 	MOVL             3748(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z25, Z25
 	MOVL             3764(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z25, Z25
 	VMOVUPS          Z11, 3904(BX)
 	MOVL             3720(BX), R8
-	VMOVUPS          32(R11)(R8*1), X11
+	VMOVUPS          32(R9)(R8*1), X11
 	MOVL             3736(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z11, Z11
 	MOVL             3752(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z11, Z11
 	MOVL             3768(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z11, Z11
 	MOVL             3724(BX), R8
-	VMOVUPS          32(R11)(R8*1), X14
+	VMOVUPS          32(R9)(R8*1), X14
 	MOVL             3740(BX), R8
-	VINSERTF32X4     $0x01, 32(R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z14, Z14
 	MOVL             3756(BX), R8
-	VINSERTF32X4     $0x02, 32(R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z14, Z14
 	MOVL             3772(BX), R8
-	VINSERTF32X4     $0x03, 32(R11)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z14, Z14
 	VMOVUPS          Z27, 3968(BX)
 	VUNPCKLPS        Z25, Z4, Z27
 	VMOVUPS          Z7, 4032(BX)
@@ -10318,39 +10312,39 @@ single:
 	VUNPCKLPD        Z25, Z7, Z4
 	VUNPCKHPD        Z25, Z7, Z27
 	MOVL             3712(BX), R8
-	VMOVUPS          48(R11)(R8*1), X7
+	VMOVUPS          48(R9)(R8*1), X7
 	MOVL             3728(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z7, Z7
 	MOVL             3744(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z7, Z7
 	MOVL             3760(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z7, Z7
 	MOVL             3716(BX), R8
-	VMOVUPS          48(R11)(R8*1), X25
+	VMOVUPS          48(R9)(R8*1), X25
 	MOVL             3732(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z25, Z25
 	MOVL             3748(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z25, Z25
 	MOVL             3764(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z25, Z25
 	VMOVUPS          Z6, 4096(BX)
 	MOVL             3720(BX), R8
-	VMOVUPS          48(R11)(R8*1), X6
+	VMOVUPS          48(R9)(R8*1), X6
 	MOVL             3736(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z6, Z6
 	MOVL             3752(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z6, Z6
 	MOVL             3768(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z6, Z6
 	VMOVUPS          Z17, 4160(BX)
 	MOVL             3724(BX), R8
-	VMOVUPS          48(R11)(R8*1), X17
+	VMOVUPS          48(R9)(R8*1), X17
 	MOVL             3740(BX), R8
-	VINSERTF32X4     $0x01, 48(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z17, Z17
 	MOVL             3756(BX), R8
-	VINSERTF32X4     $0x02, 48(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z17, Z17
 	MOVL             3772(BX), R8
-	VINSERTF32X4     $0x03, 48(R11)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z17, Z17
 	VUNPCKLPS        Z25, Z7, Z5
 	VUNPCKLPS        Z17, Z6, Z7
 	VUNPCKLPD        Z7, Z5, Z6
@@ -10522,8 +10516,8 @@ TEXT ·convectiveShapeAVX2(SB), $4032-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
+	MOVQ         8(SI), R9
+	MOVQ         (SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
@@ -10589,8 +10583,8 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     32(R10)(AX*4), Y1
 	VMOVUPS     64(BX), Y2
 	VFMADD231PS 96(BX), Y0, Y2
 	VMOVUPS     64(BX), Y3
@@ -10711,40 +10705,40 @@ several:
 	VPSLLD      $0x06, Y2, Y6
 	VMOVUPS     Y5, 896(BX)
 	MOVL        896(BX), R8
-	VMOVUPS     (R10)(R8*1), X2
+	VMOVUPS     (R9)(R8*1), X2
 	MOVL        912(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS     Y6, 928(BX)
 	MOVL        928(BX), R8
-	VMOVUPS     (R10)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        944(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	MOVL        900(BX), R8
-	VMOVUPS     (R10)(R8*1), X11
+	VMOVUPS     (R9)(R8*1), X11
 	MOVL        916(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R9)(R8*1), Y11, Y11
 	MOVL        932(BX), R8
-	VMOVUPS     (R10)(R8*1), X12
+	VMOVUPS     (R9)(R8*1), X12
 	MOVL        948(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
 	MOVL        904(BX), R8
-	VMOVUPS     (R10)(R8*1), X14
+	VMOVUPS     (R9)(R8*1), X14
 	MOVL        920(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, (R9)(R8*1), Y14, Y14
 	VMOVUPS     Y9, 960(BX)
 	MOVL        936(BX), R8
-	VMOVUPS     (R10)(R8*1), X9
+	VMOVUPS     (R9)(R8*1), X9
 	MOVL        952(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
 	VMOVUPS     Y8, 992(BX)
 	MOVL        908(BX), R8
-	VMOVUPS     (R10)(R8*1), X8
+	VMOVUPS     (R9)(R8*1), X8
 	MOVL        924(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, (R9)(R8*1), Y8, Y8
 	MOVL        940(BX), R8
-	VMOVUPS     (R10)(R8*1), X7
+	VMOVUPS     (R9)(R8*1), X7
 	MOVL        956(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R9)(R8*1), Y7, Y7
 	VMOVUPS     Y4, 1024(BX)
 	VUNPCKLPS   Y11, Y2, Y4
 	VMOVUPS     Y15, 1056(BX)
@@ -10763,40 +10757,40 @@ several:
 	VUNPCKLPD   Y12, Y1, Y10
 	VUNPCKLPD   Y8, Y2, Y1
 	MOVL        896(BX), R8
-	VMOVUPS     16(R10)(R8*1), X2
+	VMOVUPS     16(R9)(R8*1), X2
 	MOVL        912(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y2, Y2
 	MOVL        928(BX), R8
-	VMOVUPS     16(R10)(R8*1), X8
+	VMOVUPS     16(R9)(R8*1), X8
 	MOVL        944(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y8, Y8
 	MOVL        900(BX), R8
-	VMOVUPS     16(R10)(R8*1), X11
+	VMOVUPS     16(R9)(R8*1), X11
 	MOVL        916(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y11, Y11
 	MOVL        932(BX), R8
-	VMOVUPS     16(R10)(R8*1), X12
+	VMOVUPS     16(R9)(R8*1), X12
 	MOVL        948(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y12, Y12
 	MOVL        904(BX), R8
-	VMOVUPS     16(R10)(R8*1), X15
+	VMOVUPS     16(R9)(R8*1), X15
 	MOVL        920(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y15, Y15
 	VMOVUPS     Y0, 1120(BX)
 	MOVL        936(BX), R8
-	VMOVUPS     16(R10)(R8*1), X0
+	VMOVUPS     16(R9)(R8*1), X0
 	MOVL        952(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y0, Y0
 	VMOVUPS     Y1, 1152(BX)
 	MOVL        908(BX), R8
-	VMOVUPS     16(R10)(R8*1), X1
+	VMOVUPS     16(R9)(R8*1), X1
 	MOVL        924(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y1, Y1
 	VMOVUPS     Y10, 1184(BX)
 	MOVL        940(BX), R8
-	VMOVUPS     16(R10)(R8*1), X10
+	VMOVUPS     16(R9)(R8*1), X10
 	MOVL        956(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y10, Y10
 	VMOVUPS     Y4, 1216(BX)
 	VUNPCKLPS   Y11, Y2, Y4
 	VMOVUPS     Y14, 1248(BX)
@@ -10815,40 +10809,40 @@ several:
 	VUNPCKLPD   Y12, Y9, Y8
 	VUNPCKLPD   Y1, Y2, Y9
 	MOVL        896(BX), R8
-	VMOVUPS     32(R10)(R8*1), X1
+	VMOVUPS     32(R9)(R8*1), X1
 	MOVL        912(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y1, Y1
 	MOVL        928(BX), R8
-	VMOVUPS     32(R10)(R8*1), X2
+	VMOVUPS     32(R9)(R8*1), X2
 	MOVL        944(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y2, Y2
 	MOVL        900(BX), R8
-	VMOVUPS     32(R10)(R8*1), X11
+	VMOVUPS     32(R9)(R8*1), X11
 	MOVL        916(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y11, Y11
 	MOVL        932(BX), R8
-	VMOVUPS     32(R10)(R8*1), X12
+	VMOVUPS     32(R9)(R8*1), X12
 	MOVL        948(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y12, Y12
 	MOVL        904(BX), R8
-	VMOVUPS     32(R10)(R8*1), X14
+	VMOVUPS     32(R9)(R8*1), X14
 	MOVL        920(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y14, Y14
 	VMOVUPS     Y9, 1312(BX)
 	MOVL        936(BX), R8
-	VMOVUPS     32(R10)(R8*1), X9
+	VMOVUPS     32(R9)(R8*1), X9
 	MOVL        952(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y9, Y9
 	VMOVUPS     Y8, 1344(BX)
 	MOVL        908(BX), R8
-	VMOVUPS     32(R10)(R8*1), X8
+	VMOVUPS     32(R9)(R8*1), X8
 	MOVL        924(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y8, Y8
 	VMOVUPS     Y4, 1376(BX)
 	MOVL        940(BX), R8
-	VMOVUPS     32(R10)(R8*1), X4
+	VMOVUPS     32(R9)(R8*1), X4
 	MOVL        956(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y4, Y4
 	VMOVUPS     Y15, 1408(BX)
 	VUNPCKLPS   Y11, Y1, Y15
 	VMOVUPS     Y10, 1440(BX)
@@ -10867,39 +10861,39 @@ several:
 	VUNPCKLPD   Y12, Y0, Y10
 	VUNPCKLPD   Y8, Y1, Y0
 	MOVL        896(BX), R8
-	VMOVUPS     48(R10)(R8*1), X1
+	VMOVUPS     48(R9)(R8*1), X1
 	MOVL        912(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y1, Y1
 	MOVL        928(BX), R8
-	VMOVUPS     48(R10)(R8*1), X8
+	VMOVUPS     48(R9)(R8*1), X8
 	MOVL        944(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y8, Y8
 	MOVL        900(BX), R8
-	VMOVUPS     48(R10)(R8*1), X11
+	VMOVUPS     48(R9)(R8*1), X11
 	MOVL        916(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y11, Y11
 	MOVL        932(BX), R8
-	VMOVUPS     48(R10)(R8*1), X12
+	VMOVUPS     48(R9)(R8*1), X12
 	MOVL        948(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y12, Y12
 	MOVL        904(BX), R8
-	VMOVUPS     48(R10)(R8*1), X15
+	VMOVUPS     48(R9)(R8*1), X15
 	MOVL        920(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y15, Y15
 	VMOVUPS     Y0, 1504(BX)
 	MOVL        936(BX), R8
-	VMOVUPS     48(R10)(R8*1), X0
+	VMOVUPS     48(R9)(R8*1), X0
 	MOVL        952(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y0, Y0
 	VMOVUPS     Y10, 1536(BX)
 	MOVL        908(BX), R8
-	VMOVUPS     48(R10)(R8*1), X10
+	VMOVUPS     48(R9)(R8*1), X10
 	MOVL        924(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y10, Y10
 	MOVL        940(BX), R8
-	VMOVUPS     48(R10)(R8*1), X5
+	VMOVUPS     48(R9)(R8*1), X5
 	MOVL        956(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y5, Y5
 	VUNPCKLPS   Y11, Y1, Y6
 	VUNPCKLPS   Y12, Y8, Y1
 	VUNPCKLPS   Y10, Y15, Y8
@@ -11107,40 +11101,40 @@ several:
 	VPSLLD      $0x06, Y0, Y9
 	VMOVUPS     Y8, 2144(BX)
 	MOVL        2144(BX), R8
-	VMOVUPS     (R10)(R8*1), X0
+	VMOVUPS     (R9)(R8*1), X0
 	MOVL        2160(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R9)(R8*1), Y0, Y0
 	VMOVUPS     Y9, 2176(BX)
 	MOVL        2176(BX), R8
-	VMOVUPS     (R10)(R8*1), X11
+	VMOVUPS     (R9)(R8*1), X11
 	MOVL        2192(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R9)(R8*1), Y11, Y11
 	MOVL        2148(BX), R8
-	VMOVUPS     (R10)(R8*1), X12
+	VMOVUPS     (R9)(R8*1), X12
 	MOVL        2164(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
 	MOVL        2180(BX), R8
-	VMOVUPS     (R10)(R8*1), X13
+	VMOVUPS     (R9)(R8*1), X13
 	MOVL        2196(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R9)(R8*1), Y13, Y13
 	MOVL        2152(BX), R8
-	VMOVUPS     (R10)(R8*1), X14
+	VMOVUPS     (R9)(R8*1), X14
 	MOVL        2168(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, (R9)(R8*1), Y14, Y14
 	MOVL        2184(BX), R8
-	VMOVUPS     (R10)(R8*1), X15
+	VMOVUPS     (R9)(R8*1), X15
 	MOVL        2200(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, (R9)(R8*1), Y15, Y15
 	VMOVUPS     Y1, 2208(BX)
 	MOVL        2156(BX), R8
-	VMOVUPS     (R10)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        2172(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	VMOVUPS     Y4, 2240(BX)
 	MOVL        2188(BX), R8
-	VMOVUPS     (R10)(R8*1), X4
+	VMOVUPS     (R9)(R8*1), X4
 	MOVL        2204(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R9)(R8*1), Y4, Y4
 	VUNPCKLPS   Y12, Y0, Y2
 	VUNPCKLPS   Y13, Y11, Y10
 	VUNPCKHPS   Y12, Y0, Y6
@@ -11156,40 +11150,40 @@ several:
 	VUNPCKLPD   Y13, Y6, Y10
 	VUNPCKLPD   Y1, Y0, Y6
 	MOVL        2144(BX), R8
-	VMOVUPS     16(R10)(R8*1), X0
+	VMOVUPS     16(R9)(R8*1), X0
 	MOVL        2160(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y0, Y0
 	MOVL        2176(BX), R8
-	VMOVUPS     16(R10)(R8*1), X1
+	VMOVUPS     16(R9)(R8*1), X1
 	MOVL        2192(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y1, Y1
 	MOVL        2148(BX), R8
-	VMOVUPS     16(R10)(R8*1), X11
+	VMOVUPS     16(R9)(R8*1), X11
 	MOVL        2164(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y11, Y11
 	MOVL        2180(BX), R8
-	VMOVUPS     16(R10)(R8*1), X12
+	VMOVUPS     16(R9)(R8*1), X12
 	MOVL        2196(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y12, Y12
 	MOVL        2152(BX), R8
-	VMOVUPS     16(R10)(R8*1), X13
+	VMOVUPS     16(R9)(R8*1), X13
 	MOVL        2168(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y13, Y13
 	VMOVUPS     Y6, 2272(BX)
 	MOVL        2184(BX), R8
-	VMOVUPS     16(R10)(R8*1), X6
+	VMOVUPS     16(R9)(R8*1), X6
 	MOVL        2200(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y6, Y6
 	VMOVUPS     Y10, 2304(BX)
 	MOVL        2156(BX), R8
-	VMOVUPS     16(R10)(R8*1), X10
+	VMOVUPS     16(R9)(R8*1), X10
 	MOVL        2172(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y10, Y10
 	VMOVUPS     Y2, 2336(BX)
 	MOVL        2188(BX), R8
-	VMOVUPS     16(R10)(R8*1), X2
+	VMOVUPS     16(R9)(R8*1), X2
 	MOVL        2204(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y2, Y2
 	VMOVUPS     Y15, 2368(BX)
 	VUNPCKLPS   Y11, Y0, Y15
 	VMOVUPS     Y14, 2400(BX)
@@ -11208,40 +11202,40 @@ several:
 	VUNPCKLPD   Y12, Y4, Y11
 	VUNPCKLPD   Y10, Y0, Y4
 	MOVL        2144(BX), R8
-	VMOVUPS     32(R10)(R8*1), X0
+	VMOVUPS     32(R9)(R8*1), X0
 	MOVL        2160(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y0, Y0
 	MOVL        2176(BX), R8
-	VMOVUPS     32(R10)(R8*1), X10
+	VMOVUPS     32(R9)(R8*1), X10
 	MOVL        2192(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y10, Y10
 	MOVL        2148(BX), R8
-	VMOVUPS     32(R10)(R8*1), X12
+	VMOVUPS     32(R9)(R8*1), X12
 	MOVL        2164(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y12, Y12
 	MOVL        2180(BX), R8
-	VMOVUPS     32(R10)(R8*1), X14
+	VMOVUPS     32(R9)(R8*1), X14
 	MOVL        2196(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y14, Y14
 	MOVL        2152(BX), R8
-	VMOVUPS     32(R10)(R8*1), X15
+	VMOVUPS     32(R9)(R8*1), X15
 	MOVL        2168(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y15, Y15
 	VMOVUPS     Y4, 2464(BX)
 	MOVL        2184(BX), R8
-	VMOVUPS     32(R10)(R8*1), X4
+	VMOVUPS     32(R9)(R8*1), X4
 	MOVL        2200(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y4, Y4
 	VMOVUPS     Y11, 2496(BX)
 	MOVL        2156(BX), R8
-	VMOVUPS     32(R10)(R8*1), X11
+	VMOVUPS     32(R9)(R8*1), X11
 	MOVL        2172(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y11, Y11
 	VMOVUPS     Y1, 2528(BX)
 	MOVL        2188(BX), R8
-	VMOVUPS     32(R10)(R8*1), X1
+	VMOVUPS     32(R9)(R8*1), X1
 	MOVL        2204(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y1, Y1
 	VMOVUPS     Y13, 2560(BX)
 	VUNPCKLPS   Y12, Y0, Y13
 	VMOVUPS     Y6, 2592(BX)
@@ -11260,39 +11254,39 @@ several:
 	VUNPCKLPD   Y14, Y2, Y6
 	VUNPCKLPD   Y11, Y0, Y2
 	MOVL        2144(BX), R8
-	VMOVUPS     48(R10)(R8*1), X0
+	VMOVUPS     48(R9)(R8*1), X0
 	MOVL        2160(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y0, Y0
 	MOVL        2176(BX), R8
-	VMOVUPS     48(R10)(R8*1), X11
+	VMOVUPS     48(R9)(R8*1), X11
 	MOVL        2192(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y11, Y11
 	MOVL        2148(BX), R8
-	VMOVUPS     48(R10)(R8*1), X12
+	VMOVUPS     48(R9)(R8*1), X12
 	MOVL        2164(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y12, Y12
 	MOVL        2180(BX), R8
-	VMOVUPS     48(R10)(R8*1), X13
+	VMOVUPS     48(R9)(R8*1), X13
 	MOVL        2196(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y13, Y13
 	MOVL        2152(BX), R8
-	VMOVUPS     48(R10)(R8*1), X14
+	VMOVUPS     48(R9)(R8*1), X14
 	MOVL        2168(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y14, Y14
 	VMOVUPS     Y2, 2656(BX)
 	MOVL        2184(BX), R8
-	VMOVUPS     48(R10)(R8*1), X2
+	VMOVUPS     48(R9)(R8*1), X2
 	MOVL        2200(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y2, Y2
 	VMOVUPS     Y6, 2688(BX)
 	MOVL        2156(BX), R8
-	VMOVUPS     48(R10)(R8*1), X6
+	VMOVUPS     48(R9)(R8*1), X6
 	MOVL        2172(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y6, Y6
 	MOVL        2188(BX), R8
-	VMOVUPS     48(R10)(R8*1), X8
+	VMOVUPS     48(R9)(R8*1), X8
 	MOVL        2204(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y8, Y8
 	VUNPCKLPS   Y12, Y0, Y9
 	VUNPCKLPS   Y13, Y11, Y0
 	VUNPCKLPS   Y6, Y14, Y11
@@ -11689,7 +11683,7 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
+	VMOVUPS     (R10)(AX*4), Y0
 	VMOVUPS     64(BX), Y1
 	VFMADD231PS 96(BX), Y0, Y1
 	VCMPPS      $0x1d, 160(BX), Y0, Y2
@@ -11757,41 +11751,41 @@ single:
 	VPSLLD      $0x06, Y1, Y5
 	VMOVUPS     Y5, 3456(BX)
 	MOVL        3456(BX), R8
-	VMOVUPS     (R10)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        3472(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	MOVL        3460(BX), R8
-	VMOVUPS     (R10)(R8*1), X8
+	VMOVUPS     (R9)(R8*1), X8
 	MOVL        3476(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, (R9)(R8*1), Y8, Y8
 	MOVL        3464(BX), R8
-	VMOVUPS     (R10)(R8*1), X9
+	VMOVUPS     (R9)(R8*1), X9
 	MOVL        3480(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
 	MOVL        3468(BX), R8
-	VMOVUPS     (R10)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        3484(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	MOVL        3456(BX), R8
-	VMOVUPS     16(R10)(R8*1), X11
+	VMOVUPS     16(R9)(R8*1), X11
 	MOVL        3472(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y11, Y11
 	MOVL        3460(BX), R8
-	VMOVUPS     16(R10)(R8*1), X12
+	VMOVUPS     16(R9)(R8*1), X12
 	MOVL        3476(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y12, Y12
 	MOVL        3464(BX), R8
-	VMOVUPS     16(R10)(R8*1), X13
+	VMOVUPS     16(R9)(R8*1), X13
 	MOVL        3480(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y13, Y13
 	MOVL        3468(BX), R8
-	VMOVUPS     16(R10)(R8*1), X14
+	VMOVUPS     16(R9)(R8*1), X14
 	MOVL        3484(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y14, Y14
 	MOVL        3456(BX), R8
-	VMOVUPS     32(R10)(R8*1), X3
+	VMOVUPS     32(R9)(R8*1), X3
 	MOVL        3472(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y3, Y3
 	VMOVUPS     Y4, 3488(BX)
 	VUNPCKLPS   Y8, Y1, Y4
 	VMOVUPS     Y2, 3520(BX)
@@ -11809,17 +11803,17 @@ single:
 	VUNPCKHPD   Y4, Y2, Y13
 	VUNPCKLPD   Y11, Y8, Y2
 	MOVL        3460(BX), R8
-	VMOVUPS     32(R10)(R8*1), X4
+	VMOVUPS     32(R9)(R8*1), X4
 	MOVL        3476(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y4, Y4
 	MOVL        3464(BX), R8
-	VMOVUPS     32(R10)(R8*1), X8
+	VMOVUPS     32(R9)(R8*1), X8
 	MOVL        3480(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y8, Y8
 	MOVL        3468(BX), R8
-	VMOVUPS     32(R10)(R8*1), X11
+	VMOVUPS     32(R9)(R8*1), X11
 	MOVL        3484(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y11, Y11
 	VUNPCKLPS   Y4, Y3, Y14
 	VMOVUPS     Y6, 3552(BX)
 	VUNPCKHPS   Y4, Y3, Y6
@@ -11829,22 +11823,22 @@ single:
 	VUNPCKHPD   Y3, Y14, Y11
 	VUNPCKLPD   Y4, Y6, Y3
 	MOVL        3456(BX), R8
-	VMOVUPS     48(R10)(R8*1), X4
+	VMOVUPS     48(R9)(R8*1), X4
 	MOVL        3472(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y4, Y4
 	MOVL        3460(BX), R8
-	VMOVUPS     48(R10)(R8*1), X6
+	VMOVUPS     48(R9)(R8*1), X6
 	MOVL        3476(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y6, Y6
 	MOVL        3464(BX), R8
-	VMOVUPS     48(R10)(R8*1), X14
+	VMOVUPS     48(R9)(R8*1), X14
 	MOVL        3480(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y14, Y14
 	VMOVUPS     Y15, 3584(BX)
 	MOVL        3468(BX), R8
-	VMOVUPS     48(R10)(R8*1), X15
+	VMOVUPS     48(R9)(R8*1), X15
 	MOVL        3484(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y15, Y15
 	VUNPCKLPS   Y6, Y4, Y5
 	VUNPCKLPS   Y15, Y14, Y4
 	VUNPCKLPD   Y4, Y5, Y6
@@ -11936,21 +11930,21 @@ single:
 	VPSLLD      $0x06, Y1, Y7
 	VMOVUPS     Y7, 3616(BX)
 	MOVL        3616(BX), R8
-	VMOVUPS     (R10)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        3632(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	MOVL        3620(BX), R8
-	VMOVUPS     (R10)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        3636(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	MOVL        3624(BX), R8
-	VMOVUPS     (R10)(R8*1), X13
+	VMOVUPS     (R9)(R8*1), X13
 	MOVL        3640(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R9)(R8*1), Y13, Y13
 	MOVL        3628(BX), R8
-	VMOVUPS     (R10)(R8*1), X2
+	VMOVUPS     (R9)(R8*1), X2
 	MOVL        3644(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS     Y12, 3648(BX)
 	VUNPCKLPS   Y10, Y1, Y12
 	VMOVUPS     Y9, 3680(BX)
@@ -11961,22 +11955,22 @@ single:
 	VUNPCKHPD   Y1, Y12, Y13
 	VUNPCKLPD   Y10, Y9, Y1
 	MOVL        3616(BX), R8
-	VMOVUPS     16(R10)(R8*1), X9
+	VMOVUPS     16(R9)(R8*1), X9
 	MOVL        3632(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y9, Y9
 	MOVL        3620(BX), R8
-	VMOVUPS     16(R10)(R8*1), X10
+	VMOVUPS     16(R9)(R8*1), X10
 	MOVL        3636(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y10, Y10
 	MOVL        3624(BX), R8
-	VMOVUPS     16(R10)(R8*1), X12
+	VMOVUPS     16(R9)(R8*1), X12
 	MOVL        3640(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y12, Y12
 	VMOVUPS     Y0, 3712(BX)
 	MOVL        3628(BX), R8
-	VMOVUPS     16(R10)(R8*1), X0
+	VMOVUPS     16(R9)(R8*1), X0
 	MOVL        3644(BX), R8
-	VINSERTF128 $0x01, 16(R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, 16(R9)(R8*1), Y0, Y0
 	VMOVUPS     Y15, 3744(BX)
 	VUNPCKLPS   Y10, Y9, Y15
 	VMOVUPS     Y3, 3776(BX)
@@ -11987,22 +11981,22 @@ single:
 	VUNPCKHPD   Y9, Y15, Y12
 	VUNPCKLPD   Y10, Y3, Y9
 	MOVL        3616(BX), R8
-	VMOVUPS     32(R10)(R8*1), X3
+	VMOVUPS     32(R9)(R8*1), X3
 	MOVL        3632(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y3, Y3
 	MOVL        3620(BX), R8
-	VMOVUPS     32(R10)(R8*1), X10
+	VMOVUPS     32(R9)(R8*1), X10
 	MOVL        3636(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y10, Y10
 	MOVL        3624(BX), R8
-	VMOVUPS     32(R10)(R8*1), X15
+	VMOVUPS     32(R9)(R8*1), X15
 	MOVL        3640(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y15, Y15
 	VMOVUPS     Y11, 3808(BX)
 	MOVL        3628(BX), R8
-	VMOVUPS     32(R10)(R8*1), X11
+	VMOVUPS     32(R9)(R8*1), X11
 	MOVL        3644(BX), R8
-	VINSERTF128 $0x01, 32(R10)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, 32(R9)(R8*1), Y11, Y11
 	VMOVUPS     Y8, 3840(BX)
 	VUNPCKLPS   Y10, Y3, Y8
 	VMOVUPS     Y14, 3872(BX)
@@ -12013,22 +12007,22 @@ single:
 	VUNPCKHPD   Y3, Y8, Y15
 	VUNPCKLPD   Y10, Y14, Y3
 	MOVL        3616(BX), R8
-	VMOVUPS     48(R10)(R8*1), X8
+	VMOVUPS     48(R9)(R8*1), X8
 	MOVL        3632(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y8, Y8
 	MOVL        3620(BX), R8
-	VMOVUPS     48(R10)(R8*1), X10
+	VMOVUPS     48(R9)(R8*1), X10
 	MOVL        3636(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y10, Y10
 	MOVL        3624(BX), R8
-	VMOVUPS     48(R10)(R8*1), X14
+	VMOVUPS     48(R9)(R8*1), X14
 	MOVL        3640(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y14, Y14
 	VMOVUPS     Y3, 3904(BX)
 	MOVL        3628(BX), R8
-	VMOVUPS     48(R10)(R8*1), X3
+	VMOVUPS     48(R9)(R8*1), X3
 	MOVL        3644(BX), R8
-	VINSERTF128 $0x01, 48(R10)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, 48(R9)(R8*1), Y3, Y3
 	VUNPCKLPS   Y10, Y8, Y7
 	VUNPCKLPS   Y3, Y14, Y8
 	VUNPCKLPD   Y8, Y7, Y3
@@ -12222,8 +12216,8 @@ TEXT ·convectiveShapeAVX512(SB), $3008-36
 	MOVQ             scalars+24(FP), DI
 	LEAQ             63(SP), BX
 	ANDQ             $-64, BX
-	MOVQ             (SI), R9
-	MOVQ             8(SI), R10
+	MOVQ             8(SI), R9
+	MOVQ             (SI), R10
 	MOVQ             16(SI), R11
 	MOVQ             24(SI), R12
 	MOVQ             32(SI), R13
@@ -12261,8 +12255,8 @@ several:
 	LEAQ             32(AX), R8
 	CMPQ             R8, CX
 	JGT              severalDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          64(R10)(AX*4), Z1
 	VBROADCASTSS     4(DI), Z2
 	VFMADD231PS.BCST 8(DI), Z0, Z2
 	VBROADCASTSS     4(DI), Z3
@@ -12379,118 +12373,118 @@ several:
 	VPSLLD           $0x06, Z13, Z7
 	VMOVUPS          Z14, 576(BX)
 	MOVL             576(BX), R8
-	VMOVUPS          (R10)(R8*1), X13
+	VMOVUPS          (R9)(R8*1), X13
 	MOVL             592(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z13, Z13
 	MOVL             608(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z13, Z13
 	MOVL             624(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z13, Z13
 	VMOVUPS          Z7, 640(BX)
 	MOVL             640(BX), R8
-	VMOVUPS          (R10)(R8*1), X16
+	VMOVUPS          (R9)(R8*1), X16
 	MOVL             656(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z16, Z16
 	MOVL             672(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z16, Z16
 	MOVL             688(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z16, Z16
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z16, Z16
 	MOVL             580(BX), R8
-	VMOVUPS          (R10)(R8*1), X17
+	VMOVUPS          (R9)(R8*1), X17
 	MOVL             596(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z17, Z17
 	MOVL             612(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z17, Z17
 	MOVL             628(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z17, Z17
 	MOVL             644(BX), R8
-	VMOVUPS          (R10)(R8*1), X18
+	VMOVUPS          (R9)(R8*1), X18
 	MOVL             660(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z18, Z18
 	MOVL             676(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z18, Z18
 	MOVL             692(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z18, Z18
 	MOVL             584(BX), R8
-	VMOVUPS          (R10)(R8*1), X19
+	VMOVUPS          (R9)(R8*1), X19
 	MOVL             600(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z19, Z19
 	MOVL             616(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z19, Z19
 	MOVL             632(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z19, Z19
 	MOVL             648(BX), R8
-	VMOVUPS          (R10)(R8*1), X20
+	VMOVUPS          (R9)(R8*1), X20
 	MOVL             664(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z20, Z20
 	MOVL             680(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z20, Z20
 	MOVL             696(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z20, Z20
 	MOVL             588(BX), R8
-	VMOVUPS          (R10)(R8*1), X21
+	VMOVUPS          (R9)(R8*1), X21
 	MOVL             604(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z21, Z21
 	MOVL             620(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z21, Z21
 	MOVL             636(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z21, Z21
 	MOVL             652(BX), R8
-	VMOVUPS          (R10)(R8*1), X22
+	VMOVUPS          (R9)(R8*1), X22
 	MOVL             668(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z22, Z22
 	MOVL             684(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z22, Z22
 	MOVL             700(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z22, Z22
 	MOVL             576(BX), R8
-	VMOVUPS          16(R10)(R8*1), X23
+	VMOVUPS          16(R9)(R8*1), X23
 	MOVL             592(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z23, Z23
 	MOVL             608(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z23, Z23
 	MOVL             624(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z23, Z23
 	MOVL             640(BX), R8
-	VMOVUPS          16(R10)(R8*1), X24
+	VMOVUPS          16(R9)(R8*1), X24
 	MOVL             656(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z24, Z24
 	MOVL             672(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z24, Z24
 	MOVL             688(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z24, Z24
 	MOVL             580(BX), R8
-	VMOVUPS          16(R10)(R8*1), X25
+	VMOVUPS          16(R9)(R8*1), X25
 	MOVL             596(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z25, Z25
 	MOVL             612(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z25, Z25
 	MOVL             628(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z25, Z25
 	MOVL             644(BX), R8
-	VMOVUPS          16(R10)(R8*1), X26
+	VMOVUPS          16(R9)(R8*1), X26
 	MOVL             660(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z26, Z26
 	MOVL             676(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z26, Z26
 	MOVL             692(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z26, Z26
 	MOVL             584(BX), R8
-	VMOVUPS          16(R10)(R8*1), X27
+	VMOVUPS          16(R9)(R8*1), X27
 	MOVL             600(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z27, Z27
 	MOVL             616(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z27, Z27
 	MOVL             632(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z27, Z27
 	MOVL             648(BX), R8
-	VMOVUPS          16(R10)(R8*1), X28
+	VMOVUPS          16(R9)(R8*1), X28
 	MOVL             664(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z28, Z28
 	MOVL             680(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z28, Z28
 	MOVL             696(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z28, Z28
 	VUNPCKLPS        Z17, Z13, Z29
 	VUNPCKLPS        Z18, Z16, Z30
 	VUNPCKHPS        Z17, Z13, Z31
@@ -12506,21 +12500,21 @@ several:
 	VUNPCKLPD        Z18, Z31, Z17
 	VUNPCKLPD        Z19, Z13, Z18
 	MOVL             588(BX), R8
-	VMOVUPS          16(R10)(R8*1), X13
+	VMOVUPS          16(R9)(R8*1), X13
 	MOVL             604(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z13, Z13
 	MOVL             620(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z13, Z13
 	MOVL             636(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z13, Z13
 	MOVL             652(BX), R8
-	VMOVUPS          16(R10)(R8*1), X19
+	VMOVUPS          16(R9)(R8*1), X19
 	MOVL             668(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z19, Z19
 	MOVL             684(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z19, Z19
 	MOVL             700(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z19, Z19
 	VUNPCKLPS        Z25, Z23, Z29
 	VUNPCKLPS        Z26, Z24, Z30
 	VUNPCKHPS        Z25, Z23, Z31
@@ -12536,72 +12530,72 @@ several:
 	VUNPCKLPD        Z26, Z31, Z25
 	VUNPCKLPD        Z13, Z23, Z26
 	MOVL             576(BX), R8
-	VMOVUPS          32(R10)(R8*1), X13
+	VMOVUPS          32(R9)(R8*1), X13
 	MOVL             592(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z13, Z13
 	MOVL             608(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z13, Z13
 	MOVL             624(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z13, Z13
 	MOVL             640(BX), R8
-	VMOVUPS          32(R10)(R8*1), X23
+	VMOVUPS          32(R9)(R8*1), X23
 	MOVL             656(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z23, Z23
 	MOVL             672(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z23, Z23
 	MOVL             688(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z23, Z23
 	MOVL             580(BX), R8
-	VMOVUPS          32(R10)(R8*1), X29
+	VMOVUPS          32(R9)(R8*1), X29
 	MOVL             596(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z29, Z29
 	MOVL             612(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z29, Z29
 	MOVL             628(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z29, Z29
 	MOVL             644(BX), R8
-	VMOVUPS          32(R10)(R8*1), X30
+	VMOVUPS          32(R9)(R8*1), X30
 	MOVL             660(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z30, Z30
 	MOVL             676(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z30, Z30
 	MOVL             692(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z30, Z30
 	MOVL             584(BX), R8
-	VMOVUPS          32(R10)(R8*1), X31
+	VMOVUPS          32(R9)(R8*1), X31
 	MOVL             600(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z31, Z31
 	MOVL             616(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z31, Z31
 	MOVL             632(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z31, Z31
 	VMOVUPS          Z2, 704(BX)
 	MOVL             648(BX), R8
-	VMOVUPS          32(R10)(R8*1), X2
+	VMOVUPS          32(R9)(R8*1), X2
 	MOVL             664(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z2, Z2
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z2, Z2
 	MOVL             680(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z2, Z2
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z2, Z2
 	MOVL             696(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z2, Z2
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z2, Z2
 	VMOVUPS          Z8, 768(BX)
 	MOVL             588(BX), R8
-	VMOVUPS          32(R10)(R8*1), X8
+	VMOVUPS          32(R9)(R8*1), X8
 	MOVL             604(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z8, Z8
 	MOVL             620(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z8, Z8
 	MOVL             636(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z8, Z8
 	VMOVUPS          Z4, 832(BX)
 	MOVL             652(BX), R8
-	VMOVUPS          32(R10)(R8*1), X4
+	VMOVUPS          32(R9)(R8*1), X4
 	MOVL             668(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z4, Z4
 	MOVL             684(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z4, Z4
 	MOVL             700(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z4, Z4
 	VMOVUPS          Z9, 896(BX)
 	VUNPCKLPS        Z29, Z13, Z9
 	VMOVUPS          Z12, 960(BX)
@@ -12620,70 +12614,70 @@ several:
 	VUNPCKLPD        Z30, Z10, Z12
 	VUNPCKLPD        Z8, Z13, Z10
 	MOVL             576(BX), R8
-	VMOVUPS          48(R10)(R8*1), X8
+	VMOVUPS          48(R9)(R8*1), X8
 	MOVL             592(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z8, Z8
 	MOVL             608(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z8, Z8
 	MOVL             624(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z8, Z8
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z8, Z8
 	MOVL             640(BX), R8
-	VMOVUPS          48(R10)(R8*1), X13
+	VMOVUPS          48(R9)(R8*1), X13
 	MOVL             656(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z13, Z13
 	MOVL             672(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z13, Z13
 	MOVL             688(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z13, Z13
 	MOVL             580(BX), R8
-	VMOVUPS          48(R10)(R8*1), X23
+	VMOVUPS          48(R9)(R8*1), X23
 	MOVL             596(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z23, Z23
 	MOVL             612(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z23, Z23
 	MOVL             628(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z23, Z23
 	MOVL             644(BX), R8
-	VMOVUPS          48(R10)(R8*1), X29
+	VMOVUPS          48(R9)(R8*1), X29
 	MOVL             660(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z29, Z29
 	MOVL             676(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z29, Z29
 	MOVL             692(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z29, Z29
 	MOVL             584(BX), R8
-	VMOVUPS          48(R10)(R8*1), X30
+	VMOVUPS          48(R9)(R8*1), X30
 	MOVL             600(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z30, Z30
 	MOVL             616(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z30, Z30
 	MOVL             632(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z30, Z30
 	MOVL             648(BX), R8
-	VMOVUPS          48(R10)(R8*1), X5
+	VMOVUPS          48(R9)(R8*1), X5
 	MOVL             664(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z5, Z5
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z5, Z5
 	MOVL             680(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z5, Z5
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z5, Z5
 	MOVL             696(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z5, Z5
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z5, Z5
 	VMOVUPS          Z6, 1088(BX)
 	MOVL             588(BX), R8
-	VMOVUPS          48(R10)(R8*1), X6
+	VMOVUPS          48(R9)(R8*1), X6
 	MOVL             604(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z6, Z6
 	MOVL             620(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z6, Z6
 	MOVL             636(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z6, Z6
 	MOVL             652(BX), R8
-	VMOVUPS          48(R10)(R8*1), X14
+	VMOVUPS          48(R9)(R8*1), X14
 	MOVL             668(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z14, Z14
 	MOVL             684(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z14, Z14
 	MOVL             700(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z14, Z14
 	VUNPCKLPS        Z23, Z8, Z7
 	VUNPCKLPS        Z29, Z13, Z8
 	VUNPCKLPS        Z6, Z30, Z13
@@ -12867,70 +12861,70 @@ several:
 	VPSLLD           $0x06, Z6, Z19
 	VMOVUPS          Z17, 1472(BX)
 	MOVL             1472(BX), R8
-	VMOVUPS          (R10)(R8*1), X6
+	VMOVUPS          (R9)(R8*1), X6
 	MOVL             1488(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z6, Z6
 	MOVL             1504(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z6, Z6
 	MOVL             1520(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z6, Z6
 	VMOVUPS          Z19, 1536(BX)
 	MOVL             1536(BX), R8
-	VMOVUPS          (R10)(R8*1), X20
+	VMOVUPS          (R9)(R8*1), X20
 	MOVL             1552(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z20, Z20
 	MOVL             1568(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z20, Z20
 	MOVL             1584(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z20, Z20
 	MOVL             1476(BX), R8
-	VMOVUPS          (R10)(R8*1), X21
+	VMOVUPS          (R9)(R8*1), X21
 	MOVL             1492(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z21, Z21
 	MOVL             1508(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z21, Z21
 	MOVL             1524(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z21, Z21
 	MOVL             1540(BX), R8
-	VMOVUPS          (R10)(R8*1), X25
+	VMOVUPS          (R9)(R8*1), X25
 	MOVL             1556(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z25, Z25
 	MOVL             1572(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z25, Z25
 	MOVL             1588(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z25, Z25
 	MOVL             1480(BX), R8
-	VMOVUPS          (R10)(R8*1), X26
+	VMOVUPS          (R9)(R8*1), X26
 	MOVL             1496(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z26, Z26
 	MOVL             1512(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z26, Z26
 	MOVL             1528(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z26, Z26
 	MOVL             1544(BX), R8
-	VMOVUPS          (R10)(R8*1), X27
+	VMOVUPS          (R9)(R8*1), X27
 	MOVL             1560(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z27, Z27
 	MOVL             1576(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z27, Z27
 	MOVL             1592(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z27, Z27
 	MOVL             1484(BX), R8
-	VMOVUPS          (R10)(R8*1), X28
+	VMOVUPS          (R9)(R8*1), X28
 	MOVL             1500(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z28, Z28
 	MOVL             1516(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z28, Z28
 	MOVL             1532(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z28, Z28
 	MOVL             1548(BX), R8
-	VMOVUPS          (R10)(R8*1), X30
+	VMOVUPS          (R9)(R8*1), X30
 	MOVL             1564(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z30, Z30
 	MOVL             1580(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z30, Z30
 	MOVL             1596(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z30, Z30
 	VMOVUPS          Z15, 1600(BX)
 	VUNPCKLPS        Z21, Z6, Z15
 	VMOVUPS          Z22, 1664(BX)
@@ -12949,70 +12943,70 @@ several:
 	VUNPCKLPD        Z25, Z1, Z20
 	VUNPCKLPD        Z26, Z6, Z1
 	MOVL             1472(BX), R8
-	VMOVUPS          16(R10)(R8*1), X6
+	VMOVUPS          16(R9)(R8*1), X6
 	MOVL             1488(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z6, Z6
 	MOVL             1504(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z6, Z6
 	MOVL             1520(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z6, Z6
 	MOVL             1536(BX), R8
-	VMOVUPS          16(R10)(R8*1), X21
+	VMOVUPS          16(R9)(R8*1), X21
 	MOVL             1552(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z21, Z21
 	MOVL             1568(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z21, Z21
 	MOVL             1584(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z21, Z21
 	MOVL             1476(BX), R8
-	VMOVUPS          16(R10)(R8*1), X22
+	VMOVUPS          16(R9)(R8*1), X22
 	MOVL             1492(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z22, Z22
 	MOVL             1508(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z22, Z22
 	MOVL             1524(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z22, Z22
 	MOVL             1540(BX), R8
-	VMOVUPS          16(R10)(R8*1), X25
+	VMOVUPS          16(R9)(R8*1), X25
 	MOVL             1556(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z25, Z25
 	MOVL             1572(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z25, Z25
 	MOVL             1588(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z25, Z25
 	MOVL             1480(BX), R8
-	VMOVUPS          16(R10)(R8*1), X26
+	VMOVUPS          16(R9)(R8*1), X26
 	MOVL             1496(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z26, Z26
 	MOVL             1512(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z26, Z26
 	MOVL             1528(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z26, Z26
 	VMOVUPS          Z0, 1792(BX)
 	MOVL             1544(BX), R8
-	VMOVUPS          16(R10)(R8*1), X0
+	VMOVUPS          16(R9)(R8*1), X0
 	MOVL             1560(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z0, Z0
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z0, Z0
 	MOVL             1576(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z0, Z0
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z0, Z0
 	MOVL             1592(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z0, Z0
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z0, Z0
 	MOVL             1484(BX), R8
-	VMOVUPS          16(R10)(R8*1), X18
+	VMOVUPS          16(R9)(R8*1), X18
 	MOVL             1500(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z18, Z18
 	MOVL             1516(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z18, Z18
 	MOVL             1532(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z18, Z18
 	MOVL             1548(BX), R8
-	VMOVUPS          16(R10)(R8*1), X5
+	VMOVUPS          16(R9)(R8*1), X5
 	MOVL             1564(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z5, Z5
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z5, Z5
 	MOVL             1580(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z5, Z5
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z5, Z5
 	MOVL             1596(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z5, Z5
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z5, Z5
 	VMOVUPS          Z10, 1856(BX)
 	VUNPCKLPS        Z22, Z6, Z10
 	VMOVUPS          Z12, 1920(BX)
@@ -13031,72 +13025,72 @@ several:
 	VUNPCKLPD        Z25, Z9, Z12
 	VUNPCKLPD        Z18, Z6, Z9
 	MOVL             1472(BX), R8
-	VMOVUPS          32(R10)(R8*1), X6
+	VMOVUPS          32(R9)(R8*1), X6
 	MOVL             1488(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z6, Z6
 	MOVL             1504(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z6, Z6
 	MOVL             1520(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z6, Z6
 	MOVL             1536(BX), R8
-	VMOVUPS          32(R10)(R8*1), X18
+	VMOVUPS          32(R9)(R8*1), X18
 	MOVL             1552(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z18, Z18
 	MOVL             1568(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z18, Z18
 	MOVL             1584(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z18, Z18
 	MOVL             1476(BX), R8
-	VMOVUPS          32(R10)(R8*1), X21
+	VMOVUPS          32(R9)(R8*1), X21
 	MOVL             1492(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z21, Z21
 	MOVL             1508(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z21, Z21
 	MOVL             1524(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z21, Z21
 	MOVL             1540(BX), R8
-	VMOVUPS          32(R10)(R8*1), X22
+	VMOVUPS          32(R9)(R8*1), X22
 	MOVL             1556(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z22, Z22
 	MOVL             1572(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z22, Z22
 	MOVL             1588(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z22, Z22
 	MOVL             1480(BX), R8
-	VMOVUPS          32(R10)(R8*1), X25
+	VMOVUPS          32(R9)(R8*1), X25
 	MOVL             1496(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z25, Z25
 	MOVL             1512(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z25, Z25
 	MOVL             1528(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z25, Z25
 	VMOVUPS          Z31, 2048(BX)
 	MOVL             1544(BX), R8
-	VMOVUPS          32(R10)(R8*1), X31
+	VMOVUPS          32(R9)(R8*1), X31
 	MOVL             1560(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z31, Z31
 	MOVL             1576(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z31, Z31
 	MOVL             1592(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z31, Z31
 	VMOVUPS          Z4, 2112(BX)
 	MOVL             1484(BX), R8
-	VMOVUPS          32(R10)(R8*1), X4
+	VMOVUPS          32(R9)(R8*1), X4
 	MOVL             1500(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z4, Z4
 	MOVL             1516(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z4, Z4
 	MOVL             1532(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z4, Z4
 	VMOVUPS          Z2, 2176(BX)
 	MOVL             1548(BX), R8
-	VMOVUPS          32(R10)(R8*1), X2
+	VMOVUPS          32(R9)(R8*1), X2
 	MOVL             1564(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z2, Z2
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z2, Z2
 	MOVL             1580(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z2, Z2
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z2, Z2
 	MOVL             1596(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z2, Z2
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z2, Z2
 	VMOVUPS          Z29, 2240(BX)
 	VUNPCKLPS        Z21, Z6, Z29
 	VMOVUPS          Z23, 2304(BX)
@@ -13115,71 +13109,71 @@ several:
 	VUNPCKLPD        Z22, Z13, Z21
 	VUNPCKLPD        Z4, Z6, Z13
 	MOVL             1472(BX), R8
-	VMOVUPS          48(R10)(R8*1), X4
+	VMOVUPS          48(R9)(R8*1), X4
 	MOVL             1488(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z4, Z4
 	MOVL             1504(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z4, Z4
 	MOVL             1520(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z4, Z4
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z4, Z4
 	MOVL             1536(BX), R8
-	VMOVUPS          48(R10)(R8*1), X6
+	VMOVUPS          48(R9)(R8*1), X6
 	MOVL             1552(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z6, Z6
 	MOVL             1568(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z6, Z6
 	MOVL             1584(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z6, Z6
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z6, Z6
 	MOVL             1476(BX), R8
-	VMOVUPS          48(R10)(R8*1), X22
+	VMOVUPS          48(R9)(R8*1), X22
 	MOVL             1492(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z22, Z22
 	MOVL             1508(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z22, Z22
 	MOVL             1524(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z22, Z22
 	MOVL             1540(BX), R8
-	VMOVUPS          48(R10)(R8*1), X23
+	VMOVUPS          48(R9)(R8*1), X23
 	MOVL             1556(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z23, Z23
 	MOVL             1572(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z23, Z23
 	MOVL             1588(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z23, Z23
 	MOVL             1480(BX), R8
-	VMOVUPS          48(R10)(R8*1), X29
+	VMOVUPS          48(R9)(R8*1), X29
 	MOVL             1496(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z29, Z29
 	MOVL             1512(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z29, Z29
 	MOVL             1528(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z29, Z29
 	VMOVUPS          Z13, 2432(BX)
 	MOVL             1544(BX), R8
-	VMOVUPS          48(R10)(R8*1), X13
+	VMOVUPS          48(R9)(R8*1), X13
 	MOVL             1560(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z13, Z13
 	MOVL             1576(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z13, Z13
 	MOVL             1592(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z13, Z13
 	VMOVUPS          Z21, 2496(BX)
 	MOVL             1484(BX), R8
-	VMOVUPS          48(R10)(R8*1), X21
+	VMOVUPS          48(R9)(R8*1), X21
 	MOVL             1500(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z21, Z21
 	MOVL             1516(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z21, Z21
 	MOVL             1532(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z21, Z21
 	MOVL             1548(BX), R8
-	VMOVUPS          48(R10)(R8*1), X17
+	VMOVUPS          48(R9)(R8*1), X17
 	MOVL             1564(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z17, Z17
 	MOVL             1580(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z17, Z17
 	MOVL             1596(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z17, Z17
 	VUNPCKLPS        Z22, Z4, Z19
 	VUNPCKLPS        Z23, Z6, Z4
 	VUNPCKLPS        Z21, Z29, Z6
@@ -13542,7 +13536,7 @@ single:
 	LEAQ             16(AX), R8
 	CMPQ             R8, CX
 	JGT              singleDone
-	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z0
 	VBROADCASTSS     4(DI), Z1
 	VFMADD231PS.BCST 8(DI), Z0, Z1
 	VSUBPS.BCST      16(DI), Z0, Z2
@@ -13608,133 +13602,133 @@ single:
 	VPSLLD           $0x06, Z1, Z8
 	VMOVUPS          Z8, 2624(BX)
 	MOVL             2624(BX), R8
-	VMOVUPS          (R10)(R8*1), X1
+	VMOVUPS          (R9)(R8*1), X1
 	MOVL             2640(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z1, Z1
 	MOVL             2656(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z1, Z1
 	MOVL             2672(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z1, Z1
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z1, Z1
 	MOVL             2628(BX), R8
-	VMOVUPS          (R10)(R8*1), X9
+	VMOVUPS          (R9)(R8*1), X9
 	MOVL             2644(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z9, Z9
 	MOVL             2660(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z9, Z9
 	MOVL             2676(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z9, Z9
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z9, Z9
 	MOVL             2632(BX), R8
-	VMOVUPS          (R10)(R8*1), X10
+	VMOVUPS          (R9)(R8*1), X10
 	MOVL             2648(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z10, Z10
 	MOVL             2664(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z10, Z10
 	MOVL             2680(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z10, Z10
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z10, Z10
 	MOVL             2636(BX), R8
-	VMOVUPS          (R10)(R8*1), X11
+	VMOVUPS          (R9)(R8*1), X11
 	MOVL             2652(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z11, Z11
 	MOVL             2668(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z11, Z11
 	MOVL             2684(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z11, Z11
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z11, Z11
 	MOVL             2624(BX), R8
-	VMOVUPS          16(R10)(R8*1), X12
+	VMOVUPS          16(R9)(R8*1), X12
 	MOVL             2640(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z12, Z12
 	MOVL             2656(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z12, Z12
 	MOVL             2672(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z12, Z12
 	MOVL             2628(BX), R8
-	VMOVUPS          16(R10)(R8*1), X13
+	VMOVUPS          16(R9)(R8*1), X13
 	MOVL             2644(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z13, Z13
 	MOVL             2660(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z13, Z13
 	MOVL             2676(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z13, Z13
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z13, Z13
 	MOVL             2632(BX), R8
-	VMOVUPS          16(R10)(R8*1), X14
+	VMOVUPS          16(R9)(R8*1), X14
 	MOVL             2648(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z14, Z14
 	MOVL             2664(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z14, Z14
 	MOVL             2680(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z14, Z14
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z14, Z14
 	MOVL             2636(BX), R8
-	VMOVUPS          16(R10)(R8*1), X17
+	VMOVUPS          16(R9)(R8*1), X17
 	MOVL             2652(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z17, Z17
 	MOVL             2668(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z17, Z17
 	MOVL             2684(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z17, Z17
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z17, Z17
 	MOVL             2624(BX), R8
-	VMOVUPS          32(R10)(R8*1), X18
+	VMOVUPS          32(R9)(R8*1), X18
 	MOVL             2640(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z18, Z18
 	MOVL             2656(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z18, Z18
 	MOVL             2672(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z18, Z18
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z18, Z18
 	MOVL             2628(BX), R8
-	VMOVUPS          32(R10)(R8*1), X19
+	VMOVUPS          32(R9)(R8*1), X19
 	MOVL             2644(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z19, Z19
 	MOVL             2660(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z19, Z19
 	MOVL             2676(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z19, Z19
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z19, Z19
 	MOVL             2632(BX), R8
-	VMOVUPS          32(R10)(R8*1), X20
+	VMOVUPS          32(R9)(R8*1), X20
 	MOVL             2648(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z20, Z20
 	MOVL             2664(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z20, Z20
 	MOVL             2680(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z20, Z20
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z20, Z20
 	MOVL             2636(BX), R8
-	VMOVUPS          32(R10)(R8*1), X21
+	VMOVUPS          32(R9)(R8*1), X21
 	MOVL             2652(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z21, Z21
 	MOVL             2668(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z21, Z21
 	MOVL             2684(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z21, Z21
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z21, Z21
 	MOVL             2624(BX), R8
-	VMOVUPS          48(R10)(R8*1), X22
+	VMOVUPS          48(R9)(R8*1), X22
 	MOVL             2640(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z22, Z22
 	MOVL             2656(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z22, Z22
 	MOVL             2672(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z22, Z22
 	MOVL             2628(BX), R8
-	VMOVUPS          48(R10)(R8*1), X23
+	VMOVUPS          48(R9)(R8*1), X23
 	MOVL             2644(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z23, Z23
 	MOVL             2660(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z23, Z23
 	MOVL             2676(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z23, Z23
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z23, Z23
 	MOVL             2632(BX), R8
-	VMOVUPS          48(R10)(R8*1), X24
+	VMOVUPS          48(R9)(R8*1), X24
 	MOVL             2648(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z24, Z24
 	MOVL             2664(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z24, Z24
 	MOVL             2680(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z24, Z24
 	MOVL             2636(BX), R8
-	VMOVUPS          48(R10)(R8*1), X25
+	VMOVUPS          48(R9)(R8*1), X25
 	MOVL             2652(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z25, Z25
 	MOVL             2668(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z25, Z25
 	MOVL             2684(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z25, Z25
 	VUNPCKLPS        Z9, Z1, Z8
 	VUNPCKHPS        Z9, Z1, Z26
 	VUNPCKLPS        Z11, Z10, Z1
@@ -13848,77 +13842,77 @@ single:
 	VPSLLD           $0x06, Z12, Z1
 	VMOVUPS          Z1, 2688(BX)
 	MOVL             2688(BX), R8
-	VMOVUPS          (R10)(R8*1), X12
+	VMOVUPS          (R9)(R8*1), X12
 	MOVL             2704(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z12, Z12
 	MOVL             2720(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z12, Z12
 	MOVL             2736(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z12, Z12
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z12, Z12
 	MOVL             2692(BX), R8
-	VMOVUPS          (R10)(R8*1), X22
+	VMOVUPS          (R9)(R8*1), X22
 	MOVL             2708(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z22, Z22
 	MOVL             2724(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z22, Z22
 	MOVL             2740(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z22, Z22
 	MOVL             2696(BX), R8
-	VMOVUPS          (R10)(R8*1), X24
+	VMOVUPS          (R9)(R8*1), X24
 	MOVL             2712(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z24, Z24
 	MOVL             2728(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z24, Z24
 	MOVL             2744(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z24, Z24
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z24, Z24
 	MOVL             2700(BX), R8
-	VMOVUPS          (R10)(R8*1), X25
+	VMOVUPS          (R9)(R8*1), X25
 	MOVL             2716(BX), R8
-	VINSERTF32X4     $0x01, (R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x01, (R9)(R8*1), Z25, Z25
 	MOVL             2732(BX), R8
-	VINSERTF32X4     $0x02, (R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x02, (R9)(R8*1), Z25, Z25
 	MOVL             2748(BX), R8
-	VINSERTF32X4     $0x03, (R10)(R8*1), Z25, Z25
+	VINSERTF32X4     $0x03, (R9)(R8*1), Z25, Z25
 	MOVL             2688(BX), R8
-	VMOVUPS          16(R10)(R8*1), X26
+	VMOVUPS          16(R9)(R8*1), X26
 	MOVL             2704(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z26, Z26
 	MOVL             2720(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z26, Z26
 	MOVL             2736(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z26, Z26
 	MOVL             2692(BX), R8
-	VMOVUPS          16(R10)(R8*1), X27
+	VMOVUPS          16(R9)(R8*1), X27
 	MOVL             2708(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z27, Z27
 	MOVL             2724(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z27, Z27
 	MOVL             2740(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z27, Z27
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z27, Z27
 	MOVL             2696(BX), R8
-	VMOVUPS          16(R10)(R8*1), X28
+	VMOVUPS          16(R9)(R8*1), X28
 	MOVL             2712(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z28, Z28
 	MOVL             2728(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z28, Z28
 	MOVL             2744(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z28, Z28
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z28, Z28
 	MOVL             2700(BX), R8
-	VMOVUPS          16(R10)(R8*1), X29
+	VMOVUPS          16(R9)(R8*1), X29
 	MOVL             2716(BX), R8
-	VINSERTF32X4     $0x01, 16(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x01, 16(R9)(R8*1), Z29, Z29
 	MOVL             2732(BX), R8
-	VINSERTF32X4     $0x02, 16(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x02, 16(R9)(R8*1), Z29, Z29
 	MOVL             2748(BX), R8
-	VINSERTF32X4     $0x03, 16(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x03, 16(R9)(R8*1), Z29, Z29
 	MOVL             2688(BX), R8
-	VMOVUPS          32(R10)(R8*1), X30
+	VMOVUPS          32(R9)(R8*1), X30
 	MOVL             2704(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z30, Z30
 	MOVL             2720(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z30, Z30
 	MOVL             2736(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z30, Z30
 	VUNPCKLPS        Z22, Z12, Z31
 	VMOVUPS          Z5, 2752(BX)
 	VUNPCKHPS        Z22, Z12, Z5
@@ -13935,29 +13929,29 @@ single:
 	VUNPCKHPD        Z22, Z5, Z28
 	VUNPCKLPD        Z26, Z31, Z5
 	MOVL             2692(BX), R8
-	VMOVUPS          32(R10)(R8*1), X22
+	VMOVUPS          32(R9)(R8*1), X22
 	MOVL             2708(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z22, Z22
 	MOVL             2724(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z22, Z22
 	MOVL             2740(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z22, Z22
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z22, Z22
 	MOVL             2696(BX), R8
-	VMOVUPS          32(R10)(R8*1), X26
+	VMOVUPS          32(R9)(R8*1), X26
 	MOVL             2712(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z26, Z26
 	MOVL             2728(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z26, Z26
 	MOVL             2744(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z26, Z26
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z26, Z26
 	MOVL             2700(BX), R8
-	VMOVUPS          32(R10)(R8*1), X29
+	VMOVUPS          32(R9)(R8*1), X29
 	MOVL             2716(BX), R8
-	VINSERTF32X4     $0x01, 32(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x01, 32(R9)(R8*1), Z29, Z29
 	MOVL             2732(BX), R8
-	VINSERTF32X4     $0x02, 32(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x02, 32(R9)(R8*1), Z29, Z29
 	MOVL             2748(BX), R8
-	VINSERTF32X4     $0x03, 32(R10)(R8*1), Z29, Z29
+	VINSERTF32X4     $0x03, 32(R9)(R8*1), Z29, Z29
 	VUNPCKLPS        Z22, Z30, Z31
 	VMOVUPS          Z3, 2816(BX)
 	VUNPCKHPS        Z22, Z30, Z3
@@ -13967,38 +13961,38 @@ single:
 	VUNPCKHPD        Z22, Z31, Z29
 	VUNPCKLPD        Z30, Z3, Z22
 	MOVL             2688(BX), R8
-	VMOVUPS          48(R10)(R8*1), X3
+	VMOVUPS          48(R9)(R8*1), X3
 	MOVL             2704(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z3, Z3
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z3, Z3
 	MOVL             2720(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z3, Z3
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z3, Z3
 	MOVL             2736(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z3, Z3
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z3, Z3
 	MOVL             2692(BX), R8
-	VMOVUPS          48(R10)(R8*1), X30
+	VMOVUPS          48(R9)(R8*1), X30
 	MOVL             2708(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z30, Z30
 	MOVL             2724(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z30, Z30
 	MOVL             2740(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z30, Z30
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z30, Z30
 	MOVL             2696(BX), R8
-	VMOVUPS          48(R10)(R8*1), X31
+	VMOVUPS          48(R9)(R8*1), X31
 	MOVL             2712(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z31, Z31
 	MOVL             2728(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z31, Z31
 	MOVL             2744(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z31, Z31
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z31, Z31
 	VMOVUPS          Z7, 2880(BX)
 	MOVL             2700(BX), R8
-	VMOVUPS          48(R10)(R8*1), X7
+	VMOVUPS          48(R9)(R8*1), X7
 	MOVL             2716(BX), R8
-	VINSERTF32X4     $0x01, 48(R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x01, 48(R9)(R8*1), Z7, Z7
 	MOVL             2732(BX), R8
-	VINSERTF32X4     $0x02, 48(R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x02, 48(R9)(R8*1), Z7, Z7
 	MOVL             2748(BX), R8
-	VINSERTF32X4     $0x03, 48(R10)(R8*1), Z7, Z7
+	VINSERTF32X4     $0x03, 48(R9)(R8*1), Z7, Z7
 	VUNPCKLPS        Z30, Z3, Z1
 	VUNPCKLPS        Z7, Z31, Z3
 	VUNPCKLPD        Z3, Z1, Z7
@@ -14183,8 +14177,8 @@ TEXT ·roadShapeAVX2(SB), $2336-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
+	MOVQ         8(SI), R9
+	MOVQ         (SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
@@ -14238,8 +14232,8 @@ several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      32(R9)(AX*4), Y1
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      32(R10)(AX*4), Y1
 	VMULPS       32(BX), Y0, Y2
 	VMULPS       32(BX), Y1, Y3
 	VMULPS       192(BX), Y0, Y4
@@ -14453,39 +14447,39 @@ several:
 	VPSLLD       $0x02, Y4, Y8
 	VMOVUPS      Y5, 832(BX)
 	MOVL         832(BX), R8
-	VMOVUPS      (R10)(R8*1), X4
+	VMOVUPS      (R9)(R8*1), X4
 	MOVL         848(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y4, Y4
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
 	VMOVUPS      Y8, 864(BX)
 	MOVL         864(BX), R8
-	VMOVUPS      (R10)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         880(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	MOVL         836(BX), R8
-	VMOVUPS      (R10)(R8*1), X13
+	VMOVUPS      (R9)(R8*1), X13
 	MOVL         852(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	MOVL         868(BX), R8
-	VMOVUPS      (R10)(R8*1), X14
+	VMOVUPS      (R9)(R8*1), X14
 	MOVL         884(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
 	MOVL         840(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         856(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	MOVL         872(BX), R8
-	VMOVUPS      (R10)(R8*1), X10
+	VMOVUPS      (R9)(R8*1), X10
 	MOVL         888(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
 	VMOVUPS      Y2, 896(BX)
 	MOVL         844(BX), R8
-	VMOVUPS      (R10)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         860(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	MOVL         876(BX), R8
-	VMOVUPS      (R10)(R8*1), X5
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         892(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
 	VUNPCKLPS    Y13, Y4, Y8
 	VMOVUPS      Y7, 928(BX)
 	VUNPCKLPS    Y14, Y11, Y7
@@ -14715,39 +14709,39 @@ several:
 	VMULPS       Y12, Y7, Y10
 	VMOVUPS      Y9, 1056(BX)
 	MOVL         1056(BX), R8
-	VMOVUPS      (R10)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         1072(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	VMOVUPS      Y0, 1088(BX)
 	MOVL         1088(BX), R8
-	VMOVUPS      (R10)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         1104(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         1060(BX), R8
-	VMOVUPS      (R10)(R8*1), X15
+	VMOVUPS      (R9)(R8*1), X15
 	MOVL         1076(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
 	MOVL         1092(BX), R8
-	VMOVUPS      (R10)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         1108(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	MOVL         1064(BX), R8
-	VMOVUPS      (R10)(R8*1), X1
+	VMOVUPS      (R9)(R8*1), X1
 	MOVL         1080(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y1, Y1
+	VINSERTF128  $0x01, (R9)(R8*1), Y1, Y1
 	MOVL         1096(BX), R8
-	VMOVUPS      (R10)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         1112(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS      Y3, 1120(BX)
 	MOVL         1068(BX), R8
-	VMOVUPS      (R10)(R8*1), X3
+	VMOVUPS      (R9)(R8*1), X3
 	MOVL         1084(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y3, Y3
+	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
 	MOVL         1100(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         1116(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	VUNPCKLPS    Y15, Y7, Y0
 	VMOVUPS      Y8, 1152(BX)
 	VUNPCKLPS    Y11, Y12, Y8
@@ -14977,39 +14971,39 @@ several:
 	VMULPS       Y12, Y7, Y10
 	VMOVUPS      Y9, 1280(BX)
 	MOVL         1280(BX), R8
-	VMOVUPS      (R10)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         1296(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	VMOVUPS      Y1, 1312(BX)
 	MOVL         1312(BX), R8
-	VMOVUPS      (R10)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         1328(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         1284(BX), R8
-	VMOVUPS      (R10)(R8*1), X15
+	VMOVUPS      (R9)(R8*1), X15
 	MOVL         1300(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
 	MOVL         1316(BX), R8
-	VMOVUPS      (R10)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         1332(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	MOVL         1288(BX), R8
-	VMOVUPS      (R10)(R8*1), X0
+	VMOVUPS      (R9)(R8*1), X0
 	MOVL         1304(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
 	MOVL         1320(BX), R8
-	VMOVUPS      (R10)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         1336(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS      Y3, 1344(BX)
 	MOVL         1292(BX), R8
-	VMOVUPS      (R10)(R8*1), X3
+	VMOVUPS      (R9)(R8*1), X3
 	MOVL         1308(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y3, Y3
+	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
 	MOVL         1324(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         1340(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	VUNPCKLPS    Y15, Y7, Y1
 	VMOVUPS      Y8, 1376(BX)
 	VUNPCKLPS    Y11, Y12, Y8
@@ -15239,39 +15233,39 @@ several:
 	VMULPS       Y12, Y7, Y10
 	VMOVUPS      Y9, 1504(BX)
 	MOVL         1504(BX), R8
-	VMOVUPS      (R10)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         1520(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	VMOVUPS      Y0, 1536(BX)
 	MOVL         1536(BX), R8
-	VMOVUPS      (R10)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         1552(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         1508(BX), R8
-	VMOVUPS      (R10)(R8*1), X15
+	VMOVUPS      (R9)(R8*1), X15
 	MOVL         1524(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
 	MOVL         1540(BX), R8
-	VMOVUPS      (R10)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         1556(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	MOVL         1512(BX), R8
-	VMOVUPS      (R10)(R8*1), X1
+	VMOVUPS      (R9)(R8*1), X1
 	MOVL         1528(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y1, Y1
+	VINSERTF128  $0x01, (R9)(R8*1), Y1, Y1
 	MOVL         1544(BX), R8
-	VMOVUPS      (R10)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         1560(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS      Y3, 1568(BX)
 	MOVL         1516(BX), R8
-	VMOVUPS      (R10)(R8*1), X3
+	VMOVUPS      (R9)(R8*1), X3
 	MOVL         1532(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y3, Y3
+	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
 	MOVL         1548(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         1564(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	VUNPCKLPS    Y15, Y7, Y0
 	VMOVUPS      Y8, 1600(BX)
 	VUNPCKLPS    Y11, Y12, Y8
@@ -15501,40 +15495,40 @@ several:
 	VMULPS       Y9, Y6, Y0
 	VMOVUPS      Y8, 1728(BX)
 	MOVL         1728(BX), R8
-	VMOVUPS      (R10)(R8*1), X6
+	VMOVUPS      (R9)(R8*1), X6
 	MOVL         1744(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y6, Y6
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	VMOVUPS      Y14, 1760(BX)
 	MOVL         1760(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         1776(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	MOVL         1732(BX), R8
-	VMOVUPS      (R10)(R8*1), X13
+	VMOVUPS      (R9)(R8*1), X13
 	MOVL         1748(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	MOVL         1764(BX), R8
-	VMOVUPS      (R10)(R8*1), X5
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         1780(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
 	MOVL         1736(BX), R8
-	VMOVUPS      (R10)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         1752(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS      Y1, 1792(BX)
 	MOVL         1768(BX), R8
-	VMOVUPS      (R10)(R8*1), X1
+	VMOVUPS      (R9)(R8*1), X1
 	MOVL         1784(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y1, Y1
+	VINSERTF128  $0x01, (R9)(R8*1), Y1, Y1
 	VMOVUPS      Y7, 1824(BX)
 	MOVL         1740(BX), R8
-	VMOVUPS      (R10)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         1756(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	MOVL         1772(BX), R8
-	VMOVUPS      (R10)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         1788(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	VMOVUPS      Y10, (R11)(AX*4)
 	VMOVUPS      Y10, 32(R11)(AX*4)
 	VMOVUPS      Y10, (R12)(AX*4)
@@ -15733,7 +15727,7 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Y0
+	VMOVUPS      (R10)(AX*4), Y0
 	VMULPS       32(BX), Y0, Y1
 	VMULPS       192(BX), Y0, Y2
 	VMULPS       128(BX), Y0, Y3
@@ -15840,25 +15834,25 @@ single:
 	VSUBPS       constantsAVX2<>+928(SB), Y14, Y13
 	VMOVUPS      Y8, 2080(BX)
 	MOVL         2080(BX), R8
-	VMOVUPS      (R10)(R8*1), X14
+	VMOVUPS      (R9)(R8*1), X14
 	MOVL         2096(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
 	MOVL         2084(BX), R8
-	VMOVUPS      (R10)(R8*1), X6
+	VMOVUPS      (R9)(R8*1), X6
 	MOVL         2100(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y6, Y6
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	VMULPS       Y15, Y3, Y7
 	VMULPS       Y12, Y3, Y15
 	VMULPS       Y10, Y9, Y3
 	VMULPS       Y13, Y9, Y10
 	MOVL         2088(BX), R8
-	VMOVUPS      (R10)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         2104(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	MOVL         2092(BX), R8
-	VMOVUPS      (R10)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         2108(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	VUNPCKLPS    Y6, Y14, Y8
 	VUNPCKHPS    Y6, Y14, Y13
 	VUNPCKLPS    Y12, Y9, Y6
@@ -15971,27 +15965,27 @@ single:
 	VSUBPS       constantsAVX2<>+928(SB), Y10, Y15
 	VMOVUPS      Y1, 2112(BX)
 	MOVL         2112(BX), R8
-	VMOVUPS      (R10)(R8*1), X10
+	VMOVUPS      (R9)(R8*1), X10
 	MOVL         2128(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
 	VMOVUPS      Y0, 2144(BX)
 	MOVL         2116(BX), R8
-	VMOVUPS      (R10)(R8*1), X0
+	VMOVUPS      (R9)(R8*1), X0
 	MOVL         2132(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
 	VMOVUPS      Y4, 2176(BX)
 	VMULPS       Y5, Y2, Y4
 	VMULPS       Y14, Y2, Y5
 	VMULPS       Y13, Y12, Y2
 	VMULPS       Y15, Y12, Y13
 	MOVL         2120(BX), R8
-	VMOVUPS      (R10)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         2136(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         2124(BX), R8
-	VMOVUPS      (R10)(R8*1), X14
+	VMOVUPS      (R9)(R8*1), X14
 	MOVL         2140(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
 	VUNPCKLPS    Y0, Y10, Y1
 	VUNPCKHPS    Y0, Y10, Y15
 	VUNPCKLPS    Y14, Y12, Y0
@@ -16103,25 +16097,25 @@ single:
 	VSUBPS       constantsAVX2<>+928(SB), Y2, Y15
 	VMOVUPS      Y10, 2208(BX)
 	MOVL         2208(BX), R8
-	VMOVUPS      (R10)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         2224(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	MOVL         2212(BX), R8
-	VMOVUPS      (R10)(R8*1), X0
+	VMOVUPS      (R9)(R8*1), X0
 	MOVL         2228(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
 	VMULPS       Y5, Y4, Y1
 	VMULPS       Y14, Y4, Y5
 	VMULPS       Y13, Y12, Y4
 	VMULPS       Y15, Y12, Y13
 	MOVL         2216(BX), R8
-	VMOVUPS      (R10)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         2232(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         2220(BX), R8
-	VMOVUPS      (R10)(R8*1), X14
+	VMOVUPS      (R9)(R8*1), X14
 	MOVL         2236(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
 	VUNPCKLPS    Y0, Y2, Y10
 	VUNPCKHPS    Y0, Y2, Y15
 	VUNPCKLPS    Y14, Y12, Y0
@@ -16233,25 +16227,25 @@ single:
 	VSUBPS       constantsAVX2<>+928(SB), Y2, Y15
 	VMOVUPS      Y10, 2240(BX)
 	MOVL         2240(BX), R8
-	VMOVUPS      (R10)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         2256(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	MOVL         2244(BX), R8
-	VMOVUPS      (R10)(R8*1), X0
+	VMOVUPS      (R9)(R8*1), X0
 	MOVL         2260(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
 	VMULPS       Y5, Y4, Y1
 	VMULPS       Y14, Y4, Y5
 	VMULPS       Y13, Y12, Y4
 	VMULPS       Y15, Y12, Y13
 	MOVL         2248(BX), R8
-	VMOVUPS      (R10)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         2264(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         2252(BX), R8
-	VMOVUPS      (R10)(R8*1), X14
+	VMOVUPS      (R9)(R8*1), X14
 	MOVL         2268(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
 	VUNPCKLPS    Y0, Y2, Y10
 	VUNPCKHPS    Y0, Y2, Y15
 	VUNPCKLPS    Y14, Y12, Y0
@@ -16365,25 +16359,25 @@ single:
 	VSUBPS       constantsAVX2<>+928(SB), Y13, Y5
 	VMOVUPS      Y2, 2272(BX)
 	MOVL         2272(BX), R8
-	VMOVUPS      (R10)(R8*1), X13
+	VMOVUPS      (R9)(R8*1), X13
 	MOVL         2288(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	MOVL         2276(BX), R8
-	VMOVUPS      (R10)(R8*1), X0
+	VMOVUPS      (R9)(R8*1), X0
 	MOVL         2292(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
 	VMULPS       Y14, Y10, Y1
 	VMULPS       Y12, Y10, Y14
 	VMULPS       Y15, Y4, Y10
 	VMULPS       Y5, Y4, Y12
 	MOVL         2280(BX), R8
-	VMOVUPS      (R10)(R8*1), X4
+	VMOVUPS      (R9)(R8*1), X4
 	MOVL         2296(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y4, Y4
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
 	MOVL         2284(BX), R8
-	VMOVUPS      (R10)(R8*1), X5
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         2300(BX), R8
-	VINSERTF128  $0x01, (R10)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
 	VUNPCKLPS    Y0, Y13, Y2
 	VUNPCKHPS    Y0, Y13, Y15
 	VUNPCKLPS    Y5, Y4, Y0
@@ -16487,8 +16481,8 @@ TEXT ·roadShapeAVX512(SB), $512-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         63(SP), BX
 	ANDQ         $-64, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
+	MOVQ         8(SI), R9
+	MOVQ         (SI), R10
 	MOVQ         16(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
@@ -16513,8 +16507,8 @@ several:
 	LEAQ             32(AX), R8
 	CMPQ             R8, CX
 	JGT              severalDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          64(R9)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          64(R10)(AX*4), Z1
 	VMULPS.BCST      (DI), Z0, Z2
 	VMULPS.BCST      (DI), Z1, Z3
 	VMULPS           128(BX), Z0, Z4
@@ -16736,8 +16730,8 @@ several:
 	KORTESTW         K1, K1
 	JNE              scattered1
 	VMOVD            X15, R8
-	VMOVUPS          (R10)(R8*4), Z24
-	VMOVUPS          64(R10)(R8*4), Z28
+	VMOVUPS          (R9)(R8*4), Z24
+	VMOVUPS          64(R9)(R8*4), Z28
 	VPADDD.BCST      (R14), Z7, Z29
 	VPERMI2PS        Z28, Z24, Z29
 	VPADDD.BCST      368(R14), Z7, Z30
@@ -16752,8 +16746,8 @@ read1:
 	KORTESTW     K1, K1
 	JNE          scattered2
 	VMOVD        X18, R8
-	VMOVUPS      (R10)(R8*4), Z7
-	VMOVUPS      64(R10)(R8*4), Z13
+	VMOVUPS      (R9)(R8*4), Z7
+	VMOVUPS      64(R9)(R8*4), Z13
 	VPADDD.BCST  (R14), Z21, Z15
 	VPERMI2PS    Z13, Z7, Z15
 	VPADDD.BCST  368(R14), Z21, Z24
@@ -16978,8 +16972,8 @@ read2:
 	KORTESTW         K1, K1
 	JNE              scattered3
 	VMOVD            X22, R8
-	VMOVUPS          (R10)(R8*4), Z30
-	VMOVUPS          64(R10)(R8*4), Z3
+	VMOVUPS          (R9)(R8*4), Z30
+	VMOVUPS          64(R9)(R8*4), Z3
 	VPADDD.BCST      (R14), Z18, Z8
 	VPERMI2PS        Z3, Z30, Z8
 	VPADDD.BCST      368(R14), Z18, Z9
@@ -16994,8 +16988,8 @@ read3:
 	KORTESTW     K1, K1
 	JNE          scattered4
 	VMOVD        X24, R8
-	VMOVUPS      (R10)(R8*4), Z3
-	VMOVUPS      64(R10)(R8*4), Z18
+	VMOVUPS      (R9)(R8*4), Z3
+	VMOVUPS      64(R9)(R8*4), Z18
 	VPADDD.BCST  (R14), Z27, Z20
 	VPERMI2PS    Z18, Z3, Z20
 	VPADDD.BCST  368(R14), Z27, Z22
@@ -17222,8 +17216,8 @@ read4:
 	KORTESTW         K1, K1
 	JNE              scattered5
 	VMOVD            X22, R8
-	VMOVUPS          (R10)(R8*4), Z30
-	VMOVUPS          64(R10)(R8*4), Z4
+	VMOVUPS          (R9)(R8*4), Z30
+	VMOVUPS          64(R9)(R8*4), Z4
 	VPADDD.BCST      (R14), Z10, Z17
 	VPERMI2PS        Z4, Z30, Z17
 	VPADDD.BCST      368(R14), Z10, Z18
@@ -17238,8 +17232,8 @@ read5:
 	KORTESTW     K1, K1
 	JNE          scattered6
 	VMOVD        X24, R8
-	VMOVUPS      (R10)(R8*4), Z4
-	VMOVUPS      64(R10)(R8*4), Z10
+	VMOVUPS      (R9)(R8*4), Z4
+	VMOVUPS      64(R9)(R8*4), Z10
 	VPADDD.BCST  (R14), Z27, Z20
 	VPERMI2PS    Z10, Z4, Z20
 	VPADDD.BCST  368(R14), Z27, Z22
@@ -17466,8 +17460,8 @@ read6:
 	KORTESTW         K1, K1
 	JNE              scattered7
 	VMOVD            X22, R8
-	VMOVUPS          (R10)(R8*4), Z30
-	VMOVUPS          64(R10)(R8*4), Z4
+	VMOVUPS          (R9)(R8*4), Z30
+	VMOVUPS          64(R9)(R8*4), Z4
 	VPADDD.BCST      (R14), Z10, Z17
 	VPERMI2PS        Z4, Z30, Z17
 	VPADDD.BCST      368(R14), Z10, Z18
@@ -17482,8 +17476,8 @@ read7:
 	KORTESTW     K1, K1
 	JNE          scattered8
 	VMOVD        X24, R8
-	VMOVUPS      (R10)(R8*4), Z4
-	VMOVUPS      64(R10)(R8*4), Z10
+	VMOVUPS      (R9)(R8*4), Z4
+	VMOVUPS      64(R9)(R8*4), Z10
 	VPADDD.BCST  (R14), Z27, Z20
 	VPERMI2PS    Z10, Z4, Z20
 	VPADDD.BCST  368(R14), Z27, Z22
@@ -17710,8 +17704,8 @@ read8:
 	KORTESTW         K1, K1
 	JNE              scattered9
 	VMOVD            X20, R8
-	VMOVUPS          (R10)(R8*4), Z26
-	VMOVUPS          64(R10)(R8*4), Z30
+	VMOVUPS          (R9)(R8*4), Z26
+	VMOVUPS          64(R9)(R8*4), Z30
 	VPADDD.BCST      (R14), Z6, Z31
 	VPERMI2PS        Z30, Z26, Z31
 	VPADDD.BCST      368(R14), Z6, Z17
@@ -17727,8 +17721,8 @@ read9:
 	KORTESTW     K1, K1
 	JNE          scattered10
 	VMOVD        X21, R8
-	VMOVUPS      (R10)(R8*4), Z6
-	VMOVUPS      64(R10)(R8*4), Z18
+	VMOVUPS      (R9)(R8*4), Z6
+	VMOVUPS      64(R9)(R8*4), Z18
 	VPADDD.BCST  (R14), Z24, Z20
 	VPERMI2PS    Z18, Z6, Z20
 	VPADDD.BCST  368(R14), Z24, Z26
@@ -17909,7 +17903,7 @@ single:
 	LEAQ             16(AX), R8
 	CMPQ             R8, CX
 	JGT              singleDone
-	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z0
 	VMULPS.BCST      (DI), Z0, Z1
 	VMULPS           128(BX), Z0, Z2
 	VMULPS           64(BX), Z0, Z3
@@ -18027,8 +18021,8 @@ single:
 	KORTESTW         K1, K1
 	JNE              scattered11
 	VMOVD            X17, R8
-	VMOVUPS          (R10)(R8*4), Z18
-	VMOVUPS          64(R10)(R8*4), Z19
+	VMOVUPS          (R9)(R8*4), Z18
+	VMOVUPS          64(R9)(R8*4), Z19
 	VPADDD.BCST      (R14), Z14, Z20
 	VPERMI2PS        Z19, Z18, Z20
 	VPADDD.BCST      368(R14), Z14, Z21
@@ -18149,8 +18143,8 @@ read11:
 	KORTESTW         K1, K1
 	JNE              scattered12
 	VMOVD            X20, R8
-	VMOVUPS          (R10)(R8*4), Z23
-	VMOVUPS          64(R10)(R8*4), Z24
+	VMOVUPS          (R9)(R8*4), Z23
+	VMOVUPS          64(R9)(R8*4), Z24
 	VPADDD.BCST      (R14), Z21, Z25
 	VPERMI2PS        Z24, Z23, Z25
 	VPADDD.BCST      368(R14), Z21, Z26
@@ -18267,8 +18261,8 @@ read12:
 	KORTESTW         K1, K1
 	JNE              scattered13
 	VMOVD            X20, R8
-	VMOVUPS          (R10)(R8*4), Z23
-	VMOVUPS          64(R10)(R8*4), Z24
+	VMOVUPS          (R9)(R8*4), Z23
+	VMOVUPS          64(R9)(R8*4), Z24
 	VPADDD.BCST      (R14), Z21, Z25
 	VPERMI2PS        Z24, Z23, Z25
 	VPADDD.BCST      368(R14), Z21, Z26
@@ -18385,8 +18379,8 @@ read13:
 	KORTESTW         K1, K1
 	JNE              scattered14
 	VMOVD            X20, R8
-	VMOVUPS          (R10)(R8*4), Z23
-	VMOVUPS          64(R10)(R8*4), Z24
+	VMOVUPS          (R9)(R8*4), Z23
+	VMOVUPS          64(R9)(R8*4), Z24
 	VPADDD.BCST      (R14), Z21, Z25
 	VPERMI2PS        Z24, Z23, Z25
 	VPADDD.BCST      368(R14), Z21, Z26
@@ -18505,8 +18499,8 @@ read14:
 	KORTESTW         K1, K1
 	JNE              scattered15
 	VMOVD            X12, R8
-	VMOVUPS          (R10)(R8*4), Z17
-	VMOVUPS          64(R10)(R8*4), Z19
+	VMOVUPS          (R9)(R8*4), Z17
+	VMOVUPS          64(R9)(R8*4), Z19
 	VPADDD.BCST      (R14), Z15, Z20
 	VPERMI2PS        Z19, Z17, Z20
 	VPADDD.BCST      368(R14), Z15, Z21
@@ -18607,37 +18601,37 @@ singleDone:
 scattered1:
 	VMOVUPS      Z13, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X29
+	VMOVUPS      (R9)(R8*4), X29
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z29, Z29
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z29, Z29
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z29, Z29
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z29, Z29
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z29, Z29
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z29, Z29
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X30
+	VMOVUPS      (R9)(R8*4), X30
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z30, Z30
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z30, Z30
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z30, Z30
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X31
+	VMOVUPS      (R9)(R8*4), X31
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z31, Z31
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z31, Z31
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z31, Z31
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z31, Z31
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z31, Z31
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z31, Z31
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X17
+	VMOVUPS      (R9)(R8*4), X17
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
 	VUNPCKLPS    Z30, Z29, Z24
 	VUNPCKLPS    Z17, Z31, Z28
 	VUNPCKHPS    Z30, Z29, Z29
@@ -18651,37 +18645,37 @@ scattered1:
 scattered2:
 	VMOVUPS      Z12, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X15
+	VMOVUPS      (R9)(R8*4), X15
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z15, Z15
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z15, Z15
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z15, Z15
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X24
+	VMOVUPS      (R9)(R8*4), X24
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z24, Z24
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z24, Z24
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z24, Z24
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z24, Z24
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z24, Z24
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z24, Z24
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X28
+	VMOVUPS      (R9)(R8*4), X28
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z28, Z28
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z28, Z28
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z28, Z28
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X5
+	VMOVUPS      (R9)(R8*4), X5
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z5, Z5
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z5, Z5
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z5, Z5
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z5, Z5
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z5, Z5
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z5, Z5
 	VUNPCKLPS    Z24, Z15, Z7
 	VUNPCKLPS    Z5, Z28, Z13
 	VUNPCKHPS    Z24, Z15, Z15
@@ -18695,37 +18689,37 @@ scattered2:
 scattered3:
 	VMOVUPS      Z20, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X8
+	VMOVUPS      (R9)(R8*4), X8
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z8, Z8
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z8, Z8
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z8, Z8
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X9
+	VMOVUPS      (R9)(R8*4), X9
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z9, Z9
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z9, Z9
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z9, Z9
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z9, Z9
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z9, Z9
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z9, Z9
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X6
+	VMOVUPS      (R9)(R8*4), X6
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z6, Z6
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z6, Z6
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z6, Z6
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z6, Z6
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z6, Z6
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z6, Z6
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X4
+	VMOVUPS      (R9)(R8*4), X4
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z4, Z4
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z4, Z4
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z4, Z4
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z4, Z4
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z4, Z4
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z4, Z4
 	VUNPCKLPS    Z9, Z8, Z30
 	VUNPCKLPS    Z4, Z6, Z3
 	VUNPCKHPS    Z9, Z8, Z8
@@ -18739,37 +18733,37 @@ scattered3:
 scattered4:
 	VMOVUPS      Z19, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X20
+	VMOVUPS      (R9)(R8*4), X20
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X22
+	VMOVUPS      (R9)(R8*4), X22
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z22, Z22
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z22, Z22
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z22, Z22
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X30
+	VMOVUPS      (R9)(R8*4), X30
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z30, Z30
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z30, Z30
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z30, Z30
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X10
+	VMOVUPS      (R9)(R8*4), X10
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z10, Z10
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z10, Z10
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z10, Z10
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z10, Z10
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z10, Z10
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z10, Z10
 	VUNPCKLPS    Z22, Z20, Z3
 	VUNPCKLPS    Z10, Z30, Z18
 	VUNPCKHPS    Z22, Z20, Z20
@@ -18783,37 +18777,37 @@ scattered4:
 scattered5:
 	VMOVUPS      Z20, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X17
+	VMOVUPS      (R9)(R8*4), X17
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X18
+	VMOVUPS      (R9)(R8*4), X18
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X9
+	VMOVUPS      (R9)(R8*4), X9
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z9, Z9
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z9, Z9
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z9, Z9
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z9, Z9
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z9, Z9
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z9, Z9
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X3
+	VMOVUPS      (R9)(R8*4), X3
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z3, Z3
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z3, Z3
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z3, Z3
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z3, Z3
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z3, Z3
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z3, Z3
 	VUNPCKLPS    Z18, Z17, Z30
 	VUNPCKLPS    Z3, Z9, Z4
 	VUNPCKHPS    Z18, Z17, Z17
@@ -18827,37 +18821,37 @@ scattered5:
 scattered6:
 	VMOVUPS      Z19, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X20
+	VMOVUPS      (R9)(R8*4), X20
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X22
+	VMOVUPS      (R9)(R8*4), X22
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z22, Z22
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z22, Z22
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z22, Z22
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X30
+	VMOVUPS      (R9)(R8*4), X30
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z30, Z30
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z30, Z30
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z30, Z30
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X8
+	VMOVUPS      (R9)(R8*4), X8
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z8, Z8
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z8, Z8
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z8, Z8
 	VUNPCKLPS    Z22, Z20, Z4
 	VUNPCKLPS    Z8, Z30, Z10
 	VUNPCKHPS    Z22, Z20, Z20
@@ -18871,37 +18865,37 @@ scattered6:
 scattered7:
 	VMOVUPS      Z20, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X17
+	VMOVUPS      (R9)(R8*4), X17
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X18
+	VMOVUPS      (R9)(R8*4), X18
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X9
+	VMOVUPS      (R9)(R8*4), X9
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z9, Z9
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z9, Z9
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z9, Z9
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z9, Z9
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z9, Z9
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z9, Z9
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X3
+	VMOVUPS      (R9)(R8*4), X3
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z3, Z3
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z3, Z3
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z3, Z3
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z3, Z3
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z3, Z3
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z3, Z3
 	VUNPCKLPS    Z18, Z17, Z30
 	VUNPCKLPS    Z3, Z9, Z4
 	VUNPCKHPS    Z18, Z17, Z17
@@ -18915,37 +18909,37 @@ scattered7:
 scattered8:
 	VMOVUPS      Z19, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X20
+	VMOVUPS      (R9)(R8*4), X20
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X22
+	VMOVUPS      (R9)(R8*4), X22
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z22, Z22
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z22, Z22
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z22, Z22
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X30
+	VMOVUPS      (R9)(R8*4), X30
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z30, Z30
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z30, Z30
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z30, Z30
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X8
+	VMOVUPS      (R9)(R8*4), X8
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z8, Z8
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z8, Z8
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z8, Z8
 	VUNPCKLPS    Z22, Z20, Z4
 	VUNPCKLPS    Z8, Z30, Z10
 	VUNPCKHPS    Z22, Z20, Z20
@@ -18959,37 +18953,37 @@ scattered8:
 scattered9:
 	VMOVUPS      Z18, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X31
+	VMOVUPS      (R9)(R8*4), X31
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z31, Z31
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z31, Z31
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z31, Z31
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z31, Z31
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z31, Z31
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z31, Z31
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X17
+	VMOVUPS      (R9)(R8*4), X17
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X3
+	VMOVUPS      (R9)(R8*4), X3
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z3, Z3
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z3, Z3
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z3, Z3
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z3, Z3
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z3, Z3
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z3, Z3
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X8
+	VMOVUPS      (R9)(R8*4), X8
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z8, Z8
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z8, Z8
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z8, Z8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z8, Z8
 	VUNPCKLPS    Z17, Z31, Z26
 	VUNPCKLPS    Z8, Z3, Z30
 	VUNPCKHPS    Z17, Z31, Z31
@@ -19003,37 +18997,37 @@ scattered9:
 scattered10:
 	VMOVUPS      Z10, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X20
+	VMOVUPS      (R9)(R8*4), X20
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X26
+	VMOVUPS      (R9)(R8*4), X26
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X30
+	VMOVUPS      (R9)(R8*4), X30
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z30, Z30
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z30, Z30
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z30, Z30
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z30, Z30
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X1
+	VMOVUPS      (R9)(R8*4), X1
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z1, Z1
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z1, Z1
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z1, Z1
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z1, Z1
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z1, Z1
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z1, Z1
 	VUNPCKLPS    Z26, Z20, Z6
 	VUNPCKLPS    Z1, Z30, Z18
 	VUNPCKHPS    Z26, Z20, Z20
@@ -19047,37 +19041,37 @@ scattered10:
 scattered11:
 	VMOVUPS      Z8, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X20
+	VMOVUPS      (R9)(R8*4), X20
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X21
+	VMOVUPS      (R9)(R8*4), X21
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z21, Z21
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z21, Z21
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z21, Z21
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z21, Z21
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z21, Z21
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z21, Z21
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X22
+	VMOVUPS      (R9)(R8*4), X22
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z22, Z22
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z22, Z22
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z22, Z22
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X23
+	VMOVUPS      (R9)(R8*4), X23
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z23, Z23
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z23, Z23
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z23, Z23
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z23, Z23
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z23, Z23
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z23, Z23
 	VUNPCKLPS    Z21, Z20, Z18
 	VUNPCKLPS    Z23, Z22, Z19
 	VUNPCKHPS    Z21, Z20, Z20
@@ -19091,37 +19085,37 @@ scattered11:
 scattered12:
 	VMOVUPS      Z15, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X25
+	VMOVUPS      (R9)(R8*4), X25
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z25, Z25
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z25, Z25
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z25, Z25
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X26
+	VMOVUPS      (R9)(R8*4), X26
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X27
+	VMOVUPS      (R9)(R8*4), X27
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X28
+	VMOVUPS      (R9)(R8*4), X28
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z28, Z28
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z28, Z28
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z28, Z28
 	VUNPCKLPS    Z26, Z25, Z23
 	VUNPCKLPS    Z28, Z27, Z24
 	VUNPCKHPS    Z26, Z25, Z25
@@ -19135,37 +19129,37 @@ scattered12:
 scattered13:
 	VMOVUPS      Z15, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X25
+	VMOVUPS      (R9)(R8*4), X25
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z25, Z25
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z25, Z25
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z25, Z25
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X26
+	VMOVUPS      (R9)(R8*4), X26
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X27
+	VMOVUPS      (R9)(R8*4), X27
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X28
+	VMOVUPS      (R9)(R8*4), X28
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z28, Z28
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z28, Z28
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z28, Z28
 	VUNPCKLPS    Z26, Z25, Z23
 	VUNPCKLPS    Z28, Z27, Z24
 	VUNPCKHPS    Z26, Z25, Z25
@@ -19179,37 +19173,37 @@ scattered13:
 scattered14:
 	VMOVUPS      Z15, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X25
+	VMOVUPS      (R9)(R8*4), X25
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z25, Z25
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z25, Z25
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z25, Z25
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X26
+	VMOVUPS      (R9)(R8*4), X26
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X27
+	VMOVUPS      (R9)(R8*4), X27
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X28
+	VMOVUPS      (R9)(R8*4), X28
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z28, Z28
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z28, Z28
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z28, Z28
 	VUNPCKLPS    Z26, Z25, Z23
 	VUNPCKLPS    Z28, Z27, Z24
 	VUNPCKHPS    Z26, Z25, Z25
@@ -19223,37 +19217,37 @@ scattered14:
 scattered15:
 	VMOVUPS      Z2, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R10)(R8*4), X20
+	VMOVUPS      (R9)(R8*4), X20
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
 	MOVL         4(BX), R8
-	VMOVUPS      (R10)(R8*4), X21
+	VMOVUPS      (R9)(R8*4), X21
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z21, Z21
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z21, Z21
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z21, Z21
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z21, Z21
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z21, Z21
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z21, Z21
 	MOVL         8(BX), R8
-	VMOVUPS      (R10)(R8*4), X22
+	VMOVUPS      (R9)(R8*4), X22
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z22, Z22
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z22, Z22
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z22, Z22
 	MOVL         12(BX), R8
-	VMOVUPS      (R10)(R8*4), X23
+	VMOVUPS      (R9)(R8*4), X23
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R10)(R8*4), Z23, Z23
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z23, Z23
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R10)(R8*4), Z23, Z23
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z23, Z23
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R10)(R8*4), Z23, Z23
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z23, Z23
 	VUNPCKLPS    Z21, Z20, Z17
 	VUNPCKLPS    Z23, Z22, Z19
 	VUNPCKHPS    Z21, Z20, Z20
@@ -26288,11 +26282,11 @@ TEXT ·widenAVX2(SB), $320-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         8(SI), R9
+	MOVQ         32(SI), R10
+	MOVQ         48(SI), R11
+	MOVQ         16(SI), R12
+	MOVQ         24(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMULPS       constantsAVX2<>+1696(SB), Y0, Y1
 	VMOVUPS      Y1, 32(BX)
@@ -26315,8 +26309,10 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
+	MOVQ        (SI), DX
+	VMOVUPS     (DX)(AX*4), Y0
+	MOVQ        (SI), DX
+	VMOVUPS     32(DX)(AX*4), Y1
 	VMINPS      32(BX), Y0, Y2
 	VMINPS      32(BX), Y1, Y0
 	VSUBPS      64(BX), Y2, Y1
@@ -26327,14 +26323,14 @@ several:
 	VADDPS      128(BX), Y1, Y3
 	VADDPS      160(BX), Y0, Y4
 	VADDPS      160(BX), Y1, Y0
-	VMOVUPS     (R10)(AX*4), Y1
-	VMOVUPS     32(R10)(AX*4), Y5
+	VMOVUPS     (R9)(AX*4), Y1
+	VMOVUPS     32(R9)(AX*4), Y5
 	VMULPS      96(BX), Y2, Y6
 	VMULPS      96(BX), Y3, Y2
 	VMULPS      96(BX), Y4, Y3
 	VMULPS      96(BX), Y0, Y4
-	VMOVUPS     (R10)(AX*4), Y0
-	VMOVUPS     32(R10)(AX*4), Y7
+	VMOVUPS     (R9)(AX*4), Y0
+	VMOVUPS     32(R9)(AX*4), Y7
 	VFMADD213PS 192(BX), Y1, Y0
 	VFMADD213PS 192(BX), Y5, Y7
 	VMULPS      Y3, Y3, Y1
@@ -26343,26 +26339,26 @@ several:
 	VFMADD231PS Y2, Y2, Y7
 	VSQRTPS     Y0, Y2
 	VSQRTPS     Y7, Y0
-	VMOVUPS     Y2, (R10)(AX*4)
-	VMOVUPS     Y0, 32(R10)(AX*4)
-	VMOVUPS     (R11)(AX*4), Y0
-	VMOVUPS     32(R11)(AX*4), Y2
-	VMOVUPS     (R12)(AX*4), Y4
-	VMOVUPS     32(R12)(AX*4), Y5
+	VMOVUPS     Y2, (R9)(AX*4)
+	VMOVUPS     Y0, 32(R9)(AX*4)
+	VMOVUPS     (R12)(AX*4), Y0
+	VMOVUPS     32(R12)(AX*4), Y2
+	VMOVUPS     (R13)(AX*4), Y4
+	VMOVUPS     32(R13)(AX*4), Y5
 	VSUBPS      224(BX), Y4, Y6
 	VSUBPS      224(BX), Y5, Y4
-	VMOVUPS     (R13)(AX*4), Y5
-	VMOVUPS     32(R13)(AX*4), Y7
-	VMOVUPS     (R13)(AX*4), Y8
-	VMOVUPS     32(R13)(AX*4), Y9
+	VMOVUPS     (R10)(AX*4), Y5
+	VMOVUPS     32(R10)(AX*4), Y7
+	VMOVUPS     (R10)(AX*4), Y8
+	VMOVUPS     32(R10)(AX*4), Y9
 	VFMADD213PS Y1, Y5, Y8
 	VFMADD213PS Y3, Y7, Y9
-	VMOVUPS     Y6, (R12)(AX*4)
-	VMOVUPS     Y4, 32(R12)(AX*4)
+	VMOVUPS     Y6, (R13)(AX*4)
+	VMOVUPS     Y4, 32(R13)(AX*4)
 	VSQRTPS     Y8, Y5
 	VSQRTPS     Y9, Y7
-	VMOVUPS     Y5, (R13)(AX*4)
-	VMOVUPS     Y7, 32(R13)(AX*4)
+	VMOVUPS     Y5, (R10)(AX*4)
+	VMOVUPS     Y7, 32(R10)(AX*4)
 	VFMADD231PS constantsAVX2<>+2048(SB), Y5, Y6
 	VFMADD231PS constantsAVX2<>+2048(SB), Y7, Y4
 	MOVQ        40(SI), DX
@@ -26371,14 +26367,10 @@ several:
 	VMOVUPS     32(DX)(AX*4), Y7
 	VSUBPS      224(BX), Y5, Y8
 	VSUBPS      224(BX), Y7, Y5
-	MOVQ        48(SI), DX
-	VMOVUPS     (DX)(AX*4), Y7
-	MOVQ        48(SI), DX
-	VMOVUPS     32(DX)(AX*4), Y9
-	MOVQ        48(SI), DX
-	VMOVUPS     (DX)(AX*4), Y10
-	MOVQ        48(SI), DX
-	VMOVUPS     32(DX)(AX*4), Y11
+	VMOVUPS     (R11)(AX*4), Y7
+	VMOVUPS     32(R11)(AX*4), Y9
+	VMOVUPS     (R11)(AX*4), Y10
+	VMOVUPS     32(R11)(AX*4), Y11
 	VMAXPS      Y6, Y0, Y12
 	VMAXPS      Y4, Y2, Y6
 	VMOVUPS     256(BX), Y4
@@ -26392,18 +26384,16 @@ several:
 	VMOVUPS     Y5, 32(DX)(AX*4)
 	VSQRTPS     Y1, Y2
 	VSQRTPS     Y3, Y1
-	MOVQ        48(SI), DX
-	VMOVUPS     Y2, (DX)(AX*4)
-	MOVQ        48(SI), DX
-	VMOVUPS     Y1, 32(DX)(AX*4)
+	VMOVUPS     Y2, (R11)(AX*4)
+	VMOVUPS     Y1, 32(R11)(AX*4)
 	VFMADD231PS constantsAVX2<>+2048(SB), Y2, Y8
 	VFMADD231PS constantsAVX2<>+2048(SB), Y1, Y5
 	VMAXPS      Y8, Y13, Y1
 	VMAXPS      Y5, Y0, Y2
 	VBLENDVPS   Y4, Y1, Y13, Y3
 	VBLENDVPS   Y4, Y2, Y0, Y1
-	VMOVUPS     Y3, (R11)(AX*4)
-	VMOVUPS     Y1, 32(R11)(AX*4)
+	VMOVUPS     Y3, (R12)(AX*4)
+	VMOVUPS     Y1, 32(R12)(AX*4)
 	ADDQ        $0x10, AX
 	JMP         several
 
@@ -26412,12 +26402,13 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
+	MOVQ        (SI), DX
+	VMOVUPS     (DX)(AX*4), Y0
 	VMINPS      32(BX), Y0, Y1
 	VSUBPS      64(BX), Y1, Y0
 	VMULPS      constantsAVX2<>+3200(SB), Y0, Y1
-	VMOVUPS     (R10)(AX*4), Y0
-	VMOVUPS     (R10)(AX*4), Y2
+	VMOVUPS     (R9)(AX*4), Y0
+	VMOVUPS     (R9)(AX*4), Y2
 	VFMADD213PS 192(BX), Y0, Y2
 	VADDPS      128(BX), Y1, Y0
 	VADDPS      160(BX), Y1, Y3
@@ -26426,24 +26417,22 @@ single:
 	VFMADD231PS Y1, Y1, Y2
 	VMULPS      Y0, Y0, Y1
 	VSQRTPS     Y2, Y0
-	VMOVUPS     Y0, (R10)(AX*4)
-	VMOVUPS     (R11)(AX*4), Y0
-	VMOVUPS     (R12)(AX*4), Y2
-	VSUBPS      224(BX), Y2, Y3
+	VMOVUPS     Y0, (R9)(AX*4)
+	VMOVUPS     (R12)(AX*4), Y0
 	VMOVUPS     (R13)(AX*4), Y2
-	VMOVUPS     (R13)(AX*4), Y4
+	VSUBPS      224(BX), Y2, Y3
+	VMOVUPS     (R10)(AX*4), Y2
+	VMOVUPS     (R10)(AX*4), Y4
 	VFMADD213PS Y1, Y2, Y4
-	VMOVUPS     Y3, (R12)(AX*4)
+	VMOVUPS     Y3, (R13)(AX*4)
 	VSQRTPS     Y4, Y2
-	VMOVUPS     Y2, (R13)(AX*4)
+	VMOVUPS     Y2, (R10)(AX*4)
 	VFMADD231PS constantsAVX2<>+2048(SB), Y2, Y3
 	MOVQ        40(SI), DX
 	VMOVUPS     (DX)(AX*4), Y2
 	VSUBPS      224(BX), Y2, Y4
-	MOVQ        48(SI), DX
-	VMOVUPS     (DX)(AX*4), Y2
-	MOVQ        48(SI), DX
-	VMOVUPS     (DX)(AX*4), Y5
+	VMOVUPS     (R11)(AX*4), Y2
+	VMOVUPS     (R11)(AX*4), Y5
 	VFMADD231PS Y2, Y5, Y1
 	MOVQ        40(SI), DX
 	VMOVUPS     Y4, (DX)(AX*4)
@@ -26451,12 +26440,11 @@ single:
 	VMOVUPS     256(BX), Y3
 	VBLENDVPS   Y3, Y2, Y0, Y5
 	VSQRTPS     Y1, Y0
-	MOVQ        48(SI), DX
-	VMOVUPS     Y0, (DX)(AX*4)
+	VMOVUPS     Y0, (R11)(AX*4)
 	VFMADD231PS constantsAVX2<>+2048(SB), Y0, Y4
 	VMAXPS      Y4, Y5, Y0
 	VBLENDVPS   Y3, Y0, Y5, Y1
-	VMOVUPS     Y1, (R11)(AX*4)
+	VMOVUPS     Y1, (R12)(AX*4)
 	ADDQ        $0x08, AX
 	JMP         single
 
@@ -26472,11 +26460,11 @@ TEXT ·widenAVX512(SB), $256-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         63(SP), BX
 	ANDQ         $-64, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         8(SI), R9
+	MOVQ         32(SI), R10
+	MOVQ         48(SI), R11
+	MOVQ         16(SI), R12
+	MOVQ         24(SI), R13
 	LEAQ         constantsAVX512<>+0(SB), R14
 	VBROADCASTSS (DI), Z0
 	VMULPS.BCST  212(R14), Z0, Z1
@@ -26488,8 +26476,10 @@ several:
 	LEAQ             32(AX), R8
 	CMPQ             R8, CX
 	JGT              severalDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          64(R9)(AX*4), Z1
+	MOVQ             (SI), DX
+	VMOVUPS          (DX)(AX*4), Z0
+	MOVQ             (SI), DX
+	VMOVUPS          64(DX)(AX*4), Z1
 	VMINPS           64(BX), Z0, Z2
 	VMINPS           64(BX), Z1, Z0
 	VSUBPS           128(BX), Z2, Z1
@@ -26500,14 +26490,14 @@ several:
 	VADDPS.BCST      8(DI), Z1, Z3
 	VADDPS.BCST      12(DI), Z0, Z4
 	VADDPS.BCST      12(DI), Z1, Z0
-	VMOVUPS          (R10)(AX*4), Z1
-	VMOVUPS          64(R10)(AX*4), Z5
+	VMOVUPS          (R9)(AX*4), Z1
+	VMOVUPS          64(R9)(AX*4), Z5
 	VMULPS.BCST      4(DI), Z2, Z6
 	VMULPS.BCST      4(DI), Z3, Z2
 	VMULPS.BCST      4(DI), Z4, Z3
 	VMULPS.BCST      4(DI), Z0, Z4
-	VMOVUPS          (R10)(AX*4), Z0
-	VMOVUPS          64(R10)(AX*4), Z7
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z7
 	VFMADD213PS.BCST 16(DI), Z1, Z0
 	VFMADD213PS.BCST 16(DI), Z5, Z7
 	VMULPS           Z3, Z3, Z1
@@ -26516,26 +26506,26 @@ several:
 	VFMADD231PS      Z2, Z2, Z7
 	VSQRTPS          Z0, Z2
 	VSQRTPS          Z7, Z0
-	VMOVUPS          Z2, (R10)(AX*4)
-	VMOVUPS          Z0, 64(R10)(AX*4)
-	VMOVUPS          (R11)(AX*4), Z0
-	VMOVUPS          64(R11)(AX*4), Z2
-	VMOVUPS          (R12)(AX*4), Z4
-	VMOVUPS          64(R12)(AX*4), Z5
+	VMOVUPS          Z2, (R9)(AX*4)
+	VMOVUPS          Z0, 64(R9)(AX*4)
+	VMOVUPS          (R12)(AX*4), Z0
+	VMOVUPS          64(R12)(AX*4), Z2
+	VMOVUPS          (R13)(AX*4), Z4
+	VMOVUPS          64(R13)(AX*4), Z5
 	VSUBPS.BCST      20(DI), Z4, Z6
 	VSUBPS.BCST      20(DI), Z5, Z4
-	VMOVUPS          (R13)(AX*4), Z5
-	VMOVUPS          64(R13)(AX*4), Z7
-	VMOVUPS          (R13)(AX*4), Z8
-	VMOVUPS          64(R13)(AX*4), Z9
+	VMOVUPS          (R10)(AX*4), Z5
+	VMOVUPS          64(R10)(AX*4), Z7
+	VMOVUPS          (R10)(AX*4), Z8
+	VMOVUPS          64(R10)(AX*4), Z9
 	VFMADD213PS      Z1, Z5, Z8
 	VFMADD213PS      Z3, Z7, Z9
-	VMOVUPS          Z6, (R12)(AX*4)
-	VMOVUPS          Z4, 64(R12)(AX*4)
+	VMOVUPS          Z6, (R13)(AX*4)
+	VMOVUPS          Z4, 64(R13)(AX*4)
 	VSQRTPS          Z8, Z5
 	VSQRTPS          Z9, Z7
-	VMOVUPS          Z5, (R13)(AX*4)
-	VMOVUPS          Z7, 64(R13)(AX*4)
+	VMOVUPS          Z5, (R10)(AX*4)
+	VMOVUPS          Z7, 64(R10)(AX*4)
 	VFMADD231PS.BCST 256(R14), Z5, Z6
 	VFMADD231PS.BCST 256(R14), Z7, Z4
 	MOVQ             40(SI), DX
@@ -26544,14 +26534,10 @@ several:
 	VMOVUPS          64(DX)(AX*4), Z7
 	VSUBPS.BCST      20(DI), Z5, Z8
 	VSUBPS.BCST      20(DI), Z7, Z5
-	MOVQ             48(SI), DX
-	VMOVUPS          (DX)(AX*4), Z7
-	MOVQ             48(SI), DX
-	VMOVUPS          64(DX)(AX*4), Z9
-	MOVQ             48(SI), DX
-	VMOVUPS          (DX)(AX*4), Z10
-	MOVQ             48(SI), DX
-	VMOVUPS          64(DX)(AX*4), Z11
+	VMOVUPS          (R11)(AX*4), Z7
+	VMOVUPS          64(R11)(AX*4), Z9
+	VMOVUPS          (R11)(AX*4), Z10
+	VMOVUPS          64(R11)(AX*4), Z11
 	VMAXPS           Z6, Z0, Z12
 	VMAXPS           Z4, Z2, Z6
 	VBROADCASTSS     24(DI), Z4
@@ -26567,10 +26553,8 @@ several:
 	VMOVUPS          Z5, 64(DX)(AX*4)
 	VSQRTPS          Z1, Z2
 	VSQRTPS          Z3, Z1
-	MOVQ             48(SI), DX
-	VMOVUPS          Z2, (DX)(AX*4)
-	MOVQ             48(SI), DX
-	VMOVUPS          Z1, 64(DX)(AX*4)
+	VMOVUPS          Z2, (R11)(AX*4)
+	VMOVUPS          Z1, 64(R11)(AX*4)
 	VFMADD231PS.BCST 256(R14), Z2, Z8
 	VFMADD231PS.BCST 256(R14), Z1, Z5
 	VMAXPS           Z8, Z13, Z1
@@ -26579,8 +26563,8 @@ several:
 	VBLENDMPS        Z1, Z13, K1, Z3
 	VPMOVD2M         Z4, K1
 	VBLENDMPS        Z2, Z0, K1, Z1
-	VMOVUPS          Z3, (R11)(AX*4)
-	VMOVUPS          Z1, 64(R11)(AX*4)
+	VMOVUPS          Z3, (R12)(AX*4)
+	VMOVUPS          Z1, 64(R12)(AX*4)
 	ADDQ             $0x20, AX
 	JMP              several
 
@@ -26589,12 +26573,13 @@ single:
 	LEAQ             16(AX), R8
 	CMPQ             R8, CX
 	JGT              singleDone
-	VMOVUPS          (R9)(AX*4), Z0
+	MOVQ             (SI), DX
+	VMOVUPS          (DX)(AX*4), Z0
 	VMINPS           64(BX), Z0, Z1
 	VSUBPS           128(BX), Z1, Z0
 	VMULPS.BCST      420(R14), Z0, Z1
-	VMOVUPS          (R10)(AX*4), Z0
-	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          (R9)(AX*4), Z2
 	VFMADD213PS.BCST 16(DI), Z0, Z2
 	VADDPS.BCST      8(DI), Z1, Z0
 	VADDPS.BCST      12(DI), Z1, Z3
@@ -26603,24 +26588,22 @@ single:
 	VFMADD231PS      Z1, Z1, Z2
 	VMULPS           Z0, Z0, Z1
 	VSQRTPS          Z2, Z0
-	VMOVUPS          Z0, (R10)(AX*4)
-	VMOVUPS          (R11)(AX*4), Z0
-	VMOVUPS          (R12)(AX*4), Z2
-	VSUBPS.BCST      20(DI), Z2, Z3
+	VMOVUPS          Z0, (R9)(AX*4)
+	VMOVUPS          (R12)(AX*4), Z0
 	VMOVUPS          (R13)(AX*4), Z2
-	VMOVUPS          (R13)(AX*4), Z4
+	VSUBPS.BCST      20(DI), Z2, Z3
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          (R10)(AX*4), Z4
 	VFMADD213PS      Z1, Z2, Z4
-	VMOVUPS          Z3, (R12)(AX*4)
+	VMOVUPS          Z3, (R13)(AX*4)
 	VSQRTPS          Z4, Z2
-	VMOVUPS          Z2, (R13)(AX*4)
+	VMOVUPS          Z2, (R10)(AX*4)
 	VFMADD231PS.BCST 256(R14), Z2, Z3
 	MOVQ             40(SI), DX
 	VMOVUPS          (DX)(AX*4), Z2
 	VSUBPS.BCST      20(DI), Z2, Z4
-	MOVQ             48(SI), DX
-	VMOVUPS          (DX)(AX*4), Z2
-	MOVQ             48(SI), DX
-	VMOVUPS          (DX)(AX*4), Z5
+	VMOVUPS          (R11)(AX*4), Z2
+	VMOVUPS          (R11)(AX*4), Z5
 	VFMADD231PS      Z2, Z5, Z1
 	MOVQ             40(SI), DX
 	VMOVUPS          Z4, (DX)(AX*4)
@@ -26629,13 +26612,12 @@ single:
 	VPMOVD2M         Z3, K1
 	VBLENDMPS        Z2, Z0, K1, Z5
 	VSQRTPS          Z1, Z0
-	MOVQ             48(SI), DX
-	VMOVUPS          Z0, (DX)(AX*4)
+	VMOVUPS          Z0, (R11)(AX*4)
 	VFMADD231PS.BCST 256(R14), Z0, Z4
 	VMAXPS           Z4, Z5, Z0
 	VPMOVD2M         Z3, K1
 	VBLENDMPS        Z0, Z5, K1, Z1
-	VMOVUPS          Z1, (R11)(AX*4)
+	VMOVUPS          Z1, (R12)(AX*4)
 	ADDQ             $0x10, AX
 	JMP              single
 

@@ -2,7 +2,6 @@ package nearfield
 
 import (
 	"math"
-	"slices"
 
 	"github.com/airshed-model/airshed/internal/simd"
 )
@@ -99,13 +98,18 @@ func (b *belt) set(i int, p *piece) {
 func (b *belt) upwind(bearing float64, angles []float64) (ranges [2][2]int) {
 	angle := angles[min(b.ring, len(angles)-1)] + b.margin
 	low, high := sectorOf(bearing-angle), sectorOf(bearing+angle)
-	first, _ := slices.BinarySearch(b.sector, low)
-	end, vectors := len(b.sector), len(b.sector)
-	if first = max(first-1, 0); high < sectors-1 {
-		end, _ = slices.BinarySearch(b.sector, high+1)
-	}
+	first, end, vectors := max(b.vectorsBefore(int(low))-1, 0), b.vectorsBefore(int(high)+1), len(b.sector)
 	if low <= high {
 		return [2][2]int{{first * simd.Lanes, end * simd.Lanes}}
 	}
 	return [2][2]int{{0, min(end, first) * simd.Lanes}, {first * simd.Lanes, vectors * simd.Lanes}}
+}
+
+// vectorsBefore counts the vectors that begin before a sector. It searches without
+// branches, which would be guessed wrongly half the time.
+func (b *belt) vectorsBefore(sector int) (n int) {
+	for left := len(b.sector); left > 0; left /= 2 {
+		n += (left - left/2) * count(int(b.sector[n+left/2]) < sector)
+	}
+	return n
 }

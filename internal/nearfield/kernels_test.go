@@ -48,13 +48,15 @@ func BenchmarkPieceTerms(b *testing.B) {
 	nodes := coarseLadder.span(1, 4000)
 	k := kernelPieces{east: 1, farthest: nodes.farthest(), axis: nodes.axis, crosswind: ones}
 	k.sigmaY = newLattice(nodes, widthFineness, 1).refine(nil, product(nil, nodes.distance, ones, ones, 0.1, len(nodes.distance)), &nodes.axis)
+	var stages lineStages
+	stages.allocate()
 	for i := range pieceRun {
 		x, y := float32(2500+500*math.Sin(float64(i))), float32(1000*math.Sin(float64(7*i)))
 		k.ax, k.ay, k.bx, k.by = append(k.ax, x), append(k.ay, y), append(k.bx, x+200), append(k.by, y+300)
 	}
 	terms, halfWidth := rows.Terms{Node: make([]int32, pieceRun), Low: make([]float32, pieceRun), High: make([]float32, pieceRun)}, make([]float32, pieceRun)
 	for name, kernel := range map[string]func(){
-		"line": func() { lineTerms(pieceRun, &terms, halfWidth, &k) }, "area": func() { areaTerms(pieceRun, &terms, &k) },
+		"line": func() { lineTerms(pieceRun, &terms, halfWidth, &k, &stages) }, "area": func() { areaTerms(pieceRun, &terms, &k) },
 	} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {

@@ -88,22 +88,54 @@ func cross(y1, sigma1, y2, sigma2 float32) crossing {
 	return c
 }
 
+// lineStages holds a run of pieces between lineTerms' kernels, which are quicker than one long one.
+type lineStages struct {
+	x1, y1, sigma1, x2, y2, sigma2, length []float32 // of the part that lies upwind
+	density, at                            []float32 // see crossing
+}
+
+func (s *lineStages) allocate() {
+	for _, column := range [...]*[]float32{&s.x1, &s.y1, &s.sigma1, &s.x2, &s.y2, &s.sigma2, &s.length, &s.density, &s.at} {
+		*column = resized(*column, pieceRun)
+	}
+}
+
 // lineTerms gives each piece's concentration for a unit emission per metre, as
 // weights on the table of what depends on the distance at which it is centred.
-//
+func lineTerms(n int, t *rows.Terms, halfWidth []float32, k *kernelPieces, s *lineStages) {
+	lineEnds(n, s, halfWidth, k)
+	lineCrossings(n, s)
+	lineWeights(n, t, s, k)
+}
+
 //simd:kernel
-func lineTermsPlain(n int, t *rows.Terms, halfWidth []float32, k *kernelPieces) {
+func lineEndsPlain(n int, s *lineStages, halfWidth []float32, k *kernelPieces) {
 	for i := range n {
 		p := k.upwindPart(k.ax[i], k.ay[i], k.bx[i], k.by[i])
 		squared, half := max(p.dx*p.dx+p.dy*p.dy, 1e-12), halfWidth[i]*p.dx
 		// The road's width spreads the plume as far as it lies across the wind.
 		own := half * half / squared
+		s.x1[i], s.y1[i], s.x2[i], s.y2[i], s.length[i] = p.x1, p.y1, p.x2, p.y2, p.share*simd.Sqrt(squared)
 		grown1, grown2 := simd.Linear(k.sigmaY, k.held(p.x1), widthFineness), simd.Linear(k.sigmaY, k.held(p.x2), widthFineness)
-		sigma1, sigma2 := simd.Sqrt(grown1*grown1+own), simd.Sqrt(grown2*grown2+own)
-		c := cross(p.y1, sigma1, p.y2, sigma2)
-		x, y := p.x1+c.at*(p.x2-p.x1), p.y1+c.at*(p.y2-p.y1)
+		s.sigma1[i], s.sigma2[i] = simd.Sqrt(grown1*grown1+own), simd.Sqrt(grown2*grown2+own)
+	}
+}
+
+//simd:kernel
+func lineCrossingsPlain(n int, s *lineStages) {
+	for i := range n {
+		c := cross(s.y1[i], s.sigma1[i], s.y2[i], s.sigma2[i])
+		s.density[i], s.at[i] = c.density, c.at
+	}
+}
+
+//simd:kernel
+func lineWeightsPlain(n int, t *rows.Terms, s *lineStages, k *kernelPieces) {
+	for i := range n {
+		at, sigma1, sigma2 := s.at[i], s.sigma1[i], s.sigma2[i]
+		x, y := s.x1[i]+at*(s.x2[i]-s.x1[i]), s.y1[i]+at*(s.y2[i]-s.y1[i])
 		crosswind := max(0, k.axis.At(max(x, dispersion.LeastDistance)).Of(k.crosswind))
-		factor := crosswind * c.density * p.share * simd.Sqrt(squared) * (sigma1 + c.at*(sigma2-sigma1)) / (sigma1 * sigma2)
+		factor := crosswind * (s.density[i] * s.length[i] * (sigma1 + at*(sigma2-sigma1)) / (sigma1 * sigma2))
 		node, fraction := simd.Lattice(min(max(x*x+y*y, dispersion.LeastDistance), k.farthest*k.farthest), lineFineness)
 		t.Node[i], t.Low[i], t.High[i] = node, factor-factor*fraction, factor*fraction
 	}

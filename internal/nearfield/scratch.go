@@ -32,6 +32,7 @@ type Scratch struct {
 	layers                                      []float64
 	rates, masses                               []float64
 
+	lineStages       lineStages
 	pieceNodes       [pieceRun]int32
 	pieceWeights     [2][pieceRun]float32
 	round, refined   [][]float32 // the strips' tables, by class

@@ -9,7 +9,7 @@ import (
 // selection is the blocks of a level that a plume reaches, packed together, with
 // the place of each receptor in the plume's table and the factor on that table.
 type selection struct {
-	found []int32 // indexes of the blocks in their level
+	found, low []int32 // indexes of the blocks in their level
 	places
 	districtMargin, margin, position, factor, value []float32
 	// This many, at the front, are in blocks whose terrain matters.
@@ -37,7 +37,8 @@ func (s *selection) chooseRing(l *level, ring *kernelRing, uphill float32) bool 
 // find lists the blocks to which measure gives a positive margin.
 func (s *selection) find(l *level, measure func(n int, margin, x, y, radius []float32)) {
 	d, b := &l.districts, &l.blocks
-	s.found, s.districtMargin, s.margin = s.found[:0], resized(s.districtMargin, len(d.radius)), resized(s.margin, len(b.radius))
+	s.districtMargin, s.margin = resized(s.districtMargin, len(d.radius)), resized(s.margin, len(b.radius))
+	found, n := resized(s.found, b.count), 0
 	measure(len(d.radius), s.districtMargin, d.x, d.y, d.radius)
 	for district := 0; district < d.count; district++ {
 		first := district * districtBlocks
@@ -50,20 +51,30 @@ func (s *selection) find(l *level, measure func(n int, margin, x, y, radius []fl
 		}
 		measure(simd.Pad(end-first), s.margin, b.x[first:], b.y[first:], b.radius[first:])
 		for i, margin := range s.margin[:end-first] {
-			if margin > 0 {
-				s.found = append(s.found, int32(first+i))
-			}
+			found[n] = int32(first + i)
+			n += count(margin > 0)
 		}
 	}
+	s.found = found[:n]
+}
+
+// count compiles to no branch.
+func count(yes bool) (n int) {
+	if yes {
+		n = 1
+	}
+	return n
 }
 
 func (s *selection) pack(l *level, uphill float32) bool {
 	high := 0
-	for i := 0; i < len(s.found) && uphill != flatGround; i++ {
-		if b := s.found[i]; l.top[b] > uphill {
-			s.found[high], s.found[i] = b, s.found[high]
-			high++
+	if uphill != flatGround {
+		s.low = resized(s.low, len(s.found))
+		for i, b := range s.found {
+			s.found[high], s.low[i-high] = b, b
+			high += count(l.top[b] > uphill)
 		}
+		copy(s.found[high:], s.low)
 	}
 	n := len(s.found) * simd.Lanes
 	s.uphill = high * simd.Lanes

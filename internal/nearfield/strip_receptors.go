@@ -63,6 +63,7 @@ func (sr *stripsAtReceptors) step(h *Hour, out *Output, s *Scratch) {
 	if !sr.set.running(h.Index) {
 		return
 	}
+	s.lineStages.allocate()
 	s.blends = resized(s.blends, len(sr.zones))
 	for i := range sr.zones {
 		s.blends[i] = h.blendAt(sr.zones[i].x, sr.zones[i].y)
@@ -157,7 +158,7 @@ func (sr *stripsAtReceptors) sumBelt(b *belt, members []member, bearing float64,
 				if sr.set.area {
 					areaTerms(n, &terms, k)
 				} else {
-					lineTerms(n, &terms, b.halfWidth[at:], k)
+					lineTerms(n, &terms, b.halfWidth[at:], k, &s.lineStages)
 				}
 				for i := range sr.sheaves {
 					hour := &s.sheaves[i]

@@ -542,15 +542,15 @@ func followMass(n int, f *fate, p *path, made []float32, rate float32) {
 }
 
 //go:noescape
-func lineTermsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func lineEndsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
 //go:noescape
-func lineTermsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+func lineEndsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
 
-func lineTerms(n int, t *rows.Terms, halfWidth []float32, k *kernelPieces) {
+func lineEnds(n int, s *lineStages, halfWidth []float32, k *kernelPieces) {
 	simd.CheckCount(n)
 	if !simd.Vector || n == 0 {
-		lineTermsPlain(n, t, halfWidth, k)
+		lineEndsPlain(n, s, halfWidth, k)
 		return
 	}
 	_ = k.ax[n-1]
@@ -558,43 +558,137 @@ func lineTerms(n int, t *rows.Terms, halfWidth []float32, k *kernelPieces) {
 	_ = k.bx[n-1]
 	_ = k.by[n-1]
 	_ = halfWidth[n-1]
+	_ = s.x1[n-1]
+	_ = s.y1[n-1]
+	_ = s.x2[n-1]
+	_ = s.y2[n-1]
+	_ = s.length[n-1]
 	_ = k.sigmaY[3]
-	_ = k.crosswind[3]
-	_ = t.Node[n-1]
-	_ = t.Low[n-1]
-	_ = t.High[n-1]
+	_ = s.sigma1[n-1]
+	_ = s.sigma2[n-1]
 	simdSlices := [...]unsafe.Pointer{
 		unsafe.Pointer(&k.ax[0]),
 		unsafe.Pointer(&k.ay[0]),
 		unsafe.Pointer(&k.bx[0]),
 		unsafe.Pointer(&k.by[0]),
 		unsafe.Pointer(&halfWidth[0]),
+		unsafe.Pointer(&s.x1[0]),
+		unsafe.Pointer(&s.y1[0]),
+		unsafe.Pointer(&s.x2[0]),
+		unsafe.Pointer(&s.y2[0]),
+		unsafe.Pointer(&s.length[0]),
 		unsafe.Pointer(&k.sigmaY[0]),
-		unsafe.Pointer(&k.crosswind[0]),
-		unsafe.Pointer(&t.Node[0]),
-		unsafe.Pointer(&t.Low[0]),
-		unsafe.Pointer(&t.High[0]),
+		unsafe.Pointer(&s.sigma1[0]),
+		unsafe.Pointer(&s.sigma2[0]),
 	}
-	simdScalars := [12]int32{
+	simdScalars := [7]int32{
 		simd.Bits(k.east),
 		simd.Bits(k.north),
 		simd.Bits(k.dx),
 		simd.Bits(k.dy),
 		simd.Bits(k.farthest),
 		int32(len(k.sigmaY) - 4),
+		simd.LastStretch(k.sigmaY),
+	}
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		lineEndsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		lineEndsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
+}
+
+//go:noescape
+func lineCrossingsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func lineCrossingsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+func lineCrossings(n int, s *lineStages) {
+	simd.CheckCount(n)
+	if !simd.Vector || n == 0 {
+		lineCrossingsPlain(n, s)
+		return
+	}
+	_ = s.y1[n-1]
+	_ = s.sigma1[n-1]
+	_ = s.y2[n-1]
+	_ = s.sigma2[n-1]
+	_ = s.density[n-1]
+	_ = s.at[n-1]
+	simdSlices := [...]unsafe.Pointer{
+		unsafe.Pointer(&s.y1[0]),
+		unsafe.Pointer(&s.sigma1[0]),
+		unsafe.Pointer(&s.y2[0]),
+		unsafe.Pointer(&s.sigma2[0]),
+		unsafe.Pointer(&s.density[0]),
+		unsafe.Pointer(&s.at[0]),
+	}
+	simdScalars := [1]int32{}
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		lineCrossingsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		lineCrossingsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
+}
+
+//go:noescape
+func lineWeightsAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func lineWeightsAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+func lineWeights(n int, t *rows.Terms, s *lineStages, k *kernelPieces) {
+	simd.CheckCount(n)
+	if !simd.Vector || n == 0 {
+		lineWeightsPlain(n, t, s, k)
+		return
+	}
+	_ = s.at[n-1]
+	_ = s.sigma1[n-1]
+	_ = s.sigma2[n-1]
+	_ = s.x1[n-1]
+	_ = s.x2[n-1]
+	_ = s.y1[n-1]
+	_ = s.y2[n-1]
+	_ = k.crosswind[3]
+	_ = s.density[n-1]
+	_ = s.length[n-1]
+	_ = t.Node[n-1]
+	_ = t.Low[n-1]
+	_ = t.High[n-1]
+	simdSlices := [...]unsafe.Pointer{
+		unsafe.Pointer(&s.at[0]),
+		unsafe.Pointer(&s.sigma1[0]),
+		unsafe.Pointer(&s.sigma2[0]),
+		unsafe.Pointer(&s.x1[0]),
+		unsafe.Pointer(&s.x2[0]),
+		unsafe.Pointer(&s.y1[0]),
+		unsafe.Pointer(&s.y2[0]),
+		unsafe.Pointer(&k.crosswind[0]),
+		unsafe.Pointer(&s.density[0]),
+		unsafe.Pointer(&s.length[0]),
+		unsafe.Pointer(&t.Node[0]),
+		unsafe.Pointer(&t.Low[0]),
+		unsafe.Pointer(&t.High[0]),
+	}
+	simdScalars := [6]int32{
 		simd.Bits(k.axis.Origin),
 		simd.Bits(k.axis.PerLog),
 		simd.Bits(k.axis.Last),
 		int32(len(k.crosswind) - 4),
-		simd.LastStretch(k.sigmaY),
+		simd.Bits(k.farthest),
 		simd.LastStretch(k.crosswind),
 	}
 	simdWide := simd.WideCount(n)
 	if simdWide > 0 {
-		lineTermsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+		lineWeightsAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
 	}
 	if simdWide < n {
-		lineTermsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+		lineWeightsAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
 	}
 }
 

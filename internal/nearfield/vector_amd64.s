@@ -10,11 +10,11 @@ TEXT ·stackProgressAVX2(SB), $320-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         24(SI), R9
+	MOVQ         32(SI), R10
+	MOVQ         (SI), R11
+	MOVQ         8(SI), R12
+	MOVQ         16(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMULPS       constantsAVX2<>+96(SB), Y0, Y1
 	VMOVUPS      Y1, 32(BX)
@@ -37,12 +37,12 @@ several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      32(R9)(AX*4), Y1
-	VMOVUPS      (R10)(AX*4), Y2
-	VMOVUPS      32(R10)(AX*4), Y3
-	VMOVUPS      (R11)(AX*4), Y4
-	VMOVUPS      32(R11)(AX*4), Y5
+	VMOVUPS      (R11)(AX*4), Y0
+	VMOVUPS      32(R11)(AX*4), Y1
+	VMOVUPS      (R12)(AX*4), Y2
+	VMOVUPS      32(R12)(AX*4), Y3
+	VMOVUPS      (R13)(AX*4), Y4
+	VMOVUPS      32(R13)(AX*4), Y5
 	VMOVUPS      constantsAVX2<>+32(SB), Y6
 	VFMSUB213PS  constantsAVX2<>+64(SB), Y6, Y4
 	VFMSUB213PS  constantsAVX2<>+64(SB), Y6, Y5
@@ -61,22 +61,22 @@ several:
 	VMAXPS       Y5, Y13, Y4
 	VMULPS       Y0, Y14, Y5
 	VMULPS       Y1, Y4, Y0
-	VMOVUPS      (R12)(AX*4), Y1
-	VMOVUPS      32(R12)(AX*4), Y4
-	VMOVUPS      (R13)(AX*4), Y13
-	VMOVUPS      32(R13)(AX*4), Y14
+	VMOVUPS      (R9)(AX*4), Y1
+	VMOVUPS      32(R9)(AX*4), Y4
+	VMOVUPS      (R10)(AX*4), Y13
+	VMOVUPS      32(R10)(AX*4), Y14
 	VMULPS       32(BX), Y5, Y15
 	VMULPS       32(BX), Y0, Y5
 	VADDPS       Y13, Y1, Y0
 	VADDPS       Y14, Y4, Y1
-	VMOVUPS      (R12)(AX*4), Y4
-	VMOVUPS      32(R12)(AX*4), Y13
+	VMOVUPS      (R9)(AX*4), Y4
+	VMOVUPS      32(R9)(AX*4), Y13
 	VMAXPS       Y15, Y2, Y14
 	VMAXPS       Y5, Y3, Y2
 	VMULPS       64(BX), Y0, Y3
 	VMULPS       64(BX), Y1, Y0
-	VMOVUPS      (R13)(AX*4), Y1
-	VMOVUPS      32(R13)(AX*4), Y5
+	VMOVUPS      (R10)(AX*4), Y1
+	VMOVUPS      32(R10)(AX*4), Y5
 	VADDPS       Y1, Y4, Y15
 	VADDPS       Y5, Y13, Y1
 	MOVQ         40(SI), DX
@@ -129,13 +129,13 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      (R10)(AX*4), Y1
-	VMOVUPS      (R11)(AX*4), Y2
+	VMOVUPS      (R11)(AX*4), Y0
+	VMOVUPS      (R12)(AX*4), Y1
+	VMOVUPS      (R13)(AX*4), Y2
 	VMOVUPS      constantsAVX2<>+32(SB), Y3
 	VFMSUB213PS  constantsAVX2<>+64(SB), Y3, Y2
-	VMOVUPS      (R12)(AX*4), Y4
-	VMOVUPS      (R13)(AX*4), Y5
+	VMOVUPS      (R9)(AX*4), Y4
+	VMOVUPS      (R10)(AX*4), Y5
 	VADDPS       Y5, Y4, Y6
 	VMOVUPS      128(BX), Y4
 	VFMADD231PS  160(BX), Y0, Y4
@@ -145,9 +145,9 @@ single:
 	VMULPS       64(BX), Y6, Y8
 	VMOVUPS      constantsAVX2<>+0(SB), Y6
 	VMAXPS       Y2, Y6, Y9
-	VMOVUPS      (R12)(AX*4), Y2
+	VMOVUPS      (R9)(AX*4), Y2
 	VMULPS       Y0, Y9, Y6
-	VMOVUPS      (R13)(AX*4), Y0
+	VMOVUPS      (R10)(AX*4), Y0
 	VADDPS       Y0, Y2, Y9
 	MOVQ         40(SI), DX
 	VMOVUPS      (DX)(AX*4), Y0
@@ -188,11 +188,11 @@ TEXT ·stackProgressAVX512(SB), $256-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         63(SP), BX
 	ANDQ         $-64, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         24(SI), R9
+	MOVQ         32(SI), R10
+	MOVQ         (SI), R11
+	MOVQ         8(SI), R12
+	MOVQ         16(SI), R13
 	LEAQ         constantsAVX512<>+0(SB), R14
 	VBROADCASTSS (DI), Z0
 	VMULPS.BCST  12(R14), Z0, Z1
@@ -205,12 +205,12 @@ several:
 	LEAQ             32(AX), R8
 	CMPQ             R8, CX
 	JGT              severalDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          64(R9)(AX*4), Z1
-	VMOVUPS          (R10)(AX*4), Z2
-	VMOVUPS          64(R10)(AX*4), Z3
-	VMOVUPS          (R11)(AX*4), Z4
-	VMOVUPS          64(R11)(AX*4), Z5
+	VMOVUPS          (R11)(AX*4), Z0
+	VMOVUPS          64(R11)(AX*4), Z1
+	VMOVUPS          (R12)(AX*4), Z2
+	VMOVUPS          64(R12)(AX*4), Z3
+	VMOVUPS          (R13)(AX*4), Z4
+	VMOVUPS          64(R13)(AX*4), Z5
 	VBROADCASTSS     4(R14), Z6
 	VFMSUB213PS.BCST 8(R14), Z6, Z4
 	VFMSUB213PS.BCST 8(R14), Z6, Z5
@@ -229,22 +229,22 @@ several:
 	VMAXPS           Z5, Z13, Z4
 	VMULPS           Z0, Z14, Z5
 	VMULPS           Z1, Z4, Z0
-	VMOVUPS          (R12)(AX*4), Z1
-	VMOVUPS          64(R12)(AX*4), Z4
-	VMOVUPS          (R13)(AX*4), Z13
-	VMOVUPS          64(R13)(AX*4), Z14
+	VMOVUPS          (R9)(AX*4), Z1
+	VMOVUPS          64(R9)(AX*4), Z4
+	VMOVUPS          (R10)(AX*4), Z13
+	VMOVUPS          64(R10)(AX*4), Z14
 	VMULPS           64(BX), Z5, Z15
 	VMULPS           64(BX), Z0, Z5
 	VADDPS           Z13, Z1, Z0
 	VADDPS           Z14, Z4, Z1
-	VMOVUPS          (R12)(AX*4), Z4
-	VMOVUPS          64(R12)(AX*4), Z13
+	VMOVUPS          (R9)(AX*4), Z4
+	VMOVUPS          64(R9)(AX*4), Z13
 	VMAXPS           Z15, Z2, Z14
 	VMAXPS           Z5, Z3, Z2
 	VMULPS.BCST      4(DI), Z0, Z3
 	VMULPS.BCST      4(DI), Z1, Z0
-	VMOVUPS          (R13)(AX*4), Z1
-	VMOVUPS          64(R13)(AX*4), Z5
+	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          64(R10)(AX*4), Z5
 	VADDPS           Z1, Z4, Z15
 	VADDPS           Z5, Z13, Z1
 	MOVQ             40(SI), DX
@@ -299,13 +299,13 @@ single:
 	LEAQ             16(AX), R8
 	CMPQ             R8, CX
 	JGT              singleDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          (R10)(AX*4), Z1
-	VMOVUPS          (R11)(AX*4), Z2
+	VMOVUPS          (R11)(AX*4), Z0
+	VMOVUPS          (R12)(AX*4), Z1
+	VMOVUPS          (R13)(AX*4), Z2
 	VBROADCASTSS     4(R14), Z3
 	VFMSUB213PS.BCST 8(R14), Z3, Z2
-	VMOVUPS          (R12)(AX*4), Z4
-	VMOVUPS          (R13)(AX*4), Z5
+	VMOVUPS          (R9)(AX*4), Z4
+	VMOVUPS          (R10)(AX*4), Z5
 	VADDPS           Z5, Z4, Z6
 	VBROADCASTSS     12(DI), Z4
 	VFMADD231PS.BCST 16(DI), Z0, Z4
@@ -315,9 +315,9 @@ single:
 	VMULPS.BCST      4(DI), Z6, Z8
 	VBROADCASTSS     (R14), Z6
 	VMAXPS           Z2, Z6, Z9
-	VMOVUPS          (R12)(AX*4), Z2
+	VMOVUPS          (R9)(AX*4), Z2
 	VMULPS           Z0, Z9, Z6
-	VMOVUPS          (R13)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z0
 	VADDPS           Z0, Z2, Z9
 	MOVQ             40(SI), DX
 	VMOVUPS          (DX)(AX*4), Z0
@@ -714,9 +714,9 @@ TEXT ·interpolateAVX2(SB), $384-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
+	MOVQ         16(SI), R9
+	MOVQ         (SI), R10
+	MOVQ         8(SI), R11
 	MOVQ         24(SI), R12
 	VBROADCASTSS (DI), Y0
 	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
@@ -728,10 +728,10 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
-	VMOVUPS     (R10)(AX*4), Y2
-	VMOVUPS     32(R10)(AX*4), Y3
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     32(R10)(AX*4), Y1
+	VMOVUPS     (R11)(AX*4), Y2
+	VMOVUPS     32(R11)(AX*4), Y3
 	VROUNDPS    $0x09, Y2, Y4
 	VROUNDPS    $0x09, Y3, Y5
 	VSUBPS      constantsAVX2<>+64(SB), Y4, Y6
@@ -781,40 +781,40 @@ several:
 	VPSLLD      $0x02, Y3, Y7
 	VMOVUPS     Y5, 128(BX)
 	MOVL        128(BX), R8
-	VMOVUPS     (R11)(R8*1), X3
+	VMOVUPS     (R9)(R8*1), X3
 	MOVL        144(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
 	VMOVUPS     Y7, 160(BX)
 	MOVL        160(BX), R8
-	VMOVUPS     (R11)(R8*1), X9
+	VMOVUPS     (R9)(R8*1), X9
 	MOVL        176(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
 	MOVL        132(BX), R8
-	VMOVUPS     (R11)(R8*1), X11
+	VMOVUPS     (R9)(R8*1), X11
 	MOVL        148(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R9)(R8*1), Y11, Y11
 	MOVL        164(BX), R8
-	VMOVUPS     (R11)(R8*1), X12
+	VMOVUPS     (R9)(R8*1), X12
 	MOVL        180(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
 	MOVL        136(BX), R8
-	VMOVUPS     (R11)(R8*1), X14
+	VMOVUPS     (R9)(R8*1), X14
 	MOVL        152(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, (R9)(R8*1), Y14, Y14
 	VMOVUPS     Y0, 192(BX)
 	MOVL        168(BX), R8
-	VMOVUPS     (R11)(R8*1), X0
+	VMOVUPS     (R9)(R8*1), X0
 	MOVL        184(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R9)(R8*1), Y0, Y0
 	VMOVUPS     Y2, 224(BX)
 	MOVL        140(BX), R8
-	VMOVUPS     (R11)(R8*1), X2
+	VMOVUPS     (R9)(R8*1), X2
 	MOVL        156(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, (R9)(R8*1), Y2, Y2
 	MOVL        172(BX), R8
-	VMOVUPS     (R11)(R8*1), X5
+	VMOVUPS     (R9)(R8*1), X5
 	MOVL        188(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, (R9)(R8*1), Y5, Y5
 	VUNPCKLPS   Y11, Y3, Y7
 	VMOVUPS     Y6, 256(BX)
 	VUNPCKLPS   Y12, Y9, Y6
@@ -843,8 +843,8 @@ several:
 	VFMADD231PS 224(BX), Y12, Y3
 	VADDPS      Y1, Y2, Y4
 	VADDPS      Y3, Y0, Y1
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y2
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     32(R10)(AX*4), Y2
 	VCMPPS      $0x00, constantsAVX2<>+0(SB), Y0, Y3
 	VCMPPS      $0x00, constantsAVX2<>+0(SB), Y2, Y0
 	VMOVUPS     constantsAVX2<>+0(SB), Y2
@@ -864,8 +864,8 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     (R10)(AX*4), Y1
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     (R11)(AX*4), Y1
 	VROUNDPS    $0x09, Y1, Y2
 	VSUBPS      constantsAVX2<>+64(SB), Y2, Y3
 	VMAXPS      constantsAVX2<>+0(SB), Y3, Y2
@@ -888,25 +888,25 @@ single:
 	VSUBPS      constantsAVX2<>+352(SB), Y6, Y4
 	VMOVUPS     Y2, 320(BX)
 	MOVL        320(BX), R8
-	VMOVUPS     (R11)(R8*1), X6
+	VMOVUPS     (R9)(R8*1), X6
 	MOVL        336(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, (R9)(R8*1), Y6, Y6
 	MOVL        324(BX), R8
-	VMOVUPS     (R11)(R8*1), X9
+	VMOVUPS     (R9)(R8*1), X9
 	MOVL        340(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
 	VMULPS      Y7, Y3, Y10
 	VMULPS      Y5, Y3, Y7
 	VMULPS      Y8, Y1, Y3
 	VMULPS      Y4, Y1, Y5
 	MOVL        328(BX), R8
-	VMOVUPS     (R11)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        344(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	MOVL        332(BX), R8
-	VMOVUPS     (R11)(R8*1), X4
+	VMOVUPS     (R9)(R8*1), X4
 	MOVL        348(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R9)(R8*1), Y4, Y4
 	VUNPCKLPS   Y9, Y6, Y2
 	VUNPCKHPS   Y9, Y6, Y8
 	VUNPCKLPS   Y4, Y1, Y6
@@ -919,7 +919,7 @@ single:
 	VMULPS      Y2, Y3, Y1
 	VFMADD231PS Y10, Y4, Y8
 	VFMADD231PS Y5, Y6, Y1
-	VMOVUPS     (R9)(AX*4), Y2
+	VMOVUPS     (R10)(AX*4), Y2
 	VCMPPS      $0x00, constantsAVX2<>+0(SB), Y2, Y3
 	VADDPS      Y1, Y8, Y2
 	VMOVUPS     constantsAVX2<>+0(SB), Y1
@@ -1281,10 +1281,10 @@ TEXT ·reachedBlocksAVX2(SB), $1056-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
+	MOVQ         24(SI), R9
+	MOVQ         (SI), R10
+	MOVQ         8(SI), R11
+	MOVQ         16(SI), R12
 	MOVQ         32(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
@@ -1329,10 +1329,10 @@ several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      32(R9)(AX*4), Y1
-	VMOVUPS      (R10)(AX*4), Y2
-	VMOVUPS      32(R10)(AX*4), Y3
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      32(R10)(AX*4), Y1
+	VMOVUPS      (R11)(AX*4), Y2
+	VMOVUPS      32(R11)(AX*4), Y3
 	VSUBPS       32(BX), Y0, Y4
 	VSUBPS       32(BX), Y1, Y0
 	VSUBPS       64(BX), Y2, Y1
@@ -1341,8 +1341,8 @@ several:
 	VMULPS       96(BX), Y0, Y5
 	VMULPS       96(BX), Y1, Y6
 	VMULPS       96(BX), Y2, Y7
-	VMOVUPS      (R11)(AX*4), Y8
-	VMOVUPS      32(R11)(AX*4), Y9
+	VMOVUPS      (R12)(AX*4), Y8
+	VMOVUPS      32(R12)(AX*4), Y9
 	VFMADD231PS  128(BX), Y1, Y3
 	VFMADD231PS  128(BX), Y2, Y5
 	VFNMADD231PS 128(BX), Y4, Y6
@@ -1450,41 +1450,41 @@ several:
 	VMULPS       Y13, Y7, Y3
 	VMOVUPS      Y11, 768(BX)
 	MOVL         768(BX), R8
-	VMOVUPS      (R12)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         784(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	VMOVUPS      Y8, 800(BX)
 	MOVL         800(BX), R8
-	VMOVUPS      (R12)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         816(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	MOVL         772(BX), R8
-	VMOVUPS      (R12)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         788(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         804(BX), R8
-	VMOVUPS      (R12)(R8*1), X13
+	VMOVUPS      (R9)(R8*1), X13
 	MOVL         820(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	VMOVUPS      Y4, 832(BX)
 	MOVL         776(BX), R8
-	VMOVUPS      (R12)(R8*1), X4
+	VMOVUPS      (R9)(R8*1), X4
 	MOVL         792(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y4, Y4
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
 	VMOVUPS      Y1, 864(BX)
 	MOVL         808(BX), R8
-	VMOVUPS      (R12)(R8*1), X1
+	VMOVUPS      (R9)(R8*1), X1
 	MOVL         824(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y1, Y1
+	VINSERTF128  $0x01, (R9)(R8*1), Y1, Y1
 	VMOVUPS      Y0, 896(BX)
 	MOVL         780(BX), R8
-	VMOVUPS      (R12)(R8*1), X0
+	VMOVUPS      (R9)(R8*1), X0
 	MOVL         796(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y0, Y0
+	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
 	MOVL         812(BX), R8
-	VMOVUPS      (R12)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         828(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	VUNPCKLPS    Y12, Y7, Y8
 	VMOVUPS      Y10, 928(BX)
 	VUNPCKLPS    Y13, Y9, Y10
@@ -1553,11 +1553,11 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      (R10)(AX*4), Y1
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      (R11)(AX*4), Y1
 	VSUBPS       32(BX), Y0, Y2
 	VSUBPS       64(BX), Y1, Y0
-	VMOVUPS      (R11)(AX*4), Y1
+	VMOVUPS      (R12)(AX*4), Y1
 	VMULPS       96(BX), Y2, Y3
 	VMULPS       96(BX), Y0, Y4
 	VFMADD231PS  128(BX), Y0, Y3
@@ -1610,25 +1610,25 @@ single:
 	VSUBPS       constantsAVX2<>+352(SB), Y8, Y6
 	VMOVUPS      Y0, 992(BX)
 	MOVL         992(BX), R8
-	VMOVUPS      (R12)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         1008(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	MOVL         996(BX), R8
-	VMOVUPS      (R12)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         1012(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	VMULPS       Y9, Y5, Y12
 	VMULPS       Y7, Y5, Y9
 	VMULPS       Y10, Y4, Y5
 	VMULPS       Y6, Y4, Y7
 	MOVL         1000(BX), R8
-	VMOVUPS      (R12)(R8*1), X4
+	VMOVUPS      (R9)(R8*1), X4
 	MOVL         1016(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y4, Y4
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
 	MOVL         1004(BX), R8
-	VMOVUPS      (R12)(R8*1), X6
+	VMOVUPS      (R9)(R8*1), X6
 	MOVL         1020(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y6, Y6
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	VUNPCKLPS    Y11, Y8, Y0
 	VUNPCKHPS    Y11, Y8, Y10
 	VUNPCKLPS    Y6, Y4, Y8
@@ -2141,10 +2141,10 @@ TEXT ·steadyFactorsAVX2(SB), $1344-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
+	MOVQ         16(SI), R9
+	MOVQ         24(SI), R10
+	MOVQ         (SI), R11
+	MOVQ         8(SI), R12
 	MOVQ         32(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
@@ -2171,10 +2171,10 @@ several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      32(R9)(AX*4), Y1
-	VMOVUPS      (R10)(AX*4), Y2
-	VMOVUPS      32(R10)(AX*4), Y3
+	VMOVUPS      (R11)(AX*4), Y0
+	VMOVUPS      32(R11)(AX*4), Y1
+	VMOVUPS      (R12)(AX*4), Y2
+	VMOVUPS      32(R12)(AX*4), Y3
 	VSUBPS       32(BX), Y0, Y4
 	VSUBPS       32(BX), Y1, Y0
 	VSUBPS       64(BX), Y2, Y1
@@ -2322,41 +2322,41 @@ several:
 	VMULPS       Y7, Y1, Y10
 	VMOVUPS      Y11, 544(BX)
 	MOVL         544(BX), R8
-	VMOVUPS      (R11)(R8*1), X1
+	VMOVUPS      (R9)(R8*1), X1
 	MOVL         560(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y1, Y1
+	VINSERTF128  $0x01, (R9)(R8*1), Y1, Y1
 	VMOVUPS      Y12, 576(BX)
 	MOVL         576(BX), R8
-	VMOVUPS      (R11)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         592(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	MOVL         548(BX), R8
-	VMOVUPS      (R11)(R8*1), X15
+	VMOVUPS      (R9)(R8*1), X15
 	MOVL         564(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
 	MOVL         580(BX), R8
-	VMOVUPS      (R11)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         596(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS      Y9, 608(BX)
 	MOVL         552(BX), R8
-	VMOVUPS      (R11)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         568(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	VMOVUPS      Y8, 640(BX)
 	MOVL         584(BX), R8
-	VMOVUPS      (R11)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         600(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	VMOVUPS      Y0, 672(BX)
 	MOVL         556(BX), R8
-	VMOVUPS      (R11)(R8*1), X0
+	VMOVUPS      (R9)(R8*1), X0
 	MOVL         572(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y0, Y0
+	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
 	MOVL         588(BX), R8
-	VMOVUPS      (R11)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         604(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	VMAXPS       constantsAVX2<>+0(SB), Y4, Y12
 	VMAXPS       constantsAVX2<>+0(SB), Y3, Y4
 	VMINPS       224(BX), Y12, Y3
@@ -2451,42 +2451,42 @@ several:
 	VMULPS       Y12, Y1, Y2
 	VMOVUPS      Y11, 864(BX)
 	MOVL         864(BX), R8
-	VMOVUPS      (R12)(R8*1), X1
+	VMOVUPS      (R10)(R8*1), X1
 	MOVL         880(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y1, Y1
+	VINSERTF128  $0x01, (R10)(R8*1), Y1, Y1
 	VMOVUPS      Y8, 896(BX)
 	MOVL         896(BX), R8
-	VMOVUPS      (R12)(R8*1), X12
+	VMOVUPS      (R10)(R8*1), X12
 	MOVL         912(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R10)(R8*1), Y12, Y12
 	MOVL         868(BX), R8
-	VMOVUPS      (R12)(R8*1), X13
+	VMOVUPS      (R10)(R8*1), X13
 	MOVL         884(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, (R10)(R8*1), Y13, Y13
 	VMOVUPS      Y15, 928(BX)
 	MOVL         900(BX), R8
-	VMOVUPS      (R12)(R8*1), X15
+	VMOVUPS      (R10)(R8*1), X15
 	MOVL         916(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, (R10)(R8*1), Y15, Y15
 	VMOVUPS      Y14, 960(BX)
 	MOVL         872(BX), R8
-	VMOVUPS      (R12)(R8*1), X14
+	VMOVUPS      (R10)(R8*1), X14
 	MOVL         888(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, (R10)(R8*1), Y14, Y14
 	VMOVUPS      Y7, 992(BX)
 	MOVL         904(BX), R8
-	VMOVUPS      (R12)(R8*1), X7
+	VMOVUPS      (R10)(R8*1), X7
 	MOVL         920(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R10)(R8*1), Y7, Y7
 	VMOVUPS      Y9, 1024(BX)
 	MOVL         876(BX), R8
-	VMOVUPS      (R12)(R8*1), X9
+	VMOVUPS      (R10)(R8*1), X9
 	MOVL         892(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
 	MOVL         908(BX), R8
-	VMOVUPS      (R12)(R8*1), X11
+	VMOVUPS      (R10)(R8*1), X11
 	MOVL         924(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R10)(R8*1), Y11, Y11
 	VMOVUPS      480(BX), Y8
 	VMOVUPS      Y8, (R13)(AX*4)
 	VMOVUPS      448(BX), Y8
@@ -2583,8 +2583,8 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      (R10)(AX*4), Y1
+	VMOVUPS      (R11)(AX*4), Y0
+	VMOVUPS      (R12)(AX*4), Y1
 	VSUBPS       32(BX), Y0, Y2
 	VSUBPS       64(BX), Y1, Y0
 	VMULPS       96(BX), Y2, Y1
@@ -2658,25 +2658,25 @@ single:
 	VSUBPS       constantsAVX2<>+352(SB), Y9, Y13
 	VMOVUPS      Y1, 1120(BX)
 	MOVL         1120(BX), R8
-	VMOVUPS      (R11)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         1136(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	MOVL         1124(BX), R8
-	VMOVUPS      (R11)(R8*1), X14
+	VMOVUPS      (R9)(R8*1), X14
 	MOVL         1140(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
 	VMULPS       Y10, Y2, Y15
 	VMULPS       Y8, Y2, Y10
 	VMULPS       Y12, Y7, Y2
 	VMULPS       Y13, Y7, Y8
 	MOVL         1128(BX), R8
-	VMOVUPS      (R11)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         1144(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	MOVL         1132(BX), R8
-	VMOVUPS      (R11)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         1148(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	VROUNDPS     $0x09, Y4, Y1
 	VSUBPS       constantsAVX2<>+64(SB), Y1, Y13
 	VMAXPS       constantsAVX2<>+0(SB), Y13, Y1
@@ -2718,22 +2718,22 @@ single:
 	VPSLLD       $0x02, Y1, Y8
 	VMOVUPS      Y8, 1280(BX)
 	MOVL         1280(BX), R8
-	VMOVUPS      (R12)(R8*1), X1
+	VMOVUPS      (R10)(R8*1), X1
 	MOVL         1296(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y1, Y1
+	VINSERTF128  $0x01, (R10)(R8*1), Y1, Y1
 	MOVL         1284(BX), R8
-	VMOVUPS      (R12)(R8*1), X9
+	VMOVUPS      (R10)(R8*1), X9
 	MOVL         1300(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R10)(R8*1), Y9, Y9
 	MOVL         1288(BX), R8
-	VMOVUPS      (R12)(R8*1), X10
+	VMOVUPS      (R10)(R8*1), X10
 	MOVL         1304(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, (R10)(R8*1), Y10, Y10
 	VADDPS       Y7, Y3, Y11
 	MOVL         1292(BX), R8
-	VMOVUPS      (R12)(R8*1), X3
+	VMOVUPS      (R10)(R8*1), X3
 	MOVL         1308(BX), R8
-	VINSERTF128  $0x01, (R12)(R8*1), Y3, Y3
+	VINSERTF128  $0x01, (R10)(R8*1), Y3, Y3
 	VMOVUPS      constantsAVX2<>+64(SB), Y7
 	VDIVPS       Y11, Y7, Y8
 	VUNPCKLPS    Y9, Y1, Y11
@@ -3631,9 +3631,9 @@ TEXT ·legFactorsAVX2(SB), $1472-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
+	MOVQ         16(SI), R9
+	MOVQ         (SI), R10
+	MOVQ         8(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
 	VBROADCASTSS (DI), Y0
@@ -3677,10 +3677,10 @@ several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      32(R9)(AX*4), Y1
-	VMOVUPS      (R10)(AX*4), Y2
-	VMOVUPS      32(R10)(AX*4), Y3
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      32(R10)(AX*4), Y1
+	VMOVUPS      (R11)(AX*4), Y2
+	VMOVUPS      32(R11)(AX*4), Y3
 	VSUBPS       32(BX), Y0, Y4
 	VSUBPS       32(BX), Y1, Y0
 	VSUBPS       64(BX), Y2, Y1
@@ -3792,41 +3792,41 @@ several:
 	VMULPS       Y13, Y4, Y1
 	VMOVUPS      Y11, 736(BX)
 	MOVL         736(BX), R8
-	VMOVUPS      (R11)(R8*1), X4
+	VMOVUPS      (R9)(R8*1), X4
 	MOVL         752(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y4, Y4
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
 	VMOVUPS      Y0, 768(BX)
 	MOVL         768(BX), R8
-	VMOVUPS      (R11)(R8*1), X6
+	VMOVUPS      (R9)(R8*1), X6
 	MOVL         784(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y6, Y6
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	MOVL         740(BX), R8
-	VMOVUPS      (R11)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         756(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         772(BX), R8
-	VMOVUPS      (R11)(R8*1), X13
+	VMOVUPS      (R9)(R8*1), X13
 	MOVL         788(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	VMOVUPS      Y5, 800(BX)
 	MOVL         744(BX), R8
-	VMOVUPS      (R11)(R8*1), X5
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         760(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
 	VMOVUPS      Y3, 832(BX)
 	MOVL         776(BX), R8
-	VMOVUPS      (R11)(R8*1), X3
+	VMOVUPS      (R9)(R8*1), X3
 	MOVL         792(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y3, Y3
+	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
 	VMOVUPS      Y9, 864(BX)
 	MOVL         748(BX), R8
-	VMOVUPS      (R11)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         764(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	MOVL         780(BX), R8
-	VMOVUPS      (R11)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         796(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	VUNPCKLPS    Y12, Y4, Y0
 	VMOVUPS      Y8, 896(BX)
 	VUNPCKLPS    Y13, Y6, Y8
@@ -4077,8 +4077,8 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      (R10)(AX*4), Y1
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      (R11)(AX*4), Y1
 	VSUBPS       32(BX), Y0, Y2
 	VSUBPS       64(BX), Y1, Y0
 	VMULPS       96(BX), Y2, Y1
@@ -4134,25 +4134,25 @@ single:
 	VSUBPS       constantsAVX2<>+352(SB), Y10, Y8
 	VMOVUPS      Y0, 1280(BX)
 	MOVL         1280(BX), R8
-	VMOVUPS      (R11)(R8*1), X10
+	VMOVUPS      (R9)(R8*1), X10
 	MOVL         1296(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
 	MOVL         1284(BX), R8
-	VMOVUPS      (R11)(R8*1), X13
+	VMOVUPS      (R9)(R8*1), X13
 	MOVL         1300(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	VMULPS       Y11, Y6, Y14
 	VMULPS       Y9, Y6, Y11
 	VMULPS       Y12, Y7, Y6
 	VMULPS       Y8, Y7, Y9
 	MOVL         1288(BX), R8
-	VMOVUPS      (R11)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         1304(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y7, Y7
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	MOVL         1292(BX), R8
-	VMOVUPS      (R11)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         1308(BX), R8
-	VINSERTF128  $0x01, (R11)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	VMOVUPS      Y2, (R12)(AX*4)
 	VUNPCKLPS    Y13, Y10, Y0
 	VUNPCKHPS    Y13, Y10, Y2
@@ -4989,10 +4989,10 @@ TEXT ·addRingAVX2(SB), $736-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
+	MOVQ         24(SI), R9
+	MOVQ         (SI), R10
+	MOVQ         8(SI), R11
+	MOVQ         16(SI), R12
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -5020,10 +5020,10 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
-	VMOVUPS     (R10)(AX*4), Y2
-	VMOVUPS     32(R10)(AX*4), Y3
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     32(R10)(AX*4), Y1
+	VMOVUPS     (R11)(AX*4), Y2
+	VMOVUPS     32(R11)(AX*4), Y3
 	VSUBPS      32(BX), Y0, Y4
 	VSUBPS      32(BX), Y1, Y0
 	VSUBPS      64(BX), Y2, Y1
@@ -5078,8 +5078,8 @@ several:
 	VFMSUB213PS 128(BX), Y1, Y0
 	VMULPS      160(BX), Y5, Y2
 	VMULPS      160(BX), Y0, Y3
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y4
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     32(R10)(AX*4), Y4
 	VSUBPS      224(BX), Y0, Y5
 	VSUBPS      224(BX), Y4, Y0
 	VMAXPS      constantsAVX2<>+0(SB), Y2, Y4
@@ -5088,8 +5088,8 @@ several:
 	VMINPS      192(BX), Y2, Y4
 	VANDPS      constantsAVX2<>+512(SB), Y5, Y2
 	VANDPS      constantsAVX2<>+512(SB), Y0, Y5
-	VMOVUPS     (R10)(AX*4), Y0
-	VMOVUPS     32(R10)(AX*4), Y7
+	VMOVUPS     (R11)(AX*4), Y0
+	VMOVUPS     32(R11)(AX*4), Y7
 	VSUBPS      256(BX), Y0, Y8
 	VSUBPS      256(BX), Y7, Y0
 	VROUNDPS    $0x09, Y3, Y7
@@ -5102,8 +5102,8 @@ several:
 	VCMPPS      $0x11, 288(BX), Y2, Y0
 	VANDNPS     Y12, Y5, Y2
 	VANDNPS     Y6, Y0, Y5
-	VMOVUPS     (R11)(AX*4), Y0
-	VMOVUPS     32(R11)(AX*4), Y6
+	VMOVUPS     (R12)(AX*4), Y0
+	VMOVUPS     32(R12)(AX*4), Y6
 	VSUBPS      constantsAVX2<>+64(SB), Y7, Y8
 	VSUBPS      constantsAVX2<>+64(SB), Y9, Y7
 	VMAXPS      constantsAVX2<>+0(SB), Y8, Y9
@@ -5153,40 +5153,40 @@ several:
 	VPSLLD      $0x02, Y4, Y8
 	VMOVUPS     Y9, 480(BX)
 	MOVL        480(BX), R8
-	VMOVUPS     (R12)(R8*1), X4
+	VMOVUPS     (R9)(R8*1), X4
 	MOVL        496(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R9)(R8*1), Y4, Y4
 	VMOVUPS     Y8, 512(BX)
 	MOVL        512(BX), R8
-	VMOVUPS     (R12)(R8*1), X11
+	VMOVUPS     (R9)(R8*1), X11
 	MOVL        528(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R9)(R8*1), Y11, Y11
 	MOVL        484(BX), R8
-	VMOVUPS     (R12)(R8*1), X12
+	VMOVUPS     (R9)(R8*1), X12
 	MOVL        500(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
 	MOVL        516(BX), R8
-	VMOVUPS     (R12)(R8*1), X13
+	VMOVUPS     (R9)(R8*1), X13
 	MOVL        532(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R9)(R8*1), Y13, Y13
 	MOVL        488(BX), R8
-	VMOVUPS     (R12)(R8*1), X15
+	VMOVUPS     (R9)(R8*1), X15
 	MOVL        504(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, (R9)(R8*1), Y15, Y15
 	VMOVUPS     Y2, 544(BX)
 	MOVL        520(BX), R8
-	VMOVUPS     (R12)(R8*1), X2
+	VMOVUPS     (R9)(R8*1), X2
 	MOVL        536(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS     Y1, 576(BX)
 	MOVL        492(BX), R8
-	VMOVUPS     (R12)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        508(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	MOVL        524(BX), R8
-	VMOVUPS     (R12)(R8*1), X9
+	VMOVUPS     (R9)(R8*1), X9
 	MOVL        540(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
 	VUNPCKLPS   Y12, Y4, Y8
 	VMOVUPS     Y6, 608(BX)
 	VUNPCKLPS   Y13, Y11, Y6
@@ -5222,8 +5222,8 @@ several:
 	VFMADD213PS 448(BX), Y0, Y2
 	VMOVUPS     384(BX), Y0
 	VFMADD213PS 416(BX), Y0, Y3
-	VMOVUPS     Y2, (R11)(AX*4)
-	VMOVUPS     Y3, 32(R11)(AX*4)
+	VMOVUPS     Y2, (R12)(AX*4)
+	VMOVUPS     Y3, 32(R12)(AX*4)
 	ADDQ        $0x10, AX
 	JMP         several
 
@@ -5232,8 +5232,8 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     (R10)(AX*4), Y1
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     (R11)(AX*4), Y1
 	VSUBPS      32(BX), Y0, Y2
 	VSUBPS      64(BX), Y1, Y0
 	VMULPS      Y2, Y2, Y1
@@ -5259,10 +5259,10 @@ single:
 	VFMADD213PS constantsAVX2<>+416(SB), Y1, Y5
 	VFMADD213PS constantsAVX2<>+32(SB), Y1, Y5
 	VFMADD231PS Y4, Y5, Y3
-	VMOVUPS     (R9)(AX*4), Y0
+	VMOVUPS     (R10)(AX*4), Y0
 	VSUBPS      224(BX), Y0, Y1
 	VANDPS      constantsAVX2<>+512(SB), Y1, Y0
-	VMOVUPS     (R10)(AX*4), Y1
+	VMOVUPS     (R11)(AX*4), Y1
 	VMOVUPS     constantsAVX2<>+128(SB), Y2
 	VFMSUB213PS 128(BX), Y2, Y3
 	VSUBPS      256(BX), Y1, Y4
@@ -5270,7 +5270,7 @@ single:
 	VMAXPS      Y1, Y0, Y4
 	VMULPS      160(BX), Y3, Y0
 	VCMPPS      $0x11, 288(BX), Y4, Y1
-	VMOVUPS     (R11)(AX*4), Y3
+	VMOVUPS     (R12)(AX*4), Y3
 	VANDNPS     Y6, Y1, Y4
 	VMAXPS      constantsAVX2<>+0(SB), Y0, Y1
 	VMINPS      192(BX), Y1, Y0
@@ -5296,25 +5296,25 @@ single:
 	VSUBPS      constantsAVX2<>+352(SB), Y8, Y5
 	VMOVUPS     Y1, 672(BX)
 	MOVL        672(BX), R8
-	VMOVUPS     (R12)(R8*1), X8
+	VMOVUPS     (R9)(R8*1), X8
 	MOVL        688(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, (R9)(R8*1), Y8, Y8
 	MOVL        676(BX), R8
-	VMOVUPS     (R12)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        692(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	VMULPS      Y9, Y2, Y11
 	VMULPS      Y6, Y2, Y9
 	VMULPS      Y7, Y0, Y2
 	VMULPS      Y5, Y0, Y6
 	MOVL        680(BX), R8
-	VMOVUPS     (R12)(R8*1), X0
+	VMOVUPS     (R9)(R8*1), X0
 	MOVL        696(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R9)(R8*1), Y0, Y0
 	MOVL        684(BX), R8
-	VMOVUPS     (R12)(R8*1), X5
+	VMOVUPS     (R9)(R8*1), X5
 	MOVL        700(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, (R9)(R8*1), Y5, Y5
 	VUNPCKLPS   Y10, Y8, Y1
 	VUNPCKHPS   Y10, Y8, Y7
 	VUNPCKLPS   Y5, Y0, Y8
@@ -5331,7 +5331,7 @@ single:
 	VMOVUPS     constantsAVX2<>+0(SB), Y0
 	VMAXPS      Y1, Y0, Y2
 	VFMADD231PS Y4, Y2, Y3
-	VMOVUPS     Y3, (R11)(AX*4)
+	VMOVUPS     Y3, (R12)(AX*4)
 	ADDQ        $0x08, AX
 	JMP         single
 
@@ -6513,8 +6513,8 @@ TEXT ·followMassAVX2(SB), $544-36
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         32(SI), R12
+	MOVQ         40(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VCMPPS       $0x00, constantsAVX2<>+0(SB), Y0, Y1
@@ -6562,8 +6562,10 @@ several:
 	VSUBPS      Y3, Y2, Y13
 	VMULPS      Y0, Y15, Y2
 	VMULPS      Y14, Y5, Y0
-	VMOVUPS     (R12)(AX*4), Y3
-	VMOVUPS     32(R12)(AX*4), Y14
+	MOVQ        24(SI), DX
+	VMOVUPS     (DX)(AX*4), Y3
+	MOVQ        24(SI), DX
+	VMOVUPS     32(DX)(AX*4), Y14
 	VMOVUPS     Y5, 288(BX)
 	VADDPS      Y3, Y8, Y5
 	VADDPS      Y14, Y9, Y3
@@ -6573,27 +6575,23 @@ several:
 	VSUBPS      Y11, Y3, Y5
 	VMULPS      Y13, Y2, Y3
 	VMULPS      Y5, Y0, Y2
-	VMOVUPS     4(R13)(AX*4), Y0
-	VMOVUPS     36(R13)(AX*4), Y5
-	VMOVUPS     (R13)(AX*4), Y13
+	VMOVUPS     4(R12)(AX*4), Y0
+	VMOVUPS     36(R12)(AX*4), Y5
+	VMOVUPS     (R12)(AX*4), Y13
 	VMOVUPS     Y7, 320(BX)
-	VMOVUPS     32(R13)(AX*4), Y7
+	VMOVUPS     32(R12)(AX*4), Y7
 	VMOVUPS     Y14, 352(BX)
 	VSUBPS      Y13, Y0, Y14
 	VSUBPS      Y7, Y5, Y0
 	VMULPS      Y14, Y3, Y5
 	VMULPS      Y0, Y2, Y7
-	MOVQ        40(SI), DX
-	VMOVUPS     4(DX)(AX*4), Y13
+	VMOVUPS     4(R13)(AX*4), Y13
 	VMOVUPS     Y15, 384(BX)
-	MOVQ        40(SI), DX
-	VMOVUPS     36(DX)(AX*4), Y15
+	VMOVUPS     36(R13)(AX*4), Y15
 	VMOVUPS     Y11, 416(BX)
-	MOVQ        40(SI), DX
-	VMOVUPS     (DX)(AX*4), Y11
+	VMOVUPS     (R13)(AX*4), Y11
 	VMOVUPS     Y10, 448(BX)
-	MOVQ        40(SI), DX
-	VMOVUPS     32(DX)(AX*4), Y10
+	VMOVUPS     32(R13)(AX*4), Y10
 	VMOVUPS     Y6, 480(BX)
 	VSUBPS      Y11, Y13, Y6
 	VSUBPS      Y10, Y15, Y11
@@ -6684,20 +6682,19 @@ single:
 	VMULPS      Y3, Y1, Y7
 	VADDPS      Y1, Y0, Y8
 	VADDPS      Y3, Y2, Y9
-	VMOVUPS     (R12)(AX*4), Y10
+	MOVQ        24(SI), DX
+	VMOVUPS     (DX)(AX*4), Y10
 	VADDPS      Y10, Y4, Y11
 	VMULPS      Y4, Y6, Y10
 	VMULPS      Y5, Y7, Y6
 	VMULPS      constantsAVX2<>+1088(SB), Y8, Y7
-	VMOVUPS     4(R13)(AX*4), Y8
-	VMOVUPS     (R13)(AX*4), Y12
+	VMOVUPS     4(R12)(AX*4), Y8
+	VMOVUPS     (R12)(AX*4), Y12
 	VSUBPS      Y5, Y11, Y13
 	VSUBPS      Y12, Y8, Y11
-	MOVQ        40(SI), DX
-	VMOVUPS     4(DX)(AX*4), Y8
+	VMOVUPS     4(R13)(AX*4), Y8
 	VMULPS      Y9, Y7, Y12
-	MOVQ        40(SI), DX
-	VMOVUPS     (DX)(AX*4), Y9
+	VMOVUPS     (R13)(AX*4), Y9
 	VSUBPS      Y9, Y8, Y14
 	MOVQ        48(SI), DX
 	VMOVUPS     Y10, (DX)(AX*4)
@@ -6756,8 +6753,8 @@ TEXT ·followMassAVX512(SB), $192-36
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         32(SI), R12
+	MOVQ         40(SI), R13
 	LEAQ         constantsAVX512<>+0(SB), R14
 	VBROADCASTSS (DI), Z0
 	VCMPPS.BCST  $0x00, (R14), Z0, K1
@@ -6794,30 +6791,28 @@ several:
 	VMULPS.BCST      156(R14), Z17, Z16
 	VADDPS           Z6, Z4, Z17
 	VADDPS           Z7, Z5, Z19
-	VMOVUPS          (R12)(AX*4), Z20
-	VMOVUPS          64(R12)(AX*4), Z21
+	MOVQ             24(SI), DX
+	VMOVUPS          (DX)(AX*4), Z20
+	MOVQ             24(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z21
 	VADDPS           Z20, Z8, Z22
 	VADDPS           Z21, Z9, Z20
 	VMULPS           Z17, Z15, Z21
 	VMULPS           Z19, Z16, Z17
-	VMOVUPS          4(R13)(AX*4), Z19
-	VMOVUPS          68(R13)(AX*4), Z23
+	VMOVUPS          4(R12)(AX*4), Z19
+	VMOVUPS          68(R12)(AX*4), Z23
 	VSUBPS           Z10, Z22, Z24
 	VSUBPS           Z11, Z20, Z22
-	VMOVUPS          (R13)(AX*4), Z20
-	VMOVUPS          64(R13)(AX*4), Z25
+	VMOVUPS          (R12)(AX*4), Z20
+	VMOVUPS          64(R12)(AX*4), Z25
 	VSUBPS           Z20, Z19, Z26
 	VSUBPS           Z25, Z23, Z19
 	VMULPS           Z24, Z21, Z20
 	VMULPS           Z22, Z17, Z21
-	MOVQ             40(SI), DX
-	VMOVUPS          4(DX)(AX*4), Z17
-	MOVQ             40(SI), DX
-	VMOVUPS          68(DX)(AX*4), Z22
-	MOVQ             40(SI), DX
-	VMOVUPS          (DX)(AX*4), Z23
-	MOVQ             40(SI), DX
-	VMOVUPS          64(DX)(AX*4), Z24
+	VMOVUPS          4(R13)(AX*4), Z17
+	VMOVUPS          68(R13)(AX*4), Z22
+	VMOVUPS          (R13)(AX*4), Z23
+	VMOVUPS          64(R13)(AX*4), Z24
 	VMULPS           Z26, Z20, Z25
 	VMULPS           Z19, Z21, Z27
 	VSUBPS           Z23, Z17, Z28
@@ -6912,20 +6907,19 @@ single:
 	VMULPS       Z3, Z1, Z7
 	VADDPS       Z1, Z0, Z8
 	VADDPS       Z3, Z2, Z9
-	VMOVUPS      (R12)(AX*4), Z10
+	MOVQ         24(SI), DX
+	VMOVUPS      (DX)(AX*4), Z10
 	VADDPS       Z10, Z4, Z11
 	VMULPS       Z4, Z6, Z10
 	VMULPS       Z5, Z7, Z6
 	VMULPS.BCST  156(R14), Z8, Z7
-	VMOVUPS      4(R13)(AX*4), Z8
-	VMOVUPS      (R13)(AX*4), Z12
+	VMOVUPS      4(R12)(AX*4), Z8
+	VMOVUPS      (R12)(AX*4), Z12
 	VSUBPS       Z5, Z11, Z13
 	VSUBPS       Z12, Z8, Z11
-	MOVQ         40(SI), DX
-	VMOVUPS      4(DX)(AX*4), Z8
+	VMOVUPS      4(R13)(AX*4), Z8
 	VMULPS       Z9, Z7, Z12
-	MOVQ         40(SI), DX
-	VMOVUPS      (DX)(AX*4), Z9
+	VMOVUPS      (R13)(AX*4), Z9
 	VSUBPS       Z9, Z8, Z14
 	MOVQ         48(SI), DX
 	VMOVUPS      Z10, (DX)(AX*4)
@@ -6974,19 +6968,19 @@ singleDone:
 	VZEROUPPER
 	RET
 
-// func lineTermsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·lineTermsAVX2(SB), $2400-36
+// func lineEndsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·lineEndsAVX2(SB), $928-36
 	MOVQ         first+0(FP), AX
 	MOVQ         n+8(FP), CX
 	MOVQ         slices+16(FP), SI
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         80(SI), R9
+	MOVQ         (SI), R10
+	MOVQ         8(SI), R11
+	MOVQ         16(SI), R12
+	MOVQ         24(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y1
@@ -7001,33 +6995,21 @@ TEXT ·lineTermsAVX2(SB), $2400-36
 	VMOVUPS      Y3, 128(BX)
 	VBROADCASTSS 16(DI), Y0
 	VMOVUPS      Y0, 160(BX)
-	VBROADCASTSS 20(DI), Y1
-	VMOVUPS      Y1, 192(BX)
-	VBROADCASTSS 24(DI), Y1
-	VMOVUPS      Y1, 224(BX)
-	VBROADCASTSS 28(DI), Y1
-	VMOVUPS      Y1, 256(BX)
-	VBROADCASTSS 32(DI), Y1
-	VMOVUPS      Y1, 288(BX)
-	VSUBPS       constantsAVX2<>+256(SB), Y1, Y2
-	VMOVUPS      Y2, 320(BX)
-	VBROADCASTSS 36(DI), Y1
-	VMOVUPS      Y1, 352(BX)
-	VMULPS       Y0, Y0, Y1
-	VMOVUPS      Y1, 384(BX)
+	VBROADCASTSS 20(DI), Y0
+	VMOVUPS      Y0, 192(BX)
 
 several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      32(R9)(AX*4), Y1
-	VMOVUPS      (R10)(AX*4), Y2
-	VMOVUPS      32(R10)(AX*4), Y3
-	VMOVUPS      (R11)(AX*4), Y4
-	VMOVUPS      32(R11)(AX*4), Y5
-	VMOVUPS      (R12)(AX*4), Y6
-	VMOVUPS      32(R12)(AX*4), Y7
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      32(R10)(AX*4), Y1
+	VMOVUPS      (R11)(AX*4), Y2
+	VMOVUPS      32(R11)(AX*4), Y3
+	VMOVUPS      (R12)(AX*4), Y4
+	VMOVUPS      32(R12)(AX*4), Y5
+	VMOVUPS      (R13)(AX*4), Y6
+	VMOVUPS      32(R13)(AX*4), Y7
 	VMOVUPS      96(BX), Y8
 	VFMADD231PS  64(BX), Y2, Y8
 	VMOVUPS      96(BX), Y9
@@ -7060,15 +7042,15 @@ several:
 	VSUBPS       Y9, Y13, Y5
 	VSUBPS       Y10, Y14, Y6
 	VSUBPS       Y11, Y15, Y7
-	VMOVUPS      Y15, 416(BX)
+	VMOVUPS      Y15, 224(BX)
 	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y12, Y15
-	VMOVUPS      Y14, 448(BX)
+	VMOVUPS      Y14, 256(BX)
 	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y13, Y14
-	VMOVUPS      Y14, 480(BX)
+	VMOVUPS      Y14, 288(BX)
 	VANDPS       constantsAVX2<>+512(SB), Y4, Y14
-	VMOVUPS      Y4, 512(BX)
+	VMOVUPS      Y4, 320(BX)
 	VANDPS       constantsAVX2<>+512(SB), Y5, Y4
-	VMOVUPS      Y5, 544(BX)
+	VMOVUPS      Y5, 352(BX)
 	VMAXPS       constantsAVX2<>+1152(SB), Y14, Y5
 	VMAXPS       constantsAVX2<>+1152(SB), Y4, Y14
 	VDIVPS       Y5, Y0, Y4
@@ -7087,656 +7069,215 @@ several:
 	VBLENDVPS    Y3, Y13, Y11, Y10
 	VANDPS       Y12, Y2, Y11
 	VANDPS       Y4, Y3, Y2
-	VMOVUPS      448(BX), Y3
-	VMOVUPS      Y10, 576(BX)
-	VBLENDVPS    Y15, Y0, Y3, Y10
-	VMOVUPS      416(BX), Y0
-	VMOVUPS      480(BX), Y3
-	VMOVUPS      Y10, 608(BX)
-	VBLENDVPS    Y3, Y13, Y0, Y10
+	VMOVUPS      256(BX), Y3
+	VMOVUPS      Y9, 384(BX)
+	VBLENDVPS    Y15, Y0, Y3, Y9
+	VMOVUPS      224(BX), Y0
+	VMOVUPS      288(BX), Y3
+	VMOVUPS      Y9, 416(BX)
+	VBLENDVPS    Y3, Y13, Y0, Y9
 	VMOVUPS      constantsAVX2<>+64(SB), Y0
 	VBLENDVPS    Y15, Y12, Y0, Y13
 	VBLENDVPS    Y3, Y4, Y0, Y12
 	VSUBPS       Y11, Y13, Y3
 	VSUBPS       Y2, Y12, Y4
-	VMOVUPS      512(BX), Y2
+	VMOVUPS      320(BX), Y2
 	VMULPS       Y2, Y2, Y11
-	VMOVUPS      544(BX), Y12
+	VMOVUPS      352(BX), Y12
 	VMULPS       Y12, Y12, Y13
-	VMOVUPS      (R13)(AX*4), Y15
-	VMOVUPS      Y4, 640(BX)
-	VMOVUPS      32(R13)(AX*4), Y4
-	VMOVUPS      Y3, 672(BX)
+	MOVQ         32(SI), DX
+	VMOVUPS      (DX)(AX*4), Y15
+	VMOVUPS      Y4, 448(BX)
+	MOVQ         32(SI), DX
+	VMOVUPS      32(DX)(AX*4), Y4
+	VMOVUPS      Y3, 480(BX)
 	VMULPS       Y2, Y15, Y3
 	VMULPS       Y12, Y4, Y2
 	VFMADD231PS  Y6, Y6, Y11
 	VFMADD231PS  Y7, Y7, Y13
-	VMAXPS       Y0, Y1, Y4
-	VMAXPS       Y0, Y5, Y6
-	VMULPS       Y3, Y3, Y7
-	VMULPS       Y2, Y2, Y3
-	VMINPS       160(BX), Y4, Y2
-	VMINPS       160(BX), Y6, Y4
-	VPSUBD       Y0, Y2, Y6
-	VPSUBD       Y0, Y4, Y2
-	VMAXPS       constantsAVX2<>+1152(SB), Y11, Y4
-	VMAXPS       constantsAVX2<>+1152(SB), Y13, Y11
-	VDIVPS       Y4, Y7, Y12
-	VDIVPS       Y11, Y3, Y7
-	VPSRAD       $0x13, Y6, Y3
-	VPSRAD       $0x13, Y2, Y13
-	VPSLLD       $0x04, Y6, Y15
-	VPSLLD       $0x04, Y2, Y6
-	VPAND        constantsAVX2<>+1184(SB), Y15, Y2
-	VPAND        constantsAVX2<>+1184(SB), Y6, Y15
-	VPOR         Y0, Y2, Y6
-	VPOR         Y0, Y15, Y2
-	VSUBPS       Y0, Y6, Y15
-	VSUBPS       Y0, Y2, Y6
-	VPMINUD      192(BX), Y3, Y2
-	VPMINUD      192(BX), Y13, Y3
-	VPSLLD       $0x02, Y2, Y13
-	VPSLLD       $0x02, Y3, Y2
-	VMOVUPS      Y13, 704(BX)
 	MOVQ         40(SI), DX
-	MOVL         704(BX), R8
-	VMOVUPS      (DX)(R8*1), X3
-	MOVL         720(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y3, Y3
-	VMOVUPS      Y2, 736(BX)
-	MOVQ         40(SI), DX
-	VMOVUPS      Y11, 768(BX)
-	MOVL         736(BX), R8
-	VMOVUPS      (DX)(R8*1), X11
-	MOVL         752(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
-	MOVQ         40(SI), DX
-	VMOVUPS      Y4, 800(BX)
-	MOVL         708(BX), R8
-	VMOVUPS      (DX)(R8*1), X4
-	MOVL         724(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y4, Y4
-	MOVQ         40(SI), DX
-	VMOVUPS      Y5, 832(BX)
-	MOVL         740(BX), R8
-	VMOVUPS      (DX)(R8*1), X5
-	MOVL         756(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y5, Y5
-	MOVQ         40(SI), DX
-	VMOVUPS      Y1, 864(BX)
-	MOVL         712(BX), R8
-	VMOVUPS      (DX)(R8*1), X1
-	MOVL         728(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y1, Y1
-	MOVQ         40(SI), DX
-	VMOVUPS      Y10, 896(BX)
-	MOVL         744(BX), R8
-	VMOVUPS      (DX)(R8*1), X10
-	MOVL         760(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
-	MOVQ         40(SI), DX
-	VMOVUPS      Y14, 928(BX)
-	MOVL         716(BX), R8
-	VMOVUPS      (DX)(R8*1), X14
-	MOVL         732(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y14, Y14
-	MOVQ         40(SI), DX
-	MOVL         748(BX), R8
-	VMOVUPS      (DX)(R8*1), X13
-	MOVL         764(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
-	VUNPCKLPS    Y4, Y3, Y2
-	VUNPCKLPS    Y5, Y11, Y3
-	VUNPCKLPS    Y14, Y1, Y4
-	VUNPCKLPS    Y13, Y10, Y1
-	VUNPCKLPD    Y4, Y2, Y5
-	VUNPCKLPD    Y1, Y3, Y10
-	VUNPCKHPD    Y4, Y2, Y11
-	VUNPCKHPD    Y1, Y3, Y2
-	VSUBPS       Y5, Y11, Y1
-	VSUBPS       Y10, Y2, Y3
-	VFMADD231PS  Y15, Y1, Y5
-	VFMADD231PS  Y6, Y3, Y10
-	VMAXPS       Y0, Y8, Y1
-	VMAXPS       Y0, Y9, Y2
-	VMINPS       160(BX), Y1, Y3
-	VMINPS       160(BX), Y2, Y1
-	VPSUBD       Y0, Y3, Y2
-	VPSUBD       Y0, Y1, Y3
-	VPSRAD       $0x13, Y2, Y1
-	VPSRAD       $0x13, Y3, Y4
-	VPSLLD       $0x04, Y2, Y6
-	VPSLLD       $0x04, Y3, Y2
-	VPAND        constantsAVX2<>+1184(SB), Y6, Y3
-	VPAND        constantsAVX2<>+1184(SB), Y2, Y6
-	VPOR         Y0, Y3, Y2
-	VPOR         Y0, Y6, Y3
-	VSUBPS       Y0, Y2, Y6
-	VSUBPS       Y0, Y3, Y2
-	VPMINUD      192(BX), Y1, Y3
-	VPMINUD      192(BX), Y4, Y1
-	VPSLLD       $0x02, Y3, Y4
-	VPSLLD       $0x02, Y1, Y3
-	VMOVUPS      Y4, 960(BX)
-	MOVQ         40(SI), DX
-	MOVL         960(BX), R8
-	VMOVUPS      (DX)(R8*1), X1
-	MOVL         976(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y1, Y1
-	VMOVUPS      Y3, 992(BX)
-	MOVQ         40(SI), DX
-	MOVL         992(BX), R8
-	VMOVUPS      (DX)(R8*1), X11
-	MOVL         1008(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
-	MOVQ         40(SI), DX
-	MOVL         964(BX), R8
-	VMOVUPS      (DX)(R8*1), X13
-	MOVL         980(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
-	MOVQ         40(SI), DX
-	MOVL         996(BX), R8
-	VMOVUPS      (DX)(R8*1), X14
-	MOVL         1012(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y14, Y14
-	MOVQ         40(SI), DX
-	MOVL         968(BX), R8
-	VMOVUPS      (DX)(R8*1), X15
-	MOVL         984(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y15, Y15
-	MOVQ         40(SI), DX
-	VMOVUPS      Y9, 1024(BX)
-	MOVL         1000(BX), R8
-	VMOVUPS      (DX)(R8*1), X9
-	MOVL         1016(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y9, Y9
-	MOVQ         40(SI), DX
-	VMOVUPS      Y8, 1056(BX)
-	MOVL         972(BX), R8
-	VMOVUPS      (DX)(R8*1), X8
-	MOVL         988(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y8, Y8
-	MOVQ         40(SI), DX
-	MOVL         1004(BX), R8
-	VMOVUPS      (DX)(R8*1), X4
-	MOVL         1020(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y4, Y4
-	VFMADD213PS  Y12, Y5, Y5
-	VFMADD213PS  Y7, Y10, Y10
-	VSQRTPS      Y5, Y3
-	VSQRTPS      Y10, Y5
-	VUNPCKLPS    Y13, Y1, Y10
-	VUNPCKLPS    Y14, Y11, Y1
-	VUNPCKLPS    Y8, Y15, Y11
-	VUNPCKLPS    Y4, Y9, Y8
-	VUNPCKLPD    Y11, Y10, Y4
-	VUNPCKLPD    Y8, Y1, Y9
-	VUNPCKHPD    Y11, Y10, Y13
-	VUNPCKHPD    Y8, Y1, Y10
-	VSUBPS       Y4, Y13, Y1
-	VSUBPS       Y9, Y10, Y8
-	VFMADD231PS  Y6, Y1, Y4
-	VFMADD231PS  Y2, Y8, Y9
-	VFMADD231PS  Y4, Y4, Y12
-	VFMADD231PS  Y9, Y9, Y7
-	VMOVUPS      928(BX), Y1
-	VDIVPS       Y3, Y1, Y2
-	VMOVUPS      576(BX), Y4
-	VDIVPS       Y5, Y4, Y6
-	VSQRTPS      Y12, Y8
-	VSQRTPS      Y7, Y9
-	VMOVUPS      608(BX), Y7
-	VDIVPS       Y8, Y7, Y10
-	VMOVUPS      896(BX), Y11
-	VDIVPS       Y9, Y11, Y12
-	VMULPS       Y2, Y2, Y13
-	VMULPS       Y6, Y6, Y14
-	VMULPS       constantsAVX2<>+576(SB), Y13, Y15
-	VMULPS       constantsAVX2<>+576(SB), Y14, Y13
-	VADDPS       constantsAVX2<>+128(SB), Y15, Y14
-	VMOVUPS      Y9, 1088(BX)
-	VADDPS       constantsAVX2<>+128(SB), Y13, Y9
-	VMOVUPS      Y8, 1120(BX)
-	VROUNDPS     $0x09, Y14, Y8
-	VROUNDPS     $0x09, Y9, Y14
-	VSUBPS       Y8, Y15, Y9
-	VMOVUPS      Y5, 1152(BX)
-	VSUBPS       Y14, Y13, Y5
-	VMOVUPS      Y3, 1184(BX)
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y15, Y3
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y13, Y15
-	VCVTTPS2DQ   Y8, Y13
-	VCVTTPS2DQ   Y14, Y8
-	VMOVUPS      constantsAVX2<>+672(SB), Y14
-	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y14
-	VMOVUPS      constantsAVX2<>+672(SB), Y4
-	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y4
-	VPSLLD       $0x17, Y13, Y11
-	VPSLLD       $0x17, Y8, Y13
-	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y14
-	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y4
-	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y14
-	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y4
-	VFMADD213PS  Y0, Y9, Y14
-	VFMADD213PS  Y0, Y5, Y4
-	VPADDD       Y11, Y14, Y5
-	VPADDD       Y13, Y4, Y8
-	VANDNPS      Y5, Y3, Y4
-	VANDNPS      Y8, Y15, Y3
-	VMULPS       constantsAVX2<>+544(SB), Y4, Y5
-	VMULPS       constantsAVX2<>+544(SB), Y3, Y4
-	VANDPS       constantsAVX2<>+512(SB), Y2, Y3
-	VANDPS       constantsAVX2<>+512(SB), Y6, Y8
-	VMOVUPS      constantsAVX2<>+800(SB), Y9
-	VFMADD213PS  Y0, Y9, Y3
-	VFMADD213PS  Y0, Y9, Y8
-	VDIVPS       Y3, Y0, Y11
-	VDIVPS       Y8, Y0, Y3
-	VMULPS       Y11, Y5, Y8
-	VMULPS       Y3, Y4, Y13
-	VMOVUPS      constantsAVX2<>+928(SB), Y14
-	VFMADD231PS  constantsAVX2<>+960(SB), Y11, Y14
-	VMOVUPS      constantsAVX2<>+928(SB), Y15
-	VFMADD231PS  constantsAVX2<>+960(SB), Y3, Y15
-	VFMADD213PS  constantsAVX2<>+896(SB), Y11, Y14
-	VFMADD213PS  constantsAVX2<>+896(SB), Y3, Y15
-	VFMADD213PS  constantsAVX2<>+864(SB), Y11, Y14
-	VFMADD213PS  constantsAVX2<>+864(SB), Y3, Y15
-	VFMADD213PS  constantsAVX2<>+832(SB), Y11, Y14
-	VFMADD213PS  constantsAVX2<>+832(SB), Y3, Y15
-	VMULPS       Y14, Y8, Y3
-	VMULPS       Y15, Y13, Y8
-	VMULPS       Y10, Y10, Y11
-	VMULPS       Y12, Y12, Y13
-	VMULPS       constantsAVX2<>+576(SB), Y11, Y14
-	VMULPS       constantsAVX2<>+576(SB), Y13, Y11
-	VADDPS       constantsAVX2<>+128(SB), Y14, Y13
-	VADDPS       constantsAVX2<>+128(SB), Y11, Y15
-	VMOVUPS      Y4, 1216(BX)
-	VROUNDPS     $0x09, Y13, Y4
-	VROUNDPS     $0x09, Y15, Y13
-	VSUBPS       Y4, Y14, Y15
-	VMOVUPS      Y5, 1248(BX)
-	VSUBPS       Y13, Y11, Y5
-	VMOVUPS      Y8, 1280(BX)
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y8
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y14
-	VCVTTPS2DQ   Y4, Y11
-	VCVTTPS2DQ   Y13, Y4
-	VMOVUPS      constantsAVX2<>+672(SB), Y13
-	VFMADD231PS  constantsAVX2<>+704(SB), Y15, Y13
-	VMOVUPS      Y3, 1312(BX)
-	VMOVUPS      constantsAVX2<>+672(SB), Y3
-	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y3
-	VMOVUPS      Y6, 1344(BX)
-	VPSLLD       $0x17, Y11, Y6
-	VPSLLD       $0x17, Y4, Y11
-	VFMADD213PS  constantsAVX2<>+640(SB), Y15, Y13
-	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y3
-	VFMADD213PS  constantsAVX2<>+608(SB), Y15, Y13
-	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y3
-	VFMADD213PS  Y0, Y15, Y13
-	VFMADD213PS  Y0, Y5, Y3
-	VMOVUPS      1056(BX), Y4
-	VSUBPS       864(BX), Y4, Y5
-	VMOVUPS      1024(BX), Y4
-	VSUBPS       832(BX), Y4, Y15
-	VPADDD       Y6, Y13, Y4
-	VPADDD       Y11, Y3, Y6
-	VANDNPS      Y4, Y8, Y3
-	VANDNPS      Y6, Y14, Y4
-	VMULPS       constantsAVX2<>+544(SB), Y3, Y6
-	VMULPS       constantsAVX2<>+544(SB), Y4, Y3
-	VANDPS       constantsAVX2<>+512(SB), Y10, Y4
-	VANDPS       constantsAVX2<>+512(SB), Y12, Y8
-	VFMADD213PS  Y0, Y9, Y4
-	VFMADD213PS  Y0, Y9, Y8
-	VSUBPS       Y1, Y7, Y9
-	VMOVUPS      896(BX), Y7
-	VSUBPS       576(BX), Y7, Y11
-	VDIVPS       Y4, Y0, Y7
-	VDIVPS       Y8, Y0, Y4
-	VMULPS       Y7, Y6, Y8
-	VMULPS       Y4, Y3, Y13
-	VMOVUPS      constantsAVX2<>+928(SB), Y14
-	VFMADD231PS  constantsAVX2<>+960(SB), Y7, Y14
-	VMOVUPS      Y11, 1376(BX)
-	VMOVUPS      constantsAVX2<>+928(SB), Y11
-	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y11
-	VFMADD213PS  constantsAVX2<>+896(SB), Y7, Y14
-	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y11
-	VFMADD213PS  constantsAVX2<>+864(SB), Y7, Y14
-	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y11
-	VFMADD213PS  constantsAVX2<>+832(SB), Y7, Y14
-	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y11
-	VMULPS       Y14, Y8, Y4
-	VMULPS       Y11, Y13, Y7
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y2, Y8
-	VMOVUPS      1344(BX), Y11
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y11, Y13
-	VMOVUPS      constantsAVX2<>+1024(SB), Y14
-	VXORPS       1312(BX), Y14, Y1
-	VMOVUPS      Y9, 1408(BX)
-	VXORPS       1280(BX), Y14, Y9
-	VMOVUPS      Y15, 1440(BX)
-	VMOVUPS      1312(BX), Y15
-	VMOVUPS      Y5, 1472(BX)
-	VBLENDVPS    Y8, Y1, Y15, Y5
-	VMOVUPS      1280(BX), Y1
-	VBLENDVPS    Y13, Y9, Y1, Y15
-	VANDPS       constantsAVX2<>+1216(SB), Y8, Y1
-	VANDPS       constantsAVX2<>+1216(SB), Y13, Y8
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y10, Y9
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y12, Y13
-	VMOVUPS      Y3, 1504(BX)
-	VXORPS       Y14, Y4, Y3
-	VMOVUPS      Y6, 1536(BX)
-	VXORPS       Y14, Y7, Y6
-	VADDPS       Y0, Y1, Y14
-	VADDPS       Y0, Y8, Y11
-	VBLENDVPS    Y9, Y3, Y4, Y0
-	VBLENDVPS    Y13, Y6, Y7, Y3
-	VSUBPS       Y5, Y0, Y4
-	VSUBPS       Y15, Y3, Y0
-	VBLENDVPS    Y9, Y14, Y1, Y3
-	VBLENDVPS    Y13, Y11, Y8, Y1
-	VADDPS       Y3, Y4, Y5
-	VADDPS       Y1, Y0, Y3
-	VSUBPS       Y2, Y10, Y0
-	VSUBPS       1344(BX), Y12, Y1
-	VADDPS       Y10, Y2, Y4
-	VADDPS       1344(BX), Y12, Y6
-	VMOVUPS      constantsAVX2<>+64(SB), Y7
-	VDIVPS       Y0, Y7, Y8
-	VDIVPS       Y1, Y7, Y9
-	VMULPS       Y0, Y4, Y10
-	VANDPS       constantsAVX2<>+512(SB), Y0, Y4
-	VMULPS       Y1, Y6, Y0
-	VANDPS       constantsAVX2<>+512(SB), Y1, Y6
-	VMOVUPS      constantsAVX2<>+1280(SB), Y1
-	VFNMADD213PS constantsAVX2<>+128(SB), Y1, Y10
-	VFNMADD213PS constantsAVX2<>+128(SB), Y0, Y1
-	VMULPS       Y8, Y5, Y0
-	VMULPS       Y9, Y3, Y11
-	VMOVUPS      1248(BX), Y12
-	VSUBPS       1536(BX), Y12, Y13
-	VMOVUPS      1216(BX), Y14
-	VSUBPS       1504(BX), Y14, Y15
-	VADDPS       1536(BX), Y12, Y7
-	VADDPS       1504(BX), Y14, Y12
-	VDIVPS       Y5, Y13, Y14
-	VDIVPS       Y3, Y15, Y13
-	VANDPS       constantsAVX2<>+512(SB), Y5, Y15
-	VANDPS       constantsAVX2<>+512(SB), Y3, Y5
-	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y15, Y3
-	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y5, Y15
-	VMULPS       constantsAVX2<>+128(SB), Y7, Y5
-	VMULPS       constantsAVX2<>+128(SB), Y12, Y7
-	VSUBPS       Y2, Y14, Y12
-	VSUBPS       1344(BX), Y13, Y2
-	VMULPS       Y8, Y12, Y13
-	VMULPS       Y9, Y2, Y8
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y4, Y2
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y6, Y9
-	VORPS        Y3, Y2, Y12
-	VORPS        Y15, Y9, Y2
-	VBLENDVPS    Y12, Y10, Y13, Y3
-	VBLENDVPS    Y2, Y1, Y8, Y9
-	VCMPPS       $0x11, constantsAVX2<>+1312(SB), Y4, Y1
-	VCMPPS       $0x11, constantsAVX2<>+1312(SB), Y6, Y2
-	VBLENDVPS    Y1, Y5, Y0, Y4
-	VBLENDVPS    Y2, Y7, Y11, Y0
-	VMAXPS       constantsAVX2<>+0(SB), Y3, Y1
-	VMAXPS       constantsAVX2<>+0(SB), Y9, Y2
-	VMINPS       constantsAVX2<>+64(SB), Y1, Y3
-	VMINPS       constantsAVX2<>+64(SB), Y2, Y1
-	VMULPS       1184(BX), Y3, Y2
-	VMULPS       1152(BX), Y1, Y5
-	VMOVUPS      constantsAVX2<>+64(SB), Y6
-	VSUBPS       Y3, Y6, Y7
-	VSUBPS       Y1, Y6, Y3
-	VMOVUPS      1120(BX), Y1
-	VFMADD213PS  Y2, Y1, Y7
-	VMOVUPS      1088(BX), Y8
-	VFMADD213PS  Y5, Y8, Y3
-	VDIVPS       Y7, Y2, Y9
-	VDIVPS       Y3, Y5, Y2
-	VMOVUPS      864(BX), Y3
-	VFMADD231PS  1472(BX), Y9, Y3
-	VMOVUPS      832(BX), Y5
-	VFMADD231PS  1440(BX), Y2, Y5
-	VMOVUPS      928(BX), Y7
-	VFMADD231PS  1408(BX), Y9, Y7
-	VMOVUPS      576(BX), Y10
-	VFMADD231PS  1376(BX), Y2, Y10
-	VMAXPS       Y6, Y3, Y11
-	VMAXPS       Y6, Y5, Y12
-	VPSUBD       constantsAVX2<>+96(SB), Y11, Y13
-	VPSUBD       constantsAVX2<>+96(SB), Y12, Y14
-	VPSRAD       $0x17, Y13, Y15
-	VPSRAD       $0x17, Y14, Y13
-	VPSLLD       $0x17, Y15, Y14
-	VMOVUPS      Y2, 1568(BX)
-	VPSLLD       $0x17, Y13, Y2
-	VMOVUPS      Y9, 1600(BX)
-	VPSUBD       Y14, Y11, Y9
-	VPSUBD       Y2, Y12, Y11
-	VSUBPS       Y6, Y9, Y2
-	VSUBPS       Y6, Y11, Y12
-	VADDPS       Y6, Y9, Y14
-	VADDPS       Y6, Y11, Y9
-	VCVTDQ2PS    Y15, Y11
-	VCVTDQ2PS    Y13, Y15
-	VDIVPS       Y14, Y2, Y13
-	VDIVPS       Y9, Y12, Y2
-	VMULPS       constantsAVX2<>+384(SB), Y11, Y9
-	VMULPS       constantsAVX2<>+384(SB), Y15, Y11
-	VMULPS       Y13, Y13, Y12
-	VMULPS       Y2, Y2, Y14
-	VMOVUPS      constantsAVX2<>+448(SB), Y15
-	VFMADD231PS  constantsAVX2<>+480(SB), Y12, Y15
-	VMOVUPS      Y0, 1632(BX)
-	VMOVUPS      constantsAVX2<>+448(SB), Y0
-	VFMADD231PS  constantsAVX2<>+480(SB), Y14, Y0
-	VMOVUPS      Y4, 1664(BX)
-	VSQRTPS      800(BX), Y4
-	VMOVUPS      Y4, 1696(BX)
-	VSQRTPS      768(BX), Y4
-	VFMADD213PS  constantsAVX2<>+416(SB), Y12, Y15
-	VFMADD213PS  constantsAVX2<>+416(SB), Y14, Y0
-	VFMADD213PS  constantsAVX2<>+32(SB), Y12, Y15
-	VFMADD213PS  constantsAVX2<>+32(SB), Y14, Y0
-	VFMADD231PS  Y13, Y15, Y9
-	VFMADD231PS  Y2, Y0, Y11
-	VSUBPS       224(BX), Y9, Y0
-	VSUBPS       224(BX), Y11, Y2
-	VMULPS       256(BX), Y0, Y9
-	VMULPS       256(BX), Y2, Y0
-	VMAXPS       constantsAVX2<>+0(SB), Y9, Y2
-	VMAXPS       constantsAVX2<>+0(SB), Y0, Y9
-	VMINPS       288(BX), Y2, Y0
-	VMINPS       288(BX), Y9, Y2
-	VROUNDPS     $0x09, Y0, Y9
-	VROUNDPS     $0x09, Y2, Y11
-	VMULPS       Y3, Y3, Y12
-	VMULPS       Y5, Y5, Y3
-	VSUBPS       Y6, Y9, Y5
-	VSUBPS       Y6, Y11, Y9
-	VFMADD231PS  Y7, Y7, Y12
-	VFMADD231PS  Y10, Y10, Y3
-	VMAXPS       constantsAVX2<>+0(SB), Y5, Y7
-	VMAXPS       constantsAVX2<>+0(SB), Y9, Y5
-	VMINPS       320(BX), Y7, Y9
-	VMINPS       320(BX), Y5, Y7
-	VSUBPS       Y9, Y0, Y5
-	VSUBPS       Y7, Y2, Y0
-	VCVTTPS2DQ   Y9, Y2
-	VCVTTPS2DQ   Y7, Y9
-	VMAXPS       Y6, Y12, Y7
-	VMAXPS       Y6, Y3, Y10
-	VSUBPS       Y6, Y5, Y3
-	VSUBPS       Y6, Y0, Y11
-	VPMINUD      352(BX), Y2, Y12
-	VPMINUD      352(BX), Y9, Y2
-	VPSLLD       $0x02, Y12, Y9
-	VPSLLD       $0x02, Y2, Y12
-	VMULPS       Y3, Y5, Y2
-	VMULPS       Y11, Y0, Y3
-	VSUBPS       constantsAVX2<>+32(SB), Y5, Y11
-	VSUBPS       constantsAVX2<>+32(SB), Y0, Y13
-	VSUBPS       constantsAVX2<>+256(SB), Y5, Y14
-	VSUBPS       constantsAVX2<>+256(SB), Y0, Y15
-	VMOVUPS      Y4, 1728(BX)
-	VMINPS       384(BX), Y7, Y4
-	VMINPS       384(BX), Y10, Y7
-	VPSUBD       Y6, Y4, Y10
-	VPSUBD       Y6, Y7, Y4
-	VMULPS       Y14, Y11, Y7
-	VMULPS       Y15, Y13, Y11
-	VMULPS       constantsAVX2<>+288(SB), Y5, Y13
-	VMULPS       constantsAVX2<>+288(SB), Y0, Y14
-	VMULPS       constantsAVX2<>+128(SB), Y5, Y15
-	VMULPS       constantsAVX2<>+128(SB), Y0, Y5
-	VMOVUPS      constantsAVX2<>+288(SB), Y0
-	VSUBPS       Y13, Y0, Y6
-	VMOVUPS      Y4, 1760(BX)
-	VSUBPS       Y14, Y0, Y4
-	VSUBPS       constantsAVX2<>+352(SB), Y13, Y0
-	VSUBPS       constantsAVX2<>+352(SB), Y14, Y13
-	VMULPS       Y6, Y7, Y14
-	VMULPS       Y4, Y11, Y6
-	VMULPS       Y15, Y7, Y4
-	VMULPS       Y5, Y11, Y7
-	VMOVUPS      constantsAVX2<>+320(SB), Y11
-	VMOVUPS      Y10, 1792(BX)
-	VSUBPS       Y15, Y11, Y10
-	VSUBPS       Y5, Y11, Y15
-	VMULPS       Y0, Y2, Y5
-	VMULPS       Y13, Y3, Y0
-	VMULPS       Y10, Y2, Y11
-	VMULPS       Y15, Y3, Y2
-	VMOVUPS      Y9, 1824(BX)
-	MOVQ         48(SI), DX
-	MOVL         1824(BX), R8
-	VMOVUPS      (DX)(R8*1), X3
-	MOVL         1840(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y3, Y3
-	VMOVUPS      Y12, 1856(BX)
-	MOVQ         48(SI), DX
-	MOVL         1856(BX), R8
-	VMOVUPS      (DX)(R8*1), X10
-	MOVL         1872(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
-	MOVQ         48(SI), DX
-	MOVL         1828(BX), R8
-	VMOVUPS      (DX)(R8*1), X13
-	MOVL         1844(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
-	MOVQ         48(SI), DX
-	MOVL         1860(BX), R8
-	VMOVUPS      (DX)(R8*1), X15
-	MOVL         1876(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y15, Y15
-	MOVQ         48(SI), DX
-	MOVL         1832(BX), R8
-	VMOVUPS      (DX)(R8*1), X8
-	MOVL         1848(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y8, Y8
-	MOVQ         48(SI), DX
-	MOVL         1864(BX), R8
-	VMOVUPS      (DX)(R8*1), X1
-	MOVL         1880(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y1, Y1
-	MOVQ         48(SI), DX
-	VMOVUPS      Y0, 1888(BX)
-	MOVL         1836(BX), R8
-	VMOVUPS      (DX)(R8*1), X0
-	MOVL         1852(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y0, Y0
-	MOVQ         48(SI), DX
-	MOVL         1868(BX), R8
-	VMOVUPS      (DX)(R8*1), X9
-	MOVL         1884(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y9, Y9
-	VUNPCKLPS    Y13, Y3, Y12
-	VMOVUPS      Y5, 1920(BX)
-	VUNPCKLPS    Y15, Y10, Y5
-	VMOVUPS      Y7, 1952(BX)
-	VUNPCKHPS    Y13, Y3, Y7
-	VUNPCKHPS    Y15, Y10, Y3
-	VUNPCKLPS    Y0, Y8, Y10
-	VUNPCKLPS    Y9, Y1, Y13
-	VUNPCKHPS    Y0, Y8, Y15
-	VUNPCKHPS    Y9, Y1, Y0
-	VUNPCKLPD    Y10, Y12, Y1
-	VUNPCKLPD    Y13, Y5, Y8
-	VUNPCKHPD    Y10, Y12, Y9
-	VUNPCKHPD    Y13, Y5, Y10
-	VUNPCKLPD    Y15, Y7, Y5
-	VUNPCKLPD    Y0, Y3, Y12
-	VUNPCKHPD    Y15, Y7, Y13
-	VUNPCKHPD    Y0, Y3, Y7
-	VMULPS       Y1, Y14, Y0
-	VMULPS       Y8, Y6, Y1
-	VMULPS       Y5, Y11, Y3
-	VMULPS       Y12, Y2, Y5
-	VFMADD231PS  Y4, Y9, Y0
-	VFMADD231PS  1952(BX), Y10, Y1
-	VFMADD231PS  1920(BX), Y13, Y3
-	VFMADD231PS  1888(BX), Y7, Y5
-	VADDPS       Y3, Y0, Y2
-	VADDPS       Y5, Y1, Y0
-	VMOVUPS      1120(BX), Y1
-	VSUBPS       1184(BX), Y1, Y3
-	VMOVUPS      1088(BX), Y4
-	VSUBPS       1152(BX), Y4, Y5
-	VMULPS       1184(BX), Y1, Y6
-	VMULPS       1152(BX), Y4, Y1
-	VMOVUPS      constantsAVX2<>+0(SB), Y4
-	VMAXPS       Y2, Y4, Y7
-	VMAXPS       Y0, Y4, Y2
-	VMULPS       1664(BX), Y7, Y0
-	VMULPS       1632(BX), Y2, Y4
-	VMOVUPS      1600(BX), Y2
-	VFMADD213PS  1184(BX), Y2, Y3
-	VMOVUPS      1568(BX), Y2
-	VFMADD213PS  1152(BX), Y2, Y5
-	VMOVUPS      1792(BX), Y2
-	VPSRAD       $0x13, Y2, Y7
-	VMOVUPS      1760(BX), Y8
-	VPSRAD       $0x13, Y8, Y9
-	VMULPS       672(BX), Y0, Y10
-	VMULPS       640(BX), Y4, Y0
-	VPSLLD       $0x04, Y2, Y4
-	VPSLLD       $0x04, Y8, Y2
-	VPAND        constantsAVX2<>+1184(SB), Y4, Y8
-	VPAND        constantsAVX2<>+1184(SB), Y2, Y4
-	VMULPS       1696(BX), Y10, Y2
-	VMULPS       1728(BX), Y0, Y10
-	VPOR         constantsAVX2<>+64(SB), Y8, Y0
-	VPOR         constantsAVX2<>+64(SB), Y4, Y8
-	VSUBPS       constantsAVX2<>+64(SB), Y0, Y4
-	VSUBPS       constantsAVX2<>+64(SB), Y8, Y0
-	VMULPS       Y3, Y2, Y8
-	VMULPS       Y5, Y10, Y2
-	MOVQ         56(SI), DX
-	VMOVUPS      Y7, (DX)(AX*4)
-	MOVQ         56(SI), DX
-	VMOVUPS      Y9, 32(DX)(AX*4)
-	VDIVPS       Y6, Y8, Y3
-	VDIVPS       Y1, Y2, Y5
-	VMULPS       Y4, Y3, Y1
-	VMULPS       Y0, Y5, Y2
-	VSUBPS       Y1, Y3, Y0
-	VSUBPS       Y2, Y5, Y3
-	MOVQ         64(SI), DX
-	VMOVUPS      Y0, (DX)(AX*4)
-	MOVQ         64(SI), DX
-	VMOVUPS      Y3, 32(DX)(AX*4)
-	MOVQ         72(SI), DX
 	VMOVUPS      Y1, (DX)(AX*4)
-	MOVQ         72(SI), DX
+	MOVQ         40(SI), DX
+	VMOVUPS      Y5, 32(DX)(AX*4)
+	VMULPS       Y3, Y3, Y4
+	VMULPS       Y2, Y2, Y3
+	MOVQ         48(SI), DX
+	VMOVUPS      Y14, (DX)(AX*4)
+	MOVQ         48(SI), DX
+	VMOVUPS      Y10, 32(DX)(AX*4)
+	MOVQ         56(SI), DX
+	VMOVUPS      Y8, (DX)(AX*4)
+	VMOVUPS      384(BX), Y2
+	MOVQ         56(SI), DX
 	VMOVUPS      Y2, 32(DX)(AX*4)
+	VMAXPS       constantsAVX2<>+1152(SB), Y11, Y6
+	VMAXPS       constantsAVX2<>+1152(SB), Y13, Y7
+	VDIVPS       Y6, Y4, Y10
+	VDIVPS       Y7, Y3, Y4
+	VSQRTPS      Y6, Y3
+	VSQRTPS      Y7, Y6
+	VMOVUPS      416(BX), Y7
+	MOVQ         64(SI), DX
+	VMOVUPS      Y7, (DX)(AX*4)
+	MOVQ         64(SI), DX
+	VMOVUPS      Y9, 32(DX)(AX*4)
+	VMAXPS       Y0, Y1, Y7
+	VMAXPS       Y0, Y5, Y1
+	VMINPS       160(BX), Y7, Y5
+	VMINPS       160(BX), Y1, Y7
+	VPSUBD       Y0, Y5, Y1
+	VPSUBD       Y0, Y7, Y5
+	VPSRAD       $0x13, Y1, Y7
+	VPSRAD       $0x13, Y5, Y9
+	VPSLLD       $0x04, Y1, Y11
+	VPSLLD       $0x04, Y5, Y1
+	VPAND        constantsAVX2<>+1184(SB), Y11, Y5
+	VPAND        constantsAVX2<>+1184(SB), Y1, Y11
+	VPOR         Y0, Y5, Y1
+	VPOR         Y0, Y11, Y5
+	VSUBPS       Y0, Y1, Y11
+	VSUBPS       Y0, Y5, Y1
+	VPMINUD      192(BX), Y7, Y5
+	VPMINUD      192(BX), Y9, Y7
+	VPSLLD       $0x02, Y5, Y9
+	VPSLLD       $0x02, Y7, Y5
+	VMOVUPS      Y9, 512(BX)
+	MOVL         512(BX), R8
+	VMOVUPS      (R9)(R8*1), X7
+	MOVL         528(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
+	VMOVUPS      Y5, 544(BX)
+	MOVL         544(BX), R8
+	VMOVUPS      (R9)(R8*1), X12
+	MOVL         560(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
+	VMULPS       480(BX), Y3, Y13
+	VMULPS       448(BX), Y6, Y3
+	MOVL         516(BX), R8
+	VMOVUPS      (R9)(R8*1), X6
+	MOVL         532(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
+	MOVL         548(BX), R8
+	VMOVUPS      (R9)(R8*1), X14
+	MOVL         564(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
+	MOVL         520(BX), R8
+	VMOVUPS      (R9)(R8*1), X15
+	MOVL         536(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
+	VMOVUPS      Y4, 576(BX)
+	MOVL         552(BX), R8
+	VMOVUPS      (R9)(R8*1), X4
+	MOVL         568(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
+	MOVQ         72(SI), DX
+	VMOVUPS      Y13, (DX)(AX*4)
+	MOVQ         72(SI), DX
+	VMOVUPS      Y3, 32(DX)(AX*4)
+	MOVL         524(BX), R8
+	VMOVUPS      (R9)(R8*1), X3
+	MOVL         540(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
+	MOVL         556(BX), R8
+	VMOVUPS      (R9)(R8*1), X9
+	MOVL         572(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
+	VMAXPS       Y0, Y8, Y5
+	VMAXPS       Y0, Y2, Y8
+	VMINPS       160(BX), Y5, Y2
+	VMINPS       160(BX), Y8, Y5
+	VPSUBD       Y0, Y2, Y8
+	VPSUBD       Y0, Y5, Y2
+	VPSRAD       $0x13, Y8, Y5
+	VPSRAD       $0x13, Y2, Y13
+	VMOVUPS      Y10, 608(BX)
+	VPSLLD       $0x04, Y8, Y10
+	VPSLLD       $0x04, Y2, Y8
+	VPAND        constantsAVX2<>+1184(SB), Y10, Y2
+	VPAND        constantsAVX2<>+1184(SB), Y8, Y10
+	VPOR         Y0, Y2, Y8
+	VPOR         Y0, Y10, Y2
+	VSUBPS       Y0, Y8, Y10
+	VSUBPS       Y0, Y2, Y8
+	VPMINUD      192(BX), Y5, Y0
+	VPMINUD      192(BX), Y13, Y2
+	VPSLLD       $0x02, Y0, Y5
+	VPSLLD       $0x02, Y2, Y0
+	VMOVUPS      Y5, 640(BX)
+	MOVL         640(BX), R8
+	VMOVUPS      (R9)(R8*1), X2
+	MOVL         656(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
+	VMOVUPS      Y0, 672(BX)
+	MOVL         672(BX), R8
+	VMOVUPS      (R9)(R8*1), X13
+	MOVL         688(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
+	VMOVUPS      Y8, 704(BX)
+	VUNPCKLPS    Y6, Y7, Y8
+	VUNPCKLPS    Y14, Y12, Y6
+	MOVL         644(BX), R8
+	VMOVUPS      (R9)(R8*1), X7
+	MOVL         660(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
+	MOVL         676(BX), R8
+	VMOVUPS      (R9)(R8*1), X12
+	MOVL         692(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
+	VUNPCKLPS    Y3, Y15, Y14
+	VUNPCKLPS    Y9, Y4, Y3
+	VUNPCKLPD    Y14, Y8, Y4
+	VUNPCKLPD    Y3, Y6, Y9
+	VUNPCKHPD    Y14, Y8, Y15
+	VUNPCKHPD    Y3, Y6, Y8
+	VSUBPS       Y4, Y15, Y3
+	VSUBPS       Y9, Y8, Y6
+	MOVL         648(BX), R8
+	VMOVUPS      (R9)(R8*1), X8
+	MOVL         664(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
+	MOVL         680(BX), R8
+	VMOVUPS      (R9)(R8*1), X14
+	MOVL         696(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
+	MOVL         652(BX), R8
+	VMOVUPS      (R9)(R8*1), X15
+	MOVL         668(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
+	MOVL         684(BX), R8
+	VMOVUPS      (R9)(R8*1), X5
+	MOVL         700(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
+	VFMADD231PS  Y11, Y3, Y4
+	VFMADD231PS  Y1, Y6, Y9
+	VFMADD213PS  608(BX), Y4, Y4
+	VFMADD213PS  576(BX), Y9, Y9
+	VUNPCKLPS    Y7, Y2, Y0
+	VUNPCKLPS    Y12, Y13, Y1
+	VSQRTPS      Y4, Y2
+	VSQRTPS      Y9, Y3
+	VUNPCKLPS    Y15, Y8, Y4
+	VUNPCKLPS    Y5, Y14, Y6
+	VUNPCKLPD    Y4, Y0, Y5
+	VUNPCKLPD    Y6, Y1, Y7
+	VUNPCKHPD    Y4, Y0, Y8
+	VUNPCKHPD    Y6, Y1, Y0
+	VSUBPS       Y5, Y8, Y1
+	VSUBPS       Y7, Y0, Y4
+	VFMADD231PS  Y10, Y1, Y5
+	VFMADD231PS  704(BX), Y4, Y7
+	MOVQ         88(SI), DX
+	VMOVUPS      Y2, (DX)(AX*4)
+	MOVQ         88(SI), DX
+	VMOVUPS      Y3, 32(DX)(AX*4)
+	VFMADD213PS  608(BX), Y5, Y5
+	VFMADD213PS  576(BX), Y7, Y7
+	VSQRTPS      Y5, Y0
+	VSQRTPS      Y7, Y1
+	MOVQ         96(SI), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         96(SI), DX
+	VMOVUPS      Y1, 32(DX)(AX*4)
 	ADDQ         $0x10, AX
 	JMP          several
 
@@ -7745,10 +7286,10 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      (R10)(AX*4), Y1
-	VMOVUPS      (R11)(AX*4), Y2
-	VMOVUPS      (R12)(AX*4), Y3
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      (R11)(AX*4), Y1
+	VMOVUPS      (R12)(AX*4), Y2
+	VMOVUPS      (R13)(AX*4), Y3
 	VMOVUPS      96(BX), Y4
 	VFMADD231PS  64(BX), Y1, Y4
 	VMOVUPS      128(BX), Y5
@@ -7783,304 +7324,100 @@ single:
 	VPAND        constantsAVX2<>+1184(SB), Y13, Y12
 	VPSLLD       $0x02, Y0, Y13
 	VPOR         constantsAVX2<>+64(SB), Y12, Y0
-	VMOVUPS      Y13, 1984(BX)
-	MOVQ         40(SI), DX
-	MOVL         1984(BX), R8
-	VMOVUPS      (DX)(R8*1), X12
-	MOVL         2000(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y12, Y12
+	VMOVUPS      Y13, 736(BX)
+	MOVL         736(BX), R8
+	VMOVUPS      (R9)(R8*1), X12
+	MOVL         752(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	VSUBPS       constantsAVX2<>+64(SB), Y0, Y14
-	MOVQ         40(SI), DX
-	MOVL         1988(BX), R8
-	VMOVUPS      (DX)(R8*1), X0
-	MOVL         2004(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y0, Y0
+	MOVL         740(BX), R8
+	VMOVUPS      (R9)(R8*1), X0
+	MOVL         756(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
 	VMAXPS       constantsAVX2<>+1152(SB), Y11, Y15
-	MOVQ         40(SI), DX
-	MOVL         1992(BX), R8
-	VMOVUPS      (DX)(R8*1), X11
-	MOVL         2008(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
-	MOVQ         40(SI), DX
-	VMOVUPS      Y14, 2016(BX)
-	MOVL         1996(BX), R8
-	VMOVUPS      (DX)(R8*1), X14
-	MOVL         2012(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y14, Y14
+	MOVL         744(BX), R8
+	VMOVUPS      (R9)(R8*1), X11
+	MOVL         760(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
+	VMOVUPS      Y14, 768(BX)
+	VSQRTPS      Y15, Y14
+	VMOVUPS      Y15, 800(BX)
+	MOVL         748(BX), R8
+	VMOVUPS      (R9)(R8*1), X15
+	MOVL         764(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
 	VMINPS       160(BX), Y10, Y13
 	VPSUBD       constantsAVX2<>+64(SB), Y13, Y10
 	VPSRAD       $0x13, Y10, Y13
-	VMOVUPS      Y4, 2048(BX)
+	VMOVUPS      Y4, 832(BX)
 	VPSLLD       $0x04, Y10, Y4
 	VPMINUD      192(BX), Y13, Y10
 	VPAND        constantsAVX2<>+1184(SB), Y4, Y13
 	VPSLLD       $0x02, Y10, Y4
-	VPOR         constantsAVX2<>+64(SB), Y13, Y10
-	VMINPS       constantsAVX2<>+64(SB), Y6, Y13
-	VSUBPS       constantsAVX2<>+64(SB), Y10, Y6
-	VFMADD213PS  Y5, Y13, Y3
-	VANDPS       Y13, Y1, Y10
-	VMOVUPS      Y6, 2080(BX)
-	VMOVUPS      constantsAVX2<>+64(SB), Y6
-	VMOVUPS      Y9, 2112(BX)
-	VBLENDVPS    Y8, Y13, Y6, Y9
-	VSUBPS       Y10, Y9, Y13
-	VMOVUPS      (R13)(AX*4), Y9
-	VMULPS       Y2, Y9, Y10
-	VMOVUPS      Y4, 2144(BX)
-	MOVQ         40(SI), DX
-	MOVL         2144(BX), R8
-	VMOVUPS      (DX)(R8*1), X2
-	MOVL         2160(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y2, Y2
-	VBLENDVPS    Y1, Y3, Y5, Y9
+	VMINPS       constantsAVX2<>+64(SB), Y6, Y10
+	VPOR         constantsAVX2<>+64(SB), Y13, Y6
+	VFMADD213PS  Y5, Y10, Y3
+	VSUBPS       constantsAVX2<>+64(SB), Y6, Y13
+	VBLENDVPS    Y1, Y3, Y5, Y6
+	VANDPS       Y10, Y1, Y5
 	VBLENDVPS    Y8, Y3, Y7, Y1
-	VMULPS       Y10, Y10, Y3
+	VMOVUPS      constantsAVX2<>+64(SB), Y3
+	VBLENDVPS    Y8, Y10, Y3, Y7
+	MOVQ         32(SI), DX
+	VMOVUPS      (DX)(AX*4), Y3
+	VSUBPS       Y5, Y7, Y8
+	VMULPS       Y2, Y3, Y5
 	MOVQ         40(SI), DX
-	MOVL         2148(BX), R8
-	VMOVUPS      (DX)(R8*1), X5
-	MOVL         2164(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y5, Y5
-	MOVQ         40(SI), DX
-	MOVL         2152(BX), R8
-	VMOVUPS      (DX)(R8*1), X7
-	MOVL         2168(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y7, Y7
-	MOVQ         40(SI), DX
-	MOVL         2156(BX), R8
-	VMOVUPS      (DX)(R8*1), X8
-	MOVL         2172(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y8, Y8
-	VUNPCKLPS    Y0, Y12, Y4
-	VDIVPS       Y15, Y3, Y0
-	VUNPCKLPS    Y14, Y11, Y3
-	VUNPCKLPD    Y3, Y4, Y10
-	VUNPCKHPD    Y3, Y4, Y11
-	VMOVUPS      2048(BX), Y3
-	VSUBPS       2112(BX), Y3, Y4
-	VSUBPS       Y10, Y11, Y3
-	VSUBPS       Y9, Y1, Y11
-	VFMADD231PS  2016(BX), Y3, Y10
-	VFMADD213PS  Y0, Y10, Y10
-	VUNPCKLPS    Y5, Y2, Y3
-	VUNPCKLPS    Y8, Y7, Y2
-	VUNPCKLPD    Y2, Y3, Y5
-	VUNPCKHPD    Y2, Y3, Y7
-	VSUBPS       Y5, Y7, Y2
-	VSQRTPS      Y10, Y3
-	VFMADD231PS  2080(BX), Y2, Y5
-	VFMADD231PS  Y5, Y5, Y0
-	VSQRTPS      Y0, Y2
-	VDIVPS       Y3, Y9, Y0
-	VDIVPS       Y2, Y1, Y5
-	VMULPS       Y0, Y0, Y1
-	VANDPS       constantsAVX2<>+512(SB), Y0, Y7
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y8
-	VMOVUPS      constantsAVX2<>+800(SB), Y10
-	VFMADD213PS  Y6, Y10, Y7
-	VANDPS       constantsAVX2<>+1216(SB), Y8, Y12
-	VMULPS       constantsAVX2<>+576(SB), Y1, Y14
-	VADDPS       Y6, Y12, Y1
-	VMOVUPS      Y13, 2176(BX)
-	VADDPS       constantsAVX2<>+128(SB), Y14, Y13
-	VMOVUPS      Y9, 2208(BX)
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y9
-	VMOVUPS      Y11, 2240(BX)
-	VDIVPS       Y7, Y6, Y11
-	VROUNDPS     $0x09, Y13, Y7
-	VSUBPS       Y7, Y14, Y13
-	VCVTTPS2DQ   Y7, Y14
-	VMULPS       Y5, Y5, Y7
-	VMOVUPS      Y4, 2272(BX)
-	VMOVUPS      constantsAVX2<>+672(SB), Y4
-	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y4
-	VMOVUPS      Y2, 2304(BX)
-	VPSLLD       $0x17, Y14, Y2
-	VMULPS       constantsAVX2<>+576(SB), Y7, Y14
-	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y4
-	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y4
-	VFMADD213PS  Y6, Y13, Y4
-	VPADDD       Y2, Y4, Y7
-	VMOVUPS      constantsAVX2<>+928(SB), Y2
-	VFMADD231PS  constantsAVX2<>+960(SB), Y11, Y2
-	VANDNPS      Y7, Y9, Y4
-	VADDPS       constantsAVX2<>+128(SB), Y14, Y7
-	VMULPS       constantsAVX2<>+544(SB), Y4, Y9
-	VROUNDPS     $0x09, Y7, Y4
-	VMULPS       Y11, Y9, Y7
-	VFMADD213PS  constantsAVX2<>+896(SB), Y11, Y2
-	VFMADD213PS  constantsAVX2<>+864(SB), Y11, Y2
-	VFMADD213PS  constantsAVX2<>+832(SB), Y11, Y2
-	VMULPS       Y2, Y7, Y11
-	VSUBPS       Y4, Y14, Y2
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y14, Y7
-	VCVTTPS2DQ   Y4, Y13
-	VMOVUPS      constantsAVX2<>+672(SB), Y4
-	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y4
-	VPSLLD       $0x17, Y13, Y14
-	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y4
-	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y4
-	VFMADD213PS  Y6, Y2, Y4
-	VPADDD       Y14, Y4, Y2
-	VANDPS       constantsAVX2<>+512(SB), Y5, Y4
-	VANDNPS      Y2, Y7, Y13
-	VFMADD213PS  Y6, Y10, Y4
-	VMULPS       constantsAVX2<>+544(SB), Y13, Y2
-	VXORPS       constantsAVX2<>+1024(SB), Y11, Y7
-	VBLENDVPS    Y8, Y7, Y11, Y10
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y5, Y7
-	VSUBPS       Y0, Y5, Y8
-	VBLENDVPS    Y7, Y1, Y12, Y11
-	VSUBPS       Y2, Y9, Y1
-	VADDPS       Y5, Y0, Y12
-	VDIVPS       Y4, Y6, Y5
-	VADDPS       Y2, Y9, Y4
-	VSQRTPS      Y15, Y9
-	VMULPS       Y8, Y12, Y13
-	VMULPS       constantsAVX2<>+128(SB), Y4, Y12
-	VMOVUPS      constantsAVX2<>+1280(SB), Y4
-	VFNMADD213PS constantsAVX2<>+128(SB), Y4, Y13
-	VMULPS       Y5, Y2, Y4
-	VMOVUPS      constantsAVX2<>+928(SB), Y2
-	VFMADD231PS  constantsAVX2<>+960(SB), Y5, Y2
-	VFMADD213PS  constantsAVX2<>+896(SB), Y5, Y2
-	VFMADD213PS  constantsAVX2<>+864(SB), Y5, Y2
-	VFMADD213PS  constantsAVX2<>+832(SB), Y5, Y2
-	VMULPS       Y2, Y4, Y5
-	VDIVPS       Y8, Y6, Y2
-	VANDPS       constantsAVX2<>+512(SB), Y8, Y4
-	VXORPS       constantsAVX2<>+1024(SB), Y5, Y8
-	VBLENDVPS    Y7, Y8, Y5, Y14
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y4, Y5
-	VSUBPS       Y10, Y14, Y7
-	VCMPPS       $0x11, constantsAVX2<>+1312(SB), Y4, Y8
-	VMOVUPS      2304(BX), Y4
-	VSUBPS       Y3, Y4, Y10
-	VADDPS       Y11, Y7, Y14
-	VMULPS       Y4, Y3, Y7
-	VDIVPS       Y14, Y1, Y11
-	VMULPS       Y2, Y14, Y1
-	VANDPS       constantsAVX2<>+512(SB), Y14, Y15
-	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y15, Y14
-	VORPS        Y14, Y5, Y15
-	VBLENDVPS    Y8, Y12, Y1, Y5
-	VSUBPS       Y0, Y11, Y1
-	VMULPS       Y2, Y1, Y0
-	VBLENDVPS    Y15, Y13, Y0, Y1
-	VMAXPS       constantsAVX2<>+0(SB), Y1, Y0
-	VMINPS       Y6, Y0, Y1
-	VMULPS       Y3, Y1, Y0
-	VSUBPS       Y1, Y6, Y2
-	VFMADD213PS  Y0, Y2, Y4
-	VDIVPS       Y4, Y0, Y1
-	VMOVUPS      2112(BX), Y0
-	VFMADD231PS  2272(BX), Y1, Y0
-	VMOVUPS      2208(BX), Y2
-	VFMADD231PS  2240(BX), Y1, Y2
-	VFMADD231PS  Y1, Y10, Y3
-	VMAXPS       Y6, Y0, Y1
-	VMULPS       Y0, Y0, Y4
-	VPSUBD       constantsAVX2<>+96(SB), Y1, Y0
-	VPSRAD       $0x17, Y0, Y8
-	VPSLLD       $0x17, Y8, Y0
-	VCVTDQ2PS    Y8, Y10
-	VPSUBD       Y0, Y1, Y8
-	VFMADD231PS  Y2, Y2, Y4
-	VSUBPS       Y6, Y8, Y0
-	VADDPS       Y6, Y8, Y1
-	VMULPS       constantsAVX2<>+384(SB), Y10, Y2
-	VDIVPS       Y1, Y0, Y8
-	VMAXPS       Y6, Y4, Y0
-	VMINPS       384(BX), Y0, Y1
-	VPSUBD       Y6, Y1, Y0
-	VPSRAD       $0x13, Y0, Y1
-	VPSLLD       $0x04, Y0, Y4
+	VMOVUPS      Y9, (DX)(AX*4)
+	VUNPCKLPS    Y0, Y12, Y2
+	MOVQ         48(SI), DX
+	VMOVUPS      Y6, (DX)(AX*4)
+	VUNPCKLPS    Y15, Y11, Y0
+	VMULPS       Y14, Y8, Y3
+	VMULPS       Y5, Y5, Y6
+	VMOVUPS      832(BX), Y5
 	MOVQ         56(SI), DX
-	VMOVUPS      Y1, (DX)(AX*4)
-	VPAND        constantsAVX2<>+1184(SB), Y4, Y0
-	VPOR         Y6, Y0, Y1
-	VSUBPS       Y6, Y1, Y0
-	VMULPS       Y8, Y8, Y1
-	VMOVUPS      constantsAVX2<>+448(SB), Y4
-	VFMADD231PS  constantsAVX2<>+480(SB), Y1, Y4
-	VFMADD213PS  constantsAVX2<>+416(SB), Y1, Y4
-	VFMADD213PS  constantsAVX2<>+32(SB), Y1, Y4
-	VFMADD231PS  Y8, Y4, Y2
-	VSUBPS       224(BX), Y2, Y1
-	VMULPS       256(BX), Y1, Y2
-	VMAXPS       constantsAVX2<>+0(SB), Y2, Y1
-	VMINPS       288(BX), Y1, Y2
-	VROUNDPS     $0x09, Y2, Y1
-	VSUBPS       Y6, Y1, Y4
-	VMAXPS       constantsAVX2<>+0(SB), Y4, Y1
-	VMINPS       320(BX), Y1, Y4
-	VSUBPS       Y4, Y2, Y1
-	VCVTTPS2DQ   Y4, Y2
-	VSUBPS       Y6, Y1, Y4
-	VSUBPS       constantsAVX2<>+32(SB), Y1, Y6
-	VSUBPS       constantsAVX2<>+256(SB), Y1, Y8
-	VMULPS       constantsAVX2<>+288(SB), Y1, Y10
-	VMULPS       constantsAVX2<>+128(SB), Y1, Y11
-	VPMINUD      352(BX), Y2, Y12
-	VMULPS       Y4, Y1, Y2
-	VPSLLD       $0x02, Y12, Y1
-	VMULPS       Y8, Y6, Y4
-	VMOVUPS      constantsAVX2<>+288(SB), Y6
-	VSUBPS       Y10, Y6, Y8
-	VMOVUPS      constantsAVX2<>+320(SB), Y6
-	VSUBPS       Y11, Y6, Y12
-	VSUBPS       constantsAVX2<>+352(SB), Y10, Y6
-	VMOVUPS      Y1, 2336(BX)
-	MOVQ         48(SI), DX
-	MOVL         2336(BX), R8
-	VMOVUPS      (DX)(R8*1), X10
-	MOVL         2352(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
-	MOVQ         48(SI), DX
-	MOVL         2340(BX), R8
-	VMOVUPS      (DX)(R8*1), X13
-	MOVL         2356(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
-	VMULPS       Y11, Y4, Y14
-	VMULPS       Y8, Y4, Y11
-	VMULPS       Y12, Y2, Y4
-	VMULPS       Y6, Y2, Y8
-	MOVQ         48(SI), DX
-	MOVL         2344(BX), R8
-	VMOVUPS      (DX)(R8*1), X2
-	MOVL         2360(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y2, Y2
-	MOVQ         48(SI), DX
-	MOVL         2348(BX), R8
-	VMOVUPS      (DX)(R8*1), X6
-	MOVL         2364(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y6, Y6
-	VUNPCKLPS    Y13, Y10, Y1
-	VUNPCKHPS    Y13, Y10, Y12
-	VUNPCKLPS    Y6, Y2, Y10
-	VUNPCKHPS    Y6, Y2, Y13
-	VUNPCKLPD    Y10, Y1, Y2
-	VUNPCKHPD    Y10, Y1, Y6
-	VUNPCKLPD    Y13, Y12, Y1
-	VUNPCKHPD    Y13, Y12, Y10
-	VMULPS       Y2, Y11, Y12
-	VMULPS       Y1, Y4, Y2
-	VFMADD231PS  Y14, Y6, Y12
-	VFMADD231PS  Y8, Y10, Y2
-	VADDPS       Y2, Y12, Y1
-	VMOVUPS      constantsAVX2<>+0(SB), Y2
-	VMAXPS       Y1, Y2, Y4
-	VMULPS       Y5, Y4, Y1
-	VMULPS       2176(BX), Y1, Y2
-	VMULPS       Y9, Y2, Y1
-	VMULPS       Y3, Y1, Y2
-	VDIVPS       Y7, Y2, Y1
-	VMULPS       Y0, Y1, Y2
-	VSUBPS       Y2, Y1, Y0
+	VMOVUPS      Y5, (DX)(AX*4)
+	VUNPCKLPD    Y0, Y2, Y5
 	MOVQ         64(SI), DX
-	VMOVUPS      Y0, (DX)(AX*4)
+	VMOVUPS      Y1, (DX)(AX*4)
+	VUNPCKHPD    Y0, Y2, Y1
 	MOVQ         72(SI), DX
-	VMOVUPS      Y2, (DX)(AX*4)
+	VMOVUPS      Y3, (DX)(AX*4)
+	VDIVPS       800(BX), Y6, Y0
+	VSUBPS       Y5, Y1, Y2
+	VMOVUPS      Y4, 864(BX)
+	MOVL         864(BX), R8
+	VMOVUPS      (R9)(R8*1), X1
+	MOVL         880(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y1, Y1
+	MOVL         868(BX), R8
+	VMOVUPS      (R9)(R8*1), X3
+	MOVL         884(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
+	MOVL         872(BX), R8
+	VMOVUPS      (R9)(R8*1), X6
+	MOVL         888(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
+	MOVL         876(BX), R8
+	VMOVUPS      (R9)(R8*1), X7
+	MOVL         892(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
+	VFMADD231PS  768(BX), Y2, Y5
+	VFMADD213PS  Y0, Y5, Y5
+	VUNPCKLPS    Y3, Y1, Y2
+	VSQRTPS      Y5, Y1
+	VUNPCKLPS    Y7, Y6, Y3
+	VUNPCKLPD    Y3, Y2, Y4
+	VUNPCKHPD    Y3, Y2, Y5
+	VSUBPS       Y4, Y5, Y2
+	VFMADD231PS  Y13, Y2, Y4
+	VFMADD231PS  Y4, Y4, Y0
+	MOVQ         88(SI), DX
+	VMOVUPS      Y1, (DX)(AX*4)
+	VSQRTPS      Y0, Y1
+	MOVQ         96(SI), DX
+	VMOVUPS      Y1, (DX)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
@@ -8088,19 +7425,19 @@ singleDone:
 	VZEROUPPER
 	RET
 
-// func lineTermsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·lineTermsAVX512(SB), $768-36
+// func lineEndsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·lineEndsAVX512(SB), $256-36
 	MOVQ              first+0(FP), AX
 	MOVQ              n+8(FP), CX
 	MOVQ              slices+16(FP), SI
 	MOVQ              scalars+24(FP), DI
 	LEAQ              63(SP), BX
 	ANDQ              $-64, BX
-	MOVQ              (SI), R9
-	MOVQ              8(SI), R10
-	MOVQ              16(SI), R11
-	MOVQ              24(SI), R12
-	MOVQ              32(SI), R13
+	MOVQ              80(SI), R9
+	MOVQ              (SI), R10
+	MOVQ              8(SI), R11
+	MOVQ              16(SI), R12
+	MOVQ              24(SI), R13
 	LEAQ              constantsAVX512<>+0(SB), R14
 	VBROADCASTSS      (DI), Z0
 	VMULPS.BCST       8(DI), Z0, Z1
@@ -8110,25 +7447,19 @@ TEXT ·lineTermsAVX512(SB), $768-36
 	VMULPS.BCST       12(DI), Z0, Z1
 	VFNMADD231PS.BCST 8(DI), Z2, Z1
 	VMOVUPS           Z1, 128(BX)
-	VBROADCASTSS      32(DI), Z0
-	VSUBPS.BCST       32(R14), Z0, Z1
-	VMOVUPS           Z1, 192(BX)
-	VBROADCASTSS      16(DI), Z0
-	VMULPS            Z0, Z0, Z1
-	VMOVUPS           Z1, 256(BX)
 
 several:
 	LEAQ              32(AX), R8
 	CMPQ              R8, CX
 	JGT               severalDone
-	VMOVUPS           (R9)(AX*4), Z0
-	VMOVUPS           64(R9)(AX*4), Z1
-	VMOVUPS           (R10)(AX*4), Z2
-	VMOVUPS           64(R10)(AX*4), Z3
-	VMOVUPS           (R11)(AX*4), Z4
-	VMOVUPS           64(R11)(AX*4), Z5
-	VMOVUPS           (R12)(AX*4), Z6
-	VMOVUPS           64(R12)(AX*4), Z7
+	VMOVUPS           (R10)(AX*4), Z0
+	VMOVUPS           64(R10)(AX*4), Z1
+	VMOVUPS           (R11)(AX*4), Z2
+	VMOVUPS           64(R11)(AX*4), Z3
+	VMOVUPS           (R12)(AX*4), Z4
+	VMOVUPS           64(R12)(AX*4), Z5
+	VMOVUPS           (R13)(AX*4), Z6
+	VMOVUPS           64(R13)(AX*4), Z7
 	VMOVUPS           64(BX), Z8
 	VFMADD231PS.BCST  4(DI), Z2, Z8
 	VMOVUPS           64(BX), Z9
@@ -8187,566 +7518,192 @@ several:
 	VPANDD.BCST       168(R14), Z21, Z24
 	VMAXPS.BCST       164(R14), Z1, Z21
 	VMAXPS.BCST       164(R14), Z18, Z1
-	VPORD.BCST        8(R14), Z22, Z18
+	VSQRTPS           Z21, Z18
+	VSQRTPS           Z1, Z25
+	VPORD.BCST        8(R14), Z22, Z26
 	VPORD.BCST        8(R14), Z24, Z22
-	VSUBPS.BCST       8(R14), Z18, Z24
-	VSUBPS.BCST       8(R14), Z22, Z18
-	VPBROADCASTD      X20, Z22
-	VPBROADCASTD      X23, Z25
-	VMINPS.BCST       8(R14), Z19, Z26
+	VSUBPS.BCST       8(R14), Z26, Z24
+	VSUBPS.BCST       8(R14), Z22, Z26
+	VMINPS.BCST       8(R14), Z19, Z22
 	VMINPS.BCST       8(R14), Z0, Z19
-	VFMADD213PS       Z10, Z26, Z6
+	VFMADD213PS       Z10, Z22, Z6
 	VFMADD213PS       Z11, Z19, Z7
 	VCMPPS.BCST       $0x11, (R14), Z8, K1
 	VBROADCASTSS      (R14), Z0
-	VBLENDMPS         Z26, Z0, K1, Z27
+	VBLENDMPS         Z22, Z0, K1, Z27
 	VCMPPS.BCST       $0x11, (R14), Z9, K1
 	VBLENDMPS         Z19, Z0, K1, Z28
 	VCMPPS.BCST       $0x11, (R14), Z12, K1
-	VBROADCASTSS      8(R14), Z29
-	VBLENDMPS         Z26, Z29, K1, Z30
+	VBROADCASTSS      8(R14), Z0
+	VBLENDMPS         Z22, Z0, K1, Z29
 	VCMPPS.BCST       $0x11, (R14), Z13, K1
-	VBLENDMPS         Z19, Z29, K1, Z26
-	VSUBPS            Z27, Z30, Z19
-	VSUBPS            Z28, Z26, Z27
-	VMOVUPS           (R13)(AX*4), Z26
-	VMOVUPS           64(R13)(AX*4), Z28
+	VBLENDMPS         Z19, Z0, K1, Z22
+	VSUBPS            Z27, Z29, Z19
+	VSUBPS            Z28, Z22, Z27
+	MOVQ              32(SI), DX
+	VMOVUPS           (DX)(AX*4), Z22
+	MOVQ              32(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z28
 	VCMPPS.BCST       $0x11, (R14), Z8, K1
-	VBLENDMPS         Z6, Z10, K1, Z30
+	VBLENDMPS         Z6, Z10, K1, Z29
 	VCMPPS.BCST       $0x11, (R14), Z9, K1
 	VBLENDMPS         Z7, Z11, K1, Z8
 	VCMPPS.BCST       $0x11, (R14), Z12, K1
 	VBLENDMPS         Z6, Z14, K1, Z9
 	VCMPPS.BCST       $0x11, (R14), Z13, K1
 	VBLENDMPS         Z7, Z15, K1, Z6
-	VMULPS            Z4, Z26, Z7
+	VMULPS            Z4, Z22, Z7
 	VMULPS            Z5, Z28, Z4
-	VPSUBD.BCST       48(R14), Z22, Z5
-	VPSUBD.BCST       48(R14), Z25, Z10
-	VPMAXSD.BCST      (R14), Z5, Z11
-	VPMAXSD.BCST      (R14), Z10, Z5
-	VMULPS            Z7, Z7, Z10
-	VMULPS            Z4, Z4, Z7
-	VPMINSD.BCST      40(DI), Z11, Z4
-	VPMINSD.BCST      40(DI), Z5, Z11
-	VPMINUD.BCST      20(DI), Z20, Z5
-	VPMINUD.BCST      20(DI), Z23, Z12
-	VDIVPS            Z21, Z10, Z13
-	VDIVPS            Z1, Z7, Z10
-	VPSUBD            Z4, Z5, Z7
-	VPSUBD            Z11, Z12, Z14
 	MOVQ              40(SI), DX
+	VMOVUPS           Z2, (DX)(AX*4)
+	MOVQ              40(SI), DX
+	VMOVUPS           Z3, 64(DX)(AX*4)
+	VMULPS            Z18, Z19, Z2
+	VMULPS            Z25, Z27, Z3
+	VMULPS            Z7, Z7, Z5
+	VMULPS            Z4, Z4, Z7
+	MOVQ              48(SI), DX
+	VMOVUPS           Z29, (DX)(AX*4)
+	MOVQ              48(SI), DX
+	VMOVUPS           Z8, 64(DX)(AX*4)
+	MOVQ              56(SI), DX
+	VMOVUPS           Z16, (DX)(AX*4)
+	MOVQ              56(SI), DX
+	VMOVUPS           Z17, 64(DX)(AX*4)
+	VDIVPS            Z21, Z5, Z4
+	VDIVPS            Z1, Z7, Z5
+	MOVQ              64(SI), DX
+	VMOVUPS           Z9, (DX)(AX*4)
+	MOVQ              64(SI), DX
+	VMOVUPS           Z6, 64(DX)(AX*4)
+	MOVQ              72(SI), DX
+	VMOVUPS           Z2, (DX)(AX*4)
+	MOVQ              72(SI), DX
+	VMOVUPS           Z3, 64(DX)(AX*4)
+	VPBROADCASTD      X20, Z1
+	VPBROADCASTD      X23, Z2
+	VPSUBD.BCST       48(R14), Z1, Z3
+	VPSUBD.BCST       48(R14), Z2, Z1
+	VPMAXSD.BCST      (R14), Z3, Z2
+	VPMAXSD.BCST      (R14), Z1, Z3
+	VPMINSD.BCST      24(DI), Z2, Z1
+	VPMINSD.BCST      24(DI), Z3, Z2
+	VPMINUD.BCST      20(DI), Z20, Z3
+	VPMINUD.BCST      20(DI), Z23, Z6
+	VPSUBD            Z1, Z3, Z7
+	VPSUBD            Z2, Z6, Z8
 	VPCMPUD.BCST      $0x06, 52(R14), Z7, K1
 	KORTESTW          K1, K1
 	JNE               scattered1
-	VMOVD             X4, R8
-	VMOVUPS           (DX)(R8*4), Z15
-	VMOVUPS           64(DX)(R8*4), Z20
-	VPADDD.BCST       (R14), Z7, Z22
-	VPERMI2PS         Z20, Z15, Z22
-	VPADDD.BCST       56(R14), Z7, Z23
-	VPERMI2PS         Z20, Z15, Z23
+	VMOVD             X1, R8
+	VMOVUPS           (R9)(R8*4), Z9
+	VMOVUPS           64(R9)(R8*4), Z10
+	VPADDD.BCST       (R14), Z7, Z11
+	VPERMI2PS         Z10, Z9, Z11
+	VPADDD.BCST       56(R14), Z7, Z12
+	VPERMI2PS         Z10, Z9, Z12
 
 read1:
-	MOVQ         40(SI), DX
-	VPCMPUD.BCST $0x06, 52(R14), Z14, K1
+	VPCMPUD.BCST $0x06, 52(R14), Z8, K1
 	KORTESTW     K1, K1
 	JNE          scattered2
-	VMOVD        X11, R8
-	VMOVUPS      (DX)(R8*4), Z4
-	VMOVUPS      64(DX)(R8*4), Z5
-	VPADDD.BCST  (R14), Z14, Z7
-	VPERMI2PS    Z5, Z4, Z7
-	VPADDD.BCST  56(R14), Z14, Z15
-	VPERMI2PS    Z5, Z4, Z15
+	VMOVD        X2, R8
+	VMOVUPS      (R9)(R8*4), Z1
+	VMOVUPS      64(R9)(R8*4), Z3
+	VPADDD.BCST  (R14), Z8, Z7
+	VPERMI2PS    Z3, Z1, Z7
+	VPADDD.BCST  56(R14), Z8, Z9
+	VPERMI2PS    Z3, Z1, Z9
 
 read2:
-	VMAXPS       Z29, Z16, Z4
-	VMAXPS       Z29, Z17, Z5
-	VMINPS.BCST  16(DI), Z4, Z11
-	VMINPS.BCST  16(DI), Z5, Z4
-	VPSUBD       Z29, Z11, Z5
-	VPSUBD       Z29, Z4, Z11
-	VPSRAD       $0x13, Z5, Z4
-	VPSRAD       $0x13, Z11, Z12
-	VPSLLD       $0x04, Z5, Z14
-	VPSLLD       $0x04, Z11, Z5
-	VPANDD.BCST  168(R14), Z14, Z11
-	VPANDD.BCST  168(R14), Z5, Z14
-	VPORD        Z29, Z11, Z5
-	VPORD        Z29, Z14, Z11
-	VSUBPS       Z29, Z5, Z14
-	VSUBPS       Z29, Z11, Z5
-	VPBROADCASTD X4, Z11
-	VPBROADCASTD X12, Z20
-	VPSUBD.BCST  48(R14), Z11, Z25
-	VPSUBD.BCST  48(R14), Z20, Z11
-	VPMAXSD.BCST (R14), Z25, Z20
-	VPMAXSD.BCST (R14), Z11, Z25
-	VPMINSD.BCST 40(DI), Z20, Z11
-	VPMINSD.BCST 40(DI), Z25, Z20
-	VPMINUD.BCST 20(DI), Z4, Z25
-	VPMINUD.BCST 20(DI), Z12, Z4
-	VPSUBD       Z11, Z25, Z12
-	VPSUBD       Z20, Z4, Z26
-	MOVQ         40(SI), DX
-	VMOVUPS      Z27, 320(BX)
-	VMOVUPS      Z19, 384(BX)
-	VMOVUPS      Z1, 448(BX)
-	VMOVUPS      Z21, 512(BX)
-	VPCMPUD.BCST $0x06, 52(R14), Z12, K1
+	VMAXPS       Z0, Z16, Z1
+	VMAXPS       Z0, Z17, Z2
+	VMINPS.BCST  16(DI), Z1, Z3
+	VMINPS.BCST  16(DI), Z2, Z1
+	VPSUBD       Z0, Z3, Z2
+	VPSUBD       Z0, Z1, Z3
+	VPSRAD       $0x13, Z2, Z1
+	VPSRAD       $0x13, Z3, Z6
+	VPSLLD       $0x04, Z2, Z8
+	VPSLLD       $0x04, Z3, Z2
+	VPANDD.BCST  168(R14), Z8, Z3
+	VPANDD.BCST  168(R14), Z2, Z8
+	VPORD        Z0, Z3, Z2
+	VPORD        Z0, Z8, Z3
+	VSUBPS       Z0, Z2, Z8
+	VSUBPS       Z0, Z3, Z2
+	VPBROADCASTD X1, Z0
+	VPBROADCASTD X6, Z3
+	VPSUBD.BCST  48(R14), Z0, Z10
+	VPSUBD.BCST  48(R14), Z3, Z0
+	VPMAXSD.BCST (R14), Z10, Z3
+	VPMAXSD.BCST (R14), Z0, Z10
+	VPMINSD.BCST 24(DI), Z3, Z0
+	VPMINSD.BCST 24(DI), Z10, Z3
+	VPMINUD.BCST 20(DI), Z1, Z10
+	VPMINUD.BCST 20(DI), Z6, Z1
+	VPSUBD       Z0, Z10, Z6
+	VPSUBD       Z3, Z1, Z13
+	VPCMPUD.BCST $0x06, 52(R14), Z6, K1
 	KORTESTW     K1, K1
 	JNE          scattered3
-	VMOVD        X11, R8
-	VMOVUPS      (DX)(R8*4), Z28
-	VMOVUPS      64(DX)(R8*4), Z31
-	VPADDD.BCST  (R14), Z12, Z27
-	VPERMI2PS    Z31, Z28, Z27
-	VPADDD.BCST  56(R14), Z12, Z19
-	VPERMI2PS    Z31, Z28, Z19
+	VMOVD        X0, R8
+	VMOVUPS      (R9)(R8*4), Z14
+	VMOVUPS      64(R9)(R8*4), Z15
+	VPADDD.BCST  (R14), Z6, Z16
+	VPERMI2PS    Z15, Z14, Z16
+	VPADDD.BCST  56(R14), Z6, Z17
+	VPERMI2PS    Z15, Z14, Z17
 
 read3:
-	MOVQ         40(SI), DX
-	VPCMPUD.BCST $0x06, 52(R14), Z26, K1
+	VPCMPUD.BCST $0x06, 52(R14), Z13, K1
 	KORTESTW     K1, K1
 	JNE          scattered4
-	VMOVD        X20, R8
-	VMOVUPS      (DX)(R8*4), Z1
-	VMOVUPS      64(DX)(R8*4), Z11
-	VPADDD.BCST  (R14), Z26, Z12
-	VPERMI2PS    Z11, Z1, Z12
-	VPADDD.BCST  56(R14), Z26, Z21
-	VPERMI2PS    Z11, Z1, Z21
+	VMOVD        X3, R8
+	VMOVUPS      (R9)(R8*4), Z0
+	VMOVUPS      64(R9)(R8*4), Z6
+	VPADDD.BCST  (R14), Z13, Z10
+	VPERMI2PS    Z6, Z0, Z10
+	VPADDD.BCST  56(R14), Z13, Z14
+	VPERMI2PS    Z6, Z0, Z14
 
 read4:
-	VSUBPS            Z22, Z23, Z1
-	VSUBPS            Z7, Z15, Z4
-	VFMADD231PS       Z24, Z1, Z22
-	VFMADD231PS       Z18, Z4, Z7
-	VFMADD213PS       Z13, Z22, Z22
-	VFMADD213PS       Z10, Z7, Z7
-	VSUBPS            Z27, Z19, Z1
-	VSUBPS            Z12, Z21, Z4
-	VSQRTPS           Z22, Z11
-	VSQRTPS           Z7, Z15
-	VFMADD231PS       Z14, Z1, Z27
-	VFMADD231PS       Z5, Z4, Z12
-	VFMADD231PS       Z27, Z27, Z13
-	VFMADD231PS       Z12, Z12, Z10
-	VSQRTPS           Z13, Z1
-	VSQRTPS           Z10, Z4
-	VDIVPS            Z11, Z30, Z5
-	VDIVPS            Z15, Z8, Z7
-	VDIVPS            Z1, Z9, Z10
-	VDIVPS            Z4, Z6, Z12
-	VMULPS            Z5, Z5, Z13
-	VMULPS            Z7, Z7, Z14
-	VANDPS.BCST       84(R14), Z5, Z18
-	VANDPS.BCST       84(R14), Z7, Z19
-	VBROADCASTSS      120(R14), Z20
-	VFMADD213PS       Z29, Z20, Z18
-	VFMADD213PS       Z29, Z20, Z19
-	VMULPS.BCST       92(R14), Z13, Z21
-	VMULPS.BCST       92(R14), Z14, Z13
-	VCMPPS.BCST       $0x1e, (R14), Z5, K1
-	VBLENDMPS.BCST    172(R14), Z0, K1, Z14
-	VCMPPS.BCST       $0x1e, (R14), Z7, K1
-	VBLENDMPS.BCST    172(R14), Z0, K1, Z22
-	VADDPS            Z29, Z14, Z23
-	VADDPS            Z29, Z22, Z24
-	VADDPS.BCST       16(R14), Z21, Z25
-	VADDPS.BCST       16(R14), Z13, Z26
-	VDIVPS            Z18, Z29, Z27
-	VDIVPS            Z19, Z29, Z18
-	VRNDSCALEPS       $0x09, Z25, Z19
-	VRNDSCALEPS       $0x09, Z26, Z25
-	VSUBPS            Z19, Z21, Z26
-	VSUBPS            Z25, Z13, Z28
-	VCVTTPS2DQ        Z19, Z31
-	VCVTTPS2DQ        Z25, Z19
-	VCMPPS.BCST       $0x1e, (R14), Z10, K1
-	VBLENDMPS         Z23, Z14, K1, Z25
-	VCMPPS.BCST       $0x1e, (R14), Z12, K1
-	VBLENDMPS         Z24, Z22, K1, Z14
-	VBROADCASTSS      104(R14), Z22
-	VFMADD231PS.BCST  108(R14), Z26, Z22
-	VBROADCASTSS      104(R14), Z23
-	VFMADD231PS.BCST  108(R14), Z28, Z23
-	VPSLLD            $0x17, Z31, Z24
-	VPSLLD            $0x17, Z19, Z31
-	VFMADD213PS.BCST  100(R14), Z26, Z22
-	VFMADD213PS.BCST  100(R14), Z28, Z23
-	VFMADD213PS.BCST  96(R14), Z26, Z22
-	VFMADD213PS.BCST  96(R14), Z28, Z23
-	VFMADD213PS       Z29, Z26, Z22
-	VFMADD213PS       Z29, Z28, Z23
-	VPADDD            Z24, Z22, Z19
-	VPADDD            Z31, Z23, Z22
-	VCMPPS.BCST       $0x11, 112(R14), Z21, K1
-	VBLENDMPS         Z0, Z19, K1, Z23
-	VCMPPS.BCST       $0x11, 112(R14), Z13, K1
-	VBLENDMPS         Z0, Z22, K1, Z19
-	VMULPS.BCST       88(R14), Z23, Z13
-	VMULPS.BCST       88(R14), Z19, Z21
-	VBROADCASTSS      136(R14), Z19
-	VFMADD231PS.BCST  140(R14), Z27, Z19
-	VBROADCASTSS      136(R14), Z22
-	VFMADD231PS.BCST  140(R14), Z18, Z22
-	VMULPS            Z27, Z13, Z23
-	VMULPS            Z18, Z21, Z24
-	VFMADD213PS.BCST  132(R14), Z27, Z19
-	VFMADD213PS.BCST  132(R14), Z18, Z22
-	VFMADD213PS.BCST  128(R14), Z27, Z19
-	VFMADD213PS.BCST  128(R14), Z18, Z22
-	VFMADD213PS.BCST  124(R14), Z27, Z19
-	VFMADD213PS.BCST  124(R14), Z18, Z22
-	VMULPS            Z19, Z23, Z18
-	VMULPS            Z22, Z24, Z19
-	VMULPS            Z10, Z10, Z22
-	VMULPS            Z12, Z12, Z23
-	VMULPS.BCST       92(R14), Z22, Z24
-	VMULPS.BCST       92(R14), Z23, Z22
-	VADDPS.BCST       16(R14), Z24, Z23
-	VADDPS.BCST       16(R14), Z22, Z26
-	VRNDSCALEPS       $0x09, Z23, Z27
-	VRNDSCALEPS       $0x09, Z26, Z23
-	VSUBPS            Z27, Z24, Z26
-	VSUBPS            Z23, Z22, Z28
-	VCVTTPS2DQ        Z27, Z31
-	VCVTTPS2DQ        Z23, Z27
-	VSUBPS            Z2, Z16, Z23
-	VSUBPS            Z3, Z17, Z16
-	VBROADCASTSS      104(R14), Z17
-	VFMADD231PS.BCST  108(R14), Z26, Z17
-	VMOVUPS           Z3, 576(BX)
-	VBROADCASTSS      104(R14), Z3
-	VFMADD231PS.BCST  108(R14), Z28, Z3
-	VMOVUPS           Z16, 640(BX)
-	VPSLLD            $0x17, Z31, Z16
-	VPSLLD            $0x17, Z27, Z31
-	VSUBPS            Z30, Z9, Z27
-	VSUBPS            Z8, Z6, Z9
-	VFMADD213PS.BCST  100(R14), Z26, Z17
-	VFMADD213PS.BCST  100(R14), Z28, Z3
-	VFMADD213PS.BCST  96(R14), Z26, Z17
-	VFMADD213PS.BCST  96(R14), Z28, Z3
-	VFMADD213PS       Z29, Z26, Z17
-	VFMADD213PS       Z29, Z28, Z3
-	VPADDD            Z16, Z17, Z6
-	VPADDD            Z31, Z3, Z16
-	VCMPPS.BCST       $0x11, 112(R14), Z24, K1
-	VBLENDMPS         Z0, Z6, K1, Z3
-	VCMPPS.BCST       $0x11, 112(R14), Z22, K1
-	VBLENDMPS         Z0, Z16, K1, Z6
-	VMULPS.BCST       88(R14), Z3, Z0
-	VMULPS.BCST       88(R14), Z6, Z3
-	VANDPS.BCST       84(R14), Z10, Z6
-	VANDPS.BCST       84(R14), Z12, Z16
-	VFMADD213PS       Z29, Z20, Z6
-	VFMADD213PS       Z29, Z20, Z16
-	VDIVPS            Z6, Z29, Z17
-	VDIVPS            Z16, Z29, Z6
-	VMULPS            Z17, Z0, Z16
-	VMULPS            Z6, Z3, Z20
-	VBROADCASTSS      136(R14), Z22
-	VFMADD231PS.BCST  140(R14), Z17, Z22
-	VBROADCASTSS      136(R14), Z24
-	VFMADD231PS.BCST  140(R14), Z6, Z24
-	VFMADD213PS.BCST  132(R14), Z17, Z22
-	VFMADD213PS.BCST  132(R14), Z6, Z24
-	VFMADD213PS.BCST  128(R14), Z17, Z22
-	VFMADD213PS.BCST  128(R14), Z6, Z24
-	VFMADD213PS.BCST  124(R14), Z17, Z22
-	VFMADD213PS.BCST  124(R14), Z6, Z24
-	VMULPS            Z22, Z16, Z6
-	VMULPS            Z24, Z20, Z16
-	VXORPS.BCST       148(R14), Z18, Z17
-	VXORPS.BCST       148(R14), Z19, Z20
-	VCMPPS.BCST       $0x1e, (R14), Z5, K1
-	VBLENDMPS         Z17, Z18, K1, Z22
-	VCMPPS.BCST       $0x1e, (R14), Z7, K1
-	VBLENDMPS         Z20, Z19, K1, Z17
-	VXORPS.BCST       148(R14), Z6, Z18
-	VXORPS.BCST       148(R14), Z16, Z19
-	VCMPPS.BCST       $0x1e, (R14), Z10, K1
-	VBLENDMPS         Z18, Z6, K1, Z20
-	VCMPPS.BCST       $0x1e, (R14), Z12, K1
-	VBLENDMPS         Z19, Z16, K1, Z6
-	VSUBPS            Z22, Z20, Z16
-	VSUBPS            Z17, Z6, Z18
-	VADDPS            Z25, Z16, Z6
-	VADDPS            Z14, Z18, Z16
-	VSUBPS            Z5, Z10, Z14
-	VSUBPS            Z7, Z12, Z17
-	VADDPS            Z10, Z5, Z18
-	VADDPS            Z12, Z7, Z10
-	VDIVPS            Z14, Z29, Z12
-	VDIVPS            Z17, Z29, Z19
-	VMULPS            Z14, Z18, Z20
-	VANDPS.BCST       84(R14), Z14, Z18
-	VMULPS            Z17, Z10, Z14
-	VANDPS.BCST       84(R14), Z17, Z10
-	VBROADCASTSS      180(R14), Z17
-	VFNMADD213PS.BCST 16(R14), Z17, Z20
-	VFNMADD213PS.BCST 16(R14), Z14, Z17
-	VMULPS            Z12, Z6, Z14
-	VMULPS            Z19, Z16, Z22
-	VSUBPS            Z0, Z13, Z24
-	VSUBPS            Z3, Z21, Z25
-	VADDPS            Z0, Z13, Z26
-	VADDPS            Z3, Z21, Z0
-	VDIVPS            Z6, Z24, Z3
-	VDIVPS            Z16, Z25, Z13
-	VANDPS.BCST       84(R14), Z6, Z21
-	VANDPS.BCST       84(R14), Z16, Z6
-	VCMPPS.BCST       $0x11, 176(R14), Z21, K1
-	VPMOVM2D          K1, Z16
-	VCMPPS.BCST       $0x11, 176(R14), Z6, K1
-	VPMOVM2D          K1, Z21
-	VMULPS.BCST       16(R14), Z26, Z6
-	VMULPS.BCST       16(R14), Z0, Z24
-	VCMPPS.BCST       $0x11, 184(R14), Z18, K1
-	VBLENDMPS         Z6, Z14, K1, Z0
-	VCMPPS.BCST       $0x11, 16(R14), Z18, K1
-	VPMOVM2D          K1, Z6
-	VCMPPS.BCST       $0x11, 184(R14), Z10, K1
-	VBLENDMPS         Z24, Z22, K1, Z14
-	VCMPPS.BCST       $0x11, 16(R14), Z10, K1
-	VPMOVM2D          K1, Z18
-	VORPS             Z16, Z6, Z10
-	VORPS             Z21, Z18, Z6
-	VSUBPS            Z5, Z3, Z16
-	VSUBPS            Z7, Z13, Z3
-	VMULPS            Z12, Z16, Z5
-	VMULPS            Z19, Z3, Z7
-	VPMOVD2M          Z10, K1
-	VBLENDMPS         Z20, Z5, K1, Z3
-	VPMOVD2M          Z6, K1
-	VBLENDMPS         Z17, Z7, K1, Z5
-	VMAXPS.BCST       (R14), Z3, Z6
-	VMAXPS.BCST       (R14), Z5, Z3
-	VMINPS            Z29, Z6, Z5
-	VMINPS            Z29, Z3, Z6
-	VMULPS            Z11, Z5, Z3
-	VMULPS            Z15, Z6, Z7
-	VSUBPS            Z5, Z29, Z10
-	VSUBPS            Z6, Z29, Z5
-	VFMADD213PS       Z3, Z1, Z10
-	VFMADD213PS       Z7, Z4, Z5
-	VDIVPS            Z10, Z3, Z6
-	VDIVPS            Z5, Z7, Z3
-	VFMADD231PS       Z6, Z23, Z2
-	VMOVUPS           576(BX), Z5
-	VFMADD231PS       640(BX), Z3, Z5
-	VFMADD231PS       Z6, Z27, Z30
-	VFMADD231PS       Z3, Z9, Z8
-	VMAXPS            Z29, Z2, Z7
-	VMAXPS            Z29, Z5, Z9
-	VPSUBD.BCST       12(R14), Z7, Z10
-	VPSUBD.BCST       12(R14), Z9, Z12
-	VPSRAD            $0x17, Z10, Z13
-	VPSRAD            $0x17, Z12, Z10
-	VPSLLD            $0x17, Z13, Z12
-	VPSLLD            $0x17, Z10, Z16
-	VPSUBD            Z12, Z7, Z17
-	VPSUBD            Z16, Z9, Z7
-	VSUBPS            Z29, Z17, Z9
-	VSUBPS            Z29, Z7, Z12
-	VADDPS            Z29, Z17, Z16
-	VADDPS            Z29, Z7, Z17
-	VCVTDQ2PS         Z13, Z7
-	VCVTDQ2PS         Z10, Z13
-	VDIVPS            Z16, Z9, Z10
-	VDIVPS            Z17, Z12, Z9
-	VMULPS.BCST       68(R14), Z7, Z12
-	VMULPS.BCST       68(R14), Z13, Z7
-	VSQRTPS           512(BX), Z13
-	VSQRTPS           448(BX), Z16
-	VSUBPS            Z11, Z1, Z17
-	VSUBPS            Z15, Z4, Z18
-	VFMADD213PS       Z11, Z6, Z17
-	VFMADD213PS       Z15, Z3, Z18
-	VMULPS            Z10, Z10, Z3
-	VMULPS            Z9, Z9, Z6
-	VMULPS            Z1, Z11, Z19
-	VMULPS            Z4, Z15, Z1
-	VBROADCASTSS      76(R14), Z4
-	VFMADD231PS.BCST  80(R14), Z3, Z4
-	VBROADCASTSS      76(R14), Z11
-	VFMADD231PS.BCST  80(R14), Z6, Z11
-	VMULPS            Z2, Z2, Z15
-	VMULPS            Z5, Z5, Z2
-	VFMADD231PS       Z30, Z30, Z15
-	VFMADD231PS       Z8, Z8, Z2
-	VFMADD213PS.BCST  72(R14), Z3, Z4
-	VFMADD213PS.BCST  72(R14), Z6, Z11
-	VMAXPS            Z29, Z15, Z5
-	VMAXPS            Z29, Z2, Z8
-	VFMADD213PS.BCST  4(R14), Z3, Z4
-	VFMADD213PS.BCST  4(R14), Z6, Z11
-	VMINPS            256(BX), Z5, Z2
-	VMINPS            256(BX), Z8, Z3
-	VPSUBD            Z29, Z2, Z5
-	VPSUBD            Z29, Z3, Z2
-	VPSRAD            $0x13, Z5, Z3
-	VPSRAD            $0x13, Z2, Z6
-	VPSLLD            $0x04, Z5, Z8
-	VPSLLD            $0x04, Z2, Z5
-	VFMADD231PS       Z10, Z4, Z12
-	VFMADD231PS       Z9, Z11, Z7
-	VPANDD.BCST       168(R14), Z8, Z2
-	VPANDD.BCST       168(R14), Z5, Z4
-	VPORD             Z29, Z2, Z5
-	VPORD             Z29, Z4, Z2
-	VSUBPS            Z29, Z5, Z4
-	VSUBPS            Z29, Z2, Z5
-	MOVQ              56(SI), DX
-	VMOVUPS           Z3, (DX)(AX*4)
-	MOVQ              56(SI), DX
-	VMOVUPS           Z6, 64(DX)(AX*4)
-	VSUBPS.BCST       24(DI), Z12, Z2
-	VSUBPS.BCST       24(DI), Z7, Z3
-	VMULPS.BCST       28(DI), Z2, Z6
-	VMULPS.BCST       28(DI), Z3, Z2
-	VMAXPS.BCST       (R14), Z6, Z3
-	VMAXPS.BCST       (R14), Z2, Z6
-	VMINPS.BCST       32(DI), Z3, Z2
-	VMINPS.BCST       32(DI), Z6, Z3
-	VRNDSCALEPS       $0x09, Z2, Z6
-	VRNDSCALEPS       $0x09, Z3, Z7
-	VSUBPS            Z29, Z6, Z8
-	VSUBPS            Z29, Z7, Z6
-	VMAXPS.BCST       (R14), Z8, Z7
-	VMAXPS.BCST       (R14), Z6, Z8
-	VMINPS            192(BX), Z7, Z6
-	VMINPS            192(BX), Z8, Z7
-	VSUBPS            Z6, Z2, Z8
-	VSUBPS            Z7, Z3, Z2
-	VCVTTPS2DQ        Z6, Z3
-	VCVTTPS2DQ        Z7, Z6
-	VSUBPS            Z29, Z8, Z7
-	VSUBPS            Z29, Z2, Z9
-	VSUBPS.BCST       4(R14), Z8, Z10
-	VSUBPS.BCST       4(R14), Z2, Z11
-	VSUBPS.BCST       32(R14), Z8, Z12
-	VSUBPS.BCST       32(R14), Z2, Z15
-	VMULPS            Z7, Z8, Z20
-	VMULPS            Z9, Z2, Z7
-	VMULPS.BCST       36(R14), Z8, Z9
-	VMULPS.BCST       36(R14), Z2, Z21
-	VMULPS            Z12, Z10, Z22
-	VMULPS            Z15, Z11, Z10
-	VMULPS.BCST       16(R14), Z8, Z11
-	VMULPS.BCST       16(R14), Z2, Z8
-	VBROADCASTSS      36(R14), Z2
-	VSUBPS            Z9, Z2, Z12
-	VSUBPS            Z21, Z2, Z15
-	VSUBPS.BCST       44(R14), Z9, Z2
-	VSUBPS.BCST       44(R14), Z21, Z9
-	VMULPS            Z11, Z22, Z21
-	VMULPS            Z8, Z10, Z23
-	VMULPS            Z12, Z22, Z24
-	VMULPS            Z15, Z10, Z12
-	VBROADCASTSS      40(R14), Z10
-	VSUBPS            Z11, Z10, Z15
-	VSUBPS            Z8, Z10, Z11
-	VMULPS            Z2, Z20, Z8
-	VMULPS            Z9, Z7, Z2
-	VPBROADCASTD      X3, Z9
-	VPBROADCASTD      X6, Z10
-	VMULPS            Z15, Z20, Z22
-	VMULPS            Z11, Z7, Z15
-	VPSUBD.BCST       48(R14), Z9, Z7
-	VPSUBD.BCST       48(R14), Z10, Z9
-	VPMAXSD.BCST      (R14), Z7, Z10
-	VPMAXSD.BCST      (R14), Z9, Z7
-	VPMINSD.BCST      44(DI), Z10, Z9
-	VPMINSD.BCST      44(DI), Z7, Z10
-	VPMINUD.BCST      36(DI), Z3, Z7
-	VPMINUD.BCST      36(DI), Z6, Z3
-	VPSUBD            Z9, Z7, Z6
-	VPSUBD            Z10, Z3, Z11
-	MOVQ              48(SI), DX
-	VPCMPUD.BCST      $0x06, 52(R14), Z6, K1
-	KORTESTW          K1, K1
-	JNE               scattered5
-	VMOVD             X9, R8
-	VMOVUPS           (DX)(R8*4), Z20
-	VMOVUPS           64(DX)(R8*4), Z25
-	VPADDD.BCST       (R14), Z6, Z26
-	VPERMI2PS         Z25, Z20, Z26
-	VPADDD.BCST       56(R14), Z6, Z27
-	VPERMI2PS         Z25, Z20, Z27
-	VPADDD.BCST       60(R14), Z6, Z28
-	VPERMI2PS         Z25, Z20, Z28
-	VPADDD.BCST       64(R14), Z6, Z29
-	VPERMI2PS         Z25, Z20, Z29
-
-read5:
-	MOVQ         48(SI), DX
-	VPCMPUD.BCST $0x06, 52(R14), Z11, K1
-	KORTESTW     K1, K1
-	JNE          scattered6
-	VMOVD        X10, R8
-	VMOVUPS      (DX)(R8*4), Z6
-	VMOVUPS      64(DX)(R8*4), Z7
-	VPADDD.BCST  (R14), Z11, Z9
-	VPERMI2PS    Z7, Z6, Z9
-	VPADDD.BCST  56(R14), Z11, Z20
-	VPERMI2PS    Z7, Z6, Z20
-	VPADDD.BCST  60(R14), Z11, Z25
-	VPERMI2PS    Z7, Z6, Z25
-	VPADDD.BCST  64(R14), Z11, Z30
-	VPERMI2PS    Z7, Z6, Z30
-
-read6:
-	VMULPS       Z26, Z24, Z3
-	VMULPS       Z9, Z12, Z6
-	VMULPS       Z28, Z22, Z7
-	VMULPS       Z25, Z15, Z9
-	VFMADD231PS  Z21, Z27, Z3
-	VFMADD231PS  Z23, Z20, Z6
-	VFMADD231PS  Z8, Z29, Z7
-	VFMADD231PS  Z2, Z30, Z9
-	VADDPS       Z7, Z3, Z2
-	VADDPS       Z9, Z6, Z3
-	VBROADCASTSS (R14), Z6
-	VMAXPS       Z2, Z6, Z7
-	VMAXPS       Z3, Z6, Z2
-	VMULPS       Z0, Z7, Z3
-	VMULPS       Z14, Z2, Z0
-	VMULPS       384(BX), Z3, Z2
-	VMULPS       320(BX), Z0, Z3
-	VMULPS       Z13, Z2, Z0
-	VMULPS       Z16, Z3, Z2
-	VMULPS       Z17, Z0, Z3
-	VMULPS       Z18, Z2, Z0
-	VDIVPS       Z19, Z3, Z2
-	VDIVPS       Z1, Z0, Z3
-	VMULPS       Z4, Z2, Z0
-	VMULPS       Z5, Z3, Z1
-	VSUBPS       Z0, Z2, Z4
-	VSUBPS       Z1, Z3, Z2
-	MOVQ         64(SI), DX
-	VMOVUPS      Z4, (DX)(AX*4)
-	MOVQ         64(SI), DX
-	VMOVUPS      Z2, 64(DX)(AX*4)
-	MOVQ         72(SI), DX
-	VMOVUPS      Z0, (DX)(AX*4)
-	MOVQ         72(SI), DX
-	VMOVUPS      Z1, 64(DX)(AX*4)
-	ADDQ         $0x20, AX
-	JMP          several
+	VSUBPS      Z11, Z12, Z0
+	VSUBPS      Z7, Z9, Z1
+	VFMADD231PS Z24, Z0, Z11
+	VFMADD231PS Z26, Z1, Z7
+	VFMADD213PS Z4, Z11, Z11
+	VFMADD213PS Z5, Z7, Z7
+	VSUBPS      Z16, Z17, Z0
+	VSUBPS      Z10, Z14, Z1
+	VSQRTPS     Z11, Z3
+	VSQRTPS     Z7, Z6
+	VFMADD231PS Z8, Z0, Z16
+	VFMADD231PS Z2, Z1, Z10
+	VFMADD231PS Z16, Z16, Z4
+	VFMADD231PS Z10, Z10, Z5
+	VSQRTPS     Z4, Z0
+	VSQRTPS     Z5, Z1
+	MOVQ        88(SI), DX
+	VMOVUPS     Z3, (DX)(AX*4)
+	MOVQ        88(SI), DX
+	VMOVUPS     Z6, 64(DX)(AX*4)
+	MOVQ        96(SI), DX
+	VMOVUPS     Z0, (DX)(AX*4)
+	MOVQ        96(SI), DX
+	VMOVUPS     Z1, 64(DX)(AX*4)
+	ADDQ        $0x20, AX
+	JMP         several
 
 severalDone:
 single:
 	LEAQ              16(AX), R8
 	CMPQ              R8, CX
 	JGT               singleDone
-	VMOVUPS           (R9)(AX*4), Z0
-	VMOVUPS           (R10)(AX*4), Z1
-	VMOVUPS           (R11)(AX*4), Z2
-	VMOVUPS           (R12)(AX*4), Z3
+	VMOVUPS           (R10)(AX*4), Z0
+	VMOVUPS           (R11)(AX*4), Z1
+	VMOVUPS           (R12)(AX*4), Z2
+	VMOVUPS           (R13)(AX*4), Z3
 	VMOVUPS           64(BX), Z4
 	VFMADD231PS.BCST  4(DI), Z1, Z4
 	VMOVUPS           128(BX), Z5
@@ -8782,274 +7739,1872 @@ single:
 	VSUBPS.BCST       8(R14), Z14, Z13
 	VPMAXSD.BCST      (R14), Z9, Z14
 	VPMINUD.BCST      20(DI), Z0, Z9
-	VPMINSD.BCST      40(DI), Z14, Z0
+	VPMINSD.BCST      24(DI), Z14, Z0
 	VMINPS.BCST       16(DI), Z10, Z14
 	VMAXPS.BCST       164(R14), Z12, Z10
 	VPSUBD            Z0, Z9, Z12
-	VPSUBD.BCST       8(R14), Z14, Z15
-	MOVQ              40(SI), DX
+	VSQRTPS           Z10, Z15
 	VPCMPUD.BCST      $0x06, 52(R14), Z12, K1
 	KORTESTW          K1, K1
-	JNE               scattered7
+	JNE               scattered5
 	VMOVD             X0, R8
-	VMOVUPS           (DX)(R8*4), Z14
-	VMOVUPS           64(DX)(R8*4), Z16
-	VPADDD.BCST       (R14), Z12, Z17
-	VPERMI2PS         Z16, Z14, Z17
-	VPADDD.BCST       56(R14), Z12, Z18
-	VPERMI2PS         Z16, Z14, Z18
+	VMOVUPS           (R9)(R8*4), Z16
+	VMOVUPS           64(R9)(R8*4), Z17
+	VPADDD.BCST       (R14), Z12, Z18
+	VPERMI2PS         Z17, Z16, Z18
+	VPADDD.BCST       56(R14), Z12, Z19
+	VPERMI2PS         Z17, Z16, Z19
 
-read7:
-	VPSRAD       $0x13, Z15, Z0
-	VPSLLD       $0x04, Z15, Z9
-	VPBROADCASTD X0, Z12
-	VPANDD.BCST  168(R14), Z9, Z14
-	VPSUBD.BCST  48(R14), Z12, Z9
-	VPORD.BCST   8(R14), Z14, Z12
-	VPMAXSD.BCST (R14), Z9, Z14
-	VSUBPS.BCST  8(R14), Z12, Z9
-	VPMINSD.BCST 40(DI), Z14, Z12
-	VMINPS.BCST  8(R14), Z11, Z14
-	VPMINUD.BCST 20(DI), Z0, Z11
-	VFMADD213PS  Z5, Z14, Z3
+read5:
+	VPSUBD.BCST  8(R14), Z14, Z0
+	VPSRAD       $0x13, Z0, Z9
+	VPSLLD       $0x04, Z0, Z12
+	VPBROADCASTD X9, Z0
+	VPANDD.BCST  168(R14), Z12, Z14
+	VPSUBD.BCST  48(R14), Z0, Z12
+	VPORD.BCST   8(R14), Z14, Z0
+	VPMAXSD.BCST (R14), Z12, Z14
+	VMINPS.BCST  8(R14), Z11, Z12
+	VSUBPS.BCST  8(R14), Z0, Z11
+	VFMADD213PS  Z5, Z12, Z3
 	VCMPPS.BCST  $0x11, (R14), Z4, K1
 	VBROADCASTSS (R14), Z0
-	VBLENDMPS    Z14, Z0, K1, Z15
+	VBLENDMPS    Z12, Z0, K1, Z16
 	VCMPPS.BCST  $0x11, (R14), Z6, K1
-	VBROADCASTSS 8(R14), Z16
-	VBLENDMPS    Z14, Z16, K1, Z19
-	VMOVUPS      (R13)(AX*4), Z14
-	VSUBPS       Z15, Z19, Z20
-	VMULPS       Z2, Z14, Z15
-	VPSUBD       Z12, Z11, Z2
-	VSUBPS       Z1, Z8, Z14
+	VBROADCASTSS 8(R14), Z0
+	VBLENDMPS    Z12, Z0, K1, Z17
+	MOVQ         32(SI), DX
+	VMOVUPS      (DX)(AX*4), Z0
+	VSUBPS       Z16, Z17, Z12
+	VMULPS       Z2, Z0, Z16
 	MOVQ         40(SI), DX
+	VMOVUPS      Z1, (DX)(AX*4)
+	VPMINSD.BCST 24(DI), Z14, Z0
+	VPMINUD.BCST 20(DI), Z9, Z1
+	VCMPPS.BCST  $0x11, (R14), Z4, K1
+	VBLENDMPS    Z3, Z5, K1, Z2
+	VCMPPS.BCST  $0x11, (R14), Z6, K1
+	VBLENDMPS    Z3, Z7, K1, Z4
+	VMULPS       Z16, Z16, Z3
+	VMULPS       Z15, Z12, Z5
+	MOVQ         48(SI), DX
+	VMOVUPS      Z2, (DX)(AX*4)
+	VPSUBD       Z0, Z1, Z2
+	MOVQ         56(SI), DX
+	VMOVUPS      Z8, (DX)(AX*4)
 	VPCMPUD.BCST $0x06, 52(R14), Z2, K1
 	KORTESTW     K1, K1
-	JNE          scattered8
-	VMOVD        X12, R8
-	VMOVUPS      (DX)(R8*4), Z8
-	VMOVUPS      64(DX)(R8*4), Z19
-	VPADDD.BCST  (R14), Z2, Z21
-	VPERMI2PS    Z19, Z8, Z21
-	VPADDD.BCST  56(R14), Z2, Z22
-	VPERMI2PS    Z19, Z8, Z22
+	JNE          scattered6
+	VMOVD        X0, R8
+	VMOVUPS      (R9)(R8*4), Z6
+	VMOVUPS      64(R9)(R8*4), Z7
+	VPADDD.BCST  (R14), Z2, Z8
+	VPERMI2PS    Z7, Z6, Z8
+	VPADDD.BCST  56(R14), Z2, Z9
+	VPERMI2PS    Z7, Z6, Z9
 
-read8:
-	VCMPPS.BCST       $0x11, (R14), Z4, K1
-	VBLENDMPS         Z3, Z5, K1, Z2
-	VCMPPS.BCST       $0x11, (R14), Z6, K1
-	VBLENDMPS         Z3, Z7, K1, Z4
-	VMULPS            Z15, Z15, Z3
-	VSUBPS            Z2, Z4, Z5
-	VDIVPS            Z10, Z3, Z6
-	VSUBPS            Z17, Z18, Z3
-	VFMADD231PS       Z13, Z3, Z17
-	VSUBPS            Z21, Z22, Z3
-	VFMADD213PS       Z6, Z17, Z17
-	VFMADD231PS       Z9, Z3, Z21
-	VSQRTPS           Z17, Z3
-	VFMADD231PS       Z21, Z21, Z6
-	VSQRTPS           Z6, Z7
-	VDIVPS            Z3, Z2, Z6
-	VDIVPS            Z7, Z4, Z8
-	VMULPS            Z6, Z6, Z4
-	VANDPS.BCST       84(R14), Z6, Z9
-	VCMPPS.BCST       $0x1e, (R14), Z6, K1
-	VBLENDMPS.BCST    172(R14), Z0, K1, Z11
+read6:
+	VDIVPS      Z10, Z3, Z0
+	MOVQ        64(SI), DX
+	VMOVUPS     Z4, (DX)(AX*4)
+	MOVQ        72(SI), DX
+	VMOVUPS     Z5, (DX)(AX*4)
+	VSUBPS      Z18, Z19, Z1
+	VFMADD231PS Z13, Z1, Z18
+	VFMADD213PS Z0, Z18, Z18
+	VSUBPS      Z8, Z9, Z1
+	VSQRTPS     Z18, Z2
+	VFMADD231PS Z11, Z1, Z8
+	VFMADD231PS Z8, Z8, Z0
+	VSQRTPS     Z0, Z1
+	MOVQ        88(SI), DX
+	VMOVUPS     Z2, (DX)(AX*4)
+	MOVQ        96(SI), DX
+	VMOVUPS     Z1, (DX)(AX*4)
+	ADDQ        $0x10, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z3, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X11
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z11, Z11
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z11, Z11
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z11, Z11
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X12
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z12, Z12
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z12, Z12
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z12, Z12
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X13
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z13, Z13
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z13, Z13
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z13, Z13
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X14
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
+	VUNPCKLPS    Z12, Z11, Z9
+	VUNPCKLPS    Z14, Z13, Z10
+	VUNPCKHPS    Z12, Z11, Z11
+	VUNPCKHPS    Z14, Z13, Z12
+	VUNPCKLPD    Z12, Z11, Z13
+	VUNPCKHPD    Z12, Z11, Z14
+	VUNPCKLPD    Z10, Z9, Z11
+	VUNPCKHPD    Z10, Z9, Z12
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z6, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X7
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z7, Z7
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z7, Z7
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z7, Z7
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X9
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z9, Z9
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z9, Z9
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z9, Z9
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X10
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z10, Z10
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z10, Z10
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z10, Z10
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X13
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z13, Z13
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z13, Z13
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z13, Z13
+	VUNPCKLPS    Z9, Z7, Z1
+	VUNPCKLPS    Z13, Z10, Z3
+	VUNPCKHPS    Z9, Z7, Z7
+	VUNPCKHPS    Z13, Z10, Z9
+	VUNPCKLPD    Z9, Z7, Z10
+	VUNPCKHPD    Z9, Z7, Z13
+	VUNPCKLPD    Z3, Z1, Z7
+	VUNPCKHPD    Z3, Z1, Z9
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z10, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X16
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z16, Z16
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z16, Z16
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z16, Z16
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X17
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X18
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X19
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z19, Z19
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z19, Z19
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z19, Z19
+	VUNPCKLPS    Z17, Z16, Z14
+	VUNPCKLPS    Z19, Z18, Z15
+	VUNPCKHPS    Z17, Z16, Z16
+	VUNPCKHPS    Z19, Z18, Z17
+	VUNPCKLPD    Z17, Z16, Z18
+	VUNPCKHPD    Z17, Z16, Z19
+	VUNPCKLPD    Z15, Z14, Z16
+	VUNPCKHPD    Z15, Z14, Z17
+	JMP          read3
+
+scattered4:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X10
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z10, Z10
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z10, Z10
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z10, Z10
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X14
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X15
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z15, Z15
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z15, Z15
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z15, Z15
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X18
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
+	VUNPCKLPS    Z14, Z10, Z0
+	VUNPCKLPS    Z18, Z15, Z6
+	VUNPCKHPS    Z14, Z10, Z10
+	VUNPCKHPS    Z18, Z15, Z14
+	VUNPCKLPD    Z14, Z10, Z15
+	VUNPCKHPD    Z14, Z10, Z18
+	VUNPCKLPD    Z6, Z0, Z10
+	VUNPCKHPD    Z6, Z0, Z14
+	JMP          read4
+
+scattered5:
+	VMOVUPS      Z9, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X18
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X19
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z19, Z19
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z19, Z19
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z19, Z19
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X20
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X21
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z21, Z21
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z21, Z21
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z21, Z21
+	VUNPCKLPS    Z19, Z18, Z16
+	VUNPCKLPS    Z21, Z20, Z17
+	VUNPCKHPS    Z19, Z18, Z18
+	VUNPCKHPS    Z21, Z20, Z19
+	VUNPCKLPD    Z19, Z18, Z20
+	VUNPCKHPD    Z19, Z18, Z21
+	VUNPCKLPD    Z17, Z16, Z18
+	VUNPCKHPD    Z17, Z16, Z19
+	JMP          read5
+
+scattered6:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X8
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z8, Z8
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z8, Z8
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z8, Z8
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X9
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z9, Z9
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z9, Z9
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z9, Z9
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X12
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z12, Z12
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z12, Z12
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z12, Z12
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X14
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
+	VUNPCKLPS    Z9, Z8, Z6
+	VUNPCKLPS    Z14, Z12, Z7
+	VUNPCKHPS    Z9, Z8, Z8
+	VUNPCKHPS    Z14, Z12, Z9
+	VUNPCKLPD    Z9, Z8, Z12
+	VUNPCKHPD    Z9, Z8, Z14
+	VUNPCKLPD    Z7, Z6, Z8
+	VUNPCKHPD    Z7, Z6, Z9
+	JMP          read6
+
+// func lineCrossingsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·lineCrossingsAVX2(SB), $608-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+
+several:
+	LEAQ         16(AX), R8
+	CMPQ         R8, CX
+	JGT          severalDone
+	VMOVUPS      (R9)(AX*4), Y0
+	VMOVUPS      32(R9)(AX*4), Y1
+	VMOVUPS      (R10)(AX*4), Y2
+	VMOVUPS      32(R10)(AX*4), Y3
+	VMOVUPS      (R11)(AX*4), Y4
+	VMOVUPS      32(R11)(AX*4), Y5
+	VMOVUPS      (R12)(AX*4), Y6
+	VMOVUPS      32(R12)(AX*4), Y7
+	VDIVPS       Y2, Y0, Y8
+	VDIVPS       Y3, Y1, Y0
+	VDIVPS       Y6, Y4, Y1
+	VDIVPS       Y7, Y5, Y4
+	VMULPS       Y8, Y8, Y5
+	VMULPS       Y0, Y0, Y9
+	VANDPS       constantsAVX2<>+512(SB), Y8, Y10
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y11
+	VMOVUPS      constantsAVX2<>+800(SB), Y12
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y10
+	VFMADD213PS  constantsAVX2<>+64(SB), Y12, Y11
+	VMULPS       constantsAVX2<>+576(SB), Y5, Y13
+	VMULPS       constantsAVX2<>+576(SB), Y9, Y5
+	VMULPS       Y1, Y1, Y9
+	VMULPS       Y4, Y4, Y14
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y15
+	VMOVUPS      Y7, 32(BX)
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y7
+	VMOVUPS      Y6, 64(BX)
+	VADDPS       constantsAVX2<>+128(SB), Y13, Y6
+	VMOVUPS      Y3, 96(BX)
+	VADDPS       constantsAVX2<>+128(SB), Y5, Y3
+	VMOVUPS      Y2, 128(BX)
+	VMOVUPS      constantsAVX2<>+64(SB), Y2
+	VMOVUPS      Y4, 160(BX)
+	VDIVPS       Y10, Y2, Y4
+	VDIVPS       Y11, Y2, Y10
+	VMULPS       constantsAVX2<>+576(SB), Y9, Y11
+	VMULPS       constantsAVX2<>+576(SB), Y14, Y9
+	VROUNDPS     $0x09, Y6, Y14
+	VROUNDPS     $0x09, Y3, Y6
+	VFMADD213PS  Y2, Y12, Y15
+	VFMADD213PS  Y2, Y12, Y7
+	VSUBPS       Y14, Y13, Y3
+	VSUBPS       Y6, Y5, Y12
+	VMOVUPS      Y1, 192(BX)
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y13, Y1
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y13
+	VCVTTPS2DQ   Y14, Y5
+	VCVTTPS2DQ   Y6, Y14
+	VMOVUPS      constantsAVX2<>+672(SB), Y6
+	VFMADD231PS  constantsAVX2<>+704(SB), Y3, Y6
+	VMOVUPS      Y0, 224(BX)
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y12, Y0
+	VMOVUPS      Y8, 256(BX)
+	VDIVPS       Y15, Y2, Y8
+	VDIVPS       Y7, Y2, Y15
+	VPSLLD       $0x17, Y5, Y7
+	VPSLLD       $0x17, Y14, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y3, Y6
+	VFMADD213PS  constantsAVX2<>+640(SB), Y12, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y3, Y6
+	VFMADD213PS  constantsAVX2<>+608(SB), Y12, Y0
+	VFMADD213PS  Y2, Y3, Y6
+	VFMADD213PS  Y2, Y12, Y0
+	VPADDD       Y7, Y6, Y3
+	VPADDD       Y5, Y0, Y6
+	VANDNPS      Y3, Y1, Y0
+	VANDNPS      Y6, Y13, Y1
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y3
+	VMULPS       constantsAVX2<>+544(SB), Y1, Y0
+	VMOVUPS      constantsAVX2<>+928(SB), Y1
+	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y1
+	VMOVUPS      constantsAVX2<>+928(SB), Y5
+	VFMADD231PS  constantsAVX2<>+960(SB), Y10, Y5
+	VMULPS       Y4, Y3, Y6
+	VMULPS       Y10, Y0, Y7
+	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y1
+	VFMADD213PS  constantsAVX2<>+896(SB), Y10, Y5
+	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y1
+	VFMADD213PS  constantsAVX2<>+864(SB), Y10, Y5
+	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y1
+	VFMADD213PS  constantsAVX2<>+832(SB), Y10, Y5
+	VMULPS       Y1, Y6, Y4
+	VMULPS       Y5, Y7, Y1
+	VADDPS       constantsAVX2<>+128(SB), Y11, Y5
+	VADDPS       constantsAVX2<>+128(SB), Y9, Y6
+	VROUNDPS     $0x09, Y5, Y7
+	VROUNDPS     $0x09, Y6, Y5
+	VSUBPS       Y7, Y11, Y6
+	VSUBPS       Y5, Y9, Y10
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y11
+	VCVTTPS2DQ   Y7, Y9
+	VCVTTPS2DQ   Y5, Y7
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y13
+	VFMADD231PS  constantsAVX2<>+704(SB), Y10, Y13
+	VPSLLD       $0x17, Y9, Y14
+	VPSLLD       $0x17, Y7, Y9
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y10, Y13
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y10, Y13
+	VFMADD213PS  Y2, Y6, Y5
+	VFMADD213PS  Y2, Y10, Y13
+	VPADDD       Y14, Y5, Y6
+	VPADDD       Y9, Y13, Y5
+	VANDNPS      Y6, Y12, Y7
+	VANDNPS      Y5, Y11, Y6
+	VMULPS       constantsAVX2<>+544(SB), Y7, Y5
+	VMULPS       constantsAVX2<>+544(SB), Y6, Y7
+	VMOVUPS      constantsAVX2<>+928(SB), Y6
+	VFMADD231PS  constantsAVX2<>+960(SB), Y8, Y6
+	VMOVUPS      constantsAVX2<>+928(SB), Y9
+	VFMADD231PS  constantsAVX2<>+960(SB), Y15, Y9
+	VMULPS       Y8, Y5, Y10
+	VMULPS       Y15, Y7, Y11
+	VFMADD213PS  constantsAVX2<>+896(SB), Y8, Y6
+	VFMADD213PS  constantsAVX2<>+896(SB), Y15, Y9
+	VFMADD213PS  constantsAVX2<>+864(SB), Y8, Y6
+	VFMADD213PS  constantsAVX2<>+864(SB), Y15, Y9
+	VFMADD213PS  constantsAVX2<>+832(SB), Y8, Y6
+	VFMADD213PS  constantsAVX2<>+832(SB), Y15, Y9
+	VMULPS       Y6, Y10, Y8
+	VMULPS       Y9, Y11, Y6
+	VMOVUPS      256(BX), Y9
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y9, Y10
+	VMOVUPS      224(BX), Y11
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y11, Y12
+	VXORPS       constantsAVX2<>+1024(SB), Y4, Y13
+	VXORPS       constantsAVX2<>+1024(SB), Y1, Y14
+	VBLENDVPS    Y10, Y13, Y4, Y15
+	VBLENDVPS    Y12, Y14, Y1, Y4
+	VANDPS       constantsAVX2<>+1216(SB), Y10, Y1
+	VANDPS       constantsAVX2<>+1216(SB), Y12, Y10
+	VMOVUPS      192(BX), Y12
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y12, Y13
+	VMOVUPS      160(BX), Y14
+	VMOVUPS      Y0, 288(BX)
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y14, Y0
+	VMOVUPS      Y7, 320(BX)
+	VXORPS       constantsAVX2<>+1024(SB), Y8, Y7
+	VMOVUPS      Y3, 352(BX)
+	VXORPS       constantsAVX2<>+1024(SB), Y6, Y3
+	VMOVUPS      Y5, 384(BX)
+	VADDPS       Y2, Y1, Y5
+	VADDPS       Y2, Y10, Y11
+	VBLENDVPS    Y13, Y7, Y8, Y2
+	VBLENDVPS    Y0, Y3, Y6, Y7
+	VSUBPS       Y15, Y2, Y3
+	VSUBPS       Y4, Y7, Y2
+	VBLENDVPS    Y13, Y5, Y1, Y4
+	VBLENDVPS    Y0, Y11, Y10, Y1
+	VSUBPS       Y9, Y12, Y0
+	VSUBPS       224(BX), Y14, Y5
+	VADDPS       Y4, Y3, Y6
+	VADDPS       Y1, Y2, Y3
+	VMOVUPS      352(BX), Y1
+	VSUBPS       384(BX), Y1, Y2
+	VMOVUPS      288(BX), Y4
+	VSUBPS       320(BX), Y4, Y7
+	VMOVUPS      constantsAVX2<>+64(SB), Y8
+	VDIVPS       Y0, Y8, Y10
+	VDIVPS       Y5, Y8, Y11
+	VADDPS       Y12, Y9, Y13
+	VADDPS       224(BX), Y14, Y12
+	VDIVPS       Y6, Y2, Y14
+	VDIVPS       Y3, Y7, Y2
+	VADDPS       384(BX), Y1, Y7
+	VADDPS       320(BX), Y4, Y1
+	VMULPS       Y0, Y13, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y13
+	VMULPS       Y5, Y12, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y12
+	VMULPS       constantsAVX2<>+128(SB), Y7, Y5
+	VMULPS       constantsAVX2<>+128(SB), Y1, Y7
+	VMOVUPS      constantsAVX2<>+1280(SB), Y1
+	VFNMADD213PS constantsAVX2<>+128(SB), Y1, Y4
+	VFNMADD213PS constantsAVX2<>+128(SB), Y0, Y1
+	VMULPS       Y10, Y6, Y0
+	VMULPS       Y11, Y3, Y15
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y8
+	VANDPS       constantsAVX2<>+512(SB), Y3, Y6
+	VSUBPS       Y9, Y14, Y3
+	VSUBPS       224(BX), Y2, Y9
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y8, Y2
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y6, Y8
+	VMULPS       Y10, Y3, Y6
+	VMULPS       Y11, Y9, Y3
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y13, Y9
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y12, Y10
+	VORPS        Y2, Y9, Y11
+	VORPS        Y8, Y10, Y2
+	VBLENDVPS    Y11, Y4, Y6, Y8
+	VBLENDVPS    Y2, Y1, Y3, Y4
+	VCMPPS       $0x11, constantsAVX2<>+1312(SB), Y13, Y1
+	VCMPPS       $0x11, constantsAVX2<>+1312(SB), Y12, Y2
+	VBLENDVPS    Y1, Y5, Y0, Y3
+	VBLENDVPS    Y2, Y7, Y15, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y8, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y4, Y2
+	VMINPS       constantsAVX2<>+64(SB), Y1, Y4
+	VMINPS       constantsAVX2<>+64(SB), Y2, Y1
+	VMULPS       128(BX), Y4, Y2
+	VMULPS       96(BX), Y1, Y5
+	VMOVUPS      constantsAVX2<>+64(SB), Y6
+	VSUBPS       Y4, Y6, Y7
+	VSUBPS       Y1, Y6, Y4
+	VMOVUPS      Y3, (R13)(AX*4)
+	VMOVUPS      Y0, 32(R13)(AX*4)
+	VMOVUPS      64(BX), Y0
+	VFMADD213PS  Y2, Y0, Y7
+	VMOVUPS      32(BX), Y0
+	VFMADD213PS  Y5, Y0, Y4
+	VDIVPS       Y7, Y2, Y0
+	VDIVPS       Y4, Y5, Y1
+	MOVQ         40(SI), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         40(SI), DX
+	VMOVUPS      Y1, 32(DX)(AX*4)
+	ADDQ         $0x10, AX
+	JMP          several
+
+severalDone:
+single:
+	LEAQ         8(AX), R8
+	CMPQ         R8, CX
+	JGT          singleDone
+	VMOVUPS      (R9)(AX*4), Y0
+	VMOVUPS      (R10)(AX*4), Y1
+	VMOVUPS      (R11)(AX*4), Y2
+	VMOVUPS      (R12)(AX*4), Y3
+	VDIVPS       Y1, Y0, Y4
+	VDIVPS       Y3, Y2, Y0
+	VMULPS       Y4, Y4, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y5
+	VMULPS       Y0, Y0, Y6
+	VMOVUPS      constantsAVX2<>+800(SB), Y7
+	VFMADD213PS  constantsAVX2<>+64(SB), Y7, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y8
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y4, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y2, Y10
+	VFMADD213PS  constantsAVX2<>+64(SB), Y7, Y8
+	VMULPS       constantsAVX2<>+576(SB), Y6, Y2
+	VANDPS       constantsAVX2<>+1216(SB), Y9, Y6
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y7
+	VADDPS       constantsAVX2<>+64(SB), Y6, Y11
+	VADDPS       constantsAVX2<>+128(SB), Y10, Y12
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y13
+	VMOVUPS      constantsAVX2<>+64(SB), Y14
+	VDIVPS       Y5, Y14, Y15
+	VADDPS       constantsAVX2<>+128(SB), Y2, Y5
+	VMOVUPS      Y3, 416(BX)
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y3
+	VMOVUPS      Y1, 448(BX)
+	VDIVPS       Y8, Y14, Y1
+	VROUNDPS     $0x09, Y12, Y8
+	VBLENDVPS    Y7, Y11, Y6, Y12
+	VSUBPS       Y4, Y0, Y6
+	VROUNDPS     $0x09, Y5, Y11
+	VADDPS       Y0, Y4, Y5
+	VSUBPS       Y8, Y10, Y0
+	VCVTTPS2DQ   Y8, Y10
+	VDIVPS       Y6, Y14, Y8
+	VMOVUPS      Y4, 480(BX)
+	VSUBPS       Y11, Y2, Y4
+	VCVTTPS2DQ   Y11, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y11
+	VMOVUPS      Y8, 512(BX)
+	VMOVUPS      constantsAVX2<>+672(SB), Y8
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y8
+	VMOVUPS      Y12, 544(BX)
+	VPSLLD       $0x17, Y10, Y12
+	VMULPS       Y6, Y5, Y10
+	VPSLLD       $0x17, Y2, Y5
+	VMOVUPS      constantsAVX2<>+1280(SB), Y2
+	VFNMADD213PS constantsAVX2<>+128(SB), Y2, Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y8
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y8
+	VFMADD213PS  Y14, Y0, Y8
+	VMOVUPS      constantsAVX2<>+928(SB), Y0
+	VFMADD231PS  constantsAVX2<>+960(SB), Y15, Y0
+	VPADDD       Y12, Y8, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y15, Y0
+	VANDNPS      Y2, Y13, Y6
+	VMOVUPS      constantsAVX2<>+672(SB), Y2
+	VFMADD231PS  constantsAVX2<>+704(SB), Y4, Y2
+	VMULPS       constantsAVX2<>+544(SB), Y6, Y8
+	VMOVUPS      constantsAVX2<>+928(SB), Y6
+	VFMADD231PS  constantsAVX2<>+960(SB), Y1, Y6
+	VMULPS       Y15, Y8, Y12
+	VFMADD213PS  constantsAVX2<>+864(SB), Y15, Y0
+	VFMADD213PS  constantsAVX2<>+640(SB), Y4, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y1, Y6
+	VFMADD213PS  constantsAVX2<>+832(SB), Y15, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y4, Y2
+	VFMADD213PS  constantsAVX2<>+864(SB), Y1, Y6
+	VMULPS       Y0, Y12, Y13
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y11, Y0
+	VFMADD213PS  Y14, Y4, Y2
+	VCMPPS       $0x11, constantsAVX2<>+1312(SB), Y11, Y4
+	VFMADD213PS  constantsAVX2<>+832(SB), Y1, Y6
+	VXORPS       constantsAVX2<>+1024(SB), Y13, Y11
+	VBLENDVPS    Y9, Y11, Y13, Y12
+	VPADDD       Y5, Y2, Y9
+	VANDNPS      Y9, Y3, Y2
+	VMULPS       constantsAVX2<>+544(SB), Y2, Y3
+	VMULPS       Y1, Y3, Y2
+	VSUBPS       Y3, Y8, Y1
+	VADDPS       Y3, Y8, Y5
+	VMULPS       Y6, Y2, Y3
+	VMULPS       constantsAVX2<>+128(SB), Y5, Y2
+	VXORPS       constantsAVX2<>+1024(SB), Y3, Y5
+	VBLENDVPS    Y7, Y5, Y3, Y6
+	VSUBPS       Y12, Y6, Y3
+	VADDPS       544(BX), Y3, Y5
+	VMULPS       512(BX), Y5, Y3
+	VDIVPS       Y5, Y1, Y6
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y1
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y1, Y5
+	VORPS        Y5, Y0, Y1
+	VBLENDVPS    Y4, Y2, Y3, Y0
+	VMOVUPS      Y0, (R13)(AX*4)
+	VSUBPS       480(BX), Y6, Y0
+	VMULPS       512(BX), Y0, Y2
+	VBLENDVPS    Y1, Y10, Y2, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y0, Y1
+	VMINPS       Y14, Y1, Y0
+	VMULPS       448(BX), Y0, Y1
+	VSUBPS       Y0, Y14, Y2
+	VMOVUPS      416(BX), Y0
+	VFMADD213PS  Y1, Y0, Y2
+	VDIVPS       Y2, Y1, Y0
+	MOVQ         40(SI), DX
+	VMOVUPS      Y0, (DX)(AX*4)
+	ADDQ         $0x08, AX
+	JMP          single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func lineCrossingsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·lineCrossingsAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 8(SI), R10
+	MOVQ 16(SI), R11
+	MOVQ 24(SI), R12
+	MOVQ 32(SI), R13
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ              32(AX), R8
+	CMPQ              R8, CX
+	JGT               severalDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z2
+	VMOVUPS           64(R10)(AX*4), Z3
+	VMOVUPS           (R11)(AX*4), Z4
+	VMOVUPS           64(R11)(AX*4), Z5
+	VMOVUPS           (R12)(AX*4), Z6
+	VMOVUPS           64(R12)(AX*4), Z7
+	VDIVPS            Z2, Z0, Z8
+	VDIVPS            Z3, Z1, Z0
+	VDIVPS            Z6, Z4, Z1
+	VDIVPS            Z7, Z5, Z4
+	VMULPS            Z8, Z8, Z5
+	VMULPS            Z0, Z0, Z9
+	VANDPS.BCST       84(R14), Z8, Z10
+	VANDPS.BCST       84(R14), Z0, Z11
 	VBROADCASTSS      120(R14), Z12
-	VFMADD213PS       Z16, Z12, Z9
-	VADDPS            Z16, Z11, Z13
-	VMULPS.BCST       92(R14), Z4, Z15
-	VADDPS.BCST       16(R14), Z15, Z4
-	VDIVPS            Z9, Z16, Z17
-	VMULPS            Z8, Z8, Z9
-	VANDPS.BCST       84(R14), Z8, Z18
-	VCMPPS.BCST       $0x1e, (R14), Z8, K1
-	VBLENDMPS         Z13, Z11, K1, Z19
-	VFMADD213PS       Z16, Z12, Z18
-	VRNDSCALEPS       $0x09, Z4, Z11
-	VSUBPS            Z6, Z8, Z4
-	VMULPS.BCST       92(R14), Z9, Z12
-	VADDPS            Z8, Z6, Z9
-	VSUBPS            Z11, Z15, Z13
-	VCVTTPS2DQ        Z11, Z21
-	VADDPS.BCST       16(R14), Z12, Z11
-	VDIVPS            Z18, Z16, Z22
-	VDIVPS            Z4, Z16, Z18
-	VANDPS.BCST       84(R14), Z4, Z23
+	VFMADD213PS.BCST  8(R14), Z12, Z10
+	VFMADD213PS.BCST  8(R14), Z12, Z11
+	VMULPS.BCST       92(R14), Z5, Z13
+	VMULPS.BCST       92(R14), Z9, Z5
+	VMULPS            Z1, Z1, Z9
+	VMULPS            Z4, Z4, Z14
+	VANDPS.BCST       84(R14), Z1, Z15
+	VANDPS.BCST       84(R14), Z4, Z16
+	VADDPS.BCST       16(R14), Z13, Z17
+	VADDPS.BCST       16(R14), Z5, Z18
+	VBROADCASTSS      8(R14), Z19
+	VDIVPS            Z10, Z19, Z20
+	VDIVPS            Z11, Z19, Z10
+	VMULPS.BCST       92(R14), Z9, Z11
+	VMULPS.BCST       92(R14), Z14, Z9
+	VRNDSCALEPS       $0x09, Z17, Z14
+	VRNDSCALEPS       $0x09, Z18, Z17
+	VFMADD213PS       Z19, Z12, Z15
+	VFMADD213PS       Z19, Z12, Z16
+	VADDPS.BCST       16(R14), Z11, Z12
+	VADDPS.BCST       16(R14), Z9, Z18
+	VSUBPS            Z14, Z13, Z21
+	VSUBPS            Z17, Z5, Z22
+	VCVTTPS2DQ        Z14, Z23
+	VCVTTPS2DQ        Z17, Z14
+	VRNDSCALEPS       $0x09, Z12, Z17
+	VRNDSCALEPS       $0x09, Z18, Z12
+	VBROADCASTSS      104(R14), Z18
+	VFMADD231PS.BCST  108(R14), Z21, Z18
 	VBROADCASTSS      104(R14), Z24
-	VFMADD231PS.BCST  108(R14), Z13, Z24
-	VPSLLD            $0x17, Z21, Z25
-	VRNDSCALEPS       $0x09, Z11, Z21
-	VCMPPS.BCST       $0x11, 16(R14), Z23, K1
-	VPMOVM2D          K1, Z11
-	VMULPS            Z4, Z9, Z26
-	VSUBPS            Z21, Z12, Z4
-	VBROADCASTSS      136(R14), Z9
-	VFMADD231PS.BCST  140(R14), Z17, Z9
-	VFMADD213PS.BCST  100(R14), Z13, Z24
-	VCVTTPS2DQ        Z21, Z27
-	VBROADCASTSS      180(R14), Z21
-	VFNMADD213PS.BCST 16(R14), Z21, Z26
+	VFMADD231PS.BCST  108(R14), Z22, Z24
+	VPSLLD            $0x17, Z23, Z25
+	VPSLLD            $0x17, Z14, Z23
+	VSUBPS            Z17, Z11, Z14
+	VSUBPS            Z12, Z9, Z26
+	VCVTTPS2DQ        Z17, Z27
+	VCVTTPS2DQ        Z12, Z17
+	VDIVPS            Z15, Z19, Z12
+	VDIVPS            Z16, Z19, Z15
+	VFMADD213PS.BCST  100(R14), Z21, Z18
+	VFMADD213PS.BCST  100(R14), Z22, Z24
+	VBROADCASTSS      136(R14), Z16
+	VFMADD231PS.BCST  140(R14), Z20, Z16
+	VBROADCASTSS      136(R14), Z28
+	VFMADD231PS.BCST  140(R14), Z10, Z28
+	VPSLLD            $0x17, Z27, Z29
+	VPSLLD            $0x17, Z17, Z27
+	VFMADD213PS.BCST  96(R14), Z21, Z18
+	VFMADD213PS.BCST  96(R14), Z22, Z24
+	VFMADD213PS.BCST  132(R14), Z20, Z16
+	VFMADD213PS.BCST  132(R14), Z10, Z28
+	VFMADD213PS       Z19, Z21, Z18
+	VFMADD213PS       Z19, Z22, Z24
+	VFMADD213PS.BCST  128(R14), Z20, Z16
+	VFMADD213PS.BCST  128(R14), Z10, Z28
+	VBROADCASTSS      104(R14), Z17
+	VFMADD231PS.BCST  108(R14), Z14, Z17
 	VBROADCASTSS      104(R14), Z21
-	VFMADD231PS.BCST  108(R14), Z4, Z21
-	VPSLLD            $0x17, Z27, Z28
-	VFMADD213PS.BCST  132(R14), Z17, Z9
-	VFMADD213PS.BCST  96(R14), Z13, Z24
-	VBROADCASTSS      136(R14), Z27
-	VFMADD231PS.BCST  140(R14), Z22, Z27
-	VFMADD213PS.BCST  100(R14), Z4, Z21
-	VFMADD213PS.BCST  128(R14), Z17, Z9
-	VFMADD213PS       Z16, Z13, Z24
-	VFMADD213PS.BCST  132(R14), Z22, Z27
-	VFMADD213PS.BCST  96(R14), Z4, Z21
-	VSQRTPS           Z10, Z13
-	VSUBPS            Z3, Z7, Z10
-	VFMADD213PS.BCST  124(R14), Z17, Z9
-	VPADDD            Z25, Z24, Z29
-	VMULPS            Z7, Z3, Z24
-	VCMPPS.BCST       $0x11, 112(R14), Z15, K1
-	VBLENDMPS         Z0, Z29, K1, Z25
-	VFMADD213PS.BCST  128(R14), Z22, Z27
-	VMULPS.BCST       88(R14), Z25, Z15
-	VFMADD213PS       Z16, Z4, Z21
-	VMULPS            Z17, Z15, Z4
-	VFMADD213PS.BCST  124(R14), Z22, Z27
-	VPADDD            Z28, Z21, Z17
-	VMULPS            Z9, Z4, Z21
-	VCMPPS.BCST       $0x11, 112(R14), Z12, K1
-	VBLENDMPS         Z0, Z17, K1, Z4
-	VMULPS.BCST       88(R14), Z4, Z0
-	VXORPS.BCST       148(R14), Z21, Z4
-	VCMPPS.BCST       $0x1e, (R14), Z6, K1
-	VBLENDMPS         Z4, Z21, K1, Z9
-	VMULPS            Z22, Z0, Z4
-	VSUBPS            Z0, Z15, Z12
-	VADDPS            Z0, Z15, Z17
-	VMULPS            Z27, Z4, Z0
-	VMULPS.BCST       16(R14), Z17, Z4
-	VXORPS.BCST       148(R14), Z0, Z15
+	VFMADD231PS.BCST  108(R14), Z26, Z21
+	VPADDD            Z25, Z18, Z22
+	VPADDD            Z23, Z24, Z18
+	VCMPPS.BCST       $0x11, 112(R14), Z13, K1
+	VBLENDMPS.BCST    (R14), Z22, K1, Z23
+	VCMPPS.BCST       $0x11, 112(R14), Z5, K1
+	VBLENDMPS.BCST    (R14), Z18, K1, Z13
+	VMULPS.BCST       88(R14), Z23, Z5
+	VMULPS.BCST       88(R14), Z13, Z18
+	VFMADD213PS.BCST  124(R14), Z20, Z16
+	VFMADD213PS.BCST  124(R14), Z10, Z28
+	VFMADD213PS.BCST  100(R14), Z14, Z17
+	VFMADD213PS.BCST  100(R14), Z26, Z21
+	VMULPS            Z20, Z5, Z13
+	VMULPS            Z10, Z18, Z20
+	VBROADCASTSS      136(R14), Z10
+	VFMADD231PS.BCST  140(R14), Z12, Z10
+	VBROADCASTSS      136(R14), Z22
+	VFMADD231PS.BCST  140(R14), Z15, Z22
 	VCMPPS.BCST       $0x1e, (R14), Z8, K1
-	VBLENDMPS         Z15, Z0, K1, Z17
-	VSUBPS            Z9, Z17, Z0
-	VADDPS            Z19, Z0, Z8
-	VMULPS            Z18, Z8, Z0
-	VDIVPS            Z8, Z12, Z9
-	VANDPS.BCST       84(R14), Z8, Z12
-	VCMPPS.BCST       $0x11, 176(R14), Z12, K1
-	VPMOVM2D          K1, Z8
-	VORPS             Z8, Z11, Z12
-	VCMPPS.BCST       $0x11, 184(R14), Z23, K1
+	VBROADCASTSS      (R14), Z23
+	VBLENDMPS.BCST    172(R14), Z23, K1, Z24
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS.BCST    172(R14), Z23, K1, Z25
+	VMULPS            Z16, Z13, Z30
+	VMULPS            Z28, Z20, Z13
+	VFMADD213PS.BCST  96(R14), Z14, Z17
+	VFMADD213PS.BCST  96(R14), Z26, Z21
+	VADDPS            Z19, Z24, Z16
+	VADDPS            Z19, Z25, Z20
+	VFMADD213PS.BCST  132(R14), Z12, Z10
+	VFMADD213PS.BCST  132(R14), Z15, Z22
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBLENDMPS         Z16, Z24, K1, Z28
+	VXORPS.BCST       148(R14), Z30, Z16
+	VFMADD213PS       Z19, Z14, Z17
+	VFMADD213PS       Z19, Z26, Z21
+	VXORPS.BCST       148(R14), Z13, Z14
+	VCMPPS.BCST       $0x1e, (R14), Z8, K1
+	VBLENDMPS         Z16, Z30, K1, Z24
+	VFMADD213PS.BCST  128(R14), Z12, Z10
+	VFMADD213PS.BCST  128(R14), Z15, Z22
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z14, Z13, K1, Z16
+	VCMPPS.BCST       $0x1e, (R14), Z4, K1
+	VBLENDMPS         Z20, Z25, K1, Z13
+	VSUBPS            Z8, Z1, Z14
+	VSUBPS            Z0, Z4, Z20
+	VPADDD            Z29, Z17, Z25
+	VPADDD            Z27, Z21, Z17
+	VCMPPS.BCST       $0x11, 112(R14), Z11, K1
+	VBLENDMPS         Z23, Z25, K1, Z21
+	VCMPPS.BCST       $0x11, 112(R14), Z9, K1
+	VBLENDMPS         Z23, Z17, K1, Z11
+	VMULPS.BCST       88(R14), Z21, Z9
+	VMULPS.BCST       88(R14), Z11, Z17
+	VFMADD213PS.BCST  124(R14), Z12, Z10
+	VFMADD213PS.BCST  124(R14), Z15, Z22
+	VDIVPS            Z14, Z19, Z11
+	VDIVPS            Z20, Z19, Z21
+	VMULPS            Z12, Z9, Z23
+	VMULPS            Z15, Z17, Z12
+	VSUBPS            Z9, Z5, Z15
+	VSUBPS            Z17, Z18, Z25
+	VANDPS.BCST       84(R14), Z14, Z26
+	VANDPS.BCST       84(R14), Z20, Z27
+	VMULPS            Z10, Z23, Z29
+	VMULPS            Z22, Z12, Z10
+	VCMPPS.BCST       $0x11, 16(R14), Z26, K1
+	VPMOVM2D          K1, Z12
+	VCMPPS.BCST       $0x11, 16(R14), Z27, K1
+	VPMOVM2D          K1, Z22
+	VADDPS            Z9, Z5, Z23
+	VADDPS            Z1, Z8, Z5
+	VXORPS.BCST       148(R14), Z29, Z9
+	VXORPS.BCST       148(R14), Z10, Z30
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBLENDMPS         Z9, Z29, K1, Z31
+	VCMPPS.BCST       $0x1e, (R14), Z4, K1
+	VBLENDMPS         Z30, Z10, K1, Z1
+	VSUBPS            Z24, Z31, Z9
+	VSUBPS            Z16, Z1, Z10
+	VADDPS            Z4, Z0, Z1
+	VMULPS            Z14, Z5, Z4
+	VADDPS            Z17, Z18, Z5
+	VMULPS.BCST       16(R14), Z23, Z14
+	VADDPS            Z28, Z9, Z16
+	VADDPS            Z13, Z10, Z9
+	VMULPS            Z20, Z1, Z10
+	VBROADCASTSS      180(R14), Z1
+	VFNMADD213PS.BCST 16(R14), Z1, Z4
+	VMULPS.BCST       16(R14), Z5, Z13
+	VMULPS            Z11, Z16, Z5
+	VMULPS            Z21, Z9, Z17
+	VDIVPS            Z16, Z15, Z18
+	VDIVPS            Z9, Z25, Z15
+	VANDPS.BCST       84(R14), Z16, Z20
+	VANDPS.BCST       84(R14), Z9, Z16
+	VCMPPS.BCST       $0x11, 176(R14), Z20, K1
+	VPMOVM2D          K1, Z9
+	VCMPPS.BCST       $0x11, 176(R14), Z16, K1
+	VPMOVM2D          K1, Z20
+	VORPS             Z9, Z12, Z16
+	VORPS             Z20, Z22, Z9
+	VFNMADD213PS.BCST 16(R14), Z10, Z1
+	VCMPPS.BCST       $0x11, 184(R14), Z26, K1
+	VBLENDMPS         Z14, Z5, K1, Z10
+	VCMPPS.BCST       $0x11, 184(R14), Z27, K1
+	VBLENDMPS         Z13, Z17, K1, Z5
+	VMOVUPS           Z10, (R13)(AX*4)
+	VMOVUPS           Z5, 64(R13)(AX*4)
+	VSUBPS            Z8, Z18, Z5
+	VSUBPS            Z0, Z15, Z8
+	VMULPS            Z11, Z5, Z0
+	VMULPS            Z21, Z8, Z5
+	VPMOVD2M          Z16, K1
 	VBLENDMPS         Z4, Z0, K1, Z8
-	VSUBPS            Z6, Z9, Z0
-	VMULPS            Z18, Z0, Z4
-	VPMOVD2M          Z12, K1
-	VBLENDMPS         Z26, Z4, K1, Z0
+	VPMOVD2M          Z9, K1
+	VBLENDMPS         Z1, Z5, K1, Z0
+	VMAXPS.BCST       (R14), Z8, Z1
 	VMAXPS.BCST       (R14), Z0, Z4
-	VMINPS            Z16, Z4, Z0
-	VMULPS            Z3, Z0, Z4
-	VSUBPS            Z0, Z16, Z6
-	VFMADD213PS       Z4, Z6, Z7
-	VDIVPS            Z7, Z4, Z0
-	VFMADD231PS       Z0, Z14, Z1
-	VFMADD231PS       Z0, Z5, Z2
-	VFMADD231PS       Z0, Z10, Z3
-	VMAXPS            Z16, Z1, Z0
-	VMULPS            Z1, Z1, Z4
-	VPSUBD.BCST       12(R14), Z0, Z1
-	VPSRAD            $0x17, Z1, Z5
-	VPSLLD            $0x17, Z5, Z1
-	VCVTDQ2PS         Z5, Z6
-	VPSUBD            Z1, Z0, Z5
-	VFMADD231PS       Z2, Z2, Z4
-	VSUBPS            Z16, Z5, Z0
-	VADDPS            Z16, Z5, Z1
-	VMULPS.BCST       68(R14), Z6, Z2
-	VDIVPS            Z1, Z0, Z5
-	VMAXPS            Z16, Z4, Z0
-	VMINPS            256(BX), Z0, Z1
-	VPSUBD            Z16, Z1, Z0
-	VPSRAD            $0x13, Z0, Z1
-	VPSLLD            $0x04, Z0, Z4
-	MOVQ              56(SI), DX
-	VMOVUPS           Z1, (DX)(AX*4)
-	VPANDD.BCST       168(R14), Z4, Z0
-	VPORD             Z16, Z0, Z1
-	VSUBPS            Z16, Z1, Z0
-	VMULPS            Z5, Z5, Z1
-	VBROADCASTSS      76(R14), Z4
-	VFMADD231PS.BCST  80(R14), Z1, Z4
-	VFMADD213PS.BCST  72(R14), Z1, Z4
-	VFMADD213PS.BCST  4(R14), Z1, Z4
-	VFMADD231PS       Z5, Z4, Z2
-	VSUBPS.BCST       24(DI), Z2, Z1
-	VMULPS.BCST       28(DI), Z1, Z2
-	VMAXPS.BCST       (R14), Z2, Z1
-	VMINPS.BCST       32(DI), Z1, Z2
-	VRNDSCALEPS       $0x09, Z2, Z1
-	VSUBPS            Z16, Z1, Z4
-	VMAXPS.BCST       (R14), Z4, Z1
-	VMINPS            192(BX), Z1, Z4
-	VSUBPS            Z4, Z2, Z1
-	VCVTTPS2DQ        Z4, Z2
-	VSUBPS            Z16, Z1, Z4
-	VSUBPS.BCST       4(R14), Z1, Z5
-	VSUBPS.BCST       32(R14), Z1, Z6
-	VMULPS.BCST       36(R14), Z1, Z7
-	VMULPS.BCST       16(R14), Z1, Z9
-	VPBROADCASTD      X2, Z10
-	VMULPS            Z4, Z1, Z11
-	VPSUBD.BCST       48(R14), Z10, Z1
-	VMULPS            Z6, Z5, Z4
-	VBROADCASTSS      36(R14), Z5
-	VSUBPS            Z7, Z5, Z6
-	VBROADCASTSS      40(R14), Z5
-	VSUBPS            Z9, Z5, Z10
-	VSUBPS.BCST       44(R14), Z7, Z5
-	VPMAXSD.BCST      (R14), Z1, Z7
-	VPMINUD.BCST      36(DI), Z2, Z1
-	VMULPS            Z9, Z4, Z2
-	VMULPS            Z6, Z4, Z9
-	VMULPS            Z10, Z11, Z4
-	VMULPS            Z5, Z11, Z6
-	VPMINSD.BCST      44(DI), Z7, Z5
-	VPSUBD            Z5, Z1, Z7
-	MOVQ              48(SI), DX
-	VPCMPUD.BCST      $0x06, 52(R14), Z7, K1
-	KORTESTW          K1, K1
-	JNE               scattered9
-	VMOVD             X5, R8
-	VMOVUPS           (DX)(R8*4), Z10
-	VMOVUPS           64(DX)(R8*4), Z11
-	VPADDD.BCST       (R14), Z7, Z12
-	VPERMI2PS         Z11, Z10, Z12
-	VPADDD.BCST       56(R14), Z7, Z14
-	VPERMI2PS         Z11, Z10, Z14
-	VPADDD.BCST       60(R14), Z7, Z15
-	VPERMI2PS         Z11, Z10, Z15
-	VPADDD.BCST       64(R14), Z7, Z16
-	VPERMI2PS         Z11, Z10, Z16
+	VMINPS            Z19, Z1, Z0
+	VMINPS            Z19, Z4, Z1
+	VMULPS            Z2, Z0, Z4
+	VMULPS            Z3, Z1, Z2
+	VSUBPS            Z0, Z19, Z3
+	VSUBPS            Z1, Z19, Z0
+	VFMADD213PS       Z4, Z3, Z6
+	VFMADD213PS       Z2, Z0, Z7
+	VDIVPS            Z6, Z4, Z0
+	VDIVPS            Z7, Z2, Z1
+	MOVQ              40(SI), DX
+	VMOVUPS           Z0, (DX)(AX*4)
+	MOVQ              40(SI), DX
+	VMOVUPS           Z1, 64(DX)(AX*4)
+	ADDQ              $0x20, AX
+	JMP               several
 
-read9:
-	VMULPS       Z12, Z9, Z1
-	VMULPS       Z15, Z4, Z5
-	VFMADD231PS  Z2, Z14, Z1
-	VFMADD231PS  Z6, Z16, Z5
-	VADDPS       Z5, Z1, Z2
-	VBROADCASTSS (R14), Z1
-	VMAXPS       Z2, Z1, Z4
-	VMULPS       Z8, Z4, Z1
-	VMULPS       Z20, Z1, Z2
-	VMULPS       Z13, Z2, Z1
-	VMULPS       Z3, Z1, Z2
-	VDIVPS       Z24, Z2, Z1
-	VMULPS       Z0, Z1, Z2
-	VSUBPS       Z2, Z1, Z0
+severalDone:
+single:
+	LEAQ              16(AX), R8
+	CMPQ              R8, CX
+	JGT               singleDone
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           (R10)(AX*4), Z1
+	VMOVUPS           (R11)(AX*4), Z2
+	VMOVUPS           (R12)(AX*4), Z3
+	VDIVPS            Z1, Z0, Z4
+	VDIVPS            Z3, Z2, Z0
+	VMULPS            Z4, Z4, Z2
+	VANDPS.BCST       84(R14), Z4, Z5
+	VMULPS            Z0, Z0, Z6
+	VBROADCASTSS      120(R14), Z7
+	VFMADD213PS.BCST  8(R14), Z7, Z5
+	VANDPS.BCST       84(R14), Z0, Z8
+	VCMPPS.BCST       $0x1e, (R14), Z4, K1
+	VBROADCASTSS      (R14), Z9
+	VBLENDMPS.BCST    172(R14), Z9, K1, Z10
+	VMULPS.BCST       92(R14), Z2, Z11
+	VFMADD213PS.BCST  8(R14), Z7, Z8
+	VMULPS.BCST       92(R14), Z6, Z2
+	VADDPS.BCST       8(R14), Z10, Z6
+	VSUBPS            Z4, Z0, Z7
+	VADDPS            Z0, Z4, Z12
+	VADDPS.BCST       16(R14), Z11, Z13
+	VBROADCASTSS      8(R14), Z14
+	VDIVPS            Z5, Z14, Z15
+	VADDPS.BCST       16(R14), Z2, Z5
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z6, Z10, K1, Z16
+	VDIVPS            Z7, Z14, Z6
+	VDIVPS            Z8, Z14, Z10
+	VRNDSCALEPS       $0x09, Z13, Z8
+	VANDPS.BCST       84(R14), Z7, Z13
+	VRNDSCALEPS       $0x09, Z5, Z17
+	VCMPPS.BCST       $0x11, 16(R14), Z13, K1
+	VPMOVM2D          K1, Z5
+	VMULPS            Z7, Z12, Z18
+	VSUBPS            Z8, Z11, Z7
+	VCVTTPS2DQ        Z8, Z12
+	VSUBPS            Z17, Z2, Z8
+	VCVTTPS2DQ        Z17, Z19
+	VBROADCASTSS      180(R14), Z17
+	VFNMADD213PS.BCST 16(R14), Z17, Z18
+	VBROADCASTSS      104(R14), Z17
+	VFMADD231PS.BCST  108(R14), Z7, Z17
+	VPSLLD            $0x17, Z12, Z20
+	VBROADCASTSS      104(R14), Z12
+	VFMADD231PS.BCST  108(R14), Z8, Z12
+	VPSLLD            $0x17, Z19, Z21
+	VBROADCASTSS      136(R14), Z19
+	VFMADD231PS.BCST  140(R14), Z15, Z19
+	VFMADD213PS.BCST  100(R14), Z7, Z17
+	VFMADD213PS.BCST  100(R14), Z8, Z12
+	VBROADCASTSS      136(R14), Z22
+	VFMADD231PS.BCST  140(R14), Z10, Z22
+	VFMADD213PS.BCST  132(R14), Z15, Z19
+	VFMADD213PS.BCST  96(R14), Z7, Z17
+	VFMADD213PS.BCST  96(R14), Z8, Z12
+	VFMADD213PS.BCST  132(R14), Z10, Z22
+	VFMADD213PS.BCST  128(R14), Z15, Z19
+	VFMADD213PS       Z14, Z7, Z17
+	VFMADD213PS       Z14, Z8, Z12
+	VFMADD213PS.BCST  128(R14), Z10, Z22
+	VFMADD213PS.BCST  124(R14), Z15, Z19
+	VPADDD            Z20, Z17, Z7
+	VCMPPS.BCST       $0x11, 112(R14), Z11, K1
+	VBLENDMPS         Z9, Z7, K1, Z8
+	VPADDD            Z21, Z12, Z7
+	VMULPS.BCST       88(R14), Z8, Z11
+	VCMPPS.BCST       $0x11, 112(R14), Z2, K1
+	VBLENDMPS         Z9, Z7, K1, Z8
+	VFMADD213PS.BCST  124(R14), Z10, Z22
+	VMULPS.BCST       88(R14), Z8, Z2
+	VMULPS            Z15, Z11, Z7
+	VMULPS            Z10, Z2, Z8
+	VSUBPS            Z2, Z11, Z9
+	VADDPS            Z2, Z11, Z10
+	VMULPS            Z19, Z7, Z2
+	VMULPS            Z22, Z8, Z7
+	VMULPS.BCST       16(R14), Z10, Z8
+	VXORPS.BCST       148(R14), Z2, Z10
+	VCMPPS.BCST       $0x1e, (R14), Z4, K1
+	VBLENDMPS         Z10, Z2, K1, Z11
+	VXORPS.BCST       148(R14), Z7, Z2
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z2, Z7, K1, Z10
+	VSUBPS            Z11, Z10, Z0
+	VADDPS            Z16, Z0, Z2
+	VMULPS            Z6, Z2, Z0
+	VDIVPS            Z2, Z9, Z7
+	VANDPS.BCST       84(R14), Z2, Z9
+	VCMPPS.BCST       $0x11, 176(R14), Z9, K1
+	VPMOVM2D          K1, Z2
+	VORPS             Z2, Z5, Z9
+	VCMPPS.BCST       $0x11, 184(R14), Z13, K1
+	VBLENDMPS         Z8, Z0, K1, Z2
+	VMOVUPS           Z2, (R13)(AX*4)
+	VSUBPS            Z4, Z7, Z0
+	VMULPS            Z6, Z0, Z2
+	VPMOVD2M          Z9, K1
+	VBLENDMPS         Z18, Z2, K1, Z0
+	VMAXPS.BCST       (R14), Z0, Z2
+	VMINPS            Z14, Z2, Z0
+	VMULPS            Z1, Z0, Z2
+	VSUBPS            Z0, Z14, Z1
+	VFMADD213PS       Z2, Z1, Z3
+	VDIVPS            Z3, Z2, Z0
+	MOVQ              40(SI), DX
+	VMOVUPS           Z0, (DX)(AX*4)
+	ADDQ              $0x10, AX
+	JMP               single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func lineWeightsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·lineWeightsAVX2(SB), $768-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         31(SP), BX
+	ANDQ         $-32, BX
+	MOVQ         56(SI), R9
+	MOVQ         24(SI), R10
+	MOVQ         40(SI), R11
+	MOVQ         (SI), R12
+	MOVQ         8(SI), R13
+	VBROADCASTSS (DI), Y0
+	VMOVUPS      Y0, 32(BX)
+	VBROADCASTSS 4(DI), Y0
+	VMOVUPS      Y0, 64(BX)
+	VBROADCASTSS 8(DI), Y0
+	VMOVUPS      Y0, 96(BX)
+	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
+	VMOVUPS      Y1, 128(BX)
+	VBROADCASTSS 12(DI), Y0
+	VMOVUPS      Y0, 160(BX)
+	VBROADCASTSS 16(DI), Y0
+	VMULPS       Y0, Y0, Y1
+	VMOVUPS      Y1, 192(BX)
+
+several:
+	LEAQ        16(AX), R8
+	CMPQ        R8, CX
+	JGT         severalDone
+	VMOVUPS     (R12)(AX*4), Y0
+	VMOVUPS     32(R12)(AX*4), Y1
+	VMOVUPS     (R13)(AX*4), Y2
+	VMOVUPS     32(R13)(AX*4), Y3
+	MOVQ        16(SI), DX
+	VMOVUPS     (DX)(AX*4), Y4
+	MOVQ        16(SI), DX
+	VMOVUPS     32(DX)(AX*4), Y5
+	VMOVUPS     (R10)(AX*4), Y6
+	VMOVUPS     32(R10)(AX*4), Y7
+	MOVQ        32(SI), DX
+	VMOVUPS     (DX)(AX*4), Y8
+	MOVQ        32(SI), DX
+	VMOVUPS     32(DX)(AX*4), Y9
+	VMOVUPS     (R10)(AX*4), Y10
+	VMOVUPS     32(R10)(AX*4), Y11
+	VSUBPS      Y10, Y8, Y12
+	VSUBPS      Y11, Y9, Y8
+	VMOVUPS     (R11)(AX*4), Y9
+	VMOVUPS     32(R11)(AX*4), Y10
+	MOVQ        48(SI), DX
+	VMOVUPS     (DX)(AX*4), Y11
+	MOVQ        48(SI), DX
+	VMOVUPS     32(DX)(AX*4), Y13
+	VFMADD231PS Y0, Y12, Y6
+	VFMADD231PS Y1, Y8, Y7
+	VMOVUPS     (R11)(AX*4), Y8
+	VMOVUPS     32(R11)(AX*4), Y12
+	VSUBPS      Y8, Y11, Y14
+	VSUBPS      Y12, Y13, Y8
+	VFMADD231PS Y0, Y14, Y9
+	VFMADD231PS Y1, Y8, Y10
+	VMAXPS      constantsAVX2<>+64(SB), Y6, Y8
+	VMAXPS      constantsAVX2<>+64(SB), Y7, Y11
+	VPSUBD      constantsAVX2<>+96(SB), Y8, Y12
+	VPSUBD      constantsAVX2<>+96(SB), Y11, Y13
+	VPSRAD      $0x17, Y12, Y14
+	VPSRAD      $0x17, Y13, Y12
+	VPSLLD      $0x17, Y14, Y13
+	VPSLLD      $0x17, Y12, Y15
+	VMOVUPS     Y10, 224(BX)
+	VPSUBD      Y13, Y8, Y10
+	VPSUBD      Y15, Y11, Y8
+	VSUBPS      constantsAVX2<>+64(SB), Y10, Y11
+	VSUBPS      constantsAVX2<>+64(SB), Y8, Y13
+	VADDPS      constantsAVX2<>+64(SB), Y10, Y15
+	VADDPS      constantsAVX2<>+64(SB), Y8, Y10
+	VCVTDQ2PS   Y14, Y8
+	VCVTDQ2PS   Y12, Y14
+	VDIVPS      Y15, Y11, Y12
+	VDIVPS      Y10, Y13, Y11
+	VMULPS      constantsAVX2<>+384(SB), Y8, Y10
+	VMULPS      constantsAVX2<>+384(SB), Y14, Y8
+	VMULPS      Y12, Y12, Y13
+	VMULPS      Y11, Y11, Y14
+	VMOVUPS     constantsAVX2<>+448(SB), Y15
+	VFMADD231PS constantsAVX2<>+480(SB), Y13, Y15
+	VMOVUPS     Y9, 256(BX)
+	VMOVUPS     constantsAVX2<>+448(SB), Y9
+	VFMADD231PS constantsAVX2<>+480(SB), Y14, Y9
+	VFMADD213PS constantsAVX2<>+416(SB), Y13, Y15
+	VFMADD213PS constantsAVX2<>+416(SB), Y14, Y9
+	VFMADD213PS constantsAVX2<>+32(SB), Y13, Y15
+	VFMADD213PS constantsAVX2<>+32(SB), Y14, Y9
+	VSUBPS      Y2, Y4, Y13
+	VSUBPS      Y3, Y5, Y14
+	VFMADD213PS Y2, Y0, Y13
+	VFMADD213PS Y3, Y1, Y14
+	VFMADD231PS Y12, Y15, Y10
+	VFMADD231PS Y11, Y9, Y8
+	VMULPS      Y4, Y2, Y0
+	VMULPS      Y5, Y3, Y1
+	VSUBPS      32(BX), Y10, Y2
+	VSUBPS      32(BX), Y8, Y3
+	VMULPS      Y6, Y6, Y4
+	VMULPS      Y7, Y7, Y5
+	VMULPS      64(BX), Y2, Y6
+	VMULPS      64(BX), Y3, Y2
+	VMOVUPS     256(BX), Y3
+	VFMADD231PS Y3, Y3, Y4
+	VMOVUPS     224(BX), Y3
+	VFMADD231PS Y3, Y3, Y5
+	VMAXPS      constantsAVX2<>+0(SB), Y6, Y3
+	VMAXPS      constantsAVX2<>+0(SB), Y2, Y6
+	VMINPS      96(BX), Y3, Y2
+	VMINPS      96(BX), Y6, Y3
+	VROUNDPS    $0x09, Y2, Y6
+	VROUNDPS    $0x09, Y3, Y7
+	VMAXPS      constantsAVX2<>+64(SB), Y4, Y8
+	VMAXPS      constantsAVX2<>+64(SB), Y5, Y4
+	VMINPS      192(BX), Y8, Y5
+	VMINPS      192(BX), Y4, Y8
+	VSUBPS      constantsAVX2<>+64(SB), Y6, Y4
+	VSUBPS      constantsAVX2<>+64(SB), Y7, Y6
+	VPSUBD      constantsAVX2<>+64(SB), Y5, Y7
+	VPSUBD      constantsAVX2<>+64(SB), Y8, Y5
+	VPSRAD      $0x13, Y7, Y8
+	VPSRAD      $0x13, Y5, Y9
+	VMAXPS      constantsAVX2<>+0(SB), Y4, Y10
+	VMAXPS      constantsAVX2<>+0(SB), Y6, Y4
+	VMINPS      128(BX), Y10, Y6
+	VMINPS      128(BX), Y4, Y10
+	VSUBPS      Y6, Y2, Y4
+	VSUBPS      Y10, Y3, Y2
+	VCVTTPS2DQ  Y6, Y3
+	VCVTTPS2DQ  Y10, Y6
+	VPSLLD      $0x04, Y7, Y10
+	VPSLLD      $0x04, Y5, Y7
+	VSUBPS      constantsAVX2<>+64(SB), Y4, Y5
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y11
+	VSUBPS      constantsAVX2<>+32(SB), Y4, Y12
+	VSUBPS      constantsAVX2<>+32(SB), Y2, Y15
+	VMOVUPS     Y1, 288(BX)
+	VSUBPS      constantsAVX2<>+256(SB), Y4, Y1
+	VMOVUPS     Y0, 320(BX)
+	VSUBPS      constantsAVX2<>+256(SB), Y2, Y0
+	VMOVUPS     Y14, 352(BX)
+	VMULPS      Y5, Y4, Y14
+	VMULPS      Y11, Y2, Y5
+	VPMINUD     160(BX), Y3, Y11
+	VPMINUD     160(BX), Y6, Y3
+	VMULPS      Y1, Y12, Y6
+	VMULPS      Y0, Y15, Y1
+	VMULPS      constantsAVX2<>+288(SB), Y4, Y0
+	VMULPS      constantsAVX2<>+288(SB), Y2, Y12
+	VMULPS      constantsAVX2<>+128(SB), Y4, Y15
+	VMULPS      constantsAVX2<>+128(SB), Y2, Y4
+	VPSLLD      $0x02, Y11, Y2
+	VPSLLD      $0x02, Y3, Y11
+	VMOVUPS     constantsAVX2<>+288(SB), Y3
+	VMOVUPS     Y13, 384(BX)
+	VSUBPS      Y0, Y3, Y13
+	VMOVUPS     Y9, 416(BX)
+	VSUBPS      Y12, Y3, Y9
+	VSUBPS      constantsAVX2<>+352(SB), Y0, Y3
+	VSUBPS      constantsAVX2<>+352(SB), Y12, Y0
+	VPAND       constantsAVX2<>+1184(SB), Y10, Y12
+	VPAND       constantsAVX2<>+1184(SB), Y7, Y10
+	VMULPS      Y13, Y6, Y7
+	VMULPS      Y9, Y1, Y13
+	VMULPS      Y15, Y6, Y9
+	VMULPS      Y4, Y1, Y6
+	VMOVUPS     constantsAVX2<>+320(SB), Y1
+	VMOVUPS     Y8, 448(BX)
+	VSUBPS      Y15, Y1, Y8
+	VSUBPS      Y4, Y1, Y15
+	VMULPS      Y3, Y14, Y1
+	VMULPS      Y0, Y5, Y3
+	VPOR        constantsAVX2<>+64(SB), Y12, Y0
+	VPOR        constantsAVX2<>+64(SB), Y10, Y4
+	VMULPS      Y8, Y14, Y10
+	VMULPS      Y15, Y5, Y8
+	VMOVUPS     Y2, 480(BX)
+	MOVL        480(BX), R8
+	VMOVUPS     (R9)(R8*1), X5
+	MOVL        496(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y5, Y5
+	VMOVUPS     Y11, 512(BX)
+	MOVL        512(BX), R8
+	VMOVUPS     (R9)(R8*1), X12
+	MOVL        528(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
+	MOVL        484(BX), R8
+	VMOVUPS     (R9)(R8*1), X14
+	MOVL        500(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y14, Y14
+	MOVL        516(BX), R8
+	VMOVUPS     (R9)(R8*1), X15
+	MOVL        532(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y15, Y15
+	VMOVUPS     Y3, 544(BX)
+	MOVL        488(BX), R8
+	VMOVUPS     (R9)(R8*1), X3
+	MOVL        504(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
+	VMOVUPS     Y1, 576(BX)
+	MOVL        520(BX), R8
+	VMOVUPS     (R9)(R8*1), X1
+	MOVL        536(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
+	VMOVUPS     Y6, 608(BX)
+	MOVL        492(BX), R8
+	VMOVUPS     (R9)(R8*1), X6
+	MOVL        508(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y6, Y6
+	MOVL        524(BX), R8
+	VMOVUPS     (R9)(R8*1), X2
+	MOVL        540(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y2, Y2
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y11
+	VSUBPS      constantsAVX2<>+64(SB), Y4, Y0
+	VUNPCKLPS   Y14, Y5, Y4
+	VMOVUPS     Y0, 640(BX)
+	VUNPCKLPS   Y15, Y12, Y0
+	VMOVUPS     Y11, 672(BX)
+	VUNPCKHPS   Y14, Y5, Y11
+	VUNPCKHPS   Y15, Y12, Y5
+	VUNPCKLPS   Y6, Y3, Y12
+	VUNPCKLPS   Y2, Y1, Y14
+	VUNPCKHPS   Y6, Y3, Y15
+	VUNPCKHPS   Y2, Y1, Y3
+	VUNPCKLPD   Y12, Y4, Y1
+	VUNPCKLPD   Y14, Y0, Y2
+	VUNPCKHPD   Y12, Y4, Y6
+	VUNPCKHPD   Y14, Y0, Y4
+	VUNPCKLPD   Y15, Y11, Y0
+	VUNPCKLPD   Y3, Y5, Y12
+	VUNPCKHPD   Y15, Y11, Y14
+	VUNPCKHPD   Y3, Y5, Y11
+	VMULPS      Y1, Y7, Y3
+	VMULPS      Y2, Y13, Y1
+	VMULPS      Y0, Y10, Y2
+	VMULPS      Y12, Y8, Y0
+	VFMADD231PS Y9, Y6, Y3
+	VFMADD231PS 608(BX), Y4, Y1
+	VFMADD231PS 576(BX), Y14, Y2
+	VFMADD231PS 544(BX), Y11, Y0
+	MOVQ        64(SI), DX
+	VMOVUPS     (DX)(AX*4), Y4
+	MOVQ        64(SI), DX
+	VMOVUPS     32(DX)(AX*4), Y5
+	MOVQ        72(SI), DX
+	VMOVUPS     (DX)(AX*4), Y6
+	MOVQ        72(SI), DX
+	VMOVUPS     32(DX)(AX*4), Y7
+	VMULPS      Y6, Y4, Y8
+	VMULPS      Y7, Y5, Y4
+	VMOVUPS     448(BX), Y5
+	MOVQ        80(SI), DX
+	VMOVUPS     Y5, (DX)(AX*4)
+	VMOVUPS     416(BX), Y5
+	MOVQ        80(SI), DX
+	VMOVUPS     Y5, 32(DX)(AX*4)
+	VADDPS      Y2, Y3, Y5
+	VADDPS      Y0, Y1, Y2
+	VMULPS      384(BX), Y8, Y0
+	VMULPS      352(BX), Y4, Y1
+	VMOVUPS     constantsAVX2<>+0(SB), Y3
+	VMAXPS      Y5, Y3, Y4
+	VMAXPS      Y2, Y3, Y5
+	VDIVPS      320(BX), Y0, Y2
+	VDIVPS      288(BX), Y1, Y0
+	VMULPS      Y2, Y4, Y1
+	VMULPS      Y0, Y5, Y2
+	VMULPS      672(BX), Y1, Y0
+	VMULPS      640(BX), Y2, Y3
+	VSUBPS      Y0, Y1, Y4
+	VSUBPS      Y3, Y2, Y1
+	MOVQ        88(SI), DX
+	VMOVUPS     Y4, (DX)(AX*4)
+	MOVQ        88(SI), DX
+	VMOVUPS     Y1, 32(DX)(AX*4)
+	MOVQ        96(SI), DX
+	VMOVUPS     Y0, (DX)(AX*4)
+	MOVQ        96(SI), DX
+	VMOVUPS     Y3, 32(DX)(AX*4)
+	ADDQ        $0x10, AX
+	JMP         several
+
+severalDone:
+single:
+	LEAQ        8(AX), R8
+	CMPQ        R8, CX
+	JGT         singleDone
+	VMOVUPS     (R12)(AX*4), Y0
+	VMOVUPS     (R13)(AX*4), Y1
+	MOVQ        16(SI), DX
+	VMOVUPS     (DX)(AX*4), Y2
+	VMOVUPS     (R10)(AX*4), Y3
+	MOVQ        32(SI), DX
+	VMOVUPS     (DX)(AX*4), Y4
+	VMOVUPS     (R10)(AX*4), Y5
+	VSUBPS      Y5, Y4, Y6
+	VMOVUPS     (R11)(AX*4), Y4
+	MOVQ        48(SI), DX
+	VMOVUPS     (DX)(AX*4), Y5
+	VMOVUPS     (R11)(AX*4), Y7
+	VSUBPS      Y7, Y5, Y8
+	VSUBPS      Y1, Y2, Y5
+	VFMADD231PS Y0, Y6, Y3
+	VMULPS      Y2, Y1, Y6
+	VFMADD231PS Y0, Y8, Y4
+	VFMADD231PS Y0, Y5, Y1
+	VMAXPS      constantsAVX2<>+64(SB), Y3, Y0
+	VMULPS      Y3, Y3, Y2
+	VPSUBD      constantsAVX2<>+96(SB), Y0, Y3
+	VPSRAD      $0x17, Y3, Y5
+	VPSLLD      $0x17, Y5, Y3
+	VCVTDQ2PS   Y5, Y7
+	VPSUBD      Y3, Y0, Y5
+	VFMADD231PS Y4, Y4, Y2
+	VSUBPS      constantsAVX2<>+64(SB), Y5, Y0
+	VADDPS      constantsAVX2<>+64(SB), Y5, Y3
+	VMULPS      constantsAVX2<>+384(SB), Y7, Y4
+	VDIVPS      Y3, Y0, Y5
+	VMAXPS      constantsAVX2<>+64(SB), Y2, Y0
+	VMINPS      192(BX), Y0, Y2
+	VPSUBD      constantsAVX2<>+64(SB), Y2, Y0
+	VPSRAD      $0x13, Y0, Y2
+	VPSLLD      $0x04, Y0, Y3
+	VPAND       constantsAVX2<>+1184(SB), Y3, Y0
+	VPOR        constantsAVX2<>+64(SB), Y0, Y3
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y0
+	VMULPS      Y5, Y5, Y3
+	VMOVUPS     constantsAVX2<>+448(SB), Y7
+	VFMADD231PS constantsAVX2<>+480(SB), Y3, Y7
+	VFMADD213PS constantsAVX2<>+416(SB), Y3, Y7
+	VFMADD213PS constantsAVX2<>+32(SB), Y3, Y7
+	VFMADD231PS Y5, Y7, Y4
+	VSUBPS      32(BX), Y4, Y3
+	VMULPS      64(BX), Y3, Y4
+	VMAXPS      constantsAVX2<>+0(SB), Y4, Y3
+	VMINPS      96(BX), Y3, Y4
+	VROUNDPS    $0x09, Y4, Y3
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y5
+	VMAXPS      constantsAVX2<>+0(SB), Y5, Y3
+	VMINPS      128(BX), Y3, Y5
+	VSUBPS      Y5, Y4, Y3
+	VCVTTPS2DQ  Y5, Y4
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y5
+	VSUBPS      constantsAVX2<>+32(SB), Y3, Y7
+	VSUBPS      constantsAVX2<>+256(SB), Y3, Y8
+	VMULPS      constantsAVX2<>+288(SB), Y3, Y9
+	VMULPS      constantsAVX2<>+128(SB), Y3, Y10
+	VPMINUD     160(BX), Y4, Y11
+	VMULPS      Y5, Y3, Y4
+	VPSLLD      $0x02, Y11, Y3
+	VMULPS      Y8, Y7, Y5
+	VMOVUPS     constantsAVX2<>+288(SB), Y7
+	VSUBPS      Y9, Y7, Y8
+	VMOVUPS     constantsAVX2<>+320(SB), Y7
+	VSUBPS      Y10, Y7, Y11
+	VSUBPS      constantsAVX2<>+352(SB), Y9, Y7
+	VMOVUPS     Y3, 704(BX)
+	MOVL        704(BX), R8
+	VMOVUPS     (R9)(R8*1), X9
+	MOVL        720(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
+	MOVL        708(BX), R8
+	VMOVUPS     (R9)(R8*1), X12
+	MOVL        724(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
+	VMULPS      Y10, Y5, Y13
+	VMULPS      Y8, Y5, Y10
+	VMULPS      Y11, Y4, Y5
+	VMULPS      Y7, Y4, Y8
+	MOVL        712(BX), R8
+	VMOVUPS     (R9)(R8*1), X4
+	MOVL        728(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y4, Y4
+	MOVL        716(BX), R8
+	VMOVUPS     (R9)(R8*1), X7
+	MOVL        732(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y7, Y7
+	VUNPCKLPS   Y12, Y9, Y3
+	VUNPCKHPS   Y12, Y9, Y11
+	VUNPCKLPS   Y7, Y4, Y9
+	VUNPCKHPS   Y7, Y4, Y12
+	VUNPCKLPD   Y9, Y3, Y4
+	VUNPCKHPD   Y9, Y3, Y7
+	VUNPCKLPD   Y12, Y11, Y3
+	VUNPCKHPD   Y12, Y11, Y9
+	VMULPS      Y4, Y10, Y11
+	VMULPS      Y3, Y5, Y4
+	MOVQ        64(SI), DX
+	VMOVUPS     (DX)(AX*4), Y3
+	MOVQ        72(SI), DX
+	VMOVUPS     (DX)(AX*4), Y5
+	VMULPS      Y5, Y3, Y10
+	MOVQ        80(SI), DX
+	VMOVUPS     Y2, (DX)(AX*4)
+	VFMADD231PS Y13, Y7, Y11
+	VFMADD231PS Y8, Y9, Y4
+	VMULPS      Y1, Y10, Y2
+	VDIVPS      Y6, Y2, Y1
+	VADDPS      Y4, Y11, Y2
+	VMOVUPS     constantsAVX2<>+0(SB), Y3
+	VMAXPS      Y2, Y3, Y4
+	VMULPS      Y1, Y4, Y2
+	VMULPS      Y0, Y2, Y1
+	VSUBPS      Y1, Y2, Y0
+	MOVQ        88(SI), DX
+	VMOVUPS     Y0, (DX)(AX*4)
+	MOVQ        96(SI), DX
+	VMOVUPS     Y1, (DX)(AX*4)
+	ADDQ        $0x08, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func lineWeightsAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·lineWeightsAVX512(SB), $256-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         24(SI), R9
+	MOVQ         40(SI), R10
+	MOVQ         (SI), R11
+	MOVQ         8(SI), R12
+	MOVQ         16(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 8(DI), Z0
+	VSUBPS.BCST  32(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+	VBROADCASTSS 16(DI), Z0
+	VMULPS       Z0, Z0, Z1
+	VMOVUPS      Z1, 128(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R11)(AX*4), Z0
+	VMOVUPS          64(R11)(AX*4), Z1
+	VMOVUPS          (R12)(AX*4), Z2
+	VMOVUPS          64(R12)(AX*4), Z3
+	VMOVUPS          (R13)(AX*4), Z4
+	VMOVUPS          64(R13)(AX*4), Z5
+	VMOVUPS          (R9)(AX*4), Z6
+	VMOVUPS          64(R9)(AX*4), Z7
+	MOVQ             32(SI), DX
+	VMOVUPS          (DX)(AX*4), Z8
+	MOVQ             32(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z9
+	VMOVUPS          (R9)(AX*4), Z10
+	VMOVUPS          64(R9)(AX*4), Z11
+	VSUBPS           Z10, Z8, Z12
+	VSUBPS           Z11, Z9, Z8
+	VMOVUPS          (R10)(AX*4), Z9
+	VMOVUPS          64(R10)(AX*4), Z10
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z11
+	MOVQ             48(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z13
+	VFMADD231PS      Z0, Z12, Z6
+	VFMADD231PS      Z1, Z8, Z7
+	VMOVUPS          (R10)(AX*4), Z8
+	VMOVUPS          64(R10)(AX*4), Z12
+	VSUBPS           Z8, Z11, Z14
+	VSUBPS           Z12, Z13, Z8
+	VFMADD231PS      Z0, Z14, Z9
+	VFMADD231PS      Z1, Z8, Z10
+	VMAXPS.BCST      8(R14), Z6, Z8
+	VMAXPS.BCST      8(R14), Z7, Z11
+	VPSUBD.BCST      12(R14), Z8, Z12
+	VPSUBD.BCST      12(R14), Z11, Z13
+	VPSRAD           $0x17, Z12, Z14
+	VPSRAD           $0x17, Z13, Z12
+	VPSLLD           $0x17, Z14, Z13
+	VPSLLD           $0x17, Z12, Z15
+	VPSUBD           Z13, Z8, Z16
+	VPSUBD           Z15, Z11, Z8
+	VSUBPS.BCST      8(R14), Z16, Z11
+	VSUBPS.BCST      8(R14), Z8, Z13
+	VADDPS.BCST      8(R14), Z16, Z15
+	VADDPS.BCST      8(R14), Z8, Z16
+	VCVTDQ2PS        Z14, Z8
+	VCVTDQ2PS        Z12, Z14
+	VDIVPS           Z15, Z11, Z12
+	VDIVPS           Z16, Z13, Z11
+	VMULPS.BCST      68(R14), Z8, Z13
+	VMULPS.BCST      68(R14), Z14, Z8
+	VSUBPS           Z2, Z4, Z14
+	VSUBPS           Z3, Z5, Z15
+	VFMADD213PS      Z2, Z0, Z14
+	VFMADD213PS      Z3, Z1, Z15
+	VMULPS           Z12, Z12, Z0
+	VMULPS           Z11, Z11, Z1
+	VMULPS           Z4, Z2, Z16
+	VMULPS           Z5, Z3, Z2
+	VBROADCASTSS     76(R14), Z3
+	VFMADD231PS.BCST 80(R14), Z0, Z3
+	VBROADCASTSS     76(R14), Z4
+	VFMADD231PS.BCST 80(R14), Z1, Z4
+	VFMADD213PS.BCST 72(R14), Z0, Z3
+	VFMADD213PS.BCST 72(R14), Z1, Z4
+	VMULPS           Z6, Z6, Z5
+	VMULPS           Z7, Z7, Z6
+	VFMADD231PS      Z9, Z9, Z5
+	VFMADD231PS      Z10, Z10, Z6
+	VFMADD213PS.BCST 4(R14), Z0, Z3
+	VFMADD213PS.BCST 4(R14), Z1, Z4
+	VMAXPS.BCST      8(R14), Z5, Z0
+	VMAXPS.BCST      8(R14), Z6, Z1
+	VFMADD231PS      Z12, Z3, Z13
+	VFMADD231PS      Z11, Z4, Z8
+	VMINPS           128(BX), Z0, Z3
+	VMINPS           128(BX), Z1, Z0
+	VPSUBD.BCST      8(R14), Z3, Z1
+	VPSUBD.BCST      8(R14), Z0, Z3
+	VPSRAD           $0x13, Z1, Z0
+	VPSRAD           $0x13, Z3, Z4
+	VPSLLD           $0x04, Z1, Z5
+	VPSLLD           $0x04, Z3, Z1
+	VSUBPS.BCST      (DI), Z13, Z3
+	VSUBPS.BCST      (DI), Z8, Z6
+	VPANDD.BCST      168(R14), Z5, Z7
+	VPANDD.BCST      168(R14), Z1, Z5
+	VPORD.BCST       8(R14), Z7, Z1
+	VPORD.BCST       8(R14), Z5, Z7
+	VMULPS.BCST      4(DI), Z3, Z5
+	VMULPS.BCST      4(DI), Z6, Z3
+	VSUBPS.BCST      8(R14), Z1, Z6
+	VSUBPS.BCST      8(R14), Z7, Z1
+	VMAXPS.BCST      (R14), Z5, Z7
+	VMAXPS.BCST      (R14), Z3, Z5
+	VMINPS.BCST      8(DI), Z7, Z3
+	VMINPS.BCST      8(DI), Z5, Z7
+	VRNDSCALEPS      $0x09, Z3, Z5
+	VRNDSCALEPS      $0x09, Z7, Z8
+	VSUBPS.BCST      8(R14), Z5, Z9
+	VSUBPS.BCST      8(R14), Z8, Z5
+	VMAXPS.BCST      (R14), Z9, Z8
+	VMAXPS.BCST      (R14), Z5, Z9
+	VMINPS           64(BX), Z8, Z5
+	VMINPS           64(BX), Z9, Z8
+	VSUBPS           Z5, Z3, Z9
+	VSUBPS           Z8, Z7, Z3
+	VCVTTPS2DQ       Z5, Z7
+	VCVTTPS2DQ       Z8, Z5
+	VSUBPS.BCST      8(R14), Z9, Z8
+	VSUBPS.BCST      8(R14), Z3, Z10
+	VSUBPS.BCST      4(R14), Z9, Z11
+	VSUBPS.BCST      4(R14), Z3, Z12
+	VSUBPS.BCST      32(R14), Z9, Z13
+	VSUBPS.BCST      32(R14), Z3, Z17
+	VMULPS           Z8, Z9, Z18
+	VMULPS           Z10, Z3, Z8
+	VMULPS.BCST      36(R14), Z9, Z10
+	VMULPS.BCST      36(R14), Z3, Z19
+	VMULPS           Z13, Z11, Z20
+	VMULPS           Z17, Z12, Z11
+	VMULPS.BCST      16(R14), Z9, Z12
+	VMULPS.BCST      16(R14), Z3, Z9
+	VBROADCASTSS     36(R14), Z3
+	VSUBPS           Z10, Z3, Z13
+	VSUBPS           Z19, Z3, Z17
+	VSUBPS.BCST      44(R14), Z10, Z3
+	VSUBPS.BCST      44(R14), Z19, Z10
+	VMULPS           Z12, Z20, Z19
+	VMULPS           Z9, Z11, Z21
+	VMULPS           Z13, Z20, Z22
+	VMULPS           Z17, Z11, Z13
+	VBROADCASTSS     40(R14), Z11
+	VSUBPS           Z12, Z11, Z17
+	VSUBPS           Z9, Z11, Z12
+	VMULPS           Z3, Z18, Z9
+	VMULPS           Z10, Z8, Z3
+	VPBROADCASTD     X7, Z10
+	VPBROADCASTD     X5, Z11
+	VMULPS           Z17, Z18, Z20
+	VMULPS           Z12, Z8, Z17
+	VPSUBD.BCST      48(R14), Z10, Z8
+	VPSUBD.BCST      48(R14), Z11, Z10
+	VPMAXSD.BCST     (R14), Z8, Z11
+	VPMAXSD.BCST     (R14), Z10, Z8
+	VPMINSD.BCST     20(DI), Z11, Z10
+	VPMINSD.BCST     20(DI), Z8, Z11
+	VPMINUD.BCST     12(DI), Z7, Z8
+	VPMINUD.BCST     12(DI), Z5, Z7
+	VPSUBD           Z10, Z8, Z5
+	VPSUBD           Z11, Z7, Z12
+	MOVQ             56(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z5, K1
+	KORTESTW         K1, K1
+	JNE              scattered1
+	VMOVD            X10, R8
+	VMOVUPS          (DX)(R8*4), Z18
+	VMOVUPS          64(DX)(R8*4), Z23
+	VPADDD.BCST      (R14), Z5, Z24
+	VPERMI2PS        Z23, Z18, Z24
+	VPADDD.BCST      56(R14), Z5, Z25
+	VPERMI2PS        Z23, Z18, Z25
+	VPADDD.BCST      60(R14), Z5, Z26
+	VPERMI2PS        Z23, Z18, Z26
+	VPADDD.BCST      64(R14), Z5, Z27
+	VPERMI2PS        Z23, Z18, Z27
+
+read1:
+	MOVQ         56(SI), DX
+	VPCMPUD.BCST $0x06, 52(R14), Z12, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X11, R8
+	VMOVUPS      (DX)(R8*4), Z5
+	VMOVUPS      64(DX)(R8*4), Z8
+	VPADDD.BCST  (R14), Z12, Z10
+	VPERMI2PS    Z8, Z5, Z10
+	VPADDD.BCST  56(R14), Z12, Z18
+	VPERMI2PS    Z8, Z5, Z18
+	VPADDD.BCST  60(R14), Z12, Z23
+	VPERMI2PS    Z8, Z5, Z23
+	VPADDD.BCST  64(R14), Z12, Z28
+	VPERMI2PS    Z8, Z5, Z28
+
+read2:
+	VMULPS       Z24, Z22, Z5
+	VMULPS       Z10, Z13, Z7
+	VMULPS       Z26, Z20, Z8
+	VMULPS       Z23, Z17, Z10
+	VFMADD231PS  Z19, Z25, Z5
+	VFMADD231PS  Z21, Z18, Z7
+	VFMADD231PS  Z9, Z27, Z8
+	VFMADD231PS  Z3, Z28, Z10
 	MOVQ         64(SI), DX
-	VMOVUPS      Z0, (DX)(AX*4)
+	VMOVUPS      (DX)(AX*4), Z3
+	MOVQ         64(SI), DX
+	VMOVUPS      64(DX)(AX*4), Z9
 	MOVQ         72(SI), DX
+	VMOVUPS      (DX)(AX*4), Z11
+	MOVQ         72(SI), DX
+	VMOVUPS      64(DX)(AX*4), Z12
+	VMULPS       Z11, Z3, Z13
+	VMULPS       Z12, Z9, Z3
+	MOVQ         80(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         80(SI), DX
+	VMOVUPS      Z4, 64(DX)(AX*4)
+	VADDPS       Z8, Z5, Z0
+	VADDPS       Z10, Z7, Z4
+	VMULPS       Z14, Z13, Z5
+	VMULPS       Z15, Z3, Z7
+	VBROADCASTSS (R14), Z3
+	VMAXPS       Z0, Z3, Z8
+	VMAXPS       Z4, Z3, Z0
+	VDIVPS       Z16, Z5, Z3
+	VDIVPS       Z2, Z7, Z4
+	VMULPS       Z3, Z8, Z2
+	VMULPS       Z4, Z0, Z3
+	VMULPS       Z6, Z2, Z0
+	VMULPS       Z1, Z3, Z4
+	VSUBPS       Z0, Z2, Z1
+	VSUBPS       Z4, Z3, Z2
+	MOVQ         88(SI), DX
+	VMOVUPS      Z1, (DX)(AX*4)
+	MOVQ         88(SI), DX
+	VMOVUPS      Z2, 64(DX)(AX*4)
+	MOVQ         96(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         96(SI), DX
+	VMOVUPS      Z4, 64(DX)(AX*4)
+	ADDQ         $0x20, AX
+	JMP          several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R11)(AX*4), Z0
+	VMOVUPS          (R12)(AX*4), Z1
+	VMOVUPS          (R13)(AX*4), Z2
+	VMOVUPS          (R9)(AX*4), Z3
+	MOVQ             32(SI), DX
+	VMOVUPS          (DX)(AX*4), Z4
+	VMOVUPS          (R9)(AX*4), Z5
+	VSUBPS           Z5, Z4, Z6
+	VMOVUPS          (R10)(AX*4), Z4
+	MOVQ             48(SI), DX
+	VMOVUPS          (DX)(AX*4), Z5
+	VMOVUPS          (R10)(AX*4), Z7
+	VSUBPS           Z7, Z5, Z8
+	VSUBPS           Z1, Z2, Z5
+	VFMADD231PS      Z0, Z6, Z3
+	VMULPS           Z2, Z1, Z6
+	VFMADD231PS      Z0, Z8, Z4
+	VFMADD231PS      Z0, Z5, Z1
+	VMAXPS.BCST      8(R14), Z3, Z0
+	VMULPS           Z3, Z3, Z2
+	VPSUBD.BCST      12(R14), Z0, Z3
+	VPSRAD           $0x17, Z3, Z5
+	VPSLLD           $0x17, Z5, Z3
+	VCVTDQ2PS        Z5, Z7
+	VPSUBD           Z3, Z0, Z5
+	VFMADD231PS      Z4, Z4, Z2
+	VSUBPS.BCST      8(R14), Z5, Z0
+	VADDPS.BCST      8(R14), Z5, Z3
+	VMULPS.BCST      68(R14), Z7, Z4
+	VDIVPS           Z3, Z0, Z5
+	VMAXPS.BCST      8(R14), Z2, Z0
+	VMINPS           128(BX), Z0, Z2
+	VPSUBD.BCST      8(R14), Z2, Z0
+	VPSRAD           $0x13, Z0, Z2
+	VPSLLD           $0x04, Z0, Z3
+	VPANDD.BCST      168(R14), Z3, Z0
+	VPORD.BCST       8(R14), Z0, Z3
+	VSUBPS.BCST      8(R14), Z3, Z0
+	VMULPS           Z5, Z5, Z3
+	VBROADCASTSS     76(R14), Z7
+	VFMADD231PS.BCST 80(R14), Z3, Z7
+	VFMADD213PS.BCST 72(R14), Z3, Z7
+	VFMADD213PS.BCST 4(R14), Z3, Z7
+	VFMADD231PS      Z5, Z7, Z4
+	VSUBPS.BCST      (DI), Z4, Z3
+	VMULPS.BCST      4(DI), Z3, Z4
+	VMAXPS.BCST      (R14), Z4, Z3
+	VMINPS.BCST      8(DI), Z3, Z4
+	VRNDSCALEPS      $0x09, Z4, Z3
+	VSUBPS.BCST      8(R14), Z3, Z5
+	VMAXPS.BCST      (R14), Z5, Z3
+	VMINPS           64(BX), Z3, Z5
+	VSUBPS           Z5, Z4, Z3
+	VCVTTPS2DQ       Z5, Z4
+	VSUBPS.BCST      8(R14), Z3, Z5
+	VSUBPS.BCST      4(R14), Z3, Z7
+	VSUBPS.BCST      32(R14), Z3, Z8
+	VMULPS.BCST      36(R14), Z3, Z9
+	VMULPS.BCST      16(R14), Z3, Z10
+	VPBROADCASTD     X4, Z11
+	VMULPS           Z5, Z3, Z12
+	VPSUBD.BCST      48(R14), Z11, Z3
+	VMULPS           Z8, Z7, Z5
+	VBROADCASTSS     36(R14), Z7
+	VSUBPS           Z9, Z7, Z8
+	VBROADCASTSS     40(R14), Z7
+	VSUBPS           Z10, Z7, Z11
+	VSUBPS.BCST      44(R14), Z9, Z7
+	VPMAXSD.BCST     (R14), Z3, Z9
+	VPMINUD.BCST     12(DI), Z4, Z3
+	VMULPS           Z10, Z5, Z4
+	VMULPS           Z8, Z5, Z10
+	VMULPS           Z11, Z12, Z5
+	VMULPS           Z7, Z12, Z8
+	VPMINSD.BCST     20(DI), Z9, Z7
+	VPSUBD           Z7, Z3, Z9
+	MOVQ             56(SI), DX
+	VPCMPUD.BCST     $0x06, 52(R14), Z9, K1
+	KORTESTW         K1, K1
+	JNE              scattered3
+	VMOVD            X7, R8
+	VMOVUPS          (DX)(R8*4), Z11
+	VMOVUPS          64(DX)(R8*4), Z12
+	VPADDD.BCST      (R14), Z9, Z13
+	VPERMI2PS        Z12, Z11, Z13
+	VPADDD.BCST      56(R14), Z9, Z14
+	VPERMI2PS        Z12, Z11, Z14
+	VPADDD.BCST      60(R14), Z9, Z15
+	VPERMI2PS        Z12, Z11, Z15
+	VPADDD.BCST      64(R14), Z9, Z16
+	VPERMI2PS        Z12, Z11, Z16
+
+read3:
+	VMULPS       Z13, Z10, Z3
+	VMULPS       Z15, Z5, Z7
+	MOVQ         64(SI), DX
+	VMOVUPS      (DX)(AX*4), Z5
+	MOVQ         72(SI), DX
+	VMOVUPS      (DX)(AX*4), Z9
+	VMULPS       Z9, Z5, Z10
+	MOVQ         80(SI), DX
 	VMOVUPS      Z2, (DX)(AX*4)
+	VFMADD231PS  Z4, Z14, Z3
+	VFMADD231PS  Z8, Z16, Z7
+	VMULPS       Z1, Z10, Z2
+	VDIVPS       Z6, Z2, Z1
+	VADDPS       Z7, Z3, Z2
+	VBROADCASTSS (R14), Z3
+	VMAXPS       Z2, Z3, Z4
+	VMULPS       Z1, Z4, Z2
+	VMULPS       Z0, Z2, Z1
+	VSUBPS       Z1, Z2, Z0
+	MOVQ         88(SI), DX
+	VMOVUPS      Z0, (DX)(AX*4)
+	MOVQ         96(SI), DX
+	VMOVUPS      Z1, (DX)(AX*4)
 	ADDQ         $0x10, AX
 	JMP          single
 
@@ -9058,279 +9613,59 @@ singleDone:
 	RET
 
 scattered1:
-	VMOVUPS      Z5, (BX)
+	VMOVUPS      Z8, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (DX)(R8*4), X22
+	VMOVUPS      (DX)(R8*4), X24
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
 	MOVL         4(BX), R8
-	VMOVUPS      (DX)(R8*4), X23
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z23, Z23
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
-	MOVL         8(BX), R8
 	VMOVUPS      (DX)(R8*4), X25
-	MOVL         24(BX), R8
+	MOVL         20(BX), R8
 	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
-	MOVL         40(BX), R8
+	MOVL         36(BX), R8
 	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
-	MOVL         56(BX), R8
+	MOVL         52(BX), R8
 	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
-	MOVL         12(BX), R8
+	MOVL         8(BX), R8
 	VMOVUPS      (DX)(R8*4), X26
-	MOVL         28(BX), R8
+	MOVL         24(BX), R8
 	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
-	MOVL         44(BX), R8
+	MOVL         40(BX), R8
 	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
-	MOVL         60(BX), R8
+	MOVL         56(BX), R8
 	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
-	VUNPCKLPS    Z23, Z22, Z15
-	VUNPCKLPS    Z26, Z25, Z20
-	VUNPCKHPS    Z23, Z22, Z22
-	VUNPCKHPS    Z26, Z25, Z23
-	VUNPCKLPD    Z23, Z22, Z25
-	VUNPCKHPD    Z23, Z22, Z26
-	VUNPCKLPD    Z20, Z15, Z22
-	VUNPCKHPD    Z20, Z15, Z23
+	MOVL         12(BX), R8
+	VMOVUPS      (DX)(R8*4), X27
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z27, Z27
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z27, Z27
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
+	VUNPCKLPS    Z25, Z24, Z18
+	VUNPCKLPS    Z27, Z26, Z23
+	VUNPCKHPS    Z25, Z24, Z24
+	VUNPCKHPS    Z27, Z26, Z25
+	VUNPCKLPD    Z25, Z24, Z26
+	VUNPCKHPD    Z25, Z24, Z27
+	VUNPCKLPD    Z23, Z18, Z24
+	VUNPCKHPD    Z23, Z18, Z25
 	JMP          read1
 
 scattered2:
-	VMOVUPS      Z12, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (DX)(R8*4), X7
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z7, Z7
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z7, Z7
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z7, Z7
-	MOVL         4(BX), R8
-	VMOVUPS      (DX)(R8*4), X15
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z15, Z15
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z15, Z15
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z15, Z15
-	MOVL         8(BX), R8
-	VMOVUPS      (DX)(R8*4), X20
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
-	MOVL         12(BX), R8
-	VMOVUPS      (DX)(R8*4), X25
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
-	VUNPCKLPS    Z15, Z7, Z4
-	VUNPCKLPS    Z25, Z20, Z5
-	VUNPCKHPS    Z15, Z7, Z7
-	VUNPCKHPS    Z25, Z20, Z15
-	VUNPCKLPD    Z15, Z7, Z20
-	VUNPCKHPD    Z15, Z7, Z25
-	VUNPCKLPD    Z5, Z4, Z7
-	VUNPCKHPD    Z5, Z4, Z15
-	JMP          read2
-
-scattered3:
-	VMOVUPS      Z25, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (DX)(R8*4), X27
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z27, Z27
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z27, Z27
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
-	MOVL         4(BX), R8
-	VMOVUPS      (DX)(R8*4), X19
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
-	MOVL         8(BX), R8
-	VMOVUPS      (DX)(R8*4), X1
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z1, Z1
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z1, Z1
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z1, Z1
-	MOVL         12(BX), R8
-	VMOVUPS      (DX)(R8*4), X21
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
-	VUNPCKLPS    Z19, Z27, Z28
-	VUNPCKLPS    Z21, Z1, Z31
-	VUNPCKHPS    Z19, Z27, Z27
-	VUNPCKHPS    Z21, Z1, Z19
-	VUNPCKLPD    Z19, Z27, Z1
-	VUNPCKHPD    Z19, Z27, Z21
-	VUNPCKLPD    Z31, Z28, Z27
-	VUNPCKHPD    Z31, Z28, Z19
-	JMP          read3
-
-scattered4:
-	VMOVUPS      Z4, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (DX)(R8*4), X12
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z12, Z12
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z12, Z12
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z12, Z12
-	MOVL         4(BX), R8
-	VMOVUPS      (DX)(R8*4), X21
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
-	MOVL         8(BX), R8
-	VMOVUPS      (DX)(R8*4), X25
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
-	MOVL         12(BX), R8
-	VMOVUPS      (DX)(R8*4), X28
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
-	VUNPCKLPS    Z21, Z12, Z1
-	VUNPCKLPS    Z28, Z25, Z11
-	VUNPCKHPS    Z21, Z12, Z12
-	VUNPCKHPS    Z28, Z25, Z21
-	VUNPCKLPD    Z21, Z12, Z25
-	VUNPCKHPD    Z21, Z12, Z28
-	VUNPCKLPD    Z11, Z1, Z12
-	VUNPCKHPD    Z11, Z1, Z21
-	JMP          read4
-
-scattered5:
 	VMOVUPS      Z7, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (DX)(R8*4), X26
+	VMOVUPS      (DX)(R8*4), X10
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z10, Z10
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z10, Z10
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z26, Z26
-	MOVL         4(BX), R8
-	VMOVUPS      (DX)(R8*4), X27
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z27, Z27
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z27, Z27
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z27, Z27
-	MOVL         8(BX), R8
-	VMOVUPS      (DX)(R8*4), X28
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
-	MOVL         12(BX), R8
-	VMOVUPS      (DX)(R8*4), X29
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z29, Z29
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z29, Z29
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z29, Z29
-	VUNPCKLPS    Z27, Z26, Z20
-	VUNPCKLPS    Z29, Z28, Z25
-	VUNPCKHPS    Z27, Z26, Z26
-	VUNPCKHPS    Z29, Z28, Z27
-	VUNPCKLPD    Z27, Z26, Z28
-	VUNPCKHPD    Z27, Z26, Z29
-	VUNPCKLPD    Z25, Z20, Z26
-	VUNPCKHPD    Z25, Z20, Z27
-	JMP          read5
-
-scattered6:
-	VMOVUPS      Z3, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (DX)(R8*4), X9
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z9, Z9
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z9, Z9
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z9, Z9
-	MOVL         4(BX), R8
-	VMOVUPS      (DX)(R8*4), X20
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
-	MOVL         8(BX), R8
-	VMOVUPS      (DX)(R8*4), X25
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z25, Z25
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z25, Z25
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z25, Z25
-	MOVL         12(BX), R8
-	VMOVUPS      (DX)(R8*4), X30
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z30, Z30
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z30, Z30
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z30, Z30
-	VUNPCKLPS    Z20, Z9, Z6
-	VUNPCKLPS    Z30, Z25, Z7
-	VUNPCKHPS    Z20, Z9, Z9
-	VUNPCKHPS    Z30, Z25, Z20
-	VUNPCKLPD    Z20, Z9, Z25
-	VUNPCKHPD    Z20, Z9, Z30
-	VUNPCKLPD    Z7, Z6, Z9
-	VUNPCKHPD    Z7, Z6, Z20
-	JMP          read6
-
-scattered7:
-	VMOVUPS      Z9, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (DX)(R8*4), X17
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z17, Z17
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z17, Z17
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z10, Z10
 	MOVL         4(BX), R8
 	VMOVUPS      (DX)(R8*4), X18
 	MOVL         20(BX), R8
@@ -9340,50 +9675,6 @@ scattered7:
 	MOVL         52(BX), R8
 	VINSERTF32X4 $0x03, (DX)(R8*4), Z18, Z18
 	MOVL         8(BX), R8
-	VMOVUPS      (DX)(R8*4), X19
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z19, Z19
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z19, Z19
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z19, Z19
-	MOVL         12(BX), R8
-	VMOVUPS      (DX)(R8*4), X20
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z20, Z20
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z20, Z20
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z20, Z20
-	VUNPCKLPS    Z18, Z17, Z14
-	VUNPCKLPS    Z20, Z19, Z16
-	VUNPCKHPS    Z18, Z17, Z17
-	VUNPCKHPS    Z20, Z19, Z18
-	VUNPCKLPD    Z18, Z17, Z19
-	VUNPCKHPD    Z18, Z17, Z20
-	VUNPCKLPD    Z16, Z14, Z17
-	VUNPCKHPD    Z16, Z14, Z18
-	JMP          read7
-
-scattered8:
-	VMOVUPS      Z11, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (DX)(R8*4), X21
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z21, Z21
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z21, Z21
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z21, Z21
-	MOVL         4(BX), R8
-	VMOVUPS      (DX)(R8*4), X22
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z22, Z22
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z22, Z22
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z22, Z22
-	MOVL         8(BX), R8
 	VMOVUPS      (DX)(R8*4), X23
 	MOVL         24(BX), R8
 	VINSERTF32X4 $0x01, (DX)(R8*4), Z23, Z23
@@ -9392,33 +9683,33 @@ scattered8:
 	MOVL         56(BX), R8
 	VINSERTF32X4 $0x03, (DX)(R8*4), Z23, Z23
 	MOVL         12(BX), R8
-	VMOVUPS      (DX)(R8*4), X24
+	VMOVUPS      (DX)(R8*4), X28
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z24, Z24
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z28, Z28
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z24, Z24
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z28, Z28
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z24, Z24
-	VUNPCKLPS    Z22, Z21, Z8
-	VUNPCKLPS    Z24, Z23, Z19
-	VUNPCKHPS    Z22, Z21, Z21
-	VUNPCKHPS    Z24, Z23, Z22
-	VUNPCKLPD    Z22, Z21, Z23
-	VUNPCKHPD    Z22, Z21, Z24
-	VUNPCKLPD    Z19, Z8, Z21
-	VUNPCKHPD    Z19, Z8, Z22
-	JMP          read8
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z28, Z28
+	VUNPCKLPS    Z18, Z10, Z5
+	VUNPCKLPS    Z28, Z23, Z8
+	VUNPCKHPS    Z18, Z10, Z10
+	VUNPCKHPS    Z28, Z23, Z18
+	VUNPCKLPD    Z18, Z10, Z23
+	VUNPCKHPD    Z18, Z10, Z28
+	VUNPCKLPD    Z8, Z5, Z10
+	VUNPCKHPD    Z8, Z5, Z18
+	JMP          read2
 
-scattered9:
-	VMOVUPS      Z1, (BX)
+scattered3:
+	VMOVUPS      Z3, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (DX)(R8*4), X12
+	VMOVUPS      (DX)(R8*4), X13
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (DX)(R8*4), Z12, Z12
+	VINSERTF32X4 $0x01, (DX)(R8*4), Z13, Z13
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (DX)(R8*4), Z12, Z12
+	VINSERTF32X4 $0x02, (DX)(R8*4), Z13, Z13
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (DX)(R8*4), Z12, Z12
+	VINSERTF32X4 $0x03, (DX)(R8*4), Z13, Z13
 	MOVL         4(BX), R8
 	VMOVUPS      (DX)(R8*4), X14
 	MOVL         20(BX), R8
@@ -9443,15 +9734,15 @@ scattered9:
 	VINSERTF32X4 $0x02, (DX)(R8*4), Z16, Z16
 	MOVL         60(BX), R8
 	VINSERTF32X4 $0x03, (DX)(R8*4), Z16, Z16
-	VUNPCKLPS    Z14, Z12, Z10
-	VUNPCKLPS    Z16, Z15, Z11
-	VUNPCKHPS    Z14, Z12, Z12
+	VUNPCKLPS    Z14, Z13, Z11
+	VUNPCKLPS    Z16, Z15, Z12
+	VUNPCKHPS    Z14, Z13, Z13
 	VUNPCKHPS    Z16, Z15, Z14
-	VUNPCKLPD    Z14, Z12, Z15
-	VUNPCKHPD    Z14, Z12, Z16
-	VUNPCKLPD    Z11, Z10, Z12
-	VUNPCKHPD    Z11, Z10, Z14
-	JMP          read9
+	VUNPCKLPD    Z14, Z13, Z15
+	VUNPCKHPD    Z14, Z13, Z16
+	VUNPCKLPD    Z12, Z11, Z13
+	VUNPCKHPD    Z12, Z11, Z14
+	JMP          read3
 
 // func areaTermsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
 TEXT ·areaTermsAVX2(SB), $1152-36
@@ -9461,11 +9752,11 @@ TEXT ·areaTermsAVX2(SB), $1152-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         32(SI), R9
+	MOVQ         (SI), R10
+	MOVQ         8(SI), R11
+	MOVQ         16(SI), R12
+	MOVQ         24(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y1
@@ -9487,10 +9778,10 @@ several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      32(R9)(AX*4), Y1
-	VMOVUPS      (R10)(AX*4), Y2
-	VMOVUPS      32(R10)(AX*4), Y3
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      32(R10)(AX*4), Y1
+	VMOVUPS      (R11)(AX*4), Y2
+	VMOVUPS      32(R11)(AX*4), Y3
 	VMOVUPS      96(BX), Y4
 	VFMADD231PS  64(BX), Y2, Y4
 	VMOVUPS      96(BX), Y5
@@ -9499,10 +9790,10 @@ several:
 	VFNMADD231PS 64(BX), Y0, Y6
 	VMOVUPS      128(BX), Y7
 	VFNMADD231PS 64(BX), Y1, Y7
-	VMOVUPS      (R11)(AX*4), Y8
-	VMOVUPS      32(R11)(AX*4), Y9
-	VMOVUPS      (R12)(AX*4), Y10
-	VMOVUPS      32(R12)(AX*4), Y11
+	VMOVUPS      (R12)(AX*4), Y8
+	VMOVUPS      32(R12)(AX*4), Y9
+	VMOVUPS      (R13)(AX*4), Y10
+	VMOVUPS      32(R13)(AX*4), Y11
 	VMOVUPS      96(BX), Y12
 	VFMADD231PS  64(BX), Y10, Y12
 	VMOVUPS      96(BX), Y13
@@ -9545,41 +9836,41 @@ several:
 	VPSLLD       $0x02, Y9, Y5
 	VMOVUPS      Y11, 224(BX)
 	MOVL         224(BX), R8
-	VMOVUPS      (R13)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         240(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	VMOVUPS      Y5, 256(BX)
 	MOVL         256(BX), R8
-	VMOVUPS      (R13)(R8*1), X13
+	VMOVUPS      (R9)(R8*1), X13
 	MOVL         272(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	MOVL         228(BX), R8
-	VMOVUPS      (R13)(R8*1), X14
+	VMOVUPS      (R9)(R8*1), X14
 	MOVL         244(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
 	MOVL         260(BX), R8
-	VMOVUPS      (R13)(R8*1), X15
+	VMOVUPS      (R9)(R8*1), X15
 	MOVL         276(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
 	VMOVUPS      Y2, 288(BX)
 	MOVL         232(BX), R8
-	VMOVUPS      (R13)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         248(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS      Y4, 320(BX)
 	MOVL         264(BX), R8
-	VMOVUPS      (R13)(R8*1), X4
+	VMOVUPS      (R9)(R8*1), X4
 	MOVL         280(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y4, Y4
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
 	VMOVUPS      Y1, 352(BX)
 	MOVL         236(BX), R8
-	VMOVUPS      (R13)(R8*1), X1
+	VMOVUPS      (R9)(R8*1), X1
 	MOVL         252(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y1, Y1
+	VINSERTF128  $0x01, (R9)(R8*1), Y1, Y1
 	MOVL         268(BX), R8
-	VMOVUPS      (R13)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         284(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	VUNPCKLPS    Y14, Y9, Y5
 	VUNPCKLPS    Y15, Y13, Y9
 	VPSUBD       constantsAVX2<>+64(SB), Y10, Y13
@@ -9610,40 +9901,40 @@ several:
 	VPSLLD       $0x02, Y5, Y1
 	VMOVUPS      Y11, 384(BX)
 	MOVL         384(BX), R8
-	VMOVUPS      (R13)(R8*1), X5
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         400(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
 	VMOVUPS      Y1, 416(BX)
 	MOVL         416(BX), R8
-	VMOVUPS      (R13)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         432(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y12, Y12
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         388(BX), R8
-	VMOVUPS      (R13)(R8*1), X13
+	VMOVUPS      (R9)(R8*1), X13
 	MOVL         404(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	MOVL         420(BX), R8
-	VMOVUPS      (R13)(R8*1), X14
+	VMOVUPS      (R9)(R8*1), X14
 	MOVL         436(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
 	MOVL         392(BX), R8
-	VMOVUPS      (R13)(R8*1), X15
+	VMOVUPS      (R9)(R8*1), X15
 	MOVL         408(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y15, Y15
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
 	VMOVUPS      Y8, 448(BX)
 	MOVL         424(BX), R8
-	VMOVUPS      (R13)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         440(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	VMOVUPS      Y10, 480(BX)
 	MOVL         396(BX), R8
-	VMOVUPS      (R13)(R8*1), X10
+	VMOVUPS      (R9)(R8*1), X10
 	MOVL         412(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
 	MOVL         428(BX), R8
-	VMOVUPS      (R13)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         444(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	VDIVPS       Y2, Y6, Y1
 	VDIVPS       Y4, Y7, Y6
 	VUNPCKLPS    Y13, Y5, Y7
@@ -9902,14 +10193,14 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      (R10)(AX*4), Y1
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      (R11)(AX*4), Y1
 	VMOVUPS      96(BX), Y2
 	VFMADD231PS  64(BX), Y1, Y2
 	VMOVUPS      128(BX), Y3
 	VFNMADD231PS 64(BX), Y0, Y3
-	VMOVUPS      (R11)(AX*4), Y4
-	VMOVUPS      (R12)(AX*4), Y5
+	VMOVUPS      (R12)(AX*4), Y4
+	VMOVUPS      (R13)(AX*4), Y5
 	VMOVUPS      96(BX), Y6
 	VFMADD231PS  64(BX), Y5, Y6
 	VMOVUPS      128(BX), Y7
@@ -9931,22 +10222,22 @@ single:
 	VPOR         constantsAVX2<>+64(SB), Y0, Y2
 	VMOVUPS      Y5, 896(BX)
 	MOVL         896(BX), R8
-	VMOVUPS      (R13)(R8*1), X0
+	VMOVUPS      (R9)(R8*1), X0
 	MOVL         912(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y0, Y0
+	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
 	VSUBPS       constantsAVX2<>+64(SB), Y2, Y6
 	MOVL         900(BX), R8
-	VMOVUPS      (R13)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         916(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y2, Y2
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	MOVL         904(BX), R8
-	VMOVUPS      (R13)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         920(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	MOVL         908(BX), R8
-	VMOVUPS      (R13)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X9
 	MOVL         924(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y9, Y9
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
 	VPSUBD       constantsAVX2<>+64(SB), Y4, Y5
 	VPSRAD       $0x13, Y5, Y10
 	VPSLLD       $0x04, Y5, Y11
@@ -9956,22 +10247,22 @@ single:
 	VPOR         constantsAVX2<>+64(SB), Y10, Y5
 	VMOVUPS      Y11, 928(BX)
 	MOVL         928(BX), R8
-	VMOVUPS      (R13)(R8*1), X10
+	VMOVUPS      (R9)(R8*1), X10
 	MOVL         944(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y10, Y10
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
 	VSUBPS       constantsAVX2<>+64(SB), Y5, Y12
 	MOVL         932(BX), R8
-	VMOVUPS      (R13)(R8*1), X5
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         948(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
 	MOVL         936(BX), R8
-	VMOVUPS      (R13)(R8*1), X13
+	VMOVUPS      (R9)(R8*1), X13
 	MOVL         952(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	MOVL         940(BX), R8
-	VMOVUPS      (R13)(R8*1), X14
+	VMOVUPS      (R9)(R8*1), X14
 	MOVL         956(BX), R8
-	VINSERTF128  $0x01, (R13)(R8*1), Y14, Y14
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
 	VSUBPS       Y1, Y4, Y11
 	VUNPCKLPS    Y2, Y0, Y4
 	VUNPCKLPS    Y9, Y8, Y0
@@ -10113,11 +10404,11 @@ TEXT ·areaTermsAVX512(SB), $256-36
 	MOVQ              scalars+24(FP), DI
 	LEAQ              63(SP), BX
 	ANDQ              $-64, BX
-	MOVQ              (SI), R9
-	MOVQ              8(SI), R10
-	MOVQ              16(SI), R11
-	MOVQ              24(SI), R12
-	MOVQ              32(SI), R13
+	MOVQ              32(SI), R9
+	MOVQ              (SI), R10
+	MOVQ              8(SI), R11
+	MOVQ              16(SI), R12
+	MOVQ              24(SI), R13
 	LEAQ              constantsAVX512<>+0(SB), R14
 	VBROADCASTSS      (DI), Z0
 	VMULPS.BCST       8(DI), Z0, Z1
@@ -10132,10 +10423,10 @@ several:
 	LEAQ              32(AX), R8
 	CMPQ              R8, CX
 	JGT               severalDone
-	VMOVUPS           (R9)(AX*4), Z0
-	VMOVUPS           64(R9)(AX*4), Z1
-	VMOVUPS           (R10)(AX*4), Z2
-	VMOVUPS           64(R10)(AX*4), Z3
+	VMOVUPS           (R10)(AX*4), Z0
+	VMOVUPS           64(R10)(AX*4), Z1
+	VMOVUPS           (R11)(AX*4), Z2
+	VMOVUPS           64(R11)(AX*4), Z3
 	VMOVUPS           64(BX), Z4
 	VFMADD231PS.BCST  4(DI), Z2, Z4
 	VMOVUPS           64(BX), Z5
@@ -10144,10 +10435,10 @@ several:
 	VFNMADD231PS.BCST 4(DI), Z0, Z6
 	VMOVUPS           128(BX), Z7
 	VFNMADD231PS.BCST 4(DI), Z1, Z7
-	VMOVUPS           (R11)(AX*4), Z8
-	VMOVUPS           64(R11)(AX*4), Z9
-	VMOVUPS           (R12)(AX*4), Z10
-	VMOVUPS           64(R12)(AX*4), Z11
+	VMOVUPS           (R12)(AX*4), Z8
+	VMOVUPS           64(R12)(AX*4), Z9
+	VMOVUPS           (R13)(AX*4), Z10
+	VMOVUPS           64(R13)(AX*4), Z11
 	VMOVUPS           64(BX), Z12
 	VFMADD231PS.BCST  4(DI), Z10, Z12
 	VMOVUPS           64(BX), Z13
@@ -10200,8 +10491,8 @@ several:
 	KORTESTW          K1, K1
 	JNE               scattered1
 	VMOVD             X5, R8
-	VMOVUPS           (R13)(R8*4), Z16
-	VMOVUPS           64(R13)(R8*4), Z17
+	VMOVUPS           (R9)(R8*4), Z16
+	VMOVUPS           64(R9)(R8*4), Z17
 	VPADDD.BCST       (R14), Z11, Z18
 	VPERMI2PS         Z17, Z16, Z18
 	VPADDD.BCST       56(R14), Z11, Z19
@@ -10212,8 +10503,8 @@ read1:
 	KORTESTW     K1, K1
 	JNE          scattered2
 	VMOVD        X13, R8
-	VMOVUPS      (R13)(R8*4), Z5
-	VMOVUPS      64(R13)(R8*4), Z11
+	VMOVUPS      (R9)(R8*4), Z5
+	VMOVUPS      64(R9)(R8*4), Z11
 	VPADDD.BCST  (R14), Z15, Z14
 	VPERMI2PS    Z11, Z5, Z14
 	VPADDD.BCST  56(R14), Z15, Z16
@@ -10248,8 +10539,8 @@ read2:
 	KORTESTW     K1, K1
 	JNE          scattered3
 	VMOVD        X9, R8
-	VMOVUPS      (R13)(R8*4), Z22
-	VMOVUPS      64(R13)(R8*4), Z23
+	VMOVUPS      (R9)(R8*4), Z22
+	VMOVUPS      64(R9)(R8*4), Z23
 	VPADDD.BCST  (R14), Z13, Z24
 	VPERMI2PS    Z23, Z22, Z24
 	VPADDD.BCST  56(R14), Z13, Z25
@@ -10260,8 +10551,8 @@ read3:
 	KORTESTW     K1, K1
 	JNE          scattered4
 	VMOVD        X17, R8
-	VMOVUPS      (R13)(R8*4), Z9
-	VMOVUPS      64(R13)(R8*4), Z13
+	VMOVUPS      (R9)(R8*4), Z9
+	VMOVUPS      64(R9)(R8*4), Z13
 	VPADDD.BCST  (R14), Z21, Z20
 	VPERMI2PS    Z13, Z9, Z20
 	VPADDD.BCST  56(R14), Z21, Z22
@@ -10506,14 +10797,14 @@ single:
 	LEAQ              16(AX), R8
 	CMPQ              R8, CX
 	JGT               singleDone
-	VMOVUPS           (R9)(AX*4), Z0
-	VMOVUPS           (R10)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z0
+	VMOVUPS           (R11)(AX*4), Z1
 	VMOVUPS           64(BX), Z2
 	VFMADD231PS.BCST  4(DI), Z1, Z2
 	VMOVUPS           128(BX), Z3
 	VFNMADD231PS.BCST 4(DI), Z0, Z3
-	VMOVUPS           (R11)(AX*4), Z4
-	VMOVUPS           (R12)(AX*4), Z5
+	VMOVUPS           (R12)(AX*4), Z4
+	VMOVUPS           (R13)(AX*4), Z5
 	VMOVUPS           64(BX), Z6
 	VFMADD231PS.BCST  4(DI), Z5, Z6
 	VMOVUPS           128(BX), Z7
@@ -10544,8 +10835,8 @@ single:
 	KORTESTW          K1, K1
 	JNE               scattered5
 	VMOVD             X2, R8
-	VMOVUPS           (R13)(R8*4), Z10
-	VMOVUPS           64(R13)(R8*4), Z11
+	VMOVUPS           (R9)(R8*4), Z10
+	VMOVUPS           64(R9)(R8*4), Z11
 	VPADDD.BCST       (R14), Z8, Z12
 	VPERMI2PS         Z11, Z10, Z12
 	VPADDD.BCST       56(R14), Z8, Z13
@@ -10567,8 +10858,8 @@ read5:
 	KORTESTW     K1, K1
 	JNE          scattered6
 	VMOVD        X0, R8
-	VMOVUPS      (R13)(R8*4), Z9
-	VMOVUPS      64(R13)(R8*4), Z10
+	VMOVUPS      (R9)(R8*4), Z9
+	VMOVUPS      64(R9)(R8*4), Z10
 	VPADDD.BCST  (R14), Z4, Z11
 	VPERMI2PS    Z10, Z9, Z11
 	VPADDD.BCST  56(R14), Z4, Z14
@@ -10701,37 +10992,37 @@ singleDone:
 scattered1:
 	VMOVUPS      Z14, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R13)(R8*4), X18
+	VMOVUPS      (R9)(R8*4), X18
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
 	MOVL         4(BX), R8
-	VMOVUPS      (R13)(R8*4), X19
+	VMOVUPS      (R9)(R8*4), X19
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z19, Z19
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z19, Z19
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z19, Z19
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z19, Z19
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z19, Z19
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z19, Z19
 	MOVL         8(BX), R8
-	VMOVUPS      (R13)(R8*4), X20
+	VMOVUPS      (R9)(R8*4), X20
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
 	MOVL         12(BX), R8
-	VMOVUPS      (R13)(R8*4), X21
+	VMOVUPS      (R9)(R8*4), X21
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z21, Z21
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z21, Z21
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z21, Z21
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z21, Z21
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z21, Z21
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z21, Z21
 	VUNPCKLPS    Z19, Z18, Z16
 	VUNPCKLPS    Z21, Z20, Z17
 	VUNPCKHPS    Z19, Z18, Z18
@@ -10745,37 +11036,37 @@ scattered1:
 scattered2:
 	VMOVUPS      Z9, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R13)(R8*4), X14
+	VMOVUPS      (R9)(R8*4), X14
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
 	MOVL         4(BX), R8
-	VMOVUPS      (R13)(R8*4), X16
+	VMOVUPS      (R9)(R8*4), X16
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z16, Z16
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z16, Z16
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z16, Z16
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z16, Z16
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z16, Z16
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z16, Z16
 	MOVL         8(BX), R8
-	VMOVUPS      (R13)(R8*4), X17
+	VMOVUPS      (R9)(R8*4), X17
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
 	MOVL         12(BX), R8
-	VMOVUPS      (R13)(R8*4), X20
+	VMOVUPS      (R9)(R8*4), X20
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
 	VUNPCKLPS    Z16, Z14, Z5
 	VUNPCKLPS    Z20, Z17, Z11
 	VUNPCKHPS    Z16, Z14, Z14
@@ -10789,37 +11080,37 @@ scattered2:
 scattered3:
 	VMOVUPS      Z20, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R13)(R8*4), X24
+	VMOVUPS      (R9)(R8*4), X24
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z24, Z24
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z24, Z24
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z24, Z24
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z24, Z24
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z24, Z24
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z24, Z24
 	MOVL         4(BX), R8
-	VMOVUPS      (R13)(R8*4), X25
+	VMOVUPS      (R9)(R8*4), X25
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z25, Z25
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z25, Z25
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z25, Z25
 	MOVL         8(BX), R8
-	VMOVUPS      (R13)(R8*4), X26
+	VMOVUPS      (R9)(R8*4), X26
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
 	MOVL         12(BX), R8
-	VMOVUPS      (R13)(R8*4), X27
+	VMOVUPS      (R9)(R8*4), X27
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
 	VUNPCKLPS    Z25, Z24, Z22
 	VUNPCKLPS    Z27, Z26, Z23
 	VUNPCKHPS    Z25, Z24, Z24
@@ -10833,37 +11124,37 @@ scattered3:
 scattered4:
 	VMOVUPS      Z11, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R13)(R8*4), X20
+	VMOVUPS      (R9)(R8*4), X20
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
 	MOVL         4(BX), R8
-	VMOVUPS      (R13)(R8*4), X22
+	VMOVUPS      (R9)(R8*4), X22
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z22, Z22
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z22, Z22
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z22, Z22
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z22, Z22
 	MOVL         8(BX), R8
-	VMOVUPS      (R13)(R8*4), X23
+	VMOVUPS      (R9)(R8*4), X23
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z23, Z23
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z23, Z23
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z23, Z23
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z23, Z23
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z23, Z23
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z23, Z23
 	MOVL         12(BX), R8
-	VMOVUPS      (R13)(R8*4), X26
+	VMOVUPS      (R9)(R8*4), X26
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
 	VUNPCKLPS    Z22, Z20, Z9
 	VUNPCKLPS    Z26, Z23, Z13
 	VUNPCKHPS    Z22, Z20, Z20
@@ -10877,37 +11168,37 @@ scattered4:
 scattered5:
 	VMOVUPS      Z6, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R13)(R8*4), X12
+	VMOVUPS      (R9)(R8*4), X12
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z12, Z12
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z12, Z12
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z12, Z12
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z12, Z12
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z12, Z12
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z12, Z12
 	MOVL         4(BX), R8
-	VMOVUPS      (R13)(R8*4), X13
+	VMOVUPS      (R9)(R8*4), X13
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z13, Z13
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z13, Z13
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z13, Z13
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z13, Z13
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z13, Z13
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z13, Z13
 	MOVL         8(BX), R8
-	VMOVUPS      (R13)(R8*4), X14
+	VMOVUPS      (R9)(R8*4), X14
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
 	MOVL         12(BX), R8
-	VMOVUPS      (R13)(R8*4), X15
+	VMOVUPS      (R9)(R8*4), X15
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z15, Z15
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z15, Z15
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z15, Z15
 	VUNPCKLPS    Z13, Z12, Z10
 	VUNPCKLPS    Z15, Z14, Z11
 	VUNPCKHPS    Z13, Z12, Z12
@@ -10921,37 +11212,37 @@ scattered5:
 scattered6:
 	VMOVUPS      Z6, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R13)(R8*4), X11
+	VMOVUPS      (R9)(R8*4), X11
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z11, Z11
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z11, Z11
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z11, Z11
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z11, Z11
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z11, Z11
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z11, Z11
 	MOVL         4(BX), R8
-	VMOVUPS      (R13)(R8*4), X14
+	VMOVUPS      (R9)(R8*4), X14
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
 	MOVL         8(BX), R8
-	VMOVUPS      (R13)(R8*4), X15
+	VMOVUPS      (R9)(R8*4), X15
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z15, Z15
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z15, Z15
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z15, Z15
 	MOVL         12(BX), R8
-	VMOVUPS      (R13)(R8*4), X16
+	VMOVUPS      (R9)(R8*4), X16
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R13)(R8*4), Z16, Z16
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z16, Z16
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R13)(R8*4), Z16, Z16
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z16, Z16
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R13)(R8*4), Z16, Z16
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z16, Z16
 	VUNPCKLPS    Z14, Z11, Z9
 	VUNPCKLPS    Z16, Z15, Z10
 	VUNPCKHPS    Z14, Z11, Z11
@@ -10970,11 +11261,11 @@ TEXT ·growPuffAVX2(SB), $2944-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         8(SI), R9
+	MOVQ         16(SI), R10
+	MOVQ         40(SI), R11
+	MOVQ         48(SI), R12
+	MOVQ         72(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -11041,8 +11332,10 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
+	MOVQ        (SI), DX
+	VMOVUPS     (DX)(AX*4), Y0
+	MOVQ        (SI), DX
+	VMOVUPS     32(DX)(AX*4), Y1
 	VMOVUPS     64(BX), Y2
 	VFMADD213PS 32(BX), Y2, Y0
 	VFMADD213PS 32(BX), Y1, Y2
@@ -11103,42 +11396,42 @@ several:
 	VPSLLD      $0x02, Y8, Y7
 	VMOVUPS     Y5, 1024(BX)
 	MOVL        1024(BX), R8
-	VMOVUPS     (R10)(R8*1), X8
+	VMOVUPS     (R9)(R8*1), X8
 	MOVL        1040(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, (R9)(R8*1), Y8, Y8
 	VMOVUPS     Y7, 1056(BX)
 	MOVL        1056(BX), R8
-	VMOVUPS     (R10)(R8*1), X9
+	VMOVUPS     (R9)(R8*1), X9
 	MOVL        1072(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
 	MOVL        1028(BX), R8
-	VMOVUPS     (R10)(R8*1), X12
+	VMOVUPS     (R9)(R8*1), X12
 	MOVL        1044(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
 	VMOVUPS     Y0, 1088(BX)
 	MOVL        1060(BX), R8
-	VMOVUPS     (R10)(R8*1), X0
+	VMOVUPS     (R9)(R8*1), X0
 	MOVL        1076(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R9)(R8*1), Y0, Y0
 	VMOVUPS     Y4, 1120(BX)
 	MOVL        1032(BX), R8
-	VMOVUPS     (R10)(R8*1), X4
+	VMOVUPS     (R9)(R8*1), X4
 	MOVL        1048(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R9)(R8*1), Y4, Y4
 	VMOVUPS     Y3, 1152(BX)
 	MOVL        1064(BX), R8
-	VMOVUPS     (R10)(R8*1), X3
+	VMOVUPS     (R9)(R8*1), X3
 	MOVL        1080(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
 	VMOVUPS     Y1, 1184(BX)
 	MOVL        1036(BX), R8
-	VMOVUPS     (R10)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        1052(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	MOVL        1068(BX), R8
-	VMOVUPS     (R10)(R8*1), X5
+	VMOVUPS     (R9)(R8*1), X5
 	MOVL        1084(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, (R9)(R8*1), Y5, Y5
 	VUNPCKLPS   Y12, Y8, Y7
 	VMOVUPS     Y6, 1216(BX)
 	VUNPCKLPS   Y0, Y9, Y6
@@ -11175,38 +11468,38 @@ several:
 	VADDPS      Y6, Y3, Y1
 	VMOVUPS     Y9, 1280(BX)
 	MOVL        1280(BX), R8
-	VMOVUPS     (R11)(R8*1), X3
+	VMOVUPS     (R10)(R8*1), X3
 	MOVL        1296(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R10)(R8*1), Y3, Y3
 	VMOVUPS     Y5, 1312(BX)
 	MOVL        1312(BX), R8
-	VMOVUPS     (R11)(R8*1), X4
+	VMOVUPS     (R10)(R8*1), X4
 	MOVL        1328(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R10)(R8*1), Y4, Y4
 	MOVL        1284(BX), R8
-	VMOVUPS     (R11)(R8*1), X6
+	VMOVUPS     (R10)(R8*1), X6
 	MOVL        1300(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, (R10)(R8*1), Y6, Y6
 	MOVL        1316(BX), R8
-	VMOVUPS     (R11)(R8*1), X12
+	VMOVUPS     (R10)(R8*1), X12
 	MOVL        1332(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R10)(R8*1), Y12, Y12
 	MOVL        1288(BX), R8
-	VMOVUPS     (R11)(R8*1), X15
+	VMOVUPS     (R10)(R8*1), X15
 	MOVL        1304(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, (R10)(R8*1), Y15, Y15
 	MOVL        1320(BX), R8
-	VMOVUPS     (R11)(R8*1), X7
+	VMOVUPS     (R10)(R8*1), X7
 	MOVL        1336(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R10)(R8*1), Y7, Y7
 	MOVL        1292(BX), R8
-	VMOVUPS     (R11)(R8*1), X0
+	VMOVUPS     (R10)(R8*1), X0
 	MOVL        1308(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R10)(R8*1), Y0, Y0
 	MOVL        1324(BX), R8
-	VMOVUPS     (R11)(R8*1), X9
+	VMOVUPS     (R10)(R8*1), X9
 	MOVL        1340(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R10)(R8*1), Y9, Y9
 	VUNPCKLPS   Y6, Y3, Y5
 	VMOVUPS     Y1, 1344(BX)
 	VUNPCKLPS   Y12, Y4, Y1
@@ -11250,67 +11543,63 @@ several:
 	VPMINUD     480(BX), Y8, Y9
 	VPSLLD      $0x02, Y6, Y12
 	VPSLLD      $0x02, Y9, Y6
-	VMOVUPS     Y4, (R12)(AX*4)
-	VMOVUPS     Y0, 32(R12)(AX*4)
+	MOVQ        24(SI), DX
+	VMOVUPS     Y4, (DX)(AX*4)
+	MOVQ        24(SI), DX
+	VMOVUPS     Y0, 32(DX)(AX*4)
 	VMOVUPS     384(BX), Y9
 	VMAXPS      Y1, Y9, Y15
 	VMAXPS      Y5, Y9, Y1
 	VSQRTPS     Y15, Y5
 	VSQRTPS     Y1, Y9
-	VMOVUPS     Y5, (R13)(AX*4)
-	VMOVUPS     Y9, 32(R13)(AX*4)
+	MOVQ        32(SI), DX
+	VMOVUPS     Y5, (DX)(AX*4)
+	MOVQ        32(SI), DX
+	VMOVUPS     Y9, 32(DX)(AX*4)
 	VFMADD231PS constantsAVX2<>+1376(SB), Y5, Y4
 	VFMADD231PS constantsAVX2<>+1376(SB), Y9, Y0
 	VMOVUPS     Y12, 1408(BX)
-	MOVQ        40(SI), DX
 	MOVL        1408(BX), R8
-	VMOVUPS     (DX)(R8*1), X1
+	VMOVUPS     (R11)(R8*1), X1
 	MOVL        1424(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R11)(R8*1), Y1, Y1
 	VMOVUPS     Y6, 1440(BX)
-	MOVQ        40(SI), DX
 	MOVL        1440(BX), R8
-	VMOVUPS     (DX)(R8*1), X5
+	VMOVUPS     (R11)(R8*1), X5
 	MOVL        1456(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, (R11)(R8*1), Y5, Y5
 	VMOVUPS     224(BX), Y9
 	VMAXPS      Y4, Y9, Y15
 	VMAXPS      Y0, Y9, Y4
 	VMOVUPS     448(BX), Y0
 	VBLENDVPS   Y0, Y15, Y9, Y7
 	VBLENDVPS   Y0, Y4, Y9, Y15
-	MOVQ        40(SI), DX
 	MOVL        1412(BX), R8
-	VMOVUPS     (DX)(R8*1), X4
+	VMOVUPS     (R11)(R8*1), X4
 	MOVL        1428(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y4, Y4
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y4, Y4
 	MOVL        1444(BX), R8
-	VMOVUPS     (DX)(R8*1), X9
+	VMOVUPS     (R11)(R8*1), X9
 	MOVL        1460(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y9, Y9
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y9, Y9
 	MOVL        1416(BX), R8
-	VMOVUPS     (DX)(R8*1), X0
+	VMOVUPS     (R11)(R8*1), X0
 	MOVL        1432(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y0, Y0
 	VMOVUPS     Y15, 1472(BX)
 	MOVL        1448(BX), R8
-	VMOVUPS     (DX)(R8*1), X15
+	VMOVUPS     (R11)(R8*1), X15
 	MOVL        1464(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y15, Y15
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y15, Y15
 	VMOVUPS     Y7, 1504(BX)
 	MOVL        1420(BX), R8
-	VMOVUPS     (DX)(R8*1), X7
+	VMOVUPS     (R11)(R8*1), X7
 	MOVL        1436(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y7, Y7
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y7, Y7
 	MOVL        1452(BX), R8
-	VMOVUPS     (DX)(R8*1), X12
+	VMOVUPS     (R11)(R8*1), X12
 	MOVL        1468(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R11)(R8*1), Y12, Y12
 	VUNPCKLPS   Y4, Y1, Y6
 	VUNPCKLPS   Y9, Y5, Y8
 	VUNPCKHPS   Y4, Y1, Y3
@@ -11344,47 +11633,39 @@ several:
 	VPSLLD      $0x02, Y4, Y7
 	VPSLLD      $0x02, Y6, Y4
 	VMOVUPS     Y7, 1536(BX)
-	MOVQ        48(SI), DX
 	MOVL        1536(BX), R8
-	VMOVUPS     (DX)(R8*1), X6
+	VMOVUPS     (R12)(R8*1), X6
 	MOVL        1552(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, (R12)(R8*1), Y6, Y6
 	VMOVUPS     Y4, 1568(BX)
-	MOVQ        48(SI), DX
 	MOVL        1568(BX), R8
-	VMOVUPS     (DX)(R8*1), X8
+	VMOVUPS     (R12)(R8*1), X8
 	MOVL        1584(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y8, Y8
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y8, Y8
 	MOVL        1540(BX), R8
-	VMOVUPS     (DX)(R8*1), X9
+	VMOVUPS     (R12)(R8*1), X9
 	MOVL        1556(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y9, Y9
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y9, Y9
 	MOVL        1572(BX), R8
-	VMOVUPS     (DX)(R8*1), X12
+	VMOVUPS     (R12)(R8*1), X12
 	MOVL        1588(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y12, Y12
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y12, Y12
 	MOVL        1544(BX), R8
-	VMOVUPS     (DX)(R8*1), X15
+	VMOVUPS     (R12)(R8*1), X15
 	MOVL        1560(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y15, Y15
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y15, Y15
 	MOVL        1576(BX), R8
-	VMOVUPS     (DX)(R8*1), X5
+	VMOVUPS     (R12)(R8*1), X5
 	MOVL        1592(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y5, Y5
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y5, Y5
 	MOVL        1548(BX), R8
-	VMOVUPS     (DX)(R8*1), X1
+	VMOVUPS     (R12)(R8*1), X1
 	MOVL        1564(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y1, Y1
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y1, Y1
 	MOVL        1580(BX), R8
-	VMOVUPS     (DX)(R8*1), X7
+	VMOVUPS     (R12)(R8*1), X7
 	MOVL        1596(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R12)(R8*1), Y7, Y7
 	VUNPCKLPS   Y9, Y6, Y4
 	VMOVUPS     Y0, 1600(BX)
 	VUNPCKLPS   Y12, Y8, Y0
@@ -11455,50 +11736,42 @@ several:
 	VBLENDVPS   Y1, Y15, Y9, Y8
 	VBLENDVPS   Y1, Y0, Y3, Y9
 	VMOVUPS     Y12, 1696(BX)
-	MOVQ        72(SI), DX
 	MOVL        1696(BX), R8
-	VMOVUPS     (DX)(R8*1), X0
+	VMOVUPS     (R13)(R8*1), X0
 	MOVL        1712(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R13)(R8*1), Y0, Y0
 	VMOVUPS     Y5, 1728(BX)
-	MOVQ        72(SI), DX
 	MOVL        1728(BX), R8
-	VMOVUPS     (DX)(R8*1), X1
+	VMOVUPS     (R13)(R8*1), X1
 	MOVL        1744(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y1, Y1
-	MOVQ        72(SI), DX
+	VINSERTF128 $0x01, (R13)(R8*1), Y1, Y1
 	MOVL        1700(BX), R8
-	VMOVUPS     (DX)(R8*1), X3
+	VMOVUPS     (R13)(R8*1), X3
 	MOVL        1716(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y3, Y3
-	MOVQ        72(SI), DX
+	VINSERTF128 $0x01, (R13)(R8*1), Y3, Y3
 	MOVL        1732(BX), R8
-	VMOVUPS     (DX)(R8*1), X15
+	VMOVUPS     (R13)(R8*1), X15
 	MOVL        1748(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y15, Y15
-	MOVQ        72(SI), DX
+	VINSERTF128 $0x01, (R13)(R8*1), Y15, Y15
 	VMOVUPS     Y9, 1760(BX)
 	MOVL        1704(BX), R8
-	VMOVUPS     (DX)(R8*1), X9
+	VMOVUPS     (R13)(R8*1), X9
 	MOVL        1720(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y9, Y9
-	MOVQ        72(SI), DX
+	VINSERTF128 $0x01, (R13)(R8*1), Y9, Y9
 	VMOVUPS     Y8, 1792(BX)
 	MOVL        1736(BX), R8
-	VMOVUPS     (DX)(R8*1), X8
+	VMOVUPS     (R13)(R8*1), X8
 	MOVL        1752(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y8, Y8
-	MOVQ        72(SI), DX
+	VINSERTF128 $0x01, (R13)(R8*1), Y8, Y8
 	VMOVUPS     Y7, 1824(BX)
 	MOVL        1708(BX), R8
-	VMOVUPS     (DX)(R8*1), X7
+	VMOVUPS     (R13)(R8*1), X7
 	MOVL        1724(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y7, Y7
-	MOVQ        72(SI), DX
+	VINSERTF128 $0x01, (R13)(R8*1), Y7, Y7
 	MOVL        1740(BX), R8
-	VMOVUPS     (DX)(R8*1), X12
+	VMOVUPS     (R13)(R8*1), X12
 	MOVL        1756(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R13)(R8*1), Y12, Y12
 	VUNPCKLPS   Y3, Y0, Y5
 	VUNPCKLPS   Y15, Y1, Y6
 	VUNPCKHPS   Y3, Y0, Y4
@@ -11924,7 +12197,8 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
+	MOVQ        (SI), DX
+	VMOVUPS     (DX)(AX*4), Y0
 	VMOVUPS     64(BX), Y1
 	VFMADD213PS 32(BX), Y1, Y0
 	VSUBPS      96(BX), Y0, Y1
@@ -11953,70 +12227,66 @@ single:
 	VSUBPS      constantsAVX2<>+352(SB), Y6, Y4
 	VMOVUPS     Y1, 2272(BX)
 	MOVL        2272(BX), R8
-	VMOVUPS     (R10)(R8*1), X6
+	VMOVUPS     (R9)(R8*1), X6
 	MOVL        2288(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, (R9)(R8*1), Y6, Y6
 	MOVL        2276(BX), R8
-	VMOVUPS     (R10)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        2292(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	VMULPS      Y7, Y3, Y11
 	VMULPS      Y5, Y3, Y7
 	VMULPS      Y8, Y9, Y3
 	VMULPS      Y4, Y9, Y5
 	MOVL        2280(BX), R8
-	VMOVUPS     (R10)(R8*1), X4
+	VMOVUPS     (R9)(R8*1), X4
 	MOVL        2296(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R9)(R8*1), Y4, Y4
 	MOVL        2284(BX), R8
-	VMOVUPS     (R10)(R8*1), X8
+	VMOVUPS     (R9)(R8*1), X8
 	MOVL        2300(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, (R9)(R8*1), Y8, Y8
 	VPMINUD     352(BX), Y2, Y1
 	VPMINUD     480(BX), Y2, Y9
 	VPSLLD      $0x02, Y1, Y12
 	VPSLLD      $0x02, Y9, Y1
 	VMOVUPS     Y12, 2304(BX)
 	MOVL        2304(BX), R8
-	VMOVUPS     (R11)(R8*1), X9
+	VMOVUPS     (R10)(R8*1), X9
 	MOVL        2320(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R10)(R8*1), Y9, Y9
 	MOVL        2308(BX), R8
-	VMOVUPS     (R11)(R8*1), X13
+	VMOVUPS     (R10)(R8*1), X13
 	MOVL        2324(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R10)(R8*1), Y13, Y13
 	MOVL        2312(BX), R8
-	VMOVUPS     (R11)(R8*1), X14
+	VMOVUPS     (R10)(R8*1), X14
 	MOVL        2328(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, (R10)(R8*1), Y14, Y14
 	MOVL        2316(BX), R8
-	VMOVUPS     (R11)(R8*1), X15
+	VMOVUPS     (R10)(R8*1), X15
 	MOVL        2332(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, (R10)(R8*1), Y15, Y15
 	VMOVUPS     Y1, 2336(BX)
-	MOVQ        40(SI), DX
 	MOVL        2336(BX), R8
-	VMOVUPS     (DX)(R8*1), X12
+	VMOVUPS     (R11)(R8*1), X12
 	MOVL        2352(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y12, Y12
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y12, Y12
 	VMOVUPS     Y0, 2368(BX)
 	MOVL        2340(BX), R8
-	VMOVUPS     (DX)(R8*1), X0
+	VMOVUPS     (R11)(R8*1), X0
 	MOVL        2356(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y0, Y0
 	VMOVUPS     Y2, 2400(BX)
 	MOVL        2344(BX), R8
-	VMOVUPS     (DX)(R8*1), X2
+	VMOVUPS     (R11)(R8*1), X2
 	MOVL        2360(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y2, Y2
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y2, Y2
 	VMOVUPS     Y2, 2432(BX)
 	MOVL        2348(BX), R8
-	VMOVUPS     (DX)(R8*1), X2
+	VMOVUPS     (R11)(R8*1), X2
 	MOVL        2364(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, (R11)(R8*1), Y2, Y2
 	VUNPCKLPS   Y10, Y6, Y1
 	VMOVUPS     Y2, 2464(BX)
 	VUNPCKHPS   Y10, Y6, Y2
@@ -12069,58 +12339,52 @@ single:
 	VFMADD213PS 288(BX), Y0, Y13
 	VSQRTPS     Y10, Y9
 	VMOVUPS     Y2, 2496(BX)
-	MOVQ        48(SI), DX
 	MOVL        2496(BX), R8
-	VMOVUPS     (DX)(R8*1), X10
+	VMOVUPS     (R12)(R8*1), X10
 	MOVL        2512(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y10, Y10
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y10, Y10
 	MOVL        2500(BX), R8
-	VMOVUPS     (DX)(R8*1), X12
+	VMOVUPS     (R12)(R8*1), X12
 	MOVL        2516(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y12, Y12
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y12, Y12
 	MOVL        2504(BX), R8
-	VMOVUPS     (DX)(R8*1), X14
+	VMOVUPS     (R12)(R8*1), X14
 	MOVL        2520(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y14, Y14
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y14, Y14
 	MOVL        2508(BX), R8
-	VMOVUPS     (DX)(R8*1), X15
+	VMOVUPS     (R12)(R8*1), X15
 	MOVL        2524(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, (R12)(R8*1), Y15, Y15
 	VPSLLD      $0x02, Y8, Y2
 	VPMINUD     672(BX), Y1, Y8
 	VADDPS      Y4, Y6, Y1
 	VMOVUPS     Y2, 2528(BX)
-	MOVQ        72(SI), DX
 	MOVL        2528(BX), R8
-	VMOVUPS     (DX)(R8*1), X4
+	VMOVUPS     (R13)(R8*1), X4
 	MOVL        2544(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y4, Y4
-	VMOVUPS     Y13, (R12)(AX*4)
-	MOVQ        72(SI), DX
+	VINSERTF128 $0x01, (R13)(R8*1), Y4, Y4
+	MOVQ        24(SI), DX
+	VMOVUPS     Y13, (DX)(AX*4)
 	MOVL        2532(BX), R8
-	VMOVUPS     (DX)(R8*1), X6
+	VMOVUPS     (R13)(R8*1), X6
 	MOVL        2548(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y6, Y6
-	MOVQ        72(SI), DX
+	VINSERTF128 $0x01, (R13)(R8*1), Y6, Y6
 	VMOVUPS     Y5, 2560(BX)
 	MOVL        2536(BX), R8
-	VMOVUPS     (DX)(R8*1), X5
+	VMOVUPS     (R13)(R8*1), X5
 	MOVL        2552(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y5, Y5
-	MOVQ        72(SI), DX
+	VINSERTF128 $0x01, (R13)(R8*1), Y5, Y5
 	VMOVUPS     Y5, 2592(BX)
 	MOVL        2540(BX), R8
-	VMOVUPS     (DX)(R8*1), X5
+	VMOVUPS     (R13)(R8*1), X5
 	MOVL        2556(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, (R13)(R8*1), Y5, Y5
 	VPSLLD      $0x02, Y8, Y2
 	VMOVUPS     constantsAVX2<>+1056(SB), Y8
 	VMOVUPS     Y2, 2624(BX)
 	VMULPS      2368(BX), Y8, Y2
-	VMOVUPS     Y9, (R13)(AX*4)
+	MOVQ        32(SI), DX
+	VMOVUPS     Y9, (DX)(AX*4)
 	VFMADD231PS constantsAVX2<>+1376(SB), Y9, Y13
 	VMULPS      Y1, Y0, Y8
 	VFMADD213PS 608(BX), Y8, Y1
@@ -14592,8 +14856,8 @@ TEXT ·centreLineAVX2(SB), $96-36
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
+	MOVQ         16(SI), R10
+	MOVQ         8(SI), R11
 	MOVQ         24(SI), R12
 	MOVQ         32(SI), R13
 	VBROADCASTSS (DI), Y0
@@ -14637,14 +14901,14 @@ several:
 	VFMADD213PS constantsAVX2<>+32(SB), Y5, Y7
 	VFMADD231PS Y1, Y6, Y3
 	VFMADD231PS Y0, Y7, Y2
-	VMOVUPS     Y3, (R10)(AX*4)
-	VMOVUPS     Y2, 32(R10)(AX*4)
+	VMOVUPS     Y3, (R11)(AX*4)
+	VMOVUPS     Y2, 32(R11)(AX*4)
 	VMOVUPS     (R9)(AX*4), Y0
 	VMOVUPS     32(R9)(AX*4), Y1
 	VMULPS      32(BX), Y0, Y2
 	VMULPS      32(BX), Y1, Y0
-	VMOVUPS     (R11)(AX*4), Y1
-	VMOVUPS     32(R11)(AX*4), Y3
+	VMOVUPS     (R10)(AX*4), Y1
+	VMOVUPS     32(R10)(AX*4), Y3
 	VMOVUPS     (R12)(AX*4), Y4
 	VMOVUPS     32(R12)(AX*4), Y5
 	VMULPS      Y1, Y2, Y6
@@ -14655,8 +14919,8 @@ several:
 	VMULPS      32(BX), Y2, Y0
 	VMULPS      constantsAVX2<>+992(SB), Y6, Y2
 	VMULPS      constantsAVX2<>+992(SB), Y1, Y6
-	VMOVUPS     (R11)(AX*4), Y1
-	VMOVUPS     32(R11)(AX*4), Y7
+	VMOVUPS     (R10)(AX*4), Y1
+	VMOVUPS     32(R10)(AX*4), Y7
 	VMOVUPS     constantsAVX2<>+64(SB), Y8
 	VSUBPS      Y1, Y8, Y9
 	VSUBPS      Y7, Y8, Y1
@@ -14705,14 +14969,14 @@ single:
 	VFMADD213PS constantsAVX2<>+416(SB), Y0, Y1
 	VFMADD213PS constantsAVX2<>+32(SB), Y0, Y1
 	VFMADD231PS Y3, Y1, Y2
-	VMOVUPS     Y2, (R10)(AX*4)
+	VMOVUPS     Y2, (R11)(AX*4)
 	VMOVUPS     (R9)(AX*4), Y0
 	VMULPS      32(BX), Y0, Y1
-	VMOVUPS     (R11)(AX*4), Y0
+	VMOVUPS     (R10)(AX*4), Y0
 	VMOVUPS     (R12)(AX*4), Y2
 	VMOVUPS     (R9)(AX*4), Y3
 	VMULPS      32(BX), Y3, Y4
-	VMOVUPS     (R11)(AX*4), Y3
+	VMOVUPS     (R10)(AX*4), Y3
 	VMULPS      Y0, Y1, Y5
 	VMOVUPS     constantsAVX2<>+64(SB), Y0
 	VSUBPS      Y3, Y0, Y1
@@ -14743,8 +15007,8 @@ TEXT ·centreLineAVX512(SB), $128-36
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
 	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
+	MOVQ 16(SI), R10
+	MOVQ 8(SI), R11
 	MOVQ 24(SI), R12
 	MOVQ 32(SI), R13
 	LEAQ constantsAVX512<>+0(SB), R14
@@ -14787,14 +15051,14 @@ several:
 	VFMADD213PS.BCST 4(R14), Z5, Z7
 	VFMADD231PS      Z1, Z6, Z3
 	VFMADD231PS      Z0, Z7, Z2
-	VMOVUPS          Z3, (R10)(AX*4)
-	VMOVUPS          Z2, 64(R10)(AX*4)
+	VMOVUPS          Z3, (R11)(AX*4)
+	VMOVUPS          Z2, 64(R11)(AX*4)
 	VMOVUPS          (R9)(AX*4), Z0
 	VMOVUPS          64(R9)(AX*4), Z1
 	VMULPS.BCST      (DI), Z0, Z2
 	VMULPS.BCST      (DI), Z1, Z0
-	VMOVUPS          (R11)(AX*4), Z1
-	VMOVUPS          64(R11)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          64(R10)(AX*4), Z3
 	VMOVUPS          (R12)(AX*4), Z4
 	VMOVUPS          64(R12)(AX*4), Z5
 	VMULPS           Z1, Z2, Z6
@@ -14805,8 +15069,8 @@ several:
 	VMULPS.BCST      (DI), Z2, Z0
 	VMULPS.BCST      144(R14), Z6, Z2
 	VMULPS.BCST      144(R14), Z1, Z6
-	VMOVUPS          (R11)(AX*4), Z1
-	VMOVUPS          64(R11)(AX*4), Z7
+	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          64(R10)(AX*4), Z7
 	VBROADCASTSS     8(R14), Z8
 	VSUBPS           Z1, Z8, Z9
 	VSUBPS           Z7, Z8, Z1
@@ -14855,14 +15119,14 @@ single:
 	VFMADD213PS.BCST 72(R14), Z0, Z1
 	VFMADD213PS.BCST 4(R14), Z0, Z1
 	VFMADD231PS      Z3, Z1, Z2
-	VMOVUPS          Z2, (R10)(AX*4)
+	VMOVUPS          Z2, (R11)(AX*4)
 	VMOVUPS          (R9)(AX*4), Z0
 	VMULPS.BCST      (DI), Z0, Z1
-	VMOVUPS          (R11)(AX*4), Z0
+	VMOVUPS          (R10)(AX*4), Z0
 	VMOVUPS          (R12)(AX*4), Z2
 	VMOVUPS          (R9)(AX*4), Z3
 	VMULPS.BCST      (DI), Z3, Z4
-	VMOVUPS          (R11)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z3
 	VMULPS           Z0, Z1, Z5
 	VBROADCASTSS     8(R14), Z0
 	VSUBPS           Z3, Z0, Z1
@@ -14892,11 +15156,11 @@ TEXT ·estimateErrorsAVX2(SB), $448-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         40(SI), R9
+	MOVQ         24(SI), R10
+	MOVQ         32(SI), R11
+	MOVQ         16(SI), R12
+	MOVQ         (SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 
@@ -14904,20 +15168,22 @@ several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      8(R9)(AX*4), Y0
-	VMOVUPS      40(R9)(AX*4), Y1
-	VMOVUPS      8(R10)(AX*4), Y2
-	VMOVUPS      40(R10)(AX*4), Y3
-	VMOVUPS      (R11)(AX*4), Y4
-	VMOVUPS      32(R11)(AX*4), Y5
-	VMOVUPS      4(R11)(AX*4), Y6
-	VMOVUPS      36(R11)(AX*4), Y7
-	VMOVUPS      8(R11)(AX*4), Y8
-	VMOVUPS      40(R11)(AX*4), Y9
-	VMOVUPS      12(R11)(AX*4), Y10
-	VMOVUPS      44(R11)(AX*4), Y11
-	VMOVUPS      16(R11)(AX*4), Y12
-	VMOVUPS      48(R11)(AX*4), Y13
+	VMOVUPS      8(R13)(AX*4), Y0
+	VMOVUPS      40(R13)(AX*4), Y1
+	MOVQ         8(SI), DX
+	VMOVUPS      8(DX)(AX*4), Y2
+	MOVQ         8(SI), DX
+	VMOVUPS      40(DX)(AX*4), Y3
+	VMOVUPS      (R12)(AX*4), Y4
+	VMOVUPS      32(R12)(AX*4), Y5
+	VMOVUPS      4(R12)(AX*4), Y6
+	VMOVUPS      36(R12)(AX*4), Y7
+	VMOVUPS      8(R12)(AX*4), Y8
+	VMOVUPS      40(R12)(AX*4), Y9
+	VMOVUPS      12(R12)(AX*4), Y10
+	VMOVUPS      44(R12)(AX*4), Y11
+	VMOVUPS      16(R12)(AX*4), Y12
+	VMOVUPS      48(R12)(AX*4), Y13
 	VADDPS       Y12, Y4, Y14
 	VADDPS       Y13, Y5, Y4
 	VADDPS       Y10, Y6, Y5
@@ -14931,15 +15197,15 @@ several:
 	VFNMADD231PS constantsAVX2<>+224(SB), Y6, Y4
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y8, Y14
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y9, Y4
-	VMOVUPS      (R12)(AX*4), Y5
-	VMOVUPS      32(R12)(AX*4), Y6
-	VMOVUPS      4(R12)(AX*4), Y8
-	VMOVUPS      36(R12)(AX*4), Y9
-	VMOVUPS      8(R12)(AX*4), Y11
-	VMOVUPS      40(R12)(AX*4), Y13
-	VMOVUPS      12(R12)(AX*4), Y15
+	VMOVUPS      (R10)(AX*4), Y5
+	VMOVUPS      32(R10)(AX*4), Y6
+	VMOVUPS      4(R10)(AX*4), Y8
+	VMOVUPS      36(R10)(AX*4), Y9
+	VMOVUPS      8(R10)(AX*4), Y11
+	VMOVUPS      40(R10)(AX*4), Y13
+	VMOVUPS      12(R10)(AX*4), Y15
 	VMOVUPS      Y3, 64(BX)
-	VMOVUPS      44(R12)(AX*4), Y3
+	VMOVUPS      44(R10)(AX*4), Y3
 	VMOVUPS      Y2, 96(BX)
 	VANDPS       constantsAVX2<>+512(SB), Y14, Y2
 	VANDPS       constantsAVX2<>+512(SB), Y4, Y14
@@ -14947,9 +15213,9 @@ several:
 	VMOVUPS      Y1, 128(BX)
 	VMINPS       Y2, Y4, Y1
 	VMINPS       Y14, Y4, Y2
-	VMOVUPS      16(R12)(AX*4), Y14
+	VMOVUPS      16(R10)(AX*4), Y14
 	VMOVUPS      Y2, 160(BX)
-	VMOVUPS      48(R12)(AX*4), Y2
+	VMOVUPS      48(R10)(AX*4), Y2
 	VMOVUPS      Y1, 192(BX)
 	VADDPS       Y14, Y5, Y1
 	VADDPS       Y2, Y6, Y5
@@ -14969,8 +15235,8 @@ several:
 	VPSUBD       Y10, Y8, Y3
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y11, Y1
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y13, Y5
-	VMOVUPS      8(R12)(AX*4), Y6
-	VMOVUPS      40(R12)(AX*4), Y8
+	VMOVUPS      8(R10)(AX*4), Y6
+	VMOVUPS      40(R10)(AX*4), Y8
 	VADDPS       constantsAVX2<>+1120(SB), Y6, Y10
 	VADDPS       constantsAVX2<>+1120(SB), Y8, Y6
 	VSUBPS       Y4, Y12, Y8
@@ -15027,19 +15293,19 @@ several:
 	VMINPS       Y7, Y4, Y1
 	VMULPS       constantsAVX2<>+1408(SB), Y8, Y4
 	VMULPS       constantsAVX2<>+1408(SB), Y1, Y7
-	VMOVUPS      (R13)(AX*4), Y1
-	VMOVUPS      32(R13)(AX*4), Y8
-	VMOVUPS      4(R13)(AX*4), Y9
-	VMOVUPS      36(R13)(AX*4), Y11
-	VMOVUPS      8(R13)(AX*4), Y12
-	VMOVUPS      40(R13)(AX*4), Y14
-	VMOVUPS      12(R13)(AX*4), Y15
+	VMOVUPS      (R11)(AX*4), Y1
+	VMOVUPS      32(R11)(AX*4), Y8
+	VMOVUPS      4(R11)(AX*4), Y9
+	VMOVUPS      36(R11)(AX*4), Y11
+	VMOVUPS      8(R11)(AX*4), Y12
+	VMOVUPS      40(R11)(AX*4), Y14
+	VMOVUPS      12(R11)(AX*4), Y15
 	VMOVUPS      Y13, 320(BX)
-	VMOVUPS      44(R13)(AX*4), Y13
+	VMOVUPS      44(R11)(AX*4), Y13
 	VMOVUPS      Y10, 352(BX)
-	VMOVUPS      16(R13)(AX*4), Y10
+	VMOVUPS      16(R11)(AX*4), Y10
 	VMOVUPS      Y3, 384(BX)
-	VMOVUPS      48(R13)(AX*4), Y3
+	VMOVUPS      48(R11)(AX*4), Y3
 	VADDPS       Y10, Y1, Y6
 	VADDPS       Y3, Y8, Y1
 	VADDPS       Y15, Y9, Y3
@@ -15048,34 +15314,24 @@ several:
 	VFNMADD231PS constantsAVX2<>+224(SB), Y8, Y1
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y12, Y6
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y14, Y1
-	VMOVUPS      8(R13)(AX*4), Y3
-	VMOVUPS      40(R13)(AX*4), Y8
+	VMOVUPS      8(R11)(AX*4), Y3
+	VMOVUPS      40(R11)(AX*4), Y8
 	VANDPS       constantsAVX2<>+512(SB), Y6, Y9
 	VANDPS       constantsAVX2<>+512(SB), Y1, Y6
 	VMULPS       Y9, Y4, Y1
 	VMULPS       Y6, Y7, Y4
-	MOVQ         40(SI), DX
-	VMOVUPS      (DX)(AX*4), Y6
-	MOVQ         40(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y7
-	MOVQ         40(SI), DX
-	VMOVUPS      4(DX)(AX*4), Y9
-	MOVQ         40(SI), DX
-	VMOVUPS      36(DX)(AX*4), Y10
+	VMOVUPS      (R9)(AX*4), Y6
+	VMOVUPS      32(R9)(AX*4), Y7
+	VMOVUPS      4(R9)(AX*4), Y9
+	VMOVUPS      36(R9)(AX*4), Y10
 	VDIVPS       Y3, Y1, Y11
 	VDIVPS       Y8, Y4, Y1
-	MOVQ         40(SI), DX
-	VMOVUPS      8(DX)(AX*4), Y3
-	MOVQ         40(SI), DX
-	VMOVUPS      40(DX)(AX*4), Y4
-	MOVQ         40(SI), DX
-	VMOVUPS      12(DX)(AX*4), Y8
-	MOVQ         40(SI), DX
-	VMOVUPS      44(DX)(AX*4), Y12
-	MOVQ         40(SI), DX
-	VMOVUPS      16(DX)(AX*4), Y13
-	MOVQ         40(SI), DX
-	VMOVUPS      48(DX)(AX*4), Y14
+	VMOVUPS      8(R9)(AX*4), Y3
+	VMOVUPS      40(R9)(AX*4), Y4
+	VMOVUPS      12(R9)(AX*4), Y8
+	VMOVUPS      44(R9)(AX*4), Y12
+	VMOVUPS      16(R9)(AX*4), Y13
+	VMOVUPS      48(R9)(AX*4), Y14
 	VADDPS       Y13, Y6, Y15
 	VADDPS       Y14, Y7, Y6
 	VADDPS       Y8, Y9, Y7
@@ -15084,10 +15340,8 @@ several:
 	VFNMADD231PS constantsAVX2<>+224(SB), Y8, Y6
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y3, Y15
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y4, Y6
-	MOVQ         40(SI), DX
-	VMOVUPS      8(DX)(AX*4), Y3
-	MOVQ         40(SI), DX
-	VMOVUPS      40(DX)(AX*4), Y4
+	VMOVUPS      8(R9)(AX*4), Y3
+	VMOVUPS      40(R9)(AX*4), Y4
 	VADDPS       Y11, Y2, Y7
 	VADDPS       Y1, Y5, Y8
 	VANDPS       constantsAVX2<>+512(SB), Y15, Y1
@@ -15106,10 +15360,8 @@ several:
 	VMOVUPS      Y2, (DX)(AX*4)
 	MOVQ         48(SI), DX
 	VMOVUPS      Y3, 32(DX)(AX*4)
-	MOVQ         40(SI), DX
-	VMOVUPS      8(DX)(AX*4), Y0
-	MOVQ         40(SI), DX
-	VMOVUPS      40(DX)(AX*4), Y2
+	VMOVUPS      8(R9)(AX*4), Y0
+	VMOVUPS      40(R9)(AX*4), Y2
 	VMOVUPS      constantsAVX2<>+1536(SB), Y3
 	VSUBPS       Y0, Y3, Y4
 	VSUBPS       Y2, Y3, Y0
@@ -15133,20 +15385,21 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      8(R9)(AX*4), Y0
-	VMOVUPS      8(R10)(AX*4), Y1
-	VMOVUPS      (R11)(AX*4), Y2
-	VMOVUPS      4(R11)(AX*4), Y3
-	VMOVUPS      8(R11)(AX*4), Y4
-	VMOVUPS      12(R11)(AX*4), Y5
-	VMOVUPS      16(R11)(AX*4), Y6
+	VMOVUPS      8(R13)(AX*4), Y0
+	MOVQ         8(SI), DX
+	VMOVUPS      8(DX)(AX*4), Y1
+	VMOVUPS      (R12)(AX*4), Y2
+	VMOVUPS      4(R12)(AX*4), Y3
+	VMOVUPS      8(R12)(AX*4), Y4
+	VMOVUPS      12(R12)(AX*4), Y5
+	VMOVUPS      16(R12)(AX*4), Y6
 	VADDPS       Y6, Y2, Y7
 	VADDPS       Y5, Y3, Y2
-	VMOVUPS      (R12)(AX*4), Y3
-	VMOVUPS      4(R12)(AX*4), Y5
-	VMOVUPS      8(R12)(AX*4), Y6
-	VMOVUPS      12(R12)(AX*4), Y8
-	VMOVUPS      16(R12)(AX*4), Y9
+	VMOVUPS      (R10)(AX*4), Y3
+	VMOVUPS      4(R10)(AX*4), Y5
+	VMOVUPS      8(R10)(AX*4), Y6
+	VMOVUPS      12(R10)(AX*4), Y8
+	VMOVUPS      16(R10)(AX*4), Y9
 	VFNMADD231PS constantsAVX2<>+224(SB), Y2, Y7
 	VADDPS       Y9, Y3, Y2
 	VADDPS       Y8, Y5, Y3
@@ -15159,7 +15412,7 @@ single:
 	VFNMADD231PS constantsAVX2<>+224(SB), Y3, Y2
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y4, Y7
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y6, Y2
-	VMOVUPS      8(R12)(AX*4), Y1
+	VMOVUPS      8(R10)(AX*4), Y1
 	VANDPS       constantsAVX2<>+512(SB), Y7, Y3
 	VADDPS       constantsAVX2<>+1120(SB), Y1, Y4
 	VMOVUPS      constantsAVX2<>+64(SB), Y1
@@ -15184,11 +15437,11 @@ single:
 	VFMADD213PS  constantsAVX2<>+416(SB), Y2, Y3
 	VFMADD213PS  constantsAVX2<>+32(SB), Y2, Y3
 	VFMADD231PS  Y7, Y3, Y4
-	VMOVUPS      (R13)(AX*4), Y2
-	VMOVUPS      4(R13)(AX*4), Y3
-	VMOVUPS      8(R13)(AX*4), Y5
-	VMOVUPS      12(R13)(AX*4), Y7
-	VMOVUPS      16(R13)(AX*4), Y10
+	VMOVUPS      (R11)(AX*4), Y2
+	VMOVUPS      4(R11)(AX*4), Y3
+	VMOVUPS      8(R11)(AX*4), Y5
+	VMOVUPS      12(R11)(AX*4), Y7
+	VMOVUPS      16(R11)(AX*4), Y10
 	VADDPS       Y10, Y2, Y12
 	VADDPS       Y7, Y3, Y2
 	VMOVUPS      constantsAVX2<>+32(SB), Y3
@@ -15199,24 +15452,18 @@ single:
 	VMINPS       Y2, Y1, Y3
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y5, Y12
 	VMULPS       constantsAVX2<>+1408(SB), Y3, Y1
-	VMOVUPS      8(R13)(AX*4), Y2
-	MOVQ         40(SI), DX
-	VMOVUPS      (DX)(AX*4), Y3
-	MOVQ         40(SI), DX
-	VMOVUPS      4(DX)(AX*4), Y4
-	MOVQ         40(SI), DX
-	VMOVUPS      8(DX)(AX*4), Y5
-	MOVQ         40(SI), DX
-	VMOVUPS      12(DX)(AX*4), Y7
-	MOVQ         40(SI), DX
-	VMOVUPS      16(DX)(AX*4), Y10
+	VMOVUPS      8(R11)(AX*4), Y2
+	VMOVUPS      (R9)(AX*4), Y3
+	VMOVUPS      4(R9)(AX*4), Y4
+	VMOVUPS      8(R9)(AX*4), Y5
+	VMOVUPS      12(R9)(AX*4), Y7
+	VMOVUPS      16(R9)(AX*4), Y10
 	VADDPS       Y10, Y3, Y13
 	VADDPS       Y7, Y4, Y3
 	VANDPS       constantsAVX2<>+512(SB), Y12, Y4
 	VMULPS       Y4, Y1, Y7
 	VFNMADD231PS constantsAVX2<>+224(SB), Y3, Y13
-	MOVQ         40(SI), DX
-	VMOVUPS      8(DX)(AX*4), Y1
+	VMOVUPS      8(R9)(AX*4), Y1
 	VDIVPS       Y2, Y7, Y3
 	VFMADD231PS  constantsAVX2<>+1440(SB), Y5, Y13
 	VANDPS       constantsAVX2<>+512(SB), Y13, Y2
@@ -15228,8 +15475,7 @@ single:
 	VDIVPS       Y9, Y2, Y0
 	MOVQ         48(SI), DX
 	VMOVUPS      Y0, (DX)(AX*4)
-	MOVQ         40(SI), DX
-	VMOVUPS      8(DX)(AX*4), Y0
+	VMOVUPS      8(R9)(AX*4), Y0
 	VMOVUPS      constantsAVX2<>+1536(SB), Y2
 	VSUBPS       Y0, Y2, Y3
 	VDIVPS       Y3, Y4, Y0
@@ -15253,31 +15499,33 @@ TEXT ·estimateErrorsAVX512(SB), $128-36
 	MOVQ scalars+24(FP), DI
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
-	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
-	MOVQ 24(SI), R12
-	MOVQ 32(SI), R13
+	MOVQ 40(SI), R9
+	MOVQ 24(SI), R10
+	MOVQ 32(SI), R11
+	MOVQ 16(SI), R12
+	MOVQ (SI), R13
 	LEAQ constantsAVX512<>+0(SB), R14
 
 several:
 	LEAQ              32(AX), R8
 	CMPQ              R8, CX
 	JGT               severalDone
-	VMOVUPS           8(R9)(AX*4), Z0
-	VMOVUPS           72(R9)(AX*4), Z1
-	VMOVUPS           8(R10)(AX*4), Z2
-	VMOVUPS           72(R10)(AX*4), Z3
-	VMOVUPS           (R11)(AX*4), Z4
-	VMOVUPS           64(R11)(AX*4), Z5
-	VMOVUPS           4(R11)(AX*4), Z6
-	VMOVUPS           68(R11)(AX*4), Z7
-	VMOVUPS           8(R11)(AX*4), Z8
-	VMOVUPS           72(R11)(AX*4), Z9
-	VMOVUPS           12(R11)(AX*4), Z10
-	VMOVUPS           76(R11)(AX*4), Z11
-	VMOVUPS           16(R11)(AX*4), Z12
-	VMOVUPS           80(R11)(AX*4), Z13
+	VMOVUPS           8(R13)(AX*4), Z0
+	VMOVUPS           72(R13)(AX*4), Z1
+	MOVQ              8(SI), DX
+	VMOVUPS           8(DX)(AX*4), Z2
+	MOVQ              8(SI), DX
+	VMOVUPS           72(DX)(AX*4), Z3
+	VMOVUPS           (R12)(AX*4), Z4
+	VMOVUPS           64(R12)(AX*4), Z5
+	VMOVUPS           4(R12)(AX*4), Z6
+	VMOVUPS           68(R12)(AX*4), Z7
+	VMOVUPS           8(R12)(AX*4), Z8
+	VMOVUPS           72(R12)(AX*4), Z9
+	VMOVUPS           12(R12)(AX*4), Z10
+	VMOVUPS           76(R12)(AX*4), Z11
+	VMOVUPS           16(R12)(AX*4), Z12
+	VMOVUPS           80(R12)(AX*4), Z13
 	VADDPS            Z12, Z4, Z14
 	VADDPS            Z13, Z5, Z4
 	VADDPS            Z10, Z6, Z5
@@ -15291,21 +15539,21 @@ several:
 	VFNMADD231PS.BCST 28(R14), Z6, Z4
 	VFMADD231PS.BCST  200(R14), Z8, Z14
 	VFMADD231PS.BCST  200(R14), Z9, Z4
-	VMOVUPS           (R12)(AX*4), Z5
-	VMOVUPS           64(R12)(AX*4), Z6
-	VMOVUPS           4(R12)(AX*4), Z8
-	VMOVUPS           68(R12)(AX*4), Z9
-	VMOVUPS           8(R12)(AX*4), Z11
-	VMOVUPS           72(R12)(AX*4), Z13
-	VMOVUPS           12(R12)(AX*4), Z15
-	VMOVUPS           76(R12)(AX*4), Z16
+	VMOVUPS           (R10)(AX*4), Z5
+	VMOVUPS           64(R10)(AX*4), Z6
+	VMOVUPS           4(R10)(AX*4), Z8
+	VMOVUPS           68(R10)(AX*4), Z9
+	VMOVUPS           8(R10)(AX*4), Z11
+	VMOVUPS           72(R10)(AX*4), Z13
+	VMOVUPS           12(R10)(AX*4), Z15
+	VMOVUPS           76(R10)(AX*4), Z16
 	VANDPS.BCST       84(R14), Z14, Z17
 	VANDPS.BCST       84(R14), Z4, Z14
 	VBROADCASTSS      8(R14), Z4
 	VMINPS            Z17, Z4, Z18
 	VMINPS            Z14, Z4, Z17
-	VMOVUPS           16(R12)(AX*4), Z14
-	VMOVUPS           80(R12)(AX*4), Z19
+	VMOVUPS           16(R10)(AX*4), Z14
+	VMOVUPS           80(R10)(AX*4), Z19
 	VADDPS            Z14, Z5, Z20
 	VADDPS            Z19, Z6, Z5
 	VADDPS            Z15, Z8, Z6
@@ -15324,8 +15572,8 @@ several:
 	VPSUBD            Z14, Z12, Z8
 	VFMADD231PS.BCST  200(R14), Z11, Z20
 	VFMADD231PS.BCST  200(R14), Z13, Z5
-	VMOVUPS           8(R12)(AX*4), Z9
-	VMOVUPS           72(R12)(AX*4), Z11
+	VMOVUPS           8(R10)(AX*4), Z9
+	VMOVUPS           72(R10)(AX*4), Z11
 	VADDPS.BCST       160(R14), Z9, Z12
 	VADDPS.BCST       160(R14), Z11, Z9
 	VSUBPS            Z4, Z15, Z11
@@ -15374,16 +15622,16 @@ several:
 	VMINPS            Z7, Z4, Z3
 	VMULPS.BCST       196(R14), Z11, Z4
 	VMULPS.BCST       196(R14), Z3, Z7
-	VMOVUPS           (R13)(AX*4), Z3
-	VMOVUPS           64(R13)(AX*4), Z11
-	VMOVUPS           4(R13)(AX*4), Z12
-	VMOVUPS           68(R13)(AX*4), Z13
-	VMOVUPS           8(R13)(AX*4), Z16
-	VMOVUPS           72(R13)(AX*4), Z17
-	VMOVUPS           12(R13)(AX*4), Z18
-	VMOVUPS           76(R13)(AX*4), Z19
-	VMOVUPS           16(R13)(AX*4), Z20
-	VMOVUPS           80(R13)(AX*4), Z21
+	VMOVUPS           (R11)(AX*4), Z3
+	VMOVUPS           64(R11)(AX*4), Z11
+	VMOVUPS           4(R11)(AX*4), Z12
+	VMOVUPS           68(R11)(AX*4), Z13
+	VMOVUPS           8(R11)(AX*4), Z16
+	VMOVUPS           72(R11)(AX*4), Z17
+	VMOVUPS           12(R11)(AX*4), Z18
+	VMOVUPS           76(R11)(AX*4), Z19
+	VMOVUPS           16(R11)(AX*4), Z20
+	VMOVUPS           80(R11)(AX*4), Z21
 	VADDPS            Z20, Z3, Z22
 	VADDPS            Z21, Z11, Z3
 	VADDPS            Z18, Z12, Z11
@@ -15392,34 +15640,24 @@ several:
 	VFNMADD231PS.BCST 28(R14), Z12, Z3
 	VFMADD231PS.BCST  200(R14), Z16, Z22
 	VFMADD231PS.BCST  200(R14), Z17, Z3
-	VMOVUPS           8(R13)(AX*4), Z11
-	VMOVUPS           72(R13)(AX*4), Z12
+	VMOVUPS           8(R11)(AX*4), Z11
+	VMOVUPS           72(R11)(AX*4), Z12
 	VANDPS.BCST       84(R14), Z22, Z13
 	VANDPS.BCST       84(R14), Z3, Z16
 	VMULPS            Z13, Z4, Z3
 	VMULPS            Z16, Z7, Z4
-	MOVQ              40(SI), DX
-	VMOVUPS           (DX)(AX*4), Z7
-	MOVQ              40(SI), DX
-	VMOVUPS           64(DX)(AX*4), Z13
-	MOVQ              40(SI), DX
-	VMOVUPS           4(DX)(AX*4), Z16
-	MOVQ              40(SI), DX
-	VMOVUPS           68(DX)(AX*4), Z17
+	VMOVUPS           (R9)(AX*4), Z7
+	VMOVUPS           64(R9)(AX*4), Z13
+	VMOVUPS           4(R9)(AX*4), Z16
+	VMOVUPS           68(R9)(AX*4), Z17
 	VDIVPS            Z11, Z3, Z18
 	VDIVPS            Z12, Z4, Z3
-	MOVQ              40(SI), DX
-	VMOVUPS           8(DX)(AX*4), Z4
-	MOVQ              40(SI), DX
-	VMOVUPS           72(DX)(AX*4), Z11
-	MOVQ              40(SI), DX
-	VMOVUPS           12(DX)(AX*4), Z12
-	MOVQ              40(SI), DX
-	VMOVUPS           76(DX)(AX*4), Z19
-	MOVQ              40(SI), DX
-	VMOVUPS           16(DX)(AX*4), Z20
-	MOVQ              40(SI), DX
-	VMOVUPS           80(DX)(AX*4), Z21
+	VMOVUPS           8(R9)(AX*4), Z4
+	VMOVUPS           72(R9)(AX*4), Z11
+	VMOVUPS           12(R9)(AX*4), Z12
+	VMOVUPS           76(R9)(AX*4), Z19
+	VMOVUPS           16(R9)(AX*4), Z20
+	VMOVUPS           80(R9)(AX*4), Z21
 	VADDPS            Z20, Z7, Z22
 	VADDPS            Z21, Z13, Z7
 	VADDPS            Z12, Z16, Z13
@@ -15428,10 +15666,8 @@ several:
 	VFNMADD231PS.BCST 28(R14), Z12, Z7
 	VFMADD231PS.BCST  200(R14), Z4, Z22
 	VFMADD231PS.BCST  200(R14), Z11, Z7
-	MOVQ              40(SI), DX
-	VMOVUPS           8(DX)(AX*4), Z4
-	MOVQ              40(SI), DX
-	VMOVUPS           72(DX)(AX*4), Z11
+	VMOVUPS           8(R9)(AX*4), Z4
+	VMOVUPS           72(R9)(AX*4), Z11
 	VADDPS            Z18, Z6, Z12
 	VADDPS            Z3, Z5, Z13
 	VANDPS.BCST       84(R14), Z22, Z3
@@ -15450,10 +15686,8 @@ several:
 	VMOVUPS           Z1, (DX)(AX*4)
 	MOVQ              48(SI), DX
 	VMOVUPS           Z4, 64(DX)(AX*4)
-	MOVQ              40(SI), DX
-	VMOVUPS           8(DX)(AX*4), Z0
-	MOVQ              40(SI), DX
-	VMOVUPS           72(DX)(AX*4), Z1
+	VMOVUPS           8(R9)(AX*4), Z0
+	VMOVUPS           72(R9)(AX*4), Z1
 	VBROADCASTSS      212(R14), Z4
 	VSUBPS            Z0, Z4, Z5
 	VSUBPS            Z1, Z4, Z0
@@ -15477,20 +15711,21 @@ single:
 	LEAQ              16(AX), R8
 	CMPQ              R8, CX
 	JGT               singleDone
-	VMOVUPS           8(R9)(AX*4), Z0
-	VMOVUPS           8(R10)(AX*4), Z1
-	VMOVUPS           (R11)(AX*4), Z2
-	VMOVUPS           4(R11)(AX*4), Z3
-	VMOVUPS           8(R11)(AX*4), Z4
-	VMOVUPS           12(R11)(AX*4), Z5
-	VMOVUPS           16(R11)(AX*4), Z6
+	VMOVUPS           8(R13)(AX*4), Z0
+	MOVQ              8(SI), DX
+	VMOVUPS           8(DX)(AX*4), Z1
+	VMOVUPS           (R12)(AX*4), Z2
+	VMOVUPS           4(R12)(AX*4), Z3
+	VMOVUPS           8(R12)(AX*4), Z4
+	VMOVUPS           12(R12)(AX*4), Z5
+	VMOVUPS           16(R12)(AX*4), Z6
 	VADDPS            Z6, Z2, Z7
 	VADDPS            Z5, Z3, Z2
-	VMOVUPS           (R12)(AX*4), Z3
-	VMOVUPS           4(R12)(AX*4), Z5
-	VMOVUPS           8(R12)(AX*4), Z6
-	VMOVUPS           12(R12)(AX*4), Z8
-	VMOVUPS           16(R12)(AX*4), Z9
+	VMOVUPS           (R10)(AX*4), Z3
+	VMOVUPS           4(R10)(AX*4), Z5
+	VMOVUPS           8(R10)(AX*4), Z6
+	VMOVUPS           12(R10)(AX*4), Z8
+	VMOVUPS           16(R10)(AX*4), Z9
 	VFNMADD231PS.BCST 28(R14), Z2, Z7
 	VADDPS            Z9, Z3, Z2
 	VADDPS            Z8, Z5, Z3
@@ -15503,7 +15738,7 @@ single:
 	VFNMADD231PS.BCST 28(R14), Z3, Z2
 	VFMADD231PS.BCST  200(R14), Z4, Z7
 	VFMADD231PS.BCST  200(R14), Z6, Z2
-	VMOVUPS           8(R12)(AX*4), Z1
+	VMOVUPS           8(R10)(AX*4), Z1
 	VANDPS.BCST       84(R14), Z7, Z3
 	VADDPS.BCST       160(R14), Z1, Z4
 	VBROADCASTSS      8(R14), Z1
@@ -15528,11 +15763,11 @@ single:
 	VFMADD213PS.BCST  72(R14), Z2, Z3
 	VFMADD213PS.BCST  4(R14), Z2, Z3
 	VFMADD231PS       Z7, Z3, Z4
-	VMOVUPS           (R13)(AX*4), Z2
-	VMOVUPS           4(R13)(AX*4), Z3
-	VMOVUPS           8(R13)(AX*4), Z5
-	VMOVUPS           12(R13)(AX*4), Z7
-	VMOVUPS           16(R13)(AX*4), Z10
+	VMOVUPS           (R11)(AX*4), Z2
+	VMOVUPS           4(R11)(AX*4), Z3
+	VMOVUPS           8(R11)(AX*4), Z5
+	VMOVUPS           12(R11)(AX*4), Z7
+	VMOVUPS           16(R11)(AX*4), Z10
 	VADDPS            Z10, Z2, Z12
 	VADDPS            Z7, Z3, Z2
 	VBROADCASTSS      4(R14), Z3
@@ -15543,24 +15778,18 @@ single:
 	VMINPS            Z2, Z1, Z3
 	VFMADD231PS.BCST  200(R14), Z5, Z12
 	VMULPS.BCST       196(R14), Z3, Z1
-	VMOVUPS           8(R13)(AX*4), Z2
-	MOVQ              40(SI), DX
-	VMOVUPS           (DX)(AX*4), Z3
-	MOVQ              40(SI), DX
-	VMOVUPS           4(DX)(AX*4), Z4
-	MOVQ              40(SI), DX
-	VMOVUPS           8(DX)(AX*4), Z5
-	MOVQ              40(SI), DX
-	VMOVUPS           12(DX)(AX*4), Z7
-	MOVQ              40(SI), DX
-	VMOVUPS           16(DX)(AX*4), Z10
+	VMOVUPS           8(R11)(AX*4), Z2
+	VMOVUPS           (R9)(AX*4), Z3
+	VMOVUPS           4(R9)(AX*4), Z4
+	VMOVUPS           8(R9)(AX*4), Z5
+	VMOVUPS           12(R9)(AX*4), Z7
+	VMOVUPS           16(R9)(AX*4), Z10
 	VADDPS            Z10, Z3, Z13
 	VADDPS            Z7, Z4, Z3
 	VANDPS.BCST       84(R14), Z12, Z4
 	VMULPS            Z4, Z1, Z7
 	VFNMADD231PS.BCST 28(R14), Z3, Z13
-	MOVQ              40(SI), DX
-	VMOVUPS           8(DX)(AX*4), Z1
+	VMOVUPS           8(R9)(AX*4), Z1
 	VDIVPS            Z2, Z7, Z3
 	VFMADD231PS.BCST  200(R14), Z5, Z13
 	VANDPS.BCST       84(R14), Z13, Z2
@@ -15572,8 +15801,7 @@ single:
 	VDIVPS            Z9, Z2, Z0
 	MOVQ              48(SI), DX
 	VMOVUPS           Z0, (DX)(AX*4)
-	MOVQ              40(SI), DX
-	VMOVUPS           8(DX)(AX*4), Z0
+	VMOVUPS           8(R9)(AX*4), Z0
 	VBROADCASTSS      212(R14), Z2
 	VSUBPS            Z0, Z2, Z3
 	VDIVPS            Z3, Z4, Z0
@@ -15820,11 +16048,11 @@ TEXT ·addExactRoundAVX2(SB), $576-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         32(SI), R9
+	MOVQ         (SI), R10
+	MOVQ         24(SI), R11
+	MOVQ         8(SI), R12
+	MOVQ         16(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -15842,20 +16070,20 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
-	VMOVUPS     (R10)(AX*4), Y2
-	VMOVUPS     32(R10)(AX*4), Y3
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     32(R10)(AX*4), Y1
+	VMOVUPS     (R12)(AX*4), Y2
+	VMOVUPS     32(R12)(AX*4), Y3
 	VMULPS      32(BX), Y2, Y4
 	VMULPS      32(BX), Y3, Y2
-	VMOVUPS     (R11)(AX*4), Y3
-	VMOVUPS     32(R11)(AX*4), Y5
-	VMOVUPS     (R12)(AX*4), Y6
-	VMOVUPS     32(R12)(AX*4), Y7
+	VMOVUPS     (R13)(AX*4), Y3
+	VMOVUPS     32(R13)(AX*4), Y5
+	VMOVUPS     (R11)(AX*4), Y6
+	VMOVUPS     32(R11)(AX*4), Y7
 	VMULPS      Y3, Y4, Y8
 	VMULPS      Y5, Y2, Y3
-	VMOVUPS     (R12)(AX*4), Y2
-	VMOVUPS     32(R12)(AX*4), Y4
+	VMOVUPS     (R11)(AX*4), Y2
+	VMOVUPS     32(R11)(AX*4), Y4
 	VPSUBD      constantsAVX2<>+96(SB), Y2, Y5
 	VPSUBD      constantsAVX2<>+96(SB), Y4, Y9
 	VMULPS      constantsAVX2<>+992(SB), Y8, Y10
@@ -15949,40 +16177,40 @@ several:
 	VPSLLD      $0x02, Y4, Y8
 	VMOVUPS     Y5, 320(BX)
 	MOVL        320(BX), R8
-	VMOVUPS     (R13)(R8*1), X4
+	VMOVUPS     (R9)(R8*1), X4
 	MOVL        336(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R9)(R8*1), Y4, Y4
 	VMOVUPS     Y8, 352(BX)
 	MOVL        352(BX), R8
-	VMOVUPS     (R13)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        368(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	MOVL        324(BX), R8
-	VMOVUPS     (R13)(R8*1), X11
+	VMOVUPS     (R9)(R8*1), X11
 	MOVL        340(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R9)(R8*1), Y11, Y11
 	MOVL        356(BX), R8
-	VMOVUPS     (R13)(R8*1), X13
+	VMOVUPS     (R9)(R8*1), X13
 	MOVL        372(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R9)(R8*1), Y13, Y13
 	MOVL        328(BX), R8
-	VMOVUPS     (R13)(R8*1), X14
+	VMOVUPS     (R9)(R8*1), X14
 	MOVL        344(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, (R9)(R8*1), Y14, Y14
 	VMOVUPS     Y12, 384(BX)
 	MOVL        360(BX), R8
-	VMOVUPS     (R13)(R8*1), X12
+	VMOVUPS     (R9)(R8*1), X12
 	MOVL        376(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
 	VMOVUPS     Y3, 416(BX)
 	MOVL        332(BX), R8
-	VMOVUPS     (R13)(R8*1), X3
+	VMOVUPS     (R9)(R8*1), X3
 	MOVL        348(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
 	MOVL        364(BX), R8
-	VMOVUPS     (R13)(R8*1), X5
+	VMOVUPS     (R9)(R8*1), X5
 	MOVL        380(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, (R9)(R8*1), Y5, Y5
 	VUNPCKLPS   Y11, Y4, Y8
 	VMOVUPS     Y7, 448(BX)
 	VUNPCKLPS   Y13, Y10, Y7
@@ -16018,8 +16246,8 @@ several:
 	VFMADD213PS 288(BX), Y0, Y2
 	VMOVUPS     256(BX), Y0
 	VFMADD213PS 224(BX), Y0, Y3
-	VMOVUPS     Y2, (R9)(AX*4)
-	VMOVUPS     Y3, 32(R9)(AX*4)
+	VMOVUPS     Y2, (R10)(AX*4)
+	VMOVUPS     Y3, 32(R10)(AX*4)
 	ADDQ        $0x10, AX
 	JMP         several
 
@@ -16028,12 +16256,12 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     (R10)(AX*4), Y1
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     (R12)(AX*4), Y1
 	VMULPS      32(BX), Y1, Y2
-	VMOVUPS     (R11)(AX*4), Y1
-	VMOVUPS     (R12)(AX*4), Y3
-	VMOVUPS     (R12)(AX*4), Y4
+	VMOVUPS     (R13)(AX*4), Y1
+	VMOVUPS     (R11)(AX*4), Y3
+	VMOVUPS     (R11)(AX*4), Y4
 	VPSUBD      constantsAVX2<>+96(SB), Y4, Y5
 	VMULPS      Y1, Y2, Y6
 	VPSRAD      $0x17, Y5, Y1
@@ -16078,25 +16306,25 @@ single:
 	VSUBPS      constantsAVX2<>+352(SB), Y7, Y4
 	VMOVUPS     Y2, 512(BX)
 	MOVL        512(BX), R8
-	VMOVUPS     (R13)(R8*1), X7
+	VMOVUPS     (R9)(R8*1), X7
 	MOVL        528(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R9)(R8*1), Y7, Y7
 	MOVL        516(BX), R8
-	VMOVUPS     (R13)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        532(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	VMULPS      Y8, Y3, Y11
 	VMULPS      Y6, Y3, Y8
 	VMULPS      Y9, Y1, Y3
 	VMULPS      Y4, Y1, Y6
 	MOVL        520(BX), R8
-	VMOVUPS     (R13)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        536(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	MOVL        524(BX), R8
-	VMOVUPS     (R13)(R8*1), X4
+	VMOVUPS     (R9)(R8*1), X4
 	MOVL        540(BX), R8
-	VINSERTF128 $0x01, (R13)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R9)(R8*1), Y4, Y4
 	VUNPCKLPS   Y10, Y7, Y2
 	VUNPCKHPS   Y10, Y7, Y9
 	VUNPCKLPS   Y4, Y1, Y7
@@ -16113,7 +16341,7 @@ single:
 	VMOVUPS     constantsAVX2<>+0(SB), Y1
 	VMAXPS      Y2, Y1, Y3
 	VFMADD231PS Y5, Y3, Y0
-	VMOVUPS     Y0, (R9)(AX*4)
+	VMOVUPS     Y0, (R10)(AX*4)
 	ADDQ        $0x08, AX
 	JMP         single
 
@@ -16130,9 +16358,9 @@ TEXT ·addExactRoundAVX512(SB), $192-36
 	LEAQ         63(SP), BX
 	ANDQ         $-64, BX
 	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
+	MOVQ         24(SI), R10
+	MOVQ         8(SI), R11
+	MOVQ         16(SI), R12
 	MOVQ         32(SI), R13
 	LEAQ         constantsAVX512<>+0(SB), R14
 	VBROADCASTSS 12(DI), Z0
@@ -16145,18 +16373,18 @@ several:
 	JGT              severalDone
 	VMOVUPS          (R9)(AX*4), Z0
 	VMOVUPS          64(R9)(AX*4), Z1
-	VMOVUPS          (R10)(AX*4), Z2
-	VMOVUPS          64(R10)(AX*4), Z3
+	VMOVUPS          (R11)(AX*4), Z2
+	VMOVUPS          64(R11)(AX*4), Z3
 	VMULPS.BCST      (DI), Z2, Z4
 	VMULPS.BCST      (DI), Z3, Z2
-	VMOVUPS          (R11)(AX*4), Z3
-	VMOVUPS          64(R11)(AX*4), Z5
-	VMOVUPS          (R12)(AX*4), Z6
-	VMOVUPS          64(R12)(AX*4), Z7
+	VMOVUPS          (R12)(AX*4), Z3
+	VMOVUPS          64(R12)(AX*4), Z5
+	VMOVUPS          (R10)(AX*4), Z6
+	VMOVUPS          64(R10)(AX*4), Z7
 	VMULPS           Z3, Z4, Z8
 	VMULPS           Z5, Z2, Z3
-	VMOVUPS          (R12)(AX*4), Z2
-	VMOVUPS          64(R12)(AX*4), Z4
+	VMOVUPS          (R10)(AX*4), Z2
+	VMOVUPS          64(R10)(AX*4), Z4
 	VPSUBD.BCST      12(R14), Z2, Z5
 	VPSUBD.BCST      12(R14), Z4, Z9
 	VMULPS.BCST      144(R14), Z8, Z10
@@ -16311,11 +16539,11 @@ single:
 	CMPQ             R8, CX
 	JGT              singleDone
 	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          (R10)(AX*4), Z1
-	VMULPS.BCST      (DI), Z1, Z2
 	VMOVUPS          (R11)(AX*4), Z1
-	VMOVUPS          (R12)(AX*4), Z3
-	VMOVUPS          (R12)(AX*4), Z4
+	VMULPS.BCST      (DI), Z1, Z2
+	VMOVUPS          (R12)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z3
+	VMOVUPS          (R10)(AX*4), Z4
 	VPSUBD.BCST      12(R14), Z4, Z5
 	VMULPS           Z1, Z2, Z6
 	VPSRAD           $0x17, Z5, Z1
@@ -16538,11 +16766,11 @@ TEXT ·addExactCoherentAVX2(SB), $800-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         48(SI), R9
+	MOVQ         40(SI), R10
+	MOVQ         (SI), R11
+	MOVQ         8(SI), R12
+	MOVQ         16(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -16568,10 +16796,10 @@ several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      32(R9)(AX*4), Y1
-	VMOVUPS      (R10)(AX*4), Y2
-	VMOVUPS      32(R10)(AX*4), Y3
+	VMOVUPS      (R11)(AX*4), Y0
+	VMOVUPS      32(R11)(AX*4), Y1
+	VMOVUPS      (R12)(AX*4), Y2
+	VMOVUPS      32(R12)(AX*4), Y3
 	VSUBPS       32(BX), Y0, Y4
 	VSUBPS       32(BX), Y1, Y0
 	VSUBPS       64(BX), Y2, Y1
@@ -16580,8 +16808,8 @@ several:
 	VMULPS       96(BX), Y0, Y5
 	VMULPS       96(BX), Y1, Y6
 	VMULPS       96(BX), Y2, Y7
-	VMOVUPS      (R11)(AX*4), Y8
-	VMOVUPS      32(R11)(AX*4), Y9
+	VMOVUPS      (R13)(AX*4), Y8
+	VMOVUPS      32(R13)(AX*4), Y9
 	VFMADD231PS  128(BX), Y1, Y3
 	VFMADD231PS  128(BX), Y2, Y5
 	VFNMADD231PS 128(BX), Y4, Y6
@@ -16589,12 +16817,16 @@ several:
 	VMOVUPS      constantsAVX2<>+64(SB), Y0
 	VDIVPS       Y8, Y0, Y1
 	VDIVPS       Y9, Y0, Y2
-	VMOVUPS      (R12)(AX*4), Y4
-	VMOVUPS      32(R12)(AX*4), Y8
+	MOVQ         24(SI), DX
+	VMOVUPS      (DX)(AX*4), Y4
+	MOVQ         24(SI), DX
+	VMOVUPS      32(DX)(AX*4), Y8
 	VSUBPS       Y4, Y0, Y9
 	VSUBPS       Y8, Y0, Y4
-	VMOVUPS      (R13)(AX*4), Y8
-	VMOVUPS      32(R13)(AX*4), Y10
+	MOVQ         32(SI), DX
+	VMOVUPS      (DX)(AX*4), Y8
+	MOVQ         32(SI), DX
+	VMOVUPS      32(DX)(AX*4), Y10
 	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y3, Y11
 	VCMPPS       $0x12, constantsAVX2<>+0(SB), Y5, Y12
 	VMOVUPS      constantsAVX2<>+0(SB), Y13
@@ -16669,10 +16901,8 @@ several:
 	VANDNPS      Y4, Y14, Y0
 	VMULPS       Y1, Y3, Y4
 	VMULPS       Y0, Y10, Y1
-	MOVQ         40(SI), DX
-	VMOVUPS      (DX)(AX*4), Y0
-	MOVQ         40(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y3
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      32(R10)(AX*4), Y3
 	VFMADD213PS  constantsAVX2<>+416(SB), Y15, Y6
 	VFMADD213PS  constantsAVX2<>+416(SB), Y5, Y9
 	VANDNPS      Y4, Y11, Y7
@@ -16742,49 +16972,41 @@ several:
 	VPSLLD       $0x02, Y9, Y6
 	VPSLLD       $0x02, Y4, Y9
 	VMOVUPS      Y6, 544(BX)
-	MOVQ         48(SI), DX
 	MOVL         544(BX), R8
-	VMOVUPS      (DX)(R8*1), X4
+	VMOVUPS      (R9)(R8*1), X4
 	MOVL         560(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y4, Y4
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
 	VMOVUPS      Y9, 576(BX)
-	MOVQ         48(SI), DX
 	MOVL         576(BX), R8
-	VMOVUPS      (DX)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         592(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
-	MOVQ         48(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	MOVL         548(BX), R8
-	VMOVUPS      (DX)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         564(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y12, Y12
-	MOVQ         48(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         580(BX), R8
-	VMOVUPS      (DX)(R8*1), X13
+	VMOVUPS      (R9)(R8*1), X13
 	MOVL         596(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
-	MOVQ         48(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	MOVL         552(BX), R8
-	VMOVUPS      (DX)(R8*1), X14
+	VMOVUPS      (R9)(R8*1), X14
 	MOVL         568(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y14, Y14
-	MOVQ         48(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
 	VMOVUPS      Y1, 608(BX)
 	MOVL         584(BX), R8
-	VMOVUPS      (DX)(R8*1), X1
+	VMOVUPS      (R9)(R8*1), X1
 	MOVL         600(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y1, Y1
-	MOVQ         48(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y1, Y1
 	VMOVUPS      Y2, 640(BX)
 	MOVL         556(BX), R8
-	VMOVUPS      (DX)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         572(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y2, Y2
-	MOVQ         48(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	MOVL         588(BX), R8
-	VMOVUPS      (DX)(R8*1), X6
+	VMOVUPS      (R9)(R8*1), X6
 	MOVL         604(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y6, Y6
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	VUNPCKLPS    Y12, Y4, Y9
 	VMOVUPS      Y8, 672(BX)
 	VUNPCKLPS    Y13, Y11, Y8
@@ -16820,10 +17042,8 @@ several:
 	VFMADD213PS  512(BX), Y0, Y2
 	VMOVUPS      480(BX), Y0
 	VFMADD213PS  448(BX), Y0, Y3
-	MOVQ         40(SI), DX
-	VMOVUPS      Y2, (DX)(AX*4)
-	MOVQ         40(SI), DX
-	VMOVUPS      Y3, 32(DX)(AX*4)
+	VMOVUPS      Y2, (R10)(AX*4)
+	VMOVUPS      Y3, 32(R10)(AX*4)
 	ADDQ         $0x10, AX
 	JMP          several
 
@@ -16832,18 +17052,20 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      (R10)(AX*4), Y1
+	VMOVUPS      (R11)(AX*4), Y0
+	VMOVUPS      (R12)(AX*4), Y1
 	VSUBPS       32(BX), Y0, Y2
 	VSUBPS       64(BX), Y1, Y0
-	VMOVUPS      (R11)(AX*4), Y1
+	VMOVUPS      (R13)(AX*4), Y1
 	VMOVUPS      constantsAVX2<>+64(SB), Y3
 	VDIVPS       Y1, Y3, Y4
-	VMOVUPS      (R12)(AX*4), Y1
+	MOVQ         24(SI), DX
+	VMOVUPS      (DX)(AX*4), Y1
 	VSUBPS       Y1, Y3, Y5
 	VMULPS       96(BX), Y2, Y1
 	VMULPS       96(BX), Y0, Y6
-	VMOVUPS      (R13)(AX*4), Y7
+	MOVQ         32(SI), DX
+	VMOVUPS      (DX)(AX*4), Y7
 	VMOVUPS      constantsAVX2<>+0(SB), Y8
 	VMAXPS       Y5, Y8, Y9
 	VFMADD231PS  128(BX), Y0, Y1
@@ -16881,8 +17103,7 @@ single:
 	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y9
 	VFMADD213PS  constantsAVX2<>+32(SB), Y6, Y11
 	VFMADD213PS  Y3, Y2, Y9
-	MOVQ         40(SI), DX
-	VMOVUPS      (DX)(AX*4), Y2
+	VMOVUPS      (R10)(AX*4), Y2
 	VFMADD231PS  Y5, Y11, Y7
 	VPADDD       Y10, Y9, Y5
 	VANDNPS      Y5, Y4, Y6
@@ -16914,30 +17135,26 @@ single:
 	VSUBPS       Y9, Y3, Y10
 	VSUBPS       constantsAVX2<>+352(SB), Y7, Y3
 	VMOVUPS      Y1, 736(BX)
-	MOVQ         48(SI), DX
 	MOVL         736(BX), R8
-	VMOVUPS      (DX)(R8*1), X7
+	VMOVUPS      (R9)(R8*1), X7
 	MOVL         752(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y7, Y7
-	MOVQ         48(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
 	MOVL         740(BX), R8
-	VMOVUPS      (DX)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         756(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	VMULPS       Y9, Y5, Y12
 	VMULPS       Y6, Y5, Y9
 	VMULPS       Y10, Y4, Y5
 	VMULPS       Y3, Y4, Y6
-	MOVQ         48(SI), DX
 	MOVL         744(BX), R8
-	VMOVUPS      (DX)(R8*1), X3
+	VMOVUPS      (R9)(R8*1), X3
 	MOVL         760(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y3, Y3
-	MOVQ         48(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
 	MOVL         748(BX), R8
-	VMOVUPS      (DX)(R8*1), X4
+	VMOVUPS      (R9)(R8*1), X4
 	MOVL         764(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y4, Y4
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
 	VUNPCKLPS    Y11, Y7, Y1
 	VUNPCKHPS    Y11, Y7, Y10
 	VUNPCKLPS    Y4, Y3, Y7
@@ -16953,8 +17170,7 @@ single:
 	VADDPS       Y3, Y10, Y1
 	VMAXPS       Y1, Y8, Y3
 	VFMADD231PS  Y0, Y3, Y2
-	MOVQ         40(SI), DX
-	VMOVUPS      Y2, (DX)(AX*4)
+	VMOVUPS      Y2, (R10)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
@@ -16970,11 +17186,11 @@ TEXT ·addExactCoherentAVX512(SB), $192-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         63(SP), BX
 	ANDQ         $-64, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         40(SI), R9
+	MOVQ         (SI), R10
+	MOVQ         8(SI), R11
+	MOVQ         16(SI), R12
+	MOVQ         24(SI), R13
 	LEAQ         constantsAVX512<>+0(SB), R14
 	VBROADCASTSS 28(DI), Z0
 	VSUBPS.BCST  32(R14), Z0, Z1
@@ -16984,10 +17200,10 @@ several:
 	LEAQ              32(AX), R8
 	CMPQ              R8, CX
 	JGT               severalDone
-	VMOVUPS           (R9)(AX*4), Z0
-	VMOVUPS           64(R9)(AX*4), Z1
-	VMOVUPS           (R10)(AX*4), Z2
-	VMOVUPS           64(R10)(AX*4), Z3
+	VMOVUPS           (R10)(AX*4), Z0
+	VMOVUPS           64(R10)(AX*4), Z1
+	VMOVUPS           (R11)(AX*4), Z2
+	VMOVUPS           64(R11)(AX*4), Z3
 	VSUBPS.BCST       (DI), Z0, Z4
 	VSUBPS.BCST       (DI), Z1, Z0
 	VSUBPS.BCST       4(DI), Z2, Z1
@@ -16996,8 +17212,8 @@ several:
 	VMULPS.BCST       8(DI), Z0, Z5
 	VMULPS.BCST       8(DI), Z1, Z6
 	VMULPS.BCST       8(DI), Z2, Z7
-	VMOVUPS           (R11)(AX*4), Z8
-	VMOVUPS           64(R11)(AX*4), Z9
+	VMOVUPS           (R12)(AX*4), Z8
+	VMOVUPS           64(R12)(AX*4), Z9
 	VFMADD231PS.BCST  12(DI), Z1, Z3
 	VFMADD231PS.BCST  12(DI), Z2, Z5
 	VFNMADD231PS.BCST 12(DI), Z4, Z6
@@ -17005,12 +17221,14 @@ several:
 	VBROADCASTSS      8(R14), Z0
 	VDIVPS            Z8, Z0, Z1
 	VDIVPS            Z9, Z0, Z2
-	VMOVUPS           (R12)(AX*4), Z4
-	VMOVUPS           64(R12)(AX*4), Z8
+	VMOVUPS           (R13)(AX*4), Z4
+	VMOVUPS           64(R13)(AX*4), Z8
 	VSUBPS            Z4, Z0, Z9
 	VSUBPS            Z8, Z0, Z4
-	VMOVUPS           (R13)(AX*4), Z8
-	VMOVUPS           64(R13)(AX*4), Z10
+	MOVQ              32(SI), DX
+	VMOVUPS           (DX)(AX*4), Z8
+	MOVQ              32(SI), DX
+	VMOVUPS           64(DX)(AX*4), Z10
 	VMAXPS            Z0, Z3, Z11
 	VMAXPS            Z0, Z5, Z12
 	VBROADCASTSS      (R14), Z13
@@ -17086,10 +17304,8 @@ several:
 	VBLENDMPS.BCST    (R14), Z2, K1, Z1
 	VMULPS            Z4, Z15, Z2
 	VMULPS            Z1, Z10, Z4
-	MOVQ              40(SI), DX
-	VMOVUPS           (DX)(AX*4), Z1
-	MOVQ              40(SI), DX
-	VMOVUPS           64(DX)(AX*4), Z8
+	VMOVUPS           (R9)(AX*4), Z1
+	VMOVUPS           64(R9)(AX*4), Z8
 	VSUBPS.BCST       20(DI), Z6, Z9
 	VSUBPS.BCST       20(DI), Z7, Z6
 	VCMPPS            $0x12, Z13, Z3, K1
@@ -17206,10 +17422,8 @@ read2:
 	VMAXPS      Z2, Z13, Z0
 	VFMADD231PS Z3, Z5, Z1
 	VFMADD231PS Z4, Z0, Z8
-	MOVQ        40(SI), DX
-	VMOVUPS     Z1, (DX)(AX*4)
-	MOVQ        40(SI), DX
-	VMOVUPS     Z8, 64(DX)(AX*4)
+	VMOVUPS     Z1, (R9)(AX*4)
+	VMOVUPS     Z8, 64(R9)(AX*4)
 	ADDQ        $0x20, AX
 	JMP         several
 
@@ -17218,18 +17432,19 @@ single:
 	LEAQ              16(AX), R8
 	CMPQ              R8, CX
 	JGT               singleDone
-	VMOVUPS           (R9)(AX*4), Z0
-	VMOVUPS           (R10)(AX*4), Z1
+	VMOVUPS           (R10)(AX*4), Z0
+	VMOVUPS           (R11)(AX*4), Z1
 	VSUBPS.BCST       (DI), Z0, Z2
 	VSUBPS.BCST       4(DI), Z1, Z0
-	VMOVUPS           (R11)(AX*4), Z1
+	VMOVUPS           (R12)(AX*4), Z1
 	VBROADCASTSS      8(R14), Z3
 	VDIVPS            Z1, Z3, Z4
-	VMOVUPS           (R12)(AX*4), Z1
+	VMOVUPS           (R13)(AX*4), Z1
 	VSUBPS            Z1, Z3, Z5
 	VMULPS.BCST       8(DI), Z2, Z1
 	VMULPS.BCST       8(DI), Z0, Z6
-	VMOVUPS           (R13)(AX*4), Z7
+	MOVQ              32(SI), DX
+	VMOVUPS           (DX)(AX*4), Z7
 	VBROADCASTSS      (R14), Z8
 	VMAXPS            Z5, Z8, Z9
 	VFMADD231PS.BCST  12(DI), Z0, Z1
@@ -17265,8 +17480,7 @@ single:
 	VFMADD213PS.BCST  96(R14), Z4, Z6
 	VFMADD213PS.BCST  4(R14), Z7, Z11
 	VFMADD213PS       Z3, Z4, Z6
-	MOVQ              40(SI), DX
-	VMOVUPS           (DX)(AX*4), Z4
+	VMOVUPS           (R9)(AX*4), Z4
 	VFMADD231PS       Z0, Z11, Z2
 	VPADDD            Z10, Z6, Z0
 	VCMPPS.BCST       $0x11, 112(R14), Z5, K1
@@ -17331,8 +17545,7 @@ read3:
 	VADDPS      Z3, Z2, Z1
 	VMAXPS      Z1, Z8, Z2
 	VFMADD231PS Z0, Z2, Z4
-	MOVQ        40(SI), DX
-	VMOVUPS     Z4, (DX)(AX*4)
+	VMOVUPS     Z4, (R9)(AX*4)
 	ADDQ        $0x10, AX
 	JMP         single
 
@@ -17481,8 +17694,8 @@ TEXT ·copyBlocksAVX2(SB), $64-36
 	LEAQ 31(SP), BX
 	ANDQ $-32, BX
 	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
+	MOVQ 16(SI), R10
+	MOVQ 8(SI), R11
 
 several:
 	LEAQ    32(AX), R8
@@ -17490,36 +17703,36 @@ several:
 	JGT     severalDone
 	MOVQ    AX, R8
 	SHRQ    $0x01, R8
-	MOVL    (R10)(R8*1), R8
+	MOVL    (R11)(R8*1), R8
 	CMPL    R8, (DI)
 	CMOVLCC (DI), R8
 	SHLQ    $0x02, R8
 	VMOVUPS (R9)(R8*8), Y0
 	MOVQ    AX, R8
 	SHRQ    $0x01, R8
-	MOVL    4(R10)(R8*1), R8
+	MOVL    4(R11)(R8*1), R8
 	CMPL    R8, (DI)
 	CMOVLCC (DI), R8
 	SHLQ    $0x02, R8
 	VMOVUPS (R9)(R8*8), Y1
 	MOVQ    AX, R8
 	SHRQ    $0x01, R8
-	MOVL    8(R10)(R8*1), R8
+	MOVL    8(R11)(R8*1), R8
 	CMPL    R8, (DI)
 	CMOVLCC (DI), R8
 	SHLQ    $0x02, R8
 	VMOVUPS (R9)(R8*8), Y2
 	MOVQ    AX, R8
 	SHRQ    $0x01, R8
-	MOVL    12(R10)(R8*1), R8
+	MOVL    12(R11)(R8*1), R8
 	CMPL    R8, (DI)
 	CMOVLCC (DI), R8
 	SHLQ    $0x02, R8
 	VMOVUPS (R9)(R8*8), Y3
-	VMOVUPS Y0, (R11)(AX*4)
-	VMOVUPS Y1, 32(R11)(AX*4)
-	VMOVUPS Y2, 64(R11)(AX*4)
-	VMOVUPS Y3, 96(R11)(AX*4)
+	VMOVUPS Y0, (R10)(AX*4)
+	VMOVUPS Y1, 32(R10)(AX*4)
+	VMOVUPS Y2, 64(R10)(AX*4)
+	VMOVUPS Y3, 96(R10)(AX*4)
 	ADDQ    $0x20, AX
 	JMP     several
 
@@ -17530,12 +17743,12 @@ single:
 	JGT     singleDone
 	MOVQ    AX, R8
 	SHRQ    $0x01, R8
-	MOVL    (R10)(R8*1), R8
+	MOVL    (R11)(R8*1), R8
 	CMPL    R8, (DI)
 	CMOVLCC (DI), R8
 	SHLQ    $0x02, R8
 	VMOVUPS (R9)(R8*8), Y0
-	VMOVUPS Y0, (R11)(AX*4)
+	VMOVUPS Y0, (R10)(AX*4)
 	ADDQ    $0x08, AX
 	JMP     single
 
@@ -17552,8 +17765,8 @@ TEXT ·copyBlocksAVX512(SB), $128-36
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
 	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
+	MOVQ 16(SI), R10
+	MOVQ 8(SI), R11
 	LEAQ constantsAVX512<>+0(SB), R14
 
 several:
@@ -17562,64 +17775,64 @@ several:
 	JGT          severalDone
 	MOVQ         AX, R8
 	SHRQ         $0x01, R8
-	MOVL         (R10)(R8*1), R8
+	MOVL         (R11)(R8*1), R8
 	CMPL         R8, (DI)
 	CMOVLCC      (DI), R8
 	SHLQ         $0x02, R8
 	VMOVUPS      (R9)(R8*8), Y0
 	MOVQ         AX, R8
 	SHRQ         $0x01, R8
-	MOVL         4(R10)(R8*1), R8
+	MOVL         4(R11)(R8*1), R8
 	CMPL         R8, (DI)
 	CMOVLCC      (DI), R8
 	SHLQ         $0x02, R8
 	VINSERTF32X8 $0x01, (R9)(R8*8), Z0, Z0
 	MOVQ         AX, R8
 	SHRQ         $0x01, R8
-	MOVL         8(R10)(R8*1), R8
+	MOVL         8(R11)(R8*1), R8
 	CMPL         R8, (DI)
 	CMOVLCC      (DI), R8
 	SHLQ         $0x02, R8
 	VMOVUPS      (R9)(R8*8), Y1
 	MOVQ         AX, R8
 	SHRQ         $0x01, R8
-	MOVL         12(R10)(R8*1), R8
+	MOVL         12(R11)(R8*1), R8
 	CMPL         R8, (DI)
 	CMOVLCC      (DI), R8
 	SHLQ         $0x02, R8
 	VINSERTF32X8 $0x01, (R9)(R8*8), Z1, Z1
 	MOVQ         AX, R8
 	SHRQ         $0x01, R8
-	MOVL         16(R10)(R8*1), R8
+	MOVL         16(R11)(R8*1), R8
 	CMPL         R8, (DI)
 	CMOVLCC      (DI), R8
 	SHLQ         $0x02, R8
 	VMOVUPS      (R9)(R8*8), Y2
 	MOVQ         AX, R8
 	SHRQ         $0x01, R8
-	MOVL         20(R10)(R8*1), R8
+	MOVL         20(R11)(R8*1), R8
 	CMPL         R8, (DI)
 	CMOVLCC      (DI), R8
 	SHLQ         $0x02, R8
 	VINSERTF32X8 $0x01, (R9)(R8*8), Z2, Z2
 	MOVQ         AX, R8
 	SHRQ         $0x01, R8
-	MOVL         24(R10)(R8*1), R8
+	MOVL         24(R11)(R8*1), R8
 	CMPL         R8, (DI)
 	CMOVLCC      (DI), R8
 	SHLQ         $0x02, R8
 	VMOVUPS      (R9)(R8*8), Y3
 	MOVQ         AX, R8
 	SHRQ         $0x01, R8
-	MOVL         28(R10)(R8*1), R8
+	MOVL         28(R11)(R8*1), R8
 	CMPL         R8, (DI)
 	CMOVLCC      (DI), R8
 	SHLQ         $0x02, R8
 	VINSERTF32X8 $0x01, (R9)(R8*8), Z3, Z3
-	VMOVUPS      Z0, (R11)(AX*4)
-	VMOVUPS      Z1, 64(R11)(AX*4)
-	VMOVUPS      Z2, 128(R11)(AX*4)
-	VMOVUPS      Z3, 192(R11)(AX*4)
+	VMOVUPS      Z0, (R10)(AX*4)
+	VMOVUPS      Z1, 64(R10)(AX*4)
+	VMOVUPS      Z2, 128(R10)(AX*4)
+	VMOVUPS      Z3, 192(R10)(AX*4)
 	ADDQ         $0x40, AX
 	JMP          several
 
@@ -17630,19 +17843,19 @@ single:
 	JGT          singleDone
 	MOVQ         AX, R8
 	SHRQ         $0x01, R8
-	MOVL         (R10)(R8*1), R8
+	MOVL         (R11)(R8*1), R8
 	CMPL         R8, (DI)
 	CMOVLCC      (DI), R8
 	SHLQ         $0x02, R8
 	VMOVUPS      (R9)(R8*8), Y0
 	MOVQ         AX, R8
 	SHRQ         $0x01, R8
-	MOVL         4(R10)(R8*1), R8
+	MOVL         4(R11)(R8*1), R8
 	CMPL         R8, (DI)
 	CMOVLCC      (DI), R8
 	SHLQ         $0x02, R8
 	VINSERTF32X8 $0x01, (R9)(R8*8), Z0, Z0
-	VMOVUPS      Z0, (R11)(AX*4)
+	VMOVUPS      Z0, (R10)(AX*4)
 	ADDQ         $0x10, AX
 	JMP          single
 
@@ -17659,8 +17872,8 @@ TEXT ·addToBlocksAVX2(SB), $96-36
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
+	MOVQ         16(SI), R10
+	MOVQ         8(SI), R11
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 
@@ -17670,64 +17883,64 @@ several:
 	JGT         severalDone
 	MOVQ        AX, R8
 	SHRQ        $0x01, R8
-	MOVL        (R10)(R8*1), R8
+	MOVL        (R11)(R8*1), R8
 	CMPL        R8, 4(DI)
 	CMOVLCC     4(DI), R8
 	SHLQ        $0x02, R8
 	VMOVUPS     (R9)(R8*8), Y0
 	MOVQ        AX, R8
 	SHRQ        $0x01, R8
-	MOVL        4(R10)(R8*1), R8
+	MOVL        4(R11)(R8*1), R8
 	CMPL        R8, 4(DI)
 	CMOVLCC     4(DI), R8
 	SHLQ        $0x02, R8
 	VMOVUPS     (R9)(R8*8), Y1
 	MOVQ        AX, R8
 	SHRQ        $0x01, R8
-	MOVL        8(R10)(R8*1), R8
+	MOVL        8(R11)(R8*1), R8
 	CMPL        R8, 4(DI)
 	CMOVLCC     4(DI), R8
 	SHLQ        $0x02, R8
 	VMOVUPS     (R9)(R8*8), Y2
 	MOVQ        AX, R8
 	SHRQ        $0x01, R8
-	MOVL        12(R10)(R8*1), R8
+	MOVL        12(R11)(R8*1), R8
 	CMPL        R8, 4(DI)
 	CMOVLCC     4(DI), R8
 	SHLQ        $0x02, R8
 	VMOVUPS     (R9)(R8*8), Y3
-	VMOVUPS     (R11)(AX*4), Y4
-	VMOVUPS     32(R11)(AX*4), Y5
-	VMOVUPS     64(R11)(AX*4), Y6
-	VMOVUPS     96(R11)(AX*4), Y7
+	VMOVUPS     (R10)(AX*4), Y4
+	VMOVUPS     32(R10)(AX*4), Y5
+	VMOVUPS     64(R10)(AX*4), Y6
+	VMOVUPS     96(R10)(AX*4), Y7
 	VFMADD231PS 32(BX), Y4, Y0
 	VFMADD231PS 32(BX), Y5, Y1
 	VFMADD231PS 32(BX), Y6, Y2
 	VFMADD231PS 32(BX), Y7, Y3
 	MOVQ        AX, R8
 	SHRQ        $0x01, R8
-	MOVL        (R10)(R8*1), R8
+	MOVL        (R11)(R8*1), R8
 	CMPL        R8, 4(DI)
 	CMOVLCC     4(DI), R8
 	SHLQ        $0x02, R8
 	VMOVUPS     Y0, (R9)(R8*8)
 	MOVQ        AX, R8
 	SHRQ        $0x01, R8
-	MOVL        4(R10)(R8*1), R8
+	MOVL        4(R11)(R8*1), R8
 	CMPL        R8, 4(DI)
 	CMOVLCC     4(DI), R8
 	SHLQ        $0x02, R8
 	VMOVUPS     Y1, (R9)(R8*8)
 	MOVQ        AX, R8
 	SHRQ        $0x01, R8
-	MOVL        8(R10)(R8*1), R8
+	MOVL        8(R11)(R8*1), R8
 	CMPL        R8, 4(DI)
 	CMOVLCC     4(DI), R8
 	SHLQ        $0x02, R8
 	VMOVUPS     Y2, (R9)(R8*8)
 	MOVQ        AX, R8
 	SHRQ        $0x01, R8
-	MOVL        12(R10)(R8*1), R8
+	MOVL        12(R11)(R8*1), R8
 	CMPL        R8, 4(DI)
 	CMOVLCC     4(DI), R8
 	SHLQ        $0x02, R8
@@ -17742,16 +17955,16 @@ single:
 	JGT         singleDone
 	MOVQ        AX, R8
 	SHRQ        $0x01, R8
-	MOVL        (R10)(R8*1), R8
+	MOVL        (R11)(R8*1), R8
 	CMPL        R8, 4(DI)
 	CMOVLCC     4(DI), R8
 	SHLQ        $0x02, R8
 	VMOVUPS     (R9)(R8*8), Y0
-	VMOVUPS     (R11)(AX*4), Y1
+	VMOVUPS     (R10)(AX*4), Y1
 	VFMADD231PS 32(BX), Y1, Y0
 	MOVQ        AX, R8
 	SHRQ        $0x01, R8
-	MOVL        (R10)(R8*1), R8
+	MOVL        (R11)(R8*1), R8
 	CMPL        R8, 4(DI)
 	CMOVLCC     4(DI), R8
 	SHLQ        $0x02, R8
@@ -17772,8 +17985,8 @@ TEXT ·addToBlocksAVX512(SB), $128-36
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
 	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
+	MOVQ 16(SI), R10
+	MOVQ 8(SI), R11
 	LEAQ constantsAVX512<>+0(SB), R14
 
 several:
@@ -17782,120 +17995,120 @@ several:
 	JGT              severalDone
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             (R10)(R8*1), R8
+	MOVL             (R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VMOVUPS          (R9)(R8*8), Y0
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             4(R10)(R8*1), R8
+	MOVL             4(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VINSERTF32X8     $0x01, (R9)(R8*8), Z0, Z0
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             8(R10)(R8*1), R8
+	MOVL             8(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VMOVUPS          (R9)(R8*8), Y1
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             12(R10)(R8*1), R8
+	MOVL             12(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VINSERTF32X8     $0x01, (R9)(R8*8), Z1, Z1
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             16(R10)(R8*1), R8
+	MOVL             16(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VMOVUPS          (R9)(R8*8), Y2
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             20(R10)(R8*1), R8
+	MOVL             20(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VINSERTF32X8     $0x01, (R9)(R8*8), Z2, Z2
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             24(R10)(R8*1), R8
+	MOVL             24(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VMOVUPS          (R9)(R8*8), Y3
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             28(R10)(R8*1), R8
+	MOVL             28(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VINSERTF32X8     $0x01, (R9)(R8*8), Z3, Z3
-	VMOVUPS          (R11)(AX*4), Z4
-	VMOVUPS          64(R11)(AX*4), Z5
-	VMOVUPS          128(R11)(AX*4), Z6
-	VMOVUPS          192(R11)(AX*4), Z7
+	VMOVUPS          (R10)(AX*4), Z4
+	VMOVUPS          64(R10)(AX*4), Z5
+	VMOVUPS          128(R10)(AX*4), Z6
+	VMOVUPS          192(R10)(AX*4), Z7
 	VFMADD231PS.BCST (DI), Z4, Z0
 	VFMADD231PS.BCST (DI), Z5, Z1
 	VFMADD231PS.BCST (DI), Z6, Z2
 	VFMADD231PS.BCST (DI), Z7, Z3
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             (R10)(R8*1), R8
+	MOVL             (R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VMOVUPS          Y0, (R9)(R8*8)
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             4(R10)(R8*1), R8
+	MOVL             4(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VEXTRACTF32X8    $0x01, Z0, (R9)(R8*8)
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             8(R10)(R8*1), R8
+	MOVL             8(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VMOVUPS          Y1, (R9)(R8*8)
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             12(R10)(R8*1), R8
+	MOVL             12(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VEXTRACTF32X8    $0x01, Z1, (R9)(R8*8)
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             16(R10)(R8*1), R8
+	MOVL             16(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VMOVUPS          Y2, (R9)(R8*8)
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             20(R10)(R8*1), R8
+	MOVL             20(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VEXTRACTF32X8    $0x01, Z2, (R9)(R8*8)
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             24(R10)(R8*1), R8
+	MOVL             24(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VMOVUPS          Y3, (R9)(R8*8)
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             28(R10)(R8*1), R8
+	MOVL             28(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
@@ -17910,30 +18123,30 @@ single:
 	JGT              singleDone
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             (R10)(R8*1), R8
+	MOVL             (R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VMOVUPS          (R9)(R8*8), Y0
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             4(R10)(R8*1), R8
+	MOVL             4(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VINSERTF32X8     $0x01, (R9)(R8*8), Z0, Z0
-	VMOVUPS          (R11)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z1
 	VFMADD231PS.BCST (DI), Z1, Z0
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             (R10)(R8*1), R8
+	MOVL             (R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
 	VMOVUPS          Y0, (R9)(R8*8)
 	MOVQ             AX, R8
 	SHRQ             $0x01, R8
-	MOVL             4(R10)(R8*1), R8
+	MOVL             4(R11)(R8*1), R8
 	CMPL             R8, 4(DI)
 	CMOVLCC          4(DI), R8
 	SHLQ             $0x02, R8
@@ -18052,11 +18265,11 @@ TEXT ·sampleShapeAVX2(SB), $928-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         8(SI), R9
+	MOVQ         16(SI), R10
+	MOVQ         24(SI), R11
+	MOVQ         56(SI), R12
+	MOVQ         (SI), R13
 	VBROADCASTSS (DI), Y0
 	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 32(BX)
@@ -18077,8 +18290,8 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
+	VMOVUPS     (R13)(AX*4), Y0
+	VMOVUPS     32(R13)(AX*4), Y1
 	VROUNDPS    $0x09, Y0, Y2
 	VROUNDPS    $0x09, Y1, Y3
 	VSUBPS      constantsAVX2<>+64(SB), Y2, Y4
@@ -18127,41 +18340,41 @@ several:
 	VPSLLD      $0x02, Y6, Y5
 	VMOVUPS     Y3, 256(BX)
 	MOVL        256(BX), R8
-	VMOVUPS     (R10)(R8*1), X6
+	VMOVUPS     (R9)(R8*1), X6
 	MOVL        272(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, (R9)(R8*1), Y6, Y6
 	VMOVUPS     Y5, 288(BX)
 	MOVL        288(BX), R8
-	VMOVUPS     (R10)(R8*1), X7
+	VMOVUPS     (R9)(R8*1), X7
 	MOVL        304(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R9)(R8*1), Y7, Y7
 	MOVL        260(BX), R8
-	VMOVUPS     (R10)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        276(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	MOVL        292(BX), R8
-	VMOVUPS     (R10)(R8*1), X15
+	VMOVUPS     (R9)(R8*1), X15
 	MOVL        308(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, (R9)(R8*1), Y15, Y15
 	VMOVUPS     Y2, 320(BX)
 	MOVL        264(BX), R8
-	VMOVUPS     (R10)(R8*1), X2
+	VMOVUPS     (R9)(R8*1), X2
 	MOVL        280(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS     Y1, 352(BX)
 	MOVL        296(BX), R8
-	VMOVUPS     (R10)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        312(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	VMOVUPS     Y0, 384(BX)
 	MOVL        268(BX), R8
-	VMOVUPS     (R10)(R8*1), X0
+	VMOVUPS     (R9)(R8*1), X0
 	MOVL        284(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R9)(R8*1), Y0, Y0
 	MOVL        300(BX), R8
-	VMOVUPS     (R10)(R8*1), X3
+	VMOVUPS     (R9)(R8*1), X3
 	MOVL        316(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
 	VUNPCKLPS   Y10, Y6, Y5
 	VMOVUPS     Y4, 416(BX)
 	VUNPCKLPS   Y15, Y7, Y4
@@ -18196,42 +18409,44 @@ several:
 	VPSLLD      $0x02, Y7, Y5
 	VMOVUPS     Y10, 480(BX)
 	MOVL        480(BX), R8
-	VMOVUPS     (R11)(R8*1), X7
+	VMOVUPS     (R10)(R8*1), X7
 	MOVL        496(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R10)(R8*1), Y7, Y7
 	VMOVUPS     Y5, 512(BX)
 	MOVL        512(BX), R8
-	VMOVUPS     (R11)(R8*1), X13
+	VMOVUPS     (R10)(R8*1), X13
 	MOVL        528(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R10)(R8*1), Y13, Y13
 	VADDPS      Y2, Y0, Y15
 	VADDPS      Y4, Y1, Y0
 	MOVL        484(BX), R8
-	VMOVUPS     (R11)(R8*1), X1
+	VMOVUPS     (R10)(R8*1), X1
 	MOVL        500(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R10)(R8*1), Y1, Y1
 	MOVL        516(BX), R8
-	VMOVUPS     (R11)(R8*1), X2
+	VMOVUPS     (R10)(R8*1), X2
 	MOVL        532(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, (R10)(R8*1), Y2, Y2
 	MOVL        488(BX), R8
-	VMOVUPS     (R11)(R8*1), X4
+	VMOVUPS     (R10)(R8*1), X4
 	MOVL        504(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R10)(R8*1), Y4, Y4
 	MOVL        520(BX), R8
-	VMOVUPS     (R11)(R8*1), X6
+	VMOVUPS     (R10)(R8*1), X6
 	MOVL        536(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, (R10)(R8*1), Y6, Y6
 	MOVL        492(BX), R8
-	VMOVUPS     (R11)(R8*1), X3
+	VMOVUPS     (R10)(R8*1), X3
 	MOVL        508(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R10)(R8*1), Y3, Y3
 	MOVL        524(BX), R8
-	VMOVUPS     (R11)(R8*1), X10
+	VMOVUPS     (R10)(R8*1), X10
 	MOVL        540(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y10, Y10
-	VMOVUPS     Y15, (R13)(AX*4)
-	VMOVUPS     Y0, 32(R13)(AX*4)
+	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
+	MOVQ        32(SI), DX
+	VMOVUPS     Y15, (DX)(AX*4)
+	MOVQ        32(SI), DX
+	VMOVUPS     Y0, 32(DX)(AX*4)
 	VUNPCKLPS   Y1, Y7, Y0
 	VUNPCKLPS   Y2, Y13, Y5
 	VUNPCKHPS   Y1, Y7, Y15
@@ -18264,48 +18479,48 @@ several:
 	VPSLLD      $0x02, Y7, Y5
 	VMOVUPS     Y10, 544(BX)
 	MOVL        544(BX), R8
-	VMOVUPS     (R12)(R8*1), X7
+	VMOVUPS     (R11)(R8*1), X7
 	MOVL        560(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R11)(R8*1), Y7, Y7
 	VMOVUPS     Y5, 576(BX)
 	MOVL        576(BX), R8
-	VMOVUPS     (R12)(R8*1), X13
+	VMOVUPS     (R11)(R8*1), X13
 	MOVL        592(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R11)(R8*1), Y13, Y13
 	VPMINUD     160(BX), Y0, Y15
 	VPMINUD     160(BX), Y6, Y0
 	VADDPS      Y4, Y1, Y6
 	VADDPS      Y2, Y3, Y1
 	MOVL        548(BX), R8
-	VMOVUPS     (R12)(R8*1), X2
+	VMOVUPS     (R11)(R8*1), X2
 	MOVL        564(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, (R11)(R8*1), Y2, Y2
 	MOVL        580(BX), R8
-	VMOVUPS     (R12)(R8*1), X3
+	VMOVUPS     (R11)(R8*1), X3
 	MOVL        596(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R11)(R8*1), Y3, Y3
 	VPSLLD      $0x02, Y15, Y4
 	VPSLLD      $0x02, Y0, Y15
 	VMAXPS      constantsAVX2<>+1568(SB), Y6, Y0
 	VMAXPS      constantsAVX2<>+1568(SB), Y1, Y6
 	MOVL        552(BX), R8
-	VMOVUPS     (R12)(R8*1), X1
+	VMOVUPS     (R11)(R8*1), X1
 	MOVL        568(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R11)(R8*1), Y1, Y1
 	VMOVUPS     Y15, 608(BX)
 	MOVL        584(BX), R8
-	VMOVUPS     (R12)(R8*1), X15
+	VMOVUPS     (R11)(R8*1), X15
 	MOVL        600(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, (R11)(R8*1), Y15, Y15
 	VMOVUPS     Y4, 640(BX)
 	MOVL        556(BX), R8
-	VMOVUPS     (R12)(R8*1), X4
+	VMOVUPS     (R11)(R8*1), X4
 	MOVL        572(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R11)(R8*1), Y4, Y4
 	MOVL        588(BX), R8
-	VMOVUPS     (R12)(R8*1), X10
+	VMOVUPS     (R11)(R8*1), X10
 	MOVL        604(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R11)(R8*1), Y10, Y10
 	MOVQ        40(SI), DX
 	VMOVUPS     Y0, (DX)(AX*4)
 	MOVQ        40(SI), DX
@@ -18334,48 +18549,40 @@ several:
 	VFMADD231PS 448(BX), Y0, Y2
 	VFMADD231PS 416(BX), Y7, Y4
 	VFMADD231PS 384(BX), Y6, Y3
-	MOVQ        56(SI), DX
 	MOVL        640(BX), R8
-	VMOVUPS     (DX)(R8*1), X0
+	VMOVUPS     (R12)(R8*1), X0
 	MOVL        656(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
-	MOVQ        56(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y0, Y0
 	MOVL        608(BX), R8
-	VMOVUPS     (DX)(R8*1), X5
+	VMOVUPS     (R12)(R8*1), X5
 	MOVL        624(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y5, Y5
-	MOVQ        56(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y5, Y5
 	MOVL        644(BX), R8
-	VMOVUPS     (DX)(R8*1), X6
+	VMOVUPS     (R12)(R8*1), X6
 	MOVL        660(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y6, Y6
-	MOVQ        56(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y6, Y6
 	MOVL        612(BX), R8
-	VMOVUPS     (DX)(R8*1), X7
+	VMOVUPS     (R12)(R8*1), X7
 	MOVL        628(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R12)(R8*1), Y7, Y7
 	VADDPS      Y4, Y1, Y10
 	VADDPS      Y3, Y2, Y1
-	MOVQ        56(SI), DX
 	MOVL        648(BX), R8
-	VMOVUPS     (DX)(R8*1), X2
+	VMOVUPS     (R12)(R8*1), X2
 	MOVL        664(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y2, Y2
-	MOVQ        56(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y2, Y2
 	MOVL        616(BX), R8
-	VMOVUPS     (DX)(R8*1), X3
+	VMOVUPS     (R12)(R8*1), X3
 	MOVL        632(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y3, Y3
-	MOVQ        56(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y3, Y3
 	MOVL        652(BX), R8
-	VMOVUPS     (DX)(R8*1), X4
+	VMOVUPS     (R12)(R8*1), X4
 	MOVL        668(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y4, Y4
-	MOVQ        56(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y4, Y4
 	MOVL        620(BX), R8
-	VMOVUPS     (DX)(R8*1), X13
+	VMOVUPS     (R12)(R8*1), X13
 	MOVL        636(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R12)(R8*1), Y13, Y13
 	MOVQ        48(SI), DX
 	VMOVUPS     Y10, (DX)(AX*4)
 	MOVQ        48(SI), DX
@@ -18442,7 +18649,7 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
+	VMOVUPS     (R13)(AX*4), Y0
 	VROUNDPS    $0x09, Y0, Y1
 	VSUBPS      constantsAVX2<>+64(SB), Y1, Y2
 	VMAXPS      constantsAVX2<>+0(SB), Y2, Y1
@@ -18465,73 +18672,72 @@ single:
 	VSUBPS      constantsAVX2<>+352(SB), Y5, Y3
 	VMOVUPS     Y1, 672(BX)
 	MOVL        672(BX), R8
-	VMOVUPS     (R10)(R8*1), X5
+	VMOVUPS     (R9)(R8*1), X5
 	MOVL        688(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, (R9)(R8*1), Y5, Y5
 	MOVL        676(BX), R8
-	VMOVUPS     (R10)(R8*1), X9
+	VMOVUPS     (R9)(R8*1), X9
 	MOVL        692(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
 	VMULPS      Y6, Y2, Y10
 	VMULPS      Y4, Y2, Y6
 	VMULPS      Y7, Y8, Y2
 	VMULPS      Y3, Y8, Y4
 	MOVL        680(BX), R8
-	VMOVUPS     (R10)(R8*1), X3
+	VMOVUPS     (R9)(R8*1), X3
 	MOVL        696(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
 	MOVL        684(BX), R8
-	VMOVUPS     (R10)(R8*1), X7
+	VMOVUPS     (R9)(R8*1), X7
 	MOVL        700(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R9)(R8*1), Y7, Y7
 	VPMINUD     96(BX), Y0, Y1
 	VPMINUD     128(BX), Y0, Y8
 	VPSLLD      $0x02, Y1, Y11
 	VPSLLD      $0x02, Y8, Y1
 	VMOVUPS     Y11, 704(BX)
 	MOVL        704(BX), R8
-	VMOVUPS     (R11)(R8*1), X8
+	VMOVUPS     (R10)(R8*1), X8
 	MOVL        720(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, (R10)(R8*1), Y8, Y8
 	MOVL        708(BX), R8
-	VMOVUPS     (R11)(R8*1), X12
+	VMOVUPS     (R10)(R8*1), X12
 	MOVL        724(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R10)(R8*1), Y12, Y12
 	MOVL        712(BX), R8
-	VMOVUPS     (R11)(R8*1), X13
+	VMOVUPS     (R10)(R8*1), X13
 	MOVL        728(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R10)(R8*1), Y13, Y13
 	MOVL        716(BX), R8
-	VMOVUPS     (R11)(R8*1), X14
+	VMOVUPS     (R10)(R8*1), X14
 	MOVL        732(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, (R10)(R8*1), Y14, Y14
 	VMOVUPS     Y1, 736(BX)
 	MOVL        736(BX), R8
-	VMOVUPS     (R12)(R8*1), X11
+	VMOVUPS     (R11)(R8*1), X11
 	MOVL        752(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R11)(R8*1), Y11, Y11
 	MOVL        740(BX), R8
-	VMOVUPS     (R12)(R8*1), X15
+	VMOVUPS     (R11)(R8*1), X15
 	MOVL        756(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, (R11)(R8*1), Y15, Y15
 	VMOVUPS     Y11, 768(BX)
 	MOVL        744(BX), R8
-	VMOVUPS     (R12)(R8*1), X11
+	VMOVUPS     (R11)(R8*1), X11
 	MOVL        760(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R11)(R8*1), Y11, Y11
 	VMOVUPS     Y11, 800(BX)
 	MOVL        748(BX), R8
-	VMOVUPS     (R12)(R8*1), X11
+	VMOVUPS     (R11)(R8*1), X11
 	MOVL        764(BX), R8
-	VINSERTF128 $0x01, (R12)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R11)(R8*1), Y11, Y11
 	VPMINUD     160(BX), Y0, Y1
 	VPSLLD      $0x02, Y1, Y0
 	VMOVUPS     Y0, 832(BX)
-	MOVQ        56(SI), DX
 	MOVL        832(BX), R8
-	VMOVUPS     (DX)(R8*1), X1
+	VMOVUPS     (R12)(R8*1), X1
 	MOVL        848(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R12)(R8*1), Y1, Y1
 	VMOVUPS     Y1, 864(BX)
 	VUNPCKLPS   Y9, Y5, Y1
 	VUNPCKHPS   Y9, Y5, Y0
@@ -18570,25 +18776,23 @@ single:
 	VUNPCKHPD   Y1, Y14, Y11
 	VMULPS      Y5, Y6, Y1
 	VMULPS      Y3, Y2, Y5
-	VMOVUPS     Y8, (R13)(AX*4)
-	MOVQ        56(SI), DX
+	MOVQ        32(SI), DX
+	VMOVUPS     Y8, (DX)(AX*4)
 	MOVL        836(BX), R8
-	VMOVUPS     (DX)(R8*1), X3
+	VMOVUPS     (R12)(R8*1), X3
 	MOVL        852(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y3, Y3
-	MOVQ        56(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y3, Y3
 	MOVL        840(BX), R8
-	VMOVUPS     (DX)(R8*1), X8
+	VMOVUPS     (R12)(R8*1), X8
 	MOVL        856(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, (R12)(R8*1), Y8, Y8
 	VADDPS      Y0, Y7, Y12
 	VFMADD231PS Y10, Y9, Y1
 	VFMADD231PS Y4, Y11, Y5
-	MOVQ        56(SI), DX
 	MOVL        844(BX), R8
-	VMOVUPS     (DX)(R8*1), X0
+	VMOVUPS     (R12)(R8*1), X0
 	MOVL        860(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R12)(R8*1), Y0, Y0
 	VMAXPS      constantsAVX2<>+1568(SB), Y12, Y7
 	MOVQ        40(SI), DX
 	VMOVUPS     Y7, (DX)(AX*4)
@@ -19634,11 +19838,11 @@ TEXT ·sampleSecondLobeAVX2(SB), $896-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         8(SI), R9
+	MOVQ         16(SI), R10
+	MOVQ         40(SI), R11
+	MOVQ         48(SI), R12
+	MOVQ         (SI), R13
 	VBROADCASTSS (DI), Y0
 	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
 	VMOVUPS      Y1, 32(BX)
@@ -19655,8 +19859,8 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
+	VMOVUPS     (R13)(AX*4), Y0
+	VMOVUPS     32(R13)(AX*4), Y1
 	VROUNDPS    $0x09, Y0, Y2
 	VROUNDPS    $0x09, Y1, Y3
 	VSUBPS      constantsAVX2<>+64(SB), Y2, Y4
@@ -19705,41 +19909,41 @@ several:
 	VPSLLD      $0x02, Y6, Y5
 	VMOVUPS     Y3, 192(BX)
 	MOVL        192(BX), R8
-	VMOVUPS     (R10)(R8*1), X6
+	VMOVUPS     (R9)(R8*1), X6
 	MOVL        208(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, (R9)(R8*1), Y6, Y6
 	VMOVUPS     Y5, 224(BX)
 	MOVL        224(BX), R8
-	VMOVUPS     (R10)(R8*1), X7
+	VMOVUPS     (R9)(R8*1), X7
 	MOVL        240(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R9)(R8*1), Y7, Y7
 	MOVL        196(BX), R8
-	VMOVUPS     (R10)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        212(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	MOVL        228(BX), R8
-	VMOVUPS     (R10)(R8*1), X15
+	VMOVUPS     (R9)(R8*1), X15
 	MOVL        244(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, (R9)(R8*1), Y15, Y15
 	VMOVUPS     Y2, 256(BX)
 	MOVL        200(BX), R8
-	VMOVUPS     (R10)(R8*1), X2
+	VMOVUPS     (R9)(R8*1), X2
 	MOVL        216(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS     Y1, 288(BX)
 	MOVL        232(BX), R8
-	VMOVUPS     (R10)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        248(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	VMOVUPS     Y0, 320(BX)
 	MOVL        204(BX), R8
-	VMOVUPS     (R10)(R8*1), X0
+	VMOVUPS     (R9)(R8*1), X0
 	MOVL        220(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R9)(R8*1), Y0, Y0
 	MOVL        236(BX), R8
-	VMOVUPS     (R10)(R8*1), X3
+	VMOVUPS     (R9)(R8*1), X3
 	MOVL        252(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
 	VUNPCKLPS   Y10, Y6, Y5
 	VMOVUPS     Y4, 352(BX)
 	VUNPCKLPS   Y15, Y7, Y4
@@ -19774,42 +19978,44 @@ several:
 	VPSLLD      $0x02, Y7, Y5
 	VMOVUPS     Y10, 416(BX)
 	MOVL        416(BX), R8
-	VMOVUPS     (R11)(R8*1), X7
+	VMOVUPS     (R10)(R8*1), X7
 	MOVL        432(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R10)(R8*1), Y7, Y7
 	VMOVUPS     Y5, 448(BX)
 	MOVL        448(BX), R8
-	VMOVUPS     (R11)(R8*1), X13
+	VMOVUPS     (R10)(R8*1), X13
 	MOVL        464(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R10)(R8*1), Y13, Y13
 	VADDPS      Y2, Y0, Y15
 	VADDPS      Y4, Y1, Y0
 	MOVL        420(BX), R8
-	VMOVUPS     (R11)(R8*1), X1
+	VMOVUPS     (R10)(R8*1), X1
 	MOVL        436(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R10)(R8*1), Y1, Y1
 	MOVL        452(BX), R8
-	VMOVUPS     (R11)(R8*1), X2
+	VMOVUPS     (R10)(R8*1), X2
 	MOVL        468(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y2, Y2
+	VINSERTF128 $0x01, (R10)(R8*1), Y2, Y2
 	MOVL        424(BX), R8
-	VMOVUPS     (R11)(R8*1), X4
+	VMOVUPS     (R10)(R8*1), X4
 	MOVL        440(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y4, Y4
+	VINSERTF128 $0x01, (R10)(R8*1), Y4, Y4
 	MOVL        456(BX), R8
-	VMOVUPS     (R11)(R8*1), X6
+	VMOVUPS     (R10)(R8*1), X6
 	MOVL        472(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y6, Y6
+	VINSERTF128 $0x01, (R10)(R8*1), Y6, Y6
 	MOVL        428(BX), R8
-	VMOVUPS     (R11)(R8*1), X3
+	VMOVUPS     (R10)(R8*1), X3
 	MOVL        444(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R10)(R8*1), Y3, Y3
 	MOVL        460(BX), R8
-	VMOVUPS     (R11)(R8*1), X10
+	VMOVUPS     (R10)(R8*1), X10
 	MOVL        476(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y10, Y10
-	VMOVUPS     Y15, (R12)(AX*4)
-	VMOVUPS     Y0, 32(R12)(AX*4)
+	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
+	MOVQ        24(SI), DX
+	VMOVUPS     Y15, (DX)(AX*4)
+	MOVQ        24(SI), DX
+	VMOVUPS     Y0, 32(DX)(AX*4)
 	VUNPCKLPS   Y1, Y7, Y0
 	VUNPCKLPS   Y2, Y13, Y5
 	VUNPCKHPS   Y1, Y7, Y15
@@ -19841,57 +20047,51 @@ several:
 	VPSLLD      $0x02, Y5, Y10
 	VPSLLD      $0x02, Y7, Y5
 	VMOVUPS     Y10, 480(BX)
-	MOVQ        40(SI), DX
 	MOVL        480(BX), R8
-	VMOVUPS     (DX)(R8*1), X7
+	VMOVUPS     (R11)(R8*1), X7
 	MOVL        496(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R11)(R8*1), Y7, Y7
 	VMOVUPS     Y5, 512(BX)
-	MOVQ        40(SI), DX
 	MOVL        512(BX), R8
-	VMOVUPS     (DX)(R8*1), X13
+	VMOVUPS     (R11)(R8*1), X13
 	MOVL        528(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R11)(R8*1), Y13, Y13
 	VPMINUD     160(BX), Y0, Y15
 	VPMINUD     160(BX), Y6, Y0
 	VADDPS      Y4, Y1, Y6
 	VADDPS      Y2, Y3, Y1
-	MOVQ        40(SI), DX
 	MOVL        484(BX), R8
-	VMOVUPS     (DX)(R8*1), X2
+	VMOVUPS     (R11)(R8*1), X2
 	MOVL        500(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y2, Y2
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y2, Y2
 	MOVL        516(BX), R8
-	VMOVUPS     (DX)(R8*1), X3
+	VMOVUPS     (R11)(R8*1), X3
 	MOVL        532(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R11)(R8*1), Y3, Y3
 	VPSLLD      $0x02, Y15, Y4
 	VPSLLD      $0x02, Y0, Y15
 	VMAXPS      constantsAVX2<>+1568(SB), Y6, Y0
 	VMAXPS      constantsAVX2<>+1568(SB), Y1, Y6
-	VMOVUPS     Y0, (R13)(AX*4)
-	VMOVUPS     Y6, 32(R13)(AX*4)
-	MOVQ        40(SI), DX
+	MOVQ        32(SI), DX
+	VMOVUPS     Y0, (DX)(AX*4)
+	MOVQ        32(SI), DX
+	VMOVUPS     Y6, 32(DX)(AX*4)
 	MOVL        488(BX), R8
-	VMOVUPS     (DX)(R8*1), X0
+	VMOVUPS     (R11)(R8*1), X0
 	MOVL        504(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y0, Y0
 	MOVL        520(BX), R8
-	VMOVUPS     (DX)(R8*1), X1
+	VMOVUPS     (R11)(R8*1), X1
 	MOVL        536(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y1, Y1
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y1, Y1
 	MOVL        492(BX), R8
-	VMOVUPS     (DX)(R8*1), X6
+	VMOVUPS     (R11)(R8*1), X6
 	MOVL        508(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y6, Y6
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y6, Y6
 	MOVL        524(BX), R8
-	VMOVUPS     (DX)(R8*1), X10
+	VMOVUPS     (R11)(R8*1), X10
 	MOVL        540(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R11)(R8*1), Y10, Y10
 	VUNPCKLPS   Y2, Y7, Y5
 	VMOVUPS     Y15, 544(BX)
 	VUNPCKLPS   Y3, Y13, Y15
@@ -19918,48 +20118,40 @@ several:
 	VFMADD231PS 384(BX), Y3, Y1
 	VFMADD231PS 352(BX), Y15, Y2
 	VFMADD231PS 320(BX), Y4, Y5
-	MOVQ        48(SI), DX
 	MOVL        576(BX), R8
-	VMOVUPS     (DX)(R8*1), X3
+	VMOVUPS     (R12)(R8*1), X3
 	MOVL        592(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y3, Y3
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y3, Y3
 	MOVL        544(BX), R8
-	VMOVUPS     (DX)(R8*1), X4
+	VMOVUPS     (R12)(R8*1), X4
 	MOVL        560(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y4, Y4
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y4, Y4
 	MOVL        580(BX), R8
-	VMOVUPS     (DX)(R8*1), X6
+	VMOVUPS     (R12)(R8*1), X6
 	MOVL        596(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y6, Y6
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y6, Y6
 	MOVL        548(BX), R8
-	VMOVUPS     (DX)(R8*1), X7
+	VMOVUPS     (R12)(R8*1), X7
 	MOVL        564(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R12)(R8*1), Y7, Y7
 	VADDPS      Y2, Y0, Y10
 	VADDPS      Y5, Y1, Y0
-	MOVQ        48(SI), DX
 	MOVL        584(BX), R8
-	VMOVUPS     (DX)(R8*1), X1
+	VMOVUPS     (R12)(R8*1), X1
 	MOVL        600(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y1, Y1
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y1, Y1
 	MOVL        552(BX), R8
-	VMOVUPS     (DX)(R8*1), X2
+	VMOVUPS     (R12)(R8*1), X2
 	MOVL        568(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y2, Y2
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y2, Y2
 	MOVL        588(BX), R8
-	VMOVUPS     (DX)(R8*1), X5
+	VMOVUPS     (R12)(R8*1), X5
 	MOVL        604(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y5, Y5
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y5, Y5
 	MOVL        556(BX), R8
-	VMOVUPS     (DX)(R8*1), X13
+	VMOVUPS     (R12)(R8*1), X13
 	MOVL        572(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R12)(R8*1), Y13, Y13
 	VMOVUPS     constantsAVX2<>+64(SB), Y15
 	VMOVUPS     Y11, 608(BX)
 	VMINPS      Y10, Y15, Y11
@@ -20009,7 +20201,7 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
+	VMOVUPS     (R13)(AX*4), Y0
 	VROUNDPS    $0x09, Y0, Y1
 	VSUBPS      constantsAVX2<>+64(SB), Y1, Y2
 	VMAXPS      constantsAVX2<>+0(SB), Y2, Y1
@@ -20032,77 +20224,72 @@ single:
 	VSUBPS      constantsAVX2<>+352(SB), Y5, Y3
 	VMOVUPS     Y1, 640(BX)
 	MOVL        640(BX), R8
-	VMOVUPS     (R10)(R8*1), X5
+	VMOVUPS     (R9)(R8*1), X5
 	MOVL        656(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, (R9)(R8*1), Y5, Y5
 	MOVL        644(BX), R8
-	VMOVUPS     (R10)(R8*1), X9
+	VMOVUPS     (R9)(R8*1), X9
 	MOVL        660(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
 	VMULPS      Y6, Y2, Y10
 	VMULPS      Y4, Y2, Y6
 	VMULPS      Y7, Y8, Y2
 	VMULPS      Y3, Y8, Y4
 	MOVL        648(BX), R8
-	VMOVUPS     (R10)(R8*1), X3
+	VMOVUPS     (R9)(R8*1), X3
 	MOVL        664(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
 	MOVL        652(BX), R8
-	VMOVUPS     (R10)(R8*1), X7
+	VMOVUPS     (R9)(R8*1), X7
 	MOVL        668(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R9)(R8*1), Y7, Y7
 	VPMINUD     96(BX), Y0, Y1
 	VPMINUD     128(BX), Y0, Y8
 	VPSLLD      $0x02, Y1, Y11
 	VPSLLD      $0x02, Y8, Y1
 	VMOVUPS     Y11, 672(BX)
 	MOVL        672(BX), R8
-	VMOVUPS     (R11)(R8*1), X8
+	VMOVUPS     (R10)(R8*1), X8
 	MOVL        688(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, (R10)(R8*1), Y8, Y8
 	MOVL        676(BX), R8
-	VMOVUPS     (R11)(R8*1), X12
+	VMOVUPS     (R10)(R8*1), X12
 	MOVL        692(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R10)(R8*1), Y12, Y12
 	MOVL        680(BX), R8
-	VMOVUPS     (R11)(R8*1), X13
+	VMOVUPS     (R10)(R8*1), X13
 	MOVL        696(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y13, Y13
+	VINSERTF128 $0x01, (R10)(R8*1), Y13, Y13
 	MOVL        684(BX), R8
-	VMOVUPS     (R11)(R8*1), X14
+	VMOVUPS     (R10)(R8*1), X14
 	MOVL        700(BX), R8
-	VINSERTF128 $0x01, (R11)(R8*1), Y14, Y14
+	VINSERTF128 $0x01, (R10)(R8*1), Y14, Y14
 	VMOVUPS     Y1, 704(BX)
-	MOVQ        40(SI), DX
 	MOVL        704(BX), R8
-	VMOVUPS     (DX)(R8*1), X11
+	VMOVUPS     (R11)(R8*1), X11
 	MOVL        720(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y11, Y11
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y11, Y11
 	MOVL        708(BX), R8
-	VMOVUPS     (DX)(R8*1), X15
+	VMOVUPS     (R11)(R8*1), X15
 	MOVL        724(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y15, Y15
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y15, Y15
 	VMOVUPS     Y11, 736(BX)
 	MOVL        712(BX), R8
-	VMOVUPS     (DX)(R8*1), X11
+	VMOVUPS     (R11)(R8*1), X11
 	MOVL        728(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y11, Y11
-	MOVQ        40(SI), DX
+	VINSERTF128 $0x01, (R11)(R8*1), Y11, Y11
 	VMOVUPS     Y11, 768(BX)
 	MOVL        716(BX), R8
-	VMOVUPS     (DX)(R8*1), X11
+	VMOVUPS     (R11)(R8*1), X11
 	MOVL        732(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R11)(R8*1), Y11, Y11
 	VPMINUD     160(BX), Y0, Y1
 	VPSLLD      $0x02, Y1, Y0
 	VMOVUPS     Y0, 800(BX)
-	MOVQ        48(SI), DX
 	MOVL        800(BX), R8
-	VMOVUPS     (DX)(R8*1), X1
+	VMOVUPS     (R12)(R8*1), X1
 	MOVL        816(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R12)(R8*1), Y1, Y1
 	VMOVUPS     Y1, 832(BX)
 	VUNPCKLPS   Y9, Y5, Y1
 	VUNPCKHPS   Y9, Y5, Y0
@@ -20133,7 +20320,8 @@ single:
 	VUNPCKLPS   Y11, Y9, Y13
 	VUNPCKHPS   Y15, Y1, Y14
 	VFMADD231PS Y10, Y12, Y7
-	VMOVUPS     Y8, (R12)(AX*4)
+	MOVQ        24(SI), DX
+	VMOVUPS     Y8, (DX)(AX*4)
 	VFMADD231PS Y4, Y5, Y0
 	VUNPCKHPS   Y11, Y9, Y1
 	VUNPCKLPD   Y13, Y3, Y5
@@ -20142,26 +20330,24 @@ single:
 	VUNPCKHPD   Y1, Y14, Y9
 	VMULPS      Y5, Y6, Y1
 	VMULPS      Y3, Y2, Y5
-	MOVQ        48(SI), DX
 	MOVL        804(BX), R8
-	VMOVUPS     (DX)(R8*1), X3
+	VMOVUPS     (R12)(R8*1), X3
 	MOVL        820(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y3, Y3
-	MOVQ        48(SI), DX
+	VINSERTF128 $0x01, (R12)(R8*1), Y3, Y3
 	MOVL        808(BX), R8
-	VMOVUPS     (DX)(R8*1), X11
+	VMOVUPS     (R12)(R8*1), X11
 	MOVL        824(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y11, Y11
+	VINSERTF128 $0x01, (R12)(R8*1), Y11, Y11
 	VADDPS      Y0, Y7, Y12
-	MOVQ        48(SI), DX
 	MOVL        812(BX), R8
-	VMOVUPS     (DX)(R8*1), X0
+	VMOVUPS     (R12)(R8*1), X0
 	MOVL        828(BX), R8
-	VINSERTF128 $0x01, (DX)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R12)(R8*1), Y0, Y0
 	VFMADD231PS Y10, Y8, Y1
 	VFMADD231PS Y4, Y9, Y5
 	VMAXPS      constantsAVX2<>+1568(SB), Y12, Y7
-	VMOVUPS     Y7, (R13)(AX*4)
+	MOVQ        32(SI), DX
+	VMOVUPS     Y7, (DX)(AX*4)
 	VADDPS      Y5, Y1, Y7
 	VMOVUPS     constantsAVX2<>+64(SB), Y1
 	VMINPS      Y7, Y1, Y5
@@ -21168,8 +21354,8 @@ TEXT ·readTableAVX2(SB), $320-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
+	MOVQ         8(SI), R9
+	MOVQ         (SI), R10
 	MOVQ         16(SI), R11
 	VBROADCASTSS (DI), Y0
 	VSUBPS       constantsAVX2<>+256(SB), Y0, Y1
@@ -21181,8 +21367,8 @@ several:
 	LEAQ        16(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     32(R10)(AX*4), Y1
 	VROUNDPS    $0x09, Y0, Y2
 	VROUNDPS    $0x09, Y1, Y3
 	VSUBPS      constantsAVX2<>+64(SB), Y2, Y4
@@ -21231,39 +21417,39 @@ several:
 	VPSLLD      $0x02, Y1, Y5
 	VMOVUPS     Y3, 96(BX)
 	MOVL        96(BX), R8
-	VMOVUPS     (R10)(R8*1), X1
+	VMOVUPS     (R9)(R8*1), X1
 	MOVL        112(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y1, Y1
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
 	VMOVUPS     Y5, 128(BX)
 	MOVL        128(BX), R8
-	VMOVUPS     (R10)(R8*1), X7
+	VMOVUPS     (R9)(R8*1), X7
 	MOVL        144(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y7, Y7
+	VINSERTF128 $0x01, (R9)(R8*1), Y7, Y7
 	MOVL        100(BX), R8
-	VMOVUPS     (R10)(R8*1), X9
+	VMOVUPS     (R9)(R8*1), X9
 	MOVL        116(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y9, Y9
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
 	MOVL        132(BX), R8
-	VMOVUPS     (R10)(R8*1), X10
+	VMOVUPS     (R9)(R8*1), X10
 	MOVL        148(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
 	MOVL        104(BX), R8
-	VMOVUPS     (R10)(R8*1), X12
+	VMOVUPS     (R9)(R8*1), X12
 	MOVL        120(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y12, Y12
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
 	MOVL        136(BX), R8
-	VMOVUPS     (R10)(R8*1), X15
+	VMOVUPS     (R9)(R8*1), X15
 	MOVL        152(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y15, Y15
+	VINSERTF128 $0x01, (R9)(R8*1), Y15, Y15
 	VMOVUPS     Y0, 160(BX)
 	MOVL        108(BX), R8
-	VMOVUPS     (R10)(R8*1), X0
+	VMOVUPS     (R9)(R8*1), X0
 	MOVL        124(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R9)(R8*1), Y0, Y0
 	MOVL        140(BX), R8
-	VMOVUPS     (R10)(R8*1), X3
+	VMOVUPS     (R9)(R8*1), X3
 	MOVL        156(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
 	VUNPCKLPS   Y9, Y1, Y5
 	VMOVUPS     Y4, 192(BX)
 	VUNPCKLPS   Y10, Y7, Y4
@@ -21305,7 +21491,7 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
+	VMOVUPS     (R10)(AX*4), Y0
 	VROUNDPS    $0x09, Y0, Y1
 	VSUBPS      constantsAVX2<>+64(SB), Y1, Y2
 	VMAXPS      constantsAVX2<>+0(SB), Y2, Y1
@@ -21328,25 +21514,25 @@ single:
 	VSUBPS      constantsAVX2<>+352(SB), Y5, Y3
 	VMOVUPS     Y1, 256(BX)
 	MOVL        256(BX), R8
-	VMOVUPS     (R10)(R8*1), X5
+	VMOVUPS     (R9)(R8*1), X5
 	MOVL        272(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y5, Y5
+	VINSERTF128 $0x01, (R9)(R8*1), Y5, Y5
 	MOVL        260(BX), R8
-	VMOVUPS     (R10)(R8*1), X8
+	VMOVUPS     (R9)(R8*1), X8
 	MOVL        276(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y8, Y8
+	VINSERTF128 $0x01, (R9)(R8*1), Y8, Y8
 	VMULPS      Y6, Y2, Y9
 	VMULPS      Y4, Y2, Y6
 	VMULPS      Y7, Y0, Y2
 	VMULPS      Y3, Y0, Y4
 	MOVL        264(BX), R8
-	VMOVUPS     (R10)(R8*1), X0
+	VMOVUPS     (R9)(R8*1), X0
 	MOVL        280(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y0, Y0
+	VINSERTF128 $0x01, (R9)(R8*1), Y0, Y0
 	MOVL        268(BX), R8
-	VMOVUPS     (R10)(R8*1), X3
+	VMOVUPS     (R9)(R8*1), X3
 	MOVL        284(BX), R8
-	VINSERTF128 $0x01, (R10)(R8*1), Y3, Y3
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
 	VUNPCKLPS   Y8, Y5, Y1
 	VUNPCKHPS   Y8, Y5, Y7
 	VUNPCKLPS   Y3, Y0, Y5
@@ -21701,8 +21887,8 @@ TEXT ·blendStatesAVX2(SB), $128-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
+	MOVQ         8(SI), R9
+	MOVQ         (SI), R10
 	MOVQ         16(SI), R11
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
@@ -21711,10 +21897,10 @@ several:
 	LEAQ        32(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
-	VMOVUPS     64(R9)(AX*4), Y2
-	VMOVUPS     96(R9)(AX*4), Y3
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     32(R10)(AX*4), Y1
+	VMOVUPS     64(R10)(AX*4), Y2
+	VMOVUPS     96(R10)(AX*4), Y3
 	VCMPPS      $0x1e, 32(BX), Y0, Y4
 	VCMPPS      $0x1e, 32(BX), Y1, Y0
 	VCMPPS      $0x1e, 32(BX), Y2, Y1
@@ -21723,18 +21909,18 @@ several:
 	VANDPS      constantsAVX2<>+128(SB), Y0, Y4
 	VANDPS      constantsAVX2<>+128(SB), Y1, Y0
 	VANDPS      constantsAVX2<>+128(SB), Y2, Y1
-	VMOVUPS     (R10)(AX*4), Y2
-	VMOVUPS     32(R10)(AX*4), Y5
-	VMOVUPS     64(R10)(AX*4), Y6
-	VMOVUPS     96(R10)(AX*4), Y7
+	VMOVUPS     (R9)(AX*4), Y2
+	VMOVUPS     32(R9)(AX*4), Y5
+	VMOVUPS     64(R9)(AX*4), Y6
+	VMOVUPS     96(R9)(AX*4), Y7
 	VMOVUPS     (R11)(AX*4), Y8
 	VMOVUPS     32(R11)(AX*4), Y9
 	VMOVUPS     64(R11)(AX*4), Y10
 	VMOVUPS     96(R11)(AX*4), Y11
-	VMOVUPS     (R10)(AX*4), Y12
-	VMOVUPS     32(R10)(AX*4), Y13
-	VMOVUPS     64(R10)(AX*4), Y14
-	VMOVUPS     96(R10)(AX*4), Y15
+	VMOVUPS     (R9)(AX*4), Y12
+	VMOVUPS     32(R9)(AX*4), Y13
+	VMOVUPS     64(R9)(AX*4), Y14
+	VMOVUPS     96(R9)(AX*4), Y15
 	VMOVUPS     Y1, 64(BX)
 	VSUBPS      Y12, Y8, Y1
 	VSUBPS      Y13, Y9, Y8
@@ -21744,10 +21930,10 @@ several:
 	VFMADD231PS Y4, Y8, Y5
 	VFMADD231PS Y0, Y9, Y6
 	VFMADD231PS 64(BX), Y10, Y7
-	VMOVUPS     Y2, (R10)(AX*4)
-	VMOVUPS     Y5, 32(R10)(AX*4)
-	VMOVUPS     Y6, 64(R10)(AX*4)
-	VMOVUPS     Y7, 96(R10)(AX*4)
+	VMOVUPS     Y2, (R9)(AX*4)
+	VMOVUPS     Y5, 32(R9)(AX*4)
+	VMOVUPS     Y6, 64(R9)(AX*4)
+	VMOVUPS     Y7, 96(R9)(AX*4)
 	ADDQ        $0x20, AX
 	JMP         several
 
@@ -21756,15 +21942,15 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VCMPPS      $0x1e, 32(BX), Y0, Y1
 	VMOVUPS     (R10)(AX*4), Y0
+	VCMPPS      $0x1e, 32(BX), Y0, Y1
+	VMOVUPS     (R9)(AX*4), Y0
 	VANDPS      constantsAVX2<>+128(SB), Y1, Y2
 	VMOVUPS     (R11)(AX*4), Y1
-	VMOVUPS     (R10)(AX*4), Y3
+	VMOVUPS     (R9)(AX*4), Y3
 	VSUBPS      Y3, Y1, Y4
 	VFMADD231PS Y2, Y4, Y0
-	VMOVUPS     Y0, (R10)(AX*4)
+	VMOVUPS     Y0, (R9)(AX*4)
 	ADDQ        $0x08, AX
 	JMP         single
 
@@ -21780,8 +21966,8 @@ TEXT ·blendStatesAVX512(SB), $128-36
 	MOVQ scalars+24(FP), DI
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
-	MOVQ (SI), R9
-	MOVQ 8(SI), R10
+	MOVQ 8(SI), R9
+	MOVQ (SI), R10
 	MOVQ 16(SI), R11
 	LEAQ constantsAVX512<>+0(SB), R14
 
@@ -21789,10 +21975,10 @@ several:
 	LEAQ           64(AX), R8
 	CMPQ           R8, CX
 	JGT            severalDone
-	VMOVUPS        (R9)(AX*4), Z0
-	VMOVUPS        64(R9)(AX*4), Z1
-	VMOVUPS        128(R9)(AX*4), Z2
-	VMOVUPS        192(R9)(AX*4), Z3
+	VMOVUPS        (R10)(AX*4), Z0
+	VMOVUPS        64(R10)(AX*4), Z1
+	VMOVUPS        128(R10)(AX*4), Z2
+	VMOVUPS        192(R10)(AX*4), Z3
 	VCMPPS.BCST    $0x1e, (DI), Z0, K1
 	VBROADCASTSS   (R14), Z4
 	VBLENDMPS.BCST 16(R14), Z4, K1, Z5
@@ -21802,18 +21988,18 @@ several:
 	VBLENDMPS.BCST 16(R14), Z4, K1, Z1
 	VCMPPS.BCST    $0x1e, (DI), Z3, K1
 	VBLENDMPS.BCST 16(R14), Z4, K1, Z2
-	VMOVUPS        (R10)(AX*4), Z3
-	VMOVUPS        64(R10)(AX*4), Z4
-	VMOVUPS        128(R10)(AX*4), Z6
-	VMOVUPS        192(R10)(AX*4), Z7
+	VMOVUPS        (R9)(AX*4), Z3
+	VMOVUPS        64(R9)(AX*4), Z4
+	VMOVUPS        128(R9)(AX*4), Z6
+	VMOVUPS        192(R9)(AX*4), Z7
 	VMOVUPS        (R11)(AX*4), Z8
 	VMOVUPS        64(R11)(AX*4), Z9
 	VMOVUPS        128(R11)(AX*4), Z10
 	VMOVUPS        192(R11)(AX*4), Z11
-	VMOVUPS        (R10)(AX*4), Z12
-	VMOVUPS        64(R10)(AX*4), Z13
-	VMOVUPS        128(R10)(AX*4), Z14
-	VMOVUPS        192(R10)(AX*4), Z15
+	VMOVUPS        (R9)(AX*4), Z12
+	VMOVUPS        64(R9)(AX*4), Z13
+	VMOVUPS        128(R9)(AX*4), Z14
+	VMOVUPS        192(R9)(AX*4), Z15
 	VSUBPS         Z12, Z8, Z16
 	VSUBPS         Z13, Z9, Z8
 	VSUBPS         Z14, Z10, Z9
@@ -21822,10 +22008,10 @@ several:
 	VFMADD231PS    Z0, Z8, Z4
 	VFMADD231PS    Z1, Z9, Z6
 	VFMADD231PS    Z2, Z10, Z7
-	VMOVUPS        Z3, (R10)(AX*4)
-	VMOVUPS        Z4, 64(R10)(AX*4)
-	VMOVUPS        Z6, 128(R10)(AX*4)
-	VMOVUPS        Z7, 192(R10)(AX*4)
+	VMOVUPS        Z3, (R9)(AX*4)
+	VMOVUPS        Z4, 64(R9)(AX*4)
+	VMOVUPS        Z6, 128(R9)(AX*4)
+	VMOVUPS        Z7, 192(R9)(AX*4)
 	ADDQ           $0x40, AX
 	JMP            several
 
@@ -21834,16 +22020,16 @@ single:
 	LEAQ           16(AX), R8
 	CMPQ           R8, CX
 	JGT            singleDone
-	VMOVUPS        (R9)(AX*4), Z0
+	VMOVUPS        (R10)(AX*4), Z0
 	VCMPPS.BCST    $0x1e, (DI), Z0, K1
 	VBROADCASTSS   (R14), Z1
 	VBLENDMPS.BCST 16(R14), Z1, K1, Z2
-	VMOVUPS        (R10)(AX*4), Z0
+	VMOVUPS        (R9)(AX*4), Z0
 	VMOVUPS        (R11)(AX*4), Z1
-	VMOVUPS        (R10)(AX*4), Z3
+	VMOVUPS        (R9)(AX*4), Z3
 	VSUBPS         Z3, Z1, Z4
 	VFMADD231PS    Z2, Z4, Z0
-	VMOVUPS        Z0, (R10)(AX*4)
+	VMOVUPS        Z0, (R9)(AX*4)
 	ADDQ           $0x10, AX
 	JMP            single
 
@@ -21859,11 +22045,11 @@ TEXT ·blendStableStatesAVX2(SB), $1152-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         40(SI), R9
+	MOVQ         48(SI), R10
+	MOVQ         (SI), R11
+	MOVQ         8(SI), R12
+	MOVQ         16(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VBROADCASTSS 4(DI), Y0
@@ -21881,21 +22067,25 @@ several:
 	LEAQ         16(AX), R8
 	CMPQ         R8, CX
 	JGT          severalDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      32(R9)(AX*4), Y1
-	VMOVUPS      (R10)(AX*4), Y2
-	VMOVUPS      32(R10)(AX*4), Y3
-	VMOVUPS      (R11)(AX*4), Y4
-	VMOVUPS      32(R11)(AX*4), Y5
+	VMOVUPS      (R11)(AX*4), Y0
+	VMOVUPS      32(R11)(AX*4), Y1
+	VMOVUPS      (R12)(AX*4), Y2
+	VMOVUPS      32(R12)(AX*4), Y3
+	VMOVUPS      (R13)(AX*4), Y4
+	VMOVUPS      32(R13)(AX*4), Y5
 	VMOVUPS      constantsAVX2<>+64(SB), Y6
 	VDIVPS       Y4, Y6, Y7
 	VDIVPS       Y5, Y6, Y4
-	VMOVUPS      (R12)(AX*4), Y5
-	VMOVUPS      32(R12)(AX*4), Y8
+	MOVQ         24(SI), DX
+	VMOVUPS      (DX)(AX*4), Y5
+	MOVQ         24(SI), DX
+	VMOVUPS      32(DX)(AX*4), Y8
 	VSUBPS       32(BX), Y5, Y9
 	VSUBPS       32(BX), Y8, Y5
-	VMOVUPS      (R13)(AX*4), Y8
-	VMOVUPS      32(R13)(AX*4), Y10
+	MOVQ         32(SI), DX
+	VMOVUPS      (DX)(AX*4), Y8
+	MOVQ         32(SI), DX
+	VMOVUPS      32(DX)(AX*4), Y10
 	VSUBPS       32(BX), Y8, Y11
 	VSUBPS       32(BX), Y10, Y8
 	VADDPS       Y0, Y9, Y10
@@ -21995,50 +22185,42 @@ several:
 	VMULPS       Y0, Y4, Y6
 	VMULPS       Y15, Y11, Y0
 	VMOVUPS      Y5, 416(BX)
-	MOVQ         40(SI), DX
 	MOVL         416(BX), R8
-	VMOVUPS      (DX)(R8*1), X4
+	VMOVUPS      (R9)(R8*1), X4
 	MOVL         432(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y4, Y4
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
 	VMOVUPS      Y13, 448(BX)
-	MOVQ         40(SI), DX
 	MOVL         448(BX), R8
-	VMOVUPS      (DX)(R8*1), X11
+	VMOVUPS      (R9)(R8*1), X11
 	MOVL         464(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y11, Y11
-	MOVQ         40(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
 	MOVL         420(BX), R8
-	VMOVUPS      (DX)(R8*1), X12
+	VMOVUPS      (R9)(R8*1), X12
 	MOVL         436(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y12, Y12
-	MOVQ         40(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
 	MOVL         452(BX), R8
-	VMOVUPS      (DX)(R8*1), X15
+	VMOVUPS      (R9)(R8*1), X15
 	MOVL         468(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y15, Y15
-	MOVQ         40(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
 	VMOVUPS      Y3, 480(BX)
 	MOVL         424(BX), R8
-	VMOVUPS      (DX)(R8*1), X3
+	VMOVUPS      (R9)(R8*1), X3
 	MOVL         440(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y3, Y3
-	MOVQ         40(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
 	VMOVUPS      Y2, 512(BX)
 	MOVL         456(BX), R8
-	VMOVUPS      (DX)(R8*1), X2
+	VMOVUPS      (R9)(R8*1), X2
 	MOVL         472(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y2, Y2
-	MOVQ         40(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	VMOVUPS      Y10, 544(BX)
 	MOVL         428(BX), R8
-	VMOVUPS      (DX)(R8*1), X10
+	VMOVUPS      (R9)(R8*1), X10
 	MOVL         444(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
-	MOVQ         40(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
 	MOVL         460(BX), R8
-	VMOVUPS      (DX)(R8*1), X5
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         476(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y5, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
 	VUNPCKLPS    Y12, Y4, Y13
 	VMOVUPS      Y9, 576(BX)
 	VUNPCKLPS    Y15, Y11, Y9
@@ -22298,18 +22480,14 @@ several:
 	VMOVUPS      constantsAVX2<>+128(SB), Y0
 	VFMADD213PS  Y0, Y0, Y2
 	VFMADD231PS  Y0, Y1, Y0
-	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y1
-	MOVQ         48(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y3
+	VMOVUPS      (R10)(AX*4), Y1
+	VMOVUPS      32(R10)(AX*4), Y3
 	MOVQ         56(SI), DX
 	VMOVUPS      (DX)(AX*4), Y4
 	MOVQ         56(SI), DX
 	VMOVUPS      32(DX)(AX*4), Y5
-	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y6
-	MOVQ         48(SI), DX
-	VMOVUPS      32(DX)(AX*4), Y7
+	VMOVUPS      (R10)(AX*4), Y6
+	VMOVUPS      32(R10)(AX*4), Y7
 	VSUBPS       Y6, Y4, Y8
 	VSUBPS       Y7, Y5, Y4
 	VMOVUPS      800(BX), Y5
@@ -22318,10 +22496,8 @@ several:
 	VANDNPS      Y0, Y2, Y5
 	VFMADD231PS  Y6, Y8, Y1
 	VFMADD231PS  Y5, Y4, Y3
-	MOVQ         48(SI), DX
-	VMOVUPS      Y1, (DX)(AX*4)
-	MOVQ         48(SI), DX
-	VMOVUPS      Y3, 32(DX)(AX*4)
+	VMOVUPS      Y1, (R10)(AX*4)
+	VMOVUPS      Y3, 32(R10)(AX*4)
 	ADDQ         $0x10, AX
 	JMP          several
 
@@ -22330,14 +22506,16 @@ single:
 	LEAQ         8(AX), R8
 	CMPQ         R8, CX
 	JGT          singleDone
-	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      (R10)(AX*4), Y1
-	VMOVUPS      (R11)(AX*4), Y2
+	VMOVUPS      (R11)(AX*4), Y0
+	VMOVUPS      (R12)(AX*4), Y1
+	VMOVUPS      (R13)(AX*4), Y2
 	VMOVUPS      constantsAVX2<>+64(SB), Y3
 	VDIVPS       Y2, Y3, Y4
-	VMOVUPS      (R12)(AX*4), Y2
+	MOVQ         24(SI), DX
+	VMOVUPS      (DX)(AX*4), Y2
 	VSUBPS       32(BX), Y2, Y5
-	VMOVUPS      (R13)(AX*4), Y2
+	MOVQ         32(SI), DX
+	VMOVUPS      (DX)(AX*4), Y2
 	VSUBPS       32(BX), Y2, Y6
 	VADDPS       Y0, Y5, Y2
 	VMINPS       Y2, Y6, Y7
@@ -22382,30 +22560,26 @@ single:
 	VSUBPS       Y11, Y8, Y12
 	VSUBPS       constantsAVX2<>+352(SB), Y10, Y8
 	VMOVUPS      Y2, 960(BX)
-	MOVQ         40(SI), DX
 	MOVL         960(BX), R8
-	VMOVUPS      (DX)(R8*1), X10
+	VMOVUPS      (R9)(R8*1), X10
 	MOVL         976(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y10, Y10
-	MOVQ         40(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
 	MOVL         964(BX), R8
-	VMOVUPS      (DX)(R8*1), X13
+	VMOVUPS      (R9)(R8*1), X13
 	MOVL         980(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y13, Y13
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	VMULPS       Y11, Y7, Y14
 	VMULPS       Y9, Y7, Y11
 	VMULPS       Y12, Y6, Y7
 	VMULPS       Y8, Y6, Y9
-	MOVQ         40(SI), DX
 	MOVL         968(BX), R8
-	VMOVUPS      (DX)(R8*1), X6
+	VMOVUPS      (R9)(R8*1), X6
 	MOVL         984(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y6, Y6
-	MOVQ         40(SI), DX
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	MOVL         972(BX), R8
-	VMOVUPS      (DX)(R8*1), X8
+	VMOVUPS      (R9)(R8*1), X8
 	MOVL         988(BX), R8
-	VINSERTF128  $0x01, (DX)(R8*1), Y8, Y8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
 	VUNPCKLPS    Y13, Y10, Y2
 	VUNPCKHPS    Y13, Y10, Y12
 	VUNPCKLPS    Y8, Y6, Y10
@@ -22526,13 +22700,11 @@ single:
 	VSUBPS       Y0, Y3, Y2
 	VMOVUPS      1024(BX), Y4
 	VBLENDVPS    Y4, Y2, Y0, Y5
-	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y0
+	VMOVUPS      (R10)(AX*4), Y0
 	VADDPS       Y5, Y1, Y2
 	MOVQ         56(SI), DX
 	VMOVUPS      (DX)(AX*4), Y1
-	MOVQ         48(SI), DX
-	VMOVUPS      (DX)(AX*4), Y4
+	VMOVUPS      (R10)(AX*4), Y4
 	VSUBPS       Y4, Y1, Y5
 	VMINPS       Y3, Y2, Y1
 	VMOVUPS      constantsAVX2<>+128(SB), Y2
@@ -22540,8 +22712,7 @@ single:
 	VMOVUPS      992(BX), Y2
 	VANDNPS      Y1, Y2, Y3
 	VFMADD231PS  Y3, Y5, Y0
-	MOVQ         48(SI), DX
-	VMOVUPS      Y0, (DX)(AX*4)
+	VMOVUPS      Y0, (R10)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
@@ -22557,11 +22728,11 @@ TEXT ·blendStableStatesAVX512(SB), $256-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         63(SP), BX
 	ANDQ         $-64, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         48(SI), R9
+	MOVQ         (SI), R10
+	MOVQ         8(SI), R11
+	MOVQ         16(SI), R12
+	MOVQ         24(SI), R13
 	LEAQ         constantsAVX512<>+0(SB), R14
 	VBROADCASTSS 12(DI), Z0
 	VSUBPS.BCST  32(R14), Z0, Z1
@@ -22571,21 +22742,23 @@ several:
 	LEAQ             32(AX), R8
 	CMPQ             R8, CX
 	JGT              severalDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          64(R9)(AX*4), Z1
-	VMOVUPS          (R10)(AX*4), Z2
-	VMOVUPS          64(R10)(AX*4), Z3
-	VMOVUPS          (R11)(AX*4), Z4
-	VMOVUPS          64(R11)(AX*4), Z5
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          64(R10)(AX*4), Z1
+	VMOVUPS          (R11)(AX*4), Z2
+	VMOVUPS          64(R11)(AX*4), Z3
+	VMOVUPS          (R12)(AX*4), Z4
+	VMOVUPS          64(R12)(AX*4), Z5
 	VBROADCASTSS     8(R14), Z6
 	VDIVPS           Z4, Z6, Z7
 	VDIVPS           Z5, Z6, Z4
-	VMOVUPS          (R12)(AX*4), Z5
-	VMOVUPS          64(R12)(AX*4), Z8
+	VMOVUPS          (R13)(AX*4), Z5
+	VMOVUPS          64(R13)(AX*4), Z8
 	VSUBPS.BCST      (DI), Z5, Z9
 	VSUBPS.BCST      (DI), Z8, Z5
-	VMOVUPS          (R13)(AX*4), Z8
-	VMOVUPS          64(R13)(AX*4), Z10
+	MOVQ             32(SI), DX
+	VMOVUPS          (DX)(AX*4), Z8
+	MOVQ             32(SI), DX
+	VMOVUPS          64(DX)(AX*4), Z10
 	VSUBPS.BCST      (DI), Z8, Z11
 	VSUBPS.BCST      (DI), Z10, Z8
 	VADDPS           Z0, Z9, Z10
@@ -22935,18 +23108,14 @@ read2:
 	VBROADCASTSS      16(R14), Z1
 	VFMADD213PS       Z1, Z1, Z2
 	VFMADD231PS       Z1, Z0, Z1
-	MOVQ              48(SI), DX
-	VMOVUPS           (DX)(AX*4), Z0
-	MOVQ              48(SI), DX
-	VMOVUPS           64(DX)(AX*4), Z3
+	VMOVUPS           (R9)(AX*4), Z0
+	VMOVUPS           64(R9)(AX*4), Z3
 	MOVQ              56(SI), DX
 	VMOVUPS           (DX)(AX*4), Z4
 	MOVQ              56(SI), DX
 	VMOVUPS           64(DX)(AX*4), Z5
-	MOVQ              48(SI), DX
-	VMOVUPS           (DX)(AX*4), Z6
-	MOVQ              48(SI), DX
-	VMOVUPS           64(DX)(AX*4), Z7
+	VMOVUPS           (R9)(AX*4), Z6
+	VMOVUPS           64(R9)(AX*4), Z7
 	VSUBPS            Z6, Z4, Z8
 	VSUBPS            Z7, Z5, Z4
 	VCMPPS.BCST       $0x12, (R14), Z9, K1
@@ -22956,10 +23125,8 @@ read2:
 	VBLENDMPS.BCST    (R14), Z1, K1, Z6
 	VFMADD231PS       Z5, Z8, Z0
 	VFMADD231PS       Z6, Z4, Z3
-	MOVQ              48(SI), DX
-	VMOVUPS           Z0, (DX)(AX*4)
-	MOVQ              48(SI), DX
-	VMOVUPS           Z3, 64(DX)(AX*4)
+	VMOVUPS           Z0, (R9)(AX*4)
+	VMOVUPS           Z3, 64(R9)(AX*4)
 	ADDQ              $0x20, AX
 	JMP               several
 
@@ -22968,14 +23135,15 @@ single:
 	LEAQ             16(AX), R8
 	CMPQ             R8, CX
 	JGT              singleDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          (R10)(AX*4), Z1
-	VMOVUPS          (R11)(AX*4), Z2
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          (R11)(AX*4), Z1
+	VMOVUPS          (R12)(AX*4), Z2
 	VBROADCASTSS     8(R14), Z3
 	VDIVPS           Z2, Z3, Z4
-	VMOVUPS          (R12)(AX*4), Z2
-	VSUBPS.BCST      (DI), Z2, Z5
 	VMOVUPS          (R13)(AX*4), Z2
+	VSUBPS.BCST      (DI), Z2, Z5
+	MOVQ             32(SI), DX
+	VMOVUPS          (DX)(AX*4), Z2
 	VSUBPS.BCST      (DI), Z2, Z6
 	VADDPS           Z0, Z5, Z2
 	VMINPS           Z2, Z6, Z7
@@ -23148,13 +23316,11 @@ read3:
 	VSUBPS            Z4, Z3, Z0
 	VCMPPS.BCST       $0x1e, (R14), Z2, K1
 	VBLENDMPS         Z0, Z4, K1, Z6
-	MOVQ              48(SI), DX
-	VMOVUPS           (DX)(AX*4), Z0
+	VMOVUPS           (R9)(AX*4), Z0
 	VADDPS            Z6, Z1, Z2
 	MOVQ              56(SI), DX
 	VMOVUPS           (DX)(AX*4), Z1
-	MOVQ              48(SI), DX
-	VMOVUPS           (DX)(AX*4), Z4
+	VMOVUPS           (R9)(AX*4), Z4
 	VSUBPS            Z4, Z1, Z6
 	VMINPS            Z3, Z2, Z1
 	VBROADCASTSS      16(R14), Z2
@@ -23162,8 +23328,7 @@ read3:
 	VCMPPS.BCST       $0x12, (R14), Z5, K1
 	VBLENDMPS.BCST    (R14), Z1, K1, Z2
 	VFMADD231PS       Z2, Z6, Z0
-	MOVQ              48(SI), DX
-	VMOVUPS           Z0, (DX)(AX*4)
+	VMOVUPS           Z0, (R9)(AX*4)
 	ADDQ              $0x10, AX
 	JMP               single
 

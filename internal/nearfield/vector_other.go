@@ -64,8 +64,16 @@ func followMass(n int, f *fate, p *path, made []float32, rate float32) {
 	followMassPlain(n, f, p, made, rate)
 }
 
-func lineTerms(n int, t *rows.Terms, halfWidth []float32, k *kernelPieces) {
-	lineTermsPlain(n, t, halfWidth, k)
+func lineEnds(n int, s *lineStages, halfWidth []float32, k *kernelPieces) {
+	lineEndsPlain(n, s, halfWidth, k)
+}
+
+func lineCrossings(n int, s *lineStages) {
+	lineCrossingsPlain(n, s)
+}
+
+func lineWeights(n int, t *rows.Terms, s *lineStages, k *kernelPieces) {
+	lineWeightsPlain(n, t, s, k)
 }
 
 func areaTerms(n int, t *rows.Terms, k *kernelPieces) {

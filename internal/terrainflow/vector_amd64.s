@@ -11,9 +11,9 @@ TEXT ·gradientAVX2(SB), $160-36
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
+	MOVQ         16(SI), R10
+	MOVQ         24(SI), R11
+	MOVQ         8(SI), R12
 	MOVQ         32(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
@@ -28,14 +28,14 @@ several:
 	VMOVUPS      36(R9)(AX*4), Y1
 	VMOVUPS      (R9)(AX*4), Y2
 	VMOVUPS      32(R9)(AX*4), Y3
-	VMOVUPS      (R10)(AX*4), Y4
-	VMOVUPS      32(R10)(AX*4), Y5
-	VMOVUPS      4(R11)(AX*4), Y6
-	VMOVUPS      36(R11)(AX*4), Y7
+	VMOVUPS      (R12)(AX*4), Y4
+	VMOVUPS      32(R12)(AX*4), Y5
+	VMOVUPS      4(R10)(AX*4), Y6
+	VMOVUPS      36(R10)(AX*4), Y7
 	VSUBPS       Y6, Y0, Y8
 	VSUBPS       Y7, Y1, Y6
-	VMOVUPS      4(R12)(AX*4), Y7
-	VMOVUPS      36(R12)(AX*4), Y9
+	VMOVUPS      4(R11)(AX*4), Y7
+	VMOVUPS      36(R11)(AX*4), Y9
 	VSUBPS       Y0, Y7, Y10
 	VSUBPS       Y1, Y9, Y7
 	VMULPS       32(BX), Y8, Y9
@@ -46,12 +46,12 @@ several:
 	VMOVUPS      32(R13)(AX*4), Y13
 	VFMADD231PS  64(BX), Y10, Y9
 	VFMADD231PS  64(BX), Y7, Y8
-	VMOVUPS      (R11)(AX*4), Y7
-	VMOVUPS      32(R11)(AX*4), Y10
+	VMOVUPS      (R10)(AX*4), Y7
+	VMOVUPS      32(R10)(AX*4), Y10
 	VSUBPS       Y7, Y2, Y14
 	VSUBPS       Y10, Y3, Y7
-	VMOVUPS      (R12)(AX*4), Y10
-	VMOVUPS      32(R12)(AX*4), Y15
+	VMOVUPS      (R11)(AX*4), Y10
+	VMOVUPS      32(R11)(AX*4), Y15
 	VMOVUPS      Y11, 96(BX)
 	VSUBPS       Y2, Y10, Y11
 	VSUBPS       Y3, Y15, Y2
@@ -104,17 +104,17 @@ single:
 	JGT          singleDone
 	VMOVUPS      4(R9)(AX*4), Y0
 	VMOVUPS      (R9)(AX*4), Y1
-	VMOVUPS      (R10)(AX*4), Y2
-	VMOVUPS      4(R11)(AX*4), Y3
+	VMOVUPS      (R12)(AX*4), Y2
+	VMOVUPS      4(R10)(AX*4), Y3
 	VSUBPS       Y3, Y0, Y4
-	VMOVUPS      4(R12)(AX*4), Y3
+	VMOVUPS      4(R11)(AX*4), Y3
 	VSUBPS       Y0, Y3, Y5
 	VSUBPS       Y1, Y0, Y3
 	VMOVUPS      (R13)(AX*4), Y6
-	VMOVUPS      (R11)(AX*4), Y7
+	VMOVUPS      (R10)(AX*4), Y7
 	VMULPS       32(BX), Y4, Y8
 	VSUBPS       Y7, Y1, Y4
-	VMOVUPS      (R12)(AX*4), Y7
+	VMOVUPS      (R11)(AX*4), Y7
 	VSUBPS       Y1, Y7, Y9
 	VSUBPS       Y2, Y0, Y1
 	VFMADD231PS  64(BX), Y5, Y8
@@ -153,9 +153,9 @@ TEXT ·gradientAVX512(SB), $128-36
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
 	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
-	MOVQ 24(SI), R12
+	MOVQ 16(SI), R10
+	MOVQ 24(SI), R11
+	MOVQ 8(SI), R12
 	MOVQ 32(SI), R13
 	LEAQ constantsAVX512<>+0(SB), R14
 
@@ -167,14 +167,14 @@ several:
 	VMOVUPS          68(R9)(AX*4), Z1
 	VMOVUPS          (R9)(AX*4), Z2
 	VMOVUPS          64(R9)(AX*4), Z3
-	VMOVUPS          (R10)(AX*4), Z4
-	VMOVUPS          64(R10)(AX*4), Z5
-	VMOVUPS          4(R11)(AX*4), Z6
-	VMOVUPS          68(R11)(AX*4), Z7
+	VMOVUPS          (R12)(AX*4), Z4
+	VMOVUPS          64(R12)(AX*4), Z5
+	VMOVUPS          4(R10)(AX*4), Z6
+	VMOVUPS          68(R10)(AX*4), Z7
 	VSUBPS           Z6, Z0, Z8
 	VSUBPS           Z7, Z1, Z6
-	VMOVUPS          4(R12)(AX*4), Z7
-	VMOVUPS          68(R12)(AX*4), Z9
+	VMOVUPS          4(R11)(AX*4), Z7
+	VMOVUPS          68(R11)(AX*4), Z9
 	VSUBPS           Z0, Z7, Z10
 	VSUBPS           Z1, Z9, Z7
 	VMULPS.BCST      (DI), Z8, Z9
@@ -185,12 +185,12 @@ several:
 	VMOVUPS          64(R13)(AX*4), Z13
 	VFMADD231PS.BCST 4(DI), Z10, Z9
 	VFMADD231PS.BCST 4(DI), Z7, Z8
-	VMOVUPS          (R11)(AX*4), Z7
-	VMOVUPS          64(R11)(AX*4), Z10
+	VMOVUPS          (R10)(AX*4), Z7
+	VMOVUPS          64(R10)(AX*4), Z10
 	VSUBPS           Z7, Z2, Z14
 	VSUBPS           Z10, Z3, Z7
-	VMOVUPS          (R12)(AX*4), Z10
-	VMOVUPS          64(R12)(AX*4), Z15
+	VMOVUPS          (R11)(AX*4), Z10
+	VMOVUPS          64(R11)(AX*4), Z15
 	VSUBPS           Z2, Z10, Z16
 	VSUBPS           Z3, Z15, Z2
 	VBROADCASTSS     (DI), Z3
@@ -242,17 +242,17 @@ single:
 	JGT              singleDone
 	VMOVUPS          4(R9)(AX*4), Z0
 	VMOVUPS          (R9)(AX*4), Z1
-	VMOVUPS          (R10)(AX*4), Z2
-	VMOVUPS          4(R11)(AX*4), Z3
+	VMOVUPS          (R12)(AX*4), Z2
+	VMOVUPS          4(R10)(AX*4), Z3
 	VSUBPS           Z3, Z0, Z4
-	VMOVUPS          4(R12)(AX*4), Z3
+	VMOVUPS          4(R11)(AX*4), Z3
 	VSUBPS           Z0, Z3, Z5
 	VSUBPS           Z1, Z0, Z3
 	VMOVUPS          (R13)(AX*4), Z6
-	VMOVUPS          (R11)(AX*4), Z7
+	VMOVUPS          (R10)(AX*4), Z7
 	VMULPS.BCST      (DI), Z4, Z8
 	VSUBPS           Z7, Z1, Z4
-	VMOVUPS          (R12)(AX*4), Z7
+	VMOVUPS          (R11)(AX*4), Z7
 	VSUBPS           Z1, Z7, Z9
 	VSUBPS           Z2, Z0, Z1
 	VFMADD231PS.BCST 4(DI), Z5, Z8
@@ -293,8 +293,8 @@ TEXT ·fluxesAVX2(SB), $128-36
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         32(SI), R12
+	MOVQ         24(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 	VDIVPS       constantsAVX2<>+0(SB), Y0, Y1
@@ -336,14 +336,14 @@ several:
 	VMULPS      32(BX), Y7, Y3
 	VMULPS      32(BX), Y0, Y4
 	VMULPS      32(BX), Y1, Y0
-	VMOVUPS     Y2, (R12)(AX*4)
-	VMOVUPS     Y3, 32(R12)(AX*4)
-	VMOVUPS     Y4, 64(R12)(AX*4)
-	VMOVUPS     Y0, 96(R12)(AX*4)
-	VMOVUPS     (R13)(AX*4), Y0
-	VMOVUPS     32(R13)(AX*4), Y1
-	VMOVUPS     64(R13)(AX*4), Y2
-	VMOVUPS     96(R13)(AX*4), Y3
+	VMOVUPS     Y2, (R13)(AX*4)
+	VMOVUPS     Y3, 32(R13)(AX*4)
+	VMOVUPS     Y4, 64(R13)(AX*4)
+	VMOVUPS     Y0, 96(R13)(AX*4)
+	VMOVUPS     (R12)(AX*4), Y0
+	VMOVUPS     32(R12)(AX*4), Y1
+	VMOVUPS     64(R12)(AX*4), Y2
+	VMOVUPS     96(R12)(AX*4), Y3
 	VMOVUPS     (R9)(AX*4), Y4
 	VMOVUPS     32(R9)(AX*4), Y5
 	VMOVUPS     64(R9)(AX*4), Y6
@@ -352,10 +352,10 @@ several:
 	VMULPS      Y5, Y1, Y0
 	VMULPS      Y6, Y2, Y1
 	VMULPS      Y7, Y3, Y2
-	VMOVUPS     4(R13)(AX*4), Y3
-	VMOVUPS     36(R13)(AX*4), Y4
-	VMOVUPS     68(R13)(AX*4), Y5
-	VMOVUPS     100(R13)(AX*4), Y6
+	VMOVUPS     4(R12)(AX*4), Y3
+	VMOVUPS     36(R12)(AX*4), Y4
+	VMOVUPS     68(R12)(AX*4), Y5
+	VMOVUPS     100(R12)(AX*4), Y6
 	VMOVUPS     4(R9)(AX*4), Y7
 	VMOVUPS     36(R9)(AX*4), Y9
 	VMOVUPS     68(R9)(AX*4), Y10
@@ -424,11 +424,11 @@ single:
 	VSUBPS      Y1, Y0, Y3
 	VADDPS      Y3, Y2, Y0
 	VMULPS      32(BX), Y0, Y1
-	VMOVUPS     Y1, (R12)(AX*4)
-	VMOVUPS     (R13)(AX*4), Y0
+	VMOVUPS     Y1, (R13)(AX*4)
+	VMOVUPS     (R12)(AX*4), Y0
 	VMOVUPS     (R9)(AX*4), Y1
 	VMULPS      Y1, Y0, Y2
-	VMOVUPS     4(R13)(AX*4), Y0
+	VMOVUPS     4(R12)(AX*4), Y0
 	VMOVUPS     4(R9)(AX*4), Y1
 	MOVQ        40(SI), DX
 	VMOVUPS     (DX)(AX*4), Y3
@@ -460,8 +460,8 @@ TEXT ·fluxesAVX512(SB), $192-36
 	MOVQ         (SI), R9
 	MOVQ         8(SI), R10
 	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
-	MOVQ         32(SI), R13
+	MOVQ         32(SI), R12
+	MOVQ         24(SI), R13
 	LEAQ         constantsAVX512<>+0(SB), R14
 	VBROADCASTSS (DI), Z0
 	VDIVPS.BCST  4(R14), Z0, Z1
@@ -503,14 +503,14 @@ several:
 	VMULPS.BCST (DI), Z7, Z3
 	VMULPS.BCST (DI), Z0, Z4
 	VMULPS.BCST (DI), Z1, Z0
-	VMOVUPS     Z2, (R12)(AX*4)
-	VMOVUPS     Z3, 64(R12)(AX*4)
-	VMOVUPS     Z4, 128(R12)(AX*4)
-	VMOVUPS     Z0, 192(R12)(AX*4)
-	VMOVUPS     (R13)(AX*4), Z0
-	VMOVUPS     64(R13)(AX*4), Z1
-	VMOVUPS     128(R13)(AX*4), Z2
-	VMOVUPS     192(R13)(AX*4), Z3
+	VMOVUPS     Z2, (R13)(AX*4)
+	VMOVUPS     Z3, 64(R13)(AX*4)
+	VMOVUPS     Z4, 128(R13)(AX*4)
+	VMOVUPS     Z0, 192(R13)(AX*4)
+	VMOVUPS     (R12)(AX*4), Z0
+	VMOVUPS     64(R12)(AX*4), Z1
+	VMOVUPS     128(R12)(AX*4), Z2
+	VMOVUPS     192(R12)(AX*4), Z3
 	VMOVUPS     (R9)(AX*4), Z4
 	VMOVUPS     64(R9)(AX*4), Z5
 	VMOVUPS     128(R9)(AX*4), Z6
@@ -519,10 +519,10 @@ several:
 	VMULPS      Z5, Z1, Z0
 	VMULPS      Z6, Z2, Z1
 	VMULPS      Z7, Z3, Z2
-	VMOVUPS     4(R13)(AX*4), Z3
-	VMOVUPS     68(R13)(AX*4), Z4
-	VMOVUPS     132(R13)(AX*4), Z5
-	VMOVUPS     196(R13)(AX*4), Z6
+	VMOVUPS     4(R12)(AX*4), Z3
+	VMOVUPS     68(R12)(AX*4), Z4
+	VMOVUPS     132(R12)(AX*4), Z5
+	VMOVUPS     196(R12)(AX*4), Z6
 	VMOVUPS     4(R9)(AX*4), Z7
 	VMOVUPS     68(R9)(AX*4), Z9
 	VMOVUPS     132(R9)(AX*4), Z10
@@ -591,11 +591,11 @@ single:
 	VSUBPS      Z1, Z0, Z3
 	VADDPS      Z3, Z2, Z0
 	VMULPS.BCST (DI), Z0, Z1
-	VMOVUPS     Z1, (R12)(AX*4)
-	VMOVUPS     (R13)(AX*4), Z0
+	VMOVUPS     Z1, (R13)(AX*4)
+	VMOVUPS     (R12)(AX*4), Z0
 	VMOVUPS     (R9)(AX*4), Z1
 	VMULPS      Z1, Z0, Z2
-	VMOVUPS     4(R13)(AX*4), Z0
+	VMOVUPS     4(R12)(AX*4), Z0
 	VMOVUPS     4(R9)(AX*4), Z1
 	MOVQ        40(SI), DX
 	VMOVUPS     (DX)(AX*4), Z3
@@ -625,9 +625,9 @@ TEXT ·balanceAVX2(SB), $192-36
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
+	MOVQ         24(SI), R10
+	MOVQ         8(SI), R11
+	MOVQ         16(SI), R12
 	MOVQ         32(SI), R13
 	VXORPS       Y0, Y0, Y0
 	VMOVUPS      Y0, (BX)
@@ -646,14 +646,14 @@ several:
 	JGT          severalDone
 	VMOVUPS      (R9)(AX*4), Y0
 	VMOVUPS      32(R9)(AX*4), Y1
-	VMOVUPS      (R10)(AX*4), Y2
-	VMOVUPS      32(R10)(AX*4), Y3
+	VMOVUPS      (R11)(AX*4), Y2
+	VMOVUPS      32(R11)(AX*4), Y3
 	VSUBPS       Y2, Y0, Y4
 	VSUBPS       Y3, Y1, Y0
-	VMOVUPS      (R11)(AX*4), Y1
-	VMOVUPS      32(R11)(AX*4), Y2
-	VMOVUPS      (R12)(AX*4), Y3
-	VMOVUPS      32(R12)(AX*4), Y5
+	VMOVUPS      (R12)(AX*4), Y1
+	VMOVUPS      32(R12)(AX*4), Y2
+	VMOVUPS      (R10)(AX*4), Y3
+	VMOVUPS      32(R10)(AX*4), Y5
 	VMULPS       32(BX), Y4, Y6
 	VMULPS       32(BX), Y0, Y4
 	VADDPS       Y3, Y1, Y0
@@ -666,8 +666,8 @@ several:
 	VFNMADD231PS 64(BX), Y1, Y4
 	VSUBPS       Y5, Y2, Y0
 	VSUBPS       Y7, Y3, Y1
-	VMOVUPS      (R12)(AX*4), Y2
-	VMOVUPS      32(R12)(AX*4), Y3
+	VMOVUPS      (R10)(AX*4), Y2
+	VMOVUPS      32(R10)(AX*4), Y3
 	MOVQ         40(SI), DX
 	VMOVUPS      (DX)(AX*4), Y5
 	MOVQ         40(SI), DX
@@ -712,16 +712,16 @@ single:
 	CMPQ         R8, CX
 	JGT          singleDone
 	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      (R10)(AX*4), Y1
+	VMOVUPS      (R11)(AX*4), Y1
 	VSUBPS       Y1, Y0, Y2
-	VMOVUPS      (R11)(AX*4), Y0
-	VMOVUPS      (R12)(AX*4), Y1
+	VMOVUPS      (R12)(AX*4), Y0
+	VMOVUPS      (R10)(AX*4), Y1
 	VADDPS       Y1, Y0, Y3
 	VMOVUPS      (R13)(AX*4), Y0
 	VMOVUPS      (R9)(AX*4), Y1
 	VMULPS       32(BX), Y2, Y4
 	VSUBPS       Y1, Y0, Y2
-	VMOVUPS      (R12)(AX*4), Y0
+	VMOVUPS      (R10)(AX*4), Y0
 	MOVQ         40(SI), DX
 	VMOVUPS      (DX)(AX*4), Y1
 	VADDPS       Y1, Y0, Y5
@@ -961,9 +961,9 @@ TEXT ·sweepUpAVX2(SB), $96-36
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
 	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
-	MOVQ         16(SI), R11
-	MOVQ         24(SI), R12
+	MOVQ         16(SI), R10
+	MOVQ         24(SI), R11
+	MOVQ         8(SI), R12
 	MOVQ         32(SI), R13
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
@@ -976,22 +976,6 @@ several:
 	VMOVUPS      32(R9)(AX*4), Y1
 	VMOVUPS      64(R9)(AX*4), Y2
 	VMOVUPS      96(R9)(AX*4), Y3
-	VMOVUPS      (R10)(AX*4), Y4
-	VMOVUPS      32(R10)(AX*4), Y5
-	VMOVUPS      64(R10)(AX*4), Y6
-	VMOVUPS      96(R10)(AX*4), Y7
-	VFNMADD231PS 32(BX), Y4, Y0
-	VFNMADD231PS 32(BX), Y5, Y1
-	VFNMADD231PS 32(BX), Y6, Y2
-	VFNMADD231PS 32(BX), Y7, Y3
-	VMOVUPS      Y0, (R9)(AX*4)
-	VMOVUPS      Y1, 32(R9)(AX*4)
-	VMOVUPS      Y2, 64(R9)(AX*4)
-	VMOVUPS      Y3, 96(R9)(AX*4)
-	VMOVUPS      (R11)(AX*4), Y0
-	VMOVUPS      32(R11)(AX*4), Y1
-	VMOVUPS      64(R11)(AX*4), Y2
-	VMOVUPS      96(R11)(AX*4), Y3
 	VMOVUPS      (R12)(AX*4), Y4
 	VMOVUPS      32(R12)(AX*4), Y5
 	VMOVUPS      64(R12)(AX*4), Y6
@@ -1000,10 +984,26 @@ several:
 	VFNMADD231PS 32(BX), Y5, Y1
 	VFNMADD231PS 32(BX), Y6, Y2
 	VFNMADD231PS 32(BX), Y7, Y3
-	VMOVUPS      Y0, (R11)(AX*4)
-	VMOVUPS      Y1, 32(R11)(AX*4)
-	VMOVUPS      Y2, 64(R11)(AX*4)
-	VMOVUPS      Y3, 96(R11)(AX*4)
+	VMOVUPS      Y0, (R9)(AX*4)
+	VMOVUPS      Y1, 32(R9)(AX*4)
+	VMOVUPS      Y2, 64(R9)(AX*4)
+	VMOVUPS      Y3, 96(R9)(AX*4)
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      32(R10)(AX*4), Y1
+	VMOVUPS      64(R10)(AX*4), Y2
+	VMOVUPS      96(R10)(AX*4), Y3
+	VMOVUPS      (R11)(AX*4), Y4
+	VMOVUPS      32(R11)(AX*4), Y5
+	VMOVUPS      64(R11)(AX*4), Y6
+	VMOVUPS      96(R11)(AX*4), Y7
+	VFNMADD231PS 32(BX), Y4, Y0
+	VFNMADD231PS 32(BX), Y5, Y1
+	VFNMADD231PS 32(BX), Y6, Y2
+	VFNMADD231PS 32(BX), Y7, Y3
+	VMOVUPS      Y0, (R10)(AX*4)
+	VMOVUPS      Y1, 32(R10)(AX*4)
+	VMOVUPS      Y2, 64(R10)(AX*4)
+	VMOVUPS      Y3, 96(R10)(AX*4)
 	VMOVUPS      (R13)(AX*4), Y4
 	VMOVUPS      32(R13)(AX*4), Y5
 	VMOVUPS      64(R13)(AX*4), Y6
@@ -1020,10 +1020,10 @@ several:
 	VFMADD231PS  Y5, Y9, Y1
 	VFMADD231PS  Y6, Y10, Y2
 	VFMADD231PS  Y7, Y11, Y3
-	VMOVUPS      Y0, (R12)(AX*4)
-	VMOVUPS      Y1, 32(R12)(AX*4)
-	VMOVUPS      Y2, 64(R12)(AX*4)
-	VMOVUPS      Y3, 96(R12)(AX*4)
+	VMOVUPS      Y0, (R11)(AX*4)
+	VMOVUPS      Y1, 32(R11)(AX*4)
+	VMOVUPS      Y2, 64(R11)(AX*4)
+	VMOVUPS      Y3, 96(R11)(AX*4)
 	ADDQ         $0x20, AX
 	JMP          several
 
@@ -1033,18 +1033,18 @@ single:
 	CMPQ         R8, CX
 	JGT          singleDone
 	VMOVUPS      (R9)(AX*4), Y0
-	VMOVUPS      (R10)(AX*4), Y1
-	VFNMADD231PS 32(BX), Y1, Y0
-	VMOVUPS      Y0, (R9)(AX*4)
-	VMOVUPS      (R11)(AX*4), Y0
 	VMOVUPS      (R12)(AX*4), Y1
 	VFNMADD231PS 32(BX), Y1, Y0
-	VMOVUPS      Y0, (R11)(AX*4)
+	VMOVUPS      Y0, (R9)(AX*4)
+	VMOVUPS      (R10)(AX*4), Y0
+	VMOVUPS      (R11)(AX*4), Y1
+	VFNMADD231PS 32(BX), Y1, Y0
+	VMOVUPS      Y0, (R10)(AX*4)
 	VMOVUPS      (R13)(AX*4), Y1
 	MOVQ         40(SI), DX
 	VMOVUPS      (DX)(AX*4), Y2
 	VFMADD231PS  Y1, Y2, Y0
-	VMOVUPS      Y0, (R12)(AX*4)
+	VMOVUPS      Y0, (R11)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
@@ -1061,9 +1061,9 @@ TEXT ·sweepUpAVX512(SB), $128-36
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
 	MOVQ (SI), R9
-	MOVQ 8(SI), R10
-	MOVQ 16(SI), R11
-	MOVQ 24(SI), R12
+	MOVQ 16(SI), R10
+	MOVQ 24(SI), R11
+	MOVQ 8(SI), R12
 	MOVQ 32(SI), R13
 	LEAQ constantsAVX512<>+0(SB), R14
 
@@ -1075,22 +1075,6 @@ several:
 	VMOVUPS           64(R9)(AX*4), Z1
 	VMOVUPS           128(R9)(AX*4), Z2
 	VMOVUPS           192(R9)(AX*4), Z3
-	VMOVUPS           (R10)(AX*4), Z4
-	VMOVUPS           64(R10)(AX*4), Z5
-	VMOVUPS           128(R10)(AX*4), Z6
-	VMOVUPS           192(R10)(AX*4), Z7
-	VFNMADD231PS.BCST (DI), Z4, Z0
-	VFNMADD231PS.BCST (DI), Z5, Z1
-	VFNMADD231PS.BCST (DI), Z6, Z2
-	VFNMADD231PS.BCST (DI), Z7, Z3
-	VMOVUPS           Z0, (R9)(AX*4)
-	VMOVUPS           Z1, 64(R9)(AX*4)
-	VMOVUPS           Z2, 128(R9)(AX*4)
-	VMOVUPS           Z3, 192(R9)(AX*4)
-	VMOVUPS           (R11)(AX*4), Z0
-	VMOVUPS           64(R11)(AX*4), Z1
-	VMOVUPS           128(R11)(AX*4), Z2
-	VMOVUPS           192(R11)(AX*4), Z3
 	VMOVUPS           (R12)(AX*4), Z4
 	VMOVUPS           64(R12)(AX*4), Z5
 	VMOVUPS           128(R12)(AX*4), Z6
@@ -1099,10 +1083,26 @@ several:
 	VFNMADD231PS.BCST (DI), Z5, Z1
 	VFNMADD231PS.BCST (DI), Z6, Z2
 	VFNMADD231PS.BCST (DI), Z7, Z3
-	VMOVUPS           Z0, (R11)(AX*4)
-	VMOVUPS           Z1, 64(R11)(AX*4)
-	VMOVUPS           Z2, 128(R11)(AX*4)
-	VMOVUPS           Z3, 192(R11)(AX*4)
+	VMOVUPS           Z0, (R9)(AX*4)
+	VMOVUPS           Z1, 64(R9)(AX*4)
+	VMOVUPS           Z2, 128(R9)(AX*4)
+	VMOVUPS           Z3, 192(R9)(AX*4)
+	VMOVUPS           (R10)(AX*4), Z0
+	VMOVUPS           64(R10)(AX*4), Z1
+	VMOVUPS           128(R10)(AX*4), Z2
+	VMOVUPS           192(R10)(AX*4), Z3
+	VMOVUPS           (R11)(AX*4), Z4
+	VMOVUPS           64(R11)(AX*4), Z5
+	VMOVUPS           128(R11)(AX*4), Z6
+	VMOVUPS           192(R11)(AX*4), Z7
+	VFNMADD231PS.BCST (DI), Z4, Z0
+	VFNMADD231PS.BCST (DI), Z5, Z1
+	VFNMADD231PS.BCST (DI), Z6, Z2
+	VFNMADD231PS.BCST (DI), Z7, Z3
+	VMOVUPS           Z0, (R10)(AX*4)
+	VMOVUPS           Z1, 64(R10)(AX*4)
+	VMOVUPS           Z2, 128(R10)(AX*4)
+	VMOVUPS           Z3, 192(R10)(AX*4)
 	VMOVUPS           (R13)(AX*4), Z4
 	VMOVUPS           64(R13)(AX*4), Z5
 	VMOVUPS           128(R13)(AX*4), Z6
@@ -1119,10 +1119,10 @@ several:
 	VFMADD231PS       Z5, Z9, Z1
 	VFMADD231PS       Z6, Z10, Z2
 	VFMADD231PS       Z7, Z11, Z3
-	VMOVUPS           Z0, (R12)(AX*4)
-	VMOVUPS           Z1, 64(R12)(AX*4)
-	VMOVUPS           Z2, 128(R12)(AX*4)
-	VMOVUPS           Z3, 192(R12)(AX*4)
+	VMOVUPS           Z0, (R11)(AX*4)
+	VMOVUPS           Z1, 64(R11)(AX*4)
+	VMOVUPS           Z2, 128(R11)(AX*4)
+	VMOVUPS           Z3, 192(R11)(AX*4)
 	ADDQ              $0x40, AX
 	JMP               several
 
@@ -1132,18 +1132,18 @@ single:
 	CMPQ              R8, CX
 	JGT               singleDone
 	VMOVUPS           (R9)(AX*4), Z0
-	VMOVUPS           (R10)(AX*4), Z1
-	VFNMADD231PS.BCST (DI), Z1, Z0
-	VMOVUPS           Z0, (R9)(AX*4)
-	VMOVUPS           (R11)(AX*4), Z0
 	VMOVUPS           (R12)(AX*4), Z1
 	VFNMADD231PS.BCST (DI), Z1, Z0
-	VMOVUPS           Z0, (R11)(AX*4)
+	VMOVUPS           Z0, (R9)(AX*4)
+	VMOVUPS           (R10)(AX*4), Z0
+	VMOVUPS           (R11)(AX*4), Z1
+	VFNMADD231PS.BCST (DI), Z1, Z0
+	VMOVUPS           Z0, (R10)(AX*4)
 	VMOVUPS           (R13)(AX*4), Z1
 	MOVQ              40(SI), DX
 	VMOVUPS           (DX)(AX*4), Z2
 	VFMADD231PS       Z1, Z2, Z0
-	VMOVUPS           Z0, (R12)(AX*4)
+	VMOVUPS           Z0, (R11)(AX*4)
 	ADDQ              $0x10, AX
 	JMP               single
 
@@ -1251,8 +1251,8 @@ TEXT ·turnAVX2(SB), $96-36
 	MOVQ         scalars+24(FP), DI
 	LEAQ         31(SP), BX
 	ANDQ         $-32, BX
-	MOVQ         (SI), R9
-	MOVQ         8(SI), R10
+	MOVQ         8(SI), R9
+	MOVQ         (SI), R10
 	VBROADCASTSS (DI), Y0
 	VMOVUPS      Y0, 32(BX)
 
@@ -1260,22 +1260,22 @@ several:
 	LEAQ        32(AX), R8
 	CMPQ        R8, CX
 	JGT         severalDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     32(R9)(AX*4), Y1
-	VMOVUPS     64(R9)(AX*4), Y2
-	VMOVUPS     96(R9)(AX*4), Y3
-	VMOVUPS     (R10)(AX*4), Y4
-	VMOVUPS     32(R10)(AX*4), Y5
-	VMOVUPS     64(R10)(AX*4), Y6
-	VMOVUPS     96(R10)(AX*4), Y7
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     32(R10)(AX*4), Y1
+	VMOVUPS     64(R10)(AX*4), Y2
+	VMOVUPS     96(R10)(AX*4), Y3
+	VMOVUPS     (R9)(AX*4), Y4
+	VMOVUPS     32(R9)(AX*4), Y5
+	VMOVUPS     64(R9)(AX*4), Y6
+	VMOVUPS     96(R9)(AX*4), Y7
 	VFMADD231PS 32(BX), Y4, Y0
 	VFMADD231PS 32(BX), Y5, Y1
 	VFMADD231PS 32(BX), Y6, Y2
 	VFMADD231PS 32(BX), Y7, Y3
-	VMOVUPS     Y0, (R10)(AX*4)
-	VMOVUPS     Y1, 32(R10)(AX*4)
-	VMOVUPS     Y2, 64(R10)(AX*4)
-	VMOVUPS     Y3, 96(R10)(AX*4)
+	VMOVUPS     Y0, (R9)(AX*4)
+	VMOVUPS     Y1, 32(R9)(AX*4)
+	VMOVUPS     Y2, 64(R9)(AX*4)
+	VMOVUPS     Y3, 96(R9)(AX*4)
 	ADDQ        $0x20, AX
 	JMP         several
 
@@ -1284,10 +1284,10 @@ single:
 	LEAQ        8(AX), R8
 	CMPQ        R8, CX
 	JGT         singleDone
-	VMOVUPS     (R9)(AX*4), Y0
-	VMOVUPS     (R10)(AX*4), Y1
+	VMOVUPS     (R10)(AX*4), Y0
+	VMOVUPS     (R9)(AX*4), Y1
 	VFMADD231PS 32(BX), Y1, Y0
-	VMOVUPS     Y0, (R10)(AX*4)
+	VMOVUPS     Y0, (R9)(AX*4)
 	ADDQ        $0x08, AX
 	JMP         single
 
@@ -1303,30 +1303,30 @@ TEXT ·turnAVX512(SB), $128-36
 	MOVQ scalars+24(FP), DI
 	LEAQ 63(SP), BX
 	ANDQ $-64, BX
-	MOVQ (SI), R9
-	MOVQ 8(SI), R10
+	MOVQ 8(SI), R9
+	MOVQ (SI), R10
 	LEAQ constantsAVX512<>+0(SB), R14
 
 several:
 	LEAQ             64(AX), R8
 	CMPQ             R8, CX
 	JGT              severalDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          64(R9)(AX*4), Z1
-	VMOVUPS          128(R9)(AX*4), Z2
-	VMOVUPS          192(R9)(AX*4), Z3
-	VMOVUPS          (R10)(AX*4), Z4
-	VMOVUPS          64(R10)(AX*4), Z5
-	VMOVUPS          128(R10)(AX*4), Z6
-	VMOVUPS          192(R10)(AX*4), Z7
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          64(R10)(AX*4), Z1
+	VMOVUPS          128(R10)(AX*4), Z2
+	VMOVUPS          192(R10)(AX*4), Z3
+	VMOVUPS          (R9)(AX*4), Z4
+	VMOVUPS          64(R9)(AX*4), Z5
+	VMOVUPS          128(R9)(AX*4), Z6
+	VMOVUPS          192(R9)(AX*4), Z7
 	VFMADD231PS.BCST (DI), Z4, Z0
 	VFMADD231PS.BCST (DI), Z5, Z1
 	VFMADD231PS.BCST (DI), Z6, Z2
 	VFMADD231PS.BCST (DI), Z7, Z3
-	VMOVUPS          Z0, (R10)(AX*4)
-	VMOVUPS          Z1, 64(R10)(AX*4)
-	VMOVUPS          Z2, 128(R10)(AX*4)
-	VMOVUPS          Z3, 192(R10)(AX*4)
+	VMOVUPS          Z0, (R9)(AX*4)
+	VMOVUPS          Z1, 64(R9)(AX*4)
+	VMOVUPS          Z2, 128(R9)(AX*4)
+	VMOVUPS          Z3, 192(R9)(AX*4)
 	ADDQ             $0x40, AX
 	JMP              several
 
@@ -1335,10 +1335,10 @@ single:
 	LEAQ             16(AX), R8
 	CMPQ             R8, CX
 	JGT              singleDone
-	VMOVUPS          (R9)(AX*4), Z0
-	VMOVUPS          (R10)(AX*4), Z1
+	VMOVUPS          (R10)(AX*4), Z0
+	VMOVUPS          (R9)(AX*4), Z1
 	VFMADD231PS.BCST (DI), Z1, Z0
-	VMOVUPS          Z0, (R10)(AX*4)
+	VMOVUPS          Z0, (R9)(AX*4)
 	ADDQ             $0x10, AX
 	JMP              single
 

@@ -35,6 +35,7 @@ type assembler struct {
 	*target
 	registers *allocator
 	spare     operand.Mem // a slot for the sum, or for the indexes of a window
+	based     []int       // the slices whose addresses are in sliceBases
 	labels    int
 	detours   []func() // write rare paths, behind the function's end
 }
@@ -80,8 +81,9 @@ func (a *assembler) kernel(name string, g *graph) {
 	c.Load(c.Param("scalars"), scalarTable)
 	c.LEAQ(operand.NewStackAddr(a.bytes()-1), frameBase)
 	c.ANDQ(operand.I8(-a.bytes()), frameBase)
-	for i := range min(len(g.slices), len(sliceBases)) {
-		c.MOVQ(operand.Mem{Base: sliceTable, Disp: 8 * i}, sliceBases[i])
+	a.based = g.busiestSlices(len(sliceBases))
+	for i, slice := range a.based {
+		c.MOVQ(operand.Mem{Base: sliceTable, Disp: 8 * slice}, sliceBases[i])
 	}
 	if a.wide() {
 		a.constant(0) // so that there is a pool
@@ -123,6 +125,21 @@ func (a *assembler) kernel(name string, g *graph) {
 		detour()
 	}
 	c.AllocLocal((a.registers.slots + 1) * a.bytes())
+}
+
+// busiestSlices returns the slices whose address the loop needs most often.
+func (g *graph) busiestSlices(most int) (order []int) {
+	uses := make([]int, len(g.slices))
+	for _, n := range g.nodes {
+		if slices.Contains([]string{opLoad, opStore, opGather, opRows, opWindow}, n.op) {
+			uses[n.slice]++
+		}
+	}
+	for slice := range uses {
+		order = append(order, slice)
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return uses[b] - uses[a] })
+	return order[:min(most, len(order))]
 }
 
 func scalarAt(index int) operand.Mem { return operand.Mem{Base: scalarTable, Disp: 4 * index} }
@@ -169,8 +186,8 @@ func (a *assembler) code(nodes, later []*node) {
 }
 
 func (a *assembler) base(slice int) reg.Register {
-	if slice < len(sliceBases) {
-		return sliceBases[slice]
+	if i := slices.Index(a.based, slice); i >= 0 {
+		return sliceBases[i]
 	}
 	a.context.MOVQ(operand.Mem{Base: sliceTable, Disp: 8 * slice}, sliceScratch)
 	return sliceScratch
