@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -10,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/airshed-model/airshed/internal/hourly"
+	"github.com/airshed-model/airshed/internal/simd"
 	"github.com/airshed-model/airshed/internal/testenv"
 	"github.com/airshed-model/airshed/met"
 	"github.com/airshed-model/airshed/scenario"
@@ -57,15 +59,39 @@ func TestWorkersChangeNoBit(t *testing.T) {
 	for seed, transport := range everyMode {
 		one := runOn(t, town(transport, uint64(seed), 110), 1)
 		for _, workers := range []int{2, 7} {
-			many := runOn(t, town(transport, uint64(seed), 110), workers)
-			if !slices.Equal(one.budgets, many.budgets) {
-				t.Errorf("%s: budgets differ between 1 and %d workers", transport, workers)
-			}
-			for i, h := range one.hours {
-				if !h.Masked && (!reflect.DeepEqual(h.Cells, many.hours[i].Cells) || !reflect.DeepEqual(h.Receptors, many.hours[i].Receptors)) {
-					t.Fatalf("%s: hour %d differs between 1 and %d workers", transport, i, workers)
-				}
-			}
+			sameBits(t, fmt.Sprintf("%s on 1 and %d workers", transport, workers), one, runOn(t, town(transport, uint64(seed), 110), workers))
+		}
+	}
+}
+
+// A checkpoint may be resumed, and a batch's pieces joined, across the two.
+func TestAVX512ChangesNoBit(t *testing.T) {
+	testenv.SkipUnderRace(t)
+	if !simd.Vector || !simd.Wide {
+		t.Skip("AVX-512 is not in use")
+	}
+	defer func() { simd.Wide = true }()
+	for seed, transport := range everyMode {
+		s := town(transport, uint64(seed), 50)
+		for i := range 300 { // on a slope
+			receive(s, 5000+float64(i%20)*30, 4000+float64(i/20)*40, 1.5)
+			s.Receptors[len(s.Receptors)-1].Elevation = float64(i / 2)
+		}
+		simd.Wide = true
+		wide := runStudy(t, s)
+		simd.Wide = false
+		sameBits(t, fmt.Sprint(transport, " with AVX2 and AVX-512"), wide, runStudy(t, s))
+	}
+}
+
+func sameBits(t *testing.T, what string, a, b outcome) {
+	t.Helper()
+	if !slices.Equal(a.budgets, b.budgets) {
+		t.Errorf("%s: the budgets differ", what)
+	}
+	for i, h := range a.hours {
+		if !h.Masked && (!reflect.DeepEqual(h.Cells, b.hours[i].Cells) || !reflect.DeepEqual(h.Receptors, b.hours[i].Receptors)) {
+			t.Fatalf("%s: hour %d differs", what, i)
 		}
 	}
 }

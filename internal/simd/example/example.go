@@ -80,3 +80,19 @@ func crowdPlain(n int, x []float32) {
 		}
 	}
 }
+
+//simd:kernel
+func interpolatePlain(n int, cubic, linear, x, onAxis, onLattice []float32, axis *simd.Axis) {
+	for i := range n {
+		cubic[i], linear[i] = axis.At(x[i]).Of(onAxis), simd.Linear(onLattice, x[i], fineness)
+	}
+}
+
+const fineness = 3
+
+//simd:kernel
+func addToBlocksPlain(n int, to, x []float32, blocks []int32) {
+	for i := range n {
+		to[simd.InBlocks(blocks, i)] += x[i]
+	}
+}

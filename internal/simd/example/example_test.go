@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/airshed-model/airshed/internal/simd"
 )
 
 const count = 4096
@@ -85,4 +87,64 @@ func TestShortSliceIsCaught(t *testing.T) {
 		}
 	}()
 	variation(8, make([]float32, 8), 1)
+}
+
+// onEachProcessor calls do with each set of kernels that this processor has.
+func onEachProcessor(t *testing.T, do func(t *testing.T)) {
+	t.Helper()
+	vector, wide := simd.Vector, simd.Wide
+	defer func() { simd.Vector, simd.Wide = vector, wide }()
+	for name, uses := range map[string][2]bool{"plain": {false, false}, "avx2": {true, false}, "avx512": {true, true}} {
+		if simd.Vector, simd.Wide = uses[0], uses[1]; (vector || !uses[0]) && (wide || !uses[1]) {
+			t.Run(name, do)
+		}
+	}
+}
+
+// A cubic in the logarithm and a straight line come back exactly, whether the
+// lanes read close together or far apart, and from tables shorter than a Stretch.
+func TestTablesGiveBackPolynomials(t *testing.T) {
+	const perOctave = 1 << fineness
+	cubic := func(x float64) float64 { l := math.Log2(x); return 2 + l*(1+l*(l/8-1)) }
+	for _, octaves := range []int{1, 3, 4, 12} {
+		nodes := octaves*perOctave + 1
+		axis, onAxis, onLattice := simd.OctaveAxis(perOctave, 0, nodes), make([]float32, nodes), make([]float32, nodes+3)
+		for k := range onLattice {
+			if onLattice[k] = float32(3*simd.LatticeNode(k, fineness) - 1); k < nodes {
+				onAxis[k] = float32(cubic(math.Exp2(float64(k) / perOctave)))
+			}
+		}
+		x := random(count-simd.Lanes, 0.5)
+		for i, share := range x {
+			x[i] = float32(math.Exp2(float64(octaves) * float64(share+0.5)))
+		}
+		slices.Sort(x[:count/2])
+		x[count/2-1] = float32(int(1) << octaves)
+		onEachProcessor(t, func(t *testing.T) {
+			curved, straight := make([]float32, len(x)), make([]float32, len(x))
+			interpolate(len(x), curved, straight, x, onAxis, onLattice, &axis)
+			for i, at := range x {
+				near(t, "Cubic", at, curved[i], cubic(float64(at)), 2e-4)
+				near(t, "Linear", at, straight[i], 3*float64(at)-1, 1e-6*float64(at))
+			}
+		})
+	}
+}
+
+func TestBlocksAreFoundByTheirNumbers(t *testing.T) {
+	all := []int32{9, 2, 11, 0, 5, 6, 1, 10, 3, 8, 4}
+	onEachProcessor(t, func(t *testing.T) {
+		for used := range all {
+			blocks, x, got := all[:used+1], random(len(all)*simd.Lanes, 1), random(12*simd.Lanes, 1)
+			want := slices.Clone(got)
+			for k, block := range blocks {
+				for lane := range simd.Lanes {
+					want[int(block)*simd.Lanes+lane] += x[k*simd.Lanes+lane]
+				}
+			}
+			if addToBlocks(len(blocks)*simd.Lanes, got, x, blocks); !slices.Equal(got, want) {
+				t.Errorf("blocks %v: got %v, want %v", blocks, got, want)
+			}
+		}
+	})
 }

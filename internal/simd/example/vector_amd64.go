@@ -112,3 +112,77 @@ func crowd(n int, x []float32) {
 		crowdAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
 	}
 }
+
+//go:noescape
+func interpolateAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func interpolateAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+func interpolate(n int, cubic, linear, x, onAxis, onLattice []float32, axis *simd.Axis) {
+	simd.CheckCount(n)
+	if !simd.Vector || n == 0 {
+		interpolatePlain(n, cubic, linear, x, onAxis, onLattice, axis)
+		return
+	}
+	_ = x[n-1]
+	_ = onAxis[3]
+	_ = onLattice[3]
+	_ = cubic[n-1]
+	_ = linear[n-1]
+	simdSlices := [...]unsafe.Pointer{
+		unsafe.Pointer(&x[0]),
+		unsafe.Pointer(&onAxis[0]),
+		unsafe.Pointer(&onLattice[0]),
+		unsafe.Pointer(&cubic[0]),
+		unsafe.Pointer(&linear[0]),
+	}
+	simdScalars := [7]int32{
+		simd.Bits(axis.Origin),
+		simd.Bits(axis.PerLog),
+		simd.Bits(axis.Last),
+		int32(len(onAxis) - 4),
+		int32(len(onLattice) - 4),
+		simd.LastStretch(onAxis),
+		simd.LastStretch(onLattice),
+	}
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		interpolateAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		interpolateAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
+}
+
+//go:noescape
+func addToBlocksAVX2(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+//go:noescape
+func addToBlocksAVX512(first, n int, slices *unsafe.Pointer, scalars *int32) (sum float32)
+
+func addToBlocks(n int, to, x []float32, blocks []int32) {
+	simd.CheckCount(n)
+	if !simd.Vector || n == 0 {
+		addToBlocksPlain(n, to, x, blocks)
+		return
+	}
+	_ = to[7]
+	_ = blocks[n/simd.Lanes-1]
+	_ = x[n-1]
+	simdSlices := [...]unsafe.Pointer{
+		unsafe.Pointer(&to[0]),
+		unsafe.Pointer(&blocks[0]),
+		unsafe.Pointer(&x[0]),
+	}
+	simdScalars := [1]int32{
+		int32(len(to)/simd.Lanes - 1),
+	}
+	simdWide := simd.WideCount(n)
+	if simdWide > 0 {
+		addToBlocksAVX512(0, simdWide, &simdSlices[0], &simdScalars[0])
+	}
+	if simdWide < n {
+		addToBlocksAVX2(simdWide, n, &simdSlices[0], &simdScalars[0])
+	}
+}

@@ -3409,6 +3409,1262 @@ singleDone:
 	VZEROUPPER
 	RET
 
+// func interpolateAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·interpolateAVX2(SB), $544-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         31(SP), BX
+	ANDQ         $-32, BX
+	MOVQ         8(SI), R9
+	MOVQ         16(SI), R10
+	MOVQ         (SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	VBROADCASTSS (DI), Y0
+	VMOVUPS      Y0, 32(BX)
+	VBROADCASTSS 4(DI), Y0
+	VMOVUPS      Y0, 64(BX)
+	VBROADCASTSS 8(DI), Y0
+	VMOVUPS      Y0, 96(BX)
+	VSUBPS       constantsAVX2<>+1088(SB), Y0, Y1
+	VMOVUPS      Y1, 128(BX)
+	VBROADCASTSS 12(DI), Y0
+	VMOVUPS      Y0, 160(BX)
+	VBROADCASTSS 16(DI), Y0
+	VMOVUPS      Y0, 192(BX)
+
+several:
+	LEAQ        16(AX), R8
+	CMPQ        R8, CX
+	JGT         severalDone
+	VMOVUPS     (R11)(AX*4), Y0
+	VMOVUPS     32(R11)(AX*4), Y1
+	VPSUBD      constantsAVX2<>+320(SB), Y0, Y2
+	VPSUBD      constantsAVX2<>+320(SB), Y1, Y3
+	VPSRAD      $0x17, Y2, Y4
+	VPSRAD      $0x17, Y3, Y2
+	VPSLLD      $0x17, Y4, Y3
+	VPSLLD      $0x17, Y2, Y5
+	VPSUBD      Y3, Y0, Y6
+	VPSUBD      Y5, Y1, Y0
+	VSUBPS      constantsAVX2<>+64(SB), Y6, Y1
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y3
+	VADDPS      constantsAVX2<>+64(SB), Y6, Y5
+	VADDPS      constantsAVX2<>+64(SB), Y0, Y6
+	VCVTDQ2PS   Y4, Y0
+	VCVTDQ2PS   Y2, Y4
+	VDIVPS      Y5, Y1, Y2
+	VDIVPS      Y6, Y3, Y1
+	VMULPS      constantsAVX2<>+352(SB), Y0, Y3
+	VMULPS      constantsAVX2<>+352(SB), Y4, Y0
+	VMULPS      Y2, Y2, Y4
+	VMULPS      Y1, Y1, Y5
+	VMOVUPS     constantsAVX2<>+448(SB), Y6
+	VFMADD231PS constantsAVX2<>+480(SB), Y4, Y6
+	VMOVUPS     constantsAVX2<>+448(SB), Y7
+	VFMADD231PS constantsAVX2<>+480(SB), Y5, Y7
+	VFMADD213PS constantsAVX2<>+416(SB), Y4, Y6
+	VFMADD213PS constantsAVX2<>+416(SB), Y5, Y7
+	VFMADD213PS constantsAVX2<>+384(SB), Y4, Y6
+	VFMADD213PS constantsAVX2<>+384(SB), Y5, Y7
+	VFMADD231PS Y2, Y6, Y3
+	VFMADD231PS Y1, Y7, Y0
+	VSUBPS      32(BX), Y3, Y1
+	VSUBPS      32(BX), Y0, Y2
+	VMULPS      64(BX), Y1, Y0
+	VMULPS      64(BX), Y2, Y1
+	VMAXPS      constantsAVX2<>+256(SB), Y0, Y2
+	VMAXPS      constantsAVX2<>+256(SB), Y1, Y0
+	VMINPS      96(BX), Y2, Y1
+	VMINPS      96(BX), Y0, Y2
+	VROUNDPS    $0x09, Y1, Y0
+	VROUNDPS    $0x09, Y2, Y3
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y4
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y0
+	VMAXPS      constantsAVX2<>+256(SB), Y4, Y3
+	VMAXPS      constantsAVX2<>+256(SB), Y0, Y4
+	VMINPS      128(BX), Y3, Y0
+	VMINPS      128(BX), Y4, Y3
+	VSUBPS      Y0, Y1, Y4
+	VSUBPS      Y3, Y2, Y1
+	VCVTTPS2DQ  Y0, Y2
+	VCVTTPS2DQ  Y3, Y0
+	VSUBPS      constantsAVX2<>+64(SB), Y4, Y3
+	VSUBPS      constantsAVX2<>+64(SB), Y1, Y5
+	VSUBPS      constantsAVX2<>+384(SB), Y4, Y6
+	VSUBPS      constantsAVX2<>+384(SB), Y1, Y7
+	VSUBPS      constantsAVX2<>+1088(SB), Y4, Y8
+	VSUBPS      constantsAVX2<>+1088(SB), Y1, Y9
+	VMULPS      Y3, Y4, Y10
+	VMULPS      Y5, Y1, Y3
+	VMULPS      constantsAVX2<>+2240(SB), Y4, Y5
+	VMULPS      constantsAVX2<>+2240(SB), Y1, Y11
+	VMULPS      Y8, Y6, Y12
+	VMULPS      Y9, Y7, Y6
+	VMULPS      constantsAVX2<>+32(SB), Y4, Y7
+	VMULPS      constantsAVX2<>+32(SB), Y1, Y4
+	VMOVUPS     constantsAVX2<>+2240(SB), Y1
+	VSUBPS      Y5, Y1, Y8
+	VSUBPS      Y11, Y1, Y9
+	VSUBPS      constantsAVX2<>+512(SB), Y5, Y1
+	VSUBPS      constantsAVX2<>+512(SB), Y11, Y5
+	VMULPS      Y7, Y12, Y11
+	VMULPS      Y4, Y6, Y13
+	VMULPS      Y8, Y12, Y14
+	VMULPS      Y9, Y6, Y8
+	VMOVUPS     constantsAVX2<>+2272(SB), Y6
+	VSUBPS      Y7, Y6, Y9
+	VSUBPS      Y4, Y6, Y7
+	VMULPS      Y1, Y10, Y4
+	VMULPS      Y5, Y3, Y1
+	VPMINUD     160(BX), Y2, Y5
+	VPMINUD     160(BX), Y0, Y2
+	VMULPS      Y9, Y10, Y0
+	VMULPS      Y7, Y3, Y6
+	VPSLLD      $0x02, Y5, Y3
+	VPSLLD      $0x02, Y2, Y5
+	VMOVUPS     Y3, 224(BX)
+	MOVL        224(BX), R8
+	VMOVUPS     (R9)(R8*1), X2
+	MOVL        240(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y2, Y2
+	VMOVUPS     Y5, 256(BX)
+	MOVL        256(BX), R8
+	VMOVUPS     (R9)(R8*1), X7
+	MOVL        272(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y7, Y7
+	MOVL        228(BX), R8
+	VMOVUPS     (R9)(R8*1), X9
+	MOVL        244(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y9, Y9
+	MOVL        260(BX), R8
+	VMOVUPS     (R9)(R8*1), X10
+	MOVL        276(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y10, Y10
+	MOVL        232(BX), R8
+	VMOVUPS     (R9)(R8*1), X12
+	MOVL        248(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y12, Y12
+	MOVL        264(BX), R8
+	VMOVUPS     (R9)(R8*1), X15
+	MOVL        280(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y15, Y15
+	VMOVUPS     Y1, 288(BX)
+	MOVL        236(BX), R8
+	VMOVUPS     (R9)(R8*1), X1
+	MOVL        252(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
+	MOVL        268(BX), R8
+	VMOVUPS     (R9)(R8*1), X3
+	MOVL        284(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
+	VUNPCKLPS   Y9, Y2, Y5
+	VMOVUPS     Y4, 320(BX)
+	VUNPCKLPS   Y10, Y7, Y4
+	VMOVUPS     Y13, 352(BX)
+	VUNPCKHPS   Y9, Y2, Y13
+	VUNPCKHPS   Y10, Y7, Y2
+	VUNPCKLPS   Y1, Y12, Y7
+	VUNPCKLPS   Y3, Y15, Y9
+	VUNPCKHPS   Y1, Y12, Y10
+	VUNPCKHPS   Y3, Y15, Y1
+	VUNPCKLPD   Y7, Y5, Y3
+	VUNPCKLPD   Y9, Y4, Y12
+	VUNPCKHPD   Y7, Y5, Y15
+	VUNPCKHPD   Y9, Y4, Y5
+	VUNPCKLPD   Y10, Y13, Y4
+	VUNPCKLPD   Y1, Y2, Y7
+	VUNPCKHPD   Y10, Y13, Y9
+	VUNPCKHPD   Y1, Y2, Y10
+	VMULPS      Y3, Y14, Y1
+	VMULPS      Y12, Y8, Y2
+	VMULPS      Y4, Y0, Y3
+	VMULPS      Y7, Y6, Y0
+	VFMADD231PS Y11, Y15, Y1
+	VFMADD231PS 352(BX), Y5, Y2
+	VFMADD231PS 320(BX), Y9, Y3
+	VFMADD231PS 288(BX), Y10, Y0
+	VMOVUPS     (R11)(AX*4), Y4
+	VMOVUPS     32(R11)(AX*4), Y5
+	VPSUBD      constantsAVX2<>+64(SB), Y4, Y6
+	VPSUBD      constantsAVX2<>+64(SB), Y5, Y4
+	VPSRAD      $0x14, Y6, Y5
+	VPSRAD      $0x14, Y4, Y7
+	VPSLLD      $0x03, Y6, Y8
+	VPSLLD      $0x03, Y4, Y6
+	VADDPS      Y3, Y1, Y4
+	VADDPS      Y0, Y2, Y1
+	VPAND       constantsAVX2<>+2304(SB), Y8, Y0
+	VPAND       constantsAVX2<>+2304(SB), Y6, Y2
+	VPOR        constantsAVX2<>+64(SB), Y0, Y3
+	VPOR        constantsAVX2<>+64(SB), Y2, Y0
+	VSUBPS      constantsAVX2<>+64(SB), Y3, Y2
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y3
+	VPMINUD     192(BX), Y5, Y0
+	VPMINUD     192(BX), Y7, Y5
+	VPSLLD      $0x02, Y0, Y6
+	VPSLLD      $0x02, Y5, Y0
+	VMOVUPS     Y6, 384(BX)
+	MOVL        384(BX), R8
+	VMOVUPS     (R10)(R8*1), X5
+	MOVL        400(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y5, Y5
+	VMOVUPS     Y0, 416(BX)
+	MOVL        416(BX), R8
+	VMOVUPS     (R10)(R8*1), X7
+	MOVL        432(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y7, Y7
+	MOVL        388(BX), R8
+	VMOVUPS     (R10)(R8*1), X8
+	MOVL        404(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y8, Y8
+	MOVL        420(BX), R8
+	VMOVUPS     (R10)(R8*1), X9
+	MOVL        436(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y9, Y9
+	MOVL        392(BX), R8
+	VMOVUPS     (R10)(R8*1), X10
+	MOVL        408(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y10, Y10
+	MOVL        424(BX), R8
+	VMOVUPS     (R10)(R8*1), X11
+	MOVL        440(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y11, Y11
+	MOVL        396(BX), R8
+	VMOVUPS     (R10)(R8*1), X12
+	MOVL        412(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y12, Y12
+	MOVL        428(BX), R8
+	VMOVUPS     (R10)(R8*1), X6
+	MOVL        444(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y6, Y6
+	VMOVUPS     Y4, (R12)(AX*4)
+	VMOVUPS     Y1, 32(R12)(AX*4)
+	VUNPCKLPS   Y8, Y5, Y0
+	VUNPCKLPS   Y9, Y7, Y1
+	VUNPCKLPS   Y12, Y10, Y4
+	VUNPCKLPS   Y6, Y11, Y5
+	VUNPCKLPD   Y4, Y0, Y6
+	VUNPCKLPD   Y5, Y1, Y7
+	VUNPCKHPD   Y4, Y0, Y8
+	VUNPCKHPD   Y5, Y1, Y0
+	VSUBPS      Y6, Y8, Y1
+	VSUBPS      Y7, Y0, Y4
+	VFMADD231PS Y2, Y1, Y6
+	VFMADD231PS Y3, Y4, Y7
+	VMOVUPS     Y6, (R13)(AX*4)
+	VMOVUPS     Y7, 32(R13)(AX*4)
+	ADDQ        $0x10, AX
+	JMP         several
+
+severalDone:
+single:
+	LEAQ        8(AX), R8
+	CMPQ        R8, CX
+	JGT         singleDone
+	VMOVUPS     (R11)(AX*4), Y0
+	VPSUBD      constantsAVX2<>+320(SB), Y0, Y1
+	VPSRAD      $0x17, Y1, Y2
+	VPSLLD      $0x17, Y2, Y1
+	VCVTDQ2PS   Y2, Y3
+	VPSUBD      Y1, Y0, Y2
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y0
+	VADDPS      constantsAVX2<>+64(SB), Y2, Y1
+	VMULPS      constantsAVX2<>+352(SB), Y3, Y2
+	VDIVPS      Y1, Y0, Y3
+	VMULPS      Y3, Y3, Y0
+	VMOVUPS     constantsAVX2<>+448(SB), Y1
+	VFMADD231PS constantsAVX2<>+480(SB), Y0, Y1
+	VFMADD213PS constantsAVX2<>+416(SB), Y0, Y1
+	VFMADD213PS constantsAVX2<>+384(SB), Y0, Y1
+	VFMADD231PS Y3, Y1, Y2
+	VSUBPS      32(BX), Y2, Y0
+	VMULPS      64(BX), Y0, Y1
+	VMAXPS      constantsAVX2<>+256(SB), Y1, Y0
+	VMINPS      96(BX), Y0, Y1
+	VROUNDPS    $0x09, Y1, Y0
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y2
+	VMAXPS      constantsAVX2<>+256(SB), Y2, Y0
+	VMINPS      128(BX), Y0, Y2
+	VSUBPS      Y2, Y1, Y0
+	VCVTTPS2DQ  Y2, Y1
+	VSUBPS      constantsAVX2<>+64(SB), Y0, Y2
+	VSUBPS      constantsAVX2<>+384(SB), Y0, Y3
+	VSUBPS      constantsAVX2<>+1088(SB), Y0, Y4
+	VMULPS      constantsAVX2<>+2240(SB), Y0, Y5
+	VMULPS      constantsAVX2<>+32(SB), Y0, Y6
+	VPMINUD     160(BX), Y1, Y7
+	VMULPS      Y2, Y0, Y1
+	VPSLLD      $0x02, Y7, Y0
+	VMULPS      Y4, Y3, Y2
+	VMOVUPS     constantsAVX2<>+2240(SB), Y3
+	VSUBPS      Y5, Y3, Y4
+	VMOVUPS     constantsAVX2<>+2272(SB), Y3
+	VSUBPS      Y6, Y3, Y7
+	VSUBPS      constantsAVX2<>+512(SB), Y5, Y3
+	VMOVUPS     Y0, 448(BX)
+	MOVL        448(BX), R8
+	VMOVUPS     (R9)(R8*1), X5
+	MOVL        464(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y5, Y5
+	MOVL        452(BX), R8
+	VMOVUPS     (R9)(R8*1), X8
+	MOVL        468(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y8, Y8
+	VMULPS      Y6, Y2, Y9
+	VMULPS      Y4, Y2, Y6
+	VMULPS      Y7, Y1, Y2
+	VMULPS      Y3, Y1, Y4
+	MOVL        456(BX), R8
+	VMOVUPS     (R9)(R8*1), X1
+	MOVL        472(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y1, Y1
+	MOVL        460(BX), R8
+	VMOVUPS     (R9)(R8*1), X3
+	MOVL        476(BX), R8
+	VINSERTF128 $0x01, (R9)(R8*1), Y3, Y3
+	VUNPCKLPS   Y8, Y5, Y0
+	VUNPCKHPS   Y8, Y5, Y7
+	VUNPCKLPS   Y3, Y1, Y5
+	VUNPCKHPS   Y3, Y1, Y8
+	VUNPCKLPD   Y5, Y0, Y1
+	VUNPCKHPD   Y5, Y0, Y3
+	VUNPCKLPD   Y8, Y7, Y0
+	VUNPCKHPD   Y8, Y7, Y5
+	VMULPS      Y1, Y6, Y7
+	VMULPS      Y0, Y2, Y1
+	VMOVUPS     (R11)(AX*4), Y0
+	VPSUBD      constantsAVX2<>+64(SB), Y0, Y2
+	VPSRAD      $0x14, Y2, Y0
+	VFMADD231PS Y9, Y3, Y7
+	VFMADD231PS Y4, Y5, Y1
+	VPSLLD      $0x03, Y2, Y3
+	VPMINUD     192(BX), Y0, Y2
+	VPAND       constantsAVX2<>+2304(SB), Y3, Y0
+	VPSLLD      $0x02, Y2, Y3
+	VPOR        constantsAVX2<>+64(SB), Y0, Y2
+	VMOVUPS     Y3, 480(BX)
+	MOVL        480(BX), R8
+	VMOVUPS     (R10)(R8*1), X0
+	MOVL        496(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y0, Y0
+	VSUBPS      constantsAVX2<>+64(SB), Y2, Y4
+	MOVL        484(BX), R8
+	VMOVUPS     (R10)(R8*1), X2
+	MOVL        500(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y2, Y2
+	MOVL        488(BX), R8
+	VMOVUPS     (R10)(R8*1), X5
+	MOVL        504(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y5, Y5
+	VADDPS      Y1, Y7, Y6
+	MOVL        492(BX), R8
+	VMOVUPS     (R10)(R8*1), X1
+	MOVL        508(BX), R8
+	VINSERTF128 $0x01, (R10)(R8*1), Y1, Y1
+	VMOVUPS     Y6, (R12)(AX*4)
+	VUNPCKLPS   Y2, Y0, Y3
+	VUNPCKLPS   Y1, Y5, Y0
+	VUNPCKLPD   Y0, Y3, Y1
+	VUNPCKHPD   Y0, Y3, Y2
+	VSUBPS      Y1, Y2, Y0
+	VFMADD231PS Y4, Y0, Y1
+	VMOVUPS     Y1, (R13)(AX*4)
+	ADDQ        $0x08, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func interpolateAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·interpolateAVX512(SB), $192-36
+	MOVQ         first+0(FP), AX
+	MOVQ         n+8(FP), CX
+	MOVQ         slices+16(FP), SI
+	MOVQ         scalars+24(FP), DI
+	LEAQ         63(SP), BX
+	ANDQ         $-64, BX
+	MOVQ         (SI), R9
+	MOVQ         8(SI), R10
+	MOVQ         16(SI), R11
+	MOVQ         24(SI), R12
+	MOVQ         32(SI), R13
+	LEAQ         constantsAVX512<>+0(SB), R14
+	VBROADCASTSS 8(DI), Z0
+	VSUBPS.BCST  124(R14), Z0, Z1
+	VMOVUPS      Z1, 64(BX)
+
+several:
+	LEAQ             32(AX), R8
+	CMPQ             R8, CX
+	JGT              severalDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VMOVUPS          64(R9)(AX*4), Z1
+	VPSUBD.BCST      40(R14), Z0, Z2
+	VPSUBD.BCST      40(R14), Z1, Z3
+	VPSRAD           $0x17, Z2, Z4
+	VPSRAD           $0x17, Z3, Z2
+	VPSLLD           $0x17, Z4, Z3
+	VPSLLD           $0x17, Z2, Z5
+	VPSUBD           Z3, Z0, Z6
+	VPSUBD           Z5, Z1, Z0
+	VSUBPS.BCST      12(R14), Z6, Z1
+	VSUBPS.BCST      12(R14), Z0, Z3
+	VADDPS.BCST      12(R14), Z6, Z5
+	VADDPS.BCST      12(R14), Z0, Z6
+	VCVTDQ2PS        Z4, Z0
+	VCVTDQ2PS        Z2, Z4
+	VDIVPS           Z5, Z1, Z2
+	VDIVPS           Z6, Z3, Z1
+	VMULPS.BCST      44(R14), Z0, Z3
+	VMULPS.BCST      44(R14), Z4, Z0
+	VMULPS           Z2, Z2, Z4
+	VMULPS           Z1, Z1, Z5
+	VBROADCASTSS     56(R14), Z6
+	VFMADD231PS.BCST 60(R14), Z4, Z6
+	VBROADCASTSS     56(R14), Z7
+	VFMADD231PS.BCST 60(R14), Z5, Z7
+	VFMADD213PS.BCST 52(R14), Z4, Z6
+	VFMADD213PS.BCST 52(R14), Z5, Z7
+	VFMADD213PS.BCST 48(R14), Z4, Z6
+	VFMADD213PS.BCST 48(R14), Z5, Z7
+	VFMADD231PS      Z2, Z6, Z3
+	VFMADD231PS      Z1, Z7, Z0
+	VSUBPS.BCST      (DI), Z3, Z1
+	VSUBPS.BCST      (DI), Z0, Z2
+	VMULPS.BCST      4(DI), Z1, Z0
+	VMULPS.BCST      4(DI), Z2, Z1
+	VMAXPS.BCST      (R14), Z0, Z2
+	VMAXPS.BCST      (R14), Z1, Z0
+	VMINPS.BCST      8(DI), Z2, Z1
+	VMINPS.BCST      8(DI), Z0, Z2
+	VRNDSCALEPS      $0x09, Z1, Z0
+	VRNDSCALEPS      $0x09, Z2, Z3
+	VSUBPS.BCST      12(R14), Z0, Z4
+	VSUBPS.BCST      12(R14), Z3, Z0
+	VMAXPS.BCST      (R14), Z4, Z3
+	VMAXPS.BCST      (R14), Z0, Z4
+	VMINPS           64(BX), Z3, Z0
+	VMINPS           64(BX), Z4, Z3
+	VSUBPS           Z0, Z1, Z4
+	VSUBPS           Z3, Z2, Z1
+	VCVTTPS2DQ       Z0, Z2
+	VCVTTPS2DQ       Z3, Z0
+	VSUBPS.BCST      12(R14), Z4, Z3
+	VSUBPS.BCST      12(R14), Z1, Z5
+	VSUBPS.BCST      48(R14), Z4, Z6
+	VSUBPS.BCST      48(R14), Z1, Z7
+	VSUBPS.BCST      124(R14), Z4, Z8
+	VSUBPS.BCST      124(R14), Z1, Z9
+	VMULPS           Z3, Z4, Z10
+	VMULPS           Z5, Z1, Z3
+	VMULPS.BCST      268(R14), Z4, Z5
+	VMULPS.BCST      268(R14), Z1, Z11
+	VMULPS           Z8, Z6, Z12
+	VMULPS           Z9, Z7, Z6
+	VMULPS.BCST      8(R14), Z4, Z7
+	VMULPS.BCST      8(R14), Z1, Z4
+	VBROADCASTSS     268(R14), Z1
+	VSUBPS           Z5, Z1, Z8
+	VSUBPS           Z11, Z1, Z9
+	VSUBPS.BCST      64(R14), Z5, Z1
+	VSUBPS.BCST      64(R14), Z11, Z5
+	VMULPS           Z7, Z12, Z11
+	VMULPS           Z4, Z6, Z13
+	VMULPS           Z8, Z12, Z14
+	VMULPS           Z9, Z6, Z8
+	VBROADCASTSS     272(R14), Z6
+	VSUBPS           Z7, Z6, Z9
+	VSUBPS           Z4, Z6, Z7
+	VMULPS           Z1, Z10, Z4
+	VMULPS           Z5, Z3, Z1
+	VPBROADCASTD     X2, Z5
+	VPBROADCASTD     X0, Z6
+	VMULPS           Z9, Z10, Z12
+	VMULPS           Z7, Z3, Z9
+	VPSUBD.BCST      276(R14), Z5, Z3
+	VPSUBD.BCST      276(R14), Z6, Z5
+	VPMAXSD.BCST     (R14), Z3, Z6
+	VPMAXSD.BCST     (R14), Z5, Z3
+	VPMINSD.BCST     20(DI), Z6, Z5
+	VPMINSD.BCST     20(DI), Z3, Z6
+	VPMINUD.BCST     12(DI), Z2, Z3
+	VPMINUD.BCST     12(DI), Z0, Z2
+	VPSUBD           Z5, Z3, Z0
+	VPSUBD           Z6, Z2, Z7
+	VPCMPUD.BCST     $0x06, 284(R14), Z0, K1
+	KORTESTW         K1, K1
+	JNE              scattered1
+	VMOVD            X5, R8
+	VMOVUPS          (R10)(R8*4), Z10
+	VMOVUPS          64(R10)(R8*4), Z15
+	VPADDD.BCST      (R14), Z0, Z16
+	VPERMI2PS        Z15, Z10, Z16
+	VPADDD.BCST      288(R14), Z0, Z17
+	VPERMI2PS        Z15, Z10, Z17
+	VPADDD.BCST      292(R14), Z0, Z18
+	VPERMI2PS        Z15, Z10, Z18
+	VPADDD.BCST      296(R14), Z0, Z19
+	VPERMI2PS        Z15, Z10, Z19
+
+read1:
+	VPCMPUD.BCST $0x06, 284(R14), Z7, K1
+	KORTESTW     K1, K1
+	JNE          scattered2
+	VMOVD        X6, R8
+	VMOVUPS      (R10)(R8*4), Z0
+	VMOVUPS      64(R10)(R8*4), Z3
+	VPADDD.BCST  (R14), Z7, Z5
+	VPERMI2PS    Z3, Z0, Z5
+	VPADDD.BCST  288(R14), Z7, Z10
+	VPERMI2PS    Z3, Z0, Z10
+	VPADDD.BCST  292(R14), Z7, Z15
+	VPERMI2PS    Z3, Z0, Z15
+	VPADDD.BCST  296(R14), Z7, Z20
+	VPERMI2PS    Z3, Z0, Z20
+
+read2:
+	VMULPS       Z16, Z14, Z0
+	VMULPS       Z5, Z8, Z2
+	VMULPS       Z18, Z12, Z3
+	VMULPS       Z15, Z9, Z5
+	VFMADD231PS  Z11, Z17, Z0
+	VFMADD231PS  Z13, Z10, Z2
+	VFMADD231PS  Z4, Z19, Z3
+	VFMADD231PS  Z1, Z20, Z5
+	VMOVUPS      (R9)(AX*4), Z1
+	VMOVUPS      64(R9)(AX*4), Z4
+	VPSUBD.BCST  12(R14), Z1, Z6
+	VPSUBD.BCST  12(R14), Z4, Z1
+	VPSRAD       $0x14, Z6, Z4
+	VPSRAD       $0x14, Z1, Z7
+	VPSLLD       $0x03, Z6, Z8
+	VPSLLD       $0x03, Z1, Z6
+	VADDPS       Z3, Z0, Z1
+	VADDPS       Z5, Z2, Z0
+	VPANDD.BCST  280(R14), Z8, Z2
+	VPANDD.BCST  280(R14), Z6, Z3
+	VPORD.BCST   12(R14), Z2, Z5
+	VPORD.BCST   12(R14), Z3, Z2
+	VSUBPS.BCST  12(R14), Z5, Z3
+	VSUBPS.BCST  12(R14), Z2, Z5
+	VPBROADCASTD X4, Z2
+	VPBROADCASTD X7, Z6
+	VPSUBD.BCST  276(R14), Z2, Z8
+	VPSUBD.BCST  276(R14), Z6, Z2
+	VPMAXSD.BCST (R14), Z8, Z6
+	VPMAXSD.BCST (R14), Z2, Z8
+	VPMINSD.BCST 24(DI), Z6, Z2
+	VPMINSD.BCST 24(DI), Z8, Z6
+	VPMINUD.BCST 16(DI), Z4, Z8
+	VPMINUD.BCST 16(DI), Z7, Z4
+	VPSUBD       Z2, Z8, Z7
+	VPSUBD       Z6, Z4, Z9
+	VPCMPUD.BCST $0x06, 284(R14), Z7, K1
+	KORTESTW     K1, K1
+	JNE          scattered3
+	VMOVD        X2, R8
+	VMOVUPS      (R11)(R8*4), Z10
+	VMOVUPS      64(R11)(R8*4), Z11
+	VPADDD.BCST  (R14), Z7, Z12
+	VPERMI2PS    Z11, Z10, Z12
+	VPADDD.BCST  288(R14), Z7, Z13
+	VPERMI2PS    Z11, Z10, Z13
+
+read3:
+	VPCMPUD.BCST $0x06, 284(R14), Z9, K1
+	KORTESTW     K1, K1
+	JNE          scattered4
+	VMOVD        X6, R8
+	VMOVUPS      (R11)(R8*4), Z2
+	VMOVUPS      64(R11)(R8*4), Z7
+	VPADDD.BCST  (R14), Z9, Z8
+	VPERMI2PS    Z7, Z2, Z8
+	VPADDD.BCST  288(R14), Z9, Z10
+	VPERMI2PS    Z7, Z2, Z10
+
+read4:
+	VMOVUPS     Z1, (R12)(AX*4)
+	VMOVUPS     Z0, 64(R12)(AX*4)
+	VSUBPS      Z12, Z13, Z0
+	VSUBPS      Z8, Z10, Z1
+	VFMADD231PS Z3, Z0, Z12
+	VFMADD231PS Z5, Z1, Z8
+	VMOVUPS     Z12, (R13)(AX*4)
+	VMOVUPS     Z8, 64(R13)(AX*4)
+	ADDQ        $0x20, AX
+	JMP         several
+
+severalDone:
+single:
+	LEAQ             16(AX), R8
+	CMPQ             R8, CX
+	JGT              singleDone
+	VMOVUPS          (R9)(AX*4), Z0
+	VPSUBD.BCST      40(R14), Z0, Z1
+	VPSRAD           $0x17, Z1, Z2
+	VPSLLD           $0x17, Z2, Z1
+	VCVTDQ2PS        Z2, Z3
+	VPSUBD           Z1, Z0, Z2
+	VSUBPS.BCST      12(R14), Z2, Z0
+	VADDPS.BCST      12(R14), Z2, Z1
+	VMULPS.BCST      44(R14), Z3, Z2
+	VDIVPS           Z1, Z0, Z3
+	VMULPS           Z3, Z3, Z0
+	VBROADCASTSS     56(R14), Z1
+	VFMADD231PS.BCST 60(R14), Z0, Z1
+	VFMADD213PS.BCST 52(R14), Z0, Z1
+	VFMADD213PS.BCST 48(R14), Z0, Z1
+	VFMADD231PS      Z3, Z1, Z2
+	VSUBPS.BCST      (DI), Z2, Z0
+	VMULPS.BCST      4(DI), Z0, Z1
+	VMAXPS.BCST      (R14), Z1, Z0
+	VMINPS.BCST      8(DI), Z0, Z1
+	VRNDSCALEPS      $0x09, Z1, Z0
+	VSUBPS.BCST      12(R14), Z0, Z2
+	VMAXPS.BCST      (R14), Z2, Z0
+	VMINPS           64(BX), Z0, Z2
+	VSUBPS           Z2, Z1, Z0
+	VCVTTPS2DQ       Z2, Z1
+	VSUBPS.BCST      12(R14), Z0, Z2
+	VSUBPS.BCST      48(R14), Z0, Z3
+	VSUBPS.BCST      124(R14), Z0, Z4
+	VMULPS.BCST      268(R14), Z0, Z5
+	VMULPS.BCST      8(R14), Z0, Z6
+	VPBROADCASTD     X1, Z7
+	VMULPS           Z2, Z0, Z8
+	VPSUBD.BCST      276(R14), Z7, Z0
+	VMULPS           Z4, Z3, Z2
+	VBROADCASTSS     268(R14), Z3
+	VSUBPS           Z5, Z3, Z4
+	VBROADCASTSS     272(R14), Z3
+	VSUBPS           Z6, Z3, Z7
+	VSUBPS.BCST      64(R14), Z5, Z3
+	VPMAXSD.BCST     (R14), Z0, Z5
+	VPMINUD.BCST     12(DI), Z1, Z0
+	VMULPS           Z6, Z2, Z1
+	VMULPS           Z4, Z2, Z6
+	VMULPS           Z7, Z8, Z2
+	VMULPS           Z3, Z8, Z4
+	VPMINSD.BCST     20(DI), Z5, Z3
+	VPSUBD           Z3, Z0, Z5
+	VPCMPUD.BCST     $0x06, 284(R14), Z5, K1
+	KORTESTW         K1, K1
+	JNE              scattered5
+	VMOVD            X3, R8
+	VMOVUPS          (R10)(R8*4), Z7
+	VMOVUPS          64(R10)(R8*4), Z8
+	VPADDD.BCST      (R14), Z5, Z9
+	VPERMI2PS        Z8, Z7, Z9
+	VPADDD.BCST      288(R14), Z5, Z10
+	VPERMI2PS        Z8, Z7, Z10
+	VPADDD.BCST      292(R14), Z5, Z11
+	VPERMI2PS        Z8, Z7, Z11
+	VPADDD.BCST      296(R14), Z5, Z12
+	VPERMI2PS        Z8, Z7, Z12
+
+read5:
+	VMULPS       Z9, Z6, Z0
+	VMULPS       Z11, Z2, Z3
+	VMOVUPS      (R9)(AX*4), Z2
+	VPSUBD.BCST  12(R14), Z2, Z5
+	VPSRAD       $0x14, Z5, Z2
+	VFMADD231PS  Z1, Z10, Z0
+	VFMADD231PS  Z4, Z12, Z3
+	VPSLLD       $0x03, Z5, Z1
+	VPBROADCASTD X2, Z4
+	VPANDD.BCST  280(R14), Z1, Z5
+	VPSUBD.BCST  276(R14), Z4, Z1
+	VPORD.BCST   12(R14), Z5, Z4
+	VPMAXSD.BCST (R14), Z1, Z5
+	VSUBPS.BCST  12(R14), Z4, Z1
+	VPMINSD.BCST 24(DI), Z5, Z4
+	VPMINUD.BCST 16(DI), Z2, Z5
+	VADDPS       Z3, Z0, Z2
+	VPSUBD       Z4, Z5, Z0
+	VPCMPUD.BCST $0x06, 284(R14), Z0, K1
+	KORTESTW     K1, K1
+	JNE          scattered6
+	VMOVD        X4, R8
+	VMOVUPS      (R11)(R8*4), Z3
+	VMOVUPS      64(R11)(R8*4), Z6
+	VPADDD.BCST  (R14), Z0, Z7
+	VPERMI2PS    Z6, Z3, Z7
+	VPADDD.BCST  288(R14), Z0, Z8
+	VPERMI2PS    Z6, Z3, Z8
+
+read6:
+	VMOVUPS     Z2, (R12)(AX*4)
+	VSUBPS      Z7, Z8, Z0
+	VFMADD231PS Z1, Z0, Z7
+	VMOVUPS     Z7, (R13)(AX*4)
+	ADDQ        $0x10, AX
+	JMP         single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+scattered1:
+	VMOVUPS      Z3, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X16
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z16, Z16
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z16, Z16
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z16, Z16
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X17
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z17, Z17
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z17, Z17
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z17, Z17
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X18
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z18, Z18
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z18, Z18
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z18, Z18
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X19
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z19, Z19
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z19, Z19
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z19, Z19
+	VUNPCKLPS    Z17, Z16, Z10
+	VUNPCKLPS    Z19, Z18, Z15
+	VUNPCKHPS    Z17, Z16, Z16
+	VUNPCKHPS    Z19, Z18, Z17
+	VUNPCKLPD    Z17, Z16, Z18
+	VUNPCKHPD    Z17, Z16, Z19
+	VUNPCKLPD    Z15, Z10, Z16
+	VUNPCKHPD    Z15, Z10, Z17
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z2, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X5
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z5, Z5
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z5, Z5
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z5, Z5
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X10
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z10, Z10
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z10, Z10
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z10, Z10
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X15
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z15, Z15
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z15, Z15
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z15, Z15
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X20
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z20, Z20
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z20, Z20
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z20, Z20
+	VUNPCKLPS    Z10, Z5, Z0
+	VUNPCKLPS    Z20, Z15, Z3
+	VUNPCKHPS    Z10, Z5, Z5
+	VUNPCKHPS    Z20, Z15, Z10
+	VUNPCKLPD    Z10, Z5, Z15
+	VUNPCKHPD    Z10, Z5, Z20
+	VUNPCKLPD    Z3, Z0, Z5
+	VUNPCKHPD    Z3, Z0, Z10
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z8, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X12
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z12, Z12
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z12, Z12
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z12, Z12
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X13
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z13, Z13
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z13, Z13
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z13, Z13
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X14
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z14, Z14
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z14, Z14
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z14, Z14
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X15
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z15, Z15
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z15, Z15
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z15, Z15
+	VUNPCKLPS    Z13, Z12, Z10
+	VUNPCKLPS    Z15, Z14, Z11
+	VUNPCKHPS    Z13, Z12, Z12
+	VUNPCKHPS    Z15, Z14, Z13
+	VUNPCKLPD    Z13, Z12, Z14
+	VUNPCKHPD    Z13, Z12, Z15
+	VUNPCKLPD    Z11, Z10, Z12
+	VUNPCKHPD    Z11, Z10, Z13
+	JMP          read3
+
+scattered4:
+	VMOVUPS      Z4, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X8
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z8, Z8
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z8, Z8
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z8, Z8
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X10
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z10, Z10
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z10, Z10
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z10, Z10
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X11
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z11, Z11
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z11, Z11
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z11, Z11
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X14
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z14, Z14
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z14, Z14
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z14, Z14
+	VUNPCKLPS    Z10, Z8, Z2
+	VUNPCKLPS    Z14, Z11, Z7
+	VUNPCKHPS    Z10, Z8, Z8
+	VUNPCKHPS    Z14, Z11, Z10
+	VUNPCKLPD    Z10, Z8, Z11
+	VUNPCKHPD    Z10, Z8, Z14
+	VUNPCKLPD    Z7, Z2, Z8
+	VUNPCKHPD    Z7, Z2, Z10
+	JMP          read4
+
+scattered5:
+	VMOVUPS      Z0, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R10)(R8*4), X9
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z9, Z9
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z9, Z9
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z9, Z9
+	MOVL         4(BX), R8
+	VMOVUPS      (R10)(R8*4), X10
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z10, Z10
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z10, Z10
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z10, Z10
+	MOVL         8(BX), R8
+	VMOVUPS      (R10)(R8*4), X11
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z11, Z11
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z11, Z11
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z11, Z11
+	MOVL         12(BX), R8
+	VMOVUPS      (R10)(R8*4), X12
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R10)(R8*4), Z12, Z12
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R10)(R8*4), Z12, Z12
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R10)(R8*4), Z12, Z12
+	VUNPCKLPS    Z10, Z9, Z7
+	VUNPCKLPS    Z12, Z11, Z8
+	VUNPCKHPS    Z10, Z9, Z9
+	VUNPCKHPS    Z12, Z11, Z10
+	VUNPCKLPD    Z10, Z9, Z11
+	VUNPCKHPD    Z10, Z9, Z12
+	VUNPCKLPD    Z8, Z7, Z9
+	VUNPCKHPD    Z8, Z7, Z10
+	JMP          read5
+
+scattered6:
+	VMOVUPS      Z5, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R11)(R8*4), X7
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z7, Z7
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z7, Z7
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z7, Z7
+	MOVL         4(BX), R8
+	VMOVUPS      (R11)(R8*4), X8
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z8, Z8
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z8, Z8
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z8, Z8
+	MOVL         8(BX), R8
+	VMOVUPS      (R11)(R8*4), X9
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z9, Z9
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z9, Z9
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z9, Z9
+	MOVL         12(BX), R8
+	VMOVUPS      (R11)(R8*4), X10
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R11)(R8*4), Z10, Z10
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R11)(R8*4), Z10, Z10
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R11)(R8*4), Z10, Z10
+	VUNPCKLPS    Z8, Z7, Z3
+	VUNPCKLPS    Z10, Z9, Z6
+	VUNPCKHPS    Z8, Z7, Z7
+	VUNPCKHPS    Z10, Z9, Z8
+	VUNPCKLPD    Z8, Z7, Z9
+	VUNPCKHPD    Z8, Z7, Z10
+	VUNPCKLPD    Z6, Z3, Z7
+	VUNPCKHPD    Z6, Z3, Z8
+	JMP          read6
+
+// func addToBlocksAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addToBlocksAVX2(SB), $64-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 31(SP), BX
+	ANDQ $-32, BX
+	MOVQ (SI), R9
+	MOVQ 16(SI), R10
+	MOVQ 8(SI), R11
+
+several:
+	LEAQ    32(AX), R8
+	CMPQ    R8, CX
+	JGT     severalDone
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    (R11)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS (R9)(R8*8), Y0
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    4(R11)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS (R9)(R8*8), Y1
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    8(R11)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS (R9)(R8*8), Y2
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    12(R11)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS (R9)(R8*8), Y3
+	VMOVUPS (R10)(AX*4), Y4
+	VMOVUPS 32(R10)(AX*4), Y5
+	VMOVUPS 64(R10)(AX*4), Y6
+	VMOVUPS 96(R10)(AX*4), Y7
+	VADDPS  Y4, Y0, Y8
+	VADDPS  Y5, Y1, Y0
+	VADDPS  Y6, Y2, Y1
+	VADDPS  Y7, Y3, Y2
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    (R11)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS Y8, (R9)(R8*8)
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    4(R11)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS Y0, (R9)(R8*8)
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    8(R11)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS Y1, (R9)(R8*8)
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    12(R11)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS Y2, (R9)(R8*8)
+	ADDQ    $0x20, AX
+	JMP     several
+
+severalDone:
+single:
+	LEAQ    8(AX), R8
+	CMPQ    R8, CX
+	JGT     singleDone
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    (R11)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS (R9)(R8*8), Y0
+	VMOVUPS (R10)(AX*4), Y1
+	VADDPS  Y1, Y0, Y2
+	MOVQ    AX, R8
+	SHRQ    $0x01, R8
+	MOVL    (R11)(R8*1), R8
+	CMPL    R8, (DI)
+	CMOVLCC (DI), R8
+	SHLQ    $0x02, R8
+	VMOVUPS Y2, (R9)(R8*8)
+	ADDQ    $0x08, AX
+	JMP     single
+
+singleDone:
+	VZEROUPPER
+	RET
+
+// func addToBlocksAVX512(first int, n int, slices *uintptr, scalars *int32) (sum float32)
+TEXT ·addToBlocksAVX512(SB), $128-36
+	MOVQ first+0(FP), AX
+	MOVQ n+8(FP), CX
+	MOVQ slices+16(FP), SI
+	MOVQ scalars+24(FP), DI
+	LEAQ 63(SP), BX
+	ANDQ $-64, BX
+	MOVQ (SI), R9
+	MOVQ 16(SI), R10
+	MOVQ 8(SI), R11
+	LEAQ constantsAVX512<>+0(SB), R14
+
+several:
+	LEAQ          64(AX), R8
+	CMPQ          R8, CX
+	JGT           severalDone
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          (R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VMOVUPS       (R9)(R8*8), Y0
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          4(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VINSERTF32X8  $0x01, (R9)(R8*8), Z0, Z0
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          8(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VMOVUPS       (R9)(R8*8), Y1
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          12(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VINSERTF32X8  $0x01, (R9)(R8*8), Z1, Z1
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          16(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VMOVUPS       (R9)(R8*8), Y2
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          20(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VINSERTF32X8  $0x01, (R9)(R8*8), Z2, Z2
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          24(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VMOVUPS       (R9)(R8*8), Y3
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          28(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VINSERTF32X8  $0x01, (R9)(R8*8), Z3, Z3
+	VMOVUPS       (R10)(AX*4), Z4
+	VMOVUPS       64(R10)(AX*4), Z5
+	VMOVUPS       128(R10)(AX*4), Z6
+	VMOVUPS       192(R10)(AX*4), Z7
+	VADDPS        Z4, Z0, Z8
+	VADDPS        Z5, Z1, Z0
+	VADDPS        Z6, Z2, Z1
+	VADDPS        Z7, Z3, Z2
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          (R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VMOVUPS       Y8, (R9)(R8*8)
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          4(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VEXTRACTF32X8 $0x01, Z8, (R9)(R8*8)
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          8(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VMOVUPS       Y0, (R9)(R8*8)
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          12(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VEXTRACTF32X8 $0x01, Z0, (R9)(R8*8)
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          16(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VMOVUPS       Y1, (R9)(R8*8)
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          20(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VEXTRACTF32X8 $0x01, Z1, (R9)(R8*8)
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          24(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VMOVUPS       Y2, (R9)(R8*8)
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          28(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VEXTRACTF32X8 $0x01, Z2, (R9)(R8*8)
+	ADDQ          $0x40, AX
+	JMP           several
+
+severalDone:
+single:
+	LEAQ          16(AX), R8
+	CMPQ          R8, CX
+	JGT           singleDone
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          (R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VMOVUPS       (R9)(R8*8), Y0
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          4(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VINSERTF32X8  $0x01, (R9)(R8*8), Z0, Z0
+	VMOVUPS       (R10)(AX*4), Z1
+	VADDPS        Z1, Z0, Z2
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          (R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VMOVUPS       Y2, (R9)(R8*8)
+	MOVQ          AX, R8
+	SHRQ          $0x01, R8
+	MOVL          4(R11)(R8*1), R8
+	CMPL          R8, (DI)
+	CMOVLCC       (DI), R8
+	SHLQ          $0x02, R8
+	VEXTRACTF32X8 $0x01, Z2, (R9)(R8*8)
+	ADDQ          $0x10, AX
+	JMP           single
+
+singleDone:
+	VZEROUPPER
+	RET
+
 DATA constantsAVX2<>+0(SB)/8, $0x3fb8aa3b3fb8aa3b
 DATA constantsAVX2<>+8(SB)/8, $0x3fb8aa3b3fb8aa3b
 DATA constantsAVX2<>+16(SB)/8, $0x3fb8aa3b3fb8aa3b
@@ -3689,7 +4945,19 @@ DATA constantsAVX2<>+2208(SB)/8, $0x421c0000421c0000
 DATA constantsAVX2<>+2216(SB)/8, $0x421c0000421c0000
 DATA constantsAVX2<>+2224(SB)/8, $0x421c0000421c0000
 DATA constantsAVX2<>+2232(SB)/8, $0x421c0000421c0000
-GLOBL constantsAVX2<>(SB), RODATA|NOPTR, $2240
+DATA constantsAVX2<>+2240(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+2248(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+2256(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+2264(SB)/8, $0x3e2aaaab3e2aaaab
+DATA constantsAVX2<>+2272(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+2280(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+2288(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+2296(SB)/8, $0x3fc000003fc00000
+DATA constantsAVX2<>+2304(SB)/8, $0x007fffff007fffff
+DATA constantsAVX2<>+2312(SB)/8, $0x007fffff007fffff
+DATA constantsAVX2<>+2320(SB)/8, $0x007fffff007fffff
+DATA constantsAVX2<>+2328(SB)/8, $0x007fffff007fffff
+GLOBL constantsAVX2<>(SB), RODATA|NOPTR, $2336
 
 DATA constantsAVX512<>+0(SB)/4, $0x00000000
 DATA constantsAVX512<>+4(SB)/4, $0x3fb8aa3b
@@ -3758,4 +5026,12 @@ DATA constantsAVX512<>+252(SB)/4, $0x42100000
 DATA constantsAVX512<>+256(SB)/4, $0x42140000
 DATA constantsAVX512<>+260(SB)/4, $0x42180000
 DATA constantsAVX512<>+264(SB)/4, $0x421c0000
-GLOBL constantsAVX512<>(SB), RODATA|NOPTR, $268
+DATA constantsAVX512<>+268(SB)/4, $0x3e2aaaab
+DATA constantsAVX512<>+272(SB)/4, $0x3fc00000
+DATA constantsAVX512<>+276(SB)/4, $0x0000000e
+DATA constantsAVX512<>+280(SB)/4, $0x007fffff
+DATA constantsAVX512<>+284(SB)/4, $0x0000001c
+DATA constantsAVX512<>+288(SB)/4, $0x00000001
+DATA constantsAVX512<>+292(SB)/4, $0x00000002
+DATA constantsAVX512<>+296(SB)/4, $0x00000003
+GLOBL constantsAVX512<>(SB), RODATA|NOPTR, $300

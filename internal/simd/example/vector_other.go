@@ -4,6 +4,8 @@
 
 package example
 
+import "github.com/airshed-model/airshed/internal/simd"
+
 func evaluate(n int, out *functions, x []float32) {
 	evaluatePlain(n, out, x)
 }
@@ -18,4 +20,12 @@ func lookUp(n int, out, x, flat []float32, rows []row, s *settings) {
 
 func crowd(n int, x []float32) {
 	crowdPlain(n, x)
+}
+
+func interpolate(n int, cubic, linear, x, onAxis, onLattice []float32, axis *simd.Axis) {
+	interpolatePlain(n, cubic, linear, x, onAxis, onLattice, axis)
+}
+
+func addToBlocks(n int, to, x []float32, blocks []int32) {
+	addToBlocksPlain(n, to, x, blocks)
 }

@@ -1,4 +1,4 @@
-// Vectorise translates a package's kernels from Go to AVX2 and FMA assembly.
+// Vectorise translates a package's kernels from Go to AVX2 and AVX-512 assembly.
 //
 // A kernel is written once, as a plain Go function, which is also its twin on
 // other processors:
@@ -13,7 +13,7 @@
 //	}
 //
 // The generated function scale has the same signature. It checks the lengths of
-// the slices and calls the assembly or scalePlain, as simd.Vector says.
+// the slices and calls the assembly or scalePlain, as simd.Vector and simd.Wide say.
 //
 // # The subset
 //
@@ -31,10 +31,11 @@
 //   - arithmetic, comparisons, && || !, min, max, conversions; for int32 also
 //     & | ^ and shifts by a constant, but no division;
 //   - a[i] and a[i+constant] for a []float32, to read or write;
+//   - a[simd.InBlocks(blocks, i)] likewise, to reach scattered whole vectors;
 //   - table[k] with any int32 k, to read a []float32 or a slice of structs or
 //     arrays that hold a multiple of four float32, which is much the faster way
 //     to fetch several values; k must be in range;
-//   - interpolation in a table by simd.Axis and simd.Cubic;
+//   - interpolation in a table by simd.Axis and simd.Cubic, or by simd.Linear;
 //   - if and else, and return inside them. Both branches are computed and the
 //     results blended, so a branch saves no time, table indexes must be in range
 //     in both, and a slice cannot be written inside one;
@@ -44,5 +45,7 @@
 //     pointer.
 //
 // Products are fused with sums and the loop's sum is taken lane by lane, so the
-// last bits differ from the twin's.
+// last bits differ from the twin's. AVX2 and AVX-512 give the same bits; to keep
+// that so, a kernel with a sum has only the first. So has one that reads a
+// []float32 at any k, since many processors with AVX-512 gather slowly.
 package main
