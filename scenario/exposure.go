@@ -71,7 +71,7 @@ func (l *loader) loadAddresses() (err error) {
 		return err
 	}
 	if e.accumulate {
-		l.s.Accumulate = c
+		l.s.Accumulate = cohort.Seal(c)
 	}
 	return l.addAddresses(c.Places(), files.People.Path)
 }

@@ -39,8 +39,8 @@ type Scenario struct {
 	Filled []bool
 
 	// Accumulate, if not nil, is the cohort whose exposure the run sums as it goes.
-	// Its places are the last of the Receptors, and their hours are not stored. Only [Load] makes one.
-	Accumulate *cohort.Cohort
+	// Its places are the last of the Receptors, and their hours are not stored. It is opaque, and only [Load] makes one.
+	Accumulate *cohort.Sealed
 
 	Settings map[string]any // the scenario's keys with their defaults filled in
 	Inputs   []Input        // every file read, the scenario first

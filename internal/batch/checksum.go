@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"math"
 
+	"github.com/airshed-model/airshed/internal/cohort"
 	"github.com/airshed-model/airshed/internal/setup"
 	"github.com/airshed-model/airshed/scenario"
 	"github.com/airshed-model/airshed/sources"
@@ -30,8 +31,8 @@ func bare(s *scenario.Scenario) scenario.Scenario {
 // backgrounds returns the checksum of the hourly inputs that bare leaves out.
 func backgrounds(h setup.Hasher, s *scenario.Scenario) string {
 	sum := h.Sum(s.Chemistry, s.Filled)
-	if s.Accumulate != nil {
-		sum = h.Sum(sum, s.Accumulate.Checksum())
+	if c := cohort.Unseal(s.Accumulate); c != nil {
+		sum = h.Sum(sum, c.Checksum())
 	}
 	for _, p := range s.Pollutants {
 		if sum = h.Sum(sum, p.Background); p.Regional == nil {

@@ -71,6 +71,20 @@ type Cohort struct {
 	Schedule  Schedule
 }
 
+// Sealed carries a cohort through a public type, and shows a library's user nothing of it.
+type Sealed struct{ cohort *Cohort }
+
+// Seal wraps a cohort.
+func Seal(c *Cohort) *Sealed { return &Sealed{c} }
+
+// Unseal returns the cohort, or nil if there is none. As a method it would be public.
+func Unseal(s *Sealed) *Cohort {
+	if s == nil {
+		return nil
+	}
+	return s.cohort
+}
+
 // New returns a cohort of nobody.
 func New(schedule Schedule) *Cohort {
 	return &Cohort{Kinds: []string{Home: "home", Work: "work", Other: "other"}, Schedule: schedule}

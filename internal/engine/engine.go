@@ -5,6 +5,7 @@ package engine
 import (
 	"sync"
 
+	"github.com/airshed-model/airshed/internal/cohort"
 	"github.com/airshed-model/airshed/internal/hourly"
 	"github.com/airshed-model/airshed/internal/nearfield"
 	"github.com/airshed-model/airshed/internal/solver"
@@ -40,8 +41,8 @@ func New(s *scenario.Scenario) *Engine {
 		Mode: modes[s.Transport], Grid: s.Grid, Receptors: s.Receptors, Sources: e.withCompanions(&s.Sources),
 		WindVaries: len(s.Stations) > 1 || hasWindField(s), Conversion: conversionOf(s), Flat: s.FlatPlumes, TravelTime: s.TravelTimeFactor,
 	}
-	if s.Accumulate != nil {
-		config.Shifts, config.Idle = s.Accumulate.Over(s.Start, s.Hours).Idleness(s.Receptors)
+	if c := cohort.Unseal(s.Accumulate); c != nil {
+		config.Shifts, config.Idle = c.Over(s.Start, s.Hours).Idleness(s.Receptors)
 	}
 	for _, kind := range e.species {
 		config.Removal = append(config.Removal, kind.Removal)

@@ -17,6 +17,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/airshed-model/airshed/internal/cohort"
 	"github.com/airshed-model/airshed/internal/result"
 	"github.com/airshed-model/airshed/internal/simd"
 	"github.com/airshed-model/airshed/scenario"
@@ -107,16 +108,16 @@ func (h Hasher) encode(b []byte, v reflect.Value) []byte {
 
 // Identify returns what tells a run of this scenario from any other.
 func Identify(s *scenario.Scenario) (id result.Identity, err error) {
-	plain, cohort := *s, ""
-	if s.Accumulate != nil {
-		cohort = s.Accumulate.Checksum()
+	plain, people := *s, ""
+	if c := cohort.Unseal(s.Accumulate); c != nil {
+		people = c.Checksum()
 	}
 	plain.Zone, plain.Output.Dir, plain.Accumulate, plain.Settings, plain.Warnings = nil, "", nil, nil, nil
 	plain.Pollutants = slices.Clone(s.Pollutants)
 	for i := range plain.Pollutants {
 		plain.Pollutants[i].Regional = nil // its means and its file's checksum stand for it
 	}
-	id.Scenario = Hasher{}.Sum(plain, cohort, s.Start.In(cmp.Or(s.Zone, time.UTC)).String(), s.Zone.String())
+	id.Scenario = Hasher{}.Sum(plain, people, s.Start.In(cmp.Or(s.Zone, time.UTC)).String(), s.Zone.String())
 	id.Program, err = Program()
 	return id, err
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/airshed-model/airshed/grid"
 	"github.com/airshed-model/airshed/internal/chemistry"
+	"github.com/airshed-model/airshed/internal/cohort"
 	"github.com/airshed-model/airshed/internal/engine"
 	"github.com/airshed-model/airshed/internal/result"
 	"github.com/airshed-model/airshed/internal/simd"
@@ -32,9 +33,9 @@ func Prepare(s *scenario.Scenario) (*engine.Engine, *result.Layout, error) {
 		Settings: s.Settings, Warnings: slices.Concat(s.Warnings, e.Warnings()), Assumptions: e.Weather().Assumptions,
 	}
 	layout.Sulphate, layout.Sources = SulphateOf(s), result.MapSources(&s.Sources)
-	if s.Accumulate != nil {
+	if c := cohort.Unseal(s.Accumulate); c != nil {
 		layout.Receptors = grid.Public(s.Receptors)
-		layout.Accumulation = &result.Accumulation{Cohort: s.Accumulate, Addresses: s.Receptors[len(layout.Receptors):]}
+		layout.Accumulation = &result.Accumulation{Cohort: c, Addresses: s.Receptors[len(layout.Receptors):]}
 	}
 	layout.Deposits = map[string][]string{}
 	for i, p := range s.Pollutants {
