@@ -125,6 +125,8 @@ func TestInputsPastALimitOrTheMemoryAreRefused(t *testing.T) {
 			asSites, "reading on from here"},
 		{"groups", rows("group,"+stacks, 2001, func(i int) string { return fmt.Sprintf("g%d,s%[1]d,0,0,9,1,1,300,1", i) }),
 			`sources=[{file="file",kind="point"}]`, "limit of 2000 groups"},
+		{"pollutants", stacks + strings.ReplaceAll(rows("", 500, func(i int) string { return fmt.Sprintf(",P%d [g/s]", i) }), "\n", "") + "\ns,0,0,9,1,1,300" + strings.Repeat(",1", 501),
+			`sources=[{file="file",kind="point"}]`, "limit of 500 pollutants"},
 		{"columns", strings.Repeat("a,", 20_001), asSites, "limit of 20000 columns"},
 		{"line", packed("", strings.Repeat("9", 1<<20), 4000), terrain, "file:1: the line is longer than the limit of 64 MiB"},
 		{"zip", declared(t, "a.csv", 9e9), asSites, "limit of 8.0 GB"},
