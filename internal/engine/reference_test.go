@@ -86,7 +86,7 @@ func graded(f func(float64) float64, a, b float64, foci ...float64) (sum float64
 	edges := []float64{a, b}
 	for _, focus := range foci {
 		edges = append(edges, focus)
-		for d := 0.5; d < b-a+math.Abs(focus-a); d *= 1.5 {
+		for d := 0.02; d < b-a+math.Abs(focus-a); d *= 1.5 {
 			edges = append(edges, focus-d, focus+d)
 		}
 	}
@@ -118,6 +118,34 @@ func TestLinesMatchQuadratureOfTheScalarFormula(t *testing.T) {
 	}
 }
 
+func TestTheGroundOnANarrowLine(t *testing.T) {
+	const halfLength = 100
+	for name, weather := range map[string]met.Observation{"neutral": neutral, "stable": stable, "convective": convective} {
+		for _, width := range []float64{0.1, 2, 7} {
+			for _, degrees := range []float64{0, 8, 45, 80, 90} {
+				t.Run(fmt.Sprint(name, " ", width, " ", degrees), func(t *testing.T) {
+					sin, cos := math.Sincos(degrees * math.Pi / 180)
+					line := road(-halfLength*cos, -halfLength*sin, halfLength*cos, halfLength*sin)
+					line.Width, line.Height, line.SigmaZ0 = width, 0, 0
+					for _, aside := range []float64{-1.2, -0.3, -0.02, 0.02} {
+						s := study(scenario.TransportPlume, weather)
+						s.Sources.Lines = []sources.Line{line}
+						for along := -50.0; along < 50; along += 7.3 {
+							receive(s, along*cos-aside*sin, along*sin+aside*cos, 0)
+						}
+						formula := &dispersion.Road{Air: atmosphereOf(s)}
+						compareWith(t, s, func(x, y, z float64) float64 {
+							return graded(func(l float64) float64 {
+								return dispersion.Concentration(formula, x-l*cos, y-l*sin, z, width/2*cos)
+							}, -halfLength, halfLength, x*cos+y*sin, y/sin, x/cos) / (2 * halfLength)
+						})
+					}
+				})
+			}
+		}
+	}
+}
+
 func TestAreasMatchQuadratureOfTheScalarFormula(t *testing.T) {
 	for name, weather := range weathers {
 		for _, size := range [][3]float64{{400, 400, 0}, {400, 250, 30}, {500, 6, 75}, {15, 15, 10}} {
@@ -137,6 +165,33 @@ func TestAreasMatchQuadratureOfTheScalarFormula(t *testing.T) {
 				compareWith(t, s, func(x, y, z float64) float64 {
 					return overConvex(&plume, area.Outline, x, y, z) / (4 * size[0] * size[1])
 				})
+			})
+		}
+	}
+}
+
+// With the release and the receptor on the ground, most comes from the nearest metres.
+func TestTheGroundBesideAnAreasEdge(t *testing.T) {
+	for name, weather := range map[string]met.Observation{"neutral": neutral, "stable": stable, "convective": convective} {
+		for degrees := 3.0; degrees < 360; degrees += 29 {
+			t.Run(fmt.Sprint(name, " ", degrees), func(t *testing.T) {
+				sin, cos := math.Sincos(degrees * math.Pi / 180)
+				turned := func(x, y float64) sources.Vertex { return sources.Vertex{X: x*cos - y*sin, Y: x*sin + y*cos} }
+				s, area := study(scenario.TransportPlume, weather), square(0, 0, 100, 100)
+				for i, v := range area.Outline {
+					area.Outline[i] = turned(v.X, v.Y)
+				}
+				area.Height, area.SigmaZ0 = 0, 0
+				s.Sources.Areas = []sources.Area{area}
+				for _, x := range []float64{-1, 0.5, 1, 2, 50} {
+					for _, y := range []float64{-2, -0.5, 0.5, 1, 1.5} {
+						at := turned(x, y)
+						receive(s, at.X, at.Y, 0)
+					}
+				}
+				var plume dispersion.Plume
+				plume.Set(atmosphereOf(s), dispersion.Release{})
+				compareWith(t, s, func(x, y, z float64) float64 { return overConvex(&plume, area.Outline, x, y, z) / (100 * 100) })
 			})
 		}
 	}

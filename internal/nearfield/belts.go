@@ -97,6 +97,9 @@ func (b *belt) set(i int, p *piece) {
 // wind can bring to its receptor. angles are those of setAngles.
 func (b *belt) upwind(bearing float64, angles []float64) (ranges [2][2]int) {
 	angle := angles[min(b.ring, len(angles)-1)] + b.margin
+	if angle >= math.Pi {
+		return [2][2]int{{0, len(b.side)}}
+	}
 	low, high := sectorOf(bearing-angle), sectorOf(bearing+angle)
 	first, end, vectors := max(b.vectorsBefore(int(low))-1, 0), b.vectorsBefore(int(high)+1), len(b.sector)
 	if low <= high {

@@ -15,6 +15,7 @@ func TestBeltsYieldEachUpwindPieceOnce(t *testing.T) {
 	for ring := range angles {
 		angles[ring] = 1.5 * math.Pow(0.85, float64(ring))
 	}
+	angles[0], angles[1] = math.Pi, math.Pi/2
 	for _, n := range []int{1, 7, 8, 9, 60, 5000} {
 		list, bearings := make([]piece, n), make([]float64, n)
 		for i := range list {

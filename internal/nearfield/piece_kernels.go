@@ -27,6 +27,9 @@ func (k *kernelPieces) held(x float32) float32 {
 	return min(max(x, dispersion.LeastDistance), k.farthest)
 }
 
+// leastExtent stands for the extent along the wind of a piece that lies across it, in m.
+const leastExtent = 1e-12
+
 // upwindPart is the part of a piece that lies upwind of its receptor, with x
 // along the wind from the piece to the receptor, and y across it.
 type upwindPart struct {
@@ -39,8 +42,7 @@ func (k *kernelPieces) upwindPart(ax, ay, bx, by float32) upwindPart {
 	x1, y1 := k.frame(ax, ay)
 	x2, y2 := k.frame(bx, by)
 	dx, dy := x2-x1, y2-y1
-	const leastSlope = 1e-12
-	crossing := min(simd.Abs(x1)/max(simd.Abs(dx), leastSlope), 1)
+	crossing := min(simd.Abs(x1)/max(simd.Abs(dx), leastExtent), 1)
 	var from, to float32 = 0, 1
 	crossed := y1 + crossing*dy
 	if x1 < 0 {
@@ -144,13 +146,20 @@ func lineWeightsPlain(n int, t *rows.Terms, s *lineStages, k *kernelPieces) {
 // areaTerms prepares the integral of I(x) dP round an outline, where I is the
 // crosswind-integrated concentration summed over distance and P the normal
 // probability of y/sigma_y. By Green's theorem that is the plume's integral
-// over the area. I is zero at the least distance, so ends that lie downwind are moved there.
+// over the area. I is zero at the least distance, so a piece is cut off there.
 //
 //simd:kernel
 func areaTermsPlain(n int, t *rows.Terms, k *kernelPieces) {
 	for i := range n {
 		x1, y1 := k.frame(k.ax[i], k.ay[i])
 		x2, y2 := k.frame(k.bx[i], k.by[i])
+		crossed := y1 + min(simd.Abs(dispersion.LeastDistance-x1)/max(simd.Abs(x2-x1), leastExtent), 1)*(y2-y1)
+		if x1 < dispersion.LeastDistance {
+			y1 = crossed
+		}
+		if x2 < dispersion.LeastDistance {
+			y2 = crossed
+		}
 		x1, x2 = k.held(x1), k.held(x2)
 		c := cross(y1, simd.Linear(k.sigmaY, x1, widthFineness), y2, simd.Linear(k.sigmaY, x2, widthFineness))
 		node, fraction := simd.Lattice(k.held(x1+c.at*(x2-x1)), areaFineness)

@@ -89,13 +89,14 @@ func (*stripsAtReceptors) flux(class int, s *Scratch) []float32 {
 // brings nothing from that ring or from any farther one.
 func (sr *stripsAtReceptors) setAngles(sigmaY []float32, s *Scratch) {
 	// Where the grid carries most of what comes from afar, the plumes' far edges matter less.
+	// Not so for an area: to keep one side of a small one and drop the other would magnify them.
 	const afar, reachFromAfar = 400, 4 // m, and standard deviations
 	nodes := sr.nodes.distance
 	s.angles = resized(s.angles, ringOf(nodes[len(nodes)-1]*nodes[len(nodes)-1])+1)
 	node, slope := len(nodes), float32(0) // the greatest sigma_y over distance, from that node on
 	for ring := len(s.angles) - 1; ring >= 0; ring-- {
 		reach, start := float32(plumeReach), float32(ringStart(ring))
-		if sr.set.handedOver && start > afar {
+		if sr.set.handedOver && !sr.set.area && start > afar {
 			reach = reachFromAfar
 		}
 		for inside := false; node > 0 && !inside; {
@@ -107,5 +108,10 @@ func (sr *stripsAtReceptors) setAngles(sigmaY []float32, s *Scratch) {
 			inside = reach*reach*sigma*sigma+d*d < start*start
 		}
 		s.angles[ring] = math.Atan(float64(reach * slope))
+		// Before its first node the plume keeps its width.
+		if start < nodes[0]+reach*(sigmaY[0]+sr.halfWidth) {
+			s.angles[ring] = math.Pi / 2
+		}
 	}
+	s.angles[0] = math.Pi // a piece that passes so close may subtend any angle
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/airshed-model/airshed/internal/simd/axpy"
 )
 
-// Scratch is one worker's working memory. Nothing in it outlives a step.
+// Scratch is one worker's working memory. No value passes from one step to the next.
 type Scratch struct {
 	plumes        dispersion.Plumes
 	sampled       dispersion.Shape // at single receptors

@@ -9745,7 +9745,7 @@ scattered3:
 	JMP          read3
 
 // func areaTermsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·areaTermsAVX2(SB), $1152-36
+TEXT ·areaTermsAVX2(SB), $1408-36
 	MOVQ         first+0(FP), AX
 	MOVQ         n+8(FP), CX
 	MOVQ         slices+16(FP), SI
@@ -9808,377 +9808,411 @@ several:
 	VFNMADD231PS 64(BX), Y9, Y1
 	VFMADD231PS  32(BX), Y8, Y12
 	VFMADD231PS  32(BX), Y9, Y13
-	VMAXPS       constantsAVX2<>+64(SB), Y4, Y2
-	VMAXPS       constantsAVX2<>+64(SB), Y5, Y3
-	VMINPS       160(BX), Y2, Y4
-	VMINPS       160(BX), Y3, Y2
+	VMOVUPS      constantsAVX2<>+64(SB), Y2
+	VSUBPS       Y4, Y2, Y3
+	VSUBPS       Y5, Y2, Y8
+	VCMPPS       $0x11, Y2, Y4, Y9
+	VCMPPS       $0x11, Y2, Y5, Y14
 	VFMADD231PS  32(BX), Y10, Y0
 	VFMADD231PS  32(BX), Y11, Y1
-	VPSUBD       constantsAVX2<>+64(SB), Y4, Y3
-	VPSUBD       constantsAVX2<>+64(SB), Y2, Y5
-	VMAXPS       constantsAVX2<>+64(SB), Y12, Y8
-	VMAXPS       constantsAVX2<>+64(SB), Y13, Y9
-	VMINPS       160(BX), Y8, Y10
-	VMINPS       160(BX), Y9, Y8
-	VPSRAD       $0x13, Y3, Y9
-	VPSRAD       $0x13, Y5, Y11
-	VPSLLD       $0x04, Y3, Y12
-	VPSLLD       $0x04, Y5, Y3
-	VPAND        constantsAVX2<>+1184(SB), Y12, Y5
-	VPAND        constantsAVX2<>+1184(SB), Y3, Y12
-	VPOR         constantsAVX2<>+64(SB), Y5, Y3
-	VPOR         constantsAVX2<>+64(SB), Y12, Y5
-	VSUBPS       constantsAVX2<>+64(SB), Y3, Y12
-	VSUBPS       constantsAVX2<>+64(SB), Y5, Y3
-	VPMINUD      192(BX), Y9, Y5
-	VPMINUD      192(BX), Y11, Y9
-	VPSLLD       $0x02, Y5, Y11
-	VPSLLD       $0x02, Y9, Y5
-	VMOVUPS      Y11, 224(BX)
-	MOVL         224(BX), R8
-	VMOVUPS      (R9)(R8*1), X9
-	MOVL         240(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
-	VMOVUPS      Y5, 256(BX)
-	MOVL         256(BX), R8
-	VMOVUPS      (R9)(R8*1), X13
-	MOVL         272(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
-	MOVL         228(BX), R8
-	VMOVUPS      (R9)(R8*1), X14
-	MOVL         244(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
-	MOVL         260(BX), R8
-	VMOVUPS      (R9)(R8*1), X15
-	MOVL         276(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
-	VMOVUPS      Y2, 288(BX)
-	MOVL         232(BX), R8
-	VMOVUPS      (R9)(R8*1), X2
-	MOVL         248(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
-	VMOVUPS      Y4, 320(BX)
-	MOVL         264(BX), R8
-	VMOVUPS      (R9)(R8*1), X4
-	MOVL         280(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
-	VMOVUPS      Y1, 352(BX)
-	MOVL         236(BX), R8
-	VMOVUPS      (R9)(R8*1), X1
-	MOVL         252(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y1, Y1
-	MOVL         268(BX), R8
-	VMOVUPS      (R9)(R8*1), X11
-	MOVL         284(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
-	VUNPCKLPS    Y14, Y9, Y5
-	VUNPCKLPS    Y15, Y13, Y9
-	VPSUBD       constantsAVX2<>+64(SB), Y10, Y13
-	VPSUBD       constantsAVX2<>+64(SB), Y8, Y14
-	VUNPCKLPS    Y1, Y2, Y15
-	VUNPCKLPS    Y11, Y4, Y1
-	VUNPCKLPD    Y15, Y5, Y2
-	VUNPCKLPD    Y1, Y9, Y4
-	VUNPCKHPD    Y15, Y5, Y11
-	VUNPCKHPD    Y1, Y9, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y3, Y10
+	VANDPS       constantsAVX2<>+512(SB), Y8, Y3
+	VSUBPS       Y4, Y12, Y8
+	VSUBPS       Y5, Y13, Y11
+	VCMPPS       $0x11, Y2, Y12, Y15
+	VMOVUPS      Y15, 224(BX)
+	VCMPPS       $0x11, Y2, Y13, Y15
+	VMOVUPS      Y15, 256(BX)
+	VMAXPS       Y2, Y4, Y15
+	VMAXPS       Y2, Y5, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y8, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y11, Y8
+	VMAXPS       constantsAVX2<>+1152(SB), Y5, Y11
+	VMAXPS       constantsAVX2<>+1152(SB), Y8, Y5
+	VDIVPS       Y11, Y10, Y8
+	VDIVPS       Y5, Y3, Y10
+	VSUBPS       Y6, Y0, Y3
+	VSUBPS       Y7, Y1, Y5
+	VMINPS       160(BX), Y15, Y11
+	VMINPS       160(BX), Y4, Y15
+	VMAXPS       Y2, Y12, Y4
+	VMAXPS       Y2, Y13, Y12
+	VMINPS       160(BX), Y4, Y13
+	VMINPS       160(BX), Y12, Y4
+	VPSUBD       Y2, Y11, Y12
+	VMOVUPS      Y11, 288(BX)
+	VPSUBD       Y2, Y15, Y11
+	VMOVUPS      Y15, 320(BX)
+	VMINPS       Y2, Y8, Y15
+	VMINPS       Y2, Y10, Y8
+	VFMADD213PS  Y6, Y15, Y3
+	VFMADD213PS  Y7, Y8, Y5
+	VPSRAD       $0x13, Y12, Y8
+	VPSRAD       $0x13, Y11, Y10
+	VPSLLD       $0x04, Y12, Y15
+	VPSLLD       $0x04, Y11, Y12
+	VPAND        constantsAVX2<>+1184(SB), Y15, Y11
+	VPAND        constantsAVX2<>+1184(SB), Y12, Y15
+	VPOR         Y2, Y11, Y12
+	VPOR         Y2, Y15, Y11
+	VBLENDVPS    Y9, Y3, Y6, Y15
+	VBLENDVPS    Y14, Y5, Y7, Y6
+	VMOVUPS      224(BX), Y7
+	VBLENDVPS    Y7, Y3, Y0, Y9
+	VMOVUPS      256(BX), Y0
+	VBLENDVPS    Y0, Y5, Y1, Y3
+	VSUBPS       Y2, Y12, Y0
 	VSUBPS       Y2, Y11, Y1
-	VSUBPS       Y4, Y5, Y9
-	VPSRAD       $0x13, Y13, Y5
-	VPSRAD       $0x13, Y14, Y11
-	VPSLLD       $0x04, Y13, Y15
-	VPSLLD       $0x04, Y14, Y13
-	VFMADD231PS  Y12, Y1, Y2
-	VFMADD231PS  Y3, Y9, Y4
-	VPAND        constantsAVX2<>+1184(SB), Y15, Y1
-	VPAND        constantsAVX2<>+1184(SB), Y13, Y3
-	VPOR         constantsAVX2<>+64(SB), Y1, Y9
-	VPOR         constantsAVX2<>+64(SB), Y3, Y1
-	VSUBPS       constantsAVX2<>+64(SB), Y9, Y3
-	VSUBPS       constantsAVX2<>+64(SB), Y1, Y9
-	VPMINUD      192(BX), Y5, Y1
-	VPMINUD      192(BX), Y11, Y5
-	VPSLLD       $0x02, Y1, Y11
-	VPSLLD       $0x02, Y5, Y1
-	VMOVUPS      Y11, 384(BX)
+	VPMINUD      192(BX), Y8, Y5
+	VPMINUD      192(BX), Y10, Y7
+	VPSLLD       $0x02, Y5, Y8
+	VPSLLD       $0x02, Y7, Y5
+	VMOVUPS      Y8, 352(BX)
+	MOVL         352(BX), R8
+	VMOVUPS      (R9)(R8*1), X7
+	MOVL         368(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
+	VMOVUPS      Y5, 384(BX)
 	MOVL         384(BX), R8
-	VMOVUPS      (R9)(R8*1), X5
-	MOVL         400(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
-	VMOVUPS      Y1, 416(BX)
-	MOVL         416(BX), R8
-	VMOVUPS      (R9)(R8*1), X12
-	MOVL         432(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
-	MOVL         388(BX), R8
-	VMOVUPS      (R9)(R8*1), X13
-	MOVL         404(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
-	MOVL         420(BX), R8
-	VMOVUPS      (R9)(R8*1), X14
-	MOVL         436(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
-	MOVL         392(BX), R8
-	VMOVUPS      (R9)(R8*1), X15
-	MOVL         408(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
-	VMOVUPS      Y8, 448(BX)
-	MOVL         424(BX), R8
-	VMOVUPS      (R9)(R8*1), X8
-	MOVL         440(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
-	VMOVUPS      Y10, 480(BX)
-	MOVL         396(BX), R8
 	VMOVUPS      (R9)(R8*1), X10
-	MOVL         412(BX), R8
+	MOVL         400(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
-	MOVL         428(BX), R8
+	MOVL         356(BX), R8
 	VMOVUPS      (R9)(R8*1), X11
-	MOVL         444(BX), R8
+	MOVL         372(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
-	VDIVPS       Y2, Y6, Y1
-	VDIVPS       Y4, Y7, Y6
-	VUNPCKLPS    Y13, Y5, Y7
-	VUNPCKLPS    Y14, Y12, Y5
-	VUNPCKLPS    Y10, Y15, Y12
-	VUNPCKLPS    Y11, Y8, Y10
-	VUNPCKLPD    Y12, Y7, Y8
-	VUNPCKLPD    Y10, Y5, Y11
-	VUNPCKHPD    Y12, Y7, Y13
-	VUNPCKHPD    Y10, Y5, Y7
-	VSUBPS       Y8, Y13, Y5
-	VSUBPS       Y11, Y7, Y10
-	VMULPS       Y1, Y1, Y7
-	VMULPS       Y6, Y6, Y12
-	VFMADD231PS  Y3, Y5, Y8
-	VFMADD231PS  Y9, Y10, Y11
-	VMULPS       constantsAVX2<>+576(SB), Y7, Y3
-	VMULPS       constantsAVX2<>+576(SB), Y12, Y5
-	VANDPS       constantsAVX2<>+512(SB), Y1, Y7
-	VANDPS       constantsAVX2<>+512(SB), Y6, Y9
+	MOVL         388(BX), R8
+	VMOVUPS      (R9)(R8*1), X12
+	MOVL         404(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
+	MOVL         360(BX), R8
+	VMOVUPS      (R9)(R8*1), X14
+	MOVL         376(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
+	VMOVUPS      Y3, 416(BX)
+	MOVL         392(BX), R8
+	VMOVUPS      (R9)(R8*1), X3
+	MOVL         408(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
+	VMOVUPS      Y9, 448(BX)
+	MOVL         364(BX), R8
+	VMOVUPS      (R9)(R8*1), X9
+	MOVL         380(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
+	MOVL         396(BX), R8
+	VMOVUPS      (R9)(R8*1), X8
+	MOVL         412(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
+	VUNPCKLPS    Y11, Y7, Y5
+	VUNPCKLPS    Y12, Y10, Y7
+	VPSUBD       Y2, Y13, Y10
+	VPSUBD       Y2, Y4, Y11
+	VUNPCKLPS    Y9, Y14, Y12
+	VUNPCKLPS    Y8, Y3, Y9
+	VUNPCKLPD    Y12, Y5, Y3
+	VUNPCKLPD    Y9, Y7, Y8
+	VUNPCKHPD    Y12, Y5, Y14
+	VUNPCKHPD    Y9, Y7, Y5
+	VSUBPS       Y3, Y14, Y7
+	VSUBPS       Y8, Y5, Y9
+	VPSRAD       $0x13, Y10, Y5
+	VPSRAD       $0x13, Y11, Y12
+	VPSLLD       $0x04, Y10, Y14
+	VPSLLD       $0x04, Y11, Y10
+	VFMADD231PS  Y0, Y7, Y3
+	VFMADD231PS  Y1, Y9, Y8
+	VPAND        constantsAVX2<>+1184(SB), Y14, Y0
+	VPAND        constantsAVX2<>+1184(SB), Y10, Y1
+	VPOR         Y2, Y0, Y7
+	VPOR         Y2, Y1, Y0
+	VSUBPS       Y2, Y7, Y1
+	VSUBPS       Y2, Y0, Y7
+	VPMINUD      192(BX), Y5, Y0
+	VPMINUD      192(BX), Y12, Y5
+	VPSLLD       $0x02, Y0, Y9
+	VPSLLD       $0x02, Y5, Y0
+	VMOVUPS      Y9, 480(BX)
+	MOVL         480(BX), R8
+	VMOVUPS      (R9)(R8*1), X5
+	MOVL         496(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
+	VMOVUPS      Y0, 512(BX)
+	MOVL         512(BX), R8
+	VMOVUPS      (R9)(R8*1), X10
+	MOVL         528(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
+	MOVL         484(BX), R8
+	VMOVUPS      (R9)(R8*1), X11
+	MOVL         500(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
+	MOVL         516(BX), R8
+	VMOVUPS      (R9)(R8*1), X12
+	MOVL         532(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
+	MOVL         488(BX), R8
+	VMOVUPS      (R9)(R8*1), X14
+	MOVL         504(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
+	VMOVUPS      Y4, 544(BX)
+	MOVL         520(BX), R8
+	VMOVUPS      (R9)(R8*1), X4
+	MOVL         536(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
+	VMOVUPS      Y13, 576(BX)
+	MOVL         492(BX), R8
+	VMOVUPS      (R9)(R8*1), X13
+	MOVL         508(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
+	MOVL         524(BX), R8
+	VMOVUPS      (R9)(R8*1), X9
+	MOVL         540(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
+	VDIVPS       Y3, Y15, Y0
+	VDIVPS       Y8, Y6, Y15
+	VUNPCKLPS    Y11, Y5, Y6
+	VUNPCKLPS    Y12, Y10, Y5
+	VUNPCKLPS    Y13, Y14, Y10
+	VUNPCKLPS    Y9, Y4, Y11
+	VUNPCKLPD    Y10, Y6, Y4
+	VUNPCKLPD    Y11, Y5, Y9
+	VUNPCKHPD    Y10, Y6, Y12
+	VUNPCKHPD    Y11, Y5, Y6
+	VSUBPS       Y4, Y12, Y5
+	VSUBPS       Y9, Y6, Y10
+	VMULPS       Y0, Y0, Y6
+	VMULPS       Y15, Y15, Y11
+	VFMADD231PS  Y1, Y5, Y4
+	VFMADD231PS  Y7, Y10, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y6, Y1
+	VMULPS       constantsAVX2<>+576(SB), Y11, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y6
+	VANDPS       constantsAVX2<>+512(SB), Y15, Y7
 	VMOVUPS      constantsAVX2<>+800(SB), Y10
-	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y7
-	VFMADD213PS  constantsAVX2<>+64(SB), Y10, Y9
-	VADDPS       constantsAVX2<>+128(SB), Y3, Y12
-	VADDPS       constantsAVX2<>+128(SB), Y5, Y13
-	VDIVPS       Y8, Y0, Y14
-	VMOVUPS      352(BX), Y0
-	VDIVPS       Y11, Y0, Y15
-	VROUNDPS     $0x09, Y12, Y0
-	VROUNDPS     $0x09, Y13, Y12
-	VMOVUPS      constantsAVX2<>+64(SB), Y13
-	VMOVUPS      Y11, 512(BX)
-	VDIVPS       Y7, Y13, Y11
-	VDIVPS       Y9, Y13, Y7
-	VSUBPS       Y0, Y3, Y9
-	VMOVUPS      Y8, 544(BX)
-	VSUBPS       Y12, Y5, Y8
-	VMOVUPS      Y4, 576(BX)
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y4
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y3
-	VCVTTPS2DQ   Y0, Y5
-	VCVTTPS2DQ   Y12, Y0
-	VMOVUPS      constantsAVX2<>+672(SB), Y12
-	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y12
-	VMOVUPS      Y2, 608(BX)
-	VMOVUPS      constantsAVX2<>+672(SB), Y2
-	VFMADD231PS  constantsAVX2<>+704(SB), Y8, Y2
-	VMOVUPS      Y6, 640(BX)
-	VPSLLD       $0x17, Y5, Y6
-	VPSLLD       $0x17, Y0, Y5
-	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y12
-	VFMADD213PS  constantsAVX2<>+640(SB), Y8, Y2
-	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y12
-	VFMADD213PS  constantsAVX2<>+608(SB), Y8, Y2
-	VFMADD213PS  Y13, Y9, Y12
-	VFMADD213PS  Y13, Y8, Y2
-	VPADDD       Y6, Y12, Y0
-	VPADDD       Y5, Y2, Y6
-	VANDNPS      Y0, Y4, Y2
-	VANDNPS      Y6, Y3, Y0
-	VMULPS       constantsAVX2<>+544(SB), Y2, Y3
-	VMULPS       constantsAVX2<>+544(SB), Y0, Y2
-	VMOVUPS      constantsAVX2<>+928(SB), Y0
-	VFMADD231PS  constantsAVX2<>+960(SB), Y11, Y0
-	VMOVUPS      constantsAVX2<>+928(SB), Y4
-	VFMADD231PS  constantsAVX2<>+960(SB), Y7, Y4
-	VMULPS       Y11, Y3, Y5
-	VMULPS       Y7, Y2, Y6
-	VFMADD213PS  constantsAVX2<>+896(SB), Y11, Y0
-	VFMADD213PS  constantsAVX2<>+896(SB), Y7, Y4
-	VFMADD213PS  constantsAVX2<>+864(SB), Y11, Y0
-	VFMADD213PS  constantsAVX2<>+864(SB), Y7, Y4
-	VFMADD213PS  constantsAVX2<>+832(SB), Y11, Y0
-	VFMADD213PS  constantsAVX2<>+832(SB), Y7, Y4
-	VMULPS       Y0, Y5, Y7
-	VMULPS       Y4, Y6, Y0
-	VMULPS       Y14, Y14, Y4
-	VMULPS       Y15, Y15, Y5
-	VMULPS       constantsAVX2<>+576(SB), Y4, Y6
-	VMULPS       constantsAVX2<>+576(SB), Y5, Y4
-	VADDPS       constantsAVX2<>+128(SB), Y6, Y5
-	VADDPS       constantsAVX2<>+128(SB), Y4, Y8
-	VROUNDPS     $0x09, Y5, Y9
-	VROUNDPS     $0x09, Y8, Y5
-	VSUBPS       Y9, Y6, Y8
-	VSUBPS       Y5, Y4, Y11
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y6, Y12
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y4, Y6
-	VCVTTPS2DQ   Y9, Y4
-	VCVTTPS2DQ   Y5, Y9
+	VFMADD213PS  Y2, Y10, Y6
+	VFMADD213PS  Y2, Y10, Y7
+	VADDPS       constantsAVX2<>+128(SB), Y1, Y11
+	VADDPS       constantsAVX2<>+128(SB), Y5, Y12
+	VMOVUPS      448(BX), Y13
+	VDIVPS       Y4, Y13, Y14
+	VMOVUPS      416(BX), Y13
+	VMOVUPS      Y4, 608(BX)
+	VDIVPS       Y9, Y13, Y4
+	VROUNDPS     $0x09, Y11, Y13
+	VROUNDPS     $0x09, Y12, Y11
+	VDIVPS       Y6, Y2, Y12
+	VDIVPS       Y7, Y2, Y6
+	VSUBPS       Y13, Y1, Y7
+	VMOVUPS      Y9, 640(BX)
+	VSUBPS       Y11, Y5, Y9
+	VMOVUPS      Y8, 672(BX)
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y1, Y8
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y1
+	VCVTTPS2DQ   Y13, Y5
+	VCVTTPS2DQ   Y11, Y13
+	VMOVUPS      constantsAVX2<>+672(SB), Y11
+	VFMADD231PS  constantsAVX2<>+704(SB), Y7, Y11
+	VMOVUPS      Y3, 704(BX)
+	VMOVUPS      constantsAVX2<>+672(SB), Y3
+	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y3
+	VMOVUPS      Y15, 736(BX)
+	VPSLLD       $0x17, Y5, Y15
+	VPSLLD       $0x17, Y13, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y7, Y11
+	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y7, Y11
+	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y3
+	VFMADD213PS  Y2, Y7, Y11
+	VFMADD213PS  Y2, Y9, Y3
+	VPADDD       Y15, Y11, Y7
+	VPADDD       Y5, Y3, Y9
+	VANDNPS      Y7, Y8, Y3
+	VANDNPS      Y9, Y1, Y5
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y1
+	VMULPS       constantsAVX2<>+544(SB), Y5, Y3
+	VMOVUPS      constantsAVX2<>+928(SB), Y5
+	VFMADD231PS  constantsAVX2<>+960(SB), Y12, Y5
+	VMOVUPS      constantsAVX2<>+928(SB), Y7
+	VFMADD231PS  constantsAVX2<>+960(SB), Y6, Y7
+	VMULPS       Y12, Y1, Y8
+	VMULPS       Y6, Y3, Y9
+	VFMADD213PS  constantsAVX2<>+896(SB), Y12, Y5
+	VFMADD213PS  constantsAVX2<>+896(SB), Y6, Y7
+	VFMADD213PS  constantsAVX2<>+864(SB), Y12, Y5
+	VFMADD213PS  constantsAVX2<>+864(SB), Y6, Y7
+	VFMADD213PS  constantsAVX2<>+832(SB), Y12, Y5
+	VFMADD213PS  constantsAVX2<>+832(SB), Y6, Y7
+	VMULPS       Y5, Y8, Y6
+	VMULPS       Y7, Y9, Y5
+	VMULPS       Y14, Y14, Y7
+	VMULPS       Y4, Y4, Y8
+	VMULPS       constantsAVX2<>+576(SB), Y7, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y8, Y7
+	VADDPS       constantsAVX2<>+128(SB), Y9, Y8
+	VADDPS       constantsAVX2<>+128(SB), Y7, Y11
+	VROUNDPS     $0x09, Y8, Y12
+	VROUNDPS     $0x09, Y11, Y8
+	VSUBPS       Y12, Y9, Y11
+	VSUBPS       Y8, Y7, Y13
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y15
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y9
+	VCVTTPS2DQ   Y12, Y7
+	VCVTTPS2DQ   Y8, Y12
+	VMOVUPS      constantsAVX2<>+672(SB), Y8
+	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y8
+	VMOVUPS      Y5, 768(BX)
 	VMOVUPS      constantsAVX2<>+672(SB), Y5
-	VFMADD231PS  constantsAVX2<>+704(SB), Y8, Y5
-	VMOVUPS      Y0, 672(BX)
-	VMOVUPS      constantsAVX2<>+672(SB), Y0
-	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y0
-	VMOVUPS      Y7, 704(BX)
-	VMOVUPS      480(BX), Y7
-	VMOVUPS      Y1, 736(BX)
-	VSUBPS       320(BX), Y7, Y1
-	VMOVUPS      448(BX), Y7
-	VMOVUPS      Y1, 768(BX)
-	VSUBPS       288(BX), Y7, Y1
-	VPSLLD       $0x17, Y4, Y7
-	VPSLLD       $0x17, Y9, Y4
-	VFMADD213PS  constantsAVX2<>+640(SB), Y8, Y5
-	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y0
-	VFMADD213PS  constantsAVX2<>+608(SB), Y8, Y5
-	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y0
-	VFMADD213PS  Y13, Y8, Y5
-	VFMADD213PS  Y13, Y11, Y0
-	VPADDD       Y7, Y5, Y8
-	VPADDD       Y4, Y0, Y5
-	VANDNPS      Y8, Y12, Y0
-	VANDNPS      Y5, Y6, Y4
-	VMULPS       constantsAVX2<>+544(SB), Y0, Y5
-	VMULPS       constantsAVX2<>+544(SB), Y4, Y0
-	VANDPS       constantsAVX2<>+512(SB), Y14, Y4
-	VANDPS       constantsAVX2<>+512(SB), Y15, Y6
-	VFMADD213PS  Y13, Y10, Y4
-	VFMADD213PS  Y13, Y10, Y6
-	VSUBPS       Y5, Y3, Y7
+	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y5
+	VMOVUPS      Y6, 800(BX)
+	VMOVUPS      576(BX), Y6
+	VMOVUPS      Y0, 832(BX)
+	VSUBPS       288(BX), Y6, Y0
+	VMOVUPS      544(BX), Y6
+	VMOVUPS      Y0, 864(BX)
+	VSUBPS       320(BX), Y6, Y0
+	VPSLLD       $0x17, Y7, Y6
+	VPSLLD       $0x17, Y12, Y7
+	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y8
+	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y8
+	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y5
+	VFMADD213PS  Y2, Y11, Y8
+	VFMADD213PS  Y2, Y13, Y5
+	VPADDD       Y6, Y8, Y11
+	VPADDD       Y7, Y5, Y6
+	VANDNPS      Y11, Y15, Y5
+	VANDNPS      Y6, Y9, Y7
+	VMULPS       constantsAVX2<>+544(SB), Y5, Y6
+	VMULPS       constantsAVX2<>+544(SB), Y7, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y14, Y7
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y8
+	VFMADD213PS  Y2, Y10, Y7
+	VFMADD213PS  Y2, Y10, Y8
+	VSUBPS       Y6, Y1, Y9
+	VSUBPS       Y5, Y3, Y1
+	VDIVPS       Y7, Y2, Y3
+	VDIVPS       Y8, Y2, Y7
+	VMULPS       Y3, Y6, Y8
+	VMULPS       Y7, Y5, Y6
+	VMOVUPS      constantsAVX2<>+928(SB), Y5
+	VFMADD231PS  constantsAVX2<>+960(SB), Y3, Y5
+	VMOVUPS      constantsAVX2<>+928(SB), Y10
+	VFMADD231PS  constantsAVX2<>+960(SB), Y7, Y10
+	VFMADD213PS  constantsAVX2<>+896(SB), Y3, Y5
+	VFMADD213PS  constantsAVX2<>+896(SB), Y7, Y10
+	VFMADD213PS  constantsAVX2<>+864(SB), Y3, Y5
+	VFMADD213PS  constantsAVX2<>+864(SB), Y7, Y10
+	VFMADD213PS  constantsAVX2<>+832(SB), Y3, Y5
+	VFMADD213PS  constantsAVX2<>+832(SB), Y7, Y10
+	VMULPS       Y5, Y8, Y3
+	VMULPS       Y10, Y6, Y5
+	VMOVUPS      832(BX), Y6
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y6, Y7
+	VMOVUPS      736(BX), Y8
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y8, Y10
+	VMOVUPS      constantsAVX2<>+1024(SB), Y11
+	VXORPS       800(BX), Y11, Y12
+	VXORPS       768(BX), Y11, Y13
+	VMOVUPS      800(BX), Y15
+	VMOVUPS      Y0, 896(BX)
+	VBLENDVPS    Y7, Y12, Y15, Y0
+	VMOVUPS      768(BX), Y12
+	VBLENDVPS    Y10, Y13, Y12, Y15
+	VANDPS       constantsAVX2<>+1216(SB), Y7, Y12
+	VANDPS       constantsAVX2<>+1216(SB), Y10, Y7
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y14, Y10
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y4, Y13
+	VMOVUPS      Y1, 928(BX)
+	VXORPS       Y11, Y3, Y1
+	VMOVUPS      Y9, 960(BX)
+	VXORPS       Y11, Y5, Y9
+	VADDPS       Y2, Y12, Y11
+	VMOVUPS      Y4, 992(BX)
+	VADDPS       Y2, Y7, Y4
+	VBLENDVPS    Y10, Y1, Y3, Y2
+	VBLENDVPS    Y13, Y9, Y5, Y1
 	VSUBPS       Y0, Y2, Y3
-	VDIVPS       Y4, Y13, Y2
-	VDIVPS       Y6, Y13, Y4
-	VMULPS       Y2, Y5, Y6
-	VMULPS       Y4, Y0, Y5
-	VMOVUPS      constantsAVX2<>+928(SB), Y0
-	VFMADD231PS  constantsAVX2<>+960(SB), Y2, Y0
-	VMOVUPS      constantsAVX2<>+928(SB), Y8
-	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y8
-	VFMADD213PS  constantsAVX2<>+896(SB), Y2, Y0
-	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y8
-	VFMADD213PS  constantsAVX2<>+864(SB), Y2, Y0
-	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y8
-	VFMADD213PS  constantsAVX2<>+832(SB), Y2, Y0
-	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y8
-	VMULPS       Y0, Y6, Y2
-	VMULPS       Y8, Y5, Y0
-	VMOVUPS      736(BX), Y4
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y4, Y5
-	VMOVUPS      640(BX), Y6
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y6, Y8
-	VMOVUPS      constantsAVX2<>+1024(SB), Y9
-	VXORPS       704(BX), Y9, Y10
-	VXORPS       672(BX), Y9, Y11
-	VMOVUPS      704(BX), Y12
-	VMOVUPS      Y1, 800(BX)
-	VBLENDVPS    Y5, Y10, Y12, Y1
-	VMOVUPS      672(BX), Y10
-	VBLENDVPS    Y8, Y11, Y10, Y12
-	VANDPS       constantsAVX2<>+1216(SB), Y5, Y10
-	VANDPS       constantsAVX2<>+1216(SB), Y8, Y5
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y14, Y8
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y15, Y11
-	VMOVUPS      Y3, 832(BX)
-	VXORPS       Y9, Y2, Y3
-	VMOVUPS      Y7, 864(BX)
-	VXORPS       Y9, Y0, Y7
-	VADDPS       Y13, Y10, Y9
-	VADDPS       Y13, Y5, Y6
-	VBLENDVPS    Y8, Y3, Y2, Y13
-	VBLENDVPS    Y11, Y7, Y0, Y2
-	VSUBPS       Y1, Y13, Y0
-	VSUBPS       Y12, Y2, Y1
-	VBLENDVPS    Y8, Y9, Y10, Y2
-	VBLENDVPS    Y11, Y6, Y5, Y3
-	VADDPS       Y2, Y0, Y5
-	VADDPS       Y3, Y1, Y0
-	VSUBPS       Y4, Y14, Y1
-	VSUBPS       640(BX), Y15, Y2
-	VADDPS       Y14, Y4, Y3
-	VADDPS       640(BX), Y15, Y6
-	VMOVUPS      864(BX), Y7
-	VDIVPS       Y5, Y7, Y8
-	VMOVUPS      832(BX), Y7
-	VDIVPS       Y0, Y7, Y9
-	VMOVUPS      constantsAVX2<>+64(SB), Y7
-	VDIVPS       Y1, Y7, Y10
-	VDIVPS       Y2, Y7, Y11
-	VMULPS       Y1, Y3, Y12
-	VANDPS       constantsAVX2<>+512(SB), Y1, Y3
-	VMULPS       Y2, Y6, Y1
-	VANDPS       constantsAVX2<>+512(SB), Y2, Y6
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y3, Y2
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y6, Y3
-	VMOVUPS      constantsAVX2<>+1280(SB), Y6
-	VFNMADD213PS constantsAVX2<>+128(SB), Y6, Y12
-	VFNMADD213PS constantsAVX2<>+128(SB), Y1, Y6
-	VSUBPS       Y4, Y8, Y1
-	VSUBPS       640(BX), Y9, Y4
-	VMULPS       Y10, Y1, Y8
-	VMULPS       Y11, Y4, Y1
-	VANDPS       constantsAVX2<>+512(SB), Y5, Y4
-	VANDPS       constantsAVX2<>+512(SB), Y0, Y9
-	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y4, Y10
-	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y9, Y4
-	VORPS        Y10, Y2, Y9
-	VORPS        Y4, Y3, Y2
-	VBLENDVPS    Y9, Y12, Y8, Y3
-	VBLENDVPS    Y2, Y6, Y1, Y4
-	VMAXPS       constantsAVX2<>+0(SB), Y3, Y1
-	VMAXPS       constantsAVX2<>+0(SB), Y4, Y2
-	VMINPS       Y7, Y1, Y3
-	VMINPS       Y7, Y2, Y1
-	VMULPS       608(BX), Y3, Y2
-	VMULPS       576(BX), Y1, Y4
-	VSUBPS       Y3, Y7, Y6
-	VSUBPS       Y1, Y7, Y3
-	VMOVUPS      544(BX), Y1
-	VFMADD213PS  Y2, Y1, Y6
-	VMOVUPS      512(BX), Y1
-	VFMADD213PS  Y4, Y1, Y3
-	VDIVPS       Y6, Y2, Y1
-	VDIVPS       Y3, Y4, Y2
-	VMOVUPS      768(BX), Y3
-	VFMADD213PS  320(BX), Y3, Y1
-	VMOVUPS      800(BX), Y3
-	VFMADD213PS  288(BX), Y3, Y2
-	VMAXPS       Y7, Y1, Y3
-	VMAXPS       Y7, Y2, Y1
-	VMINPS       160(BX), Y3, Y2
-	VMINPS       160(BX), Y1, Y3
-	VPSUBD       Y7, Y2, Y1
-	VPSUBD       Y7, Y3, Y2
-	VPSRAD       $0x10, Y1, Y3
-	VPSRAD       $0x10, Y2, Y4
-	VPSLLD       $0x07, Y1, Y6
-	VPSLLD       $0x07, Y2, Y1
-	VPAND        constantsAVX2<>+1184(SB), Y6, Y2
-	VPAND        constantsAVX2<>+1184(SB), Y1, Y6
-	VPOR         Y7, Y2, Y1
-	VPOR         Y7, Y6, Y2
-	VSUBPS       Y7, Y1, Y6
-	VSUBPS       Y7, Y2, Y1
+	VSUBPS       Y15, Y1, Y0
+	VBLENDVPS    Y10, Y11, Y12, Y1
+	VBLENDVPS    Y13, Y4, Y7, Y2
+	VADDPS       Y1, Y3, Y4
+	VADDPS       Y2, Y0, Y1
+	VSUBPS       Y6, Y14, Y0
+	VMOVUPS      992(BX), Y2
+	VSUBPS       Y8, Y2, Y3
+	VADDPS       Y14, Y6, Y5
+	VADDPS       Y2, Y8, Y7
+	VMOVUPS      960(BX), Y2
+	VDIVPS       Y4, Y2, Y9
+	VMOVUPS      928(BX), Y2
+	VDIVPS       Y1, Y2, Y10
+	VMOVUPS      constantsAVX2<>+64(SB), Y2
+	VDIVPS       Y0, Y2, Y11
+	VDIVPS       Y3, Y2, Y12
+	VMULPS       Y0, Y5, Y13
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y5
+	VMULPS       Y3, Y7, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y3, Y7
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y5, Y3
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y7, Y5
+	VMOVUPS      constantsAVX2<>+1280(SB), Y7
+	VFNMADD213PS constantsAVX2<>+128(SB), Y7, Y13
+	VFNMADD213PS constantsAVX2<>+128(SB), Y0, Y7
+	VSUBPS       Y6, Y9, Y0
+	VSUBPS       Y8, Y10, Y6
+	VMULPS       Y11, Y0, Y8
+	VMULPS       Y12, Y6, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y6
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y9
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y6, Y10
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y9, Y6
+	VORPS        Y10, Y3, Y9
+	VORPS        Y6, Y5, Y3
+	VBLENDVPS    Y9, Y13, Y8, Y5
+	VBLENDVPS    Y3, Y7, Y0, Y6
+	VMAXPS       constantsAVX2<>+0(SB), Y5, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y3
+	VMINPS       Y2, Y0, Y5
+	VMINPS       Y2, Y3, Y0
+	VMULPS       704(BX), Y5, Y3
+	VMULPS       672(BX), Y0, Y6
+	VSUBPS       Y5, Y2, Y7
+	VSUBPS       Y0, Y2, Y5
+	VMOVUPS      608(BX), Y0
+	VFMADD213PS  Y3, Y0, Y7
+	VMOVUPS      640(BX), Y0
+	VFMADD213PS  Y6, Y0, Y5
+	VDIVPS       Y7, Y3, Y0
+	VDIVPS       Y5, Y6, Y3
+	VMOVUPS      864(BX), Y5
+	VFMADD213PS  288(BX), Y5, Y0
+	VMOVUPS      896(BX), Y5
+	VFMADD213PS  320(BX), Y5, Y3
+	VMAXPS       Y2, Y0, Y5
+	VMAXPS       Y2, Y3, Y0
+	VMINPS       160(BX), Y5, Y3
+	VMINPS       160(BX), Y0, Y5
+	VPSUBD       Y2, Y3, Y0
+	VPSUBD       Y2, Y5, Y3
+	VPSRAD       $0x10, Y0, Y5
+	VPSRAD       $0x10, Y3, Y6
+	VPSLLD       $0x07, Y0, Y7
+	VPSLLD       $0x07, Y3, Y0
+	VPAND        constantsAVX2<>+1184(SB), Y7, Y3
+	VPAND        constantsAVX2<>+1184(SB), Y0, Y7
+	VPOR         Y2, Y3, Y0
+	VPOR         Y2, Y7, Y3
+	VSUBPS       Y2, Y0, Y7
+	VSUBPS       Y2, Y3, Y0
 	MOVQ         40(SI), DX
-	VMOVUPS      Y3, (DX)(AX*4)
+	VMOVUPS      Y5, (DX)(AX*4)
 	MOVQ         40(SI), DX
-	VMOVUPS      Y4, 32(DX)(AX*4)
-	VMULPS       Y6, Y5, Y2
-	VMULPS       Y1, Y0, Y3
-	VSUBPS       Y2, Y5, Y1
-	VSUBPS       Y3, Y0, Y4
+	VMOVUPS      Y6, 32(DX)(AX*4)
+	VMULPS       Y7, Y4, Y2
+	VMULPS       Y0, Y1, Y3
+	VSUBPS       Y2, Y4, Y0
+	VSUBPS       Y3, Y1, Y4
 	MOVQ         48(SI), DX
-	VMOVUPS      Y1, (DX)(AX*4)
+	VMOVUPS      Y0, (DX)(AX*4)
 	MOVQ         48(SI), DX
 	VMOVUPS      Y4, 32(DX)(AX*4)
 	MOVQ         56(SI), DX
@@ -10209,186 +10243,205 @@ single:
 	VFMADD231PS  32(BX), Y1, Y3
 	VFMADD231PS  32(BX), Y4, Y6
 	VFMADD231PS  32(BX), Y5, Y7
-	VMAXPS       constantsAVX2<>+64(SB), Y2, Y0
-	VMINPS       160(BX), Y0, Y1
-	VMAXPS       constantsAVX2<>+64(SB), Y6, Y0
-	VPSUBD       constantsAVX2<>+64(SB), Y1, Y2
-	VMINPS       160(BX), Y0, Y4
-	VPSRAD       $0x13, Y2, Y0
-	VPSLLD       $0x04, Y2, Y5
-	VPMINUD      192(BX), Y0, Y2
-	VPAND        constantsAVX2<>+1184(SB), Y5, Y0
-	VPSLLD       $0x02, Y2, Y5
-	VPOR         constantsAVX2<>+64(SB), Y0, Y2
-	VMOVUPS      Y5, 896(BX)
-	MOVL         896(BX), R8
-	VMOVUPS      (R9)(R8*1), X0
-	MOVL         912(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
-	VSUBPS       constantsAVX2<>+64(SB), Y2, Y6
-	MOVL         900(BX), R8
-	VMOVUPS      (R9)(R8*1), X2
-	MOVL         916(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
-	MOVL         904(BX), R8
-	VMOVUPS      (R9)(R8*1), X8
-	MOVL         920(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
-	MOVL         908(BX), R8
-	VMOVUPS      (R9)(R8*1), X9
-	MOVL         924(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
-	VPSUBD       constantsAVX2<>+64(SB), Y4, Y5
-	VPSRAD       $0x13, Y5, Y10
-	VPSLLD       $0x04, Y5, Y11
-	VPMINUD      192(BX), Y10, Y5
-	VPAND        constantsAVX2<>+1184(SB), Y11, Y10
-	VPSLLD       $0x02, Y5, Y11
-	VPOR         constantsAVX2<>+64(SB), Y10, Y5
-	VMOVUPS      Y11, 928(BX)
-	MOVL         928(BX), R8
-	VMOVUPS      (R9)(R8*1), X10
-	MOVL         944(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
-	VSUBPS       constantsAVX2<>+64(SB), Y5, Y12
-	MOVL         932(BX), R8
+	VMOVUPS      constantsAVX2<>+64(SB), Y0
+	VSUBPS       Y2, Y0, Y1
+	VCMPPS       $0x11, Y0, Y2, Y4
+	VMAXPS       Y0, Y2, Y5
+	VSUBPS       Y2, Y6, Y8
+	VSUBPS       Y3, Y7, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y9
+	VCMPPS       $0x11, Y0, Y6, Y1
+	VMINPS       160(BX), Y5, Y10
+	VMAXPS       Y0, Y6, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y8, Y6
+	VMINPS       160(BX), Y5, Y8
+	VMAXPS       constantsAVX2<>+1152(SB), Y6, Y5
+	VPSUBD       Y0, Y10, Y6
+	VDIVPS       Y5, Y9, Y11
+	VPSRAD       $0x13, Y6, Y5
+	VPSLLD       $0x04, Y6, Y9
+	VPMINUD      192(BX), Y5, Y6
+	VPAND        constantsAVX2<>+1184(SB), Y9, Y5
+	VPSLLD       $0x02, Y6, Y9
+	VPOR         Y0, Y5, Y6
+	VMOVUPS      Y9, 1024(BX)
+	MOVL         1024(BX), R8
 	VMOVUPS      (R9)(R8*1), X5
-	MOVL         948(BX), R8
+	MOVL         1040(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
-	MOVL         936(BX), R8
+	VSUBPS       Y0, Y6, Y12
+	MOVL         1028(BX), R8
+	VMOVUPS      (R9)(R8*1), X6
+	MOVL         1044(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
+	MOVL         1032(BX), R8
 	VMOVUPS      (R9)(R8*1), X13
-	MOVL         952(BX), R8
+	MOVL         1048(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
-	MOVL         940(BX), R8
+	MOVL         1036(BX), R8
 	VMOVUPS      (R9)(R8*1), X14
-	MOVL         956(BX), R8
+	MOVL         1052(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
-	VSUBPS       Y1, Y4, Y11
-	VUNPCKLPS    Y2, Y0, Y4
-	VUNPCKLPS    Y9, Y8, Y0
-	VUNPCKLPD    Y0, Y4, Y2
-	VUNPCKHPD    Y0, Y4, Y8
-	VSUBPS       Y2, Y8, Y0
-	VFMADD231PS  Y6, Y0, Y2
-	VUNPCKLPS    Y5, Y10, Y0
-	VUNPCKLPS    Y14, Y13, Y4
-	VUNPCKLPD    Y4, Y0, Y5
-	VUNPCKHPD    Y4, Y0, Y6
-	VSUBPS       Y5, Y6, Y0
-	VDIVPS       Y2, Y3, Y4
-	VFMADD231PS  Y12, Y0, Y5
-	VDIVPS       Y5, Y7, Y0
-	VMULPS       Y4, Y4, Y3
-	VANDPS       constantsAVX2<>+512(SB), Y4, Y6
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y4, Y7
+	VPSUBD       Y0, Y8, Y9
+	VPSRAD       $0x13, Y9, Y15
+	VMOVUPS      Y12, 1056(BX)
+	VPSLLD       $0x04, Y9, Y12
+	VPMINUD      192(BX), Y15, Y9
+	VPAND        constantsAVX2<>+1184(SB), Y12, Y15
+	VPSLLD       $0x02, Y9, Y12
+	VPOR         Y0, Y15, Y9
+	VMOVUPS      Y12, 1088(BX)
+	MOVL         1088(BX), R8
+	VMOVUPS      (R9)(R8*1), X15
+	MOVL         1104(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
+	VMOVUPS      Y15, 1120(BX)
+	VSUBPS       Y0, Y9, Y15
+	MOVL         1092(BX), R8
+	VMOVUPS      (R9)(R8*1), X9
+	MOVL         1108(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
+	VMOVUPS      Y15, 1152(BX)
+	MOVL         1096(BX), R8
+	VMOVUPS      (R9)(R8*1), X15
+	MOVL         1112(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
+	VMOVUPS      Y15, 1184(BX)
+	MOVL         1100(BX), R8
+	VMOVUPS      (R9)(R8*1), X15
+	MOVL         1116(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
+	VSUBPS       Y10, Y8, Y12
+	VMINPS       Y0, Y11, Y8
+	VFMADD213PS  Y3, Y8, Y2
+	VBLENDVPS    Y4, Y2, Y3, Y8
+	VBLENDVPS    Y1, Y2, Y7, Y3
+	VUNPCKLPS    Y6, Y5, Y1
+	VUNPCKLPS    Y14, Y13, Y2
+	VUNPCKLPD    Y2, Y1, Y4
+	VUNPCKHPD    Y2, Y1, Y5
+	VSUBPS       Y4, Y5, Y1
+	VFMADD231PS  1056(BX), Y1, Y4
+	VMOVUPS      1120(BX), Y1
+	VUNPCKLPS    Y9, Y1, Y2
+	VMOVUPS      1184(BX), Y1
+	VUNPCKLPS    Y15, Y1, Y5
+	VUNPCKLPD    Y5, Y2, Y1
+	VUNPCKHPD    Y5, Y2, Y6
+	VSUBPS       Y1, Y6, Y2
+	VDIVPS       Y4, Y8, Y5
+	VFMADD231PS  1152(BX), Y2, Y1
+	VDIVPS       Y1, Y3, Y2
+	VMULPS       Y5, Y5, Y3
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y6
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y5, Y7
 	VMOVUPS      constantsAVX2<>+800(SB), Y8
-	VFMADD213PS  constantsAVX2<>+64(SB), Y8, Y6
+	VFMADD213PS  Y0, Y8, Y6
 	VANDPS       constantsAVX2<>+1216(SB), Y7, Y9
-	VMULPS       constantsAVX2<>+576(SB), Y3, Y10
-	VADDPS       constantsAVX2<>+64(SB), Y9, Y3
-	VADDPS       constantsAVX2<>+128(SB), Y10, Y12
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y13
-	VMOVUPS      constantsAVX2<>+64(SB), Y14
-	VDIVPS       Y6, Y14, Y15
-	VMULPS       Y0, Y0, Y6
-	VMOVUPS      Y1, 960(BX)
-	VANDPS       constantsAVX2<>+512(SB), Y0, Y1
-	VMOVUPS      Y11, 992(BX)
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y11
-	VMOVUPS      Y5, 1024(BX)
-	VROUNDPS     $0x09, Y12, Y5
-	VFMADD213PS  Y14, Y8, Y1
-	VBLENDVPS    Y11, Y3, Y9, Y8
+	VMULPS       constantsAVX2<>+576(SB), Y3, Y11
+	VADDPS       Y0, Y9, Y3
+	VADDPS       constantsAVX2<>+128(SB), Y11, Y13
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y14
+	VDIVPS       Y6, Y0, Y15
+	VMULPS       Y2, Y2, Y6
+	VMOVUPS      Y10, 1216(BX)
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y10
+	VMOVUPS      Y12, 1248(BX)
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y2, Y12
+	VMOVUPS      Y1, 1280(BX)
+	VROUNDPS     $0x09, Y13, Y1
+	VFMADD213PS  Y0, Y8, Y10
+	VBLENDVPS    Y12, Y3, Y9, Y8
 	VMULPS       constantsAVX2<>+576(SB), Y6, Y3
-	VSUBPS       Y4, Y0, Y6
-	VADDPS       Y0, Y4, Y9
-	VSUBPS       Y5, Y10, Y0
-	VCVTTPS2DQ   Y5, Y10
-	VADDPS       constantsAVX2<>+128(SB), Y3, Y5
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y12
-	VMOVUPS      Y2, 1056(BX)
-	VDIVPS       Y1, Y14, Y2
-	VMOVUPS      constantsAVX2<>+672(SB), Y1
-	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y1
-	VMOVUPS      Y4, 1088(BX)
-	VPSLLD       $0x17, Y10, Y4
-	VMULPS       Y6, Y9, Y10
-	VROUNDPS     $0x09, Y5, Y9
-	VMOVUPS      constantsAVX2<>+1280(SB), Y5
-	VFNMADD213PS constantsAVX2<>+128(SB), Y5, Y10
-	VSUBPS       Y9, Y3, Y5
-	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y1
+	VSUBPS       Y5, Y2, Y6
+	VADDPS       Y2, Y5, Y9
+	VSUBPS       Y1, Y11, Y2
+	VCVTTPS2DQ   Y1, Y11
+	VADDPS       constantsAVX2<>+128(SB), Y3, Y1
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y13
+	VMOVUPS      Y4, 1312(BX)
+	VDIVPS       Y10, Y0, Y4
+	VMOVUPS      constantsAVX2<>+672(SB), Y10
+	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y10
+	VMOVUPS      Y5, 1344(BX)
+	VPSLLD       $0x17, Y11, Y5
+	VMULPS       Y6, Y9, Y11
+	VROUNDPS     $0x09, Y1, Y9
+	VMOVUPS      constantsAVX2<>+1280(SB), Y1
+	VFNMADD213PS constantsAVX2<>+128(SB), Y1, Y11
+	VSUBPS       Y9, Y3, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y10
 	VCVTTPS2DQ   Y9, Y3
 	VPSLLD       $0x17, Y3, Y9
-	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y1
-	VFMADD213PS  Y14, Y0, Y1
-	VPADDD       Y4, Y1, Y0
+	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y10
+	VFMADD213PS  Y0, Y2, Y10
+	VPADDD       Y5, Y10, Y2
+	VMOVUPS      constantsAVX2<>+928(SB), Y3
+	VFMADD231PS  constantsAVX2<>+960(SB), Y15, Y3
+	VANDNPS      Y2, Y14, Y5
+	VMOVUPS      constantsAVX2<>+672(SB), Y2
+	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y2
+	VMULPS       constantsAVX2<>+544(SB), Y5, Y10
+	VMULPS       Y15, Y10, Y5
+	VFMADD213PS  constantsAVX2<>+896(SB), Y15, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y2
+	VFMADD213PS  constantsAVX2<>+864(SB), Y15, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y2
+	VFMADD213PS  constantsAVX2<>+832(SB), Y15, Y3
+	VFMADD213PS  Y0, Y1, Y2
 	VMOVUPS      constantsAVX2<>+928(SB), Y1
-	VFMADD231PS  constantsAVX2<>+960(SB), Y15, Y1
-	VANDNPS      Y0, Y13, Y3
-	VMOVUPS      constantsAVX2<>+672(SB), Y0
-	VFMADD231PS  constantsAVX2<>+704(SB), Y5, Y0
-	VMULPS       constantsAVX2<>+544(SB), Y3, Y4
-	VMULPS       Y15, Y4, Y3
-	VFMADD213PS  constantsAVX2<>+896(SB), Y15, Y1
-	VFMADD213PS  constantsAVX2<>+640(SB), Y5, Y0
-	VFMADD213PS  constantsAVX2<>+864(SB), Y15, Y1
-	VFMADD213PS  constantsAVX2<>+608(SB), Y5, Y0
-	VFMADD213PS  constantsAVX2<>+832(SB), Y15, Y1
-	VFMADD213PS  Y14, Y5, Y0
-	VMOVUPS      constantsAVX2<>+928(SB), Y5
-	VFMADD231PS  constantsAVX2<>+960(SB), Y2, Y5
-	VMULPS       Y1, Y3, Y13
-	VDIVPS       Y6, Y14, Y1
-	VPADDD       Y9, Y0, Y3
-	VFMADD213PS  constantsAVX2<>+896(SB), Y2, Y5
-	VANDNPS      Y3, Y12, Y0
-	VANDPS       constantsAVX2<>+512(SB), Y6, Y3
-	VMULPS       constantsAVX2<>+544(SB), Y0, Y6
-	VXORPS       constantsAVX2<>+1024(SB), Y13, Y0
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y3, Y9
-	VBLENDVPS    Y7, Y0, Y13, Y3
-	VMULPS       Y2, Y6, Y0
-	VFMADD213PS  constantsAVX2<>+864(SB), Y2, Y5
-	VSUBPS       Y6, Y4, Y7
-	VFMADD213PS  constantsAVX2<>+832(SB), Y2, Y5
-	VMULPS       Y5, Y0, Y2
-	VXORPS       constantsAVX2<>+1024(SB), Y2, Y0
-	VBLENDVPS    Y11, Y0, Y2, Y4
-	VSUBPS       Y3, Y4, Y0
-	VADDPS       Y8, Y0, Y2
-	VDIVPS       Y2, Y7, Y0
-	VANDPS       constantsAVX2<>+512(SB), Y2, Y3
-	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y3, Y4
-	VORPS        Y4, Y9, Y3
-	VSUBPS       1088(BX), Y0, Y4
-	VMULPS       Y1, Y4, Y0
-	VBLENDVPS    Y3, Y10, Y0, Y1
-	VMAXPS       constantsAVX2<>+0(SB), Y1, Y0
-	VMINPS       Y14, Y0, Y1
-	VMULPS       1056(BX), Y1, Y0
-	VSUBPS       Y1, Y14, Y3
-	VMOVUPS      1024(BX), Y1
-	VFMADD213PS  Y0, Y1, Y3
-	VDIVPS       Y3, Y0, Y1
-	VMOVUPS      992(BX), Y0
-	VFMADD213PS  960(BX), Y0, Y1
-	VMAXPS       Y14, Y1, Y0
-	VMINPS       160(BX), Y0, Y1
-	VPSUBD       Y14, Y1, Y0
-	VPSRAD       $0x10, Y0, Y1
-	VPSLLD       $0x07, Y0, Y3
+	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y1
+	VMULPS       Y3, Y5, Y14
+	VDIVPS       Y6, Y0, Y3
+	VPADDD       Y9, Y2, Y5
+	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y1
+	VANDNPS      Y5, Y13, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y5
+	VMULPS       constantsAVX2<>+544(SB), Y2, Y6
+	VXORPS       constantsAVX2<>+1024(SB), Y14, Y2
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y5, Y9
+	VBLENDVPS    Y7, Y2, Y14, Y5
+	VMULPS       Y4, Y6, Y2
+	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y1
+	VSUBPS       Y6, Y10, Y7
+	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y1
+	VMULPS       Y1, Y2, Y4
+	VXORPS       constantsAVX2<>+1024(SB), Y4, Y1
+	VBLENDVPS    Y12, Y1, Y4, Y2
+	VSUBPS       Y5, Y2, Y1
+	VADDPS       Y8, Y1, Y2
+	VDIVPS       Y2, Y7, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y4
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y4, Y5
+	VORPS        Y5, Y9, Y4
+	VSUBPS       1344(BX), Y1, Y5
+	VMULPS       Y3, Y5, Y1
+	VBLENDVPS    Y4, Y11, Y1, Y3
+	VMAXPS       constantsAVX2<>+0(SB), Y3, Y1
+	VMINPS       Y0, Y1, Y3
+	VMULPS       1312(BX), Y3, Y1
+	VSUBPS       Y3, Y0, Y4
+	VMOVUPS      1280(BX), Y3
+	VFMADD213PS  Y1, Y3, Y4
+	VDIVPS       Y4, Y1, Y3
+	VMOVUPS      1248(BX), Y1
+	VFMADD213PS  1216(BX), Y1, Y3
+	VMAXPS       Y0, Y3, Y1
+	VMINPS       160(BX), Y1, Y3
+	VPSUBD       Y0, Y3, Y1
+	VPSRAD       $0x10, Y1, Y3
+	VPSLLD       $0x07, Y1, Y4
 	MOVQ         40(SI), DX
-	VMOVUPS      Y1, (DX)(AX*4)
-	VPAND        constantsAVX2<>+1184(SB), Y3, Y0
-	VPOR         Y14, Y0, Y1
-	VSUBPS       Y14, Y1, Y0
-	VMULPS       Y0, Y2, Y1
-	VSUBPS       Y1, Y2, Y0
+	VMOVUPS      Y3, (DX)(AX*4)
+	VPAND        constantsAVX2<>+1184(SB), Y4, Y1
+	VPOR         Y0, Y1, Y3
+	VSUBPS       Y0, Y3, Y1
+	VMULPS       Y1, Y2, Y0
+	VSUBPS       Y0, Y2, Y1
 	MOVQ         48(SI), DX
-	VMOVUPS      Y0, (DX)(AX*4)
-	MOVQ         56(SI), DX
 	VMOVUPS      Y1, (DX)(AX*4)
+	MOVQ         56(SI), DX
+	VMOVUPS      Y0, (DX)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
@@ -10453,340 +10506,366 @@ several:
 	VFNMADD231PS.BCST 4(DI), Z9, Z1
 	VFMADD231PS.BCST  (DI), Z8, Z12
 	VFMADD231PS.BCST  (DI), Z9, Z13
-	VMAXPS.BCST       8(R14), Z4, Z2
-	VMAXPS.BCST       8(R14), Z5, Z3
-	VMINPS.BCST       16(DI), Z2, Z4
-	VMINPS.BCST       16(DI), Z3, Z2
+	VBROADCASTSS      8(R14), Z2
+	VSUBPS            Z4, Z2, Z3
+	VSUBPS            Z5, Z2, Z8
+	VMAXPS            Z2, Z4, Z9
+	VMAXPS            Z2, Z5, Z14
 	VFMADD231PS.BCST  (DI), Z10, Z0
 	VFMADD231PS.BCST  (DI), Z11, Z1
-	VPSUBD.BCST       8(R14), Z4, Z3
-	VPSUBD.BCST       8(R14), Z2, Z5
-	VMAXPS.BCST       8(R14), Z12, Z8
-	VMAXPS.BCST       8(R14), Z13, Z9
-	VMINPS.BCST       16(DI), Z8, Z10
-	VMINPS.BCST       16(DI), Z9, Z8
-	VPSRAD            $0x13, Z3, Z9
-	VPSRAD            $0x13, Z5, Z11
-	VPSLLD            $0x04, Z3, Z12
-	VPSLLD            $0x04, Z5, Z3
-	VPANDD.BCST       168(R14), Z12, Z5
-	VPANDD.BCST       168(R14), Z3, Z12
-	VPORD.BCST        8(R14), Z5, Z3
-	VPORD.BCST        8(R14), Z12, Z5
-	VSUBPS.BCST       8(R14), Z3, Z12
-	VSUBPS.BCST       8(R14), Z5, Z3
-	VPBROADCASTD      X9, Z5
-	VPBROADCASTD      X11, Z13
-	VPSUBD.BCST       48(R14), Z5, Z14
-	VPSUBD.BCST       48(R14), Z13, Z5
-	VPMAXSD.BCST      (R14), Z14, Z13
-	VPMAXSD.BCST      (R14), Z5, Z14
-	VPMINSD.BCST      24(DI), Z13, Z5
-	VPMINSD.BCST      24(DI), Z14, Z13
-	VPMINUD.BCST      20(DI), Z9, Z14
-	VPMINUD.BCST      20(DI), Z11, Z9
-	VPSUBD            Z5, Z14, Z11
-	VPSUBD            Z13, Z9, Z15
-	VPCMPUD.BCST      $0x06, 52(R14), Z11, K1
+	VANDPS.BCST       84(R14), Z3, Z10
+	VANDPS.BCST       84(R14), Z8, Z3
+	VSUBPS            Z4, Z12, Z8
+	VSUBPS            Z5, Z13, Z11
+	VMINPS.BCST       16(DI), Z9, Z15
+	VMINPS.BCST       16(DI), Z14, Z9
+	VMAXPS            Z2, Z12, Z14
+	VMAXPS            Z2, Z13, Z16
+	VANDPS.BCST       84(R14), Z8, Z17
+	VANDPS.BCST       84(R14), Z11, Z8
+	VMAXPS.BCST       164(R14), Z17, Z11
+	VMAXPS.BCST       164(R14), Z8, Z17
+	VDIVPS            Z11, Z10, Z8
+	VDIVPS            Z17, Z3, Z10
+	VSUBPS            Z6, Z0, Z3
+	VSUBPS            Z7, Z1, Z11
+	VMINPS.BCST       16(DI), Z14, Z17
+	VMINPS.BCST       16(DI), Z16, Z14
+	VPSUBD            Z2, Z15, Z16
+	VPSUBD            Z2, Z9, Z18
+	VPSRAD            $0x13, Z16, Z19
+	VPSRAD            $0x13, Z18, Z20
+	VPSLLD            $0x04, Z16, Z21
+	VPSLLD            $0x04, Z18, Z16
+	VPANDD.BCST       168(R14), Z21, Z18
+	VPANDD.BCST       168(R14), Z16, Z21
+	VPORD             Z2, Z18, Z16
+	VPORD             Z2, Z21, Z18
+	VSUBPS            Z2, Z16, Z21
+	VSUBPS            Z2, Z18, Z16
+	VPBROADCASTD      X19, Z18
+	VPBROADCASTD      X20, Z22
+	VPSUBD.BCST       48(R14), Z18, Z23
+	VPSUBD.BCST       48(R14), Z22, Z18
+	VPMAXSD.BCST      (R14), Z23, Z22
+	VPMAXSD.BCST      (R14), Z18, Z23
+	VPMINSD.BCST      24(DI), Z22, Z18
+	VPMINSD.BCST      24(DI), Z23, Z22
+	VMINPS            Z2, Z8, Z23
+	VMINPS            Z2, Z10, Z8
+	VFMADD213PS       Z6, Z23, Z3
+	VFMADD213PS       Z7, Z8, Z11
+	VPMINUD.BCST      20(DI), Z19, Z8
+	VPMINUD.BCST      20(DI), Z20, Z10
+	VPSUBD            Z18, Z8, Z19
+	VPSUBD            Z22, Z10, Z20
+	VPCMPUD.BCST      $0x06, 52(R14), Z19, K1
 	KORTESTW          K1, K1
 	JNE               scattered1
-	VMOVD             X5, R8
-	VMOVUPS           (R9)(R8*4), Z16
-	VMOVUPS           64(R9)(R8*4), Z17
-	VPADDD.BCST       (R14), Z11, Z18
-	VPERMI2PS         Z17, Z16, Z18
-	VPADDD.BCST       56(R14), Z11, Z19
-	VPERMI2PS         Z17, Z16, Z19
+	VMOVD             X18, R8
+	VMOVUPS           (R9)(R8*4), Z23
+	VMOVUPS           64(R9)(R8*4), Z24
+	VPADDD.BCST       (R14), Z19, Z25
+	VPERMI2PS         Z24, Z23, Z25
+	VPADDD.BCST       56(R14), Z19, Z26
+	VPERMI2PS         Z24, Z23, Z26
 
 read1:
-	VPCMPUD.BCST $0x06, 52(R14), Z15, K1
+	VPCMPUD.BCST $0x06, 52(R14), Z20, K1
 	KORTESTW     K1, K1
 	JNE          scattered2
-	VMOVD        X13, R8
-	VMOVUPS      (R9)(R8*4), Z5
-	VMOVUPS      64(R9)(R8*4), Z11
-	VPADDD.BCST  (R14), Z15, Z14
-	VPERMI2PS    Z11, Z5, Z14
-	VPADDD.BCST  56(R14), Z15, Z16
-	VPERMI2PS    Z11, Z5, Z16
+	VMOVD        X22, R8
+	VMOVUPS      (R9)(R8*4), Z8
+	VMOVUPS      64(R9)(R8*4), Z18
+	VPADDD.BCST  (R14), Z20, Z19
+	VPERMI2PS    Z18, Z8, Z19
+	VPADDD.BCST  56(R14), Z20, Z23
+	VPERMI2PS    Z18, Z8, Z23
 
 read2:
-	VPSUBD.BCST  8(R14), Z10, Z5
-	VPSUBD.BCST  8(R14), Z8, Z9
-	VPSRAD       $0x13, Z5, Z11
-	VPSRAD       $0x13, Z9, Z13
-	VPSLLD       $0x04, Z5, Z15
-	VPSLLD       $0x04, Z9, Z5
-	VPANDD.BCST  168(R14), Z15, Z9
-	VPANDD.BCST  168(R14), Z5, Z15
-	VPORD.BCST   8(R14), Z9, Z5
-	VPORD.BCST   8(R14), Z15, Z9
-	VSUBPS.BCST  8(R14), Z5, Z15
-	VSUBPS.BCST  8(R14), Z9, Z5
-	VPBROADCASTD X11, Z9
-	VPBROADCASTD X13, Z17
-	VPSUBD.BCST  48(R14), Z9, Z20
-	VPSUBD.BCST  48(R14), Z17, Z9
-	VPMAXSD.BCST (R14), Z20, Z17
-	VPMAXSD.BCST (R14), Z9, Z20
-	VPMINSD.BCST 24(DI), Z17, Z9
-	VPMINSD.BCST 24(DI), Z20, Z17
-	VPMINUD.BCST 20(DI), Z11, Z20
-	VPMINUD.BCST 20(DI), Z13, Z11
-	VPSUBD       Z9, Z20, Z13
-	VPSUBD       Z17, Z11, Z21
-	VPCMPUD.BCST $0x06, 52(R14), Z13, K1
+	VPSUBD       Z2, Z17, Z8
+	VPSUBD       Z2, Z14, Z10
+	VCMPPS       $0x11, Z2, Z4, K1
+	VBLENDMPS    Z3, Z6, K1, Z18
+	VCMPPS       $0x11, Z2, Z5, K1
+	VBLENDMPS    Z11, Z7, K1, Z4
+	VCMPPS       $0x11, Z2, Z12, K1
+	VBLENDMPS    Z3, Z0, K1, Z5
+	VCMPPS       $0x11, Z2, Z13, K1
+	VBLENDMPS    Z11, Z1, K1, Z0
+	VPSRAD       $0x13, Z8, Z1
+	VPSRAD       $0x13, Z10, Z3
+	VPSLLD       $0x04, Z8, Z6
+	VPSLLD       $0x04, Z10, Z7
+	VPANDD.BCST  168(R14), Z6, Z8
+	VPANDD.BCST  168(R14), Z7, Z6
+	VPORD        Z2, Z8, Z7
+	VPORD        Z2, Z6, Z8
+	VSUBPS       Z2, Z7, Z6
+	VSUBPS       Z2, Z8, Z7
+	VPBROADCASTD X1, Z8
+	VPBROADCASTD X3, Z10
+	VPSUBD.BCST  48(R14), Z8, Z11
+	VPSUBD.BCST  48(R14), Z10, Z8
+	VPMAXSD.BCST (R14), Z11, Z10
+	VPMAXSD.BCST (R14), Z8, Z11
+	VPMINSD.BCST 24(DI), Z10, Z8
+	VPMINSD.BCST 24(DI), Z11, Z10
+	VPMINUD.BCST 20(DI), Z1, Z11
+	VPMINUD.BCST 20(DI), Z3, Z1
+	VPSUBD       Z8, Z11, Z3
+	VPSUBD       Z10, Z1, Z12
+	VPCMPUD.BCST $0x06, 52(R14), Z3, K1
 	KORTESTW     K1, K1
 	JNE          scattered3
-	VMOVD        X9, R8
-	VMOVUPS      (R9)(R8*4), Z22
-	VMOVUPS      64(R9)(R8*4), Z23
-	VPADDD.BCST  (R14), Z13, Z24
-	VPERMI2PS    Z23, Z22, Z24
-	VPADDD.BCST  56(R14), Z13, Z25
-	VPERMI2PS    Z23, Z22, Z25
+	VMOVD        X8, R8
+	VMOVUPS      (R9)(R8*4), Z13
+	VMOVUPS      64(R9)(R8*4), Z20
+	VPADDD.BCST  (R14), Z3, Z22
+	VPERMI2PS    Z20, Z13, Z22
+	VPADDD.BCST  56(R14), Z3, Z24
+	VPERMI2PS    Z20, Z13, Z24
 
 read3:
-	VPCMPUD.BCST $0x06, 52(R14), Z21, K1
+	VPCMPUD.BCST $0x06, 52(R14), Z12, K1
 	KORTESTW     K1, K1
 	JNE          scattered4
-	VMOVD        X17, R8
-	VMOVUPS      (R9)(R8*4), Z9
-	VMOVUPS      64(R9)(R8*4), Z13
-	VPADDD.BCST  (R14), Z21, Z20
-	VPERMI2PS    Z13, Z9, Z20
-	VPADDD.BCST  56(R14), Z21, Z22
-	VPERMI2PS    Z13, Z9, Z22
+	VMOVD        X10, R8
+	VMOVUPS      (R9)(R8*4), Z3
+	VMOVUPS      64(R9)(R8*4), Z8
+	VPADDD.BCST  (R14), Z12, Z11
+	VPERMI2PS    Z8, Z3, Z11
+	VPADDD.BCST  56(R14), Z12, Z13
+	VPERMI2PS    Z8, Z3, Z13
 
 read4:
-	VSUBPS            Z18, Z19, Z9
-	VSUBPS            Z14, Z16, Z11
-	VFMADD231PS       Z12, Z9, Z18
-	VFMADD231PS       Z3, Z11, Z14
-	VDIVPS            Z18, Z6, Z3
-	VDIVPS            Z14, Z7, Z6
-	VSUBPS            Z24, Z25, Z7
-	VSUBPS            Z20, Z22, Z9
-	VFMADD231PS       Z15, Z7, Z24
-	VFMADD231PS       Z5, Z9, Z20
-	VDIVPS            Z24, Z0, Z5
-	VDIVPS            Z20, Z1, Z0
-	VMULPS            Z3, Z3, Z1
-	VMULPS            Z6, Z6, Z7
-	VANDPS.BCST       84(R14), Z3, Z9
-	VANDPS.BCST       84(R14), Z6, Z11
-	VBROADCASTSS      120(R14), Z12
-	VFMADD213PS.BCST  8(R14), Z12, Z9
-	VFMADD213PS.BCST  8(R14), Z12, Z11
-	VMULPS.BCST       92(R14), Z1, Z13
-	VMULPS.BCST       92(R14), Z7, Z1
+	VSUBPS            Z25, Z26, Z1
+	VSUBPS            Z19, Z23, Z3
+	VFMADD231PS       Z21, Z1, Z25
+	VFMADD231PS       Z16, Z3, Z19
+	VDIVPS            Z25, Z18, Z1
+	VDIVPS            Z19, Z4, Z3
+	VSUBPS            Z22, Z24, Z4
+	VSUBPS            Z11, Z13, Z8
+	VFMADD231PS       Z6, Z4, Z22
+	VFMADD231PS       Z7, Z8, Z11
+	VMULPS            Z1, Z1, Z4
+	VMULPS            Z3, Z3, Z6
+	VANDPS.BCST       84(R14), Z1, Z7
+	VANDPS.BCST       84(R14), Z3, Z8
+	VDIVPS            Z22, Z5, Z10
+	VDIVPS            Z11, Z0, Z5
+	VMULPS.BCST       92(R14), Z4, Z0
+	VMULPS.BCST       92(R14), Z6, Z4
+	VBROADCASTSS      120(R14), Z6
+	VFMADD213PS       Z2, Z6, Z7
+	VFMADD213PS       Z2, Z6, Z8
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBROADCASTSS      (R14), Z12
+	VBLENDMPS.BCST    172(R14), Z12, K1, Z13
 	VCMPPS.BCST       $0x1e, (R14), Z3, K1
-	VBROADCASTSS      (R14), Z7
-	VBLENDMPS.BCST    172(R14), Z7, K1, Z15
-	VCMPPS.BCST       $0x1e, (R14), Z6, K1
-	VBLENDMPS.BCST    172(R14), Z7, K1, Z16
-	VADDPS.BCST       8(R14), Z15, Z17
-	VADDPS.BCST       8(R14), Z16, Z19
-	VADDPS.BCST       16(R14), Z13, Z21
-	VADDPS.BCST       16(R14), Z1, Z22
-	VBROADCASTSS      8(R14), Z23
-	VDIVPS            Z9, Z23, Z25
-	VDIVPS            Z11, Z23, Z9
-	VRNDSCALEPS       $0x09, Z21, Z11
-	VRNDSCALEPS       $0x09, Z22, Z21
-	VSUBPS            Z11, Z13, Z22
-	VSUBPS            Z21, Z1, Z26
-	VCVTTPS2DQ        Z11, Z27
-	VCVTTPS2DQ        Z21, Z11
-	VMULPS            Z5, Z5, Z21
-	VMULPS            Z0, Z0, Z28
-	VBROADCASTSS      104(R14), Z29
-	VFMADD231PS.BCST  108(R14), Z22, Z29
-	VBROADCASTSS      104(R14), Z30
-	VFMADD231PS.BCST  108(R14), Z26, Z30
-	VPSLLD            $0x17, Z27, Z31
-	VPSLLD            $0x17, Z11, Z27
-	VMULPS.BCST       92(R14), Z21, Z11
-	VMULPS.BCST       92(R14), Z28, Z21
+	VBLENDMPS.BCST    172(R14), Z12, K1, Z16
+	VADDPS.BCST       16(R14), Z0, Z18
+	VADDPS.BCST       16(R14), Z4, Z20
+	VADDPS            Z2, Z13, Z21
+	VADDPS            Z2, Z16, Z23
+	VRNDSCALEPS       $0x09, Z18, Z24
+	VRNDSCALEPS       $0x09, Z20, Z18
+	VDIVPS            Z7, Z2, Z20
+	VDIVPS            Z8, Z2, Z7
+	VSUBPS            Z24, Z0, Z8
+	VSUBPS            Z18, Z4, Z26
+	VCVTTPS2DQ        Z24, Z27
+	VCVTTPS2DQ        Z18, Z24
+	VBROADCASTSS      104(R14), Z18
+	VFMADD231PS.BCST  108(R14), Z8, Z18
+	VBROADCASTSS      104(R14), Z28
+	VFMADD231PS.BCST  108(R14), Z26, Z28
+	VPSLLD            $0x17, Z27, Z29
+	VPSLLD            $0x17, Z24, Z27
+	VMULPS            Z10, Z10, Z24
+	VMULPS            Z5, Z5, Z30
+	VCMPPS.BCST       $0x1e, (R14), Z10, K1
+	VBLENDMPS         Z21, Z13, K1, Z31
+	VANDPS.BCST       84(R14), Z10, Z13
 	VCMPPS.BCST       $0x1e, (R14), Z5, K1
-	VBLENDMPS         Z17, Z15, K1, Z28
-	VANDPS.BCST       84(R14), Z5, Z15
-	VCMPPS.BCST       $0x1e, (R14), Z0, K1
-	VBLENDMPS         Z19, Z16, K1, Z17
-	VANDPS.BCST       84(R14), Z0, Z16
-	VFMADD213PS.BCST  100(R14), Z22, Z29
-	VFMADD213PS.BCST  100(R14), Z26, Z30
-	VFMADD213PS       Z23, Z12, Z15
-	VFMADD213PS       Z23, Z12, Z16
-	VFMADD213PS.BCST  96(R14), Z22, Z29
-	VFMADD213PS.BCST  96(R14), Z26, Z30
-	VDIVPS            Z15, Z23, Z12
-	VDIVPS            Z16, Z23, Z15
-	VFMADD213PS       Z23, Z22, Z29
-	VFMADD213PS       Z23, Z26, Z30
-	VBROADCASTSS      136(R14), Z16
-	VFMADD231PS.BCST  140(R14), Z25, Z16
-	VBROADCASTSS      136(R14), Z19
-	VFMADD231PS.BCST  140(R14), Z9, Z19
-	VPADDD            Z31, Z29, Z22
-	VPADDD            Z27, Z30, Z26
-	VCMPPS.BCST       $0x11, 112(R14), Z13, K1
-	VBLENDMPS         Z7, Z22, K1, Z27
-	VCMPPS.BCST       $0x11, 112(R14), Z1, K1
-	VBLENDMPS         Z7, Z26, K1, Z13
-	VMULPS.BCST       88(R14), Z27, Z1
-	VMULPS.BCST       88(R14), Z13, Z22
-	VFMADD213PS.BCST  132(R14), Z25, Z16
-	VFMADD213PS.BCST  132(R14), Z9, Z19
-	VADDPS.BCST       16(R14), Z11, Z13
-	VADDPS.BCST       16(R14), Z21, Z26
-	VMULPS            Z25, Z1, Z27
-	VMULPS            Z9, Z22, Z29
-	VSUBPS            Z4, Z10, Z30
-	VSUBPS            Z2, Z8, Z10
-	VRNDSCALEPS       $0x09, Z13, Z8
-	VRNDSCALEPS       $0x09, Z26, Z13
-	VFMADD213PS.BCST  128(R14), Z25, Z16
-	VFMADD213PS.BCST  128(R14), Z9, Z19
-	VFMADD213PS.BCST  124(R14), Z25, Z16
-	VFMADD213PS.BCST  124(R14), Z9, Z19
-	VSUBPS            Z8, Z11, Z9
-	VSUBPS            Z13, Z21, Z25
-	VCVTTPS2DQ        Z8, Z26
-	VCVTTPS2DQ        Z13, Z8
-	VMULPS            Z16, Z27, Z13
-	VMULPS            Z19, Z29, Z16
-	VBROADCASTSS      104(R14), Z19
-	VFMADD231PS.BCST  108(R14), Z9, Z19
-	VBROADCASTSS      104(R14), Z27
-	VFMADD231PS.BCST  108(R14), Z25, Z27
-	VPSLLD            $0x17, Z26, Z29
-	VPSLLD            $0x17, Z8, Z26
-	VFMADD213PS.BCST  100(R14), Z9, Z19
-	VFMADD213PS.BCST  100(R14), Z25, Z27
-	VFMADD213PS.BCST  96(R14), Z9, Z19
-	VFMADD213PS.BCST  96(R14), Z25, Z27
-	VFMADD213PS       Z23, Z9, Z19
-	VFMADD213PS       Z23, Z25, Z27
+	VBLENDMPS         Z23, Z16, K1, Z21
+	VANDPS.BCST       84(R14), Z5, Z16
+	VFMADD213PS.BCST  100(R14), Z8, Z18
+	VFMADD213PS.BCST  100(R14), Z26, Z28
+	VMULPS.BCST       92(R14), Z24, Z23
+	VMULPS.BCST       92(R14), Z30, Z24
+	VFMADD213PS       Z2, Z6, Z13
+	VFMADD213PS       Z2, Z6, Z16
+	VFMADD213PS.BCST  96(R14), Z8, Z18
+	VFMADD213PS.BCST  96(R14), Z26, Z28
+	VDIVPS            Z13, Z2, Z6
+	VDIVPS            Z16, Z2, Z13
+	VFMADD213PS       Z2, Z8, Z18
+	VFMADD213PS       Z2, Z26, Z28
 	VBROADCASTSS      136(R14), Z8
-	VFMADD231PS.BCST  140(R14), Z12, Z8
-	VBROADCASTSS      136(R14), Z9
-	VFMADD231PS.BCST  140(R14), Z15, Z9
-	VPADDD            Z29, Z19, Z25
-	VPADDD            Z26, Z27, Z19
-	VCMPPS.BCST       $0x11, 112(R14), Z11, K1
-	VBLENDMPS         Z7, Z25, K1, Z26
-	VCMPPS.BCST       $0x11, 112(R14), Z21, K1
-	VBLENDMPS         Z7, Z19, K1, Z11
-	VMULPS.BCST       88(R14), Z26, Z7
-	VMULPS.BCST       88(R14), Z11, Z19
-	VFMADD213PS.BCST  132(R14), Z12, Z8
-	VFMADD213PS.BCST  132(R14), Z15, Z9
-	VXORPS.BCST       148(R14), Z13, Z11
-	VXORPS.BCST       148(R14), Z16, Z21
-	VMULPS            Z12, Z7, Z25
-	VMULPS            Z15, Z19, Z26
+	VFMADD231PS.BCST  140(R14), Z20, Z8
+	VBROADCASTSS      136(R14), Z16
+	VFMADD231PS.BCST  140(R14), Z7, Z16
+	VPADDD            Z29, Z18, Z26
+	VPADDD            Z27, Z28, Z18
+	VCMPPS.BCST       $0x11, 112(R14), Z0, K1
+	VBLENDMPS         Z12, Z26, K1, Z27
+	VCMPPS.BCST       $0x11, 112(R14), Z4, K1
+	VBLENDMPS         Z12, Z18, K1, Z0
+	VMULPS.BCST       88(R14), Z27, Z4
+	VMULPS.BCST       88(R14), Z0, Z18
+	VFMADD213PS.BCST  132(R14), Z20, Z8
+	VFMADD213PS.BCST  132(R14), Z7, Z16
+	VADDPS.BCST       16(R14), Z23, Z0
+	VADDPS.BCST       16(R14), Z24, Z26
+	VMULPS            Z20, Z4, Z27
+	VMULPS            Z7, Z18, Z28
+	VSUBPS            Z15, Z17, Z29
+	VSUBPS            Z9, Z14, Z17
+	VRNDSCALEPS       $0x09, Z0, Z14
+	VRNDSCALEPS       $0x09, Z26, Z0
+	VFMADD213PS.BCST  128(R14), Z20, Z8
+	VFMADD213PS.BCST  128(R14), Z7, Z16
+	VFMADD213PS.BCST  124(R14), Z20, Z8
+	VFMADD213PS.BCST  124(R14), Z7, Z16
+	VSUBPS            Z14, Z23, Z7
+	VSUBPS            Z0, Z24, Z20
+	VCVTTPS2DQ        Z14, Z26
+	VCVTTPS2DQ        Z0, Z14
+	VMULPS            Z8, Z27, Z0
+	VMULPS            Z16, Z28, Z8
+	VBROADCASTSS      104(R14), Z16
+	VFMADD231PS.BCST  108(R14), Z7, Z16
+	VBROADCASTSS      104(R14), Z27
+	VFMADD231PS.BCST  108(R14), Z20, Z27
+	VPSLLD            $0x17, Z26, Z28
+	VPSLLD            $0x17, Z14, Z26
+	VFMADD213PS.BCST  100(R14), Z7, Z16
+	VFMADD213PS.BCST  100(R14), Z20, Z27
+	VFMADD213PS.BCST  96(R14), Z7, Z16
+	VFMADD213PS.BCST  96(R14), Z20, Z27
+	VFMADD213PS       Z2, Z7, Z16
+	VFMADD213PS       Z2, Z20, Z27
+	VBROADCASTSS      136(R14), Z7
+	VFMADD231PS.BCST  140(R14), Z6, Z7
+	VBROADCASTSS      136(R14), Z14
+	VFMADD231PS.BCST  140(R14), Z13, Z14
+	VPADDD            Z28, Z16, Z20
+	VPADDD            Z26, Z27, Z16
+	VCMPPS.BCST       $0x11, 112(R14), Z23, K1
+	VBLENDMPS         Z12, Z20, K1, Z26
+	VCMPPS.BCST       $0x11, 112(R14), Z24, K1
+	VBLENDMPS         Z12, Z16, K1, Z20
+	VMULPS.BCST       88(R14), Z26, Z12
+	VMULPS.BCST       88(R14), Z20, Z16
+	VFMADD213PS.BCST  132(R14), Z6, Z7
+	VFMADD213PS.BCST  132(R14), Z13, Z14
+	VXORPS.BCST       148(R14), Z0, Z20
+	VXORPS.BCST       148(R14), Z8, Z23
+	VMULPS            Z6, Z12, Z24
+	VMULPS            Z13, Z16, Z26
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBLENDMPS         Z20, Z0, K1, Z27
 	VCMPPS.BCST       $0x1e, (R14), Z3, K1
-	VBLENDMPS         Z11, Z13, K1, Z27
-	VCMPPS.BCST       $0x1e, (R14), Z6, K1
-	VBLENDMPS         Z21, Z16, K1, Z11
-	VSUBPS            Z3, Z5, Z13
-	VSUBPS            Z6, Z0, Z16
-	VFMADD213PS.BCST  128(R14), Z12, Z8
-	VFMADD213PS.BCST  128(R14), Z15, Z9
-	VSUBPS            Z7, Z1, Z21
-	VSUBPS            Z19, Z22, Z1
-	VDIVPS            Z13, Z23, Z7
-	VDIVPS            Z16, Z23, Z19
-	VFMADD213PS.BCST  124(R14), Z12, Z8
-	VFMADD213PS.BCST  124(R14), Z15, Z9
-	VANDPS.BCST       84(R14), Z13, Z12
-	VANDPS.BCST       84(R14), Z16, Z15
-	VCMPPS.BCST       $0x11, 16(R14), Z12, K1
-	VPMOVM2D          K1, Z22
-	VCMPPS.BCST       $0x11, 16(R14), Z15, K1
-	VPMOVM2D          K1, Z12
-	VMULPS            Z8, Z25, Z15
-	VMULPS            Z9, Z26, Z8
-	VADDPS            Z5, Z3, Z9
-	VADDPS            Z0, Z6, Z25
-	VXORPS.BCST       148(R14), Z15, Z26
-	VXORPS.BCST       148(R14), Z8, Z29
+	VBLENDMPS         Z23, Z8, K1, Z0
+	VSUBPS            Z1, Z10, Z8
+	VSUBPS            Z3, Z5, Z20
+	VFMADD213PS.BCST  128(R14), Z6, Z7
+	VFMADD213PS.BCST  128(R14), Z13, Z14
+	VSUBPS            Z12, Z4, Z23
+	VSUBPS            Z16, Z18, Z4
+	VDIVPS            Z8, Z2, Z12
+	VDIVPS            Z20, Z2, Z16
+	VFMADD213PS.BCST  124(R14), Z6, Z7
+	VFMADD213PS.BCST  124(R14), Z13, Z14
+	VANDPS.BCST       84(R14), Z8, Z6
+	VANDPS.BCST       84(R14), Z20, Z13
+	VCMPPS.BCST       $0x11, 16(R14), Z6, K1
+	VPMOVM2D          K1, Z18
+	VCMPPS.BCST       $0x11, 16(R14), Z13, K1
+	VPMOVM2D          K1, Z6
+	VMULPS            Z7, Z24, Z13
+	VMULPS            Z14, Z26, Z7
+	VADDPS            Z10, Z1, Z14
+	VADDPS            Z5, Z3, Z24
+	VXORPS.BCST       148(R14), Z13, Z26
+	VXORPS.BCST       148(R14), Z7, Z28
+	VCMPPS.BCST       $0x1e, (R14), Z10, K1
+	VBLENDMPS         Z26, Z13, K1, Z30
 	VCMPPS.BCST       $0x1e, (R14), Z5, K1
-	VBLENDMPS         Z26, Z15, K1, Z31
-	VCMPPS.BCST       $0x1e, (R14), Z0, K1
-	VBLENDMPS         Z29, Z8, K1, Z5
-	VSUBPS            Z27, Z31, Z0
-	VSUBPS            Z11, Z5, Z8
-	VMULPS            Z13, Z9, Z5
-	VMULPS            Z16, Z25, Z9
-	VADDPS            Z28, Z0, Z11
-	VADDPS            Z17, Z8, Z0
-	VBROADCASTSS      180(R14), Z8
-	VFNMADD213PS.BCST 16(R14), Z8, Z5
-	VFNMADD213PS.BCST 16(R14), Z9, Z8
-	VDIVPS            Z11, Z21, Z9
-	VDIVPS            Z0, Z1, Z13
-	VANDPS.BCST       84(R14), Z11, Z1
-	VANDPS.BCST       84(R14), Z0, Z15
-	VCMPPS.BCST       $0x11, 176(R14), Z1, K1
-	VPMOVM2D          K1, Z16
-	VCMPPS.BCST       $0x11, 176(R14), Z15, K1
-	VPMOVM2D          K1, Z1
-	VORPS             Z16, Z22, Z15
-	VORPS             Z1, Z12, Z16
-	VSUBPS            Z3, Z9, Z1
-	VSUBPS            Z6, Z13, Z3
-	VMULPS            Z7, Z1, Z6
-	VMULPS            Z19, Z3, Z1
-	VPMOVD2M          Z15, K1
-	VBLENDMPS         Z5, Z6, K1, Z3
-	VPMOVD2M          Z16, K1
-	VBLENDMPS         Z8, Z1, K1, Z5
-	VMAXPS.BCST       (R14), Z3, Z1
-	VMAXPS.BCST       (R14), Z5, Z3
-	VMINPS            Z23, Z1, Z5
-	VMINPS            Z23, Z3, Z1
-	VMULPS            Z18, Z5, Z3
-	VMULPS            Z14, Z1, Z6
-	VSUBPS            Z5, Z23, Z7
-	VSUBPS            Z1, Z23, Z5
-	VFMADD213PS       Z3, Z7, Z24
-	VFMADD213PS       Z6, Z5, Z20
-	VDIVPS            Z24, Z3, Z1
-	VDIVPS            Z20, Z6, Z3
-	VFMADD231PS       Z1, Z30, Z4
-	VFMADD231PS       Z3, Z10, Z2
-	VMAXPS            Z23, Z4, Z1
-	VMAXPS            Z23, Z2, Z3
-	VMINPS.BCST       16(DI), Z1, Z2
-	VMINPS.BCST       16(DI), Z3, Z1
-	VPSUBD            Z23, Z2, Z3
-	VPSUBD            Z23, Z1, Z2
-	VPSRAD            $0x10, Z3, Z1
-	VPSRAD            $0x10, Z2, Z4
-	VPSLLD            $0x07, Z3, Z5
-	VPSLLD            $0x07, Z2, Z3
-	VPANDD.BCST       168(R14), Z5, Z2
-	VPANDD.BCST       168(R14), Z3, Z5
-	VPORD             Z23, Z2, Z3
-	VPORD             Z23, Z5, Z2
-	VSUBPS            Z23, Z3, Z5
-	VSUBPS            Z23, Z2, Z3
+	VBLENDMPS         Z28, Z7, K1, Z10
+	VSUBPS            Z27, Z30, Z5
+	VSUBPS            Z0, Z10, Z7
+	VMULPS            Z8, Z14, Z0
+	VMULPS            Z20, Z24, Z8
+	VADDPS            Z31, Z5, Z10
+	VADDPS            Z21, Z7, Z5
+	VBROADCASTSS      180(R14), Z7
+	VFNMADD213PS.BCST 16(R14), Z7, Z0
+	VFNMADD213PS.BCST 16(R14), Z8, Z7
+	VDIVPS            Z10, Z23, Z8
+	VDIVPS            Z5, Z4, Z13
+	VANDPS.BCST       84(R14), Z10, Z4
+	VANDPS.BCST       84(R14), Z5, Z14
+	VCMPPS.BCST       $0x11, 176(R14), Z4, K1
+	VPMOVM2D          K1, Z20
+	VCMPPS.BCST       $0x11, 176(R14), Z14, K1
+	VPMOVM2D          K1, Z4
+	VORPS             Z20, Z18, Z14
+	VORPS             Z4, Z6, Z18
+	VSUBPS            Z1, Z8, Z4
+	VSUBPS            Z3, Z13, Z1
+	VMULPS            Z12, Z4, Z3
+	VMULPS            Z16, Z1, Z4
+	VPMOVD2M          Z14, K1
+	VBLENDMPS         Z0, Z3, K1, Z1
+	VPMOVD2M          Z18, K1
+	VBLENDMPS         Z7, Z4, K1, Z0
+	VMAXPS.BCST       (R14), Z1, Z3
+	VMAXPS.BCST       (R14), Z0, Z1
+	VMINPS            Z2, Z3, Z0
+	VMINPS            Z2, Z1, Z3
+	VMULPS            Z25, Z0, Z1
+	VMULPS            Z19, Z3, Z4
+	VSUBPS            Z0, Z2, Z6
+	VSUBPS            Z3, Z2, Z0
+	VFMADD213PS       Z1, Z6, Z22
+	VFMADD213PS       Z4, Z0, Z11
+	VDIVPS            Z22, Z1, Z0
+	VDIVPS            Z11, Z4, Z1
+	VFMADD231PS       Z0, Z29, Z15
+	VFMADD231PS       Z1, Z17, Z9
+	VMAXPS            Z2, Z15, Z0
+	VMAXPS            Z2, Z9, Z1
+	VMINPS.BCST       16(DI), Z0, Z3
+	VMINPS.BCST       16(DI), Z1, Z0
+	VPSUBD            Z2, Z3, Z1
+	VPSUBD            Z2, Z0, Z3
+	VPSRAD            $0x10, Z1, Z0
+	VPSRAD            $0x10, Z3, Z4
+	VPSLLD            $0x07, Z1, Z6
+	VPSLLD            $0x07, Z3, Z1
+	VPANDD.BCST       168(R14), Z6, Z3
+	VPANDD.BCST       168(R14), Z1, Z6
+	VPORD             Z2, Z3, Z1
+	VPORD             Z2, Z6, Z3
+	VSUBPS            Z2, Z1, Z6
+	VSUBPS            Z2, Z3, Z1
 	MOVQ              40(SI), DX
+	VMOVUPS           Z0, (DX)(AX*4)
+	MOVQ              40(SI), DX
+	VMOVUPS           Z4, 64(DX)(AX*4)
+	VMULPS            Z6, Z10, Z0
+	VMULPS            Z1, Z5, Z2
+	VSUBPS            Z0, Z10, Z1
+	VSUBPS            Z2, Z5, Z3
+	MOVQ              48(SI), DX
 	VMOVUPS           Z1, (DX)(AX*4)
-	MOVQ              40(SI), DX
-	VMOVUPS           Z4, 64(DX)(AX*4)
-	VMULPS            Z5, Z11, Z1
-	VMULPS            Z3, Z0, Z2
-	VSUBPS            Z1, Z11, Z3
-	VSUBPS            Z2, Z0, Z4
 	MOVQ              48(SI), DX
-	VMOVUPS           Z3, (DX)(AX*4)
-	MOVQ              48(SI), DX
-	VMOVUPS           Z4, 64(DX)(AX*4)
+	VMOVUPS           Z3, 64(DX)(AX*4)
 	MOVQ              56(SI), DX
-	VMOVUPS           Z1, (DX)(AX*4)
+	VMOVUPS           Z0, (DX)(AX*4)
 	MOVQ              56(SI), DX
 	VMOVUPS           Z2, 64(DX)(AX*4)
 	ADDQ              $0x20, AX
@@ -10813,175 +10892,188 @@ single:
 	VFMADD231PS.BCST  (DI), Z1, Z3
 	VFMADD231PS.BCST  (DI), Z4, Z6
 	VFMADD231PS.BCST  (DI), Z5, Z7
-	VMAXPS.BCST       8(R14), Z2, Z0
-	VMINPS.BCST       16(DI), Z0, Z1
-	VMAXPS.BCST       8(R14), Z6, Z0
-	VPSUBD.BCST       8(R14), Z1, Z2
-	VMINPS.BCST       16(DI), Z0, Z4
-	VPSRAD            $0x13, Z2, Z0
-	VPSLLD            $0x04, Z2, Z5
-	VPBROADCASTD      X0, Z2
-	VPANDD.BCST       168(R14), Z5, Z6
-	VPSUBD.BCST       48(R14), Z2, Z5
-	VPORD.BCST        8(R14), Z6, Z2
-	VPMAXSD.BCST      (R14), Z5, Z6
-	VSUBPS.BCST       8(R14), Z2, Z5
-	VPMINSD.BCST      24(DI), Z6, Z2
-	VPMINUD.BCST      20(DI), Z0, Z6
-	VPSUBD.BCST       8(R14), Z4, Z0
-	VPSUBD            Z2, Z6, Z8
-	VPSRAD            $0x13, Z0, Z9
-	VPCMPUD.BCST      $0x06, 52(R14), Z8, K1
+	VBROADCASTSS      8(R14), Z0
+	VSUBPS            Z2, Z0, Z1
+	VMAXPS            Z0, Z2, Z4
+	VMINPS.BCST       16(DI), Z4, Z5
+	VSUBPS            Z2, Z6, Z4
+	VSUBPS            Z3, Z7, Z8
+	VANDPS.BCST       84(R14), Z1, Z9
+	VMAXPS            Z0, Z6, Z1
+	VPSUBD            Z0, Z5, Z10
+	VMINPS.BCST       16(DI), Z1, Z11
+	VANDPS.BCST       84(R14), Z4, Z1
+	VPSRAD            $0x13, Z10, Z4
+	VMAXPS.BCST       164(R14), Z1, Z12
+	VPSLLD            $0x04, Z10, Z1
+	VDIVPS            Z12, Z9, Z10
+	VPANDD.BCST       168(R14), Z1, Z9
+	VPBROADCASTD      X4, Z1
+	VPORD             Z0, Z9, Z12
+	VPSUBD.BCST       48(R14), Z1, Z9
+	VSUBPS            Z0, Z12, Z1
+	VPMAXSD.BCST      (R14), Z9, Z12
+	VPMINUD.BCST      20(DI), Z4, Z9
+	VPMINSD.BCST      24(DI), Z12, Z4
+	VPSUBD            Z0, Z11, Z12
+	VPSUBD            Z4, Z9, Z13
+	VPSRAD            $0x13, Z12, Z14
+	VPCMPUD.BCST      $0x06, 52(R14), Z13, K1
 	KORTESTW          K1, K1
 	JNE               scattered5
-	VMOVD             X2, R8
-	VMOVUPS           (R9)(R8*4), Z10
-	VMOVUPS           64(R9)(R8*4), Z11
-	VPADDD.BCST       (R14), Z8, Z12
-	VPERMI2PS         Z11, Z10, Z12
-	VPADDD.BCST       56(R14), Z8, Z13
-	VPERMI2PS         Z11, Z10, Z13
+	VMOVD             X4, R8
+	VMOVUPS           (R9)(R8*4), Z15
+	VMOVUPS           64(R9)(R8*4), Z16
+	VPADDD.BCST       (R14), Z13, Z17
+	VPERMI2PS         Z16, Z15, Z17
+	VPADDD.BCST       56(R14), Z13, Z18
+	VPERMI2PS         Z16, Z15, Z18
 
 read5:
-	VPSLLD       $0x04, Z0, Z2
-	VPBROADCASTD X9, Z0
-	VPANDD.BCST  168(R14), Z2, Z6
-	VPSUBD.BCST  48(R14), Z0, Z2
-	VPORD.BCST   8(R14), Z6, Z0
-	VPMAXSD.BCST (R14), Z2, Z6
-	VSUBPS.BCST  8(R14), Z0, Z2
-	VPMINSD.BCST 24(DI), Z6, Z0
-	VPMINUD.BCST 20(DI), Z9, Z6
-	VSUBPS       Z1, Z4, Z8
-	VPSUBD       Z0, Z6, Z4
-	VPCMPUD.BCST $0x06, 52(R14), Z4, K1
+	VPSLLD       $0x04, Z12, Z4
+	VPBROADCASTD X14, Z9
+	VPANDD.BCST  168(R14), Z4, Z12
+	VPSUBD.BCST  48(R14), Z9, Z4
+	VPORD        Z0, Z12, Z9
+	VPMAXSD.BCST (R14), Z4, Z12
+	VSUBPS       Z0, Z9, Z4
+	VPMINSD.BCST 24(DI), Z12, Z9
+	VPMINUD.BCST 20(DI), Z14, Z12
+	VSUBPS       Z5, Z11, Z13
+	VPSUBD       Z9, Z12, Z11
+	VPCMPUD.BCST $0x06, 52(R14), Z11, K1
 	KORTESTW     K1, K1
 	JNE          scattered6
-	VMOVD        X0, R8
-	VMOVUPS      (R9)(R8*4), Z9
-	VMOVUPS      64(R9)(R8*4), Z10
-	VPADDD.BCST  (R14), Z4, Z11
-	VPERMI2PS    Z10, Z9, Z11
-	VPADDD.BCST  56(R14), Z4, Z14
-	VPERMI2PS    Z10, Z9, Z14
+	VMOVD        X9, R8
+	VMOVUPS      (R9)(R8*4), Z14
+	VMOVUPS      64(R9)(R8*4), Z15
+	VPADDD.BCST  (R14), Z11, Z16
+	VPERMI2PS    Z15, Z14, Z16
+	VPADDD.BCST  56(R14), Z11, Z19
+	VPERMI2PS    Z15, Z14, Z19
 
 read6:
-	VSUBPS            Z12, Z13, Z0
-	VFMADD231PS       Z5, Z0, Z12
-	VSUBPS            Z11, Z14, Z0
-	VDIVPS            Z12, Z3, Z4
-	VFMADD231PS       Z2, Z0, Z11
-	VDIVPS            Z11, Z7, Z0
-	VMULPS            Z4, Z4, Z2
-	VANDPS.BCST       84(R14), Z4, Z3
-	VCMPPS.BCST       $0x1e, (R14), Z4, K1
-	VBROADCASTSS      (R14), Z5
-	VBLENDMPS.BCST    172(R14), Z5, K1, Z6
-	VBROADCASTSS      120(R14), Z7
-	VFMADD213PS.BCST  8(R14), Z7, Z3
-	VADDPS.BCST       8(R14), Z6, Z9
+	VMINPS            Z0, Z10, Z9
+	VFMADD213PS       Z3, Z9, Z8
+	VCMPPS            $0x11, Z0, Z2, K1
+	VBLENDMPS         Z8, Z3, K1, Z9
+	VCMPPS            $0x11, Z0, Z6, K1
+	VBLENDMPS         Z8, Z7, K1, Z2
+	VSUBPS            Z17, Z18, Z3
+	VFMADD231PS       Z1, Z3, Z17
+	VSUBPS            Z16, Z19, Z1
+	VDIVPS            Z17, Z9, Z3
+	VFMADD231PS       Z4, Z1, Z16
+	VDIVPS            Z16, Z2, Z1
+	VMULPS            Z3, Z3, Z2
+	VANDPS.BCST       84(R14), Z3, Z4
+	VCMPPS.BCST       $0x1e, (R14), Z3, K1
+	VBROADCASTSS      (R14), Z6
+	VBLENDMPS.BCST    172(R14), Z6, K1, Z7
+	VBROADCASTSS      120(R14), Z8
+	VFMADD213PS       Z0, Z8, Z4
+	VADDPS            Z0, Z7, Z9
 	VMULPS.BCST       92(R14), Z2, Z10
 	VADDPS.BCST       16(R14), Z10, Z2
-	VBROADCASTSS      8(R14), Z13
-	VDIVPS            Z3, Z13, Z14
-	VMULPS            Z0, Z0, Z3
-	VANDPS.BCST       84(R14), Z0, Z15
-	VCMPPS.BCST       $0x1e, (R14), Z0, K1
-	VBLENDMPS         Z9, Z6, K1, Z16
-	VFMADD213PS       Z13, Z7, Z15
-	VRNDSCALEPS       $0x09, Z2, Z6
-	VSUBPS            Z4, Z0, Z2
-	VMULPS.BCST       92(R14), Z3, Z7
-	VADDPS            Z0, Z4, Z3
-	VSUBPS            Z6, Z10, Z9
-	VCVTTPS2DQ        Z6, Z17
-	VADDPS.BCST       16(R14), Z7, Z6
-	VDIVPS            Z15, Z13, Z18
-	VDIVPS            Z2, Z13, Z15
+	VDIVPS            Z4, Z0, Z11
+	VMULPS            Z1, Z1, Z4
+	VANDPS.BCST       84(R14), Z1, Z12
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBLENDMPS         Z9, Z7, K1, Z14
+	VFMADD213PS       Z0, Z8, Z12
+	VRNDSCALEPS       $0x09, Z2, Z7
+	VSUBPS            Z3, Z1, Z2
+	VMULPS.BCST       92(R14), Z4, Z8
+	VADDPS            Z1, Z3, Z4
+	VSUBPS            Z7, Z10, Z9
+	VCVTTPS2DQ        Z7, Z15
+	VADDPS.BCST       16(R14), Z8, Z7
+	VDIVPS            Z12, Z0, Z18
+	VDIVPS            Z2, Z0, Z12
 	VANDPS.BCST       84(R14), Z2, Z19
 	VBROADCASTSS      104(R14), Z20
 	VFMADD231PS.BCST  108(R14), Z9, Z20
-	VPSLLD            $0x17, Z17, Z21
-	VRNDSCALEPS       $0x09, Z6, Z17
+	VPSLLD            $0x17, Z15, Z21
+	VRNDSCALEPS       $0x09, Z7, Z15
 	VCMPPS.BCST       $0x11, 16(R14), Z19, K1
-	VPMOVM2D          K1, Z6
-	VMULPS            Z2, Z3, Z19
-	VSUBPS            Z17, Z7, Z2
-	VBROADCASTSS      136(R14), Z3
-	VFMADD231PS.BCST  140(R14), Z14, Z3
+	VPMOVM2D          K1, Z7
+	VMULPS            Z2, Z4, Z19
+	VSUBPS            Z15, Z8, Z2
+	VBROADCASTSS      136(R14), Z4
+	VFMADD231PS.BCST  140(R14), Z11, Z4
 	VFMADD213PS.BCST  100(R14), Z9, Z20
-	VCVTTPS2DQ        Z17, Z22
-	VBROADCASTSS      180(R14), Z17
-	VFNMADD213PS.BCST 16(R14), Z17, Z19
-	VBROADCASTSS      104(R14), Z17
-	VFMADD231PS.BCST  108(R14), Z2, Z17
+	VCVTTPS2DQ        Z15, Z22
+	VBROADCASTSS      180(R14), Z15
+	VFNMADD213PS.BCST 16(R14), Z15, Z19
+	VBROADCASTSS      104(R14), Z15
+	VFMADD231PS.BCST  108(R14), Z2, Z15
 	VPSLLD            $0x17, Z22, Z23
-	VFMADD213PS.BCST  132(R14), Z14, Z3
+	VFMADD213PS.BCST  132(R14), Z11, Z4
 	VFMADD213PS.BCST  96(R14), Z9, Z20
 	VBROADCASTSS      136(R14), Z22
 	VFMADD231PS.BCST  140(R14), Z18, Z22
-	VFMADD213PS.BCST  100(R14), Z2, Z17
-	VFMADD213PS.BCST  128(R14), Z14, Z3
-	VFMADD213PS       Z13, Z9, Z20
+	VFMADD213PS.BCST  100(R14), Z2, Z15
+	VFMADD213PS.BCST  128(R14), Z11, Z4
+	VFMADD213PS       Z0, Z9, Z20
 	VFMADD213PS.BCST  132(R14), Z18, Z22
-	VFMADD213PS.BCST  96(R14), Z2, Z17
-	VFMADD213PS.BCST  124(R14), Z14, Z3
+	VFMADD213PS.BCST  96(R14), Z2, Z15
+	VFMADD213PS.BCST  124(R14), Z11, Z4
 	VPADDD            Z21, Z20, Z9
 	VCMPPS.BCST       $0x11, 112(R14), Z10, K1
-	VBLENDMPS         Z5, Z9, K1, Z20
+	VBLENDMPS         Z6, Z9, K1, Z20
 	VFMADD213PS.BCST  128(R14), Z18, Z22
 	VMULPS.BCST       88(R14), Z20, Z9
-	VFMADD213PS       Z13, Z2, Z17
-	VMULPS            Z14, Z9, Z2
+	VFMADD213PS       Z0, Z2, Z15
+	VMULPS            Z11, Z9, Z2
 	VFMADD213PS.BCST  124(R14), Z18, Z22
-	VPADDD            Z23, Z17, Z10
-	VMULPS            Z3, Z2, Z14
-	VCMPPS.BCST       $0x11, 112(R14), Z7, K1
-	VBLENDMPS         Z5, Z10, K1, Z2
-	VMULPS.BCST       88(R14), Z2, Z3
-	VXORPS.BCST       148(R14), Z14, Z2
-	VCMPPS.BCST       $0x1e, (R14), Z4, K1
-	VBLENDMPS         Z2, Z14, K1, Z5
-	VMULPS            Z18, Z3, Z2
-	VSUBPS            Z3, Z9, Z7
-	VMULPS            Z22, Z2, Z3
-	VXORPS.BCST       148(R14), Z3, Z2
-	VCMPPS.BCST       $0x1e, (R14), Z0, K1
-	VBLENDMPS         Z2, Z3, K1, Z9
-	VSUBPS            Z5, Z9, Z0
-	VADDPS            Z16, Z0, Z2
-	VDIVPS            Z2, Z7, Z0
-	VANDPS.BCST       84(R14), Z2, Z3
-	VCMPPS.BCST       $0x11, 176(R14), Z3, K1
-	VPMOVM2D          K1, Z5
-	VORPS             Z5, Z6, Z3
-	VSUBPS            Z4, Z0, Z5
-	VMULPS            Z15, Z5, Z0
-	VPMOVD2M          Z3, K1
-	VBLENDMPS         Z19, Z0, K1, Z4
-	VMAXPS.BCST       (R14), Z4, Z0
-	VMINPS            Z13, Z0, Z3
-	VMULPS            Z12, Z3, Z0
-	VSUBPS            Z3, Z13, Z4
-	VFMADD213PS       Z0, Z4, Z11
-	VDIVPS            Z11, Z0, Z3
-	VFMADD231PS       Z3, Z8, Z1
-	VMAXPS            Z13, Z1, Z0
-	VMINPS.BCST       16(DI), Z0, Z1
-	VPSUBD            Z13, Z1, Z0
-	VPSRAD            $0x10, Z0, Z1
-	VPSLLD            $0x07, Z0, Z3
+	VPADDD            Z23, Z15, Z10
+	VMULPS            Z4, Z2, Z11
+	VCMPPS.BCST       $0x11, 112(R14), Z8, K1
+	VBLENDMPS         Z6, Z10, K1, Z2
+	VMULPS.BCST       88(R14), Z2, Z4
+	VXORPS.BCST       148(R14), Z11, Z2
+	VCMPPS.BCST       $0x1e, (R14), Z3, K1
+	VBLENDMPS         Z2, Z11, K1, Z6
+	VMULPS            Z18, Z4, Z2
+	VSUBPS            Z4, Z9, Z8
+	VMULPS            Z22, Z2, Z4
+	VXORPS.BCST       148(R14), Z4, Z2
+	VCMPPS.BCST       $0x1e, (R14), Z1, K1
+	VBLENDMPS         Z2, Z4, K1, Z9
+	VSUBPS            Z6, Z9, Z1
+	VADDPS            Z14, Z1, Z2
+	VDIVPS            Z2, Z8, Z1
+	VANDPS.BCST       84(R14), Z2, Z4
+	VCMPPS.BCST       $0x11, 176(R14), Z4, K1
+	VPMOVM2D          K1, Z6
+	VORPS             Z6, Z7, Z4
+	VSUBPS            Z3, Z1, Z6
+	VMULPS            Z12, Z6, Z1
+	VPMOVD2M          Z4, K1
+	VBLENDMPS         Z19, Z1, K1, Z3
+	VMAXPS.BCST       (R14), Z3, Z1
+	VMINPS            Z0, Z1, Z3
+	VMULPS            Z17, Z3, Z1
+	VSUBPS            Z3, Z0, Z4
+	VFMADD213PS       Z1, Z4, Z16
+	VDIVPS            Z16, Z1, Z3
+	VFMADD231PS       Z3, Z13, Z5
+	VMAXPS            Z0, Z5, Z1
+	VMINPS.BCST       16(DI), Z1, Z3
+	VPSUBD            Z0, Z3, Z1
+	VPSRAD            $0x10, Z1, Z3
+	VPSLLD            $0x07, Z1, Z4
 	MOVQ              40(SI), DX
-	VMOVUPS           Z1, (DX)(AX*4)
-	VPANDD.BCST       168(R14), Z3, Z0
-	VPORD             Z13, Z0, Z1
-	VSUBPS            Z13, Z1, Z0
-	VMULPS            Z0, Z2, Z1
-	VSUBPS            Z1, Z2, Z0
+	VMOVUPS           Z3, (DX)(AX*4)
+	VPANDD.BCST       168(R14), Z4, Z1
+	VPORD             Z0, Z1, Z3
+	VSUBPS            Z0, Z3, Z1
+	VMULPS            Z1, Z2, Z0
+	VSUBPS            Z0, Z2, Z1
 	MOVQ              48(SI), DX
-	VMOVUPS           Z0, (DX)(AX*4)
-	MOVQ              56(SI), DX
 	VMOVUPS           Z1, (DX)(AX*4)
+	MOVQ              56(SI), DX
+	VMOVUPS           Z0, (DX)(AX*4)
 	ADDQ              $0x10, AX
 	JMP               single
 
@@ -10990,15 +11082,235 @@ singleDone:
 	RET
 
 scattered1:
-	VMOVUPS      Z14, (BX)
+	VMOVUPS      Z8, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X18
+	VMOVUPS      (R9)(R8*4), X25
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z25, Z25
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z25, Z25
 	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z25, Z25
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X26
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X27
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X28
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z28, Z28
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z28, Z28
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z28, Z28
+	VUNPCKLPS    Z26, Z25, Z23
+	VUNPCKLPS    Z28, Z27, Z24
+	VUNPCKHPS    Z26, Z25, Z25
+	VUNPCKHPS    Z28, Z27, Z26
+	VUNPCKLPD    Z26, Z25, Z27
+	VUNPCKHPD    Z26, Z25, Z28
+	VUNPCKLPD    Z24, Z23, Z25
+	VUNPCKHPD    Z24, Z23, Z26
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z10, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X19
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z19, Z19
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z19, Z19
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z19, Z19
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X23
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z23, Z23
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z23, Z23
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z23, Z23
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X24
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z24, Z24
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z24, Z24
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z24, Z24
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X27
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
+	VUNPCKLPS    Z23, Z19, Z8
+	VUNPCKLPS    Z27, Z24, Z18
+	VUNPCKHPS    Z23, Z19, Z19
+	VUNPCKHPS    Z27, Z24, Z23
+	VUNPCKLPD    Z23, Z19, Z24
+	VUNPCKHPD    Z23, Z19, Z27
+	VUNPCKLPD    Z18, Z8, Z19
+	VUNPCKHPD    Z18, Z8, Z23
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z11, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X22
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z22, Z22
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z22, Z22
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z22, Z22
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X24
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z24, Z24
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z24, Z24
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z24, Z24
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X27
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X28
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z28, Z28
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z28, Z28
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z28, Z28
+	VUNPCKLPS    Z24, Z22, Z13
+	VUNPCKLPS    Z28, Z27, Z20
+	VUNPCKHPS    Z24, Z22, Z22
+	VUNPCKHPS    Z28, Z27, Z24
+	VUNPCKLPD    Z24, Z22, Z27
+	VUNPCKHPD    Z24, Z22, Z28
+	VUNPCKLPD    Z20, Z13, Z22
+	VUNPCKHPD    Z20, Z13, Z24
+	JMP          read3
+
+scattered4:
+	VMOVUPS      Z1, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X11
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z11, Z11
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z11, Z11
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z11, Z11
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X13
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z13, Z13
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z13, Z13
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z13, Z13
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X20
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X27
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
+	VUNPCKLPS    Z13, Z11, Z3
+	VUNPCKLPS    Z27, Z20, Z8
+	VUNPCKHPS    Z13, Z11, Z11
+	VUNPCKHPS    Z27, Z20, Z13
+	VUNPCKLPD    Z13, Z11, Z20
+	VUNPCKHPD    Z13, Z11, Z27
+	VUNPCKLPD    Z8, Z3, Z11
+	VUNPCKHPD    Z8, Z3, Z13
+	JMP          read4
+
+scattered5:
+	VMOVUPS      Z9, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X17
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X18
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
+	MOVL         52(BX), R8
 	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X19
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z19, Z19
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z19, Z19
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z19, Z19
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X20
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
+	VUNPCKLPS    Z18, Z17, Z15
+	VUNPCKLPS    Z20, Z19, Z16
+	VUNPCKHPS    Z18, Z17, Z17
+	VUNPCKHPS    Z20, Z19, Z18
+	VUNPCKLPD    Z18, Z17, Z19
+	VUNPCKHPD    Z18, Z17, Z20
+	VUNPCKLPD    Z16, Z15, Z17
+	VUNPCKHPD    Z16, Z15, Z18
+	JMP          read5
+
+scattered6:
+	VMOVUPS      Z12, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X16
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z16, Z16
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z16, Z16
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z16, Z16
 	MOVL         4(BX), R8
 	VMOVUPS      (R9)(R8*4), X19
 	MOVL         20(BX), R8
@@ -11023,234 +11335,14 @@ scattered1:
 	VINSERTF32X4 $0x02, (R9)(R8*4), Z21, Z21
 	MOVL         60(BX), R8
 	VINSERTF32X4 $0x03, (R9)(R8*4), Z21, Z21
-	VUNPCKLPS    Z19, Z18, Z16
-	VUNPCKLPS    Z21, Z20, Z17
-	VUNPCKHPS    Z19, Z18, Z18
+	VUNPCKLPS    Z19, Z16, Z14
+	VUNPCKLPS    Z21, Z20, Z15
+	VUNPCKHPS    Z19, Z16, Z16
 	VUNPCKHPS    Z21, Z20, Z19
-	VUNPCKLPD    Z19, Z18, Z20
-	VUNPCKHPD    Z19, Z18, Z21
-	VUNPCKLPD    Z17, Z16, Z18
-	VUNPCKHPD    Z17, Z16, Z19
-	JMP          read1
-
-scattered2:
-	VMOVUPS      Z9, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X14
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
-	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X16
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z16, Z16
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z16, Z16
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z16, Z16
-	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X17
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
-	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X20
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
-	VUNPCKLPS    Z16, Z14, Z5
-	VUNPCKLPS    Z20, Z17, Z11
-	VUNPCKHPS    Z16, Z14, Z14
-	VUNPCKHPS    Z20, Z17, Z16
-	VUNPCKLPD    Z16, Z14, Z17
-	VUNPCKHPD    Z16, Z14, Z20
-	VUNPCKLPD    Z11, Z5, Z14
-	VUNPCKHPD    Z11, Z5, Z16
-	JMP          read2
-
-scattered3:
-	VMOVUPS      Z20, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X24
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z24, Z24
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z24, Z24
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z24, Z24
-	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X25
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z25, Z25
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z25, Z25
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z25, Z25
-	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X26
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
-	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X27
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
-	VUNPCKLPS    Z25, Z24, Z22
-	VUNPCKLPS    Z27, Z26, Z23
-	VUNPCKHPS    Z25, Z24, Z24
-	VUNPCKHPS    Z27, Z26, Z25
-	VUNPCKLPD    Z25, Z24, Z26
-	VUNPCKHPD    Z25, Z24, Z27
-	VUNPCKLPD    Z23, Z22, Z24
-	VUNPCKHPD    Z23, Z22, Z25
-	JMP          read3
-
-scattered4:
-	VMOVUPS      Z11, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X20
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
-	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X22
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z22, Z22
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z22, Z22
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z22, Z22
-	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X23
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z23, Z23
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z23, Z23
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z23, Z23
-	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X26
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
-	VUNPCKLPS    Z22, Z20, Z9
-	VUNPCKLPS    Z26, Z23, Z13
-	VUNPCKHPS    Z22, Z20, Z20
-	VUNPCKHPS    Z26, Z23, Z22
-	VUNPCKLPD    Z22, Z20, Z23
-	VUNPCKHPD    Z22, Z20, Z26
-	VUNPCKLPD    Z13, Z9, Z20
-	VUNPCKHPD    Z13, Z9, Z22
-	JMP          read4
-
-scattered5:
-	VMOVUPS      Z6, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X12
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z12, Z12
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z12, Z12
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z12, Z12
-	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X13
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z13, Z13
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z13, Z13
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z13, Z13
-	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X14
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
-	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X15
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z15, Z15
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z15, Z15
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z15, Z15
-	VUNPCKLPS    Z13, Z12, Z10
-	VUNPCKLPS    Z15, Z14, Z11
-	VUNPCKHPS    Z13, Z12, Z12
-	VUNPCKHPS    Z15, Z14, Z13
-	VUNPCKLPD    Z13, Z12, Z14
-	VUNPCKHPD    Z13, Z12, Z15
-	VUNPCKLPD    Z11, Z10, Z12
-	VUNPCKHPD    Z11, Z10, Z13
-	JMP          read5
-
-scattered6:
-	VMOVUPS      Z6, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X11
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z11, Z11
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z11, Z11
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z11, Z11
-	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X14
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
-	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X15
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z15, Z15
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z15, Z15
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z15, Z15
-	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X16
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z16, Z16
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z16, Z16
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z16, Z16
-	VUNPCKLPS    Z14, Z11, Z9
-	VUNPCKLPS    Z16, Z15, Z10
-	VUNPCKHPS    Z14, Z11, Z11
-	VUNPCKHPS    Z16, Z15, Z14
-	VUNPCKLPD    Z14, Z11, Z15
-	VUNPCKHPD    Z14, Z11, Z16
-	VUNPCKLPD    Z10, Z9, Z11
-	VUNPCKHPD    Z10, Z9, Z14
+	VUNPCKLPD    Z19, Z16, Z20
+	VUNPCKHPD    Z19, Z16, Z21
+	VUNPCKLPD    Z15, Z14, Z16
+	VUNPCKHPD    Z15, Z14, Z19
 	JMP          read6
 
 // func growPuffAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
