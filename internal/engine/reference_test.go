@@ -122,12 +122,15 @@ func TestTheGroundOnANarrowLine(t *testing.T) {
 	const halfLength = 100
 	for name, weather := range map[string]met.Observation{"neutral": neutral, "stable": stable, "convective": convective} {
 		for _, width := range []float64{0.1, 2, 7} {
-			for _, degrees := range []float64{0, 8, 45, 80, 90} {
+			for _, degrees := range []float64{0, 8, 45, 80, 90, 93, 135} {
 				t.Run(fmt.Sprint(name, " ", width, " ", degrees), func(t *testing.T) {
 					sin, cos := math.Sincos(degrees * math.Pi / 180)
 					line := road(-halfLength*cos, -halfLength*sin, halfLength*cos, halfLength*sin)
 					line.Width, line.Height, line.SigmaZ0 = width, 0, 0
-					for _, aside := range []float64{-1.2, -0.3, -0.02, 0.02} {
+					for _, aside := range []float64{-1.2, -0.3, -0.02, 0, 0.02} {
+						if aside == 0 && degrees == 90 {
+							continue // the whole line lies on the formula's step from upwind to downwind
+						}
 						s := study(scenario.TransportPlume, weather)
 						s.Sources.Lines = []sources.Line{line}
 						for along := -50.0; along < 50; along += 7.3 {
