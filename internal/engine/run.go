@@ -4,14 +4,13 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"sync"
-	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/airshed-model/airshed/internal/hourly"
 	"github.com/airshed-model/airshed/internal/input"
 	"github.com/airshed-model/airshed/internal/nearfield"
+	"github.com/airshed-model/airshed/internal/parallel"
 	"github.com/airshed-model/airshed/internal/solver"
 	"github.com/airshed-model/airshed/internal/weather"
 	"github.com/airshed-model/airshed/met"
@@ -159,7 +158,7 @@ func (r *run) computeBlock(ctx context.Context, first int, results []hourly.Hour
 	for i := range block {
 		r.nextHour(&block[i], &results[i], first+i)
 	}
-	r.each(ctx, len(block), func(i int, _ *worker) {
+	parallel.Each(ctx, r.workers, len(block), func(i int, _ *worker) {
 		if h := &block[i]; !h.skip {
 			if r.field.Prepare(&h.weather); h.flow != nil {
 				h.flow.Set(&h.weather.Hour)
@@ -167,7 +166,7 @@ func (r *run) computeBlock(ctx context.Context, first int, results []hourly.Hour
 		}
 	})
 	r.stepParts(ctx, block)
-	r.each(ctx, len(r.chains), func(chain int, w *worker) {
+	parallel.Each(ctx, r.workers, len(r.chains), func(chain int, w *worker) {
 		for i := range block {
 			for _, t := range r.chains[chain] {
 				if !block[i].skip {
@@ -212,7 +211,7 @@ func (r *run) stepParts(ctx context.Context, block []hourWork) {
 			stateless = append(stateless, p)
 		}
 	}
-	r.each(ctx, len(stateful)+len(stateless)*len(block), func(task int, w *worker) {
+	parallel.Each(ctx, r.workers, len(stateful)+len(stateless)*len(block), func(task int, w *worker) {
 		part, hours := 0, block
 		if single := task - len(stateful); single < 0 {
 			part = stateful[task]
@@ -225,20 +224,4 @@ func (r *run) stepParts(ctx context.Context, block []hourWork) {
 			}
 		}
 	})
-}
-
-// each runs the tasks 0 to n-1 on the workers, until ctx is cancelled.
-func (r *run) each(ctx context.Context, n int, do func(task int, w *worker)) {
-	var next atomic.Int64
-	work := func(w *worker) {
-		for task := int(next.Add(1)) - 1; task < n && ctx.Err() == nil; task = int(next.Add(1)) - 1 {
-			do(task, w)
-		}
-	}
-	var others sync.WaitGroup
-	for i := 1; i < min(n, len(r.workers)); i++ {
-		others.Go(func() { work(&r.workers[i]) })
-	}
-	work(&r.workers[0])
-	others.Wait()
 }

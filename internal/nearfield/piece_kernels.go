@@ -27,31 +27,29 @@ func (k *kernelPieces) held(x float32) float32 {
 	return min(max(x, dispersion.LeastDistance), k.farthest)
 }
 
-// leastExtent stands for the extent along the wind of a piece that lies across it, in m.
-const leastExtent = 1e-12
-
-// upwindPart is the part of a piece that lies upwind of its receptor, with x
-// along the wind from the piece to the receptor, and y across it.
+// upwindPart is the part of a piece that lies at least some way upwind of its receptor,
+// with x along the wind from the piece to the receptor, and y across it.
 type upwindPart struct {
 	x1, y1, x2, y2 float32
 	share          float32 // of the piece's length
 	dx, dy         float32 // of the whole piece
 }
 
-func (k *kernelPieces) upwindPart(ax, ay, bx, by float32) upwindPart {
+func (k *kernelPieces) upwindPart(ax, ay, bx, by, least float32) upwindPart {
+	const leastExtent = 1e-12 // m along the wind, of a piece that lies across it
 	x1, y1 := k.frame(ax, ay)
 	x2, y2 := k.frame(bx, by)
 	dx, dy := x2-x1, y2-y1
-	crossing := min(simd.Abs(x1)/max(simd.Abs(dx), leastExtent), 1)
+	crossing := min(simd.Abs(x1-least)/max(simd.Abs(dx), leastExtent), 1)
 	var from, to float32 = 0, 1
 	crossed := y1 + crossing*dy
-	if x1 < 0 {
+	if x1 < least {
 		from, y1 = crossing, crossed
 	}
-	if x2 < 0 {
+	if x2 < least {
 		to, y2 = crossing, crossed
 	}
-	return upwindPart{max(x1, 0), y1, max(x2, 0), y2, to - from, dx, dy}
+	return upwindPart{max(x1, least), y1, max(x2, least), y2, to - from, dx, dy}
 }
 
 // crossing is how a Gaussian plume meets a piece.
@@ -113,7 +111,7 @@ func lineTerms(n int, t *rows.Terms, halfWidth []float32, k *kernelPieces, s *li
 //simd:kernel
 func lineEndsPlain(n int, s *lineStages, halfWidth []float32, k *kernelPieces) {
 	for i := range n {
-		p := k.upwindPart(k.ax[i], k.ay[i], k.bx[i], k.by[i])
+		p := k.upwindPart(k.ax[i], k.ay[i], k.bx[i], k.by[i], 0)
 		squared, half := max(p.dx*p.dx+p.dy*p.dy, 1e-12), halfWidth[i]*p.dx
 		// The road's width spreads the plume as far as it lies across the wind.
 		own := half * half / squared
@@ -151,17 +149,9 @@ func lineWeightsPlain(n int, t *rows.Terms, s *lineStages, k *kernelPieces) {
 //simd:kernel
 func areaTermsPlain(n int, t *rows.Terms, k *kernelPieces) {
 	for i := range n {
-		x1, y1 := k.frame(k.ax[i], k.ay[i])
-		x2, y2 := k.frame(k.bx[i], k.by[i])
-		crossed := y1 + min(simd.Abs(dispersion.LeastDistance-x1)/max(simd.Abs(x2-x1), leastExtent), 1)*(y2-y1)
-		if x1 < dispersion.LeastDistance {
-			y1 = crossed
-		}
-		if x2 < dispersion.LeastDistance {
-			y2 = crossed
-		}
-		x1, x2 = k.held(x1), k.held(x2)
-		c := cross(y1, simd.Linear(k.sigmaY, x1, widthFineness), y2, simd.Linear(k.sigmaY, x2, widthFineness))
+		p := k.upwindPart(k.ax[i], k.ay[i], k.bx[i], k.by[i], dispersion.LeastDistance)
+		x1, x2 := min(p.x1, k.farthest), min(p.x2, k.farthest)
+		c := cross(p.y1, simd.Linear(k.sigmaY, x1, widthFineness), p.y2, simd.Linear(k.sigmaY, x2, widthFineness))
 		node, fraction := simd.Lattice(k.held(x1+c.at*(x2-x1)), areaFineness)
 		t.Node[i], t.Low[i], t.High[i] = node, c.probability-c.probability*fraction, c.probability*fraction
 	}

@@ -92,7 +92,7 @@ func (sr *stripsAtReceptors) setAngles(sigmaY []float32, s *Scratch) {
 	// Not so for an area: to keep one side of a small one and drop the other would magnify them.
 	const afar, reachFromAfar = 400, 4 // m, and standard deviations
 	nodes := sr.nodes.distance
-	s.angles = resized(s.angles, ringOf(nodes[len(nodes)-1]*nodes[len(nodes)-1])+1)
+	s.angles = resized(s.angles, ringOf(sr.nodes.farthest()*sr.nodes.farthest())+1)
 	node, slope := len(nodes), float32(0) // the greatest sigma_y over distance, from that node on
 	for ring := len(s.angles) - 1; ring >= 0; ring-- {
 		reach, start := float32(plumeReach), float32(ringStart(ring))

@@ -6969,7 +6969,7 @@ singleDone:
 	RET
 
 // func lineEndsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·lineEndsAVX2(SB), $928-36
+TEXT ·lineEndsAVX2(SB), $864-36
 	MOVQ         first+0(FP), AX
 	MOVQ         n+8(FP), CX
 	MOVQ         slices+16(FP), SI
@@ -7034,8 +7034,8 @@ several:
 	VFMADD231PS  32(BX), Y5, Y13
 	VFMADD231PS  32(BX), Y6, Y14
 	VFMADD231PS  32(BX), Y7, Y15
-	VANDPS       constantsAVX2<>+512(SB), Y8, Y0
-	VANDPS       constantsAVX2<>+512(SB), Y9, Y1
+	VSUBPS       constantsAVX2<>+0(SB), Y8, Y0
+	VSUBPS       constantsAVX2<>+0(SB), Y9, Y1
 	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y8, Y2
 	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y9, Y3
 	VSUBPS       Y8, Y12, Y4
@@ -7043,236 +7043,234 @@ several:
 	VSUBPS       Y10, Y14, Y6
 	VSUBPS       Y11, Y15, Y7
 	VMOVUPS      Y15, 224(BX)
-	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y12, Y15
-	VMOVUPS      Y14, 256(BX)
-	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y13, Y14
-	VMOVUPS      Y14, 288(BX)
-	VANDPS       constantsAVX2<>+512(SB), Y4, Y14
-	VMOVUPS      Y4, 320(BX)
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y15
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y1
+	VMOVUPS      Y4, 256(BX)
 	VANDPS       constantsAVX2<>+512(SB), Y5, Y4
-	VMOVUPS      Y5, 352(BX)
-	VMAXPS       constantsAVX2<>+1152(SB), Y14, Y5
-	VMAXPS       constantsAVX2<>+1152(SB), Y4, Y14
-	VDIVPS       Y5, Y0, Y4
-	VDIVPS       Y14, Y1, Y0
-	VMAXPS       constantsAVX2<>+0(SB), Y8, Y1
-	VMAXPS       constantsAVX2<>+0(SB), Y9, Y5
-	VMAXPS       constantsAVX2<>+0(SB), Y12, Y8
-	VMAXPS       constantsAVX2<>+0(SB), Y13, Y9
-	VMINPS       constantsAVX2<>+64(SB), Y4, Y12
-	VMINPS       constantsAVX2<>+64(SB), Y0, Y4
-	VMOVUPS      Y10, Y0
-	VFMADD231PS  Y6, Y12, Y0
-	VMOVUPS      Y11, Y13
-	VFMADD231PS  Y7, Y4, Y13
-	VBLENDVPS    Y2, Y0, Y10, Y14
-	VBLENDVPS    Y3, Y13, Y11, Y10
-	VANDPS       Y12, Y2, Y11
+	VMOVUPS      Y5, 288(BX)
+	VMAXPS       constantsAVX2<>+1152(SB), Y1, Y5
+	VMAXPS       constantsAVX2<>+1152(SB), Y4, Y1
+	VDIVPS       Y5, Y15, Y4
+	VDIVPS       Y1, Y0, Y5
+	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y12, Y0
+	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y13, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y8, Y15
+	VMAXPS       constantsAVX2<>+0(SB), Y9, Y8
+	VMAXPS       constantsAVX2<>+0(SB), Y12, Y9
+	VMAXPS       constantsAVX2<>+0(SB), Y13, Y12
+	VMINPS       constantsAVX2<>+64(SB), Y4, Y13
+	VMINPS       constantsAVX2<>+64(SB), Y5, Y4
+	VMOVUPS      Y10, Y5
+	VFMADD231PS  Y6, Y13, Y5
+	VMOVUPS      Y12, 320(BX)
+	VMOVUPS      Y11, Y12
+	VFMADD231PS  Y7, Y4, Y12
+	VMOVUPS      Y9, 352(BX)
+	VBLENDVPS    Y2, Y5, Y10, Y9
+	VBLENDVPS    Y3, Y12, Y11, Y10
+	VANDPS       Y13, Y2, Y11
 	VANDPS       Y4, Y3, Y2
-	VMOVUPS      256(BX), Y3
-	VMOVUPS      Y9, 384(BX)
-	VBLENDVPS    Y15, Y0, Y3, Y9
-	VMOVUPS      224(BX), Y0
-	VMOVUPS      288(BX), Y3
-	VMOVUPS      Y9, 416(BX)
-	VBLENDVPS    Y3, Y13, Y0, Y9
-	VMOVUPS      constantsAVX2<>+64(SB), Y0
-	VBLENDVPS    Y15, Y12, Y0, Y13
-	VBLENDVPS    Y3, Y4, Y0, Y12
-	VSUBPS       Y11, Y13, Y3
-	VSUBPS       Y2, Y12, Y4
-	VMOVUPS      320(BX), Y2
-	VMULPS       Y2, Y2, Y11
-	VMOVUPS      352(BX), Y12
-	VMULPS       Y12, Y12, Y13
+	VBLENDVPS    Y0, Y5, Y14, Y3
+	VMOVUPS      224(BX), Y5
+	VBLENDVPS    Y1, Y12, Y5, Y14
+	VMOVUPS      constantsAVX2<>+64(SB), Y5
+	VBLENDVPS    Y0, Y13, Y5, Y12
+	VBLENDVPS    Y1, Y4, Y5, Y0
+	VSUBPS       Y11, Y12, Y1
+	VSUBPS       Y2, Y0, Y4
+	VMOVUPS      256(BX), Y0
+	VMULPS       Y0, Y0, Y2
+	VMOVUPS      288(BX), Y11
+	VMULPS       Y11, Y11, Y12
 	MOVQ         32(SI), DX
-	VMOVUPS      (DX)(AX*4), Y15
-	VMOVUPS      Y4, 448(BX)
+	VMOVUPS      (DX)(AX*4), Y13
+	VMOVUPS      Y4, 384(BX)
 	MOVQ         32(SI), DX
 	VMOVUPS      32(DX)(AX*4), Y4
-	VMOVUPS      Y3, 480(BX)
-	VMULPS       Y2, Y15, Y3
-	VMULPS       Y12, Y4, Y2
-	VFMADD231PS  Y6, Y6, Y11
-	VFMADD231PS  Y7, Y7, Y13
+	VMOVUPS      Y1, 416(BX)
+	VMULPS       Y0, Y13, Y1
+	VMULPS       Y11, Y4, Y0
+	VFMADD231PS  Y6, Y6, Y2
+	VFMADD231PS  Y7, Y7, Y12
 	MOVQ         40(SI), DX
-	VMOVUPS      Y1, (DX)(AX*4)
+	VMOVUPS      Y15, (DX)(AX*4)
 	MOVQ         40(SI), DX
-	VMOVUPS      Y5, 32(DX)(AX*4)
-	VMULPS       Y3, Y3, Y4
-	VMULPS       Y2, Y2, Y3
+	VMOVUPS      Y8, 32(DX)(AX*4)
+	VMULPS       Y1, Y1, Y4
+	VMULPS       Y0, Y0, Y1
 	MOVQ         48(SI), DX
-	VMOVUPS      Y14, (DX)(AX*4)
+	VMOVUPS      Y9, (DX)(AX*4)
 	MOVQ         48(SI), DX
 	VMOVUPS      Y10, 32(DX)(AX*4)
+	VMOVUPS      352(BX), Y0
 	MOVQ         56(SI), DX
-	VMOVUPS      Y8, (DX)(AX*4)
-	VMOVUPS      384(BX), Y2
+	VMOVUPS      Y0, (DX)(AX*4)
+	VMOVUPS      320(BX), Y6
 	MOVQ         56(SI), DX
-	VMOVUPS      Y2, 32(DX)(AX*4)
-	VMAXPS       constantsAVX2<>+1152(SB), Y11, Y6
-	VMAXPS       constantsAVX2<>+1152(SB), Y13, Y7
-	VDIVPS       Y6, Y4, Y10
-	VDIVPS       Y7, Y3, Y4
-	VSQRTPS      Y6, Y3
-	VSQRTPS      Y7, Y6
-	VMOVUPS      416(BX), Y7
+	VMOVUPS      Y6, 32(DX)(AX*4)
+	VMAXPS       constantsAVX2<>+1152(SB), Y2, Y7
+	VMAXPS       constantsAVX2<>+1152(SB), Y12, Y2
+	VDIVPS       Y7, Y4, Y9
+	VDIVPS       Y2, Y1, Y4
+	VSQRTPS      Y7, Y1
+	VSQRTPS      Y2, Y7
 	MOVQ         64(SI), DX
-	VMOVUPS      Y7, (DX)(AX*4)
+	VMOVUPS      Y3, (DX)(AX*4)
 	MOVQ         64(SI), DX
-	VMOVUPS      Y9, 32(DX)(AX*4)
-	VMAXPS       Y0, Y1, Y7
-	VMAXPS       Y0, Y5, Y1
-	VMINPS       160(BX), Y7, Y5
-	VMINPS       160(BX), Y1, Y7
-	VPSUBD       Y0, Y5, Y1
-	VPSUBD       Y0, Y7, Y5
-	VPSRAD       $0x13, Y1, Y7
-	VPSRAD       $0x13, Y5, Y9
-	VPSLLD       $0x04, Y1, Y11
-	VPSLLD       $0x04, Y5, Y1
-	VPAND        constantsAVX2<>+1184(SB), Y11, Y5
-	VPAND        constantsAVX2<>+1184(SB), Y1, Y11
-	VPOR         Y0, Y5, Y1
-	VPOR         Y0, Y11, Y5
-	VSUBPS       Y0, Y1, Y11
-	VSUBPS       Y0, Y5, Y1
-	VPMINUD      192(BX), Y7, Y5
-	VPMINUD      192(BX), Y9, Y7
-	VPSLLD       $0x02, Y5, Y9
-	VPSLLD       $0x02, Y7, Y5
-	VMOVUPS      Y9, 512(BX)
-	MOVL         512(BX), R8
-	VMOVUPS      (R9)(R8*1), X7
-	MOVL         528(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
-	VMOVUPS      Y5, 544(BX)
-	MOVL         544(BX), R8
+	VMOVUPS      Y14, 32(DX)(AX*4)
+	VMAXPS       Y5, Y15, Y2
+	VMAXPS       Y5, Y8, Y3
+	VMINPS       160(BX), Y2, Y8
+	VMINPS       160(BX), Y3, Y2
+	VPSUBD       Y5, Y8, Y3
+	VPSUBD       Y5, Y2, Y8
+	VPSRAD       $0x13, Y3, Y2
+	VPSRAD       $0x13, Y8, Y10
+	VPSLLD       $0x04, Y3, Y11
+	VPSLLD       $0x04, Y8, Y3
+	VPAND        constantsAVX2<>+1184(SB), Y11, Y8
+	VPAND        constantsAVX2<>+1184(SB), Y3, Y11
+	VPOR         Y5, Y8, Y3
+	VPOR         Y5, Y11, Y8
+	VSUBPS       Y5, Y3, Y11
+	VSUBPS       Y5, Y8, Y3
+	VPMINUD      192(BX), Y2, Y8
+	VPMINUD      192(BX), Y10, Y2
+	VPSLLD       $0x02, Y8, Y10
+	VPSLLD       $0x02, Y2, Y8
+	VMOVUPS      Y10, 448(BX)
+	MOVL         448(BX), R8
+	VMOVUPS      (R9)(R8*1), X2
+	MOVL         464(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
+	VMOVUPS      Y8, 480(BX)
+	MOVL         480(BX), R8
 	VMOVUPS      (R9)(R8*1), X12
-	MOVL         560(BX), R8
+	MOVL         496(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
-	VMULPS       480(BX), Y3, Y13
-	VMULPS       448(BX), Y6, Y3
-	MOVL         516(BX), R8
-	VMOVUPS      (R9)(R8*1), X6
-	MOVL         532(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
-	MOVL         548(BX), R8
+	VMULPS       416(BX), Y1, Y13
+	VMULPS       384(BX), Y7, Y1
+	MOVL         452(BX), R8
+	VMOVUPS      (R9)(R8*1), X7
+	MOVL         468(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
+	MOVL         484(BX), R8
 	VMOVUPS      (R9)(R8*1), X14
-	MOVL         564(BX), R8
+	MOVL         500(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
-	MOVL         520(BX), R8
+	MOVL         456(BX), R8
 	VMOVUPS      (R9)(R8*1), X15
-	MOVL         536(BX), R8
+	MOVL         472(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
-	VMOVUPS      Y4, 576(BX)
-	MOVL         552(BX), R8
+	VMOVUPS      Y4, 512(BX)
+	MOVL         488(BX), R8
 	VMOVUPS      (R9)(R8*1), X4
-	MOVL         568(BX), R8
+	MOVL         504(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
 	MOVQ         72(SI), DX
 	VMOVUPS      Y13, (DX)(AX*4)
 	MOVQ         72(SI), DX
-	VMOVUPS      Y3, 32(DX)(AX*4)
-	MOVL         524(BX), R8
-	VMOVUPS      (R9)(R8*1), X3
-	MOVL         540(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
-	MOVL         556(BX), R8
-	VMOVUPS      (R9)(R8*1), X9
-	MOVL         572(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
-	VMAXPS       Y0, Y8, Y5
-	VMAXPS       Y0, Y2, Y8
-	VMINPS       160(BX), Y5, Y2
-	VMINPS       160(BX), Y8, Y5
-	VPSUBD       Y0, Y2, Y8
-	VPSUBD       Y0, Y5, Y2
-	VPSRAD       $0x13, Y8, Y5
-	VPSRAD       $0x13, Y2, Y13
-	VMOVUPS      Y10, 608(BX)
-	VPSLLD       $0x04, Y8, Y10
-	VPSLLD       $0x04, Y2, Y8
-	VPAND        constantsAVX2<>+1184(SB), Y10, Y2
-	VPAND        constantsAVX2<>+1184(SB), Y8, Y10
-	VPOR         Y0, Y2, Y8
-	VPOR         Y0, Y10, Y2
-	VSUBPS       Y0, Y8, Y10
-	VSUBPS       Y0, Y2, Y8
-	VPMINUD      192(BX), Y5, Y0
-	VPMINUD      192(BX), Y13, Y2
-	VPSLLD       $0x02, Y0, Y5
-	VPSLLD       $0x02, Y2, Y0
-	VMOVUPS      Y5, 640(BX)
-	MOVL         640(BX), R8
-	VMOVUPS      (R9)(R8*1), X2
-	MOVL         656(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
-	VMOVUPS      Y0, 672(BX)
-	MOVL         672(BX), R8
+	VMOVUPS      Y1, 32(DX)(AX*4)
+	MOVL         460(BX), R8
+	VMOVUPS      (R9)(R8*1), X1
+	MOVL         476(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y1, Y1
+	MOVL         492(BX), R8
+	VMOVUPS      (R9)(R8*1), X10
+	MOVL         508(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
+	VMAXPS       Y5, Y0, Y8
+	VMAXPS       Y5, Y6, Y0
+	VMINPS       160(BX), Y8, Y6
+	VMINPS       160(BX), Y0, Y8
+	VPSUBD       Y5, Y6, Y0
+	VPSUBD       Y5, Y8, Y6
+	VPSRAD       $0x13, Y0, Y8
+	VPSRAD       $0x13, Y6, Y13
+	VMOVUPS      Y9, 544(BX)
+	VPSLLD       $0x04, Y0, Y9
+	VPSLLD       $0x04, Y6, Y0
+	VPAND        constantsAVX2<>+1184(SB), Y9, Y6
+	VPAND        constantsAVX2<>+1184(SB), Y0, Y9
+	VPOR         Y5, Y6, Y0
+	VPOR         Y5, Y9, Y6
+	VSUBPS       Y5, Y0, Y9
+	VSUBPS       Y5, Y6, Y0
+	VPMINUD      192(BX), Y8, Y5
+	VPMINUD      192(BX), Y13, Y6
+	VPSLLD       $0x02, Y5, Y8
+	VPSLLD       $0x02, Y6, Y5
+	VMOVUPS      Y8, 576(BX)
+	MOVL         576(BX), R8
+	VMOVUPS      (R9)(R8*1), X6
+	MOVL         592(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
+	VMOVUPS      Y5, 608(BX)
+	MOVL         608(BX), R8
 	VMOVUPS      (R9)(R8*1), X13
-	MOVL         688(BX), R8
+	MOVL         624(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
-	VMOVUPS      Y8, 704(BX)
-	VUNPCKLPS    Y6, Y7, Y8
-	VUNPCKLPS    Y14, Y12, Y6
-	MOVL         644(BX), R8
-	VMOVUPS      (R9)(R8*1), X7
-	MOVL         660(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
-	MOVL         676(BX), R8
-	VMOVUPS      (R9)(R8*1), X12
-	MOVL         692(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
-	VUNPCKLPS    Y3, Y15, Y14
-	VUNPCKLPS    Y9, Y4, Y3
-	VUNPCKLPD    Y14, Y8, Y4
-	VUNPCKLPD    Y3, Y6, Y9
-	VUNPCKHPD    Y14, Y8, Y15
-	VUNPCKHPD    Y3, Y6, Y8
-	VSUBPS       Y4, Y15, Y3
-	VSUBPS       Y9, Y8, Y6
-	MOVL         648(BX), R8
-	VMOVUPS      (R9)(R8*1), X8
-	MOVL         664(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
-	MOVL         680(BX), R8
-	VMOVUPS      (R9)(R8*1), X14
-	MOVL         696(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
-	MOVL         652(BX), R8
-	VMOVUPS      (R9)(R8*1), X15
-	MOVL         668(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
-	MOVL         684(BX), R8
-	VMOVUPS      (R9)(R8*1), X5
-	MOVL         700(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
-	VFMADD231PS  Y11, Y3, Y4
-	VFMADD231PS  Y1, Y6, Y9
-	VFMADD213PS  608(BX), Y4, Y4
-	VFMADD213PS  576(BX), Y9, Y9
+	VMOVUPS      Y0, 640(BX)
 	VUNPCKLPS    Y7, Y2, Y0
-	VUNPCKLPS    Y12, Y13, Y1
-	VSQRTPS      Y4, Y2
-	VSQRTPS      Y9, Y3
-	VUNPCKLPS    Y15, Y8, Y4
-	VUNPCKLPS    Y5, Y14, Y6
-	VUNPCKLPD    Y4, Y0, Y5
-	VUNPCKLPD    Y6, Y1, Y7
-	VUNPCKHPD    Y4, Y0, Y8
-	VUNPCKHPD    Y6, Y1, Y0
-	VSUBPS       Y5, Y8, Y1
-	VSUBPS       Y7, Y0, Y4
-	VFMADD231PS  Y10, Y1, Y5
-	VFMADD231PS  704(BX), Y4, Y7
+	VUNPCKLPS    Y14, Y12, Y2
+	MOVL         580(BX), R8
+	VMOVUPS      (R9)(R8*1), X7
+	MOVL         596(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
+	MOVL         612(BX), R8
+	VMOVUPS      (R9)(R8*1), X12
+	MOVL         628(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
+	VUNPCKLPS    Y1, Y15, Y14
+	VUNPCKLPS    Y10, Y4, Y1
+	VUNPCKLPD    Y14, Y0, Y4
+	VUNPCKLPD    Y1, Y2, Y10
+	VUNPCKHPD    Y14, Y0, Y15
+	VUNPCKHPD    Y1, Y2, Y0
+	VSUBPS       Y4, Y15, Y1
+	VSUBPS       Y10, Y0, Y2
+	MOVL         584(BX), R8
+	VMOVUPS      (R9)(R8*1), X0
+	MOVL         600(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
+	MOVL         616(BX), R8
+	VMOVUPS      (R9)(R8*1), X14
+	MOVL         632(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
+	MOVL         588(BX), R8
+	VMOVUPS      (R9)(R8*1), X15
+	MOVL         604(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
+	MOVL         620(BX), R8
+	VMOVUPS      (R9)(R8*1), X8
+	MOVL         636(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
+	VFMADD231PS  Y11, Y1, Y4
+	VFMADD231PS  Y3, Y2, Y10
+	VFMADD213PS  544(BX), Y4, Y4
+	VFMADD213PS  512(BX), Y10, Y10
+	VUNPCKLPS    Y7, Y6, Y1
+	VUNPCKLPS    Y12, Y13, Y2
+	VSQRTPS      Y4, Y3
+	VSQRTPS      Y10, Y4
+	VUNPCKLPS    Y15, Y0, Y5
+	VUNPCKLPS    Y8, Y14, Y0
+	VUNPCKLPD    Y5, Y1, Y6
+	VUNPCKLPD    Y0, Y2, Y7
+	VUNPCKHPD    Y5, Y1, Y8
+	VUNPCKHPD    Y0, Y2, Y1
+	VSUBPS       Y6, Y8, Y0
+	VSUBPS       Y7, Y1, Y2
+	VFMADD231PS  Y9, Y0, Y6
+	VFMADD231PS  640(BX), Y2, Y7
 	MOVQ         88(SI), DX
-	VMOVUPS      Y2, (DX)(AX*4)
+	VMOVUPS      Y3, (DX)(AX*4)
 	MOVQ         88(SI), DX
-	VMOVUPS      Y3, 32(DX)(AX*4)
-	VFMADD213PS  608(BX), Y5, Y5
-	VFMADD213PS  576(BX), Y7, Y7
-	VSQRTPS      Y5, Y0
+	VMOVUPS      Y4, 32(DX)(AX*4)
+	VFMADD213PS  544(BX), Y6, Y6
+	VFMADD213PS  512(BX), Y7, Y7
+	VSQRTPS      Y6, Y0
 	VSQRTPS      Y7, Y1
 	MOVQ         96(SI), DX
 	VMOVUPS      Y0, (DX)(AX*4)
@@ -7302,122 +7300,123 @@ single:
 	VFMADD231PS  32(BX), Y1, Y5
 	VFMADD231PS  32(BX), Y2, Y6
 	VFMADD231PS  32(BX), Y3, Y7
-	VANDPS       constantsAVX2<>+512(SB), Y4, Y0
+	VSUBPS       constantsAVX2<>+0(SB), Y4, Y0
 	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y4, Y1
 	VSUBPS       Y4, Y6, Y2
 	VSUBPS       Y5, Y7, Y3
 	VCMPPS       $0x11, constantsAVX2<>+0(SB), Y6, Y8
 	VMAXPS       constantsAVX2<>+0(SB), Y4, Y9
-	VMAXPS       constantsAVX2<>+0(SB), Y6, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y4
+	VMAXPS       constantsAVX2<>+0(SB), Y6, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y6
+	VMULPS       Y2, Y2, Y10
+	VMAXPS       constantsAVX2<>+1152(SB), Y6, Y11
 	VMAXPS       constantsAVX2<>+64(SB), Y9, Y6
-	VANDPS       constantsAVX2<>+512(SB), Y2, Y10
-	VMULPS       Y2, Y2, Y11
-	VMAXPS       constantsAVX2<>+1152(SB), Y10, Y12
-	VMINPS       160(BX), Y6, Y10
-	VDIVPS       Y12, Y0, Y6
-	VPSUBD       constantsAVX2<>+64(SB), Y10, Y0
-	VMAXPS       constantsAVX2<>+64(SB), Y4, Y10
-	VFMADD231PS  Y3, Y3, Y11
-	VPSRAD       $0x13, Y0, Y12
-	VPSLLD       $0x04, Y0, Y13
-	VPMINUD      192(BX), Y12, Y0
-	VPAND        constantsAVX2<>+1184(SB), Y13, Y12
-	VPSLLD       $0x02, Y0, Y13
-	VPOR         constantsAVX2<>+64(SB), Y12, Y0
-	VMOVUPS      Y13, 736(BX)
-	MOVL         736(BX), R8
-	VMOVUPS      (R9)(R8*1), X12
-	MOVL         752(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
-	VSUBPS       constantsAVX2<>+64(SB), Y0, Y14
-	MOVL         740(BX), R8
-	VMOVUPS      (R9)(R8*1), X0
-	MOVL         756(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y0, Y0
-	VMAXPS       constantsAVX2<>+1152(SB), Y11, Y15
-	MOVL         744(BX), R8
-	VMOVUPS      (R9)(R8*1), X11
-	MOVL         760(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
-	VMOVUPS      Y14, 768(BX)
-	VSQRTPS      Y15, Y14
-	VMOVUPS      Y15, 800(BX)
-	MOVL         748(BX), R8
+	VDIVPS       Y11, Y4, Y12
+	VMINPS       160(BX), Y6, Y4
+	VMAXPS       constantsAVX2<>+64(SB), Y0, Y6
+	VFMADD231PS  Y3, Y3, Y10
+	VPSUBD       constantsAVX2<>+64(SB), Y4, Y11
+	VMINPS       160(BX), Y6, Y4
+	VPSRAD       $0x13, Y11, Y6
+	VPSLLD       $0x04, Y11, Y13
+	VPMINUD      192(BX), Y6, Y11
+	VPAND        constantsAVX2<>+1184(SB), Y13, Y6
+	VPSLLD       $0x02, Y11, Y13
+	VPOR         constantsAVX2<>+64(SB), Y6, Y11
+	VMOVUPS      Y13, 672(BX)
+	MOVL         672(BX), R8
+	VMOVUPS      (R9)(R8*1), X6
+	MOVL         688(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
+	VMAXPS       constantsAVX2<>+1152(SB), Y10, Y14
+	VSUBPS       constantsAVX2<>+64(SB), Y11, Y10
+	VSQRTPS      Y14, Y11
+	MOVL         676(BX), R8
 	VMOVUPS      (R9)(R8*1), X15
-	MOVL         764(BX), R8
+	MOVL         692(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
-	VMINPS       160(BX), Y10, Y13
-	VPSUBD       constantsAVX2<>+64(SB), Y13, Y10
-	VPSRAD       $0x13, Y10, Y13
-	VMOVUPS      Y4, 832(BX)
-	VPSLLD       $0x04, Y10, Y4
-	VPMINUD      192(BX), Y13, Y10
-	VPAND        constantsAVX2<>+1184(SB), Y4, Y13
-	VPSLLD       $0x02, Y10, Y4
-	VMINPS       constantsAVX2<>+64(SB), Y6, Y10
-	VPOR         constantsAVX2<>+64(SB), Y13, Y6
-	VFMADD213PS  Y5, Y10, Y3
-	VSUBPS       constantsAVX2<>+64(SB), Y6, Y13
-	VBLENDVPS    Y1, Y3, Y5, Y6
-	VANDPS       Y10, Y1, Y5
+	VMOVUPS      Y10, 704(BX)
+	MOVL         680(BX), R8
+	VMOVUPS      (R9)(R8*1), X10
+	MOVL         696(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
+	VMOVUPS      Y14, 736(BX)
+	MOVL         684(BX), R8
+	VMOVUPS      (R9)(R8*1), X14
+	MOVL         700(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
+	VPSUBD       constantsAVX2<>+64(SB), Y4, Y13
+	VPSRAD       $0x13, Y13, Y4
+	VMOVUPS      Y10, 768(BX)
+	VPSLLD       $0x04, Y13, Y10
+	VPMINUD      192(BX), Y4, Y13
+	VPAND        constantsAVX2<>+1184(SB), Y10, Y4
+	VPSLLD       $0x02, Y13, Y10
+	VMINPS       constantsAVX2<>+64(SB), Y12, Y13
+	VPOR         constantsAVX2<>+64(SB), Y4, Y12
+	VFMADD213PS  Y5, Y13, Y3
+	VSUBPS       constantsAVX2<>+64(SB), Y12, Y4
+	VBLENDVPS    Y1, Y3, Y5, Y12
+	VANDPS       Y13, Y1, Y5
 	VBLENDVPS    Y8, Y3, Y7, Y1
 	VMOVUPS      constantsAVX2<>+64(SB), Y3
-	VBLENDVPS    Y8, Y10, Y3, Y7
+	VBLENDVPS    Y8, Y13, Y3, Y7
 	MOVQ         32(SI), DX
 	VMOVUPS      (DX)(AX*4), Y3
 	VSUBPS       Y5, Y7, Y8
 	VMULPS       Y2, Y3, Y5
 	MOVQ         40(SI), DX
 	VMOVUPS      Y9, (DX)(AX*4)
-	VUNPCKLPS    Y0, Y12, Y2
+	VMOVUPS      Y10, 800(BX)
+	MOVL         800(BX), R8
+	VMOVUPS      (R9)(R8*1), X2
+	MOVL         816(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y2, Y2
 	MOVQ         48(SI), DX
-	VMOVUPS      Y6, (DX)(AX*4)
-	VUNPCKLPS    Y15, Y11, Y0
-	VMULPS       Y14, Y8, Y3
-	VMULPS       Y5, Y5, Y6
-	VMOVUPS      832(BX), Y5
+	VMOVUPS      Y12, (DX)(AX*4)
+	VUNPCKLPS    Y15, Y6, Y3
+	VMULPS       Y11, Y8, Y6
+	VMULPS       Y5, Y5, Y7
 	MOVQ         56(SI), DX
-	VMOVUPS      Y5, (DX)(AX*4)
-	VUNPCKLPD    Y0, Y2, Y5
+	VMOVUPS      Y0, (DX)(AX*4)
+	VMOVUPS      768(BX), Y0
+	VUNPCKLPS    Y14, Y0, Y5
 	MOVQ         64(SI), DX
 	VMOVUPS      Y1, (DX)(AX*4)
-	VUNPCKHPD    Y0, Y2, Y1
+	VUNPCKLPD    Y5, Y3, Y0
 	MOVQ         72(SI), DX
-	VMOVUPS      Y3, (DX)(AX*4)
-	VDIVPS       800(BX), Y6, Y0
-	VSUBPS       Y5, Y1, Y2
-	VMOVUPS      Y4, 864(BX)
-	MOVL         864(BX), R8
-	VMOVUPS      (R9)(R8*1), X1
-	MOVL         880(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y1, Y1
-	MOVL         868(BX), R8
+	VMOVUPS      Y6, (DX)(AX*4)
+	VDIVPS       736(BX), Y7, Y1
+	VUNPCKHPD    Y5, Y3, Y6
+	MOVL         804(BX), R8
 	VMOVUPS      (R9)(R8*1), X3
-	MOVL         884(BX), R8
+	MOVL         820(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
-	MOVL         872(BX), R8
+	VSUBPS       Y0, Y6, Y5
+	MOVL         808(BX), R8
 	VMOVUPS      (R9)(R8*1), X6
-	MOVL         888(BX), R8
+	MOVL         824(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
-	MOVL         876(BX), R8
+	MOVL         812(BX), R8
 	VMOVUPS      (R9)(R8*1), X7
-	MOVL         892(BX), R8
+	MOVL         828(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
-	VFMADD231PS  768(BX), Y2, Y5
-	VFMADD213PS  Y0, Y5, Y5
-	VUNPCKLPS    Y3, Y1, Y2
-	VSQRTPS      Y5, Y1
-	VUNPCKLPS    Y7, Y6, Y3
-	VUNPCKLPD    Y3, Y2, Y4
-	VUNPCKHPD    Y3, Y2, Y5
-	VSUBPS       Y4, Y5, Y2
-	VFMADD231PS  Y13, Y2, Y4
-	VFMADD231PS  Y4, Y4, Y0
+	VFMADD231PS  704(BX), Y5, Y0
+	VFMADD213PS  Y1, Y0, Y0
+	VUNPCKLPS    Y3, Y2, Y5
+	VSQRTPS      Y0, Y2
+	VUNPCKLPS    Y7, Y6, Y0
+	VUNPCKLPD    Y0, Y5, Y3
+	VUNPCKHPD    Y0, Y5, Y6
+	VSUBPS       Y3, Y6, Y0
+	VFMADD231PS  Y4, Y0, Y3
+	VFMADD231PS  Y3, Y3, Y1
 	MOVQ         88(SI), DX
-	VMOVUPS      Y1, (DX)(AX*4)
-	VSQRTPS      Y0, Y1
+	VMOVUPS      Y2, (DX)(AX*4)
+	VSQRTPS      Y1, Y0
 	MOVQ         96(SI), DX
-	VMOVUPS      Y1, (DX)(AX*4)
+	VMOVUPS      Y0, (DX)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
@@ -7484,30 +7483,32 @@ several:
 	VFMADD231PS.BCST  (DI), Z5, Z13
 	VFMADD231PS.BCST  (DI), Z6, Z14
 	VFMADD231PS.BCST  (DI), Z7, Z15
-	VANDPS.BCST       84(R14), Z8, Z0
-	VANDPS.BCST       84(R14), Z9, Z1
+	VSUBPS.BCST       (R14), Z8, Z0
+	VSUBPS.BCST       (R14), Z9, Z1
 	VMAXPS.BCST       (R14), Z8, Z2
 	VMAXPS.BCST       (R14), Z9, Z3
 	VSUBPS            Z8, Z12, Z4
 	VSUBPS            Z9, Z13, Z5
 	VSUBPS            Z10, Z14, Z6
 	VSUBPS            Z11, Z15, Z7
-	VMAXPS.BCST       (R14), Z12, Z16
-	VMAXPS.BCST       (R14), Z13, Z17
-	VANDPS.BCST       84(R14), Z4, Z18
-	VANDPS.BCST       84(R14), Z5, Z19
-	VMAXPS.BCST       164(R14), Z18, Z20
-	VMAXPS.BCST       164(R14), Z19, Z18
-	VDIVPS            Z20, Z0, Z19
-	VDIVPS            Z18, Z1, Z0
-	VMULPS            Z4, Z4, Z1
-	VMULPS            Z5, Z5, Z18
+	VANDPS.BCST       84(R14), Z0, Z16
+	VANDPS.BCST       84(R14), Z1, Z0
+	VANDPS.BCST       84(R14), Z4, Z1
+	VANDPS.BCST       84(R14), Z5, Z17
+	VMAXPS.BCST       164(R14), Z1, Z18
+	VMAXPS.BCST       164(R14), Z17, Z1
+	VDIVPS            Z18, Z16, Z17
+	VDIVPS            Z1, Z0, Z16
+	VMAXPS.BCST       (R14), Z12, Z0
+	VMAXPS.BCST       (R14), Z13, Z1
+	VMULPS            Z4, Z4, Z18
+	VMULPS            Z5, Z5, Z19
 	VMAXPS.BCST       8(R14), Z2, Z20
 	VMAXPS.BCST       8(R14), Z3, Z21
 	VMINPS.BCST       16(DI), Z20, Z22
 	VMINPS.BCST       16(DI), Z21, Z20
-	VFMADD231PS       Z6, Z6, Z1
-	VFMADD231PS       Z7, Z7, Z18
+	VFMADD231PS       Z6, Z6, Z18
+	VFMADD231PS       Z7, Z7, Z19
 	VPSUBD.BCST       8(R14), Z22, Z21
 	VPSUBD.BCST       8(R14), Z20, Z22
 	VPSRAD            $0x13, Z21, Z20
@@ -7516,32 +7517,30 @@ several:
 	VPSLLD            $0x04, Z22, Z21
 	VPANDD.BCST       168(R14), Z24, Z22
 	VPANDD.BCST       168(R14), Z21, Z24
-	VMAXPS.BCST       164(R14), Z1, Z21
-	VMAXPS.BCST       164(R14), Z18, Z1
-	VSQRTPS           Z21, Z18
-	VSQRTPS           Z1, Z25
+	VMAXPS.BCST       164(R14), Z18, Z21
+	VMAXPS.BCST       164(R14), Z19, Z18
+	VSQRTPS           Z21, Z19
+	VSQRTPS           Z18, Z25
 	VPORD.BCST        8(R14), Z22, Z26
 	VPORD.BCST        8(R14), Z24, Z22
-	VSUBPS.BCST       8(R14), Z26, Z24
-	VSUBPS.BCST       8(R14), Z22, Z26
-	VMINPS.BCST       8(R14), Z19, Z22
-	VMINPS.BCST       8(R14), Z0, Z19
-	VFMADD213PS       Z10, Z22, Z6
-	VFMADD213PS       Z11, Z19, Z7
+	VMINPS.BCST       8(R14), Z17, Z24
+	VMINPS.BCST       8(R14), Z16, Z17
+	VFMADD213PS       Z10, Z24, Z6
+	VFMADD213PS       Z11, Z17, Z7
 	VCMPPS.BCST       $0x11, (R14), Z8, K1
-	VBROADCASTSS      (R14), Z0
-	VBLENDMPS         Z22, Z0, K1, Z27
+	VBROADCASTSS      (R14), Z16
+	VBLENDMPS         Z24, Z16, K1, Z27
 	VCMPPS.BCST       $0x11, (R14), Z9, K1
-	VBLENDMPS         Z19, Z0, K1, Z28
+	VBLENDMPS         Z17, Z16, K1, Z28
 	VCMPPS.BCST       $0x11, (R14), Z12, K1
-	VBROADCASTSS      8(R14), Z0
-	VBLENDMPS         Z22, Z0, K1, Z29
+	VBROADCASTSS      8(R14), Z16
+	VBLENDMPS         Z24, Z16, K1, Z29
 	VCMPPS.BCST       $0x11, (R14), Z13, K1
-	VBLENDMPS         Z19, Z0, K1, Z22
-	VSUBPS            Z27, Z29, Z19
-	VSUBPS            Z28, Z22, Z27
+	VBLENDMPS         Z17, Z16, K1, Z24
+	VSUBPS            Z27, Z29, Z17
+	VSUBPS            Z28, Z24, Z27
 	MOVQ              32(SI), DX
-	VMOVUPS           (DX)(AX*4), Z22
+	VMOVUPS           (DX)(AX*4), Z24
 	MOVQ              32(SI), DX
 	VMOVUPS           64(DX)(AX*4), Z28
 	VCMPPS.BCST       $0x11, (R14), Z8, K1
@@ -7552,142 +7551,144 @@ several:
 	VBLENDMPS         Z6, Z14, K1, Z9
 	VCMPPS.BCST       $0x11, (R14), Z13, K1
 	VBLENDMPS         Z7, Z15, K1, Z6
-	VMULPS            Z4, Z22, Z7
+	VMULPS            Z4, Z24, Z7
 	VMULPS            Z5, Z28, Z4
 	MOVQ              40(SI), DX
 	VMOVUPS           Z2, (DX)(AX*4)
 	MOVQ              40(SI), DX
 	VMOVUPS           Z3, 64(DX)(AX*4)
-	VMULPS            Z18, Z19, Z2
-	VMULPS            Z25, Z27, Z3
-	VMULPS            Z7, Z7, Z5
-	VMULPS            Z4, Z4, Z7
 	MOVQ              48(SI), DX
 	VMOVUPS           Z29, (DX)(AX*4)
 	MOVQ              48(SI), DX
 	VMOVUPS           Z8, 64(DX)(AX*4)
+	VMULPS            Z7, Z7, Z2
+	VMULPS            Z4, Z4, Z3
+	VMULPS            Z19, Z17, Z4
+	VMULPS            Z25, Z27, Z5
 	MOVQ              56(SI), DX
-	VMOVUPS           Z16, (DX)(AX*4)
+	VMOVUPS           Z0, (DX)(AX*4)
 	MOVQ              56(SI), DX
-	VMOVUPS           Z17, 64(DX)(AX*4)
-	VDIVPS            Z21, Z5, Z4
-	VDIVPS            Z1, Z7, Z5
+	VMOVUPS           Z1, 64(DX)(AX*4)
+	VDIVPS            Z21, Z2, Z7
+	VDIVPS            Z18, Z3, Z2
 	MOVQ              64(SI), DX
 	VMOVUPS           Z9, (DX)(AX*4)
 	MOVQ              64(SI), DX
 	VMOVUPS           Z6, 64(DX)(AX*4)
 	MOVQ              72(SI), DX
-	VMOVUPS           Z2, (DX)(AX*4)
+	VMOVUPS           Z4, (DX)(AX*4)
 	MOVQ              72(SI), DX
-	VMOVUPS           Z3, 64(DX)(AX*4)
-	VPBROADCASTD      X20, Z1
-	VPBROADCASTD      X23, Z2
-	VPSUBD.BCST       48(R14), Z1, Z3
-	VPSUBD.BCST       48(R14), Z2, Z1
-	VPMAXSD.BCST      (R14), Z3, Z2
-	VPMAXSD.BCST      (R14), Z1, Z3
-	VPMINSD.BCST      24(DI), Z2, Z1
-	VPMINSD.BCST      24(DI), Z3, Z2
-	VPMINUD.BCST      20(DI), Z20, Z3
-	VPMINUD.BCST      20(DI), Z23, Z6
-	VPSUBD            Z1, Z3, Z7
-	VPSUBD            Z2, Z6, Z8
-	VPCMPUD.BCST      $0x06, 52(R14), Z7, K1
+	VMOVUPS           Z5, 64(DX)(AX*4)
+	VSUBPS            Z16, Z26, Z3
+	VSUBPS            Z16, Z22, Z4
+	VPBROADCASTD      X20, Z5
+	VPBROADCASTD      X23, Z6
+	VPSUBD.BCST       48(R14), Z5, Z8
+	VPSUBD.BCST       48(R14), Z6, Z5
+	VPMAXSD.BCST      (R14), Z8, Z6
+	VPMAXSD.BCST      (R14), Z5, Z8
+	VPMINSD.BCST      24(DI), Z6, Z5
+	VPMINSD.BCST      24(DI), Z8, Z6
+	VPMINUD.BCST      20(DI), Z20, Z8
+	VPMINUD.BCST      20(DI), Z23, Z9
+	VPSUBD            Z5, Z8, Z10
+	VPSUBD            Z6, Z9, Z11
+	VPCMPUD.BCST      $0x06, 52(R14), Z10, K1
 	KORTESTW          K1, K1
 	JNE               scattered1
-	VMOVD             X1, R8
-	VMOVUPS           (R9)(R8*4), Z9
-	VMOVUPS           64(R9)(R8*4), Z10
-	VPADDD.BCST       (R14), Z7, Z11
-	VPERMI2PS         Z10, Z9, Z11
-	VPADDD.BCST       56(R14), Z7, Z12
-	VPERMI2PS         Z10, Z9, Z12
+	VMOVD             X5, R8
+	VMOVUPS           (R9)(R8*4), Z12
+	VMOVUPS           64(R9)(R8*4), Z13
+	VPADDD.BCST       (R14), Z10, Z14
+	VPERMI2PS         Z13, Z12, Z14
+	VPADDD.BCST       56(R14), Z10, Z15
+	VPERMI2PS         Z13, Z12, Z15
 
 read1:
-	VPCMPUD.BCST $0x06, 52(R14), Z8, K1
+	VPCMPUD.BCST $0x06, 52(R14), Z11, K1
 	KORTESTW     K1, K1
 	JNE          scattered2
-	VMOVD        X2, R8
-	VMOVUPS      (R9)(R8*4), Z1
-	VMOVUPS      64(R9)(R8*4), Z3
-	VPADDD.BCST  (R14), Z8, Z7
-	VPERMI2PS    Z3, Z1, Z7
-	VPADDD.BCST  56(R14), Z8, Z9
-	VPERMI2PS    Z3, Z1, Z9
+	VMOVD        X6, R8
+	VMOVUPS      (R9)(R8*4), Z5
+	VMOVUPS      64(R9)(R8*4), Z8
+	VPADDD.BCST  (R14), Z11, Z10
+	VPERMI2PS    Z8, Z5, Z10
+	VPADDD.BCST  56(R14), Z11, Z12
+	VPERMI2PS    Z8, Z5, Z12
 
 read2:
-	VMAXPS       Z0, Z16, Z1
-	VMAXPS       Z0, Z17, Z2
-	VMINPS.BCST  16(DI), Z1, Z3
-	VMINPS.BCST  16(DI), Z2, Z1
-	VPSUBD       Z0, Z3, Z2
-	VPSUBD       Z0, Z1, Z3
-	VPSRAD       $0x13, Z2, Z1
-	VPSRAD       $0x13, Z3, Z6
-	VPSLLD       $0x04, Z2, Z8
-	VPSLLD       $0x04, Z3, Z2
-	VPANDD.BCST  168(R14), Z8, Z3
-	VPANDD.BCST  168(R14), Z2, Z8
-	VPORD        Z0, Z3, Z2
-	VPORD        Z0, Z8, Z3
-	VSUBPS       Z0, Z2, Z8
-	VSUBPS       Z0, Z3, Z2
-	VPBROADCASTD X1, Z0
-	VPBROADCASTD X6, Z3
-	VPSUBD.BCST  48(R14), Z0, Z10
-	VPSUBD.BCST  48(R14), Z3, Z0
-	VPMAXSD.BCST (R14), Z10, Z3
-	VPMAXSD.BCST (R14), Z0, Z10
-	VPMINSD.BCST 24(DI), Z3, Z0
-	VPMINSD.BCST 24(DI), Z10, Z3
-	VPMINUD.BCST 20(DI), Z1, Z10
-	VPMINUD.BCST 20(DI), Z6, Z1
-	VPSUBD       Z0, Z10, Z6
-	VPSUBD       Z3, Z1, Z13
+	VMAXPS       Z16, Z0, Z5
+	VMAXPS       Z16, Z1, Z0
+	VMINPS.BCST  16(DI), Z5, Z1
+	VMINPS.BCST  16(DI), Z0, Z5
+	VPSUBD       Z16, Z1, Z0
+	VPSUBD       Z16, Z5, Z1
+	VPSRAD       $0x13, Z0, Z5
+	VPSRAD       $0x13, Z1, Z6
+	VPSLLD       $0x04, Z0, Z8
+	VPSLLD       $0x04, Z1, Z0
+	VPANDD.BCST  168(R14), Z8, Z1
+	VPANDD.BCST  168(R14), Z0, Z8
+	VPORD        Z16, Z1, Z0
+	VPORD        Z16, Z8, Z1
+	VSUBPS       Z16, Z0, Z8
+	VSUBPS       Z16, Z1, Z0
+	VPBROADCASTD X5, Z1
+	VPBROADCASTD X6, Z9
+	VPSUBD.BCST  48(R14), Z1, Z11
+	VPSUBD.BCST  48(R14), Z9, Z1
+	VPMAXSD.BCST (R14), Z11, Z9
+	VPMAXSD.BCST (R14), Z1, Z11
+	VPMINSD.BCST 24(DI), Z9, Z1
+	VPMINSD.BCST 24(DI), Z11, Z9
+	VPMINUD.BCST 20(DI), Z5, Z11
+	VPMINUD.BCST 20(DI), Z6, Z5
+	VPSUBD       Z1, Z11, Z6
+	VPSUBD       Z9, Z5, Z13
 	VPCMPUD.BCST $0x06, 52(R14), Z6, K1
 	KORTESTW     K1, K1
 	JNE          scattered3
-	VMOVD        X0, R8
-	VMOVUPS      (R9)(R8*4), Z14
-	VMOVUPS      64(R9)(R8*4), Z15
-	VPADDD.BCST  (R14), Z6, Z16
-	VPERMI2PS    Z15, Z14, Z16
-	VPADDD.BCST  56(R14), Z6, Z17
-	VPERMI2PS    Z15, Z14, Z17
+	VMOVD        X1, R8
+	VMOVUPS      (R9)(R8*4), Z16
+	VMOVUPS      64(R9)(R8*4), Z17
+	VPADDD.BCST  (R14), Z6, Z18
+	VPERMI2PS    Z17, Z16, Z18
+	VPADDD.BCST  56(R14), Z6, Z19
+	VPERMI2PS    Z17, Z16, Z19
 
 read3:
 	VPCMPUD.BCST $0x06, 52(R14), Z13, K1
 	KORTESTW     K1, K1
 	JNE          scattered4
-	VMOVD        X3, R8
-	VMOVUPS      (R9)(R8*4), Z0
+	VMOVD        X9, R8
+	VMOVUPS      (R9)(R8*4), Z1
 	VMOVUPS      64(R9)(R8*4), Z6
-	VPADDD.BCST  (R14), Z13, Z10
-	VPERMI2PS    Z6, Z0, Z10
-	VPADDD.BCST  56(R14), Z13, Z14
-	VPERMI2PS    Z6, Z0, Z14
+	VPADDD.BCST  (R14), Z13, Z11
+	VPERMI2PS    Z6, Z1, Z11
+	VPADDD.BCST  56(R14), Z13, Z16
+	VPERMI2PS    Z6, Z1, Z16
 
 read4:
-	VSUBPS      Z11, Z12, Z0
-	VSUBPS      Z7, Z9, Z1
-	VFMADD231PS Z24, Z0, Z11
-	VFMADD231PS Z26, Z1, Z7
-	VFMADD213PS Z4, Z11, Z11
-	VFMADD213PS Z5, Z7, Z7
-	VSUBPS      Z16, Z17, Z0
-	VSUBPS      Z10, Z14, Z1
-	VSQRTPS     Z11, Z3
-	VSQRTPS     Z7, Z6
-	VFMADD231PS Z8, Z0, Z16
-	VFMADD231PS Z2, Z1, Z10
-	VFMADD231PS Z16, Z16, Z4
-	VFMADD231PS Z10, Z10, Z5
-	VSQRTPS     Z4, Z0
-	VSQRTPS     Z5, Z1
+	VSUBPS      Z14, Z15, Z1
+	VSUBPS      Z10, Z12, Z5
+	VFMADD231PS Z3, Z1, Z14
+	VFMADD231PS Z4, Z5, Z10
+	VFMADD213PS Z7, Z14, Z14
+	VFMADD213PS Z2, Z10, Z10
+	VSUBPS      Z18, Z19, Z1
+	VSUBPS      Z11, Z16, Z3
+	VSQRTPS     Z14, Z4
+	VSQRTPS     Z10, Z5
+	VFMADD231PS Z8, Z1, Z18
+	VFMADD231PS Z0, Z3, Z11
+	VFMADD231PS Z18, Z18, Z7
+	VFMADD231PS Z11, Z11, Z2
+	VSQRTPS     Z7, Z0
+	VSQRTPS     Z2, Z1
 	MOVQ        88(SI), DX
-	VMOVUPS     Z3, (DX)(AX*4)
+	VMOVUPS     Z4, (DX)(AX*4)
 	MOVQ        88(SI), DX
-	VMOVUPS     Z6, 64(DX)(AX*4)
+	VMOVUPS     Z5, 64(DX)(AX*4)
 	MOVQ        96(SI), DX
 	VMOVUPS     Z0, (DX)(AX*4)
 	MOVQ        96(SI), DX
@@ -7716,111 +7717,112 @@ single:
 	VFMADD231PS.BCST  (DI), Z1, Z5
 	VFMADD231PS.BCST  (DI), Z2, Z6
 	VFMADD231PS.BCST  (DI), Z3, Z7
-	VANDPS.BCST       84(R14), Z4, Z0
+	VSUBPS.BCST       (R14), Z4, Z0
 	VMAXPS.BCST       (R14), Z4, Z1
 	VSUBPS            Z4, Z6, Z2
 	VSUBPS            Z5, Z7, Z3
 	VMAXPS.BCST       (R14), Z6, Z8
 	VMAXPS.BCST       8(R14), Z1, Z9
-	VMAXPS.BCST       8(R14), Z8, Z10
-	VMINPS.BCST       16(DI), Z9, Z11
+	VANDPS.BCST       84(R14), Z0, Z10
+	VMINPS.BCST       16(DI), Z9, Z0
 	VANDPS.BCST       84(R14), Z2, Z9
-	VMULPS            Z2, Z2, Z12
-	VMAXPS.BCST       164(R14), Z9, Z13
-	VPSUBD.BCST       8(R14), Z11, Z9
-	VDIVPS            Z13, Z0, Z11
-	VPSRAD            $0x13, Z9, Z0
-	VPSLLD            $0x04, Z9, Z13
-	VFMADD231PS       Z3, Z3, Z12
-	VPANDD.BCST       168(R14), Z13, Z9
-	VPBROADCASTD      X0, Z13
-	VPORD.BCST        8(R14), Z9, Z14
-	VPSUBD.BCST       48(R14), Z13, Z9
-	VSUBPS.BCST       8(R14), Z14, Z13
-	VPMAXSD.BCST      (R14), Z9, Z14
-	VPMINUD.BCST      20(DI), Z0, Z9
-	VPMINSD.BCST      24(DI), Z14, Z0
-	VMINPS.BCST       16(DI), Z10, Z14
-	VMAXPS.BCST       164(R14), Z12, Z10
-	VPSUBD            Z0, Z9, Z12
-	VSQRTPS           Z10, Z15
-	VPCMPUD.BCST      $0x06, 52(R14), Z12, K1
+	VMULPS            Z2, Z2, Z11
+	VMAXPS.BCST       164(R14), Z9, Z12
+	VPSUBD.BCST       8(R14), Z0, Z9
+	VDIVPS            Z12, Z10, Z0
+	VPSRAD            $0x13, Z9, Z10
+	VPSLLD            $0x04, Z9, Z12
+	VFMADD231PS       Z3, Z3, Z11
+	VPANDD.BCST       168(R14), Z12, Z9
+	VPBROADCASTD      X10, Z12
+	VPORD.BCST        8(R14), Z9, Z13
+	VPSUBD.BCST       48(R14), Z12, Z9
+	VSUBPS.BCST       8(R14), Z13, Z12
+	VPMAXSD.BCST      (R14), Z9, Z13
+	VPMINUD.BCST      20(DI), Z10, Z9
+	VPMINSD.BCST      24(DI), Z13, Z10
+	VMAXPS.BCST       8(R14), Z8, Z13
+	VMAXPS.BCST       164(R14), Z11, Z14
+	VPSUBD            Z10, Z9, Z11
+	VSQRTPS           Z14, Z15
+	VPCMPUD.BCST      $0x06, 52(R14), Z11, K1
 	KORTESTW          K1, K1
 	JNE               scattered5
-	VMOVD             X0, R8
+	VMOVD             X10, R8
 	VMOVUPS           (R9)(R8*4), Z16
 	VMOVUPS           64(R9)(R8*4), Z17
-	VPADDD.BCST       (R14), Z12, Z18
+	VPADDD.BCST       (R14), Z11, Z18
 	VPERMI2PS         Z17, Z16, Z18
-	VPADDD.BCST       56(R14), Z12, Z19
+	VPADDD.BCST       56(R14), Z11, Z19
 	VPERMI2PS         Z17, Z16, Z19
 
 read5:
-	VPSUBD.BCST  8(R14), Z14, Z0
-	VPSRAD       $0x13, Z0, Z9
-	VPSLLD       $0x04, Z0, Z12
-	VPBROADCASTD X9, Z0
-	VPANDD.BCST  168(R14), Z12, Z14
-	VPSUBD.BCST  48(R14), Z0, Z12
-	VPORD.BCST   8(R14), Z14, Z0
-	VPMAXSD.BCST (R14), Z12, Z14
-	VMINPS.BCST  8(R14), Z11, Z12
-	VSUBPS.BCST  8(R14), Z0, Z11
-	VFMADD213PS  Z5, Z12, Z3
+	VMINPS.BCST  16(DI), Z13, Z9
+	VPSUBD.BCST  8(R14), Z9, Z10
+	VPSRAD       $0x13, Z10, Z9
+	VPSLLD       $0x04, Z10, Z11
+	VPBROADCASTD X9, Z10
+	VPANDD.BCST  168(R14), Z11, Z13
+	VPSUBD.BCST  48(R14), Z10, Z11
+	VMINPS.BCST  8(R14), Z0, Z10
+	VPORD.BCST   8(R14), Z13, Z0
+	VFMADD213PS  Z5, Z10, Z3
 	VCMPPS.BCST  $0x11, (R14), Z4, K1
-	VBROADCASTSS (R14), Z0
-	VBLENDMPS    Z12, Z0, K1, Z16
+	VBROADCASTSS (R14), Z13
+	VBLENDMPS    Z10, Z13, K1, Z16
 	VCMPPS.BCST  $0x11, (R14), Z6, K1
-	VBROADCASTSS 8(R14), Z0
-	VBLENDMPS    Z12, Z0, K1, Z17
+	VBROADCASTSS 8(R14), Z13
+	VBLENDMPS    Z10, Z13, K1, Z17
 	MOVQ         32(SI), DX
-	VMOVUPS      (DX)(AX*4), Z0
-	VSUBPS       Z16, Z17, Z12
-	VMULPS       Z2, Z0, Z16
+	VMOVUPS      (DX)(AX*4), Z10
+	VSUBPS       Z16, Z17, Z20
+	VMULPS       Z2, Z10, Z16
 	MOVQ         40(SI), DX
 	VMOVUPS      Z1, (DX)(AX*4)
-	VPMINSD.BCST 24(DI), Z14, Z0
-	VPMINUD.BCST 20(DI), Z9, Z1
+	VSUBPS       Z13, Z0, Z1
+	VPMAXSD.BCST (R14), Z11, Z0
+	VPMINUD.BCST 20(DI), Z9, Z2
 	VCMPPS.BCST  $0x11, (R14), Z4, K1
-	VBLENDMPS    Z3, Z5, K1, Z2
+	VBLENDMPS    Z3, Z5, K1, Z9
 	VCMPPS.BCST  $0x11, (R14), Z6, K1
 	VBLENDMPS    Z3, Z7, K1, Z4
 	VMULPS       Z16, Z16, Z3
-	VMULPS       Z15, Z12, Z5
+	VMULPS       Z15, Z20, Z5
 	MOVQ         48(SI), DX
-	VMOVUPS      Z2, (DX)(AX*4)
-	VPSUBD       Z0, Z1, Z2
+	VMOVUPS      Z9, (DX)(AX*4)
+	VPMINSD.BCST 24(DI), Z0, Z6
 	MOVQ         56(SI), DX
 	VMOVUPS      Z8, (DX)(AX*4)
-	VPCMPUD.BCST $0x06, 52(R14), Z2, K1
+	VPSUBD       Z6, Z2, Z0
+	VDIVPS       Z14, Z3, Z7
+	MOVQ         64(SI), DX
+	VMOVUPS      Z4, (DX)(AX*4)
+	MOVQ         72(SI), DX
+	VMOVUPS      Z5, (DX)(AX*4)
+	VSUBPS       Z18, Z19, Z3
+	VPCMPUD.BCST $0x06, 52(R14), Z0, K1
 	KORTESTW     K1, K1
 	JNE          scattered6
-	VMOVD        X0, R8
-	VMOVUPS      (R9)(R8*4), Z6
-	VMOVUPS      64(R9)(R8*4), Z7
-	VPADDD.BCST  (R14), Z2, Z8
-	VPERMI2PS    Z7, Z6, Z8
-	VPADDD.BCST  56(R14), Z2, Z9
-	VPERMI2PS    Z7, Z6, Z9
+	VMOVD        X6, R8
+	VMOVUPS      (R9)(R8*4), Z4
+	VMOVUPS      64(R9)(R8*4), Z5
+	VPADDD.BCST  (R14), Z0, Z8
+	VPERMI2PS    Z5, Z4, Z8
+	VPADDD.BCST  56(R14), Z0, Z9
+	VPERMI2PS    Z5, Z4, Z9
 
 read6:
-	VDIVPS      Z10, Z3, Z0
-	MOVQ        64(SI), DX
-	VMOVUPS     Z4, (DX)(AX*4)
-	MOVQ        72(SI), DX
-	VMOVUPS     Z5, (DX)(AX*4)
-	VSUBPS      Z18, Z19, Z1
-	VFMADD231PS Z13, Z1, Z18
-	VFMADD213PS Z0, Z18, Z18
-	VSUBPS      Z8, Z9, Z1
-	VSQRTPS     Z18, Z2
-	VFMADD231PS Z11, Z1, Z8
-	VFMADD231PS Z8, Z8, Z0
-	VSQRTPS     Z0, Z1
+	VFMADD231PS Z12, Z3, Z18
+	VFMADD213PS Z7, Z18, Z18
+	VSQRTPS     Z18, Z0
+	VSUBPS      Z8, Z9, Z2
+	VFMADD231PS Z1, Z2, Z8
+	VFMADD231PS Z8, Z8, Z7
 	MOVQ        88(SI), DX
-	VMOVUPS     Z2, (DX)(AX*4)
+	VMOVUPS     Z0, (DX)(AX*4)
+	VSQRTPS     Z7, Z0
 	MOVQ        96(SI), DX
-	VMOVUPS     Z1, (DX)(AX*4)
+	VMOVUPS     Z0, (DX)(AX*4)
 	ADDQ        $0x10, AX
 	JMP         single
 
@@ -7829,15 +7831,59 @@ singleDone:
 	RET
 
 scattered1:
-	VMOVUPS      Z3, (BX)
+	VMOVUPS      Z8, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X11
+	VMOVUPS      (R9)(R8*4), X14
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z11, Z11
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z11, Z11
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z11, Z11
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X15
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z15, Z15
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z15, Z15
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z15, Z15
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X17
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X18
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
+	VUNPCKLPS    Z15, Z14, Z12
+	VUNPCKLPS    Z18, Z17, Z13
+	VUNPCKHPS    Z15, Z14, Z14
+	VUNPCKHPS    Z18, Z17, Z15
+	VUNPCKLPD    Z15, Z14, Z17
+	VUNPCKHPD    Z15, Z14, Z18
+	VUNPCKLPD    Z13, Z12, Z14
+	VUNPCKHPD    Z13, Z12, Z15
+	JMP          read1
+
+scattered2:
+	VMOVUPS      Z9, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X10
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z10, Z10
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z10, Z10
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z10, Z10
 	MOVL         4(BX), R8
 	VMOVUPS      (R9)(R8*4), X12
 	MOVL         20(BX), R8
@@ -7855,153 +7901,109 @@ scattered1:
 	MOVL         56(BX), R8
 	VINSERTF32X4 $0x03, (R9)(R8*4), Z13, Z13
 	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X14
+	VMOVUPS      (R9)(R8*4), X17
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
-	VUNPCKLPS    Z12, Z11, Z9
-	VUNPCKLPS    Z14, Z13, Z10
-	VUNPCKHPS    Z12, Z11, Z11
-	VUNPCKHPS    Z14, Z13, Z12
-	VUNPCKLPD    Z12, Z11, Z13
-	VUNPCKHPD    Z12, Z11, Z14
-	VUNPCKLPD    Z10, Z9, Z11
-	VUNPCKHPD    Z10, Z9, Z12
-	JMP          read1
-
-scattered2:
-	VMOVUPS      Z6, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X7
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z7, Z7
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z7, Z7
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z7, Z7
-	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X9
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z9, Z9
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z9, Z9
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z9, Z9
-	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X10
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z10, Z10
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z10, Z10
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z10, Z10
-	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X13
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z13, Z13
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z13, Z13
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z13, Z13
-	VUNPCKLPS    Z9, Z7, Z1
-	VUNPCKLPS    Z13, Z10, Z3
-	VUNPCKHPS    Z9, Z7, Z7
-	VUNPCKHPS    Z13, Z10, Z9
-	VUNPCKLPD    Z9, Z7, Z10
-	VUNPCKHPD    Z9, Z7, Z13
-	VUNPCKLPD    Z3, Z1, Z7
-	VUNPCKHPD    Z3, Z1, Z9
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
+	VUNPCKLPS    Z12, Z10, Z5
+	VUNPCKLPS    Z17, Z13, Z8
+	VUNPCKHPS    Z12, Z10, Z10
+	VUNPCKHPS    Z17, Z13, Z12
+	VUNPCKLPD    Z12, Z10, Z13
+	VUNPCKHPD    Z12, Z10, Z17
+	VUNPCKLPD    Z8, Z5, Z10
+	VUNPCKHPD    Z8, Z5, Z12
 	JMP          read2
 
 scattered3:
-	VMOVUPS      Z10, (BX)
+	VMOVUPS      Z11, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X16
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z16, Z16
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z16, Z16
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z16, Z16
-	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X17
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
-	MOVL         8(BX), R8
 	VMOVUPS      (R9)(R8*4), X18
-	MOVL         24(BX), R8
+	MOVL         16(BX), R8
 	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
-	MOVL         40(BX), R8
+	MOVL         32(BX), R8
 	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
-	MOVL         56(BX), R8
+	MOVL         48(BX), R8
 	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
-	MOVL         12(BX), R8
+	MOVL         4(BX), R8
 	VMOVUPS      (R9)(R8*4), X19
-	MOVL         28(BX), R8
+	MOVL         20(BX), R8
 	VINSERTF32X4 $0x01, (R9)(R8*4), Z19, Z19
-	MOVL         44(BX), R8
+	MOVL         36(BX), R8
 	VINSERTF32X4 $0x02, (R9)(R8*4), Z19, Z19
-	MOVL         60(BX), R8
+	MOVL         52(BX), R8
 	VINSERTF32X4 $0x03, (R9)(R8*4), Z19, Z19
-	VUNPCKLPS    Z17, Z16, Z14
-	VUNPCKLPS    Z19, Z18, Z15
-	VUNPCKHPS    Z17, Z16, Z16
-	VUNPCKHPS    Z19, Z18, Z17
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X20
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X21
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z21, Z21
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z21, Z21
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z21, Z21
+	VUNPCKLPS    Z19, Z18, Z16
+	VUNPCKLPS    Z21, Z20, Z17
+	VUNPCKHPS    Z19, Z18, Z18
+	VUNPCKHPS    Z21, Z20, Z19
+	VUNPCKLPD    Z19, Z18, Z20
+	VUNPCKHPD    Z19, Z18, Z21
 	VUNPCKLPD    Z17, Z16, Z18
 	VUNPCKHPD    Z17, Z16, Z19
-	VUNPCKLPD    Z15, Z14, Z16
-	VUNPCKHPD    Z15, Z14, Z17
 	JMP          read3
 
 scattered4:
-	VMOVUPS      Z1, (BX)
+	VMOVUPS      Z5, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X10
+	VMOVUPS      (R9)(R8*4), X11
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z10, Z10
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z11, Z11
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z10, Z10
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z11, Z11
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z10, Z10
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z11, Z11
 	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X14
+	VMOVUPS      (R9)(R8*4), X16
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z16, Z16
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z16, Z16
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z16, Z16
 	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X15
+	VMOVUPS      (R9)(R8*4), X17
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z15, Z15
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
 	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X18
+	VMOVUPS      (R9)(R8*4), X20
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
-	VUNPCKLPS    Z14, Z10, Z0
-	VUNPCKLPS    Z18, Z15, Z6
-	VUNPCKHPS    Z14, Z10, Z10
-	VUNPCKHPS    Z18, Z15, Z14
-	VUNPCKLPD    Z14, Z10, Z15
-	VUNPCKHPD    Z14, Z10, Z18
-	VUNPCKLPD    Z6, Z0, Z10
-	VUNPCKHPD    Z6, Z0, Z14
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
+	VUNPCKLPS    Z16, Z11, Z1
+	VUNPCKLPS    Z20, Z17, Z6
+	VUNPCKHPS    Z16, Z11, Z11
+	VUNPCKHPS    Z20, Z17, Z16
+	VUNPCKLPD    Z16, Z11, Z17
+	VUNPCKHPD    Z16, Z11, Z20
+	VUNPCKLPD    Z6, Z1, Z11
+	VUNPCKHPD    Z6, Z1, Z16
 	JMP          read4
 
 scattered5:
@@ -8049,7 +8051,7 @@ scattered5:
 	JMP          read5
 
 scattered6:
-	VMOVUPS      Z1, (BX)
+	VMOVUPS      Z2, (BX)
 	MOVL         (BX), R8
 	VMOVUPS      (R9)(R8*4), X8
 	MOVL         16(BX), R8
@@ -8067,29 +8069,29 @@ scattered6:
 	MOVL         52(BX), R8
 	VINSERTF32X4 $0x03, (R9)(R8*4), Z9, Z9
 	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X12
+	VMOVUPS      (R9)(R8*4), X10
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z12, Z12
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z10, Z10
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z12, Z12
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z10, Z10
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z12, Z12
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z10, Z10
 	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X14
+	VMOVUPS      (R9)(R8*4), X11
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z11, Z11
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z11, Z11
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
-	VUNPCKLPS    Z9, Z8, Z6
-	VUNPCKLPS    Z14, Z12, Z7
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z11, Z11
+	VUNPCKLPS    Z9, Z8, Z4
+	VUNPCKLPS    Z11, Z10, Z5
 	VUNPCKHPS    Z9, Z8, Z8
-	VUNPCKHPS    Z14, Z12, Z9
-	VUNPCKLPD    Z9, Z8, Z12
-	VUNPCKHPD    Z9, Z8, Z14
-	VUNPCKLPD    Z7, Z6, Z8
-	VUNPCKHPD    Z7, Z6, Z9
+	VUNPCKHPS    Z11, Z10, Z9
+	VUNPCKLPD    Z9, Z8, Z10
+	VUNPCKHPD    Z9, Z8, Z11
+	VUNPCKLPD    Z5, Z4, Z8
+	VUNPCKHPD    Z5, Z4, Z9
 	JMP          read6
 
 // func lineCrossingsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
@@ -9745,7 +9747,7 @@ scattered3:
 	JMP          read3
 
 // func areaTermsAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)
-TEXT ·areaTermsAVX2(SB), $1408-36
+TEXT ·areaTermsAVX2(SB), $1280-36
 	MOVQ         first+0(FP), AX
 	MOVQ         n+8(FP), CX
 	MOVQ         slices+16(FP), SI
@@ -9782,434 +9784,428 @@ several:
 	VMOVUPS      32(R10)(AX*4), Y1
 	VMOVUPS      (R11)(AX*4), Y2
 	VMOVUPS      32(R11)(AX*4), Y3
-	VMOVUPS      96(BX), Y4
-	VFMADD231PS  64(BX), Y2, Y4
-	VMOVUPS      96(BX), Y5
-	VFMADD231PS  64(BX), Y3, Y5
-	VMOVUPS      128(BX), Y6
-	VFNMADD231PS 64(BX), Y0, Y6
-	VMOVUPS      128(BX), Y7
-	VFNMADD231PS 64(BX), Y1, Y7
-	VMOVUPS      (R12)(AX*4), Y8
-	VMOVUPS      32(R12)(AX*4), Y9
-	VMOVUPS      (R13)(AX*4), Y10
-	VMOVUPS      32(R13)(AX*4), Y11
+	VMOVUPS      (R12)(AX*4), Y4
+	VMOVUPS      32(R12)(AX*4), Y5
+	VMOVUPS      (R13)(AX*4), Y6
+	VMOVUPS      32(R13)(AX*4), Y7
+	VMOVUPS      96(BX), Y8
+	VFMADD231PS  64(BX), Y2, Y8
+	VMOVUPS      96(BX), Y9
+	VFMADD231PS  64(BX), Y3, Y9
+	VMOVUPS      128(BX), Y10
+	VFNMADD231PS 64(BX), Y0, Y10
+	VMOVUPS      128(BX), Y11
+	VFNMADD231PS 64(BX), Y1, Y11
 	VMOVUPS      96(BX), Y12
-	VFMADD231PS  64(BX), Y10, Y12
+	VFMADD231PS  64(BX), Y6, Y12
 	VMOVUPS      96(BX), Y13
-	VFMADD231PS  64(BX), Y11, Y13
-	VFMADD231PS  32(BX), Y0, Y4
-	VFMADD231PS  32(BX), Y1, Y5
-	VFMADD231PS  32(BX), Y2, Y6
-	VFMADD231PS  32(BX), Y3, Y7
-	VMOVUPS      128(BX), Y0
-	VFNMADD231PS 64(BX), Y8, Y0
-	VMOVUPS      128(BX), Y1
-	VFNMADD231PS 64(BX), Y9, Y1
-	VFMADD231PS  32(BX), Y8, Y12
-	VFMADD231PS  32(BX), Y9, Y13
-	VMOVUPS      constantsAVX2<>+64(SB), Y2
-	VSUBPS       Y4, Y2, Y3
-	VSUBPS       Y5, Y2, Y8
-	VCMPPS       $0x11, Y2, Y4, Y9
-	VCMPPS       $0x11, Y2, Y5, Y14
-	VFMADD231PS  32(BX), Y10, Y0
-	VFMADD231PS  32(BX), Y11, Y1
-	VANDPS       constantsAVX2<>+512(SB), Y3, Y10
-	VANDPS       constantsAVX2<>+512(SB), Y8, Y3
-	VSUBPS       Y4, Y12, Y8
-	VSUBPS       Y5, Y13, Y11
-	VCMPPS       $0x11, Y2, Y12, Y15
+	VFMADD231PS  64(BX), Y7, Y13
+	VMOVUPS      128(BX), Y14
+	VFNMADD231PS 64(BX), Y4, Y14
+	VMOVUPS      128(BX), Y15
+	VFNMADD231PS 64(BX), Y5, Y15
+	VFMADD231PS  32(BX), Y0, Y8
+	VFMADD231PS  32(BX), Y1, Y9
+	VFMADD231PS  32(BX), Y2, Y10
+	VFMADD231PS  32(BX), Y3, Y11
+	VFMADD231PS  32(BX), Y4, Y12
+	VFMADD231PS  32(BX), Y5, Y13
+	VFMADD231PS  32(BX), Y6, Y14
+	VFMADD231PS  32(BX), Y7, Y15
+	VSUBPS       constantsAVX2<>+64(SB), Y8, Y0
+	VSUBPS       constantsAVX2<>+64(SB), Y9, Y1
+	VCMPPS       $0x11, constantsAVX2<>+64(SB), Y8, Y2
+	VCMPPS       $0x11, constantsAVX2<>+64(SB), Y9, Y3
+	VSUBPS       Y8, Y12, Y4
+	VSUBPS       Y9, Y13, Y5
+	VSUBPS       Y10, Y14, Y6
+	VSUBPS       Y11, Y15, Y7
 	VMOVUPS      Y15, 224(BX)
-	VCMPPS       $0x11, Y2, Y13, Y15
-	VMOVUPS      Y15, 256(BX)
-	VMAXPS       Y2, Y4, Y15
-	VMAXPS       Y2, Y5, Y4
-	VANDPS       constantsAVX2<>+512(SB), Y8, Y5
-	VANDPS       constantsAVX2<>+512(SB), Y11, Y8
-	VMAXPS       constantsAVX2<>+1152(SB), Y5, Y11
-	VMAXPS       constantsAVX2<>+1152(SB), Y8, Y5
-	VDIVPS       Y11, Y10, Y8
-	VDIVPS       Y5, Y3, Y10
-	VSUBPS       Y6, Y0, Y3
-	VSUBPS       Y7, Y1, Y5
-	VMINPS       160(BX), Y15, Y11
-	VMINPS       160(BX), Y4, Y15
-	VMAXPS       Y2, Y12, Y4
-	VMAXPS       Y2, Y13, Y12
-	VMINPS       160(BX), Y4, Y13
-	VMINPS       160(BX), Y12, Y4
-	VPSUBD       Y2, Y11, Y12
-	VMOVUPS      Y11, 288(BX)
-	VPSUBD       Y2, Y15, Y11
-	VMOVUPS      Y15, 320(BX)
-	VMINPS       Y2, Y8, Y15
-	VMINPS       Y2, Y10, Y8
-	VFMADD213PS  Y6, Y15, Y3
-	VFMADD213PS  Y7, Y8, Y5
-	VPSRAD       $0x13, Y12, Y8
-	VPSRAD       $0x13, Y11, Y10
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y15
+	VANDPS       constantsAVX2<>+512(SB), Y1, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y4
+	VMAXPS       constantsAVX2<>+1152(SB), Y1, Y5
+	VMAXPS       constantsAVX2<>+1152(SB), Y4, Y1
+	VDIVPS       Y5, Y15, Y4
+	VDIVPS       Y1, Y0, Y5
+	VCMPPS       $0x11, constantsAVX2<>+64(SB), Y12, Y0
+	VCMPPS       $0x11, constantsAVX2<>+64(SB), Y13, Y1
+	VMAXPS       constantsAVX2<>+64(SB), Y8, Y15
+	VMAXPS       constantsAVX2<>+64(SB), Y9, Y8
+	VMAXPS       constantsAVX2<>+64(SB), Y12, Y9
+	VMAXPS       constantsAVX2<>+64(SB), Y13, Y12
+	VMINPS       160(BX), Y15, Y13
+	VMINPS       160(BX), Y8, Y15
+	VMINPS       160(BX), Y9, Y8
+	VMINPS       160(BX), Y12, Y9
+	VPSUBD       constantsAVX2<>+64(SB), Y13, Y12
+	VMOVUPS      Y13, 256(BX)
+	VPSUBD       constantsAVX2<>+64(SB), Y15, Y13
+	VMOVUPS      Y15, 288(BX)
+	VMINPS       constantsAVX2<>+64(SB), Y4, Y15
+	VMINPS       constantsAVX2<>+64(SB), Y5, Y4
+	VFMADD213PS  Y10, Y15, Y6
+	VFMADD213PS  Y11, Y4, Y7
+	VPSRAD       $0x13, Y12, Y4
+	VPSRAD       $0x13, Y13, Y5
 	VPSLLD       $0x04, Y12, Y15
-	VPSLLD       $0x04, Y11, Y12
-	VPAND        constantsAVX2<>+1184(SB), Y15, Y11
+	VPSLLD       $0x04, Y13, Y12
+	VPAND        constantsAVX2<>+1184(SB), Y15, Y13
 	VPAND        constantsAVX2<>+1184(SB), Y12, Y15
-	VPOR         Y2, Y11, Y12
-	VPOR         Y2, Y15, Y11
-	VBLENDVPS    Y9, Y3, Y6, Y15
-	VBLENDVPS    Y14, Y5, Y7, Y6
-	VMOVUPS      224(BX), Y7
-	VBLENDVPS    Y7, Y3, Y0, Y9
-	VMOVUPS      256(BX), Y0
-	VBLENDVPS    Y0, Y5, Y1, Y3
-	VSUBPS       Y2, Y12, Y0
-	VSUBPS       Y2, Y11, Y1
-	VPMINUD      192(BX), Y8, Y5
-	VPMINUD      192(BX), Y10, Y7
-	VPSLLD       $0x02, Y5, Y8
+	VPOR         constantsAVX2<>+64(SB), Y13, Y12
+	VPOR         constantsAVX2<>+64(SB), Y15, Y13
+	VBLENDVPS    Y2, Y6, Y10, Y15
+	VBLENDVPS    Y3, Y7, Y11, Y2
+	VBLENDVPS    Y0, Y6, Y14, Y3
+	VMOVUPS      224(BX), Y0
+	VBLENDVPS    Y1, Y7, Y0, Y6
+	VSUBPS       constantsAVX2<>+64(SB), Y12, Y0
+	VSUBPS       constantsAVX2<>+64(SB), Y13, Y1
+	VPMINUD      192(BX), Y4, Y7
+	VPMINUD      192(BX), Y5, Y4
 	VPSLLD       $0x02, Y7, Y5
-	VMOVUPS      Y8, 352(BX)
+	VPSLLD       $0x02, Y4, Y7
+	VMOVUPS      Y5, 320(BX)
+	MOVL         320(BX), R8
+	VMOVUPS      (R9)(R8*1), X4
+	MOVL         336(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
+	VMOVUPS      Y7, 352(BX)
 	MOVL         352(BX), R8
-	VMOVUPS      (R9)(R8*1), X7
-	MOVL         368(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
-	VMOVUPS      Y5, 384(BX)
-	MOVL         384(BX), R8
 	VMOVUPS      (R9)(R8*1), X10
-	MOVL         400(BX), R8
+	MOVL         368(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
-	MOVL         356(BX), R8
+	MOVL         324(BX), R8
 	VMOVUPS      (R9)(R8*1), X11
-	MOVL         372(BX), R8
+	MOVL         340(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
-	MOVL         388(BX), R8
+	MOVL         356(BX), R8
 	VMOVUPS      (R9)(R8*1), X12
-	MOVL         404(BX), R8
+	MOVL         372(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
+	MOVL         328(BX), R8
+	VMOVUPS      (R9)(R8*1), X13
+	MOVL         344(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
 	MOVL         360(BX), R8
 	VMOVUPS      (R9)(R8*1), X14
 	MOVL         376(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
-	VMOVUPS      Y3, 416(BX)
-	MOVL         392(BX), R8
-	VMOVUPS      (R9)(R8*1), X3
-	MOVL         408(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y3, Y3
-	VMOVUPS      Y9, 448(BX)
+	VMOVUPS      Y6, 384(BX)
+	MOVL         332(BX), R8
+	VMOVUPS      (R9)(R8*1), X6
+	MOVL         348(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
 	MOVL         364(BX), R8
-	VMOVUPS      (R9)(R8*1), X9
+	VMOVUPS      (R9)(R8*1), X5
 	MOVL         380(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
-	MOVL         396(BX), R8
-	VMOVUPS      (R9)(R8*1), X8
-	MOVL         412(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
-	VUNPCKLPS    Y11, Y7, Y5
-	VUNPCKLPS    Y12, Y10, Y7
-	VPSUBD       Y2, Y13, Y10
-	VPSUBD       Y2, Y4, Y11
-	VUNPCKLPS    Y9, Y14, Y12
-	VUNPCKLPS    Y8, Y3, Y9
-	VUNPCKLPD    Y12, Y5, Y3
-	VUNPCKLPD    Y9, Y7, Y8
-	VUNPCKHPD    Y12, Y5, Y14
-	VUNPCKHPD    Y9, Y7, Y5
-	VSUBPS       Y3, Y14, Y7
-	VSUBPS       Y8, Y5, Y9
-	VPSRAD       $0x13, Y10, Y5
+	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
+	VUNPCKLPS    Y11, Y4, Y7
+	VUNPCKLPS    Y12, Y10, Y4
+	VPSUBD       constantsAVX2<>+64(SB), Y8, Y10
+	VPSUBD       constantsAVX2<>+64(SB), Y9, Y11
+	VUNPCKLPS    Y6, Y13, Y12
+	VUNPCKLPS    Y5, Y14, Y6
+	VUNPCKLPD    Y12, Y7, Y5
+	VUNPCKLPD    Y6, Y4, Y13
+	VUNPCKHPD    Y12, Y7, Y14
+	VUNPCKHPD    Y6, Y4, Y7
+	VSUBPS       Y5, Y14, Y4
+	VSUBPS       Y13, Y7, Y6
+	VPSRAD       $0x13, Y10, Y7
 	VPSRAD       $0x13, Y11, Y12
 	VPSLLD       $0x04, Y10, Y14
 	VPSLLD       $0x04, Y11, Y10
-	VFMADD231PS  Y0, Y7, Y3
-	VFMADD231PS  Y1, Y9, Y8
+	VFMADD231PS  Y0, Y4, Y5
+	VFMADD231PS  Y1, Y6, Y13
 	VPAND        constantsAVX2<>+1184(SB), Y14, Y0
 	VPAND        constantsAVX2<>+1184(SB), Y10, Y1
-	VPOR         Y2, Y0, Y7
-	VPOR         Y2, Y1, Y0
-	VSUBPS       Y2, Y7, Y1
-	VSUBPS       Y2, Y0, Y7
-	VPMINUD      192(BX), Y5, Y0
-	VPMINUD      192(BX), Y12, Y5
-	VPSLLD       $0x02, Y0, Y9
-	VPSLLD       $0x02, Y5, Y0
-	VMOVUPS      Y9, 480(BX)
-	MOVL         480(BX), R8
-	VMOVUPS      (R9)(R8*1), X5
-	MOVL         496(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
-	VMOVUPS      Y0, 512(BX)
-	MOVL         512(BX), R8
+	VPOR         constantsAVX2<>+64(SB), Y0, Y4
+	VPOR         constantsAVX2<>+64(SB), Y1, Y0
+	VSUBPS       constantsAVX2<>+64(SB), Y4, Y1
+	VSUBPS       constantsAVX2<>+64(SB), Y0, Y4
+	VPMINUD      192(BX), Y7, Y0
+	VPMINUD      192(BX), Y12, Y6
+	VPSLLD       $0x02, Y0, Y7
+	VPSLLD       $0x02, Y6, Y0
+	VMOVUPS      Y7, 416(BX)
+	MOVL         416(BX), R8
+	VMOVUPS      (R9)(R8*1), X6
+	MOVL         432(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
+	VMOVUPS      Y0, 448(BX)
+	MOVL         448(BX), R8
 	VMOVUPS      (R9)(R8*1), X10
-	MOVL         528(BX), R8
+	MOVL         464(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
-	MOVL         484(BX), R8
+	MOVL         420(BX), R8
 	VMOVUPS      (R9)(R8*1), X11
-	MOVL         500(BX), R8
+	MOVL         436(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
-	MOVL         516(BX), R8
+	MOVL         452(BX), R8
 	VMOVUPS      (R9)(R8*1), X12
-	MOVL         532(BX), R8
+	MOVL         468(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
-	MOVL         488(BX), R8
+	MOVL         424(BX), R8
 	VMOVUPS      (R9)(R8*1), X14
-	MOVL         504(BX), R8
+	MOVL         440(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
-	VMOVUPS      Y4, 544(BX)
-	MOVL         520(BX), R8
-	VMOVUPS      (R9)(R8*1), X4
-	MOVL         536(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
-	VMOVUPS      Y13, 576(BX)
-	MOVL         492(BX), R8
-	VMOVUPS      (R9)(R8*1), X13
-	MOVL         508(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
-	MOVL         524(BX), R8
+	VMOVUPS      Y9, 480(BX)
+	MOVL         456(BX), R8
 	VMOVUPS      (R9)(R8*1), X9
-	MOVL         540(BX), R8
+	MOVL         472(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
-	VDIVPS       Y3, Y15, Y0
-	VDIVPS       Y8, Y6, Y15
-	VUNPCKLPS    Y11, Y5, Y6
-	VUNPCKLPS    Y12, Y10, Y5
-	VUNPCKLPS    Y13, Y14, Y10
-	VUNPCKLPS    Y9, Y4, Y11
-	VUNPCKLPD    Y10, Y6, Y4
-	VUNPCKLPD    Y11, Y5, Y9
-	VUNPCKHPD    Y10, Y6, Y12
-	VUNPCKHPD    Y11, Y5, Y6
-	VSUBPS       Y4, Y12, Y5
-	VSUBPS       Y9, Y6, Y10
-	VMULPS       Y0, Y0, Y6
-	VMULPS       Y15, Y15, Y11
-	VFMADD231PS  Y1, Y5, Y4
-	VFMADD231PS  Y7, Y10, Y9
-	VMULPS       constantsAVX2<>+576(SB), Y6, Y1
-	VMULPS       constantsAVX2<>+576(SB), Y11, Y5
-	VANDPS       constantsAVX2<>+512(SB), Y0, Y6
-	VANDPS       constantsAVX2<>+512(SB), Y15, Y7
-	VMOVUPS      constantsAVX2<>+800(SB), Y10
-	VFMADD213PS  Y2, Y10, Y6
-	VFMADD213PS  Y2, Y10, Y7
-	VADDPS       constantsAVX2<>+128(SB), Y1, Y11
-	VADDPS       constantsAVX2<>+128(SB), Y5, Y12
-	VMOVUPS      448(BX), Y13
-	VDIVPS       Y4, Y13, Y14
-	VMOVUPS      416(BX), Y13
-	VMOVUPS      Y4, 608(BX)
-	VDIVPS       Y9, Y13, Y4
-	VROUNDPS     $0x09, Y11, Y13
-	VROUNDPS     $0x09, Y12, Y11
-	VDIVPS       Y6, Y2, Y12
-	VDIVPS       Y7, Y2, Y6
-	VSUBPS       Y13, Y1, Y7
-	VMOVUPS      Y9, 640(BX)
-	VSUBPS       Y11, Y5, Y9
-	VMOVUPS      Y8, 672(BX)
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y1, Y8
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y1
-	VCVTTPS2DQ   Y13, Y5
-	VCVTTPS2DQ   Y11, Y13
-	VMOVUPS      constantsAVX2<>+672(SB), Y11
-	VFMADD231PS  constantsAVX2<>+704(SB), Y7, Y11
+	VMOVUPS      Y8, 512(BX)
+	MOVL         428(BX), R8
+	VMOVUPS      (R9)(R8*1), X8
+	MOVL         444(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y8, Y8
+	MOVL         460(BX), R8
+	VMOVUPS      (R9)(R8*1), X7
+	MOVL         476(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y7, Y7
+	VDIVPS       Y5, Y15, Y0
+	VDIVPS       Y13, Y2, Y15
+	VUNPCKLPS    Y11, Y6, Y2
+	VUNPCKLPS    Y12, Y10, Y6
+	VUNPCKLPS    Y8, Y14, Y10
+	VUNPCKLPS    Y7, Y9, Y8
+	VUNPCKLPD    Y10, Y2, Y7
+	VUNPCKLPD    Y8, Y6, Y9
+	VUNPCKHPD    Y10, Y2, Y11
+	VUNPCKHPD    Y8, Y6, Y2
+	VSUBPS       Y7, Y11, Y6
+	VSUBPS       Y9, Y2, Y8
+	VMULPS       Y0, Y0, Y2
+	VMULPS       Y15, Y15, Y10
+	VFMADD231PS  Y1, Y6, Y7
+	VFMADD231PS  Y4, Y8, Y9
+	VMULPS       constantsAVX2<>+576(SB), Y2, Y1
+	VMULPS       constantsAVX2<>+576(SB), Y10, Y2
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y4
+	VANDPS       constantsAVX2<>+512(SB), Y15, Y6
+	VMOVUPS      constantsAVX2<>+800(SB), Y8
+	VFMADD213PS  constantsAVX2<>+64(SB), Y8, Y4
+	VFMADD213PS  constantsAVX2<>+64(SB), Y8, Y6
+	VADDPS       constantsAVX2<>+128(SB), Y1, Y10
+	VADDPS       constantsAVX2<>+128(SB), Y2, Y11
+	VDIVPS       Y7, Y3, Y12
+	VMOVUPS      384(BX), Y3
+	VDIVPS       Y9, Y3, Y14
+	VROUNDPS     $0x09, Y10, Y3
+	VROUNDPS     $0x09, Y11, Y10
+	VMOVUPS      constantsAVX2<>+64(SB), Y11
+	VMOVUPS      Y9, 544(BX)
+	VDIVPS       Y4, Y11, Y9
+	VDIVPS       Y6, Y11, Y4
+	VSUBPS       Y3, Y1, Y6
+	VMOVUPS      Y7, 576(BX)
+	VSUBPS       Y10, Y2, Y7
+	VMOVUPS      Y13, 608(BX)
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y1, Y13
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y2, Y1
+	VCVTTPS2DQ   Y3, Y2
+	VCVTTPS2DQ   Y10, Y3
+	VMOVUPS      constantsAVX2<>+672(SB), Y10
+	VFMADD231PS  constantsAVX2<>+704(SB), Y6, Y10
+	VMOVUPS      Y5, 640(BX)
+	VMOVUPS      constantsAVX2<>+672(SB), Y5
+	VFMADD231PS  constantsAVX2<>+704(SB), Y7, Y5
+	VMOVUPS      Y15, 672(BX)
+	VPSLLD       $0x17, Y2, Y15
+	VPSLLD       $0x17, Y3, Y2
+	VFMADD213PS  constantsAVX2<>+640(SB), Y6, Y10
+	VFMADD213PS  constantsAVX2<>+640(SB), Y7, Y5
+	VFMADD213PS  constantsAVX2<>+608(SB), Y6, Y10
+	VFMADD213PS  constantsAVX2<>+608(SB), Y7, Y5
+	VFMADD213PS  Y11, Y6, Y10
+	VFMADD213PS  Y11, Y7, Y5
+	VPADDD       Y15, Y10, Y3
+	VPADDD       Y2, Y5, Y6
+	VANDNPS      Y3, Y13, Y2
+	VANDNPS      Y6, Y1, Y3
+	VMULPS       constantsAVX2<>+544(SB), Y2, Y1
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y2
+	VMOVUPS      constantsAVX2<>+928(SB), Y3
+	VFMADD231PS  constantsAVX2<>+960(SB), Y9, Y3
+	VMOVUPS      constantsAVX2<>+928(SB), Y5
+	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y5
+	VMULPS       Y9, Y1, Y6
+	VMULPS       Y4, Y2, Y7
+	VFMADD213PS  constantsAVX2<>+896(SB), Y9, Y3
+	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y5
+	VFMADD213PS  constantsAVX2<>+864(SB), Y9, Y3
+	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y5
+	VFMADD213PS  constantsAVX2<>+832(SB), Y9, Y3
+	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y5
+	VMULPS       Y3, Y6, Y4
+	VMULPS       Y5, Y7, Y3
+	VMULPS       Y12, Y12, Y5
+	VMULPS       Y14, Y14, Y6
+	VMULPS       constantsAVX2<>+576(SB), Y5, Y7
+	VMULPS       constantsAVX2<>+576(SB), Y6, Y5
+	VADDPS       constantsAVX2<>+128(SB), Y7, Y6
+	VADDPS       constantsAVX2<>+128(SB), Y5, Y9
+	VROUNDPS     $0x09, Y6, Y10
+	VROUNDPS     $0x09, Y9, Y6
+	VSUBPS       Y10, Y7, Y9
+	VSUBPS       Y6, Y5, Y13
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y15
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y5, Y7
+	VCVTTPS2DQ   Y10, Y5
+	VCVTTPS2DQ   Y6, Y10
+	VMOVUPS      constantsAVX2<>+672(SB), Y6
+	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y6
 	VMOVUPS      Y3, 704(BX)
 	VMOVUPS      constantsAVX2<>+672(SB), Y3
-	VFMADD231PS  constantsAVX2<>+704(SB), Y9, Y3
-	VMOVUPS      Y15, 736(BX)
-	VPSLLD       $0x17, Y5, Y15
-	VPSLLD       $0x17, Y13, Y5
-	VFMADD213PS  constantsAVX2<>+640(SB), Y7, Y11
-	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y3
-	VFMADD213PS  constantsAVX2<>+608(SB), Y7, Y11
-	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y3
-	VFMADD213PS  Y2, Y7, Y11
-	VFMADD213PS  Y2, Y9, Y3
-	VPADDD       Y15, Y11, Y7
-	VPADDD       Y5, Y3, Y9
-	VANDNPS      Y7, Y8, Y3
-	VANDNPS      Y9, Y1, Y5
-	VMULPS       constantsAVX2<>+544(SB), Y3, Y1
+	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y3
+	VMOVUPS      Y4, 736(BX)
+	VMOVUPS      512(BX), Y4
+	VMOVUPS      Y0, 768(BX)
+	VSUBPS       256(BX), Y4, Y0
+	VMOVUPS      480(BX), Y4
+	VMOVUPS      Y0, 800(BX)
+	VSUBPS       288(BX), Y4, Y0
+	VPSLLD       $0x17, Y5, Y4
+	VPSLLD       $0x17, Y10, Y5
+	VFMADD213PS  constantsAVX2<>+640(SB), Y9, Y6
+	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y3
+	VFMADD213PS  constantsAVX2<>+608(SB), Y9, Y6
+	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y3
+	VFMADD213PS  Y11, Y9, Y6
+	VFMADD213PS  Y11, Y13, Y3
+	VPADDD       Y4, Y6, Y9
+	VPADDD       Y5, Y3, Y4
+	VANDNPS      Y9, Y15, Y3
+	VANDNPS      Y4, Y7, Y5
+	VMULPS       constantsAVX2<>+544(SB), Y3, Y4
 	VMULPS       constantsAVX2<>+544(SB), Y5, Y3
-	VMOVUPS      constantsAVX2<>+928(SB), Y5
-	VFMADD231PS  constantsAVX2<>+960(SB), Y12, Y5
-	VMOVUPS      constantsAVX2<>+928(SB), Y7
-	VFMADD231PS  constantsAVX2<>+960(SB), Y6, Y7
-	VMULPS       Y12, Y1, Y8
-	VMULPS       Y6, Y3, Y9
-	VFMADD213PS  constantsAVX2<>+896(SB), Y12, Y5
-	VFMADD213PS  constantsAVX2<>+896(SB), Y6, Y7
-	VFMADD213PS  constantsAVX2<>+864(SB), Y12, Y5
-	VFMADD213PS  constantsAVX2<>+864(SB), Y6, Y7
-	VFMADD213PS  constantsAVX2<>+832(SB), Y12, Y5
-	VFMADD213PS  constantsAVX2<>+832(SB), Y6, Y7
-	VMULPS       Y5, Y8, Y6
-	VMULPS       Y7, Y9, Y5
-	VMULPS       Y14, Y14, Y7
-	VMULPS       Y4, Y4, Y8
-	VMULPS       constantsAVX2<>+576(SB), Y7, Y9
-	VMULPS       constantsAVX2<>+576(SB), Y8, Y7
-	VADDPS       constantsAVX2<>+128(SB), Y9, Y8
-	VADDPS       constantsAVX2<>+128(SB), Y7, Y11
-	VROUNDPS     $0x09, Y8, Y12
-	VROUNDPS     $0x09, Y11, Y8
-	VSUBPS       Y12, Y9, Y11
-	VSUBPS       Y8, Y7, Y13
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y9, Y15
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y7, Y9
-	VCVTTPS2DQ   Y12, Y7
-	VCVTTPS2DQ   Y8, Y12
-	VMOVUPS      constantsAVX2<>+672(SB), Y8
-	VFMADD231PS  constantsAVX2<>+704(SB), Y11, Y8
-	VMOVUPS      Y5, 768(BX)
-	VMOVUPS      constantsAVX2<>+672(SB), Y5
-	VFMADD231PS  constantsAVX2<>+704(SB), Y13, Y5
-	VMOVUPS      Y6, 800(BX)
-	VMOVUPS      576(BX), Y6
+	VANDPS       constantsAVX2<>+512(SB), Y12, Y5
+	VANDPS       constantsAVX2<>+512(SB), Y14, Y6
+	VFMADD213PS  Y11, Y8, Y5
+	VFMADD213PS  Y11, Y8, Y6
+	VSUBPS       Y4, Y1, Y7
+	VSUBPS       Y3, Y2, Y1
+	VDIVPS       Y5, Y11, Y2
+	VDIVPS       Y6, Y11, Y5
+	VMULPS       Y2, Y4, Y6
+	VMULPS       Y5, Y3, Y4
+	VMOVUPS      constantsAVX2<>+928(SB), Y3
+	VFMADD231PS  constantsAVX2<>+960(SB), Y2, Y3
+	VMOVUPS      constantsAVX2<>+928(SB), Y8
+	VFMADD231PS  constantsAVX2<>+960(SB), Y5, Y8
+	VFMADD213PS  constantsAVX2<>+896(SB), Y2, Y3
+	VFMADD213PS  constantsAVX2<>+896(SB), Y5, Y8
+	VFMADD213PS  constantsAVX2<>+864(SB), Y2, Y3
+	VFMADD213PS  constantsAVX2<>+864(SB), Y5, Y8
+	VFMADD213PS  constantsAVX2<>+832(SB), Y2, Y3
+	VFMADD213PS  constantsAVX2<>+832(SB), Y5, Y8
+	VMULPS       Y3, Y6, Y2
+	VMULPS       Y8, Y4, Y3
+	VMOVUPS      768(BX), Y4
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y4, Y5
+	VMOVUPS      672(BX), Y6
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y6, Y8
+	VMOVUPS      constantsAVX2<>+1024(SB), Y9
+	VXORPS       736(BX), Y9, Y10
+	VXORPS       704(BX), Y9, Y13
+	VMOVUPS      736(BX), Y15
 	VMOVUPS      Y0, 832(BX)
-	VSUBPS       288(BX), Y6, Y0
-	VMOVUPS      544(BX), Y6
-	VMOVUPS      Y0, 864(BX)
-	VSUBPS       320(BX), Y6, Y0
-	VPSLLD       $0x17, Y7, Y6
-	VPSLLD       $0x17, Y12, Y7
-	VFMADD213PS  constantsAVX2<>+640(SB), Y11, Y8
-	VFMADD213PS  constantsAVX2<>+640(SB), Y13, Y5
-	VFMADD213PS  constantsAVX2<>+608(SB), Y11, Y8
-	VFMADD213PS  constantsAVX2<>+608(SB), Y13, Y5
-	VFMADD213PS  Y2, Y11, Y8
-	VFMADD213PS  Y2, Y13, Y5
-	VPADDD       Y6, Y8, Y11
-	VPADDD       Y7, Y5, Y6
-	VANDNPS      Y11, Y15, Y5
-	VANDNPS      Y6, Y9, Y7
-	VMULPS       constantsAVX2<>+544(SB), Y5, Y6
-	VMULPS       constantsAVX2<>+544(SB), Y7, Y5
-	VANDPS       constantsAVX2<>+512(SB), Y14, Y7
-	VANDPS       constantsAVX2<>+512(SB), Y4, Y8
-	VFMADD213PS  Y2, Y10, Y7
-	VFMADD213PS  Y2, Y10, Y8
-	VSUBPS       Y6, Y1, Y9
-	VSUBPS       Y5, Y3, Y1
-	VDIVPS       Y7, Y2, Y3
-	VDIVPS       Y8, Y2, Y7
-	VMULPS       Y3, Y6, Y8
-	VMULPS       Y7, Y5, Y6
-	VMOVUPS      constantsAVX2<>+928(SB), Y5
-	VFMADD231PS  constantsAVX2<>+960(SB), Y3, Y5
-	VMOVUPS      constantsAVX2<>+928(SB), Y10
-	VFMADD231PS  constantsAVX2<>+960(SB), Y7, Y10
-	VFMADD213PS  constantsAVX2<>+896(SB), Y3, Y5
-	VFMADD213PS  constantsAVX2<>+896(SB), Y7, Y10
-	VFMADD213PS  constantsAVX2<>+864(SB), Y3, Y5
-	VFMADD213PS  constantsAVX2<>+864(SB), Y7, Y10
-	VFMADD213PS  constantsAVX2<>+832(SB), Y3, Y5
-	VFMADD213PS  constantsAVX2<>+832(SB), Y7, Y10
-	VMULPS       Y5, Y8, Y3
-	VMULPS       Y10, Y6, Y5
-	VMOVUPS      832(BX), Y6
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y6, Y7
-	VMOVUPS      736(BX), Y8
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y8, Y10
-	VMOVUPS      constantsAVX2<>+1024(SB), Y11
-	VXORPS       800(BX), Y11, Y12
-	VXORPS       768(BX), Y11, Y13
-	VMOVUPS      800(BX), Y15
-	VMOVUPS      Y0, 896(BX)
-	VBLENDVPS    Y7, Y12, Y15, Y0
-	VMOVUPS      768(BX), Y12
-	VBLENDVPS    Y10, Y13, Y12, Y15
-	VANDPS       constantsAVX2<>+1216(SB), Y7, Y12
-	VANDPS       constantsAVX2<>+1216(SB), Y10, Y7
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y14, Y10
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y4, Y13
-	VMOVUPS      Y1, 928(BX)
-	VXORPS       Y11, Y3, Y1
-	VMOVUPS      Y9, 960(BX)
-	VXORPS       Y11, Y5, Y9
-	VADDPS       Y2, Y12, Y11
-	VMOVUPS      Y4, 992(BX)
-	VADDPS       Y2, Y7, Y4
-	VBLENDVPS    Y10, Y1, Y3, Y2
-	VBLENDVPS    Y13, Y9, Y5, Y1
-	VSUBPS       Y0, Y2, Y3
+	VBLENDVPS    Y5, Y10, Y15, Y0
+	VMOVUPS      704(BX), Y10
+	VBLENDVPS    Y8, Y13, Y10, Y15
+	VANDPS       constantsAVX2<>+1216(SB), Y5, Y10
+	VANDPS       constantsAVX2<>+1216(SB), Y8, Y5
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y12, Y8
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y14, Y13
+	VMOVUPS      Y1, 864(BX)
+	VXORPS       Y9, Y2, Y1
+	VMOVUPS      Y7, 896(BX)
+	VXORPS       Y9, Y3, Y7
+	VADDPS       Y11, Y10, Y9
+	VADDPS       Y11, Y5, Y6
+	VBLENDVPS    Y8, Y1, Y2, Y11
+	VBLENDVPS    Y13, Y7, Y3, Y1
+	VSUBPS       Y0, Y11, Y2
 	VSUBPS       Y15, Y1, Y0
-	VBLENDVPS    Y10, Y11, Y12, Y1
-	VBLENDVPS    Y13, Y4, Y7, Y2
-	VADDPS       Y1, Y3, Y4
-	VADDPS       Y2, Y0, Y1
-	VSUBPS       Y6, Y14, Y0
-	VMOVUPS      992(BX), Y2
-	VSUBPS       Y8, Y2, Y3
-	VADDPS       Y14, Y6, Y5
-	VADDPS       Y2, Y8, Y7
-	VMOVUPS      960(BX), Y2
-	VDIVPS       Y4, Y2, Y9
-	VMOVUPS      928(BX), Y2
-	VDIVPS       Y1, Y2, Y10
-	VMOVUPS      constantsAVX2<>+64(SB), Y2
-	VDIVPS       Y0, Y2, Y11
-	VDIVPS       Y3, Y2, Y12
-	VMULPS       Y0, Y5, Y13
-	VANDPS       constantsAVX2<>+512(SB), Y0, Y5
-	VMULPS       Y3, Y7, Y0
-	VANDPS       constantsAVX2<>+512(SB), Y3, Y7
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y5, Y3
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y7, Y5
-	VMOVUPS      constantsAVX2<>+1280(SB), Y7
-	VFNMADD213PS constantsAVX2<>+128(SB), Y7, Y13
-	VFNMADD213PS constantsAVX2<>+128(SB), Y0, Y7
-	VSUBPS       Y6, Y9, Y0
-	VSUBPS       Y8, Y10, Y6
-	VMULPS       Y11, Y0, Y8
-	VMULPS       Y12, Y6, Y0
-	VANDPS       constantsAVX2<>+512(SB), Y4, Y6
+	VBLENDVPS    Y8, Y9, Y10, Y1
+	VBLENDVPS    Y13, Y6, Y5, Y3
+	VADDPS       Y1, Y2, Y5
+	VADDPS       Y3, Y0, Y1
+	VSUBPS       Y4, Y12, Y0
+	VSUBPS       672(BX), Y14, Y2
+	VADDPS       Y12, Y4, Y3
+	VADDPS       672(BX), Y14, Y6
+	VMOVUPS      896(BX), Y7
+	VDIVPS       Y5, Y7, Y8
+	VMOVUPS      864(BX), Y7
+	VDIVPS       Y1, Y7, Y9
+	VMOVUPS      constantsAVX2<>+64(SB), Y7
+	VDIVPS       Y0, Y7, Y10
+	VDIVPS       Y2, Y7, Y11
+	VMULPS       Y0, Y3, Y12
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y3
+	VMULPS       Y2, Y6, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y6
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y3, Y2
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y6, Y3
+	VMOVUPS      constantsAVX2<>+1280(SB), Y6
+	VFNMADD213PS constantsAVX2<>+128(SB), Y6, Y12
+	VFNMADD213PS constantsAVX2<>+128(SB), Y0, Y6
+	VSUBPS       Y4, Y8, Y0
+	VSUBPS       672(BX), Y9, Y4
+	VMULPS       Y10, Y0, Y8
+	VMULPS       Y11, Y4, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y5, Y4
 	VANDPS       constantsAVX2<>+512(SB), Y1, Y9
-	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y6, Y10
-	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y9, Y6
-	VORPS        Y10, Y3, Y9
-	VORPS        Y6, Y5, Y3
-	VBLENDVPS    Y9, Y13, Y8, Y5
-	VBLENDVPS    Y3, Y7, Y0, Y6
-	VMAXPS       constantsAVX2<>+0(SB), Y5, Y0
-	VMAXPS       constantsAVX2<>+0(SB), Y6, Y3
-	VMINPS       Y2, Y0, Y5
-	VMINPS       Y2, Y3, Y0
-	VMULPS       704(BX), Y5, Y3
-	VMULPS       672(BX), Y0, Y6
-	VSUBPS       Y5, Y2, Y7
-	VSUBPS       Y0, Y2, Y5
-	VMOVUPS      608(BX), Y0
-	VFMADD213PS  Y3, Y0, Y7
-	VMOVUPS      640(BX), Y0
-	VFMADD213PS  Y6, Y0, Y5
-	VDIVPS       Y7, Y3, Y0
-	VDIVPS       Y5, Y6, Y3
-	VMOVUPS      864(BX), Y5
-	VFMADD213PS  288(BX), Y5, Y0
-	VMOVUPS      896(BX), Y5
-	VFMADD213PS  320(BX), Y5, Y3
-	VMAXPS       Y2, Y0, Y5
-	VMAXPS       Y2, Y3, Y0
-	VMINPS       160(BX), Y5, Y3
-	VMINPS       160(BX), Y0, Y5
-	VPSUBD       Y2, Y3, Y0
-	VPSUBD       Y2, Y5, Y3
-	VPSRAD       $0x10, Y0, Y5
-	VPSRAD       $0x10, Y3, Y6
-	VPSLLD       $0x07, Y0, Y7
-	VPSLLD       $0x07, Y3, Y0
-	VPAND        constantsAVX2<>+1184(SB), Y7, Y3
-	VPAND        constantsAVX2<>+1184(SB), Y0, Y7
-	VPOR         Y2, Y3, Y0
-	VPOR         Y2, Y7, Y3
-	VSUBPS       Y2, Y0, Y7
-	VSUBPS       Y2, Y3, Y0
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y4, Y10
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y9, Y4
+	VORPS        Y10, Y2, Y9
+	VORPS        Y4, Y3, Y2
+	VBLENDVPS    Y9, Y12, Y8, Y3
+	VBLENDVPS    Y2, Y6, Y0, Y4
+	VMAXPS       constantsAVX2<>+0(SB), Y3, Y0
+	VMAXPS       constantsAVX2<>+0(SB), Y4, Y2
+	VMINPS       Y7, Y0, Y3
+	VMINPS       Y7, Y2, Y0
+	VMULPS       640(BX), Y3, Y2
+	VMULPS       608(BX), Y0, Y4
+	VSUBPS       Y3, Y7, Y6
+	VSUBPS       Y0, Y7, Y3
+	VMOVUPS      576(BX), Y0
+	VFMADD213PS  Y2, Y0, Y6
+	VMOVUPS      544(BX), Y0
+	VFMADD213PS  Y4, Y0, Y3
+	VDIVPS       Y6, Y2, Y0
+	VDIVPS       Y3, Y4, Y2
+	VMOVUPS      800(BX), Y3
+	VFMADD213PS  256(BX), Y3, Y0
+	VMOVUPS      832(BX), Y3
+	VFMADD213PS  288(BX), Y3, Y2
+	VMAXPS       Y7, Y0, Y3
+	VMAXPS       Y7, Y2, Y0
+	VMINPS       160(BX), Y3, Y2
+	VMINPS       160(BX), Y0, Y3
+	VPSUBD       Y7, Y2, Y0
+	VPSUBD       Y7, Y3, Y2
+	VPSRAD       $0x10, Y0, Y3
+	VPSRAD       $0x10, Y2, Y4
+	VPSLLD       $0x07, Y0, Y6
+	VPSLLD       $0x07, Y2, Y0
+	VPAND        constantsAVX2<>+1184(SB), Y6, Y2
+	VPAND        constantsAVX2<>+1184(SB), Y0, Y6
+	VPOR         Y7, Y2, Y0
+	VPOR         Y7, Y6, Y2
+	VSUBPS       Y7, Y0, Y6
+	VSUBPS       Y7, Y2, Y0
 	MOVQ         40(SI), DX
-	VMOVUPS      Y5, (DX)(AX*4)
+	VMOVUPS      Y3, (DX)(AX*4)
 	MOVQ         40(SI), DX
-	VMOVUPS      Y6, 32(DX)(AX*4)
-	VMULPS       Y7, Y4, Y2
+	VMOVUPS      Y4, 32(DX)(AX*4)
+	VMULPS       Y6, Y5, Y2
 	VMULPS       Y0, Y1, Y3
-	VSUBPS       Y2, Y4, Y0
+	VSUBPS       Y2, Y5, Y0
 	VSUBPS       Y3, Y1, Y4
 	MOVQ         48(SI), DX
 	VMOVUPS      Y0, (DX)(AX*4)
@@ -10229,219 +10225,217 @@ single:
 	JGT          singleDone
 	VMOVUPS      (R10)(AX*4), Y0
 	VMOVUPS      (R11)(AX*4), Y1
-	VMOVUPS      96(BX), Y2
-	VFMADD231PS  64(BX), Y1, Y2
-	VMOVUPS      128(BX), Y3
-	VFNMADD231PS 64(BX), Y0, Y3
-	VMOVUPS      (R12)(AX*4), Y4
-	VMOVUPS      (R13)(AX*4), Y5
+	VMOVUPS      (R12)(AX*4), Y2
+	VMOVUPS      (R13)(AX*4), Y3
+	VMOVUPS      96(BX), Y4
+	VFMADD231PS  64(BX), Y1, Y4
+	VMOVUPS      128(BX), Y5
+	VFNMADD231PS 64(BX), Y0, Y5
 	VMOVUPS      96(BX), Y6
-	VFMADD231PS  64(BX), Y5, Y6
+	VFMADD231PS  64(BX), Y3, Y6
 	VMOVUPS      128(BX), Y7
-	VFNMADD231PS 64(BX), Y4, Y7
-	VFMADD231PS  32(BX), Y0, Y2
-	VFMADD231PS  32(BX), Y1, Y3
-	VFMADD231PS  32(BX), Y4, Y6
-	VFMADD231PS  32(BX), Y5, Y7
-	VMOVUPS      constantsAVX2<>+64(SB), Y0
-	VSUBPS       Y2, Y0, Y1
-	VCMPPS       $0x11, Y0, Y2, Y4
-	VMAXPS       Y0, Y2, Y5
-	VSUBPS       Y2, Y6, Y8
-	VSUBPS       Y3, Y7, Y2
-	VANDPS       constantsAVX2<>+512(SB), Y1, Y9
-	VCMPPS       $0x11, Y0, Y6, Y1
-	VMINPS       160(BX), Y5, Y10
-	VMAXPS       Y0, Y6, Y5
-	VANDPS       constantsAVX2<>+512(SB), Y8, Y6
-	VMINPS       160(BX), Y5, Y8
-	VMAXPS       constantsAVX2<>+1152(SB), Y6, Y5
-	VPSUBD       Y0, Y10, Y6
-	VDIVPS       Y5, Y9, Y11
-	VPSRAD       $0x13, Y6, Y5
-	VPSLLD       $0x04, Y6, Y9
-	VPMINUD      192(BX), Y5, Y6
-	VPAND        constantsAVX2<>+1184(SB), Y9, Y5
-	VPSLLD       $0x02, Y6, Y9
-	VPOR         Y0, Y5, Y6
-	VMOVUPS      Y9, 1024(BX)
-	MOVL         1024(BX), R8
-	VMOVUPS      (R9)(R8*1), X5
-	MOVL         1040(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y5, Y5
-	VSUBPS       Y0, Y6, Y12
-	MOVL         1028(BX), R8
-	VMOVUPS      (R9)(R8*1), X6
-	MOVL         1044(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y6, Y6
-	MOVL         1032(BX), R8
+	VFNMADD231PS 64(BX), Y2, Y7
+	VFMADD231PS  32(BX), Y0, Y4
+	VFMADD231PS  32(BX), Y1, Y5
+	VFMADD231PS  32(BX), Y2, Y6
+	VFMADD231PS  32(BX), Y3, Y7
+	VSUBPS       constantsAVX2<>+64(SB), Y4, Y0
+	VCMPPS       $0x11, constantsAVX2<>+64(SB), Y4, Y1
+	VSUBPS       Y4, Y6, Y2
+	VSUBPS       Y5, Y7, Y3
+	VCMPPS       $0x11, constantsAVX2<>+64(SB), Y6, Y8
+	VMAXPS       constantsAVX2<>+64(SB), Y4, Y9
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y4
+	VMAXPS       constantsAVX2<>+64(SB), Y6, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y6
+	VMINPS       160(BX), Y9, Y2
+	VMAXPS       constantsAVX2<>+1152(SB), Y6, Y9
+	VMINPS       160(BX), Y0, Y6
+	VDIVPS       Y9, Y4, Y0
+	VPSUBD       constantsAVX2<>+64(SB), Y2, Y4
+	VPSUBD       constantsAVX2<>+64(SB), Y6, Y9
+	VPSRAD       $0x13, Y4, Y10
+	VPSLLD       $0x04, Y4, Y11
+	VPMINUD      192(BX), Y10, Y4
+	VPAND        constantsAVX2<>+1184(SB), Y11, Y10
+	VPSLLD       $0x02, Y4, Y11
+	VPOR         constantsAVX2<>+64(SB), Y10, Y4
+	VMOVUPS      Y11, 928(BX)
+	MOVL         928(BX), R8
+	VMOVUPS      (R9)(R8*1), X10
+	MOVL         944(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y10, Y10
+	VSUBPS       constantsAVX2<>+64(SB), Y4, Y12
+	MOVL         932(BX), R8
+	VMOVUPS      (R9)(R8*1), X4
+	MOVL         948(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y4, Y4
+	MOVL         936(BX), R8
 	VMOVUPS      (R9)(R8*1), X13
-	MOVL         1048(BX), R8
+	MOVL         952(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y13, Y13
-	MOVL         1036(BX), R8
+	MOVL         940(BX), R8
 	VMOVUPS      (R9)(R8*1), X14
-	MOVL         1052(BX), R8
+	MOVL         956(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y14, Y14
-	VPSUBD       Y0, Y8, Y9
-	VPSRAD       $0x13, Y9, Y15
-	VMOVUPS      Y12, 1056(BX)
-	VPSLLD       $0x04, Y9, Y12
-	VPMINUD      192(BX), Y15, Y9
-	VPAND        constantsAVX2<>+1184(SB), Y12, Y15
-	VPSLLD       $0x02, Y9, Y12
-	VPOR         Y0, Y15, Y9
-	VMOVUPS      Y12, 1088(BX)
-	MOVL         1088(BX), R8
-	VMOVUPS      (R9)(R8*1), X15
-	MOVL         1104(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
-	VMOVUPS      Y15, 1120(BX)
-	VSUBPS       Y0, Y9, Y15
-	MOVL         1092(BX), R8
+	VPSRAD       $0x13, Y9, Y11
+	VPSLLD       $0x04, Y9, Y15
+	VPMINUD      192(BX), Y11, Y9
+	VPAND        constantsAVX2<>+1184(SB), Y15, Y11
+	VPSLLD       $0x02, Y9, Y15
+	VPOR         constantsAVX2<>+64(SB), Y11, Y9
+	VMOVUPS      Y15, 960(BX)
+	MOVL         960(BX), R8
+	VMOVUPS      (R9)(R8*1), X11
+	MOVL         976(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y11, Y11
+	VMOVUPS      Y12, 992(BX)
+	VSUBPS       constantsAVX2<>+64(SB), Y9, Y12
+	MOVL         964(BX), R8
 	VMOVUPS      (R9)(R8*1), X9
-	MOVL         1108(BX), R8
+	MOVL         980(BX), R8
 	VINSERTF128  $0x01, (R9)(R8*1), Y9, Y9
-	VMOVUPS      Y15, 1152(BX)
-	MOVL         1096(BX), R8
-	VMOVUPS      (R9)(R8*1), X15
-	MOVL         1112(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
-	VMOVUPS      Y15, 1184(BX)
-	MOVL         1100(BX), R8
-	VMOVUPS      (R9)(R8*1), X15
-	MOVL         1116(BX), R8
-	VINSERTF128  $0x01, (R9)(R8*1), Y15, Y15
-	VSUBPS       Y10, Y8, Y12
-	VMINPS       Y0, Y11, Y8
-	VFMADD213PS  Y3, Y8, Y2
-	VBLENDVPS    Y4, Y2, Y3, Y8
-	VBLENDVPS    Y1, Y2, Y7, Y3
-	VUNPCKLPS    Y6, Y5, Y1
-	VUNPCKLPS    Y14, Y13, Y2
-	VUNPCKLPD    Y2, Y1, Y4
-	VUNPCKHPD    Y2, Y1, Y5
-	VSUBPS       Y4, Y5, Y1
-	VFMADD231PS  1056(BX), Y1, Y4
-	VMOVUPS      1120(BX), Y1
-	VUNPCKLPS    Y9, Y1, Y2
-	VMOVUPS      1184(BX), Y1
-	VUNPCKLPS    Y15, Y1, Y5
-	VUNPCKLPD    Y5, Y2, Y1
-	VUNPCKHPD    Y5, Y2, Y6
-	VSUBPS       Y1, Y6, Y2
-	VDIVPS       Y4, Y8, Y5
-	VFMADD231PS  1152(BX), Y2, Y1
-	VDIVPS       Y1, Y3, Y2
-	VMULPS       Y5, Y5, Y3
-	VANDPS       constantsAVX2<>+512(SB), Y5, Y6
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y5, Y7
+	VMOVUPS      Y12, 1024(BX)
+	MOVL         968(BX), R8
+	VMOVUPS      (R9)(R8*1), X12
+	MOVL         984(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
+	VMOVUPS      Y12, 1056(BX)
+	MOVL         972(BX), R8
+	VMOVUPS      (R9)(R8*1), X12
+	MOVL         988(BX), R8
+	VINSERTF128  $0x01, (R9)(R8*1), Y12, Y12
+	VSUBPS       Y2, Y6, Y15
+	VMINPS       constantsAVX2<>+64(SB), Y0, Y6
+	VFMADD213PS  Y5, Y6, Y3
+	VBLENDVPS    Y1, Y3, Y5, Y0
+	VBLENDVPS    Y8, Y3, Y7, Y1
+	VUNPCKLPS    Y4, Y10, Y3
+	VUNPCKLPS    Y14, Y13, Y4
+	VUNPCKLPD    Y4, Y3, Y5
+	VUNPCKHPD    Y4, Y3, Y6
+	VSUBPS       Y5, Y6, Y3
+	VUNPCKLPS    Y9, Y11, Y4
+	VFMADD231PS  992(BX), Y3, Y5
+	VMOVUPS      1056(BX), Y3
+	VUNPCKLPS    Y12, Y3, Y6
+	VUNPCKLPD    Y6, Y4, Y3
+	VUNPCKHPD    Y6, Y4, Y7
+	VSUBPS       Y3, Y7, Y4
+	VDIVPS       Y5, Y0, Y6
+	VFMADD231PS  1024(BX), Y4, Y3
+	VDIVPS       Y3, Y1, Y0
+	VMULPS       Y6, Y6, Y1
+	VANDPS       constantsAVX2<>+512(SB), Y6, Y4
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y6, Y7
 	VMOVUPS      constantsAVX2<>+800(SB), Y8
-	VFMADD213PS  Y0, Y8, Y6
+	VFMADD213PS  constantsAVX2<>+64(SB), Y8, Y4
 	VANDPS       constantsAVX2<>+1216(SB), Y7, Y9
-	VMULPS       constantsAVX2<>+576(SB), Y3, Y11
-	VADDPS       Y0, Y9, Y3
-	VADDPS       constantsAVX2<>+128(SB), Y11, Y13
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y11, Y14
-	VDIVPS       Y6, Y0, Y15
-	VMULPS       Y2, Y2, Y6
-	VMOVUPS      Y10, 1216(BX)
-	VANDPS       constantsAVX2<>+512(SB), Y2, Y10
-	VMOVUPS      Y12, 1248(BX)
-	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y2, Y12
-	VMOVUPS      Y1, 1280(BX)
-	VROUNDPS     $0x09, Y13, Y1
-	VFMADD213PS  Y0, Y8, Y10
-	VBLENDVPS    Y12, Y3, Y9, Y8
-	VMULPS       constantsAVX2<>+576(SB), Y6, Y3
-	VSUBPS       Y5, Y2, Y6
-	VADDPS       Y2, Y5, Y9
-	VSUBPS       Y1, Y11, Y2
-	VCVTTPS2DQ   Y1, Y11
-	VADDPS       constantsAVX2<>+128(SB), Y3, Y1
-	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y3, Y13
-	VMOVUPS      Y4, 1312(BX)
-	VDIVPS       Y10, Y0, Y4
-	VMOVUPS      constantsAVX2<>+672(SB), Y10
-	VFMADD231PS  constantsAVX2<>+704(SB), Y2, Y10
-	VMOVUPS      Y5, 1344(BX)
-	VPSLLD       $0x17, Y11, Y5
-	VMULPS       Y6, Y9, Y11
-	VROUNDPS     $0x09, Y1, Y9
-	VMOVUPS      constantsAVX2<>+1280(SB), Y1
-	VFNMADD213PS constantsAVX2<>+128(SB), Y1, Y11
-	VSUBPS       Y9, Y3, Y1
-	VFMADD213PS  constantsAVX2<>+640(SB), Y2, Y10
-	VCVTTPS2DQ   Y9, Y3
-	VPSLLD       $0x17, Y3, Y9
-	VFMADD213PS  constantsAVX2<>+608(SB), Y2, Y10
-	VFMADD213PS  Y0, Y2, Y10
-	VPADDD       Y5, Y10, Y2
-	VMOVUPS      constantsAVX2<>+928(SB), Y3
-	VFMADD231PS  constantsAVX2<>+960(SB), Y15, Y3
-	VANDNPS      Y2, Y14, Y5
+	VMULPS       constantsAVX2<>+576(SB), Y1, Y10
+	VADDPS       constantsAVX2<>+64(SB), Y9, Y1
+	VADDPS       constantsAVX2<>+128(SB), Y10, Y11
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y10, Y12
+	VMOVUPS      constantsAVX2<>+64(SB), Y13
+	VDIVPS       Y4, Y13, Y14
+	VMULPS       Y0, Y0, Y4
+	VMOVUPS      Y2, 1088(BX)
+	VANDPS       constantsAVX2<>+512(SB), Y0, Y2
+	VMOVUPS      Y15, 1120(BX)
+	VCMPPS       $0x1e, constantsAVX2<>+0(SB), Y0, Y15
+	VMOVUPS      Y3, 1152(BX)
+	VROUNDPS     $0x09, Y11, Y3
+	VFMADD213PS  Y13, Y8, Y2
+	VBLENDVPS    Y15, Y1, Y9, Y8
+	VMULPS       constantsAVX2<>+576(SB), Y4, Y1
+	VSUBPS       Y6, Y0, Y4
+	VADDPS       Y0, Y6, Y9
+	VSUBPS       Y3, Y10, Y0
+	VCVTTPS2DQ   Y3, Y10
+	VADDPS       constantsAVX2<>+128(SB), Y1, Y3
+	VCMPPS       $0x11, constantsAVX2<>+736(SB), Y1, Y11
+	VMOVUPS      Y5, 1184(BX)
+	VDIVPS       Y2, Y13, Y5
 	VMOVUPS      constantsAVX2<>+672(SB), Y2
-	VFMADD231PS  constantsAVX2<>+704(SB), Y1, Y2
-	VMULPS       constantsAVX2<>+544(SB), Y5, Y10
-	VMULPS       Y15, Y10, Y5
-	VFMADD213PS  constantsAVX2<>+896(SB), Y15, Y3
-	VFMADD213PS  constantsAVX2<>+640(SB), Y1, Y2
-	VFMADD213PS  constantsAVX2<>+864(SB), Y15, Y3
-	VFMADD213PS  constantsAVX2<>+608(SB), Y1, Y2
-	VFMADD213PS  constantsAVX2<>+832(SB), Y15, Y3
-	VFMADD213PS  Y0, Y1, Y2
+	VFMADD231PS  constantsAVX2<>+704(SB), Y0, Y2
+	VMOVUPS      Y6, 1216(BX)
+	VPSLLD       $0x17, Y10, Y6
+	VMULPS       Y4, Y9, Y10
+	VROUNDPS     $0x09, Y3, Y9
+	VMOVUPS      constantsAVX2<>+1280(SB), Y3
+	VFNMADD213PS constantsAVX2<>+128(SB), Y3, Y10
+	VSUBPS       Y9, Y1, Y3
+	VFMADD213PS  constantsAVX2<>+640(SB), Y0, Y2
+	VCVTTPS2DQ   Y9, Y1
+	VPSLLD       $0x17, Y1, Y9
+	VFMADD213PS  constantsAVX2<>+608(SB), Y0, Y2
+	VFMADD213PS  Y13, Y0, Y2
+	VPADDD       Y6, Y2, Y0
 	VMOVUPS      constantsAVX2<>+928(SB), Y1
-	VFMADD231PS  constantsAVX2<>+960(SB), Y4, Y1
-	VMULPS       Y3, Y5, Y14
-	VDIVPS       Y6, Y0, Y3
-	VPADDD       Y9, Y2, Y5
-	VFMADD213PS  constantsAVX2<>+896(SB), Y4, Y1
-	VANDNPS      Y5, Y13, Y2
-	VANDPS       constantsAVX2<>+512(SB), Y6, Y5
+	VFMADD231PS  constantsAVX2<>+960(SB), Y14, Y1
+	VANDNPS      Y0, Y12, Y2
+	VMOVUPS      constantsAVX2<>+672(SB), Y0
+	VFMADD231PS  constantsAVX2<>+704(SB), Y3, Y0
 	VMULPS       constantsAVX2<>+544(SB), Y2, Y6
-	VXORPS       constantsAVX2<>+1024(SB), Y14, Y2
-	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y5, Y9
-	VBLENDVPS    Y7, Y2, Y14, Y5
-	VMULPS       Y4, Y6, Y2
-	VFMADD213PS  constantsAVX2<>+864(SB), Y4, Y1
-	VSUBPS       Y6, Y10, Y7
-	VFMADD213PS  constantsAVX2<>+832(SB), Y4, Y1
-	VMULPS       Y1, Y2, Y4
-	VXORPS       constantsAVX2<>+1024(SB), Y4, Y1
-	VBLENDVPS    Y12, Y1, Y4, Y2
-	VSUBPS       Y5, Y2, Y1
-	VADDPS       Y8, Y1, Y2
-	VDIVPS       Y2, Y7, Y1
-	VANDPS       constantsAVX2<>+512(SB), Y2, Y4
-	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y4, Y5
-	VORPS        Y5, Y9, Y4
-	VSUBPS       1344(BX), Y1, Y5
-	VMULPS       Y3, Y5, Y1
-	VBLENDVPS    Y4, Y11, Y1, Y3
-	VMAXPS       constantsAVX2<>+0(SB), Y3, Y1
-	VMINPS       Y0, Y1, Y3
-	VMULPS       1312(BX), Y3, Y1
-	VSUBPS       Y3, Y0, Y4
-	VMOVUPS      1280(BX), Y3
-	VFMADD213PS  Y1, Y3, Y4
-	VDIVPS       Y4, Y1, Y3
-	VMOVUPS      1248(BX), Y1
-	VFMADD213PS  1216(BX), Y1, Y3
-	VMAXPS       Y0, Y3, Y1
-	VMINPS       160(BX), Y1, Y3
-	VPSUBD       Y0, Y3, Y1
-	VPSRAD       $0x10, Y1, Y3
-	VPSLLD       $0x07, Y1, Y4
+	VMULPS       Y14, Y6, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y14, Y1
+	VFMADD213PS  constantsAVX2<>+640(SB), Y3, Y0
+	VFMADD213PS  constantsAVX2<>+864(SB), Y14, Y1
+	VFMADD213PS  constantsAVX2<>+608(SB), Y3, Y0
+	VFMADD213PS  constantsAVX2<>+832(SB), Y14, Y1
+	VFMADD213PS  Y13, Y3, Y0
+	VMOVUPS      constantsAVX2<>+928(SB), Y3
+	VFMADD231PS  constantsAVX2<>+960(SB), Y5, Y3
+	VMULPS       Y1, Y2, Y12
+	VDIVPS       Y4, Y13, Y1
+	VPADDD       Y9, Y0, Y2
+	VFMADD213PS  constantsAVX2<>+896(SB), Y5, Y3
+	VANDNPS      Y2, Y11, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y4, Y2
+	VMULPS       constantsAVX2<>+544(SB), Y0, Y4
+	VXORPS       constantsAVX2<>+1024(SB), Y12, Y0
+	VCMPPS       $0x11, constantsAVX2<>+128(SB), Y2, Y9
+	VBLENDVPS    Y7, Y0, Y12, Y2
+	VMULPS       Y5, Y4, Y0
+	VFMADD213PS  constantsAVX2<>+864(SB), Y5, Y3
+	VSUBPS       Y4, Y6, Y7
+	VFMADD213PS  constantsAVX2<>+832(SB), Y5, Y3
+	VMULPS       Y3, Y0, Y4
+	VXORPS       constantsAVX2<>+1024(SB), Y4, Y0
+	VBLENDVPS    Y15, Y0, Y4, Y3
+	VSUBPS       Y2, Y3, Y0
+	VADDPS       Y8, Y0, Y2
+	VDIVPS       Y2, Y7, Y0
+	VANDPS       constantsAVX2<>+512(SB), Y2, Y3
+	VCMPPS       $0x11, constantsAVX2<>+1248(SB), Y3, Y4
+	VORPS        Y4, Y9, Y3
+	VSUBPS       1216(BX), Y0, Y4
+	VMULPS       Y1, Y4, Y0
+	VBLENDVPS    Y3, Y10, Y0, Y1
+	VMAXPS       constantsAVX2<>+0(SB), Y1, Y0
+	VMINPS       Y13, Y0, Y1
+	VMULPS       1184(BX), Y1, Y0
+	VSUBPS       Y1, Y13, Y3
+	VMOVUPS      1152(BX), Y1
+	VFMADD213PS  Y0, Y1, Y3
+	VDIVPS       Y3, Y0, Y1
+	VMOVUPS      1120(BX), Y0
+	VFMADD213PS  1088(BX), Y0, Y1
+	VMAXPS       Y13, Y1, Y0
+	VMINPS       160(BX), Y0, Y1
+	VPSUBD       Y13, Y1, Y0
+	VPSRAD       $0x10, Y0, Y1
+	VPSLLD       $0x07, Y0, Y3
 	MOVQ         40(SI), DX
-	VMOVUPS      Y3, (DX)(AX*4)
-	VPAND        constantsAVX2<>+1184(SB), Y4, Y1
-	VPOR         Y0, Y1, Y3
-	VSUBPS       Y0, Y3, Y1
-	VMULPS       Y1, Y2, Y0
-	VSUBPS       Y0, Y2, Y1
-	MOVQ         48(SI), DX
 	VMOVUPS      Y1, (DX)(AX*4)
-	MOVQ         56(SI), DX
+	VPAND        constantsAVX2<>+1184(SB), Y3, Y0
+	VPOR         Y13, Y0, Y1
+	VSUBPS       Y13, Y1, Y0
+	VMULPS       Y0, Y2, Y1
+	VSUBPS       Y1, Y2, Y0
+	MOVQ         48(SI), DX
 	VMOVUPS      Y0, (DX)(AX*4)
+	MOVQ         56(SI), DX
+	VMOVUPS      Y1, (DX)(AX*4)
 	ADDQ         $0x08, AX
 	JMP          single
 
@@ -10480,392 +10474,392 @@ several:
 	VMOVUPS           64(R10)(AX*4), Z1
 	VMOVUPS           (R11)(AX*4), Z2
 	VMOVUPS           64(R11)(AX*4), Z3
-	VMOVUPS           64(BX), Z4
-	VFMADD231PS.BCST  4(DI), Z2, Z4
-	VMOVUPS           64(BX), Z5
-	VFMADD231PS.BCST  4(DI), Z3, Z5
-	VMOVUPS           128(BX), Z6
-	VFNMADD231PS.BCST 4(DI), Z0, Z6
-	VMOVUPS           128(BX), Z7
-	VFNMADD231PS.BCST 4(DI), Z1, Z7
-	VMOVUPS           (R12)(AX*4), Z8
-	VMOVUPS           64(R12)(AX*4), Z9
-	VMOVUPS           (R13)(AX*4), Z10
-	VMOVUPS           64(R13)(AX*4), Z11
+	VMOVUPS           (R12)(AX*4), Z4
+	VMOVUPS           64(R12)(AX*4), Z5
+	VMOVUPS           (R13)(AX*4), Z6
+	VMOVUPS           64(R13)(AX*4), Z7
+	VMOVUPS           64(BX), Z8
+	VFMADD231PS.BCST  4(DI), Z2, Z8
+	VMOVUPS           64(BX), Z9
+	VFMADD231PS.BCST  4(DI), Z3, Z9
+	VMOVUPS           128(BX), Z10
+	VFNMADD231PS.BCST 4(DI), Z0, Z10
+	VMOVUPS           128(BX), Z11
+	VFNMADD231PS.BCST 4(DI), Z1, Z11
 	VMOVUPS           64(BX), Z12
-	VFMADD231PS.BCST  4(DI), Z10, Z12
+	VFMADD231PS.BCST  4(DI), Z6, Z12
 	VMOVUPS           64(BX), Z13
-	VFMADD231PS.BCST  4(DI), Z11, Z13
-	VFMADD231PS.BCST  (DI), Z0, Z4
-	VFMADD231PS.BCST  (DI), Z1, Z5
-	VFMADD231PS.BCST  (DI), Z2, Z6
-	VFMADD231PS.BCST  (DI), Z3, Z7
-	VMOVUPS           128(BX), Z0
-	VFNMADD231PS.BCST 4(DI), Z8, Z0
-	VMOVUPS           128(BX), Z1
-	VFNMADD231PS.BCST 4(DI), Z9, Z1
-	VFMADD231PS.BCST  (DI), Z8, Z12
-	VFMADD231PS.BCST  (DI), Z9, Z13
-	VBROADCASTSS      8(R14), Z2
-	VSUBPS            Z4, Z2, Z3
-	VSUBPS            Z5, Z2, Z8
-	VMAXPS            Z2, Z4, Z9
-	VMAXPS            Z2, Z5, Z14
-	VFMADD231PS.BCST  (DI), Z10, Z0
-	VFMADD231PS.BCST  (DI), Z11, Z1
-	VANDPS.BCST       84(R14), Z3, Z10
-	VANDPS.BCST       84(R14), Z8, Z3
-	VSUBPS            Z4, Z12, Z8
-	VSUBPS            Z5, Z13, Z11
-	VMINPS.BCST       16(DI), Z9, Z15
-	VMINPS.BCST       16(DI), Z14, Z9
-	VMAXPS            Z2, Z12, Z14
-	VMAXPS            Z2, Z13, Z16
-	VANDPS.BCST       84(R14), Z8, Z17
-	VANDPS.BCST       84(R14), Z11, Z8
-	VMAXPS.BCST       164(R14), Z17, Z11
-	VMAXPS.BCST       164(R14), Z8, Z17
-	VDIVPS            Z11, Z10, Z8
-	VDIVPS            Z17, Z3, Z10
-	VSUBPS            Z6, Z0, Z3
-	VSUBPS            Z7, Z1, Z11
-	VMINPS.BCST       16(DI), Z14, Z17
-	VMINPS.BCST       16(DI), Z16, Z14
-	VPSUBD            Z2, Z15, Z16
-	VPSUBD            Z2, Z9, Z18
-	VPSRAD            $0x13, Z16, Z19
-	VPSRAD            $0x13, Z18, Z20
-	VPSLLD            $0x04, Z16, Z21
-	VPSLLD            $0x04, Z18, Z16
-	VPANDD.BCST       168(R14), Z21, Z18
-	VPANDD.BCST       168(R14), Z16, Z21
-	VPORD             Z2, Z18, Z16
-	VPORD             Z2, Z21, Z18
-	VSUBPS            Z2, Z16, Z21
-	VSUBPS            Z2, Z18, Z16
-	VPBROADCASTD      X19, Z18
-	VPBROADCASTD      X20, Z22
-	VPSUBD.BCST       48(R14), Z18, Z23
-	VPSUBD.BCST       48(R14), Z22, Z18
-	VPMAXSD.BCST      (R14), Z23, Z22
-	VPMAXSD.BCST      (R14), Z18, Z23
-	VPMINSD.BCST      24(DI), Z22, Z18
-	VPMINSD.BCST      24(DI), Z23, Z22
-	VMINPS            Z2, Z8, Z23
-	VMINPS            Z2, Z10, Z8
-	VFMADD213PS       Z6, Z23, Z3
-	VFMADD213PS       Z7, Z8, Z11
-	VPMINUD.BCST      20(DI), Z19, Z8
-	VPMINUD.BCST      20(DI), Z20, Z10
-	VPSUBD            Z18, Z8, Z19
-	VPSUBD            Z22, Z10, Z20
+	VFMADD231PS.BCST  4(DI), Z7, Z13
+	VMOVUPS           128(BX), Z14
+	VFNMADD231PS.BCST 4(DI), Z4, Z14
+	VMOVUPS           128(BX), Z15
+	VFNMADD231PS.BCST 4(DI), Z5, Z15
+	VFMADD231PS.BCST  (DI), Z0, Z8
+	VFMADD231PS.BCST  (DI), Z1, Z9
+	VFMADD231PS.BCST  (DI), Z2, Z10
+	VFMADD231PS.BCST  (DI), Z3, Z11
+	VFMADD231PS.BCST  (DI), Z4, Z12
+	VFMADD231PS.BCST  (DI), Z5, Z13
+	VFMADD231PS.BCST  (DI), Z6, Z14
+	VFMADD231PS.BCST  (DI), Z7, Z15
+	VSUBPS.BCST       8(R14), Z8, Z0
+	VSUBPS.BCST       8(R14), Z9, Z1
+	VMAXPS.BCST       8(R14), Z8, Z2
+	VMAXPS.BCST       8(R14), Z9, Z3
+	VSUBPS            Z8, Z12, Z4
+	VSUBPS            Z9, Z13, Z5
+	VSUBPS            Z10, Z14, Z6
+	VSUBPS            Z11, Z15, Z7
+	VANDPS.BCST       84(R14), Z0, Z16
+	VANDPS.BCST       84(R14), Z1, Z0
+	VANDPS.BCST       84(R14), Z4, Z1
+	VANDPS.BCST       84(R14), Z5, Z4
+	VMAXPS.BCST       164(R14), Z1, Z5
+	VMAXPS.BCST       164(R14), Z4, Z1
+	VDIVPS            Z5, Z16, Z4
+	VDIVPS            Z1, Z0, Z5
+	VMAXPS.BCST       8(R14), Z12, Z0
+	VMAXPS.BCST       8(R14), Z13, Z1
+	VMINPS.BCST       16(DI), Z2, Z16
+	VMINPS.BCST       16(DI), Z3, Z2
+	VMINPS.BCST       16(DI), Z0, Z3
+	VMINPS.BCST       16(DI), Z1, Z0
+	VPSUBD.BCST       8(R14), Z16, Z1
+	VPSUBD.BCST       8(R14), Z2, Z17
+	VPSRAD            $0x13, Z1, Z18
+	VPSRAD            $0x13, Z17, Z19
+	VPSLLD            $0x04, Z1, Z20
+	VPSLLD            $0x04, Z17, Z1
+	VPANDD.BCST       168(R14), Z20, Z17
+	VPANDD.BCST       168(R14), Z1, Z20
+	VPORD.BCST        8(R14), Z17, Z1
+	VPORD.BCST        8(R14), Z20, Z17
+	VSUBPS.BCST       8(R14), Z1, Z20
+	VSUBPS.BCST       8(R14), Z17, Z1
+	VPBROADCASTD      X18, Z17
+	VPBROADCASTD      X19, Z21
+	VPSUBD.BCST       48(R14), Z17, Z22
+	VPSUBD.BCST       48(R14), Z21, Z17
+	VPMAXSD.BCST      (R14), Z22, Z21
+	VPMAXSD.BCST      (R14), Z17, Z22
+	VMINPS.BCST       8(R14), Z4, Z17
+	VMINPS.BCST       8(R14), Z5, Z4
+	VFMADD213PS       Z10, Z17, Z6
+	VFMADD213PS       Z11, Z4, Z7
+	VPMINSD.BCST      24(DI), Z21, Z4
+	VPMINSD.BCST      24(DI), Z22, Z5
+	VPMINUD.BCST      20(DI), Z18, Z17
+	VPMINUD.BCST      20(DI), Z19, Z18
+	VPSUBD            Z4, Z17, Z19
+	VPSUBD            Z5, Z18, Z21
 	VPCMPUD.BCST      $0x06, 52(R14), Z19, K1
 	KORTESTW          K1, K1
 	JNE               scattered1
-	VMOVD             X18, R8
-	VMOVUPS           (R9)(R8*4), Z23
-	VMOVUPS           64(R9)(R8*4), Z24
-	VPADDD.BCST       (R14), Z19, Z25
-	VPERMI2PS         Z24, Z23, Z25
-	VPADDD.BCST       56(R14), Z19, Z26
-	VPERMI2PS         Z24, Z23, Z26
+	VMOVD             X4, R8
+	VMOVUPS           (R9)(R8*4), Z22
+	VMOVUPS           64(R9)(R8*4), Z23
+	VPADDD.BCST       (R14), Z19, Z24
+	VPERMI2PS         Z23, Z22, Z24
+	VPADDD.BCST       56(R14), Z19, Z25
+	VPERMI2PS         Z23, Z22, Z25
 
 read1:
-	VPCMPUD.BCST $0x06, 52(R14), Z20, K1
+	VPCMPUD.BCST $0x06, 52(R14), Z21, K1
 	KORTESTW     K1, K1
 	JNE          scattered2
-	VMOVD        X22, R8
-	VMOVUPS      (R9)(R8*4), Z8
-	VMOVUPS      64(R9)(R8*4), Z18
-	VPADDD.BCST  (R14), Z20, Z19
-	VPERMI2PS    Z18, Z8, Z19
-	VPADDD.BCST  56(R14), Z20, Z23
-	VPERMI2PS    Z18, Z8, Z23
+	VMOVD        X5, R8
+	VMOVUPS      (R9)(R8*4), Z4
+	VMOVUPS      64(R9)(R8*4), Z17
+	VPADDD.BCST  (R14), Z21, Z19
+	VPERMI2PS    Z17, Z4, Z19
+	VPADDD.BCST  56(R14), Z21, Z22
+	VPERMI2PS    Z17, Z4, Z22
 
 read2:
-	VPSUBD       Z2, Z17, Z8
-	VPSUBD       Z2, Z14, Z10
-	VCMPPS       $0x11, Z2, Z4, K1
-	VBLENDMPS    Z3, Z6, K1, Z18
-	VCMPPS       $0x11, Z2, Z5, K1
-	VBLENDMPS    Z11, Z7, K1, Z4
-	VCMPPS       $0x11, Z2, Z12, K1
-	VBLENDMPS    Z3, Z0, K1, Z5
-	VCMPPS       $0x11, Z2, Z13, K1
-	VBLENDMPS    Z11, Z1, K1, Z0
-	VPSRAD       $0x13, Z8, Z1
-	VPSRAD       $0x13, Z10, Z3
-	VPSLLD       $0x04, Z8, Z6
-	VPSLLD       $0x04, Z10, Z7
-	VPANDD.BCST  168(R14), Z6, Z8
-	VPANDD.BCST  168(R14), Z7, Z6
-	VPORD        Z2, Z8, Z7
-	VPORD        Z2, Z6, Z8
-	VSUBPS       Z2, Z7, Z6
-	VSUBPS       Z2, Z8, Z7
-	VPBROADCASTD X1, Z8
-	VPBROADCASTD X3, Z10
-	VPSUBD.BCST  48(R14), Z8, Z11
-	VPSUBD.BCST  48(R14), Z10, Z8
-	VPMAXSD.BCST (R14), Z11, Z10
-	VPMAXSD.BCST (R14), Z8, Z11
-	VPMINSD.BCST 24(DI), Z10, Z8
-	VPMINSD.BCST 24(DI), Z11, Z10
-	VPMINUD.BCST 20(DI), Z1, Z11
-	VPMINUD.BCST 20(DI), Z3, Z1
-	VPSUBD       Z8, Z11, Z3
-	VPSUBD       Z10, Z1, Z12
-	VPCMPUD.BCST $0x06, 52(R14), Z3, K1
+	VCMPPS.BCST  $0x11, 8(R14), Z8, K1
+	VBLENDMPS    Z6, Z10, K1, Z4
+	VCMPPS.BCST  $0x11, 8(R14), Z9, K1
+	VBLENDMPS    Z7, Z11, K1, Z5
+	VCMPPS.BCST  $0x11, 8(R14), Z12, K1
+	VBLENDMPS    Z6, Z14, K1, Z8
+	VCMPPS.BCST  $0x11, 8(R14), Z13, K1
+	VBLENDMPS    Z7, Z15, K1, Z6
+	VPSUBD.BCST  8(R14), Z3, Z7
+	VPSUBD.BCST  8(R14), Z0, Z9
+	VPSRAD       $0x13, Z7, Z10
+	VPSRAD       $0x13, Z9, Z11
+	VPSLLD       $0x04, Z7, Z12
+	VPSLLD       $0x04, Z9, Z7
+	VPANDD.BCST  168(R14), Z12, Z9
+	VPANDD.BCST  168(R14), Z7, Z12
+	VPORD.BCST   8(R14), Z9, Z7
+	VPORD.BCST   8(R14), Z12, Z9
+	VSUBPS.BCST  8(R14), Z7, Z12
+	VSUBPS.BCST  8(R14), Z9, Z7
+	VPBROADCASTD X10, Z9
+	VPBROADCASTD X11, Z13
+	VPSUBD.BCST  48(R14), Z9, Z14
+	VPSUBD.BCST  48(R14), Z13, Z9
+	VPMAXSD.BCST (R14), Z14, Z13
+	VPMAXSD.BCST (R14), Z9, Z14
+	VPMINSD.BCST 24(DI), Z13, Z9
+	VPMINSD.BCST 24(DI), Z14, Z13
+	VPMINUD.BCST 20(DI), Z10, Z14
+	VPMINUD.BCST 20(DI), Z11, Z10
+	VPSUBD       Z9, Z14, Z11
+	VPSUBD       Z13, Z10, Z15
+	VPCMPUD.BCST $0x06, 52(R14), Z11, K1
 	KORTESTW     K1, K1
 	JNE          scattered3
-	VMOVD        X8, R8
-	VMOVUPS      (R9)(R8*4), Z13
-	VMOVUPS      64(R9)(R8*4), Z20
-	VPADDD.BCST  (R14), Z3, Z22
-	VPERMI2PS    Z20, Z13, Z22
-	VPADDD.BCST  56(R14), Z3, Z24
-	VPERMI2PS    Z20, Z13, Z24
+	VMOVD        X9, R8
+	VMOVUPS      (R9)(R8*4), Z17
+	VMOVUPS      64(R9)(R8*4), Z18
+	VPADDD.BCST  (R14), Z11, Z21
+	VPERMI2PS    Z18, Z17, Z21
+	VPADDD.BCST  56(R14), Z11, Z23
+	VPERMI2PS    Z18, Z17, Z23
 
 read3:
-	VPCMPUD.BCST $0x06, 52(R14), Z12, K1
+	VPCMPUD.BCST $0x06, 52(R14), Z15, K1
 	KORTESTW     K1, K1
 	JNE          scattered4
-	VMOVD        X10, R8
-	VMOVUPS      (R9)(R8*4), Z3
-	VMOVUPS      64(R9)(R8*4), Z8
-	VPADDD.BCST  (R14), Z12, Z11
-	VPERMI2PS    Z8, Z3, Z11
-	VPADDD.BCST  56(R14), Z12, Z13
-	VPERMI2PS    Z8, Z3, Z13
+	VMOVD        X13, R8
+	VMOVUPS      (R9)(R8*4), Z9
+	VMOVUPS      64(R9)(R8*4), Z11
+	VPADDD.BCST  (R14), Z15, Z14
+	VPERMI2PS    Z11, Z9, Z14
+	VPADDD.BCST  56(R14), Z15, Z17
+	VPERMI2PS    Z11, Z9, Z17
 
 read4:
-	VSUBPS            Z25, Z26, Z1
-	VSUBPS            Z19, Z23, Z3
-	VFMADD231PS       Z21, Z1, Z25
-	VFMADD231PS       Z16, Z3, Z19
-	VDIVPS            Z25, Z18, Z1
-	VDIVPS            Z19, Z4, Z3
-	VSUBPS            Z22, Z24, Z4
-	VSUBPS            Z11, Z13, Z8
-	VFMADD231PS       Z6, Z4, Z22
-	VFMADD231PS       Z7, Z8, Z11
-	VMULPS            Z1, Z1, Z4
-	VMULPS            Z3, Z3, Z6
-	VANDPS.BCST       84(R14), Z1, Z7
-	VANDPS.BCST       84(R14), Z3, Z8
-	VDIVPS            Z22, Z5, Z10
-	VDIVPS            Z11, Z0, Z5
-	VMULPS.BCST       92(R14), Z4, Z0
-	VMULPS.BCST       92(R14), Z6, Z4
-	VBROADCASTSS      120(R14), Z6
-	VFMADD213PS       Z2, Z6, Z7
-	VFMADD213PS       Z2, Z6, Z8
+	VSUBPS            Z24, Z25, Z9
+	VSUBPS            Z19, Z22, Z10
+	VFMADD231PS       Z20, Z9, Z24
+	VFMADD231PS       Z1, Z10, Z19
+	VDIVPS            Z24, Z4, Z1
+	VDIVPS            Z19, Z5, Z4
+	VSUBPS            Z21, Z23, Z5
+	VSUBPS            Z14, Z17, Z9
+	VFMADD231PS       Z12, Z5, Z21
+	VFMADD231PS       Z7, Z9, Z14
+	VMULPS            Z1, Z1, Z5
+	VMULPS            Z4, Z4, Z7
+	VANDPS.BCST       84(R14), Z1, Z9
+	VANDPS.BCST       84(R14), Z4, Z10
+	VDIVPS            Z21, Z8, Z11
+	VDIVPS            Z14, Z6, Z8
+	VMULPS.BCST       92(R14), Z5, Z6
+	VMULPS.BCST       92(R14), Z7, Z5
+	VBROADCASTSS      120(R14), Z7
+	VFMADD213PS.BCST  8(R14), Z7, Z9
+	VFMADD213PS.BCST  8(R14), Z7, Z10
 	VCMPPS.BCST       $0x1e, (R14), Z1, K1
 	VBROADCASTSS      (R14), Z12
 	VBLENDMPS.BCST    172(R14), Z12, K1, Z13
-	VCMPPS.BCST       $0x1e, (R14), Z3, K1
-	VBLENDMPS.BCST    172(R14), Z12, K1, Z16
-	VADDPS.BCST       16(R14), Z0, Z18
-	VADDPS.BCST       16(R14), Z4, Z20
-	VADDPS            Z2, Z13, Z21
-	VADDPS            Z2, Z16, Z23
-	VRNDSCALEPS       $0x09, Z18, Z24
-	VRNDSCALEPS       $0x09, Z20, Z18
-	VDIVPS            Z7, Z2, Z20
-	VDIVPS            Z8, Z2, Z7
-	VSUBPS            Z24, Z0, Z8
-	VSUBPS            Z18, Z4, Z26
-	VCVTTPS2DQ        Z24, Z27
-	VCVTTPS2DQ        Z18, Z24
-	VBROADCASTSS      104(R14), Z18
-	VFMADD231PS.BCST  108(R14), Z8, Z18
+	VCMPPS.BCST       $0x1e, (R14), Z4, K1
+	VBLENDMPS.BCST    172(R14), Z12, K1, Z15
+	VADDPS.BCST       16(R14), Z6, Z17
+	VADDPS.BCST       16(R14), Z5, Z18
+	VADDPS.BCST       8(R14), Z13, Z20
+	VADDPS.BCST       8(R14), Z15, Z22
+	VRNDSCALEPS       $0x09, Z17, Z23
+	VRNDSCALEPS       $0x09, Z18, Z17
+	VBROADCASTSS      8(R14), Z18
+	VDIVPS            Z9, Z18, Z25
+	VDIVPS            Z10, Z18, Z9
+	VSUBPS            Z23, Z6, Z10
+	VSUBPS            Z17, Z5, Z26
+	VCVTTPS2DQ        Z23, Z27
+	VCVTTPS2DQ        Z17, Z23
+	VBROADCASTSS      104(R14), Z17
+	VFMADD231PS.BCST  108(R14), Z10, Z17
 	VBROADCASTSS      104(R14), Z28
 	VFMADD231PS.BCST  108(R14), Z26, Z28
 	VPSLLD            $0x17, Z27, Z29
-	VPSLLD            $0x17, Z24, Z27
-	VMULPS            Z10, Z10, Z24
-	VMULPS            Z5, Z5, Z30
-	VCMPPS.BCST       $0x1e, (R14), Z10, K1
-	VBLENDMPS         Z21, Z13, K1, Z31
-	VANDPS.BCST       84(R14), Z10, Z13
-	VCMPPS.BCST       $0x1e, (R14), Z5, K1
-	VBLENDMPS         Z23, Z16, K1, Z21
-	VANDPS.BCST       84(R14), Z5, Z16
-	VFMADD213PS.BCST  100(R14), Z8, Z18
+	VPSLLD            $0x17, Z23, Z27
+	VMULPS            Z11, Z11, Z23
+	VMULPS            Z8, Z8, Z30
+	VCMPPS.BCST       $0x1e, (R14), Z11, K1
+	VBLENDMPS         Z20, Z13, K1, Z31
+	VANDPS.BCST       84(R14), Z11, Z13
+	VCMPPS.BCST       $0x1e, (R14), Z8, K1
+	VBLENDMPS         Z22, Z15, K1, Z20
+	VANDPS.BCST       84(R14), Z8, Z15
+	VFMADD213PS.BCST  100(R14), Z10, Z17
 	VFMADD213PS.BCST  100(R14), Z26, Z28
-	VMULPS.BCST       92(R14), Z24, Z23
-	VMULPS.BCST       92(R14), Z30, Z24
-	VFMADD213PS       Z2, Z6, Z13
-	VFMADD213PS       Z2, Z6, Z16
-	VFMADD213PS.BCST  96(R14), Z8, Z18
+	VMULPS.BCST       92(R14), Z23, Z22
+	VMULPS.BCST       92(R14), Z30, Z23
+	VFMADD213PS       Z18, Z7, Z13
+	VFMADD213PS       Z18, Z7, Z15
+	VFMADD213PS.BCST  96(R14), Z10, Z17
 	VFMADD213PS.BCST  96(R14), Z26, Z28
-	VDIVPS            Z13, Z2, Z6
-	VDIVPS            Z16, Z2, Z13
-	VFMADD213PS       Z2, Z8, Z18
-	VFMADD213PS       Z2, Z26, Z28
-	VBROADCASTSS      136(R14), Z8
-	VFMADD231PS.BCST  140(R14), Z20, Z8
-	VBROADCASTSS      136(R14), Z16
-	VFMADD231PS.BCST  140(R14), Z7, Z16
-	VPADDD            Z29, Z18, Z26
-	VPADDD            Z27, Z28, Z18
-	VCMPPS.BCST       $0x11, 112(R14), Z0, K1
+	VDIVPS            Z13, Z18, Z7
+	VDIVPS            Z15, Z18, Z13
+	VFMADD213PS       Z18, Z10, Z17
+	VFMADD213PS       Z18, Z26, Z28
+	VBROADCASTSS      136(R14), Z10
+	VFMADD231PS.BCST  140(R14), Z25, Z10
+	VBROADCASTSS      136(R14), Z15
+	VFMADD231PS.BCST  140(R14), Z9, Z15
+	VPADDD            Z29, Z17, Z26
+	VPADDD            Z27, Z28, Z17
+	VCMPPS.BCST       $0x11, 112(R14), Z6, K1
 	VBLENDMPS         Z12, Z26, K1, Z27
-	VCMPPS.BCST       $0x11, 112(R14), Z4, K1
-	VBLENDMPS         Z12, Z18, K1, Z0
-	VMULPS.BCST       88(R14), Z27, Z4
-	VMULPS.BCST       88(R14), Z0, Z18
-	VFMADD213PS.BCST  132(R14), Z20, Z8
-	VFMADD213PS.BCST  132(R14), Z7, Z16
-	VADDPS.BCST       16(R14), Z23, Z0
-	VADDPS.BCST       16(R14), Z24, Z26
-	VMULPS            Z20, Z4, Z27
-	VMULPS            Z7, Z18, Z28
-	VSUBPS            Z15, Z17, Z29
-	VSUBPS            Z9, Z14, Z17
-	VRNDSCALEPS       $0x09, Z0, Z14
-	VRNDSCALEPS       $0x09, Z26, Z0
-	VFMADD213PS.BCST  128(R14), Z20, Z8
-	VFMADD213PS.BCST  128(R14), Z7, Z16
-	VFMADD213PS.BCST  124(R14), Z20, Z8
-	VFMADD213PS.BCST  124(R14), Z7, Z16
-	VSUBPS            Z14, Z23, Z7
-	VSUBPS            Z0, Z24, Z20
-	VCVTTPS2DQ        Z14, Z26
-	VCVTTPS2DQ        Z0, Z14
-	VMULPS            Z8, Z27, Z0
-	VMULPS            Z16, Z28, Z8
-	VBROADCASTSS      104(R14), Z16
-	VFMADD231PS.BCST  108(R14), Z7, Z16
+	VCMPPS.BCST       $0x11, 112(R14), Z5, K1
+	VBLENDMPS         Z12, Z17, K1, Z6
+	VMULPS.BCST       88(R14), Z27, Z5
+	VMULPS.BCST       88(R14), Z6, Z17
+	VFMADD213PS.BCST  132(R14), Z25, Z10
+	VFMADD213PS.BCST  132(R14), Z9, Z15
+	VADDPS.BCST       16(R14), Z22, Z6
+	VADDPS.BCST       16(R14), Z23, Z26
+	VMULPS            Z25, Z5, Z27
+	VMULPS            Z9, Z17, Z28
+	VSUBPS            Z16, Z3, Z29
+	VSUBPS            Z2, Z0, Z3
+	VRNDSCALEPS       $0x09, Z6, Z0
+	VRNDSCALEPS       $0x09, Z26, Z6
+	VFMADD213PS.BCST  128(R14), Z25, Z10
+	VFMADD213PS.BCST  128(R14), Z9, Z15
+	VFMADD213PS.BCST  124(R14), Z25, Z10
+	VFMADD213PS.BCST  124(R14), Z9, Z15
+	VSUBPS            Z0, Z22, Z9
+	VSUBPS            Z6, Z23, Z25
+	VCVTTPS2DQ        Z0, Z26
+	VCVTTPS2DQ        Z6, Z0
+	VMULPS            Z10, Z27, Z6
+	VMULPS            Z15, Z28, Z10
+	VBROADCASTSS      104(R14), Z15
+	VFMADD231PS.BCST  108(R14), Z9, Z15
 	VBROADCASTSS      104(R14), Z27
-	VFMADD231PS.BCST  108(R14), Z20, Z27
+	VFMADD231PS.BCST  108(R14), Z25, Z27
 	VPSLLD            $0x17, Z26, Z28
-	VPSLLD            $0x17, Z14, Z26
-	VFMADD213PS.BCST  100(R14), Z7, Z16
-	VFMADD213PS.BCST  100(R14), Z20, Z27
-	VFMADD213PS.BCST  96(R14), Z7, Z16
-	VFMADD213PS.BCST  96(R14), Z20, Z27
-	VFMADD213PS       Z2, Z7, Z16
-	VFMADD213PS       Z2, Z20, Z27
-	VBROADCASTSS      136(R14), Z7
-	VFMADD231PS.BCST  140(R14), Z6, Z7
-	VBROADCASTSS      136(R14), Z14
-	VFMADD231PS.BCST  140(R14), Z13, Z14
-	VPADDD            Z28, Z16, Z20
-	VPADDD            Z26, Z27, Z16
+	VPSLLD            $0x17, Z0, Z26
+	VFMADD213PS.BCST  100(R14), Z9, Z15
+	VFMADD213PS.BCST  100(R14), Z25, Z27
+	VFMADD213PS.BCST  96(R14), Z9, Z15
+	VFMADD213PS.BCST  96(R14), Z25, Z27
+	VFMADD213PS       Z18, Z9, Z15
+	VFMADD213PS       Z18, Z25, Z27
+	VBROADCASTSS      136(R14), Z0
+	VFMADD231PS.BCST  140(R14), Z7, Z0
+	VBROADCASTSS      136(R14), Z9
+	VFMADD231PS.BCST  140(R14), Z13, Z9
+	VPADDD            Z28, Z15, Z25
+	VPADDD            Z26, Z27, Z15
+	VCMPPS.BCST       $0x11, 112(R14), Z22, K1
+	VBLENDMPS         Z12, Z25, K1, Z26
 	VCMPPS.BCST       $0x11, 112(R14), Z23, K1
-	VBLENDMPS         Z12, Z20, K1, Z26
-	VCMPPS.BCST       $0x11, 112(R14), Z24, K1
-	VBLENDMPS         Z12, Z16, K1, Z20
+	VBLENDMPS         Z12, Z15, K1, Z22
 	VMULPS.BCST       88(R14), Z26, Z12
-	VMULPS.BCST       88(R14), Z20, Z16
-	VFMADD213PS.BCST  132(R14), Z6, Z7
-	VFMADD213PS.BCST  132(R14), Z13, Z14
-	VXORPS.BCST       148(R14), Z0, Z20
-	VXORPS.BCST       148(R14), Z8, Z23
-	VMULPS            Z6, Z12, Z24
-	VMULPS            Z13, Z16, Z26
+	VMULPS.BCST       88(R14), Z22, Z15
+	VFMADD213PS.BCST  132(R14), Z7, Z0
+	VFMADD213PS.BCST  132(R14), Z13, Z9
+	VXORPS.BCST       148(R14), Z6, Z22
+	VXORPS.BCST       148(R14), Z10, Z23
+	VMULPS            Z7, Z12, Z25
+	VMULPS            Z13, Z15, Z26
 	VCMPPS.BCST       $0x1e, (R14), Z1, K1
-	VBLENDMPS         Z20, Z0, K1, Z27
-	VCMPPS.BCST       $0x1e, (R14), Z3, K1
-	VBLENDMPS         Z23, Z8, K1, Z0
-	VSUBPS            Z1, Z10, Z8
-	VSUBPS            Z3, Z5, Z20
-	VFMADD213PS.BCST  128(R14), Z6, Z7
-	VFMADD213PS.BCST  128(R14), Z13, Z14
-	VSUBPS            Z12, Z4, Z23
-	VSUBPS            Z16, Z18, Z4
-	VDIVPS            Z8, Z2, Z12
-	VDIVPS            Z20, Z2, Z16
-	VFMADD213PS.BCST  124(R14), Z6, Z7
-	VFMADD213PS.BCST  124(R14), Z13, Z14
-	VANDPS.BCST       84(R14), Z8, Z6
-	VANDPS.BCST       84(R14), Z20, Z13
-	VCMPPS.BCST       $0x11, 16(R14), Z6, K1
-	VPMOVM2D          K1, Z18
+	VBLENDMPS         Z22, Z6, K1, Z27
+	VCMPPS.BCST       $0x1e, (R14), Z4, K1
+	VBLENDMPS         Z23, Z10, K1, Z6
+	VSUBPS            Z1, Z11, Z10
+	VSUBPS            Z4, Z8, Z22
+	VFMADD213PS.BCST  128(R14), Z7, Z0
+	VFMADD213PS.BCST  128(R14), Z13, Z9
+	VSUBPS            Z12, Z5, Z23
+	VSUBPS            Z15, Z17, Z5
+	VDIVPS            Z10, Z18, Z12
+	VDIVPS            Z22, Z18, Z15
+	VFMADD213PS.BCST  124(R14), Z7, Z0
+	VFMADD213PS.BCST  124(R14), Z13, Z9
+	VANDPS.BCST       84(R14), Z10, Z7
+	VANDPS.BCST       84(R14), Z22, Z13
+	VCMPPS.BCST       $0x11, 16(R14), Z7, K1
+	VPMOVM2D          K1, Z17
 	VCMPPS.BCST       $0x11, 16(R14), Z13, K1
-	VPMOVM2D          K1, Z6
-	VMULPS            Z7, Z24, Z13
-	VMULPS            Z14, Z26, Z7
-	VADDPS            Z10, Z1, Z14
-	VADDPS            Z5, Z3, Z24
+	VPMOVM2D          K1, Z7
+	VMULPS            Z0, Z25, Z13
+	VMULPS            Z9, Z26, Z0
+	VADDPS            Z11, Z1, Z9
+	VADDPS            Z8, Z4, Z25
 	VXORPS.BCST       148(R14), Z13, Z26
-	VXORPS.BCST       148(R14), Z7, Z28
-	VCMPPS.BCST       $0x1e, (R14), Z10, K1
+	VXORPS.BCST       148(R14), Z0, Z28
+	VCMPPS.BCST       $0x1e, (R14), Z11, K1
 	VBLENDMPS         Z26, Z13, K1, Z30
-	VCMPPS.BCST       $0x1e, (R14), Z5, K1
-	VBLENDMPS         Z28, Z7, K1, Z10
-	VSUBPS            Z27, Z30, Z5
-	VSUBPS            Z0, Z10, Z7
-	VMULPS            Z8, Z14, Z0
-	VMULPS            Z20, Z24, Z8
-	VADDPS            Z31, Z5, Z10
-	VADDPS            Z21, Z7, Z5
-	VBROADCASTSS      180(R14), Z7
-	VFNMADD213PS.BCST 16(R14), Z7, Z0
-	VFNMADD213PS.BCST 16(R14), Z8, Z7
-	VDIVPS            Z10, Z23, Z8
-	VDIVPS            Z5, Z4, Z13
-	VANDPS.BCST       84(R14), Z10, Z4
-	VANDPS.BCST       84(R14), Z5, Z14
-	VCMPPS.BCST       $0x11, 176(R14), Z4, K1
+	VCMPPS.BCST       $0x1e, (R14), Z8, K1
+	VBLENDMPS         Z28, Z0, K1, Z11
+	VSUBPS            Z27, Z30, Z0
+	VSUBPS            Z6, Z11, Z8
+	VMULPS            Z10, Z9, Z6
+	VMULPS            Z22, Z25, Z9
+	VADDPS            Z31, Z0, Z10
+	VADDPS            Z20, Z8, Z0
+	VBROADCASTSS      180(R14), Z8
+	VFNMADD213PS.BCST 16(R14), Z8, Z6
+	VFNMADD213PS.BCST 16(R14), Z9, Z8
+	VDIVPS            Z10, Z23, Z9
+	VDIVPS            Z0, Z5, Z11
+	VANDPS.BCST       84(R14), Z10, Z5
+	VANDPS.BCST       84(R14), Z0, Z13
+	VCMPPS.BCST       $0x11, 176(R14), Z5, K1
 	VPMOVM2D          K1, Z20
-	VCMPPS.BCST       $0x11, 176(R14), Z14, K1
-	VPMOVM2D          K1, Z4
-	VORPS             Z20, Z18, Z14
-	VORPS             Z4, Z6, Z18
-	VSUBPS            Z1, Z8, Z4
-	VSUBPS            Z3, Z13, Z1
-	VMULPS            Z12, Z4, Z3
-	VMULPS            Z16, Z1, Z4
-	VPMOVD2M          Z14, K1
-	VBLENDMPS         Z0, Z3, K1, Z1
-	VPMOVD2M          Z18, K1
-	VBLENDMPS         Z7, Z4, K1, Z0
-	VMAXPS.BCST       (R14), Z1, Z3
-	VMAXPS.BCST       (R14), Z0, Z1
-	VMINPS            Z2, Z3, Z0
-	VMINPS            Z2, Z1, Z3
-	VMULPS            Z25, Z0, Z1
-	VMULPS            Z19, Z3, Z4
-	VSUBPS            Z0, Z2, Z6
-	VSUBPS            Z3, Z2, Z0
-	VFMADD213PS       Z1, Z6, Z22
-	VFMADD213PS       Z4, Z0, Z11
-	VDIVPS            Z22, Z1, Z0
-	VDIVPS            Z11, Z4, Z1
-	VFMADD231PS       Z0, Z29, Z15
-	VFMADD231PS       Z1, Z17, Z9
-	VMAXPS            Z2, Z15, Z0
-	VMAXPS            Z2, Z9, Z1
-	VMINPS.BCST       16(DI), Z0, Z3
-	VMINPS.BCST       16(DI), Z1, Z0
-	VPSUBD            Z2, Z3, Z1
-	VPSUBD            Z2, Z0, Z3
-	VPSRAD            $0x10, Z1, Z0
-	VPSRAD            $0x10, Z3, Z4
-	VPSLLD            $0x07, Z1, Z6
-	VPSLLD            $0x07, Z3, Z1
-	VPANDD.BCST       168(R14), Z6, Z3
-	VPANDD.BCST       168(R14), Z1, Z6
-	VPORD             Z2, Z3, Z1
-	VPORD             Z2, Z6, Z3
-	VSUBPS            Z2, Z1, Z6
-	VSUBPS            Z2, Z3, Z1
+	VCMPPS.BCST       $0x11, 176(R14), Z13, K1
+	VPMOVM2D          K1, Z5
+	VORPS             Z20, Z17, Z13
+	VORPS             Z5, Z7, Z17
+	VSUBPS            Z1, Z9, Z5
+	VSUBPS            Z4, Z11, Z1
+	VMULPS            Z12, Z5, Z4
+	VMULPS            Z15, Z1, Z5
+	VPMOVD2M          Z13, K1
+	VBLENDMPS         Z6, Z4, K1, Z1
+	VPMOVD2M          Z17, K1
+	VBLENDMPS         Z8, Z5, K1, Z4
+	VMAXPS.BCST       (R14), Z1, Z5
+	VMAXPS.BCST       (R14), Z4, Z1
+	VMINPS            Z18, Z5, Z4
+	VMINPS            Z18, Z1, Z5
+	VMULPS            Z24, Z4, Z1
+	VMULPS            Z19, Z5, Z6
+	VSUBPS            Z4, Z18, Z7
+	VSUBPS            Z5, Z18, Z4
+	VFMADD213PS       Z1, Z7, Z21
+	VFMADD213PS       Z6, Z4, Z14
+	VDIVPS            Z21, Z1, Z4
+	VDIVPS            Z14, Z6, Z1
+	VFMADD231PS       Z4, Z29, Z16
+	VFMADD231PS       Z1, Z3, Z2
+	VMAXPS            Z18, Z16, Z1
+	VMAXPS            Z18, Z2, Z3
+	VMINPS.BCST       16(DI), Z1, Z2
+	VMINPS.BCST       16(DI), Z3, Z1
+	VPSUBD            Z18, Z2, Z3
+	VPSUBD            Z18, Z1, Z2
+	VPSRAD            $0x10, Z3, Z1
+	VPSRAD            $0x10, Z2, Z4
+	VPSLLD            $0x07, Z3, Z5
+	VPSLLD            $0x07, Z2, Z3
+	VPANDD.BCST       168(R14), Z5, Z2
+	VPANDD.BCST       168(R14), Z3, Z5
+	VPORD             Z18, Z2, Z3
+	VPORD             Z18, Z5, Z2
+	VSUBPS            Z18, Z3, Z5
+	VSUBPS            Z18, Z2, Z3
 	MOVQ              40(SI), DX
-	VMOVUPS           Z0, (DX)(AX*4)
+	VMOVUPS           Z1, (DX)(AX*4)
 	MOVQ              40(SI), DX
 	VMOVUPS           Z4, 64(DX)(AX*4)
-	VMULPS            Z6, Z10, Z0
-	VMULPS            Z1, Z5, Z2
-	VSUBPS            Z0, Z10, Z1
-	VSUBPS            Z2, Z5, Z3
+	VMULPS            Z5, Z10, Z1
+	VMULPS            Z3, Z0, Z2
+	VSUBPS            Z1, Z10, Z3
+	VSUBPS            Z2, Z0, Z4
 	MOVQ              48(SI), DX
-	VMOVUPS           Z1, (DX)(AX*4)
+	VMOVUPS           Z3, (DX)(AX*4)
 	MOVQ              48(SI), DX
-	VMOVUPS           Z3, 64(DX)(AX*4)
+	VMOVUPS           Z4, 64(DX)(AX*4)
 	MOVQ              56(SI), DX
-	VMOVUPS           Z0, (DX)(AX*4)
+	VMOVUPS           Z1, (DX)(AX*4)
 	MOVQ              56(SI), DX
 	VMOVUPS           Z2, 64(DX)(AX*4)
 	ADDQ              $0x20, AX
@@ -10878,202 +10872,202 @@ single:
 	JGT               singleDone
 	VMOVUPS           (R10)(AX*4), Z0
 	VMOVUPS           (R11)(AX*4), Z1
-	VMOVUPS           64(BX), Z2
-	VFMADD231PS.BCST  4(DI), Z1, Z2
-	VMOVUPS           128(BX), Z3
-	VFNMADD231PS.BCST 4(DI), Z0, Z3
-	VMOVUPS           (R12)(AX*4), Z4
-	VMOVUPS           (R13)(AX*4), Z5
+	VMOVUPS           (R12)(AX*4), Z2
+	VMOVUPS           (R13)(AX*4), Z3
+	VMOVUPS           64(BX), Z4
+	VFMADD231PS.BCST  4(DI), Z1, Z4
+	VMOVUPS           128(BX), Z5
+	VFNMADD231PS.BCST 4(DI), Z0, Z5
 	VMOVUPS           64(BX), Z6
-	VFMADD231PS.BCST  4(DI), Z5, Z6
+	VFMADD231PS.BCST  4(DI), Z3, Z6
 	VMOVUPS           128(BX), Z7
-	VFNMADD231PS.BCST 4(DI), Z4, Z7
-	VFMADD231PS.BCST  (DI), Z0, Z2
-	VFMADD231PS.BCST  (DI), Z1, Z3
-	VFMADD231PS.BCST  (DI), Z4, Z6
-	VFMADD231PS.BCST  (DI), Z5, Z7
-	VBROADCASTSS      8(R14), Z0
-	VSUBPS            Z2, Z0, Z1
-	VMAXPS            Z0, Z2, Z4
-	VMINPS.BCST       16(DI), Z4, Z5
-	VSUBPS            Z2, Z6, Z4
-	VSUBPS            Z3, Z7, Z8
-	VANDPS.BCST       84(R14), Z1, Z9
-	VMAXPS            Z0, Z6, Z1
-	VPSUBD            Z0, Z5, Z10
-	VMINPS.BCST       16(DI), Z1, Z11
-	VANDPS.BCST       84(R14), Z4, Z1
-	VPSRAD            $0x13, Z10, Z4
-	VMAXPS.BCST       164(R14), Z1, Z12
-	VPSLLD            $0x04, Z10, Z1
-	VDIVPS            Z12, Z9, Z10
-	VPANDD.BCST       168(R14), Z1, Z9
-	VPBROADCASTD      X4, Z1
-	VPORD             Z0, Z9, Z12
-	VPSUBD.BCST       48(R14), Z1, Z9
-	VSUBPS            Z0, Z12, Z1
-	VPMAXSD.BCST      (R14), Z9, Z12
-	VPMINUD.BCST      20(DI), Z4, Z9
-	VPMINSD.BCST      24(DI), Z12, Z4
-	VPSUBD            Z0, Z11, Z12
-	VPSUBD            Z4, Z9, Z13
-	VPSRAD            $0x13, Z12, Z14
-	VPCMPUD.BCST      $0x06, 52(R14), Z13, K1
+	VFNMADD231PS.BCST 4(DI), Z2, Z7
+	VFMADD231PS.BCST  (DI), Z0, Z4
+	VFMADD231PS.BCST  (DI), Z1, Z5
+	VFMADD231PS.BCST  (DI), Z2, Z6
+	VFMADD231PS.BCST  (DI), Z3, Z7
+	VSUBPS.BCST       8(R14), Z4, Z0
+	VMAXPS.BCST       8(R14), Z4, Z1
+	VSUBPS            Z4, Z6, Z2
+	VSUBPS            Z5, Z7, Z3
+	VMAXPS.BCST       8(R14), Z6, Z8
+	VMINPS.BCST       16(DI), Z1, Z9
+	VANDPS.BCST       84(R14), Z0, Z1
+	VMINPS.BCST       16(DI), Z8, Z0
+	VANDPS.BCST       84(R14), Z2, Z8
+	VPSUBD.BCST       8(R14), Z9, Z2
+	VMAXPS.BCST       164(R14), Z8, Z10
+	VPSRAD            $0x13, Z2, Z8
+	VDIVPS            Z10, Z1, Z11
+	VPSLLD            $0x04, Z2, Z1
+	VPBROADCASTD      X8, Z2
+	VPANDD.BCST       168(R14), Z1, Z10
+	VPSUBD.BCST       48(R14), Z2, Z1
+	VPORD.BCST        8(R14), Z10, Z2
+	VPMAXSD.BCST      (R14), Z1, Z10
+	VSUBPS.BCST       8(R14), Z2, Z1
+	VPMINSD.BCST      24(DI), Z10, Z2
+	VPMINUD.BCST      20(DI), Z8, Z10
+	VPSUBD.BCST       8(R14), Z0, Z8
+	VPSUBD            Z2, Z10, Z12
+	VPSRAD            $0x13, Z8, Z13
+	VPCMPUD.BCST      $0x06, 52(R14), Z12, K1
 	KORTESTW          K1, K1
 	JNE               scattered5
-	VMOVD             X4, R8
-	VMOVUPS           (R9)(R8*4), Z15
-	VMOVUPS           64(R9)(R8*4), Z16
-	VPADDD.BCST       (R14), Z13, Z17
-	VPERMI2PS         Z16, Z15, Z17
-	VPADDD.BCST       56(R14), Z13, Z18
-	VPERMI2PS         Z16, Z15, Z18
+	VMOVD             X2, R8
+	VMOVUPS           (R9)(R8*4), Z14
+	VMOVUPS           64(R9)(R8*4), Z15
+	VPADDD.BCST       (R14), Z12, Z16
+	VPERMI2PS         Z15, Z14, Z16
+	VPADDD.BCST       56(R14), Z12, Z17
+	VPERMI2PS         Z15, Z14, Z17
 
 read5:
-	VPSLLD       $0x04, Z12, Z4
-	VPBROADCASTD X14, Z9
-	VPANDD.BCST  168(R14), Z4, Z12
-	VPSUBD.BCST  48(R14), Z9, Z4
-	VPORD        Z0, Z12, Z9
-	VPMAXSD.BCST (R14), Z4, Z12
-	VSUBPS       Z0, Z9, Z4
-	VPMINSD.BCST 24(DI), Z12, Z9
-	VPMINUD.BCST 20(DI), Z14, Z12
-	VSUBPS       Z5, Z11, Z13
-	VPSUBD       Z9, Z12, Z11
-	VPCMPUD.BCST $0x06, 52(R14), Z11, K1
+	VPSLLD       $0x04, Z8, Z2
+	VPBROADCASTD X13, Z8
+	VPANDD.BCST  168(R14), Z2, Z10
+	VPSUBD.BCST  48(R14), Z8, Z2
+	VPORD.BCST   8(R14), Z10, Z8
+	VPMAXSD.BCST (R14), Z2, Z10
+	VSUBPS.BCST  8(R14), Z8, Z2
+	VPMINSD.BCST 24(DI), Z10, Z8
+	VPMINUD.BCST 20(DI), Z13, Z10
+	VSUBPS       Z9, Z0, Z12
+	VPSUBD       Z8, Z10, Z0
+	VMINPS.BCST  8(R14), Z11, Z13
+	VPCMPUD.BCST $0x06, 52(R14), Z0, K1
 	KORTESTW     K1, K1
 	JNE          scattered6
-	VMOVD        X9, R8
-	VMOVUPS      (R9)(R8*4), Z14
-	VMOVUPS      64(R9)(R8*4), Z15
-	VPADDD.BCST  (R14), Z11, Z16
-	VPERMI2PS    Z15, Z14, Z16
-	VPADDD.BCST  56(R14), Z11, Z19
-	VPERMI2PS    Z15, Z14, Z19
+	VMOVD        X8, R8
+	VMOVUPS      (R9)(R8*4), Z11
+	VMOVUPS      64(R9)(R8*4), Z14
+	VPADDD.BCST  (R14), Z0, Z15
+	VPERMI2PS    Z14, Z11, Z15
+	VPADDD.BCST  56(R14), Z0, Z18
+	VPERMI2PS    Z14, Z11, Z18
 
 read6:
-	VMINPS            Z0, Z10, Z9
-	VFMADD213PS       Z3, Z9, Z8
-	VCMPPS            $0x11, Z0, Z2, K1
-	VBLENDMPS         Z8, Z3, K1, Z9
-	VCMPPS            $0x11, Z0, Z6, K1
-	VBLENDMPS         Z8, Z7, K1, Z2
-	VSUBPS            Z17, Z18, Z3
-	VFMADD231PS       Z1, Z3, Z17
-	VSUBPS            Z16, Z19, Z1
-	VDIVPS            Z17, Z9, Z3
-	VFMADD231PS       Z4, Z1, Z16
-	VDIVPS            Z16, Z2, Z1
-	VMULPS            Z3, Z3, Z2
-	VANDPS.BCST       84(R14), Z3, Z4
+	VFMADD213PS       Z5, Z13, Z3
+	VCMPPS.BCST       $0x11, 8(R14), Z4, K1
+	VBLENDMPS         Z3, Z5, K1, Z0
+	VCMPPS.BCST       $0x11, 8(R14), Z6, K1
+	VBLENDMPS         Z3, Z7, K1, Z4
+	VSUBPS            Z16, Z17, Z3
+	VFMADD231PS       Z1, Z3, Z16
+	VSUBPS            Z15, Z18, Z1
+	VDIVPS            Z16, Z0, Z3
+	VFMADD231PS       Z2, Z1, Z15
+	VDIVPS            Z15, Z4, Z0
+	VMULPS            Z3, Z3, Z1
+	VANDPS.BCST       84(R14), Z3, Z2
 	VCMPPS.BCST       $0x1e, (R14), Z3, K1
-	VBROADCASTSS      (R14), Z6
-	VBLENDMPS.BCST    172(R14), Z6, K1, Z7
-	VBROADCASTSS      120(R14), Z8
-	VFMADD213PS       Z0, Z8, Z4
-	VADDPS            Z0, Z7, Z9
-	VMULPS.BCST       92(R14), Z2, Z10
-	VADDPS.BCST       16(R14), Z10, Z2
-	VDIVPS            Z4, Z0, Z11
-	VMULPS            Z1, Z1, Z4
-	VANDPS.BCST       84(R14), Z1, Z12
-	VCMPPS.BCST       $0x1e, (R14), Z1, K1
-	VBLENDMPS         Z9, Z7, K1, Z14
-	VFMADD213PS       Z0, Z8, Z12
-	VRNDSCALEPS       $0x09, Z2, Z7
-	VSUBPS            Z3, Z1, Z2
-	VMULPS.BCST       92(R14), Z4, Z8
-	VADDPS            Z1, Z3, Z4
-	VSUBPS            Z7, Z10, Z9
-	VCVTTPS2DQ        Z7, Z15
-	VADDPS.BCST       16(R14), Z8, Z7
-	VDIVPS            Z12, Z0, Z18
-	VDIVPS            Z2, Z0, Z12
-	VANDPS.BCST       84(R14), Z2, Z19
+	VBROADCASTSS      (R14), Z4
+	VBLENDMPS.BCST    172(R14), Z4, K1, Z5
+	VBROADCASTSS      120(R14), Z6
+	VFMADD213PS.BCST  8(R14), Z6, Z2
+	VADDPS.BCST       8(R14), Z5, Z7
+	VMULPS.BCST       92(R14), Z1, Z8
+	VADDPS.BCST       16(R14), Z8, Z1
+	VBROADCASTSS      8(R14), Z10
+	VDIVPS            Z2, Z10, Z11
+	VMULPS            Z0, Z0, Z2
+	VANDPS.BCST       84(R14), Z0, Z13
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z7, Z5, K1, Z14
+	VFMADD213PS       Z10, Z6, Z13
+	VRNDSCALEPS       $0x09, Z1, Z5
+	VSUBPS            Z3, Z0, Z1
+	VMULPS.BCST       92(R14), Z2, Z6
+	VADDPS            Z0, Z3, Z2
+	VSUBPS            Z5, Z8, Z7
+	VCVTTPS2DQ        Z5, Z17
+	VADDPS.BCST       16(R14), Z6, Z5
+	VDIVPS            Z13, Z10, Z18
+	VDIVPS            Z1, Z10, Z13
+	VANDPS.BCST       84(R14), Z1, Z19
 	VBROADCASTSS      104(R14), Z20
-	VFMADD231PS.BCST  108(R14), Z9, Z20
-	VPSLLD            $0x17, Z15, Z21
-	VRNDSCALEPS       $0x09, Z7, Z15
+	VFMADD231PS.BCST  108(R14), Z7, Z20
+	VPSLLD            $0x17, Z17, Z21
+	VRNDSCALEPS       $0x09, Z5, Z17
 	VCMPPS.BCST       $0x11, 16(R14), Z19, K1
-	VPMOVM2D          K1, Z7
-	VMULPS            Z2, Z4, Z19
-	VSUBPS            Z15, Z8, Z2
-	VBROADCASTSS      136(R14), Z4
-	VFMADD231PS.BCST  140(R14), Z11, Z4
-	VFMADD213PS.BCST  100(R14), Z9, Z20
-	VCVTTPS2DQ        Z15, Z22
-	VBROADCASTSS      180(R14), Z15
-	VFNMADD213PS.BCST 16(R14), Z15, Z19
-	VBROADCASTSS      104(R14), Z15
-	VFMADD231PS.BCST  108(R14), Z2, Z15
+	VPMOVM2D          K1, Z5
+	VMULPS            Z1, Z2, Z19
+	VSUBPS            Z17, Z6, Z1
+	VBROADCASTSS      136(R14), Z2
+	VFMADD231PS.BCST  140(R14), Z11, Z2
+	VFMADD213PS.BCST  100(R14), Z7, Z20
+	VCVTTPS2DQ        Z17, Z22
+	VBROADCASTSS      180(R14), Z17
+	VFNMADD213PS.BCST 16(R14), Z17, Z19
+	VBROADCASTSS      104(R14), Z17
+	VFMADD231PS.BCST  108(R14), Z1, Z17
 	VPSLLD            $0x17, Z22, Z23
-	VFMADD213PS.BCST  132(R14), Z11, Z4
-	VFMADD213PS.BCST  96(R14), Z9, Z20
+	VFMADD213PS.BCST  132(R14), Z11, Z2
+	VFMADD213PS.BCST  96(R14), Z7, Z20
 	VBROADCASTSS      136(R14), Z22
 	VFMADD231PS.BCST  140(R14), Z18, Z22
-	VFMADD213PS.BCST  100(R14), Z2, Z15
-	VFMADD213PS.BCST  128(R14), Z11, Z4
-	VFMADD213PS       Z0, Z9, Z20
+	VFMADD213PS.BCST  100(R14), Z1, Z17
+	VFMADD213PS.BCST  128(R14), Z11, Z2
+	VFMADD213PS       Z10, Z7, Z20
 	VFMADD213PS.BCST  132(R14), Z18, Z22
-	VFMADD213PS.BCST  96(R14), Z2, Z15
-	VFMADD213PS.BCST  124(R14), Z11, Z4
-	VPADDD            Z21, Z20, Z9
-	VCMPPS.BCST       $0x11, 112(R14), Z10, K1
-	VBLENDMPS         Z6, Z9, K1, Z20
-	VFMADD213PS.BCST  128(R14), Z18, Z22
-	VMULPS.BCST       88(R14), Z20, Z9
-	VFMADD213PS       Z0, Z2, Z15
-	VMULPS            Z11, Z9, Z2
-	VFMADD213PS.BCST  124(R14), Z18, Z22
-	VPADDD            Z23, Z15, Z10
-	VMULPS            Z4, Z2, Z11
+	VFMADD213PS.BCST  96(R14), Z1, Z17
+	VFMADD213PS.BCST  124(R14), Z11, Z2
+	VPADDD            Z21, Z20, Z7
 	VCMPPS.BCST       $0x11, 112(R14), Z8, K1
-	VBLENDMPS         Z6, Z10, K1, Z2
-	VMULPS.BCST       88(R14), Z2, Z4
-	VXORPS.BCST       148(R14), Z11, Z2
+	VBLENDMPS         Z4, Z7, K1, Z20
+	VFMADD213PS.BCST  128(R14), Z18, Z22
+	VMULPS.BCST       88(R14), Z20, Z7
+	VFMADD213PS       Z10, Z1, Z17
+	VMULPS            Z11, Z7, Z1
+	VFMADD213PS.BCST  124(R14), Z18, Z22
+	VPADDD            Z23, Z17, Z8
+	VMULPS            Z2, Z1, Z11
+	VCMPPS.BCST       $0x11, 112(R14), Z6, K1
+	VBLENDMPS         Z4, Z8, K1, Z1
+	VMULPS.BCST       88(R14), Z1, Z2
+	VXORPS.BCST       148(R14), Z11, Z1
 	VCMPPS.BCST       $0x1e, (R14), Z3, K1
-	VBLENDMPS         Z2, Z11, K1, Z6
-	VMULPS            Z18, Z4, Z2
-	VSUBPS            Z4, Z9, Z8
-	VMULPS            Z22, Z2, Z4
-	VXORPS.BCST       148(R14), Z4, Z2
-	VCMPPS.BCST       $0x1e, (R14), Z1, K1
-	VBLENDMPS         Z2, Z4, K1, Z9
-	VSUBPS            Z6, Z9, Z1
-	VADDPS            Z14, Z1, Z2
-	VDIVPS            Z2, Z8, Z1
-	VANDPS.BCST       84(R14), Z2, Z4
-	VCMPPS.BCST       $0x11, 176(R14), Z4, K1
-	VPMOVM2D          K1, Z6
-	VORPS             Z6, Z7, Z4
-	VSUBPS            Z3, Z1, Z6
-	VMULPS            Z12, Z6, Z1
-	VPMOVD2M          Z4, K1
-	VBLENDMPS         Z19, Z1, K1, Z3
-	VMAXPS.BCST       (R14), Z3, Z1
-	VMINPS            Z0, Z1, Z3
-	VMULPS            Z17, Z3, Z1
+	VBLENDMPS         Z1, Z11, K1, Z4
+	VMULPS            Z18, Z2, Z1
+	VSUBPS            Z2, Z7, Z6
+	VMULPS            Z22, Z1, Z2
+	VXORPS.BCST       148(R14), Z2, Z1
+	VCMPPS.BCST       $0x1e, (R14), Z0, K1
+	VBLENDMPS         Z1, Z2, K1, Z7
+	VSUBPS            Z4, Z7, Z0
+	VADDPS            Z14, Z0, Z1
+	VDIVPS            Z1, Z6, Z0
+	VANDPS.BCST       84(R14), Z1, Z2
+	VCMPPS.BCST       $0x11, 176(R14), Z2, K1
+	VPMOVM2D          K1, Z4
+	VORPS             Z4, Z5, Z2
 	VSUBPS            Z3, Z0, Z4
-	VFMADD213PS       Z1, Z4, Z16
-	VDIVPS            Z16, Z1, Z3
-	VFMADD231PS       Z3, Z13, Z5
-	VMAXPS            Z0, Z5, Z1
-	VMINPS.BCST       16(DI), Z1, Z3
-	VPSUBD            Z0, Z3, Z1
-	VPSRAD            $0x10, Z1, Z3
-	VPSLLD            $0x07, Z1, Z4
+	VMULPS            Z13, Z4, Z0
+	VPMOVD2M          Z2, K1
+	VBLENDMPS         Z19, Z0, K1, Z3
+	VMAXPS.BCST       (R14), Z3, Z0
+	VMINPS            Z10, Z0, Z2
+	VMULPS            Z16, Z2, Z0
+	VSUBPS            Z2, Z10, Z3
+	VFMADD213PS       Z0, Z3, Z15
+	VDIVPS            Z15, Z0, Z2
+	VFMADD231PS       Z2, Z12, Z9
+	VMAXPS            Z10, Z9, Z0
+	VMINPS.BCST       16(DI), Z0, Z2
+	VPSUBD            Z10, Z2, Z0
+	VPSRAD            $0x10, Z0, Z2
+	VPSLLD            $0x07, Z0, Z3
 	MOVQ              40(SI), DX
-	VMOVUPS           Z3, (DX)(AX*4)
-	VPANDD.BCST       168(R14), Z4, Z1
-	VPORD             Z0, Z1, Z3
-	VSUBPS            Z0, Z3, Z1
-	VMULPS            Z1, Z2, Z0
-	VSUBPS            Z0, Z2, Z1
+	VMOVUPS           Z2, (DX)(AX*4)
+	VPANDD.BCST       168(R14), Z3, Z0
+	VPORD             Z10, Z0, Z2
+	VSUBPS            Z10, Z2, Z0
+	VMULPS            Z0, Z1, Z2
+	VSUBPS            Z2, Z1, Z0
 	MOVQ              48(SI), DX
-	VMOVUPS           Z1, (DX)(AX*4)
-	MOVQ              56(SI), DX
 	VMOVUPS           Z0, (DX)(AX*4)
+	MOVQ              56(SI), DX
+	VMOVUPS           Z2, (DX)(AX*4)
 	ADDQ              $0x10, AX
 	JMP               single
 
@@ -11082,51 +11076,51 @@ singleDone:
 	RET
 
 scattered1:
-	VMOVUPS      Z8, (BX)
+	VMOVUPS      Z17, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X25
+	VMOVUPS      (R9)(R8*4), X24
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z24, Z24
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z24, Z24
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z25, Z25
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z24, Z24
 	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X26
+	VMOVUPS      (R9)(R8*4), X25
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z25, Z25
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z25, Z25
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z25, Z25
 	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X27
+	VMOVUPS      (R9)(R8*4), X26
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
 	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X28
+	VMOVUPS      (R9)(R8*4), X27
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z28, Z28
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z28, Z28
-	VUNPCKLPS    Z26, Z25, Z23
-	VUNPCKLPS    Z28, Z27, Z24
-	VUNPCKHPS    Z26, Z25, Z25
-	VUNPCKHPS    Z28, Z27, Z26
-	VUNPCKLPD    Z26, Z25, Z27
-	VUNPCKHPD    Z26, Z25, Z28
-	VUNPCKLPD    Z24, Z23, Z25
-	VUNPCKHPD    Z24, Z23, Z26
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
+	VUNPCKLPS    Z25, Z24, Z22
+	VUNPCKLPS    Z27, Z26, Z23
+	VUNPCKHPS    Z25, Z24, Z24
+	VUNPCKHPS    Z27, Z26, Z25
+	VUNPCKLPD    Z25, Z24, Z26
+	VUNPCKHPD    Z25, Z24, Z27
+	VUNPCKLPD    Z23, Z22, Z24
+	VUNPCKHPD    Z23, Z22, Z25
 	JMP          read1
 
 scattered2:
-	VMOVUPS      Z10, (BX)
+	VMOVUPS      Z18, (BX)
 	MOVL         (BX), R8
 	VMOVUPS      (R9)(R8*4), X19
 	MOVL         16(BX), R8
@@ -11136,6 +11130,50 @@ scattered2:
 	MOVL         48(BX), R8
 	VINSERTF32X4 $0x03, (R9)(R8*4), Z19, Z19
 	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X22
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z22, Z22
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z22, Z22
+	MOVL         52(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z22, Z22
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X23
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z23, Z23
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z23, Z23
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z23, Z23
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X26
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
+	VUNPCKLPS    Z22, Z19, Z4
+	VUNPCKLPS    Z26, Z23, Z17
+	VUNPCKHPS    Z22, Z19, Z19
+	VUNPCKHPS    Z26, Z23, Z22
+	VUNPCKLPD    Z22, Z19, Z23
+	VUNPCKHPD    Z22, Z19, Z26
+	VUNPCKLPD    Z17, Z4, Z19
+	VUNPCKHPD    Z17, Z4, Z22
+	JMP          read2
+
+scattered3:
+	VMOVUPS      Z14, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X21
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z21, Z21
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z21, Z21
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z21, Z21
+	MOVL         4(BX), R8
 	VMOVUPS      (R9)(R8*4), X23
 	MOVL         20(BX), R8
 	VINSERTF32X4 $0x01, (R9)(R8*4), Z23, Z23
@@ -11144,13 +11182,13 @@ scattered2:
 	MOVL         52(BX), R8
 	VINSERTF32X4 $0x03, (R9)(R8*4), Z23, Z23
 	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X24
+	VMOVUPS      (R9)(R8*4), X26
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z24, Z24
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z24, Z24
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z24, Z24
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
 	MOVL         12(BX), R8
 	VMOVUPS      (R9)(R8*4), X27
 	MOVL         28(BX), R8
@@ -11159,114 +11197,114 @@ scattered2:
 	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
 	MOVL         60(BX), R8
 	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
-	VUNPCKLPS    Z23, Z19, Z8
-	VUNPCKLPS    Z27, Z24, Z18
-	VUNPCKHPS    Z23, Z19, Z19
-	VUNPCKHPS    Z27, Z24, Z23
-	VUNPCKLPD    Z23, Z19, Z24
-	VUNPCKHPD    Z23, Z19, Z27
-	VUNPCKLPD    Z18, Z8, Z19
-	VUNPCKHPD    Z18, Z8, Z23
-	JMP          read2
-
-scattered3:
-	VMOVUPS      Z11, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X22
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z22, Z22
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z22, Z22
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z22, Z22
-	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X24
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z24, Z24
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z24, Z24
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z24, Z24
-	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X27
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
-	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X28
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z28, Z28
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z28, Z28
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z28, Z28
-	VUNPCKLPS    Z24, Z22, Z13
-	VUNPCKLPS    Z28, Z27, Z20
-	VUNPCKHPS    Z24, Z22, Z22
-	VUNPCKHPS    Z28, Z27, Z24
-	VUNPCKLPD    Z24, Z22, Z27
-	VUNPCKHPD    Z24, Z22, Z28
-	VUNPCKLPD    Z20, Z13, Z22
-	VUNPCKHPD    Z20, Z13, Z24
+	VUNPCKLPS    Z23, Z21, Z17
+	VUNPCKLPS    Z27, Z26, Z18
+	VUNPCKHPS    Z23, Z21, Z21
+	VUNPCKHPS    Z27, Z26, Z23
+	VUNPCKLPD    Z23, Z21, Z26
+	VUNPCKHPD    Z23, Z21, Z27
+	VUNPCKLPD    Z18, Z17, Z21
+	VUNPCKHPD    Z18, Z17, Z23
 	JMP          read3
 
 scattered4:
-	VMOVUPS      Z1, (BX)
+	VMOVUPS      Z10, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X11
+	VMOVUPS      (R9)(R8*4), X14
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z11, Z11
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z14, Z14
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z11, Z11
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z14, Z14
 	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z11, Z11
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z14, Z14
 	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X13
+	VMOVUPS      (R9)(R8*4), X17
 	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z13, Z13
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
 	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z13, Z13
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
 	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z13, Z13
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
 	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X20
+	VMOVUPS      (R9)(R8*4), X18
 	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
 	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
 	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
 	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X27
+	VMOVUPS      (R9)(R8*4), X26
 	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z26, Z26
 	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z27, Z27
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z26, Z26
 	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z27, Z27
-	VUNPCKLPS    Z13, Z11, Z3
-	VUNPCKLPS    Z27, Z20, Z8
-	VUNPCKHPS    Z13, Z11, Z11
-	VUNPCKHPS    Z27, Z20, Z13
-	VUNPCKLPD    Z13, Z11, Z20
-	VUNPCKHPD    Z13, Z11, Z27
-	VUNPCKLPD    Z8, Z3, Z11
-	VUNPCKHPD    Z8, Z3, Z13
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z26, Z26
+	VUNPCKLPS    Z17, Z14, Z9
+	VUNPCKLPS    Z26, Z18, Z11
+	VUNPCKHPS    Z17, Z14, Z14
+	VUNPCKHPS    Z26, Z18, Z17
+	VUNPCKLPD    Z17, Z14, Z18
+	VUNPCKHPD    Z17, Z14, Z26
+	VUNPCKLPD    Z11, Z9, Z14
+	VUNPCKHPD    Z11, Z9, Z17
 	JMP          read4
 
 scattered5:
-	VMOVUPS      Z9, (BX)
+	VMOVUPS      Z10, (BX)
 	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X17
+	VMOVUPS      (R9)(R8*4), X16
 	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z16, Z16
 	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z16, Z16
 	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z16, Z16
+	MOVL         4(BX), R8
+	VMOVUPS      (R9)(R8*4), X17
+	MOVL         20(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z17, Z17
+	MOVL         36(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z17, Z17
+	MOVL         52(BX), R8
 	VINSERTF32X4 $0x03, (R9)(R8*4), Z17, Z17
+	MOVL         8(BX), R8
+	VMOVUPS      (R9)(R8*4), X18
+	MOVL         24(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z18, Z18
+	MOVL         40(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z18, Z18
+	MOVL         56(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z18, Z18
+	MOVL         12(BX), R8
+	VMOVUPS      (R9)(R8*4), X19
+	MOVL         28(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z19, Z19
+	MOVL         44(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z19, Z19
+	MOVL         60(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z19, Z19
+	VUNPCKLPS    Z17, Z16, Z14
+	VUNPCKLPS    Z19, Z18, Z15
+	VUNPCKHPS    Z17, Z16, Z16
+	VUNPCKHPS    Z19, Z18, Z17
+	VUNPCKLPD    Z17, Z16, Z18
+	VUNPCKHPD    Z17, Z16, Z19
+	VUNPCKLPD    Z15, Z14, Z16
+	VUNPCKHPD    Z15, Z14, Z17
+	JMP          read5
+
+scattered6:
+	VMOVUPS      Z10, (BX)
+	MOVL         (BX), R8
+	VMOVUPS      (R9)(R8*4), X15
+	MOVL         16(BX), R8
+	VINSERTF32X4 $0x01, (R9)(R8*4), Z15, Z15
+	MOVL         32(BX), R8
+	VINSERTF32X4 $0x02, (R9)(R8*4), Z15, Z15
+	MOVL         48(BX), R8
+	VINSERTF32X4 $0x03, (R9)(R8*4), Z15, Z15
 	MOVL         4(BX), R8
 	VMOVUPS      (R9)(R8*4), X18
 	MOVL         20(BX), R8
@@ -11291,58 +11329,14 @@ scattered5:
 	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
 	MOVL         60(BX), R8
 	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
-	VUNPCKLPS    Z18, Z17, Z15
-	VUNPCKLPS    Z20, Z19, Z16
-	VUNPCKHPS    Z18, Z17, Z17
+	VUNPCKLPS    Z18, Z15, Z11
+	VUNPCKLPS    Z20, Z19, Z14
+	VUNPCKHPS    Z18, Z15, Z15
 	VUNPCKHPS    Z20, Z19, Z18
-	VUNPCKLPD    Z18, Z17, Z19
-	VUNPCKHPD    Z18, Z17, Z20
-	VUNPCKLPD    Z16, Z15, Z17
-	VUNPCKHPD    Z16, Z15, Z18
-	JMP          read5
-
-scattered6:
-	VMOVUPS      Z12, (BX)
-	MOVL         (BX), R8
-	VMOVUPS      (R9)(R8*4), X16
-	MOVL         16(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z16, Z16
-	MOVL         32(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z16, Z16
-	MOVL         48(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z16, Z16
-	MOVL         4(BX), R8
-	VMOVUPS      (R9)(R8*4), X19
-	MOVL         20(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z19, Z19
-	MOVL         36(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z19, Z19
-	MOVL         52(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z19, Z19
-	MOVL         8(BX), R8
-	VMOVUPS      (R9)(R8*4), X20
-	MOVL         24(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z20, Z20
-	MOVL         40(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z20, Z20
-	MOVL         56(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z20, Z20
-	MOVL         12(BX), R8
-	VMOVUPS      (R9)(R8*4), X21
-	MOVL         28(BX), R8
-	VINSERTF32X4 $0x01, (R9)(R8*4), Z21, Z21
-	MOVL         44(BX), R8
-	VINSERTF32X4 $0x02, (R9)(R8*4), Z21, Z21
-	MOVL         60(BX), R8
-	VINSERTF32X4 $0x03, (R9)(R8*4), Z21, Z21
-	VUNPCKLPS    Z19, Z16, Z14
-	VUNPCKLPS    Z21, Z20, Z15
-	VUNPCKHPS    Z19, Z16, Z16
-	VUNPCKHPS    Z21, Z20, Z19
-	VUNPCKLPD    Z19, Z16, Z20
-	VUNPCKHPD    Z19, Z16, Z21
-	VUNPCKLPD    Z15, Z14, Z16
-	VUNPCKHPD    Z15, Z14, Z19
+	VUNPCKLPD    Z18, Z15, Z19
+	VUNPCKHPD    Z18, Z15, Z20
+	VUNPCKLPD    Z14, Z11, Z15
+	VUNPCKHPD    Z14, Z11, Z18
 	JMP          read6
 
 // func growPuffAVX2(first int, n int, slices *uintptr, scalars *int32) (sum float32)

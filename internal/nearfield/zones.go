@@ -1,12 +1,12 @@
 package nearfield
 
 import (
+	"context"
 	"maps"
 	"math"
 	"slices"
-	"sync"
-	"sync/atomic"
 
+	"github.com/airshed-model/airshed/internal/parallel"
 	"github.com/airshed-model/airshed/internal/simd"
 	"github.com/airshed-model/airshed/internal/simd/rows"
 )
@@ -61,17 +61,8 @@ func (f *Field) emptyZones() (zones []zone) {
 // cutZones cuts the set for every receptor.
 func (sr *stripsAtReceptors) cutZones(workers int) {
 	zones := sr.emptyZones()
-	var next atomic.Int64
-	var group sync.WaitGroup
-	for range min(workers, len(zones)) {
-		group.Go(func() {
-			builder := zoneBuilder{stripsAtReceptors: sr}
-			for i := int(next.Add(1)) - 1; i < len(zones); i = int(next.Add(1)) - 1 {
-				builder.fill(&zones[i])
-			}
-		})
-	}
-	group.Wait()
+	builders := slices.Repeat([]zoneBuilder{{stripsAtReceptors: sr}}, workers)
+	parallel.Each(context.Background(), builders, len(zones), func(i int, b *zoneBuilder) { b.fill(&zones[i]) })
 	for _, z := range zones {
 		if z.round.receptors != nil || z.canyons != nil {
 			sr.zones, sr.Pieces = append(sr.zones, z), sr.Pieces+z.pieces

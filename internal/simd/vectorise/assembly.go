@@ -9,6 +9,8 @@ import (
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/printer"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/airshed-model/airshed/internal/simd"
 )
 
 // The general registers' roles.
@@ -250,11 +252,11 @@ func (a *assembler) block(n *node, which int) operand.Mem {
 	c, number, last := a.context, rowOffset.As32(), scalarAt(n.blocks.last)
 	c.MOVQ(loopIndex, rowOffset)
 	c.SHRQ(operand.U8(1), rowOffset) // four bytes for eight lanes
-	c.MOVL(operand.Mem{Base: a.base(n.blocks.slice), Index: rowOffset, Scale: 1, Disp: 4 * (n.vector*a.lanes/blockLanes + which)}, number)
+	c.MOVL(operand.Mem{Base: a.base(n.blocks.slice), Index: rowOffset, Scale: 1, Disp: 4 * (n.vector*a.lanes/simd.Lanes + which)}, number)
 	c.CMPL(number, last)
 	c.CMOVLCC(last, number)
 	c.SHLQ(operand.U8(2), rowOffset)
-	return operand.Mem{Base: a.base(n.slice), Index: rowOffset, Scale: blockLanes}
+	return operand.Mem{Base: a.base(n.slice), Index: rowOffset, Scale: simd.Lanes}
 }
 
 // rows fills each four lanes of result from a row. The rows' offsets, which

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/airshed-model/airshed/internal/simd"
 )
 
 // Operations that are not a single instruction named by its mnemonic.
@@ -138,7 +140,7 @@ func (g *graph) access(op, path string, at position, args ...*node) *node {
 	}
 	n.blocks = &blockList{g.slice(at.blocks), g.scalar(fmt.Sprintf("int32(len(%s)/simd.Lanes - 1)", path)).imm}
 	g.slices[n.blocks.slice].blocks = true
-	g.slices[n.slice].least = max(g.slices[n.slice].least, blockLanes)
+	g.slices[n.slice].least = max(g.slices[n.slice].least, simd.Lanes)
 	return g.add(n)
 }
 

@@ -6,6 +6,8 @@ import (
 
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/airshed-model/airshed/internal/simd"
 )
 
 // This file holds what AVX-512 does in another way than AVX2. Every lane gets the same bits from both.
@@ -72,13 +74,10 @@ func (a *assembler) masked(n *node) bool {
 	return true
 }
 
-// stretch is the number of a table's floats that two vectors hold. It is simd.Stretch.
-const stretch = 32
-
 // window reads four floats from each lane's place in a flat table. Neighbouring
 // lanes mostly read close together, and so from one stretch about the first lane's place.
 func (g *graph) window(table int, index *node) (columns []*node) {
-	start := g.op("VPMAXSD", g.op("VPSUBD", g.op(opFirstLane, index), g.bits(stretch/2-2)), g.bits(0))
+	start := g.op("VPMAXSD", g.op("VPSUBD", g.op(opFirstLane, index), g.bits(simd.Stretch/2-2)), g.bits(0))
 	start = g.op("VPMINSD", start, g.scalar(fmt.Sprintf("simd.LastStretch(%s)", g.slices[table].path)))
 	index = g.clamp(table, index, 4)
 	window := g.add(node{op: opWindow, slice: table, args: []*node{index, start, g.op("VPSUBD", index, start)}})
@@ -107,7 +106,7 @@ func (a *assembler) window(n *node, rest []*node) {
 	a.labels++
 	detour, back := fmt.Sprint("scattered", a.labels), fmt.Sprint("read", a.labels)
 	const above = 6
-	a.emit("VPCMPUD", operand.U8(above), a.constant(stretch-4), within, reg.K1)
+	a.emit("VPCMPUD", operand.U8(above), a.constant(simd.Stretch-4), within, reg.K1)
 	c.KORTESTW(reg.K1, reg.K1)
 	c.JNE(operand.LabelRef(detour))
 	a.emit("VMOVD", start.AsX(), rowOffset.As32())
